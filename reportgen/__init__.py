@@ -1,0 +1,1 @@
+"""Protocol sections for time-to-event non-inferiority and equivalence trials."""

@@ -1,0 +1,54 @@
+"""The errors that a user can cause, and mend. Anything else is a bug."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+Key = tuple[str | int, ...]
+
+
+def key_text(key: Key) -> str:
+    """Write a path into a spec as users count it: ``endpoints[1].margin`` is in the first endpoint."""
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input. ``problem`` and ``remedy`` are whole sentences."""
+
+    problem: str
+    remedy: str
+    key: Key = ()
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        return ": ".join(filter(None, (place, key_text(self.key), f"{self.problem} {self.remedy}")))
+
+
+class ReportgenError(Exception):
+    """The base of every error that reportgen raises on purpose."""
+
+    exit_status = 2
+
+
+class InputError(ReportgenError):
+    """A spec, a data file or a template cannot be used. ``faults`` lists everything found."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class MachineError(ReportgenError):
+    """The machine lacks something: a library, a font, a cluster, or room to write."""
+
+    exit_status = 3
+
+
+def refusal(key: Key, problem: str, remedy: str) -> InputError:
+    """An error with a single fault, for the caller to raise."""
+    return InputError([Fault(problem, remedy, key)])
