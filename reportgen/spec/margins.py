@@ -1,0 +1,121 @@
+"""Margins in a spec, and the historical evidence behind them."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .fields import (
+    Count,
+    Fraction,
+    Label,
+    Model,
+    NonNegative,
+    Number,
+    Positive,
+    Probability,
+    Prose,
+    Ratio,
+    Share,
+    Time,
+)
+
+Procedure = Literal["95-95", "synthesis", "point-estimate", "bayesian", "delta-method"]
+Pooling = Literal["fixed", "dersimonian-laird", "reml"]
+
+
+class EstimateSpec(Model):
+    """A hazard ratio with its uncertainty, in one of two forms."""
+
+    log_hazard_ratio: Number | None = None
+    """The natural logarithm of the hazard ratio, with `standard_error`."""
+    standard_error: NonNegative | None = None
+    """The standard error of the log hazard ratio."""
+    hazard_ratio: Ratio | None = None
+    """The hazard ratio, with `lower` and `upper`."""
+    lower: Ratio | None = None
+    """The lower confidence limit."""
+    upper: Ratio | None = None
+    """The upper confidence limit."""
+    confidence: Probability = 0.95
+    """The two-sided level of that interval."""
+
+
+class HistoricalTrialSpec(EstimateSpec):
+    """One trial of the control against placebo, in one of four forms."""
+
+    name: Label
+    """The trial's name."""
+    control_events: Annotated[int, Field(ge=0)] | None = None
+    """Events on the control."""
+    control_exposure: Positive | None = None
+    """Time at risk on the control."""
+    placebo_events: Annotated[int, Field(ge=0)] | None = None
+    """Events on placebo."""
+    placebo_exposure: Positive | None = None
+    """Time at risk on placebo, in the same unit."""
+    events: Count | None = None
+    """Events in both arms of a 1:1 trial, with `p_value` and `favours`."""
+    p_value: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """The two-sided log-rank p-value."""
+    favours: Literal["control", "placebo"] | None = None
+    """The arm that did better."""
+
+
+class HistoricalSpec(EstimateSpec):
+    """The control's effect against placebo: one estimate, or trials to pool."""
+
+    compares: Literal["placebo/control", "control/placebo"]
+    """Which way the ratios go."""
+    trials: tuple[HistoricalTrialSpec, ...] | None = None
+    """The trials to pool."""
+    file: Label | None = None
+    """A CSV or .xlsx table of trials, with a trial's keys as its columns. Relative to the spec."""
+    pooling: Pooling | None = None
+    """How the trials are pooled."""
+    source: Prose | None = None
+    """Where the evidence comes from, and how the trials were chosen."""
+
+
+class MarginSpec(Model):
+    """The tolerated loss: fixed on one scale, derived by retention, or both (the fixed one then caps it)."""
+
+    hazard_ratio: Ratio | None = None
+    """The margin as a hazard ratio above 1. For a beneficial event the limit itself is accepted too."""
+    odds_ratio: Ratio | None = None
+    """The margin as an odds ratio, for the proportional-odds test."""
+    hazard_difference: Number | None = None
+    """The margin as a positive difference in hazard."""
+    hazard: Positive | None = None
+    """The treatment hazard at the boundary."""
+    survival_difference: Annotated[Number, Field(gt=-1, lt=1)] | None = None
+    """The margin as a positive gap between the curves: the largest at any time, unless `at` or `within`."""
+    at: Time | None = None
+    """The time at which `survival_difference` applies."""
+    within: Time | None = None
+    """The end of the period over which `survival_difference` is the largest gap."""
+    rmst_difference: Number | None = None
+    """The margin as a positive difference in restricted mean survival time, up to `horizon`."""
+    lower: Number | None = None
+    """Equivalence: the lower limit itself (0.8, or -0.2). The margin's own key is then the upper limit."""
+    retention: Fraction | None = None
+    """The share of the control's effect to keep."""
+    method: Procedure | None = None
+    """The procedure that tests retention."""
+    scale: Literal["geometric", "arithmetic"] = "geometric"
+    """Whether the effect is the log hazard ratio (geometric) or the hazard ratio less 1 (arithmetic)."""
+    discount: Share = 0.0
+    """The share of the historical effect assumed lost since."""
+    inflate_standard_error: Annotated[Number, Field(ge=1)] = 1.0
+    """A factor on the historical standard error."""
+    historical_confidence: Probability = 0.95
+    """The two-sided level of the historical interval that gives M1."""
+    cutoff_events: Count | None = None
+    """Synthesis: fix the cutoff at its value for this many events."""
+    historical: HistoricalSpec | None = None
+    """The control's effect against placebo."""
+    justification: Prose | None = None
+    """Why the loss is clinically acceptable."""
+    constancy: Prose | None = None
+    """Why the historical effect still holds."""
+    assay_sensitivity: Prose | None = None
+    """Why this trial could tell an effective treatment from an ineffective one."""
