@@ -1,0 +1,1 @@
+"""The statistical tests, each with its power and its analysis of data."""

@@ -1,0 +1,119 @@
+"""What every statistical test offers: its power for a trial, and its analysis of a batch of data sets."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..numeric import Array
+from ..trial.curves import Curve
+from ..trial.trial import Trial
+from .approximation import Approximation
+from .estimators.batch import Batch, Fit, Ties
+from .hypothesis import Hypothesis
+
+Ability = Literal[
+    "one-sided",  # non-inferiority and superiority
+    "events-alone",  # a design with no curves
+    "one-arm",  # a known control curve
+    "covariates",
+    "strata",
+    "interim",  # its information grows with the events, in independent increments
+    "moving-cutoff",  # a retention margin whose cutoff depends on the standard error
+]
+
+
+class Verdict(NamedTuple):
+    """One value per data set, NaN where the fit failed. Larger statistics favour the trial's objective."""
+
+    statistic: Array
+    p_value: Array
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """A test of a hypothesis. A new test subclasses this, and is listed in ``methods.registry``."""
+
+    name: ClassVar[str]
+    scale: ClassVar[str] = "hazard_ratio"
+    """The margin's key for the scale that the test works on. Ratios are estimated as logarithms."""
+    abilities: ClassVar[frozenset[Ability]]
+    variants: ClassVar[tuple[str, ...]] = ()
+    """The choices of ``variant``, the default first."""
+    variant_key: ClassVar[str] = "formula"
+    """The spec's key that chooses among them."""
+    needs_horizon: ClassVar[bool] = False
+    assumes_exponential: ClassVar[bool] = False
+    rival_for: ClassVar[tuple[str, ...]] = ()
+    """The objectives for which a robustness table sets this test beside the planned one."""
+
+    hypothesis: Hypothesis
+    variant: str | None = None
+    horizon: float | None = None
+    ties: Ties = "efron"
+    known_control: Curve | None = None
+
+    @abstractmethod
+    def approximate(self, trial: Trial) -> Approximation:
+        """The large-sample behaviour of the test in this trial. Raises ``UnsoundError`` if it has none."""
+
+    @abstractmethod
+    def fit(self, batch: Batch) -> Fit:
+        """The estimate and its standard error in each data set."""
+
+    def critical_z(self, standard_error: float) -> float:
+        """The value that each one-sided statistic must exceed."""
+        return self.hypothesis.z
+
+    def power(self, approximation: Approximation, subjects: float) -> float:
+        """The chance of success. For two limits it is P₁ + P₂ - 1, floored at 0."""
+        error = approximation.standard_error(subjects)
+        z = self.critical_z(error)
+        chances = [approximation.chance(subjects, limit, z) for limit in self.hypothesis.limits(error)]
+        return max(sum(chances) - (len(chances) - 1), 0.0)
+
+    def analyse(self, batch: Batch) -> Verdict:
+        """Run the test on each data set."""
+        return self.judge(self.fit(batch))
+
+    def judge(self, fit: Fit) -> Verdict:
+        """The Wald test of estimates: for equivalence, the weaker of the two one-sided tests."""
+        hypothesis = self.hypothesis
+        loss = hypothesis.loss_sign * fit.estimate
+        with np.errstate(divide="ignore", invalid="ignore"):
+            statistic = hypothesis.margin.statistic(loss, fit.standard_error)
+            if hypothesis.opposite is not None:
+                statistic = np.minimum(statistic, (loss - hypothesis.opposite) / fit.standard_error)
+        return Verdict(statistic, ndtr(-statistic))
+
+    def redrawn(self, random: np.random.Generator, trials: int) -> Self:
+        """The same test for a batch of trials that each drew their own historical evidence."""
+        margin = self.hypothesis.margin.redrawn(random, trials)
+        return replace(self, hypothesis=replace(self.hypothesis, margin=margin))
+
+
+class ScoreMethod(Method):
+    """A test whose statistic is computed at each limit, not from the estimate and its standard error."""
+
+    @abstractmethod
+    def excess(self, batch: Batch, limit: float | Array) -> Array:
+        """A z value per data set: positive when the data put the effect above ``limit``."""
+
+    def analyse(self, batch: Batch) -> Verdict:
+        hypothesis = self.hypothesis
+        sign, cutoff = hypothesis.loss_sign, hypothesis.margin.fixed_cutoff
+        assert cutoff is not None, "a score test needs a cutoff that does not move"
+        statistic = -sign * self.excess(batch, sign * cutoff)
+        if hypothesis.opposite is not None:
+            statistic = np.minimum(statistic, sign * self.excess(batch, sign * hypothesis.opposite))
+        return Verdict(statistic, ndtr(-statistic))
+
+
+class UnsoundError(Exception):
+    """A method has no sound answer for a trial. ``key`` is the endpoint's key that is at fault."""
+
+    def __init__(self, key: str, problem: str, remedy: str) -> None:
+        super().__init__(key, problem, remedy)
+        self.key, self.problem, self.remedy = key, problem, remedy

@@ -1,0 +1,1 @@
+"""The assumed world: curves, effects, accrual, dropout, and integrals over follow-up."""

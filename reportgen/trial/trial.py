@@ -1,0 +1,201 @@
+"""A trial as it is assumed to run, and what that implies per randomised subject."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..numeric import Array, rising_root
+from .accrual import Entry, UniformEntry
+from .curves import LANDMARK_HAZARDS, Curve, Exponential
+from .quadrature import Grid
+from .switching import switching
+
+# Axis 0 of every array by arm, and the order of every pair by arm.
+CONTROL, TREATMENT = 0, 1
+_RARE_HAZARD = 1e-9
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """A share of the population, with its curves when everyone adheres."""
+
+    share: float
+    control: Curve
+    treatment: Curve
+
+
+@dataclass(frozen=True)
+class Population:
+    """The subjects' curves. An unstratified population has one stratum."""
+
+    strata: tuple[Stratum, ...]
+    switching_rates: tuple[float, float] = (0.0, 0.0)
+
+    @cached_property
+    def curves(self) -> tuple[tuple[Curve, ...], tuple[Curve, ...]]:
+        """The curves as randomised, non-adherence included: by arm, then by stratum."""
+        crossover, stopping = self.switching_rates
+        return (
+            tuple(switching(s.control, s.treatment, crossover) for s in self.strata),
+            tuple(switching(s.treatment, s.control, stopping) for s in self.strata),
+        )
+
+    def survival(self, arm: int, time: ArrayLike) -> Array:
+        """One arm's curve over all strata."""
+        return np.sum(
+            [s.share * c.survival(time) for s, c in zip(self.strata, self.curves[arm], strict=True)], 0
+        )
+
+    def median(self, arm: int) -> float | None:
+        """One arm's median over all strata, if its curve falls that far."""
+        if self.survival(arm, math.inf) >= 0.5 - 1e-12:
+            return None
+        return rising_root(lambda time: 0.5 - float(self.survival(arm, time)), 1.0, 1e-100, 1e100)
+
+    def landmarks(self) -> Array:
+        distinct = dict.fromkeys(curve for arm in self.curves for curve in arm)
+        return np.concatenate([curve.landmarks() for curve in distinct])
+
+    def with_effect(self, effect: Callable[[Curve], Curve]) -> "Population":
+        """The same controls, with each treatment curve made from its control curve."""
+        return replace(self, strata=tuple(replace(s, treatment=effect(s.control)) for s in self.strata))
+
+    def adherent(self) -> "Population":
+        return Population(self.strata)
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    """What ends a subject's observation, other than the event. ``end`` is the calendar time of the analysis."""
+
+    entry: Entry
+    end: float
+    dropout: tuple[float, float] = (0.0, 0.0)
+    longest: float = math.inf
+    evaluable: float = 1.0
+
+    @property
+    def limit(self) -> float:
+        """The longest time for which anyone is observed."""
+        return min(self.end, self.longest)
+
+    def observed(self, time: Array) -> Array:
+        """G(t) by arm, up to ``limit``: the chance that a randomised subject is still observed at t."""
+        entered = self.evaluable * self.entry.share_by(self.end - time)
+        return entered * np.exp(-np.multiply.outer(self.dropout, time))
+
+    def landmarks(self) -> Array:
+        losses = [LANDMARK_HAZARDS[4:] / rate for rate in sorted(set(self.dropout)) if rate > 0]
+        closing = [self.end - self.entry.landmarks()] if math.isfinite(self.end) else []
+        return np.concatenate([np.empty(0), *losses, *closing])
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """The trial on a quadrature grid. Arrays are indexed by arm, stratum and time."""
+
+    grid: Grid
+    survival: Array
+    hazard: Array
+    at_risk: Array
+    """The chance that a subject of the arm is in the stratum, observed, and free of the event."""
+    shares: Array
+    """The share of the population in each stratum."""
+
+    @cached_property
+    def event_density(self) -> Array:
+        return self.at_risk * self.hazard
+
+    @cached_property
+    def event_chances(self) -> tuple[float, float]:
+        """The chance that a randomised subject has an observed event, by arm."""
+        control, treatment = (min(self.grid.integral(arm), 1.0) for arm in self.event_density)
+        return control, treatment
+
+    def residual_variance(self, arm: int, jump: Array, drift: Array) -> float:
+        """The variance within strata of δ jump(T) - ∫ drift dt up to T, for a subject of one arm.
+
+        Estimators that solve a counting-process equation have influence functions of this form.
+        """
+        grid, at_risk, events = self.grid, self.at_risk[arm], self.event_density[arm]
+        spent = grid.running(np.broadcast_to(drift, at_risk.shape))
+        square = grid.integral(events * jump * (jump - 2 * spent) + 2 * at_risk * spent * drift)
+        means = (events * jump - at_risk * drift) @ grid.weights
+        return square - float((means**2 / self.shares).sum())
+
+
+@lru_cache(maxsize=64)
+def _exposure(population: Population, follow_up: FollowUp) -> Exposure:
+    grid = Grid.split_at(np.concatenate([population.landmarks(), follow_up.landmarks()]), follow_up.limit)
+    survival = np.array([[curve.survival(grid.times) for curve in arm] for arm in population.curves])
+    hazard = np.array([[curve.hazard(grid.times) for curve in arm] for arm in population.curves])
+    shares = np.array([stratum.share for stratum in population.strata])
+    at_risk = survival * shares[:, None] * follow_up.observed(grid.times)[:, None, :]
+    return Exposure(grid, survival, hazard, at_risk, shares)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A trial of any size. ``share`` is the share on treatment: 1 when the control curve is known."""
+
+    population: Population
+    follow_up: FollowUp
+    share: float
+
+    @classmethod
+    def of_rare_events(cls, effect: Callable[[Curve], Curve], share: float) -> "Trial":
+        """The stand-in for a design in events alone: so few have the event that the arms keep their ratio."""
+        control = Exponential(_RARE_HAZARD)
+        return cls(
+            Population((Stratum(1.0, control, effect(control)),)), FollowUp(UniformEntry(0.0), 1.0), share
+        )
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return _exposure(self.population, self.follow_up)
+
+    @property
+    def one_arm(self) -> bool:
+        return self.share == 1
+
+    @property
+    def arm_shares(self) -> tuple[float, float]:
+        return 1 - self.share, self.share
+
+    @cached_property
+    def event_chance(self) -> float:
+        """The chance that a randomised subject has an observed event."""
+        control, treatment = self.exposure.event_chances
+        return (1 - self.share) * control + self.share * treatment
+
+    @cached_property
+    def hazard_ratio(self) -> float | None:
+        """The hazard ratio as randomised, if it is the same at all times and in all strata."""
+        exposure = self.exposure
+        events = exposure.event_density.sum(axis=0) * exposure.grid.weights
+        control, treatment = exposure.hazard[:, events > 1e-13 * events.max()]
+        if not control.size or not control.all():
+            return None
+        ratios = treatment / control
+        return float(f"{ratios[0]:.15g}") if np.ptp(ratios) <= 1e-10 * ratios[0] else None
+
+    def ending(self, end: float) -> "Trial":
+        """The same trial, analysed at another calendar time."""
+        return replace(self, follow_up=replace(self.follow_up, end=end))
+
+    def with_effect(self, effect: Callable[[Curve], Curve]) -> "Trial":
+        return replace(self, population=self.population.with_effect(effect))
+
+    def time_of(self, event_chance: float) -> float | None:
+        """The calendar time by which this share of the subjects is expected to have had the event, if any."""
+        if event_chance >= self.ending(math.inf).event_chance * (1 - 1e-9):
+            return None
+        end = self.follow_up.end
+        start = end if math.isfinite(end) else float(np.median(self.population.landmarks()))
+        return rising_root(
+            lambda time: self.ending(time).event_chance - event_chance, start, 1e-30, 1e30, 2.0
+        )
