@@ -1,0 +1,39 @@
+"""The sponsor's text, in a safe subset of Markdown: paragraphs, emphasis, lists and code.
+
+Everything else, such as HTML, links, images and headings, is printed as it was typed.
+"""
+
+from functools import cache
+from inspect import cleandoc
+
+from markdown_it import MarkdownIt
+from markdown_it.rules_inline import StateInline
+from markupsafe import Markup
+
+
+def block(text: str) -> Markup:
+    """Paragraphs, lists and blocks of code."""
+    return Markup(_parser().render(cleandoc(f"\n{text}")).strip())
+
+
+def inline(text: str) -> Markup:
+    """Text for use inside a sentence or a cell."""
+    return Markup(_parser().renderInline(" ".join(line.strip() for line in text.strip().splitlines())))
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = MarkdownIt("zero").enable(["emphasis", "backticks", "escape", "newline", "list", "fence"])
+    parser.inline.ruler.before("emphasis", "star_within_word", _star_within_word)
+    return parser
+
+
+def _star_within_word(state: StateInline, silent: bool) -> bool:
+    """Keep the stars of ``HLA-B*57:01`` and ``2*3*4``, which Markdown would take for emphasis."""
+    around = state.src[max(state.pos - 1, 0) : state.pos + 2]
+    if state.pos == 0 or len(around) < 3 or around[1] != "*" or not (around[0] + around[2]).isalnum():
+        return False
+    if not silent:
+        state.pending += "*"
+    state.pos += 1
+    return True

@@ -1,0 +1,126 @@
+"""The finished HTML as PDF/A-2b, in the form that electronic submissions ask for."""
+
+import io
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+import pikepdf
+
+from reportgen.errors import MachineError, refusal
+from reportgen.render import dom, fonts
+
+_NO_PANGO = """\
+A PDF needs the Pango library, which could not be loaded. Install it, then build again:
+  Debian, Ubuntu:  sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+  Fedora, RHEL:    sudo dnf install pango
+  macOS:           brew install pango
+                   (if it is still not found, set DYLD_FALLBACK_LIBRARY_PATH to Homebrew's lib folder)
+  Windows:         install MSYS2, run "pacman -S mingw-w64-ucrt-x86_64-pango" in its shell, and set
+                   WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin folder"""
+
+_BOOKMARKS = """
+[data-bookmark] { bookmark-label: attr(data-bookmark) }
+caption[data-bookmark], figcaption[data-bookmark] { bookmark-level: 7 }
+"""
+
+
+def to_pdf(finished_html: str) -> bytes:
+    """Print a document. In one environment the same HTML always gives the same bytes."""
+    weasyprint = _weasyprint()
+    font_config, base_sheet = _base_style()
+    source = weasyprint.HTML(
+        string=_for_print(finished_html), url_fetcher=weasyprint.URLFetcher(allowed_protocols=["data"])
+    )
+    options = {"pdf_variant": "pdf/a-2b", "uncompressed_pdf": True}
+    with _fixed_font_dates():
+        document = source.render(font_config=font_config, stylesheets=[base_sheet], **options)
+        printed = document.write_pdf(**options)
+    if missing := [chr(code) for font in document.fonts.values() for code in font.missing]:
+        raise fonts.missing_glyphs(missing)
+    return _for_submission(printed)
+
+
+def _weasyprint() -> ModuleType:
+    try:
+        with redirect_stdout(io.StringIO()), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            import weasyprint
+    except OSError as error:
+        raise MachineError(_NO_PANGO) from error
+    return weasyprint
+
+
+@cache
+def _base_style() -> tuple[Any, Any]:
+    """The bundled fonts, loaded once. Only this sheet, and never the document, may read files."""
+    weasyprint = _weasyprint()
+    font_config = weasyprint.text.fonts.FontConfiguration()
+    fetcher = weasyprint.URLFetcher(allowed_protocols=["file"])
+    sheet = weasyprint.CSS(
+        string=fonts.font_faces() + _BOOKMARKS, font_config=font_config, url_fetcher=fetcher
+    )
+    return font_config, sheet
+
+
+def _for_print(html: str) -> str:
+    """Add the document's properties, and take out web links and attachments."""
+    root = dom.parse(html)
+    page = dom.page_setup(root)
+    root.set("lang", root.get("lang") or "en")
+    for image in root.iter("img"):
+        if not image.get("src", "").startswith("data:"):
+            problem = (
+                f"The image '{image.get('src', '')}' is not inside the document, so it cannot be printed."
+            )
+            raise refusal((), problem, "Give it as a data: URL in the template.")
+    for link in root.iter("a", "link"):
+        link.attrib.pop("rel", None)
+        if not link.get("href", "").startswith("#"):
+            link.attrib.pop("href", None)
+    properties = {"generator": page.stamp}
+    if page.dated:
+        properties |= dict.fromkeys(("dcterms.created", "dcterms.modified"), f"{page.dated}T00:00:00Z")
+    root.head.extend(
+        dom.make("meta", name=name, content=value) for name, value in properties.items() if value
+    )
+    return dom.serialise(root)
+
+
+@contextmanager
+def _fixed_font_dates() -> Iterator[None]:
+    """Where fontTools cuts fonts down, it stamps them with the time unless this variable is set."""
+    saved = os.environ.get("SOURCE_DATE_EPOCH")
+    os.environ["SOURCE_DATE_EPOCH"] = "946684800"
+    try:
+        yield
+    finally:
+        if saved is None:
+            del os.environ["SOURCE_DATE_EPOCH"]
+        else:
+            os.environ["SOURCE_DATE_EPOCH"] = saved
+
+
+def _for_submission(printed: bytes) -> bytes:
+    """Linearise the file, open it at its bookmarks, and drop the empty resources that PDF/A checks refuse."""
+    output = io.BytesIO()
+    with pikepdf.open(io.BytesIO(printed)) as pdf:
+        for item in pdf.objects:
+            if isinstance(item, pikepdf.Dictionary):
+                for key in ("/Pattern", "/Shading"):
+                    if key in item and len(item[key]) == 0:
+                        del item[key]
+        if "/Outlines" in pdf.Root:
+            pdf.Root.PageMode = pikepdf.Name.UseOutlines
+        pdf.save(
+            output,
+            linearize=True,
+            deterministic_id=True,
+            fix_metadata_version=False,
+            object_stream_mode=pikepdf.ObjectStreamMode.disable,
+        )
+    return output.getvalue()

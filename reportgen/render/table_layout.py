@@ -1,0 +1,166 @@
+"""Fit each table to the page: at full size, in smaller type, on a turned page, or split by columns."""
+
+from copy import deepcopy
+
+from reportgen.render.dom import HEADINGS, Element, PageSetup, has_class, make, wrap
+from reportgen.render.table_grid import Cell, Grid
+
+# In points, as in the style sheet.
+FULL_SIZE = 10.0
+COMPACT_SIZE = 9.0
+_SHORT_TABLE_LINES = 22
+
+
+def lay_out(table: Element, page: PageSetup) -> None:
+    """Put a table and its notes in a ``div.table``, with the widths of its columns fixed."""
+    holder = wrap(table, make("div", css_class="table"))
+    notes = _take_notes(holder)
+    grid = Grid(table)
+    least, most = grid.column_needs()
+    compact = sum(least) * FULL_SIZE > page.text_width()
+    can_turn = not holder.xpath("ancestor::li|ancestor::table|ancestor::blockquote")
+    turned = can_turn and sum(least) * COMPACT_SIZE > page.text_width()
+    room = page.text_width(turned=turned) / (COMPACT_SIZE if compact else FULL_SIZE)
+    parts = [table] if sum(least) <= room else _split(table, grid, least, room)
+    holder[:] = parts
+    for part in parts:
+        if len(parts) > 1:
+            grid = Grid(part)
+            least, most = grid.column_needs()
+        widths = _share(least, most, room)
+        _set_widths(part, widths, sum(least))
+        _align_numbers(grid)
+        if compact:
+            part.classes.add("compact")
+        if _lines(grid, widths) <= _SHORT_TABLE_LINES:
+            part.classes.add("short")
+        wrap(part, make("div", css_class="scroll"))
+    holder.extend(notes)
+    if turned:
+        _turn(holder)
+
+
+def _take_notes(holder: Element) -> list[Element]:
+    notes = []
+    last = holder
+    while not last.tail and (following := last.getnext()) is not None and has_class(following, "note"):
+        notes.append(last := following)
+    if notes:
+        holder.tail, notes[-1].tail = notes[-1].tail, None
+    return notes
+
+
+def _turn(holder: Element) -> None:
+    """Turn the page, together with any headings that would be left behind at the foot of the last."""
+    holder.classes.add("turned")
+    for previous in holder.itersiblings(preceding=True):
+        if previous.tag not in HEADINGS or previous.tail:
+            break
+        previous.classes.add("turned")
+
+
+def _share(least: list[float], most: list[float], room: float) -> list[float]:
+    """Widths that fill the room. Columns that are nearest to not wrapping get their wish first."""
+    if sum(least) >= room:
+        return [width * room / sum(least) for width in least]
+    if sum(most) <= room:
+        spare = room - sum(most)
+        return [width + spare * (1 / len(most) + width / sum(most)) / 2 for width in most]
+    widths, spare = list(least), room - sum(least)
+    wishes = {column: high - low for column, (low, high) in enumerate(zip(least, most, strict=True))}
+    weights = {column: wish**0.5 for column, wish in wishes.items() if wish > 0}
+    for column in sorted(weights, key=weights.__getitem__):
+        granted = min(wishes[column], spare * weights[column] / sum(weights.values()))
+        widths[column] += granted
+        spare -= granted
+        del weights[column]
+    return widths
+
+
+def _lines(grid: Grid, widths: list[float]) -> float:
+    """Roughly how many lines of text tall the table is."""
+    heights = [1.0] * len(grid.rows)
+    for cell in grid.cells:
+        width = sum(widths[cell.column : cell.column + cell.columns])
+        heights[cell.row] = max(heights[cell.row], len(cell.text) * 0.45 / width)
+    return sum(heights)
+
+
+def _set_widths(table: Element, widths: list[float], least: float) -> None:
+    for old in table.findall("colgroup"):
+        table.remove(old)
+    group = make("colgroup")
+    group.extend(make("col", style=f"width:{100 * width / sum(widths):.2f}%") for width in widths)
+    table.insert(0 if table.find("caption") is None else 1, group)
+    table.set("style", f"--least:{least:.1f}em;{table.get('style', '')}")
+
+
+def _align_numbers(grid: Grid) -> None:
+    for cell, (left, right) in grid.decimal_padding().items():
+        element = cell.element
+        element.classes.add("aligned")
+        if abs(left - right) < 0.01:
+            continue
+        # The cell is centred, so only the difference matters. A digit is half an em, and one ch in any font.
+        side = "left" if left > right else "right"
+        span = make("span", element.text, style=f"padding-{side}:{2 * abs(left - right):.2f}ch")
+        span.extend(list(element))
+        element.text = None
+        element.append(span)
+
+
+def _split(table: Element, grid: Grid, least: list[float], room: float) -> list[Element]:
+    """Share the columns among several tables, each of which repeats the headings of the rows."""
+    stub = _stub_columns(grid)
+    while stub and sum(least[:stub]) > room / 2:
+        stub -= 1
+    room -= sum(least[:stub])
+    groups = _pack(least, stub, room)
+    for share in range(50, 100, 5):
+        if len(even := _pack(least, stub, room * share / 100)) == len(groups):
+            groups = even
+            break
+    if len(groups) < 2:
+        return [table]
+    parts = [_with_columns(table, [*range(stub), *group]) for group in groups]
+    for part in parts[1:]:
+        part.set("data-repeated-columns", str(stub))
+        for element in part.xpath("descendant-or-self::*[@id]"):
+            del element.attrib["id"]
+        if (caption := part.find("caption")) is not None:
+            caption.attrib.pop("data-bookmark", None)
+            caption.append(make("span", " (continued)"))
+    return parts
+
+
+def _stub_columns(grid: Grid) -> int:
+    """How many columns at the left say which row it is."""
+    counts = []
+    for slots in grid.slots[grid.heading_rows :]:
+        tags = [cell.element.tag if cell else "td" for cell in slots]
+        if "td" in tags:
+            counts.append(tags.index("td"))
+    return max([1, *counts])
+
+
+def _pack(least: list[float], first: int, room: float) -> list[list[int]]:
+    groups: list[list[int]] = []
+    for column in range(first, len(least)):
+        if not groups or sum(least[other] for other in groups[-1]) + least[column] > room:
+            groups.append([])
+        groups[-1].append(column)
+    return groups
+
+
+def _with_columns(table: Element, columns: list[int]) -> Element:
+    part = deepcopy(table)
+    for cell in Grid(part).cells:
+        _keep_columns(cell, sum(cell.column <= column < cell.column + cell.columns for column in columns))
+    return part
+
+
+def _keep_columns(cell: Cell, count: int) -> None:
+    if count == 0:
+        cell.element.getparent().remove(cell.element)
+    elif count != cell.columns:
+        cell.element.set("colspan", str(count))
