@@ -1,9 +1,15 @@
 """What a spec assumes of the world: curves, effects, accrual, dropout and non-adherence."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from .fields import (
+    Breaks,
+    Deviation,
+    Forms,
+    InnerShare,
     Label,
+    LogRatio,
+    LogTime,
     Model,
     NonNegative,
     Number,
@@ -11,6 +17,7 @@ from .fields import (
     Probability,
     Prose,
     Ratio,
+    Shape,
     Share,
     Time,
     TimeOrUnlimited,
@@ -19,6 +26,8 @@ from .fields import (
 
 class CurveSpec(Model):
     """A distribution of the time to the event."""
+
+    forms: ClassVar[Forms] = (("hazard",), ("scale",), ("mu",), ("median",), ("survival", "at"))
 
     distribution: Literal["exponential", "weibull", "log-logistic", "log-normal", "piecewise"]
     """The family of the curve."""
@@ -30,17 +39,17 @@ class CurveSpec(Model):
     """The share of all subjects free of the event at `at`; for a piecewise curve, at each of `times`."""
     at: Time | None = None
     """The time at which `survival` is given."""
-    shape: Positive | None = None
+    shape: Shape | None = None
     """Weibull and log-logistic: the shape."""
     scale: Time | None = None
     """Weibull and log-logistic: the scale among the uncured, as a time."""
-    mu: Number | None = None
+    mu: LogTime | None = None
     """Log-normal: the mean of the log time among the uncured."""
-    sigma: Positive | None = None
+    sigma: Shape | None = None
     """Log-normal: the standard deviation of the log time."""
     hazards: tuple[NonNegative, ...] | None = None
     """Piecewise: the hazard in each period, among the uncured."""
-    breaks: tuple[Time, ...] | None = None
+    breaks: Breaks | None = None
     """Piecewise: the times at which the hazard changes, one fewer than `hazards`."""
     times: tuple[Time, ...] | None = None
     """Piecewise: the times at which `survival` was read off a curve. The last hazard continues."""
@@ -53,6 +62,13 @@ class CurveSpec(Model):
 class EffectSpec(Model):
     """The true effect of the treatment, in one form."""
 
+    forms: ClassVar[Forms] = (
+        ("hazard_ratio",),
+        ("hazard_difference",),
+        ("odds_ratio",),
+        ("hazard_ratios", "breaks"),
+    )
+
     hazard_ratio: Ratio | None = None
     """A constant hazard ratio, treatment over control."""
     hazard_difference: Number | None = None
@@ -61,7 +77,7 @@ class EffectSpec(Model):
     """A constant ratio of the odds of having had the event, treatment over control."""
     hazard_ratios: tuple[Ratio, ...] | None = None
     """The hazard ratio in each period since randomisation."""
-    breaks: tuple[Time, ...] | None = None
+    breaks: Breaks | None = None
     """The times at which the hazard ratio changes, one fewer than `hazard_ratios`."""
     source: Prose | None = None
     """Where the assumption comes from."""
@@ -81,9 +97,11 @@ class StratumSpec(Model):
 class PriorSpec(Model):
     """A normal prior on the true log hazard ratio, over which power is averaged."""
 
-    log_hazard_ratio: Number | None = None
+    forms: ClassVar[Forms] = (("log_hazard_ratio", "standard_deviation"), ("hazard_ratio", "lower", "upper"))
+
+    log_hazard_ratio: LogRatio | None = None
     """The prior's mean."""
-    standard_deviation: Positive | None = None
+    standard_deviation: Deviation | None = None
     """The prior's standard deviation, on the log scale."""
     hazard_ratio: Ratio | None = None
     """The prior's median, with `lower` and `upper`."""
@@ -100,6 +118,8 @@ class PriorSpec(Model):
 class PeriodSpec(Model):
     """A period of constant enrolment."""
 
+    forms: ClassVar[Forms] = (("rate",), ("weight",))
+
     duration: Time | None = None
     """Its length. The last period may leave it open."""
     rate: NonNegative | None = None
@@ -111,13 +131,15 @@ class PeriodSpec(Model):
 class AccrualSpec(Model):
     """Enrolment and follow-up."""
 
+    forms: ClassVar[Forms] = (("half_enrolled_by",), ("rate",), ("periods",))
+
     duration: Time | None = None
     """The time from the first enrolment to the last."""
     follow_up: TimeOrUnlimited | None = None
     """The time from the last enrolment to the final analysis; `inf` follows all to event or dropout."""
     max_follow_up: Time | None = None
     """No subject is followed for longer than this."""
-    half_enrolled_by: Probability | None = None
+    half_enrolled_by: InnerShare | None = None
     """The share of the accrual period by which half have entered; 0.5 is uniform entry."""
     rate: Positive | None = None
     """Subjects per time unit, both arms together."""
@@ -130,6 +152,8 @@ class AccrualSpec(Model):
 class RateSpec(Model):
     """An exponential rate, as a hazard or as a probability by a time."""
 
+    forms: ClassVar[Forms] = (("hazard",), ("probability", "at"))
+
     hazard: NonNegative | None = None
     """The hazard per time unit."""
     probability: Share | None = None
@@ -140,6 +164,8 @@ class RateSpec(Model):
 
 class DropoutSpec(RateSpec):
     """Loss to follow-up."""
+
+    forms: ClassVar[Forms] = (*RateSpec.forms, ("share_censored",))
 
     control: RateSpec | None = None
     """The loss in the control arm, in place of the common one."""

@@ -1,9 +1,18 @@
 """Endpoints in a spec."""
 
-from typing import Literal
+from typing import Annotated, ClassVar, Literal
 
 from .assumptions import CurveSpec, EffectSpec, PriorSpec, StratumSpec
-from .fields import Label, Model, Probability, Prose, Time
+from .fields import (
+    MAY_BE_EMPTY,
+    FileName,
+    Forms,
+    Label,
+    Model,
+    Probability,
+    Prose,
+    Time,
+)
 from .margins import EstimateSpec, MarginSpec
 
 Objective = Literal["non-inferiority", "equivalence", "superiority"]
@@ -43,7 +52,7 @@ class EstimandSpec(Model):
     """The treatment conditions, in place of the arms' labels."""
     variable: Prose | None = None
     """The endpoint's definition, such as "Time from randomisation to death from any cause"."""
-    intercurrent_events: tuple[IntercurrentEventSpec, ...] | None = None
+    intercurrent_events: Annotated[tuple[IntercurrentEventSpec, ...], MAY_BE_EMPTY] | None = None
     """Each intercurrent event with its strategy."""
 
 
@@ -63,9 +72,11 @@ class EndpointTextSpec(Model):
 class ObservedSpec(EstimateSpec):
     """Results to analyse: a summary, or a table of subjects."""
 
+    forms: ClassVar[Forms] = (*EstimateSpec.forms, ("file",))
+
     name: Label | None = None
     """The trial or data cut that the results come from."""
-    file: Label | None = None
+    file: FileName | None = None
     """A CSV or .xlsx table with `time`, `event` and `arm`, or ADaM's AVAL and CNSR. Relative to the spec."""
     parameter: Label | None = None
     """ADaM: the PARAMCD whose rows to analyse."""
@@ -75,6 +86,8 @@ class ObservedSpec(EstimateSpec):
 
 class EndpointSpec(Model):
     """An endpoint, its hypothesis and its test."""
+
+    forms: ClassVar[Forms] = (("effect",), ("treatment",))
 
     name: Label
     """The endpoint's name."""

@@ -1,22 +1,29 @@
 """Margins in a spec, and the historical evidence behind them."""
 
-from typing import Annotated, Literal
-
-from pydantic import Field
+from typing import ClassVar, Literal
 
 from .fields import (
     Count,
+    CountOrZero,
+    FileName,
+    Forms,
     Fraction,
+    Gap,
+    Inflation,
     Label,
+    Limit,
+    LogRatio,
     Model,
-    NonNegative,
     Number,
     Positive,
     Probability,
     Prose,
+    PValue,
     Ratio,
     Share,
+    StandardError,
     Time,
+    TimeDifference,
 )
 
 Procedure = Literal["95-95", "synthesis", "point-estimate", "bayesian", "delta-method"]
@@ -26,9 +33,11 @@ Pooling = Literal["fixed", "dersimonian-laird", "reml"]
 class EstimateSpec(Model):
     """A hazard ratio with its uncertainty, in one of two forms."""
 
-    log_hazard_ratio: Number | None = None
+    forms: ClassVar[Forms] = (("log_hazard_ratio", "standard_error"), ("hazard_ratio", "lower", "upper"))
+
+    log_hazard_ratio: LogRatio | None = None
     """The natural logarithm of the hazard ratio, with `standard_error`."""
-    standard_error: NonNegative | None = None
+    standard_error: StandardError | None = None
     """The standard error of the log hazard ratio."""
     hazard_ratio: Ratio | None = None
     """The hazard ratio, with `lower` and `upper`."""
@@ -43,19 +52,25 @@ class EstimateSpec(Model):
 class HistoricalTrialSpec(EstimateSpec):
     """One trial of the control against placebo, in one of four forms."""
 
+    forms: ClassVar[Forms] = (
+        *EstimateSpec.forms,
+        ("control_events", "control_exposure", "placebo_events", "placebo_exposure"),
+        ("events", "p_value", "favours"),
+    )
+
     name: Label
     """The trial's name."""
-    control_events: Annotated[int, Field(ge=0)] | None = None
+    control_events: CountOrZero | None = None
     """Events on the control."""
     control_exposure: Positive | None = None
     """Time at risk on the control."""
-    placebo_events: Annotated[int, Field(ge=0)] | None = None
+    placebo_events: CountOrZero | None = None
     """Events on placebo."""
     placebo_exposure: Positive | None = None
     """Time at risk on placebo, in the same unit."""
     events: Count | None = None
     """Events in both arms of a 1:1 trial, with `p_value` and `favours`."""
-    p_value: Annotated[Number, Field(gt=0, le=1)] | None = None
+    p_value: PValue | None = None
     """The two-sided log-rank p-value."""
     favours: Literal["control", "placebo"] | None = None
     """The arm that did better."""
@@ -64,11 +79,13 @@ class HistoricalTrialSpec(EstimateSpec):
 class HistoricalSpec(EstimateSpec):
     """The control's effect against placebo: one estimate, or trials to pool."""
 
+    forms: ClassVar[Forms] = (*EstimateSpec.forms, ("trials",), ("file",))
+
     compares: Literal["placebo/control", "control/placebo"]
     """Which way the ratios go."""
     trials: tuple[HistoricalTrialSpec, ...] | None = None
     """The trials to pool."""
-    file: Label | None = None
+    file: FileName | None = None
     """A CSV or .xlsx table of trials, with a trial's keys as its columns. Relative to the spec."""
     pooling: Pooling | None = None
     """How the trials are pooled."""
@@ -79,6 +96,15 @@ class HistoricalSpec(EstimateSpec):
 class MarginSpec(Model):
     """The tolerated loss: fixed on one scale, derived by retention, or both (the fixed one then caps it)."""
 
+    forms: ClassVar[Forms] = (
+        ("hazard_ratio",),
+        ("odds_ratio",),
+        ("hazard_difference",),
+        ("hazard",),
+        ("survival_difference",),
+        ("rmst_difference",),
+    )
+
     hazard_ratio: Ratio | None = None
     """The margin as a hazard ratio above 1. For a beneficial event the limit itself is accepted too."""
     odds_ratio: Ratio | None = None
@@ -87,15 +113,15 @@ class MarginSpec(Model):
     """The margin as a positive difference in hazard."""
     hazard: Positive | None = None
     """The treatment hazard at the boundary."""
-    survival_difference: Annotated[Number, Field(gt=-1, lt=1)] | None = None
+    survival_difference: Gap | None = None
     """The margin as a positive gap between the curves: the largest at any time, unless `at` or `within`."""
     at: Time | None = None
     """The time at which `survival_difference` applies."""
     within: Time | None = None
     """The end of the period over which `survival_difference` is the largest gap."""
-    rmst_difference: Number | None = None
+    rmst_difference: TimeDifference | None = None
     """The margin as a positive difference in restricted mean survival time, up to `horizon`."""
-    lower: Number | None = None
+    lower: Limit | None = None
     """Equivalence: the lower limit itself (0.8, or -0.2). The margin's own key is then the upper limit."""
     retention: Fraction | None = None
     """The share of the control's effect to keep."""
@@ -105,7 +131,7 @@ class MarginSpec(Model):
     """Whether the effect is the log hazard ratio (geometric) or the hazard ratio less 1 (arithmetic)."""
     discount: Share = 0.0
     """The share of the historical effect assumed lost since."""
-    inflate_standard_error: Annotated[Number, Field(ge=1)] = 1.0
+    inflate_standard_error: Inflation = 1.0
     """A factor on the historical standard error."""
     historical_confidence: Probability = 0.95
     """The two-sided level of the historical interval that gives M1."""

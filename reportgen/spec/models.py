@@ -1,13 +1,28 @@
 """A whole spec, and its tables that concern the trial as a whole."""
 
 import datetime
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from .assumptions import AccrualSpec, DropoutSpec, NonAdherenceSpec
 from .endpoints import EndpointSpec
-from .fields import Count, Label, Model, Number, Positive, Probability, Prose
+from .fields import (
+    Count,
+    Forms,
+    Gamma,
+    InnerShare,
+    Label,
+    Model,
+    Number,
+    OneSidedAlpha,
+    Positive,
+    Probability,
+    Prose,
+    Replicates,
+    Seed,
+)
+from .kinds import FormatVersion
 
 Rounding = Literal["allocation", "total", "control-first", "events-first"]
 
@@ -69,7 +84,9 @@ class SubjectsSpec(Model):
 class DesignSpec(Model):
     """Error rates and size. What is left out is solved for."""
 
-    one_sided_alpha: Annotated[Probability, Field(lt=0.5)] | None = None
+    forms: ClassVar[Forms] = (("one_sided_alpha",), ("two_sided_alpha",))
+
+    one_sided_alpha: OneSidedAlpha | None = None
     """The one-sided significance level. For equivalence, that of each one-sided test and of Wellek's."""
     two_sided_alpha: Probability | None = None
     """The two-sided significance level: 0.05 is one-sided 0.025."""
@@ -93,16 +110,18 @@ class DesignSpec(Model):
 class SpendingSpec(Model):
     """A spending function."""
 
+    shorthand = "family"
+
     family: Literal["obrien-fleming", "pocock", "hwang-shih-decani"]
     """The family. The first two are Lan and DeMets's, and may be given as a bare word."""
-    gamma: Annotated[Number, Field(ge=-40, le=40)] | None = None
+    gamma: Gamma | None = None
     """The parameter of the Hwang-Shih-DeCani family."""
 
 
 class InterimSpec(Model):
     """Interim analyses of the first primary endpoint."""
 
-    information: tuple[Probability, ...]
+    information: tuple[InnerShare, ...]
     """The shares of the final events at which to look."""
     efficacy: SpendingSpec | None = None
     """How alpha is spent."""
@@ -117,9 +136,9 @@ class InterimSpec(Model):
 class SimulationSpec(Model):
     """A check of the design by simulation. The table's presence turns it on."""
 
-    replicates: Count = 10_000
+    replicates: Replicates = 10_000
     """The number of trials simulated in each scenario."""
-    seed: Annotated[int, Field(ge=0)] = 1
+    seed: Seed = 1
     """The seed of the random numbers."""
     robustness: bool = False
     """Also simulate the rival tests, and models other than the assumed one."""
@@ -197,7 +216,7 @@ class WaiverSpec(Model):
 class Spec(Model):
     """The design of a time-to-event trial."""
 
-    format: Literal[1]
+    format: Annotated[Literal[1], FormatVersion()]
     """The version of the spec format."""
     study: StudySpec
     """The study's identity."""

@@ -1,0 +1,26 @@
+"""From spec files and their tables to frozen models, with messages that name file, line and key."""
+
+from .changes import changed
+from .export import to_dict
+from .grids import Axis, axes
+from .loading import from_dict, load
+from .models import Spec
+from .schema import json_schema
+from .source import DataFile, Source
+from .subjects import Subjects
+from .validation import validate
+
+__all__ = [
+    "Axis",
+    "DataFile",
+    "Source",
+    "Spec",
+    "Subjects",
+    "axes",
+    "changed",
+    "from_dict",
+    "json_schema",
+    "load",
+    "to_dict",
+    "validate",
+]

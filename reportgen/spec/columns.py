@@ -1,0 +1,151 @@
+"""A table's header and cells: finding columns by name, and reading cells with their faults."""
+
+import functools
+from collections.abc import Callable, Collection
+from typing import TypeVar
+
+from ..errors import Fault, InputError
+from . import limits, spelling
+from .sheets import HEADER_SEARCH, Row, Rows
+from .spelling import Misfit, fold, listed, shown, squash, tidy
+
+Value = TypeVar("Value")
+
+_MISSING = frozenset(("", ".", "-", "na", "n/a", "nan", "null", "#n/a"))
+_FAULTS_LISTED = 50
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or marks a missing value as R, SAS and Excel do."""
+    return fold(cell) in _MISSING
+
+
+class Columns:
+    """The table under the first row that best matches the ``expected`` names, which are squashed."""
+
+    def __init__(self, rows: Rows, expected: Callable[[str], bool], example: str) -> None:
+        self.file = rows.file
+        self.faults: list[Fault] = []
+        self._delimiter = rows.delimiter
+        self._unlisted = 0
+        found = {
+            name: table for name, sheet in rows.sheets.items() if (table := _from_header(sheet, expected))
+        }
+        if len(found) > 1:
+            problem = f"The sheets {listed(map(shown, found))} each hold such a table."
+            raise self._error(problem, "Keep one of them in the workbook.", None)
+        if not found:
+            remedy = f"Start the table with the columns' names, such as {example}."
+            raise self._error("No header row was found.", remedy, 1)
+        (self.header_row, header), *self.rows = next(iter(found.values()))
+        self.names = [tidy(name) for name in header]
+        if not self.rows:
+            raise self._error("The table has no rows under its header.", "Add them.", self.header_row)
+        if len(self.rows) > limits.TABLE_ROWS:
+            problem = f"The table has over {limits.TABLE_ROWS:,} rows, which is the limit."
+            raise self._error(problem, "Give a smaller table.", None)
+        self._square()
+
+    def find(self, *names: str) -> int | None:
+        """The position of the first of these columns that the table has."""
+        for name in names:
+            for same in (fold, squash):
+                places = [place for place, own in enumerate(self.names) if own and same(own) == same(name)]
+                if len(places) > 1:
+                    problem = f"There are {len(places)} columns named {shown(name)}."
+                    raise self._error(problem, "Keep one, or rename the others.", self.header_row)
+                if places:
+                    return places[0]
+        return None
+
+    def require(self, *names: str, remedy: str = "Add it, or rename the column that holds it.") -> int | None:
+        """As ``find``, with a fault if there is none."""
+        place = self.find(*names)
+        if place is None:
+            near = spelling.nearest(names[0], self.names)
+            hint = f"Did you mean the column {shown(near)}? " if near else ""
+            self.refuse(self.header_row, None, f"There is no column {shown(names[0])}.", hint + remedy)
+        return place
+
+    def cells(self, place: int) -> list[str]:
+        """A column's cells."""
+        return [cells[place] for _, cells in self.rows]
+
+    def read(self, place: int, convert: Callable[[str], Value], stand_in: Value) -> list[Value]:
+        """A column's values. A cell that is missing or cannot be converted gives a fault and ``stand_in``."""
+        known: dict[str, Value] = {}
+        values = []
+        for row, cells in self.rows:
+            cell = cells[place]
+            if cell not in known:
+                try:
+                    known[cell] = convert(cell)
+                except Misfit as misfit:
+                    missing = Misfit("The value is missing.", "Fill it in, or remove the row.")
+                    reason = missing if is_missing(cell) else misfit
+                    self.refuse(row, place, reason.problem, reason.remedy)
+            values.append(known.get(cell, stand_in))
+        return values
+
+    def number(self, cell: str) -> float:
+        """A cell's number. The rest of the table settles 1,234 and 1.234 where it can."""
+        mark = None
+        if spelling.has_two_readings(cell):
+            marks = self._decimal_marks
+            if len(marks) > 1 or (not marks and self._delimiter == ";"):
+                raise spelling.ambiguous_number(tidy(cell))
+            mark = next(iter(marks), None)
+        value = spelling.number(cell, mark)
+        if value is None:
+            raise Misfit(f"{shown(tidy(cell))} is not a number.", "Give a number alone.")
+        return value
+
+    def refuse(self, row: int, place: int | None, problem: str, remedy: str) -> None:
+        """Record a fault in a row, and in a column if ``place`` is given."""
+        if len(self.faults) >= _FAULTS_LISTED:
+            self._unlisted += 1
+            return
+        column = "" if place is None else f", column {shown(self.names[place])}"
+        self.faults.append(Fault(f"Row {row}{column}: {problem}", remedy, file=self.file, line=row))
+
+    def finish(self) -> None:
+        """Raise the faults found so far, if any."""
+        faults = sorted(self.faults, key=lambda fault: fault.line or 0)
+        if self._unlisted:
+            problem = f"The table has {self._unlisted:,} more faults."
+            faults.append(Fault(problem, "Mend those above to see them.", file=self.file))
+        if faults:
+            raise InputError(faults)
+
+    def _error(self, problem: str, remedy: str, row: int | None) -> InputError:
+        return InputError([Fault(problem, remedy, file=self.file, line=row)])
+
+    def _square(self) -> None:
+        """Give every row the header's width. A row that spills over has lost its alignment."""
+        width = len(self.names)
+        while self._delimiter and not self.names[width - 1]:
+            width -= 1
+        rows = []
+        for row, cells in self.rows:
+            if self._delimiter and len(cells) > width and "".join(cells[width:]).strip():
+                problem = f"The row has more cells than the header's {width}."
+                remedy = (
+                    f"Name every column, and put quotes around a cell that holds {shown(self._delimiter)}."
+                )
+                self.refuse(row, None, problem, remedy)
+            else:
+                rows.append((row, cells if len(cells) >= width else cells + [""] * (width - len(cells))))
+        self.names, self.rows = self.names[:width], rows
+
+    @functools.cached_property
+    def _decimal_marks(self) -> Collection[str]:
+        cells = {cell for _, row in self.rows for cell in row if "," in cell or "." in cell}
+        if self._delimiter is None:
+            cells = {cell for cell in cells if not cell.endswith("e0")}
+        figures = (figure for cell in cells for figure in spelling.interval(cell)[0] or [cell])
+        return {mark for figure in figures if (mark := spelling.decimal_mark(figure))}
+
+
+def _from_header(sheet: list[Row], expected: Callable[[str], bool]) -> list[Row]:
+    scores = [sum(expected(squash(cell[:100])) for cell in cells) for _, cells in sheet[:HEADER_SEARCH]]
+    return sheet[scores.index(max(scores)) :] if scores and max(scores) >= 2 else []

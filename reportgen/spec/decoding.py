@@ -1,0 +1,76 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from .spelling import Misfit
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAVE_AGAIN = "Save it as plain text in UTF-8."
+# Western languages do not run accented letters together; other scripts read as Windows-1252 do.
+_FOREIGN = re.compile(r"[À-ÿ]{4}|[\x81\x8d\x8f\x90\x9d\ufffd]")
+_UTF8_SEQUENCE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """A regular file's content, refused unread if it is over ``limit`` bytes."""
+    try:
+        if path.is_dir():
+            raise Misfit("This is a folder, not a file.", "Give the path of a file.")
+        if path.exists() and not path.is_file():
+            raise Misfit("This is not an ordinary file.", "Give the path of a file.")
+        if path.stat().st_size > limit:
+            raise Misfit(f"The file is over the limit of {limit // 10**6} MB.", "Give a smaller one.")
+        return path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError, ValueError) as error:
+        if isinstance(error, Misfit):
+            raise
+        raise Misfit("The file does not exist.", "Check its name and its folder.") from None
+    except OSError as error:
+        raise Misfit(
+            f"The file cannot be read ({error.strerror}).",
+            "Check its permissions, and close any program that has it open.",
+        ) from None
+
+
+def decode(content: bytes) -> str:
+    """Text with LF newlines, from UTF-8, UTF-16, UTF-32 or else Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding or _UTF8_SEQUENCE.search(content):
+            line = content.count(b"\n", 0, error.start) + 1
+            problem = f"The file mixes encodings or is damaged: line {line} cannot be decoded."
+            raise Misfit(problem, f"Retype any special characters there. {_SAVE_AGAIN}") from None
+        text = _windows(content)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text or text.startswith(("{\\rtf", "%PDF")):
+        raise Misfit("The file is not plain text.", _SAVE_AGAIN)
+    return re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
+
+
+def _wide(content: bytes) -> str | None:
+    """UTF-16 without a byte-order mark, told by the zero bytes of its ASCII characters."""
+    head = content[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _windows(content: bytes) -> str:
+    text = content.decode("cp1252", errors="replace")
+    if "\x00" not in text and (foreign := _FOREIGN.search(text)):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise Misfit(
+            f"Line {line} is neither UTF-8 nor Windows-1252, so its encoding is unknown.", _SAVE_AGAIN
+        )
+    return text

@@ -1,0 +1,57 @@
+"""Loading a spec and the tables that it names."""
+
+import hashlib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import Fault, InputError
+from . import limits
+from .attachments import Attachments
+from .decoding import decode, read_bytes
+from .export import to_toml
+from .source import Source, located
+from .spelling import Misfit
+from .syntax import parse
+from .validation import read_spec
+
+
+def load(path: str | os.PathLike[str]) -> Source:
+    """Read a spec file and its tables, or raise InputError with all of their faults."""
+    path = Path(path)
+    try:
+        content = read_bytes(path, limits.SPEC_BYTES)
+        text = decode(content)
+        data = parse(text)
+        if not data:
+            raise Misfit("The spec is empty.", "Run `reportgen init` for a starter.")
+    except Misfit as misfit:
+        raise InputError([Fault(misfit.problem, misfit.remedy, file=str(path))]) from None
+    except InputError as error:
+        raise InputError(located(error.faults, path, None)) from None
+    spec, faults = read_spec(data)
+    tables = Attachments(spec, path.parent)
+    if faults := faults + tables.faults or tables.merge():
+        in_order = sorted(
+            located(faults, path, text), key=lambda f: (f.line or 0) if f.file == str(path) else 1e9
+        )
+        raise InputError(in_order)
+    return Source(tables.spec, path.name, path, text, _sha256(content), tables.files, tables.subjects)
+
+
+def from_dict(
+    data: Mapping[str, Any], *, folder: str | os.PathLike[str] = ".", name: str = "spec.toml"
+) -> Source:
+    """Make a source of data, with the checks of ``load``. The tables that it names are under ``folder``."""
+    path = Path(folder, name)
+    spec, faults = read_spec(data)
+    tables = Attachments(spec, Path(folder))
+    if faults := faults + tables.faults or tables.merge():
+        raise InputError(located(faults, path, None))
+    text = to_toml(spec)
+    return Source(tables.spec, path.name, path, text, _sha256(text.encode()), tables.files, tables.subjects)
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,0 +1,89 @@
+"""Rules for each endpoint, and for the endpoints together."""
+
+import math
+
+from ...errors import Fault
+from ..endpoints import EndpointSpec
+from ..models import Spec
+from ..spelling import fold, shown
+from .registry import Faults, distinct_names, given, one_form, rule
+
+
+@rule(EndpointSpec)
+def _curves(endpoint: EndpointSpec) -> Faults:
+    yield from one_form(endpoint, "The effect", needed=False)
+    if endpoint.strata is not None:
+        for name in given(endpoint, ("control", "treatment")):
+            remedy = "Give each stratum its `control`, and the endpoint a common `effect`."
+            yield Fault(f"`{name}` cannot be given with `strata`.", remedy, (name,))
+    elif endpoint.treatment is not None and endpoint.control is None:
+        yield Fault("A treatment curve needs a control curve.", "Add `control`.", ("treatment",))
+
+
+@rule(EndpointSpec)
+def _strata(endpoint: EndpointSpec) -> Faults:
+    if endpoint.strata is None:
+        return
+    if len(endpoint.strata) < 2:
+        yield Fault("There is only one stratum.", "Give two or more, or `control` instead.", ("strata",))
+    elif not math.isclose(total := sum(stratum.share for stratum in endpoint.strata), 1, abs_tol=1e-6):
+        yield Fault(f"The shares add up to {shown(total)}.", "Make them add up to 1.", ("strata",))
+    yield from distinct_names(endpoint.strata, "strata")
+
+
+@rule(EndpointSpec)
+def _columns(endpoint: EndpointSpec) -> Faults:
+    seen = set()
+    for key in ("covariates", "stratify_by"):
+        for name in getattr(endpoint, key):
+            if fold(f"{name}") in seen:
+                remedy = "Name it once, in `covariates` or in `stratify_by`."
+                yield Fault(f"The column {shown(name)} is named twice.", remedy, (key,))
+            seen.add(fold(name))
+
+
+@rule(EndpointSpec)
+def _then_superiority(endpoint: EndpointSpec) -> Faults:
+    if endpoint.then_superiority and endpoint.objective != "non-inferiority":
+        yield Fault(
+            "`then_superiority` applies only to non-inferiority.", "Remove it.", ("then_superiority",)
+        )
+
+
+@rule(EndpointSpec)
+def _own_share(endpoint: EndpointSpec) -> Faults:
+    if endpoint.alpha_share is not None and endpoint.role != "primary":
+        problem = f"Only primary endpoints split alpha, and this one is {endpoint.role}."
+        yield Fault(problem, "Remove `alpha_share`, or change `role`.", ("alpha_share",))
+
+
+@rule(Spec)
+def _names(spec: Spec) -> Faults:
+    if len(spec.endpoints) > 1:
+        yield from distinct_names(spec.endpoints, "endpoints")
+
+
+@rule(Spec)
+def _roles(spec: Spec) -> Faults:
+    primaries = {index: each for index, each in enumerate(spec.endpoints) if each.role == "primary"}
+    if any(endpoint.role == "co-primary" for endpoint in spec.endpoints):
+        for place, (index, endpoint) in enumerate(primaries.items()):
+            if place or endpoint.alpha_share is not None:
+                yield Fault(
+                    "Co-primary endpoints cannot be mixed with primary ones that split alpha.",
+                    'Give all of them role = "co-primary", or make all primary with an `alpha_share` each.',
+                    ("endpoints", index, "role"),
+                )
+    elif not primaries:
+        yield Fault("Every endpoint is secondary.", 'Give one role = "primary".', ("endpoints", 0, "role"))
+    elif len(primaries) > 1:
+        unshared = [index for index, endpoint in primaries.items() if endpoint.alpha_share is None]
+        for index in unshared:
+            yield Fault(
+                f"There are {len(primaries)} primary endpoints, and this one has no `alpha_share`.",
+                'Give each its share of alpha, or set `role` to "co-primary" or "secondary".',
+                ("endpoints", index),
+            )
+        if (total := sum(endpoint.alpha_share or 0 for endpoint in primaries.values())) > 1 + 1e-9:
+            key = ("endpoints", max(primaries), "alpha_share")
+            yield Fault(f"The shares of alpha add up to {shown(total)}.", "Make that at most 1.", key)

@@ -1,0 +1,75 @@
+"""The JSON Schema of a spec, for editors."""
+
+from typing import Any
+
+from .descriptions import descriptions, summary, title
+from .export import plain
+from .kinds import Kind
+from .models import RangeSpec, Spec
+from .shapes import Either, Many, Shape, Table, table_of
+
+Schema = dict[str, Any]
+
+
+def json_schema() -> Schema:
+    """A draft 7 schema that describes every key. Rules that relate several keys are not in it."""
+    definitions: Schema = {}
+    root = _table(table_of(Spec), definitions)
+    value = {"type": ["number", "string"]}
+    definitions["Variation"] = {
+        "description": "The values of one input: a list, a range, or a single number.",
+        "anyOf": [
+            value,
+            {"type": "array", "items": value, "minItems": 1},
+            _schema(table_of(RangeSpec), definitions),
+            {"type": "object", "additionalProperties": {"$ref": "#/definitions/Variation"}},
+        ],
+    }
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "reportgen spec, format 1",
+        **root,
+        "definitions": dict(sorted(definitions.items())),
+    }
+
+
+def _schema(shape: Shape, definitions: Schema) -> Schema:
+    if isinstance(shape, Kind):
+        return shape.schema()
+    if isinstance(shape, Either):
+        return {"anyOf": [shape.single.schema(), _schema(shape.compound, definitions)]}
+    if isinstance(shape, Many):
+        item = _schema(shape.item, definitions)
+        return {"anyOf": [{"type": "array", "items": item, "minItems": int(not shape.may_be_empty)}, item]}
+    if not isinstance(shape, Table):
+        return {
+            "type": "object",
+            "minProperties": 1,
+            "additionalProperties": {"$ref": "#/definitions/Variation"},
+        }
+    name = title(shape.model)
+    if name not in definitions:
+        definitions[name] = _table(shape, definitions)
+    options = [{"$ref": f"#/definitions/{name}"}]
+    if shape.model.shorthand:
+        options.append(_schema(shape.slots[shape.model.shorthand].shape, definitions))
+    # Draft 7 ignores whatever stands beside a $ref, so it is wrapped even when it is alone.
+    return {"anyOf": options}
+
+
+def _table(table: Table, definitions: Schema) -> Schema:
+    properties = {}
+    for key, slot in table.slots.items():
+        properties[key] = {
+            "description": descriptions(table.model)[slot.name],
+            **_schema(slot.shape, definitions),
+        }
+        if slot.default is not None:
+            properties[key]["default"] = plain(slot.default)
+    return {
+        "description": summary(table.model),
+        "type": "object",
+        "properties": properties,
+        "required": [key for key, slot in table.slots.items() if slot.required],
+        "additionalProperties": False,
+    }

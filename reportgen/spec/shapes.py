@@ -1,0 +1,102 @@
+"""The structure of a spec, read off the models' annotations: tables, lists and single values."""
+
+import datetime
+import functools
+import types
+import typing
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from .fields import MAY_BE_EMPTY, Model
+from .kinds import Date, Flag, Keyword, Kind
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A key of a table. ``name`` is the model's field, which differs from ``key`` only for an alias."""
+
+    key: str
+    name: str
+    shape: "Shape"
+    required: bool
+    default: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table, and its slots by key."""
+
+    model: type[Model]
+    slots: dict[str, Slot]
+
+
+@dataclass(frozen=True)
+class Many:
+    """A list. A single item may stand for a list of one."""
+
+    item: "Shape"
+    may_be_empty: bool
+
+
+@dataclass(frozen=True)
+class Either:
+    """A single value, or else a table or a list."""
+
+    single: Kind
+    compound: Table | Many
+
+
+class Variations:
+    """The ``vary`` table of a grid, whose keys are paths into the spec."""
+
+
+Shape = Kind | Table | Many | Either | Variations
+
+
+@functools.cache
+def table_of(model: type[Model]) -> Table:
+    """The shape of a model."""
+    slots = {}
+    for name, field in model.model_fields.items():
+        default = None if field.is_required() else field.default
+        shape = _shape(field.annotation, (*field.metadata, MAY_BE_EMPTY if default == () else None))
+        slots[field.alias or name] = Slot(field.alias or name, name, shape, field.is_required(), default)
+    return Table(model, slots)
+
+
+def _shape(annotation: Any, notes: tuple[object, ...] = ()) -> Shape:
+    origin, parts = typing.get_origin(annotation), typing.get_args(annotation)
+    if kinds := [note for note in notes if isinstance(note, Kind)]:
+        return kinds[0]
+    if origin is Annotated:
+        return _shape(parts[0], parts[1:])
+    if origin in (typing.Union, types.UnionType):
+        options: list[Any] = [_shape(part) for part in parts if part is not types.NoneType]
+        return options[0] if len(options) == 1 else Either(*options)
+    if origin is Literal:
+        return Keyword(parts)
+    if origin is tuple:
+        return Many(_shape(parts[0]), MAY_BE_EMPTY in notes)
+    if origin is dict:
+        return Variations()
+    if annotation is bool:
+        return Flag()
+    return Date() if annotation is datetime.date else table_of(annotation)
+
+
+def inner_table(shape: Shape) -> Table | None:
+    """The table that a shape is, may be, or is a list of."""
+    if isinstance(shape, Either):
+        return inner_table(shape.compound)
+    if isinstance(shape, Many):
+        return inner_table(shape.item)
+    return shape if isinstance(shape, Table) else None
+
+
+def walk(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Slot]]:
+    """Every slot under a table, with its path of keys. List positions are left out."""
+    for key, slot in table.slots.items():
+        yield (*path, key), slot
+        if inner := inner_table(slot.shape):
+            yield from walk(inner, (*path, key))

@@ -1,0 +1,55 @@
+"""A spec together with the files that it came from."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from ..errors import Fault, InputError
+from .models import Spec
+from .subjects import Subjects
+from .syntax import repaired
+from .tokens import Lines
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A table that a spec names: ``name`` as written there, its checksum, and where it was found."""
+
+    name: str
+    sha256: str
+    path: Path
+
+
+@dataclass(frozen=True)
+class Source:
+    """A valid spec, its text, and the tables that it names."""
+
+    spec: Spec
+    name: str
+    """The file's name, without its folder."""
+    path: Path
+    """The file's path as it was given."""
+    text: str = field(repr=False)
+    """The decoded text, with LF newlines."""
+    sha256: str
+    """The checksum of the file's bytes."""
+    data_files: tuple[DataFile, ...] = ()
+    subjects: Mapping[tuple[int, int], Subjects] = field(default_factory=dict, repr=False)
+    """The tables of subjects, by the index of the endpoint and of its observed result."""
+
+    def locate(self, faults: Iterable[Fault]) -> InputError:
+        """An error of these faults, each with this file and the line of its key."""
+        return InputError(located(faults, self.path, self.text))
+
+
+def located(faults: Iterable[Fault], path: Path, text: str | None) -> list[Fault]:
+    """Give each fault that has no file this one, and the line of the nearest key present in its text."""
+    lines = None if text is None else Lines(repaired(text))
+    return [
+        fault
+        if fault.file
+        else replace(
+            fault, file=str(path), line=fault.line or (lines and (lines.find(fault.key) or 1)) or None
+        )
+        for fault in faults
+    ]

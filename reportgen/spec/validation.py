@@ -1,0 +1,31 @@
+"""Checking a whole spec that is given as data."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import Fault, InputError
+from .grids import check_grids
+from .models import Spec
+from .reader import Reader, time_unit
+from .shapes import table_of
+from .unreadable import UNREADABLE
+
+
+def validate(data: Mapping[str, Any]) -> Spec:
+    """Make a spec of data, or raise InputError with all of its faults. No file is read."""
+    spec, faults = read_spec(data)
+    if faults:
+        raise InputError(faults)
+    return spec
+
+
+def read_spec(data: Mapping[str, Any]) -> tuple[Spec, list[Fault]]:
+    """The spec and its faults. With any fault, parts of the spec may be ``UNREADABLE``."""
+    reader = Reader(time_unit(data))
+    spec = reader.read(table_of(Spec), data, ())
+    if spec is UNREADABLE:
+        return spec, reader.faults
+    # Nothing else can be said of a spec in a format that is not known yet.
+    if later := [fault for fault in reader.faults if fault.key == ("format",) and "Upgrade" in fault.remedy]:
+        return UNREADABLE, later
+    return spec, reader.faults + check_grids(spec)
