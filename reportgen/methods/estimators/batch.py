@@ -1,0 +1,135 @@
+"""Data sets to analyse together: many simulated trials, or one observed trial."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...numeric import Array
+from ...trial.curves import Curve
+from . import risk_table
+from .risk_table import RiskTable, Subjects
+from .segments import Flags, Segments
+
+Ties = Literal["efron", "breslow"]
+
+
+class Fit(NamedTuple):
+    """One value per data set. Both are NaN where the fit failed."""
+
+    estimate: Array
+    standard_error: Array
+
+    @classmethod
+    def of_variance(cls, estimate: Array, variance: Array) -> "Fit":
+        """The fit, failed wherever the estimate is not finite or the variance not positive and finite."""
+        sound = np.isfinite(estimate) & np.isfinite(variance) & (variance > 0)
+        return cls(np.where(sound, estimate, np.nan), np.sqrt(np.where(sound, variance, np.nan)))
+
+
+@dataclass(eq=False)
+class Batch:
+    """Data sets with the same numbers randomised, and no tied event times, as a simulation draws them."""
+
+    time: Array
+    """By data set and subject. It is negative for a subject who gives no data, and may be infinite."""
+    event: Flags
+    cells: Segments
+    """The subjects of the first stratum's control arm, then of its treatment arm, then of the next stratum."""
+
+    def __post_init__(self) -> None:
+        # Not a cached_property: before Python 3.12, that holds one lock for all instances and threads.
+        self._table: RiskTable | None = None
+
+    @staticmethod
+    def of_subjects(
+        time: ArrayLike,
+        event: ArrayLike,
+        treated: ArrayLike,
+        covariates: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
+    ) -> "Batch":
+        """One data set, which may have ties. ``covariates`` has a row per subject; ``strata`` holds codes."""
+        times = np.asarray(time, dtype=float)
+        codes = np.zeros(len(times), int) if strata is None else np.asarray(strata)
+        levels, stratum = np.unique(codes, return_inverse=True)
+        cell = 2 * stratum + np.asarray(treated, dtype=bool)
+        order = np.argsort(cell, kind="stable")
+        columns = np.empty((0, len(times))) if covariates is None else np.asarray(covariates, dtype=float).T
+        return _Observed(
+            times[None, order],
+            np.asarray(event, dtype=bool)[None, order],
+            Segments.of_sizes(np.bincount(cell, minlength=2 * max(len(levels), 1))),
+            np.atleast_2d(columns)[:, order],
+        )
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @property
+    def treated(self) -> Flags:
+        """By subject."""
+        return self.cells.spread(np.arange(len(self.cells)) % 2 == 1)
+
+    @property
+    def strata(self) -> Segments:
+        """The subjects of each stratum."""
+        return Segments(self.cells.bounds[::2])
+
+    @property
+    def table(self) -> RiskTable:
+        if self._table is None:
+            self._table = risk_table.of_untied(self.time, self.event, self.treated, self.strata)
+        return self._table
+
+    @property
+    def adjusted(self) -> Subjects | None:
+        """The subjects one by one, if there are covariates to adjust for."""
+        return None
+
+    def events(self) -> Array:
+        """The number of events, by arm and data set."""
+        return self._by_arm(self.event)
+
+    def exposure(self) -> Array:
+        """The total time at risk, by arm and data set."""
+        return self._by_arm(np.maximum(self.time, 0))
+
+    def expected_events(self, curve: Curve) -> Array:
+        """The sum of the curve's cumulative hazard over each data set's subjects."""
+        return np.asarray(curve.cumulative_hazard(np.maximum(self.time, 0)).sum(axis=1))
+
+    def _by_arm(self, values: NDArray) -> Array:
+        return np.asarray(self.cells.total(values).reshape(len(self), -1, 2).sum(axis=1).T)
+
+
+@dataclass(eq=False)
+class _Observed(Batch):
+    covariates: Array
+    """By covariate and subject."""
+
+    @cached_property
+    def _tabulated(self) -> tuple[RiskTable, Subjects | None]:
+        treated, event = self.treated, self.event[0]
+        table, order, rows = risk_table.of_tied(self.time[0], event, treated, self.strata)
+        if not self.covariates.size:
+            return table, None
+        design = np.vstack([treated, self._standardised()])
+        return table, Subjects(design.take(order, axis=1), event[order], rows)
+
+    def _standardised(self) -> Array:
+        """Covariates centred in each stratum and scaled, which leaves the treatment's estimate as it is."""
+        strata, covariates = self.strata, self.covariates - self.covariates[:, :1]
+        scale = covariates.std(axis=1, keepdims=True)
+        centred = covariates - strata.spread(strata.total(covariates) / strata.sizes)
+        return np.asarray(centred / np.where(scale > 0, scale, 1))
+
+    @property
+    def table(self) -> RiskTable:
+        return self._tabulated[0]
+
+    @property
+    def adjusted(self) -> Subjects | None:
+        return self._tabulated[1]

@@ -1,0 +1,115 @@
+"""The Cox (1972) model's log hazard ratio of treatment to control, and its score test.
+
+Among d tied events, Breslow's method counts everyone at risk for each. Efron's takes the share j / d of the
+tied subjects out of the risk set for the event j = 0, ..., d - 1.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...numeric import Array
+from .batch import Batch, Fit, Ties
+from .linear import inverse
+from .logistic import Logistic
+from .risk_table import RiskTable, Subjects
+from .segments import Segments
+
+_ITERATIONS = 60
+_TOLERANCE = 1e-8
+
+
+def fit(batch: Batch, ties: Ties) -> Fit:
+    """The maximum of the partial likelihood, with its standard error from the observed information."""
+    if batch.adjusted is None:
+        return _two_arms(batch.table, ties).fit()
+    coefficients, _, variance = _Adjusted(batch.table, batch.adjusted, ties).maximum(None)
+    return Fit.of_variance(coefficients[:1], np.array([variance]))
+
+
+def score(batch: Batch, log_ratio: float | Array, ties: Ties) -> Array:
+    """The score over its standard error: positive when the treatment arm has more events than expected.
+
+    Covariates take their estimates under ``log_ratio``.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if batch.adjusted is None:
+            excess, information = _two_arms(batch.table, ties).score_and_information(log_ratio)
+            return np.where(information > 0, excess / np.sqrt(information), np.nan)
+        model = _Adjusted(batch.table, batch.adjusted, ties)
+        _, scores, variance = model.maximum(np.asarray(log_ratio).item())
+        return np.asarray(scores[:1] * np.sqrt(variance))
+
+
+def _tied_events(table: RiskTable, ties: Ties) -> tuple[Segments, Array]:
+    """The events of each row, and for each event the share of its row's events no longer at risk."""
+    rows = Segments.of_sizes(table.events.sum(axis=0).astype(np.intp))
+    rank = np.arange(rows.bounds[-1]) - rows.spread(rows.bounds[:-1])
+    return rows, rank / rows.spread(rows.sizes) * (ties == "efron")
+
+
+def _two_arms(table: RiskTable, ties: Ties) -> Logistic:
+    """Each event falls in the treatment arm with the chance r n₁ / (n₀ + r n₁)."""
+    at_risk, trials = table.at_risk, table.trials
+    if table.tied:
+        rows, gone = _tied_events(table, ties)
+        at_risk = rows.spread(at_risk) - gone * rows.spread(table.events)
+        trials = Segments(rows.bounds[trials.bounds])
+    with np.errstate(divide="ignore"):
+        return Logistic(at_risk[0] / at_risk[1], trials, table.trials.total(table.events[1]))
+
+
+@dataclass(frozen=True, eq=False)
+class _Adjusted:
+    """The partial likelihood of one data set with covariates."""
+
+    table: RiskTable
+    subjects: Subjects
+    ties: Ties
+
+    def _at(self, coefficients: Array) -> tuple[float, Array, Array]:
+        """The log likelihood, the score and the information."""
+        strata, leaving = self.table.strata, self.subjects.rows
+        design, event = self.subjects.design, self.subjects.event
+        rows, gone = _tied_events(self.table, self.ties)
+        predictor = coefficients @ design
+        risk = np.exp(predictor)
+        weighted = np.vstack([risk, design * risk])
+        sums = rows.spread(strata.remaining(leaving.total(weighted)))
+        sums -= gone * rows.spread(leaving.total(weighted * event))
+        means = sums[1:] / sums[0]
+        baseline = leaving.spread(strata.running(rows.total(1 / sums[0])))
+        expected = risk * (baseline - event * leaving.spread(rows.total(gone / sums[0])))
+        return (
+            float(predictor[event].sum() - np.log(sums[0]).sum()),
+            design @ (event - expected),
+            (design * expected) @ design.T - means @ means.T,
+        )
+
+    def maximum(self, log_ratio: float | None) -> tuple[Array, Array, float]:
+        """The coefficients, the score and the treatment's variance at the maximum; NaN if there is none.
+
+        The treatment's coefficient is held at ``log_ratio`` if that is given. Newton steps are halved
+        until the likelihood does not fall.
+        """
+        events = float(self.subjects.event.sum())
+        coefficients, step = np.zeros((2, len(self.subjects.design)))
+        coefficients[0] = log_ratio or 0.0
+        free = slice(0 if log_ratio is None else 1, None)
+        reached = -np.inf
+        with np.errstate(all="ignore"):
+            for _ in range(_ITERATIONS):
+                likelihood, scores, information = self._at(coefficients + step)
+                if not reached - 1e-11 * abs(reached) <= likelihood < np.inf:
+                    step /= 2
+                    continue
+                coefficients, reached = coefficients + step, likelihood
+                step[free] = inverse(information[free, free], events) @ scores[free]
+                size = np.abs(step).max()
+                if np.isnan(size):
+                    break
+                if size <= _TOLERANCE:
+                    variance = float(inverse(information, events)[0, 0])
+                    return coefficients + step, scores - information @ step, variance
+                step /= max(size / 3, 1)
+        return coefficients * np.nan, step * np.nan, np.nan

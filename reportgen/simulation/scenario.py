@@ -1,0 +1,44 @@
+"""What is to be simulated."""
+
+from dataclasses import dataclass
+
+from ..methods.base import Method
+from ..trial.trial import Trial
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A trial of a given size, when it is analysed, and by which methods."""
+
+    trial: Trial
+    subjects: tuple[int, int]
+    """Control, then treatment. A one-arm trial has no controls."""
+    methods: tuple[Method, ...]
+    """All are run on the same data sets."""
+    events: tuple[int, ...] = ()
+    """The event count of each look, the final analysis last. With none, the analysis is at ``follow_up.end``.
+
+    A look whose count is never reached does not take place: the trial goes on to its final analysis, which
+    is then held when the last subject's follow-up ends.
+    """
+    efficacy: tuple[float, ...] = ()
+    """By look, the z value at or above which a method succeeds, and the first method stops the trial.
+
+    With none, a method succeeds if its p-value at the final analysis is below its alpha.
+    """
+    futility: tuple[float, ...] = ()
+    """By look, the z value below which the first method stops the trial."""
+    redraw_history: bool = False
+    """Whether each trial draws its own historical evidence for the margin."""
+
+    def __post_init__(self) -> None:
+        if not self.methods or min(self.subjects) < 0 or sum(self.subjects) < 1:
+            raise ValueError("A scenario needs a method and at least one subject.")
+        if min(self.events, default=1) < 1 or list(self.events) != sorted(self.events):
+            raise ValueError("The event counts of the looks must be positive, and in order.")
+        if any(bounds and len(bounds) != self.looks for bounds in (self.efficacy, self.futility)):
+            raise ValueError("There must be one bound for each look, or none.")
+
+    @property
+    def looks(self) -> int:
+        return max(len(self.events), 1)

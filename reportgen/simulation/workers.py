@@ -1,0 +1,57 @@
+"""Runs chunks on this machine's cores. Threads suffice, as NumPy works outside the interpreter's lock."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Protocol
+
+import numpy as np
+
+from .chunks import Chunk
+from .outcome import Outcome
+
+_MEMORY_FOR_THREADS = 300e6
+_BYTES_PER_SUBJECT = 400
+
+
+class _Pending(Protocol):
+    def result(self) -> Outcome: ...
+
+
+def in_order(chunks: Iterable[Chunk], submit: Callable[[Chunk], _Pending], ahead: int) -> Iterator[Outcome]:
+    """The chunks' outcomes in the chunks' order, with no more than ``ahead`` of them waiting."""
+    pending: deque[_Pending] = deque()
+    for chunk in chunks:
+        pending.append(submit(chunk))
+        if len(pending) >= ahead:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_chunk(chunk: Chunk) -> Outcome:
+    # Freeing one large block teaches glibc's allocator to keep smaller ones, instead of handing each
+    # batch's arrays back to the system and faulting their pages in again.
+    np.empty(2**24, np.uint8)
+    return chunk.run()
+
+
+def on_threads(
+    chunks: Iterable[Chunk], jobs: int | None, batch_subjects: int
+) -> Generator[Outcome, None, None]:
+    """By default, a thread for each core, or as many as have room for a batch of this many subjects."""
+    room = max(int(_MEMORY_FOR_THREADS / (_BYTES_PER_SUBJECT * batch_subjects)), 1)
+    threads = jobs or min(usable_cores(), room)
+    if threads == 1:
+        yield from map(run_chunk, chunks)
+        return
+    pool = ThreadPoolExecutor(threads, "simulation")
+    try:
+        yield from in_order(chunks, lambda chunk: pool.submit(run_chunk, chunk), 4 * threads)
+    finally:
+        pool.shutdown(cancel_futures=True)
