@@ -14,7 +14,7 @@ from reportgen.render.axes import Axis, horizontal_axis, linear_axis
 from reportgen.render.chart_parts import BLACK, GREY, PALE, RULE_DASHES, TICK, WIDTH, Across, Pen
 from reportgen.render.drawing import LINE_HEIGHT, Drawing, Point, Shape, Text, lines_of, measure
 
-_PLOT_HEIGHT = 172.0
+_PLOT_HEIGHT = 165.0
 _LINES = (
     Pen(BLACK, 1.4),
     Pen("#1f5a96", 1.4, (6, 2.5)),
@@ -26,7 +26,7 @@ _LINES = (
     Pen("#17616b", 1.2, (6, 1.8, 1.3, 1.8, 1.3, 1.8)),
 )
 _MARKERS = ("circle", "square", "triangle", "wedge")
-_MARK_SHAPES = ("diamond", "circle", "square", "triangle", "wedge")
+_MARK_SHAPES = ("diamond", "diamond", "square", "wedge", "circle", "triangle")
 
 
 @dataclass(frozen=True)
@@ -127,8 +127,14 @@ def line_chart(
         area.draw_curve(curve, pen)
     named = len(series) > 1 or legend_title
     entries = [(one.label, pen) for one, pen in zip(series, pens, strict=True) if named and one.label]
-    entries += area.draw_marks(marks)
-    drawing.height = (parts.legend(drawing, entries, legend_title, end + 7) if entries else end) + 2
+    marked = area.draw_marks(marks)
+    # A title speaks of the series, so the marks then go on a line of their own.
+    for group, title in (
+        [(entries, legend_title), (marked, None)] if legend_title else [(entries + marked, None)]
+    ):
+        if group:
+            end = parts.legend(drawing, group, title, end + 5)
+    drawing.height = end + 2
     return Chart(drawing)
 
 

@@ -13,12 +13,14 @@ Element: TypeAlias = Any
 
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 BLOCKS = frozenset(
-    HEADINGS
-    + ("html", "head", "title", "body", "header", "nav", "main", "footer", "section", "article", "aside")
-    + ("div", "p", "pre", "blockquote", "hr", "ul", "ol", "li", "dl", "dt", "dd", "figure", "figcaption")
-    + ("table", "caption", "colgroup", "col", "thead", "tbody", "tfoot", "tr", "th", "td")
+    {"html", "head", "title", "body", "header", "nav", "main", "footer", "section", "article", "aside"}
+    | {"div", "p", "pre", "blockquote", "hr", "ul", "ol", "li", "dl", "dt", "dd", "figure", "figcaption"}
+    | {"table", "caption", "colgroup", "col", "thead", "tbody", "tfoot", "tr", "th", "td", *HEADINGS}
 )
+# In points, as in the style sheet: the margins, the text, and the room for an equation's number.
 PAGE_MARGIN = 72.0
+TEXT_SIZE = 12.0
+NUMBER_ROOM = 36.0
 _PAPERS = {"a4": (595.3, 841.9), "letter": (612.0, 792.0)}
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -62,8 +64,7 @@ def printable(text: str) -> str:
 def parse(html: str) -> Element:
     parser = lxml_html.HTMLParser(encoding="utf-8", remove_comments=True, huge_tree=True)
     source = printable(html).strip() or "<body></body>"
-    root = lxml_html.document_fromstring(source.encode(), parser=parser, ensure_head_body=True)
-    return root
+    return lxml_html.document_fromstring(source.encode(), parser=parser, ensure_head_body=True)
 
 
 def serialise(root: Element) -> str:

@@ -66,12 +66,13 @@ class Drawing:
 
     def svg(self) -> bytes:
         """Vector form, in which the text is still text and can be searched."""
-        size = f'width="{self.width:.1f}pt" height="{self.height:.1f}pt"'
+        width, height = f"{self.width:.1f}", f"{self.height:.1f}"
+        size = f'width="{width}pt" height="{height}pt" viewBox="0 0 {width} {height}"'
         return "\n".join(
             [
-                f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {self.width:.1f} {self.height:.1f}"'
+                f'<svg xmlns="http://www.w3.org/2000/svg" {size}'
                 f' font-family="{fonts.SERIF_STACK}" font-size="{TEXT_SIZE:g}" stroke-linejoin="round">',
-                f'<rect width="{self.width:.1f}" height="{self.height:.1f}" fill="#ffffff"/>',
+                f'<rect width="{width}" height="{height}" fill="#ffffff"/>',
                 *map(_svg_shape, self.shapes),
                 *map(_svg_text, self.texts),
                 "</svg>\n",

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 from xml.etree import ElementTree
 
 import ziamath
+from ziafont.glyph import CompoundGlyph, SimpleGlyph
+from ziamath.drawable import Drawable, Glyph
 from ziamath.nodes import Mrow
 
 from reportgen.render.latex import to_mathml, unusable
@@ -21,7 +23,8 @@ _BREAKS = (
     frozenset({"=", "<", ">", r"\le", r"\leq", r"\ge", r"\geq", r"\approx"}),
     frozenset({"+", "-", r"\times"}),
 )
-_ACCENT_GLYPHS = {"^": "ˆ", "~": "\u0303"}
+_ACCENT_GLYPHS = {"^": "ˆ", "~": "˜"}
+_WIDE_ACCENT_GLYPHS = {"^": "\u0302", "~": "\u0303"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Formula:
     depth: float
 
 
-class _Row(Mrow, tag="mrow"):  # type: ignore[call-arg]
+class _Row(Mrow, tag="mrow"):
     """A row that is measured for its brackets only if it has some that stretch.
 
     ziamath lays every row out twice, so its time doubles with each level of nesting.
@@ -47,6 +50,48 @@ class _Row(Mrow, tag="mrow"):  # type: ignore[call-arg]
         return super()._get_height_nostretch(line, **kwargs)
 
 
+class _SharedGlyph(Drawable):
+    """A glyph drawn by reference to its outline, which is worked out once and written once a formula."""
+
+    def __init__(self, drawn: Glyph, name: str) -> None:
+        self.bbox, self._drawn, self._name = drawn.bbox, drawn, name
+
+    def draw(self, x: float, y: float, svg: ElementTree.Element) -> tuple[float, float]:
+        scale = f"{self._drawn.funit_to_points(1):.5g}"
+        transform = f"matrix({scale} 0 0 {scale} {x:.2f} {y:.2f})"
+        ElementTree.SubElement(svg, "use", href=f"#{self._name}", transform=transform)
+        return x + self._drawn.xadvance(), y
+
+
+def _share_outlines(node: Drawable, outlines: dict[str, str]) -> None:
+    for index, child in enumerate(node.nodes):
+        if not isinstance(child, Glyph):
+            _share_outlines(child, outlines)
+        elif (
+            type(child.glyph) in (SimpleGlyph, CompoundGlyph) and child.glyph.operators and not child.phantom
+        ):
+            name = f"g{child.glyph.index}"
+            outlines[name] = _outline(child.glyph)
+            node.nodes[index] = _SharedGlyph(child, name)
+
+
+def _flattened(parent: ElementTree.Element) -> list[ElementTree.Element]:
+    """The shapes in an element, without the groups and colours that change nothing."""
+    shapes = []
+    for child in parent:
+        if child.get("fill") == "black":
+            del child.attrib["fill"]
+        shapes += _flattened(child) if child.tag == "g" and not child.attrib else [child]
+    return shapes
+
+
+@cache
+def _outline(glyph: SimpleGlyph) -> str:
+    """The path of a glyph, in the units of its font."""
+    path = glyph.svgpath(scale_factor=1 / glyph.funits_to_points(1, 1))
+    return "" if path is None else re.sub(r" ?([MLQCZ]) ?", r"\1", path.attrib["d"])
+
+
 @lru_cache(maxsize=1024)
 def typeset(latex: str, *, display: bool = False) -> Formula:
     mathml = to_mathml(latex, display=display)
@@ -54,13 +99,16 @@ def typeset(latex: str, *, display: bool = False) -> Formula:
     with _settings():
         try:
             formula = ziamath.Math(mathml, size=_EM, margin=_MARGIN)
+            outlines: dict[str, str] = {}
+            _share_outlines(formula.node, outlines)
             svg = formula.svgxml()
         except (ValueError, IndexError, KeyError, AttributeError) as error:
             raise unusable(latex, "it uses a construction that is not supported") from error
     _, top, width, height = map(float, svg.attrib["viewBox"].split())
     del svg.attrib["xmlns:xlink"]
-    for path in svg.iter("path"):
-        path.set("d", re.sub(r" ?([MLQCZ]) ?", r"\1", path.attrib["d"]))
+    svg[:] = _flattened(svg)
+    svg.insert(0, definitions := ElementTree.Element("defs"))
+    definitions.extend(ElementTree.Element("path", id=name, d=path) for name, path in outlines.items())
     return Formula(latex, ElementTree.tostring(svg), width / _EM, height / _EM, (top + height) / _EM)
 
 
@@ -104,8 +152,8 @@ def _prepare(mathml: ElementTree.Element) -> None:
             if child.tag == "mo":
                 _prepare_operator(child, previous, parent)
             previous = child
-        if parent.tag == "mtable" and parent.get("columnspacing"):
-            parent.set("columnspacing", "0.2em")
+        if parent.tag == "mtable":
+            parent.set("columnspacing", "0.2em" if parent.get("columnspacing") else "1em")
     for row in mathml.iter("mrow"):
         if not any(child.get("fence") == "true" for child in row):
             row.set(_RIGID, "true")
@@ -116,7 +164,8 @@ def _prepare_operator(
 ) -> None:
     text = operator.text or ""
     if parent.tag == "mover" and previous is not None:
-        operator.text = _ACCENT_GLYPHS.get(text, text)
+        one_letter = previous.tag == "mi" and len(previous.text or "") == 1
+        operator.text = (_ACCENT_GLYPHS if one_letter else _WIDE_ACCENT_GLYPHS).get(text, text)
     elif operator.get("fence") != "true" and "minsize" not in operator.attrib:
         operator.set("stretchy", "false")
     follows_operator = previous is not None and (
@@ -124,6 +173,8 @@ def _prepare_operator(
     )
     if text in ("−", "+", "±") and (previous is None or follows_operator):
         operator.attrib.update(form="prefix", lspace="0", rspace="0")
+    elif text == "×":
+        operator.attrib.update(lspace="0.222em", rspace="0.222em")
     elif text == "/":
         operator.attrib.update(lspace="0", rspace="0")
 

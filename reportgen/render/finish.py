@@ -8,9 +8,6 @@ from reportgen.render import dom, latex, numbering, table_layout, whitespace
 from reportgen.render.dom import Element, PageSetup, make
 from reportgen.render.equations import Formula, typeset, typeset_lines
 
-_TEXT_SIZE = 12.0
-_NUMBER_ROOM = 36.0
-
 
 def finish(html: str) -> str:
     """Number, cross-refer, typeset and lay out a rendered template. The result needs no other file."""
@@ -39,7 +36,7 @@ def _typeset_maths(root: Element, page: PageSetup) -> None:
             if element.tag == "span":
                 _set_inline(element, source)
             else:
-                _set_display(element, source, (page.text_width() - _NUMBER_ROOM) / _TEXT_SIZE)
+                _set_display(element, source, (page.text_width() - dom.NUMBER_ROOM) / dom.TEXT_SIZE)
         except InputError as error:
             faults += error.faults
     if faults:

@@ -14,7 +14,7 @@ _ARGUMENTS = {
 }
 _TOKENS = ("mi", "mn", "mo", "mtext")
 _GROUPS = ("math", "mrow", "mstyle", "mpadded", "mphantom", "msqrt", "mspace", "mtable", "mtr", "mtd")
-_RELATIONS = "=<>≤≥≈≠∼→"
+RELATIONS = frozenset("=<>≤≥≈≠∼→")
 
 
 def to_mathml(latex: str, *, display: bool = False) -> Element:
@@ -25,6 +25,8 @@ def to_mathml(latex: str, *, display: bool = False) -> Element:
     if bare.count("{") != bare.count("}"):
         raise unusable(latex, "its braces do not pair up")
     source = re.sub(r"\\(begin|end)\{aligned\}", r"\\\1{align*}", latex)
+    # Without the space, the converter leaves a single letter in italics.
+    source = source.replace(r"\mathrm{", r"\mathrm {")
     try:
         root = convert_to_element(source, display="block" if display else "inline")
     except Exception as error:  # The converter's errors have no common base.
@@ -87,7 +89,7 @@ def as_text(latex: str) -> str:
 def _linear(element: Element) -> str:
     if element.tag in _TOKENS:
         text = element.text or ""
-        spaced = text in _RELATIONS or (element.tag != "mn" and len(text) > 1 and text.islower())
+        spaced = text in RELATIONS or (element.tag != "mn" and len(text) > 1 and text.islower())
         return f" {text} " if spaced else text
     parts = [_linear(child) for child in element]
     held = [

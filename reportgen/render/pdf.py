@@ -1,5 +1,6 @@
 """The finished HTML as PDF/A-2b, in the form that electronic submissions ask for."""
 
+import gc
 import io
 import os
 import warnings
@@ -12,7 +13,7 @@ from typing import Any
 import pikepdf
 
 from reportgen.errors import MachineError, refusal
-from reportgen.render import dom, fonts
+from reportgen.render import dom, fonts, pdf_formulas
 
 _NO_PANGO = """\
 A PDF needs the Pango library, which could not be loaded. Install it, then build again:
@@ -31,14 +32,15 @@ caption[data-bookmark], figcaption[data-bookmark] { bookmark-level: 7 }
 
 def to_pdf(finished_html: str) -> bytes:
     """Print a document. In one environment the same HTML always gives the same bytes."""
-    weasyprint = _weasyprint()
-    font_config, base_sheet = _base_style()
-    source = weasyprint.HTML(
-        string=_for_print(finished_html), url_fetcher=weasyprint.URLFetcher(allowed_protocols=["data"])
-    )
+    root = _for_print(finished_html)
     options = {"pdf_variant": "pdf/a-2b", "uncompressed_pdf": True}
-    with _fixed_font_dates():
-        document = source.render(font_config=font_config, stylesheets=[base_sheet], **options)
+    with _collector_paused(), _fixed_font_dates():
+        weasyprint = _weasyprint()
+        font_config, base_sheet = _base_style()
+        images = pdf_formulas.take_formulas(root)
+        fetcher = weasyprint.URLFetcher(allowed_protocols=["data"])
+        source = weasyprint.HTML(string=dom.serialise(root), url_fetcher=fetcher)
+        document = source.render(font_config=font_config, stylesheets=[base_sheet], cache=images, **options)
         printed = document.write_pdf(**options)
     if missing := [chr(code) for font in document.fonts.values() for code in font.missing]:
         raise fonts.missing_glyphs(missing)
@@ -67,7 +69,7 @@ def _base_style() -> tuple[Any, Any]:
     return font_config, sheet
 
 
-def _for_print(html: str) -> str:
+def _for_print(html: str) -> dom.Element:
     """Add the document's properties, and take out web links and attachments."""
     root = dom.parse(html)
     page = dom.page_setup(root)
@@ -88,7 +90,19 @@ def _for_print(html: str) -> str:
     root.head.extend(
         dom.make("meta", name=name, content=value) for name, value in properties.items() if value
     )
-    return dom.serialise(root)
+    return root
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Layout makes many objects and frees few, so looking for garbage meanwhile only costs time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 @contextmanager

@@ -106,6 +106,6 @@ def _text_needs(cell: Cell) -> tuple[float, float]:
     if cell.element.find(".//code") is not None:
         whole, word = whole * 1.3, word * 1.3
     # Prose squeezed to one word a line fits, but cannot be read.
-    readable = min(whole / (4 if cell.heading else 2), 10.0)
+    readable = min(whole / 4 if cell.heading else max(whole / 2, min(whole, 5.0)), 10.0)
     least = max(min(word, _LONGEST_WORD), readable, *formulas)
     return least, max(least, whole + 0.2 * sum(formulas))

@@ -8,7 +8,8 @@ from reportgen.render.table_grid import Cell, Grid
 # In points, as in the style sheet.
 FULL_SIZE = 10.0
 COMPACT_SIZE = 9.0
-_SHORT_TABLE_LINES = 22
+_SHORT_TABLE_LINES = 16
+_WIDER_FONT = 1.22
 
 
 def lay_out(table: Element, page: PageSetup) -> None:
@@ -32,8 +33,7 @@ def lay_out(table: Element, page: PageSetup) -> None:
         _align_numbers(grid)
         if compact:
             part.classes.add("compact")
-        if _lines(grid, widths) <= _SHORT_TABLE_LINES:
-            part.classes.add("short")
+        _mark_heights(part, grid, widths)
         wrap(part, make("div", css_class="scroll"))
     holder.extend(notes)
     if turned:
@@ -63,6 +63,10 @@ def _share(least: list[float], most: list[float], room: float) -> list[float]:
     """Widths that fill the room. Columns that are nearest to not wrapping get their wish first."""
     if sum(least) >= room:
         return [width * room / sum(least) for width in least]
+    # Where there is room, allow for a wider font, so that words still do not break in a sponsor's styles.
+    slack = min(_WIDER_FONT, 1 + (room / sum(least) - 1) / 2)
+    least = [width * slack for width in least]
+    most = [max(pair) for pair in zip(least, most, strict=True)]
     if sum(most) <= room:
         spare = room - sum(most)
         return [width + spare * (1 / len(most) + width / sum(most)) / 2 for width in most]
@@ -77,13 +81,17 @@ def _share(least: list[float], most: list[float], room: float) -> list[float]:
     return widths
 
 
-def _lines(grid: Grid, widths: list[float]) -> float:
-    """Roughly how many lines of text tall the table is."""
+def _mark_heights(table: Element, grid: Grid, widths: list[float]) -> None:
+    """A short table is kept on one page, and a tall row may run over to the next."""
     heights = [1.0] * len(grid.rows)
     for cell in grid.cells:
         width = sum(widths[cell.column : cell.column + cell.columns])
         heights[cell.row] = max(heights[cell.row], len(cell.text) * 0.45 / width)
-    return sum(heights)
+    if sum(heights) <= _SHORT_TABLE_LINES:
+        table.classes.add("short")
+    for row, lines in zip(grid.rows, heights, strict=True):
+        if lines > _SHORT_TABLE_LINES:
+            row.classes.add("tall")
 
 
 def _set_widths(table: Element, widths: list[float], least: float) -> None:

@@ -12,9 +12,10 @@ FORMULAS = (
     r"H_0\colon \theta \ge 1.30 \quad \text{against} \quad H_1\colon \theta < 1.30",
     r"d = \frac{(z_{1-\alpha} + z_{1-\beta})^2}{p(1-p)\,(\log\theta_0 - \log\theta_1)^2} = 1{,}234.5",
     r"P_j = \int_0^\infty h_j(t)\,S_j(t)\,G(t)\,\mathrm{d}t",
-    r"1-\beta = \Phi\left(\sqrt{\frac{d}{4}}\,\left|\log\frac{\theta_0}{\theta_1}\right| - z_{1-\alpha}\right)",
-    r"\hat\theta = \exp\left\{\frac{\sum_i w_i \hat{y}_i}{\sum_i w_i}\right\}, \quad \bar{S}(t) \le \max_t S(t)",
+    r"1-\beta = \Phi\left(\sqrt{\frac{d}{4}}\,\left|\log\frac{\theta_0}{\theta_1}\right| - z_\alpha\right)",
+    r"\hat\theta = \exp\left\{\frac{\sum_i w_i \hat{y}_i}{\sum_i w_i}\right\}, \quad \bar{S} \le \max_t S(t)",
     r"\mathrm{HR} = \min(a, b) \times e^{-\lambda t} = -0.20 \times 95\%",
+    r"\begin{aligned} S'(t) &= -h(t)\,S(t) \\ &= -f(t) \end{aligned}",
 )
 
 
@@ -110,7 +111,8 @@ def document(figures: dict[str, Chart], **setup: str) -> str:
 <h2 id="general"><span class="number">10.1</span> General Considerations</h2>
 <p>Non-inferiority will be concluded if the upper limit of the two-sided 95% confidence interval for the
    hazard ratio (<span class="math">\theta</span>) is below <strong>1.30</strong>
-   . The level is <span class="math">\alpha = 0.025</span>, so <span class="math">z_{{1-\alpha}}</span> is 1.96
+   . The level is <span class="math">\alpha = 0.025</span>, so
+   <span class="math">z_{{1-\alpha}}</span> is 1.96
    (<a class="cite" href="#ref-schoenfeld">Schoenfeld 1983</a>). See <a class="ref" href="#table-sizes"></a>,
    <a class="ref" href="#figure-forest"></a>, <a class="ref" href="#equation-1"></a> and
    <a class="ref" href="#size"></a>. Doses are in mg/m<sup>2</sup>, and M<sub>1</sub> is <em>fixed</em>.</p>

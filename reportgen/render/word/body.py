@@ -1,0 +1,213 @@
+"""The blocks of the HTML as paragraphs, lists, tables and sections."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from reportgen.render.charts import Chart
+from reportgen.render.dom import (
+    BLOCKS,
+    HEADINGS,
+    NUMBER_ROOM,
+    TEXT_SIZE,
+    Element,
+    has_class,
+    page_setup,
+    plain_text,
+)
+from reportgen.render.numbering import link_target
+from reportgen.render.omml import to_omml
+from reportgen.render.word import markup
+from reportgen.render.word.markup import KEEP_WITH_NEXT, field, paragraph, run, setting, twips
+from reportgen.render.word.package import section
+from reportgen.render.word.styles import LIST_INDENT, Styles
+from reportgen.render.word.tables import TableWriter
+from reportgen.render.word.text import Formats, TextWriter, with_tails
+
+_PARAGRAPH_STYLES = {
+    "title": "Title",
+    "subtitle": "Subtitle",
+    "meta": "Document Details",
+    "note": "Table Note",
+    "gap": "Missing Statement",
+    "caution": "Caution",
+}
+_CONTAINER_STYLES = {"blockquote": "Quote", "footer": "Closing Note", "figure": "Figure"}
+
+
+@dataclass(frozen=True)
+class _Context:
+    """How a paragraph is set at this place in the document."""
+
+    style: str = "Body Text"
+    properties: str = ""
+    formats: Formats = frozenset()
+    list_level: int = 0
+
+
+class BodyWriter:
+    def __init__(self, root: Element, styles: Styles, charts: Mapping[str, Chart]) -> None:
+        self._root, self._styles, self._page = root, styles, page_setup(root)
+        self.text = TextWriter(root, styles, charts, self._page.text_width())
+        self._turned = False
+        self._started = False
+        # The bookmarks and the list marker that are waiting for the next paragraph.
+        self._anchors = ""
+        self._marker: tuple[str, str] | None = None
+
+    def write(self) -> str:
+        blocks = self._children(self._root.body, _Context())
+        return blocks + section(self._page, turned=self._turned)
+
+    def _children(self, parent: Element, context: _Context) -> str:
+        """Write an element's blocks, making a paragraph of each stretch of text between them."""
+        nodes = [node for node in [parent.text or "", *with_tails(parent)] if not _is_line_break(node)]
+        written = []
+        for are_blocks, group in groupby(nodes, lambda node: getattr(node, "tag", None) in BLOCKS):
+            if are_blocks:
+                written += [self._block(element, context) for element in group]
+            elif content := self.text.nodes(group, context.formats):
+                written.append(self._turn_page(parent) + self._paragraph(content, context))
+        return "".join(written)
+
+    def _paragraph(self, content: str, context: _Context) -> str:
+        style, properties = self._marker or (context.style, context.properties)
+        content, self._anchors, self._marker = self._anchors + content, "", None
+        self._started = True
+        return paragraph(self._styles[style], content, properties)
+
+    def _turn_page(self, element: Element) -> str:
+        """End the section if the element belongs on a page that lies the other way."""
+        turned = any(has_class(outer, "turned") for outer in (element, *element.iterancestors()))
+        if turned == self._turned:
+            return ""
+        ending, self._turned = section(self._page, turned=self._turned), turned
+        return paragraph(self._styles["Table End"], properties=ending) if self._started else ""
+
+    def _block(self, element: Element, context: _Context) -> str:
+        if has_class(element, "draft-mark"):
+            return ""
+        if element.tag in HEADINGS:
+            return self._turn_page(element) + self._heading(element)
+        if element.tag == "table":
+            return self._turn_page(element) + self._table(element)
+        if has_class(element, "equation"):
+            return self._turn_page(element) + self._equation(element)
+        if element.tag == "nav" and element.get("id") == "contents" and element.find("ol") is not None:
+            return self._contents(element)
+        if element.tag == "figcaption":
+            keep = KEEP_WITH_NEXT * _is_note(element.getparent().getnext())
+            return self._paragraph(self.text.caption(element), _Context("caption", keep))
+        if element.find("figcaption") is None:
+            self._anchors += self.text.bookmark(element)
+        if element.tag in ("ul", "ol"):
+            return self._list(element, context)
+        if element.tag == "pre":
+            code = self.text.nodes([element.text_content().strip("\n")])
+            return self._turn_page(element) + self._paragraph(code, _Context("Source Code"))
+        return self._children(element, _context_within(element, context))
+
+    def _heading(self, heading: Element) -> str:
+        style = f"heading {heading.tag[1]}"
+        # The numbers are those of the protocol template, so a style's own numbering is switched off.
+        unnumbered = f'<w:numPr>{setting("numId", 0)}</w:numPr><w:ind w:left="0" w:firstLine="0"/>'
+        context = _Context(style, unnumbered * self._styles.numbers_itself(style))
+        return self._paragraph(self.text.heading(heading), context)
+
+    def _list(self, element: Element, context: _Context) -> str:
+        ordered, level, start = element.tag == "ol", min(context.list_level, 8), element.get("start", "")
+        numbering = self._styles.new_list(
+            ordered=ordered, level=level, start=int(start) if start.isdecimal() else 1
+        )
+        style = (
+            "Bibliography"
+            if has_class(element, "references")
+            else "List Number"
+            if ordered
+            else "List Bullet"
+        )
+        indent = f'<w:ind w:left="{twips(LIST_INDENT * (level + 1))}"/>'
+        inner = _Context("List Continue", indent, context.formats, level + 1)
+        if context.style.startswith("Table"):
+            style, inner = context.style, replace(inner, style=context.style)
+        written = []
+        for item in element.iterchildren("li"):
+            self._marker = style, numbering
+            written.append(self._block(item, inner) or self._paragraph("", inner))
+        return "".join(written)
+
+    def _table(self, table: Element) -> str:
+        caption = table.find("caption")
+        if caption is None:
+            self._anchors += self.text.bookmark(table)
+            above = self._spacer(4, keep=True)
+        else:
+            above = self._paragraph(self.text.caption(caption), _Context("caption", KEEP_WITH_NEXT))
+        noted = _is_note(table.getparent().getnext())
+        writer = TableWriter(table, self._page.text_width(turned=self._turned), self._styles, self._cell)
+        return above + writer.write(before_note=noted) + ("" if noted else self._spacer(9))
+
+    def _cell(self, cell: Element, style: str, properties: str, bold: bool) -> str:
+        for element in (cell.getparent(), cell) if cell.getprevious() is None else (cell,):
+            self._anchors += self.text.bookmark(element)
+        return self._children(cell, _Context(style, properties, frozenset({"b"} if bold else ())))
+
+    def _spacer(self, points: float, *, keep: bool = False) -> str:
+        """Word has no space around tables, and joins two that touch."""
+        properties = KEEP_WITH_NEXT * keep + f'<w:spacing w:after="{twips(points)}"/>'
+        return self._paragraph("", _Context("Table End", properties))
+
+    def _equation(self, equation: Element) -> str:
+        """A formula beside its number. Word sets it in display style only if it has a paragraph to itself."""
+        room, lines = self._page.text_width() - NUMBER_ROOM, ""
+        for image in equation.xpath("span/img"):
+            fitting = room / float(image.get("data-width"))
+            formula = to_omml(image.get("alt"), display=True, size=fitting if fitting < TEXT_SIZE else None)
+            lines += self._paragraph(formula, _Context("Equation"))
+        labels = equation.xpath("span[@class='equation-number']/text()")
+        if not labels:
+            return lines
+        number = self.text.bookmark(equation, field("SEQ Equation \\* ARABIC", labels[0].strip("()")))
+        label = self._paragraph(run("(") + number + run(")"), _Context("Equation", setting("jc", "right")))
+        return markup.layout_row([(room, lines), (NUMBER_ROOM, label)]) + self._spacer(0)
+
+    def _contents(self, nav: Element) -> str:
+        """A contents field that lists the headings. Word fills in the pages when it opens the file."""
+        titles = [
+            self._paragraph(self.text.content(title), _Context("TOC Heading")) for title in nav.findall("p")
+        ]
+        links = nav.xpath("ol/li/a")
+        tabs = (
+            f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{twips(self._page.text_width())}"/></w:tabs>'
+        )
+        entries = []
+        for link in links:
+            name = self.text.bookmark_name(link_target(link), "Toc")
+            entry = run(plain_text(link)) + markup.TAB + field(f"PAGEREF {name} \\h", "")
+            content = f'<w:hyperlink w:anchor="{name}">{entry}</w:hyperlink>'
+            content = markup.field_start('TOC \\o "1-3" \\h \\z') * (link is links[0]) + content
+            content += markup.field_end() * (link is links[-1])
+            level = next((level for level in "23" if has_class(link.getparent(), f"level-{level}")), "1")
+            entries.append(self._paragraph(content, _Context(f"toc {level}", tabs)))
+        return "".join(titles + entries)
+
+
+def _is_line_break(node: Element | str) -> bool:
+    return isinstance(node, str) and node in ("", "\n")
+
+
+def _is_note(element: Element | None) -> bool:
+    return element is not None and has_class(element, "note")
+
+
+def _context_within(element: Element, context: _Context) -> _Context:
+    named = (
+        _PARAGRAPH_STYLES[name] for name in element.get("class", "").split() if name in _PARAGRAPH_STYLES
+    )
+    style = next(named, _CONTAINER_STYLES.get(element.tag))
+    if style:
+        return replace(context, style=style)
+    following = element.getnext()
+    if element.tag == "p" and following is not None and has_class(following, "equation"):
+        return replace(context, properties=KEEP_WITH_NEXT + context.properties.removeprefix(KEEP_WITH_NEXT))
+    return context

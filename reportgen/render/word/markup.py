@@ -1,0 +1,77 @@
+"""The small pieces of WordprocessingML that the rest are made from."""
+
+from html import escape
+
+WORD = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
+RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+NAMESPACES = (
+    f'xmlns:w="{WORD}" xmlns:r="{RELATIONSHIPS}"'
+    ' xmlns:m="http://schemas.openxmlformats.org/officeDocument/2006/math"'
+    ' xmlns:wp="http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing"'
+    ' xmlns:a="http://schemas.openxmlformats.org/drawingml/2006/main"'
+    ' xmlns:pic="http://schemas.openxmlformats.org/drawingml/2006/picture"'
+)
+KEEP_WITH_NEXT = "<w:keepNext/>"
+TAB = "<w:r><w:tab/></w:r>"
+
+
+def twips(points: float) -> int:
+    return round(points * 20)
+
+
+def setting(name: str, value: object) -> str:
+    return f'<w:{name} w:val="{escape(str(value))}"/>'
+
+
+def run(text: str, properties: str = "") -> str:
+    if not text:
+        return ""
+    properties = f"<w:rPr>{properties}</w:rPr>" if properties else ""
+    return f'<w:r>{properties}<w:t xml:space="preserve">{escape(text, quote=False)}</w:t></w:r>'
+
+
+def paragraph(style_id: str, content: str = "", properties: str = "") -> str:
+    """``properties`` must be in the schema's order: keepNext, numPr, pBdr, tabs, spacing, ind, jc."""
+    return f"<w:p><w:pPr>{setting('pStyle', style_id)}{properties}</w:pPr>{content}</w:p>"
+
+
+def field_start(instruction: str) -> str:
+    code = f'<w:r><w:instrText xml:space="preserve"> {escape(instruction, quote=False)} </w:instrText></w:r>'
+    return _field_mark("begin") + code + _field_mark("separate")
+
+
+def field_end() -> str:
+    return _field_mark("end")
+
+
+def field(instruction: str, shown: str, properties: str = "") -> str:
+    """A field, with the text that it shows until Word updates it."""
+    return field_start(instruction) + run(shown, properties) + field_end()
+
+
+def _field_mark(kind: str) -> str:
+    return f'<w:r><w:fldChar w:fldCharType="{kind}"/></w:r>'
+
+
+def border(side: str, points: float, *, kind: str = "single", space: int = 0) -> str:
+    return f'<w:{side} w:val="{kind}" w:sz="{round(points * 8)}" w:space="{space}" w:color="000000"/>'
+
+
+def shading(colour: str) -> str:
+    return f'<w:shd w:val="clear" w:color="auto" w:fill="{colour}"/>'
+
+
+def layout_row(cells: list[tuple[float, str]], align: str = "center") -> str:
+    """Paragraphs side by side, in a table with no rules. Each cell is its width in points and its content."""
+    total = sum(width for width, _ in cells)
+    columns = "".join(f'<w:gridCol w:w="{twips(width)}"/>' for width, _ in cells)
+    row = "".join(
+        f'<w:tc><w:tcPr><w:tcW w:w="{round(5000 * width / total)}" w:type="pct"/>{setting("vAlign", align)}'
+        f"</w:tcPr>{content}</w:tc>"
+        for width, content in cells
+    )
+    return (
+        '<w:tbl><w:tblPr><w:tblW w:w="5000" w:type="pct"/><w:tblLayout w:type="fixed"/><w:tblCellMar>'
+        '<w:left w:w="0" w:type="dxa"/><w:right w:w="0" w:type="dxa"/></w:tblCellMar></w:tblPr>'
+        f"<w:tblGrid>{columns}</w:tblGrid><w:tr><w:trPr><w:cantSplit/></w:trPr>{row}</w:tr></w:tbl>"
+    )

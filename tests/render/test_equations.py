@@ -1,0 +1,72 @@
+from xml.etree import ElementTree
+
+import pytest
+
+from reportgen.errors import InputError
+from reportgen.render.equations import typeset, typeset_lines
+from reportgen.render.latex import as_text
+from reportgen.render.omml import to_omml
+from reportgen.render.word.markup import NAMESPACES
+
+MATHS = {"m": "http://schemas.openxmlformats.org/officeDocument/2006/math"}
+
+
+def omml(latex):
+    return ElementTree.fromstring(f"<root {NAMESPACES}>{to_omml(latex)}</root>")
+
+
+def text_at(latex, path):
+    return "".join(omml(latex).find(f".//{path}", MATHS).itertext())
+
+
+@pytest.mark.parametrize("latex", [r"\fraq{a}{b}", r"\frac{a}", "{a", "a}", r"\left( a", "", r"\text{\foo}"])
+@pytest.mark.parametrize("convert", [typeset, to_omml])
+def test_bad_latex_is_refused(convert, latex):
+    with pytest.raises(InputError, match="cannot be typeset"):
+        convert(latex)
+
+
+def test_depth_is_the_part_below_the_baseline():
+    assert typeset("x").depth < 0.05 < 0.2 < typeset("y").depth
+
+
+def test_a_thousands_separator_is_not_spaced_as_a_comma():
+    assert typeset("1{,}234").width == pytest.approx(typeset("1.234").width, abs=0.02)
+
+
+def test_only_sized_brackets_stretch():
+    plain, sized = (typeset(latex, display=True) for latex in (r"(\frac{a}{b})", r"\left(\frac{a}{b}\right)"))
+    assert sized.width > plain.width
+
+
+def test_a_wide_formula_breaks_before_its_relations():
+    term = r"\left(\frac{a + b}{c} + 1{,}234.5678\right)"
+    lines = typeset_lines(" = ".join([term] * 6), 25)
+    assert len(lines) > 1
+    assert all(line.width <= 25 for line in lines)
+    assert all(line.latex.startswith("=") for line in lines[1:])
+    assert sum(line.latex.count(term) for line in lines) == 6
+
+
+def test_plain_text():
+    assert as_text(r"z_{1-\alpha} \le \frac{a+b}{2}") == "z_(1−α) ≤ (a+b)/2"
+
+
+def test_a_script_on_a_bracket_applies_to_the_whole_group():
+    assert text_at("(a+b)^2", "m:sSup/m:e/m:d/m:e") == "a+b"
+
+
+def test_a_sum_holds_its_term_and_no_more():
+    assert text_at(r"\sum_i w_i (a+b) + c", "m:nary/m:e") == "wia+b"
+
+
+def test_a_square_root_hides_its_degree():
+    assert omml(r"\sqrt{x}").find(".//m:rad/m:radPr/m:degHide", MATHS) is not None
+
+
+def test_a_hat_is_an_accent():
+    assert text_at(r"\hat\theta_1", "m:sSub/m:e/m:acc/m:e") == "θ"
+
+
+def test_a_lone_bar_stays_inside_its_brackets():
+    assert text_at("P(A|B)", "m:d/m:e") == "A|B"
