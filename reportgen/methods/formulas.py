@@ -46,12 +46,6 @@ class _Holmgren(Approximation):
 
 
 def _holmgren(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:
-    if hypothesis.margin.fixed_cutoff is not None and not hypothesis.margin.variance:
-        raise UnsoundError(
-            "formula",
-            "Holmgren's formula averages over an uncertain historical effect, and this margin has none.",
-            'Give the margin as a retention, or use formula = "schoenfeld".',
-        )
     return _Holmgren(
         likelihood.log_ratio,
         _schoenfeld_variance(likelihood.trial),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numeric import Array, rising_root
-from .accrual import Entry, UniformEntry
+from .accrual import Entry
 from .curves import LANDMARK_HAZARDS, Curve, Exponential
 from .quadrature import Grid
 from .switching import switching
@@ -34,6 +34,12 @@ class Population:
 
     strata: tuple[Stratum, ...]
     switching_rates: tuple[float, float] = (0.0, 0.0)
+
+    @classmethod
+    def of_rare_events(cls, effect: Callable[[Curve], Curve]) -> "Population":
+        """The stand-in for a design in events alone: in one time unit, too few have the event to unbalance the arms."""
+        control = Exponential(_RARE_HAZARD)
+        return cls((Stratum(1.0, control, effect(control)),))
 
     @cached_property
     def curves(self) -> tuple[tuple[Curve, ...], tuple[Curve, ...]]:
@@ -145,14 +151,6 @@ class Trial:
     population: Population
     follow_up: FollowUp
     share: float
-
-    @classmethod
-    def of_rare_events(cls, effect: Callable[[Curve], Curve], share: float) -> "Trial":
-        """The stand-in for a design in events alone: so few have the event that the arms keep their ratio."""
-        control = Exponential(_RARE_HAZARD)
-        return cls(
-            Population((Stratum(1.0, control, effect(control)),)), FollowUp(UniformEntry(0.0), 1.0), share
-        )
 
     @cached_property
     def exposure(self) -> Exposure:

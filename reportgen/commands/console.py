@@ -1,0 +1,84 @@
+"""What the commands share: their common options, progress, and messages."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TextIO
+
+from ..api import calculate
+from ..errors import Fault, InputError, ReportgenError
+from ..results.design import Finding, Results
+from ..spec import Source
+
+_BAR = 30
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("give a whole number of 1 or more")
+    return int(text)
+
+
+def add_specs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("specs", nargs="+", type=Path, metavar="SPEC", help="a spec, or a folder of specs")
+    add_simulation_options(parser)
+
+
+def add_simulation_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=_positive, metavar="N", help="the cores to use (default: all)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="simulate on the Dask cluster at this address")
+    parser.add_argument("--no-cache", action="store_true", help="simulate again, even if nothing has changed")
+
+
+def spec_paths(given: Sequence[Path]) -> list[Path]:
+    """The specs named, with each folder replaced by the specs in it."""
+    paths: list[Path] = []
+    for path in given:
+        found = sorted(p for p in path.iterdir() if p.suffix.lower() == ".toml") if path.is_dir() else [path]
+        if not found:
+            raise InputError([Fault("This folder holds no .toml file.", "Name a spec.", file=str(path))])
+        paths += found
+    return paths
+
+
+def results_of(source: Source, options: argparse.Namespace) -> Results:
+    """Calculate, with a progress bar for the simulation if standard error is a terminal."""
+
+    def show(done: int, total: int) -> None:
+        filled = _BAR * done // total
+        line = f"Simulating [{'#' * filled}{'.' * (_BAR - filled)}] {done:,} of {total:,} trials"
+        print("\r" + (line if done < total else " " * len(line) + "\r"), end="", file=sys.stderr, flush=True)
+
+    return calculate(
+        source,
+        jobs=options.jobs,
+        scheduler=options.scheduler,
+        cache=not options.no_cache,
+        progress=show if sys.stderr.isatty() else None,
+    )
+
+
+def report(error: ReportgenError) -> int:
+    print(error, file=sys.stderr)
+    return error.exit_status
+
+
+def for_each(paths: Iterable[Path], job: Callable[[Path], int]) -> int:
+    """Run a job on every spec, whatever happens to the others, and return the gravest exit status."""
+    status = 0
+    for path in paths:
+        try:
+            status = max(status, job(path))
+        except ReportgenError as error:
+            status = max(status, report(error))
+    return status
+
+
+def print_findings(path: Path, findings: Iterable[Finding], stream: TextIO) -> None:
+    for finding in findings:
+        place = f"{path}:{finding.line}" if finding.line else str(path)
+        kind, ending = (
+            ("waived", f"Waived: {finding.waiver}") if finding.waiver else (finding.severity, finding.remedy)
+        )
+        print(f"{place}: {finding.key}: {kind} [{finding.code}]: {finding.reason} {ending}", file=stream)

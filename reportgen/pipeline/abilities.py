@@ -1,0 +1,135 @@
+"""The combinations in a spec for which there is no sound method."""
+
+from collections.abc import Iterator
+
+from ..errors import Fault, Key
+from ..methods.base import Ability
+from ..methods.registry import METHODS
+from ..spec import Spec
+from .limits import fixed_form
+
+
+def _either(names: list[str]) -> str:
+    quoted = [f'"{name}"' for name in names]
+    return " or ".join(filter(None, (", ".join(quoted[:-1]), quoted[-1])))
+
+
+def needed_abilities(spec: Spec, index: int) -> dict[Ability, str]:
+    """What an endpoint asks of its test, each with the words for it."""
+    endpoint = spec.endpoints[index]
+    curves = endpoint.control or endpoint.strata
+    needs: list[tuple[Ability, object, str]] = [
+        ("one-sided", endpoint.objective != "equivalence", f"the objective {endpoint.objective}"),
+        ("events-alone", not curves, "an endpoint with no control curve"),
+        ("one-arm", spec.arms.historical_control, "a historical control"),
+        ("covariates", endpoint.covariates, "covariates"),
+        ("strata", endpoint.strata or endpoint.stratify_by, "strata"),
+        ("interim", spec.interim and index == spec.lead, "interim analyses timed by events"),
+    ]
+    return {ability: words for ability, needed, words in needs if needed}
+
+
+def unsound_combinations(spec: Spec, index: int) -> Iterator[Fault]:
+    yield from _test_faults(spec, index)
+    yield from _margin_faults(spec, index)
+    yield from _design_faults(spec, index)
+
+
+def _test_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint, key = spec.endpoints[index], ("endpoints", index)
+    kind = METHODS[endpoint.test]
+    for ability, words in needed_abilities(spec, index).items():
+        if ability not in kind.abilities:
+            able = _either([name for name, other in METHODS.items() if ability in other.abilities])
+            yield Fault(
+                f'The test "{kind.name}" has no sound method for {words}.', f"Use {able}.", (*key, "test")
+            )
+    for name in ("formula", "estimator"):
+        choice, choices = getattr(endpoint, name), list(kind.variants) if kind.variant_key == name else []
+        if choice is not None and choice not in choices:
+            remedy = f"Use {_either(choices)}." if choices else f"Remove {name}."
+            yield Fault(
+                f'The {name} "{choice}" does not apply to the test "{kind.name}".', remedy, (*key, name)
+            )
+    if kind.needs_horizon and endpoint.horizon is None:
+        yield Fault(
+            f'The test "{kind.name}" needs a horizon.',
+            "Add horizon, the time at which the curves are compared.",
+            (*key, "horizon"),
+        )
+
+
+def _margin_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint, key = spec.endpoints[index], ("endpoints", index)
+    margin = endpoint.margin
+    retained = margin is not None and margin.retention is not None
+    if (
+        margin
+        and margin.historical
+        and (METHODS[endpoint.test].scale == "odds_ratio" or spec.arms.historical_control)
+    ):
+        yield Fault(
+            "Historical hazard ratios justify a margin only in a randomised trial analysed under proportional "
+            "hazards.",
+            'Remove historical, or use two arms and test = "cox".',
+            (*key, "margin", "historical"),
+        )
+    elif retained and METHODS[endpoint.test].scale != "hazard_ratio":
+        yield Fault(
+            f'Retention is tested on the hazard ratio, which the test "{endpoint.test}" does not estimate.',
+            'Use test = "cox", or give a fixed margin beside the historical data.',
+            (*key, "margin", "retention"),
+        )
+    if endpoint.formula == "holmgren" and not (
+        margin and retained and not fixed_form(margin) and not spec.interim
+    ):
+        yield Fault(
+            "Holmgren's formula averages power over the historical estimate. It needs a retention margin with no "
+            "clinical cap, and no interim analyses.",
+            'Use formula = "schoenfeld".',
+            (*key, "formula"),
+        )
+
+
+def _design_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint = spec.endpoints[index]
+    key: Key = ("endpoints", index)
+    curves = endpoint.control or endpoint.strata
+    if spec.arms.historical_control and not curves:
+        yield Fault(
+            "A trial against a historical control needs its curve.", "Add control.", (*key, "control")
+        )
+    if spec.arms.historical_control and (endpoint.covariates or endpoint.stratify_by):
+        yield Fault(
+            "A test against one known control curve cannot be adjusted or stratified.",
+            "Remove covariates and stratify_by.",
+            (*key, "covariates" if endpoint.covariates else "stratify_by"),
+        )
+    if endpoint.prior and not curves and index != spec.lead:
+        yield Fault(
+            "Assurance needs a power, and so a control curve.",
+            "Add control, or remove prior.",
+            (*key, "prior"),
+        )
+    if spec.interim is None:
+        return
+    if endpoint.role == "co-primary" and sum(other.role != "secondary" for other in spec.endpoints) > 1:
+        yield Fault(
+            "Interim analyses of co-primary endpoints have no sound method here: the bounds would depend on how the "
+            "endpoints are correlated.",
+            "Remove [interim], or make this endpoint secondary.",
+            (*key, "role"),
+        )
+    if index == spec.lead and spec.design.analysis_at == "time":
+        yield Fault(
+            "Interim analyses are timed by shares of the final events, so the final analysis must be too.",
+            'Remove analysis_at = "time".',
+            ("design", "analysis_at"),
+        )
+    if index == spec.lead and endpoint.then_superiority and spec.interim.binding:
+        yield Fault(
+            "Binding futility lowers the efficacy bounds for non-inferiority, and those would not hold the level of "
+            "the superiority test.",
+            "Set binding = false, or remove then_superiority.",
+            (*key, "then_superiority"),
+        )

@@ -1,0 +1,187 @@
+"""From a spec to its results."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ..errors import InputError, refusal
+from ..results.design import AccrualPeriod, Conduct, Results
+from ..results.endpoint import EndpointResult
+from ..results.sizes import ByArm
+from ..simulation import Execution
+from ..spec import Source, to_dict
+from ..trial.accrual import ExponentialEntry, PiecewiseEntry
+from ..version import FORMAT, __version__
+from . import comparisons, what_if
+from .cells import events_of, subjects_of, timeline_of
+from .derivation import retention_result
+from .design import Design
+from .interim import Looks
+from .observed import observed_result
+from .plan import Endpoint, plan_of
+from .review import require_known_waivers, review
+from .robustness import robustness
+from .sensitivity import grids
+from .series import plots_of
+from .simulated import require_simulable, simulation_result
+from .solve import solve
+from .translation import margin_result
+from .workings import critical_values, effect_result, workings
+
+
+def calculate(source: Source, execution: Execution) -> Results:
+    """Raises ``InputError``, with the file and line of each fault, if the design has no answer."""
+    try:
+        require_known_waivers(source.spec)
+        design = solve(plan_of(source.spec))
+        require_simulable(design)
+        endpoints = [_endpoint_result(source, design, endpoint) for endpoint in design.plan.endpoints]
+        sensitivity = grids(design)
+        # Simulation comes last, so that every refusal comes before the slow work.
+        endpoints = [
+            _with_simulation(design, endpoint, result, execution)
+            for endpoint, result in zip(design.plan.endpoints, endpoints, strict=True)
+        ]
+    except InputError as error:
+        raise source.locate(error.faults) from None
+    spec, plan = source.spec, design.plan
+    deciding = plan.deciding if plan.co_primary else (plan.lead,)
+    results = Results(
+        format=FORMAT,
+        version=__version__,
+        spec=source.name,
+        sha256=source.sha256,
+        data_files={file.name: file.sha256 for file in source.data_files},
+        time_unit=spec.study.time_unit,
+        solved_for=design.solved_for,
+        analysis_at="events" if design.event_driven else "time",
+        one_sided_alpha=spec.design.alpha,
+        power=math.prod(endpoints[endpoint.index].stated_power or 0.0 for endpoint in deciding),
+        lead=spec.lead,
+        co_primary=plan.co_primary,
+        allocation=ByArm(plan.allocation.control, plan.allocation.treatment),
+        treatment_share=design.planned.share,
+        subjects=subjects_of(design),
+        timeline=timeline_of(design, design.final),
+        conduct=_conduct(design),
+        endpoints=tuple(endpoints),
+        sensitivity=sensitivity,
+        findings=(),
+        inputs=to_dict(spec),
+        plots=cache(lambda: plots_of(source, design)),
+    )
+    return replace(results, findings=review(source, results))
+
+
+def _conduct(design: Design) -> Conduct | None:
+    if design.arms is None:
+        return None
+    follow_up, population = design.planned.follow_up, design.plan.lead.population
+    entry, periods = follow_up.entry, list[AccrualPeriod]()
+    if entry.duration and not isinstance(entry, ExponentialEntry):
+        breaks = entry.rates.breaks if isinstance(entry, PiecewiseEntry) else ()
+        edges = [0.0, *(time for time in breaks if time < entry.duration), entry.duration]
+        for start, end, share in zip(edges, edges[1:], np.diff(entry.share_by(edges)).tolist(), strict=False):
+            periods.append(AccrualPeriod(start, end, share, share * sum(design.arms) / (end - start)))
+    switching = population.switching_rates if population else (0.0, 0.0)
+    return Conduct(
+        periods=tuple(periods),
+        entry_parameter=entry.decay / entry.duration if isinstance(entry, ExponentialEntry) else None,
+        dropout=ByArm(*follow_up.dropout),
+        unevaluable=round(1 - follow_up.evaluable, 12),
+        non_adherence=ByArm(*switching) if any(switching) else None,
+    )
+
+
+def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> EndpointResult:
+    """What holds whether or not the endpoint has a power."""
+    spec, hypothesis = endpoint.spec, endpoint.hypothesis
+    _require_cutoff(design, endpoint)
+    looks = Looks(design) if design.monitored(endpoint) else None
+    bound = looks.bounds.efficacy[-1] if looks else None
+    observed = [
+        observed_result(endpoint, number, source.subjects.get((endpoint.index, number)), bound)
+        for number in range(len(spec.observed))
+    ]
+    result = EndpointResult(
+        name=spec.name,
+        role="secondary"
+        if spec.role == "secondary"
+        else "co-primary"
+        if design.plan.co_primary
+        else "primary",
+        objective=spec.objective,
+        test=spec.test,
+        variant=endpoint.method.variant,
+        scale=endpoint.scale.name,
+        one_sided_alpha=hypothesis.alpha,
+        confidence=1 - 2 * hypothesis.alpha,
+        larger_is_worse=hypothesis.loss_sign > 0,
+        events=events_of(design, endpoint),
+        margin=margin_result(design, endpoint),
+        retention=retention_result(design, endpoint),
+        looks=looks.looks() if looks else (),
+        interim=looks.summary() if looks else None,
+        observed=observed[0] if observed else None,
+        further_observed=tuple(observed[1:]),
+    )
+    return result if endpoint.population is None else _with_power(design, endpoint, result)
+
+
+def _require_cutoff(design: Design, endpoint: Endpoint) -> None:
+    margin = endpoint.hypothesis.margin
+    if margin.fixed_cutoff is not None:
+        return
+    if endpoint.population is None:
+        problem, remedy = "This procedure's cutoff depends on the events, which need a curve.", "Add control."
+    elif not math.isfinite(margin.cutoff(design.standard_error(endpoint))):
+        problem = "At this size, no result could satisfy this procedure."
+        remedy = 'Plan more events, retain a smaller share, or use method = "synthesis".'
+    else:
+        return
+    raise refusal((*endpoint.key, "margin", "method"), problem, remedy)
+
+
+def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> EndpointResult:
+    size = design.final_for(endpoint)
+    prospect = design.prospect(endpoint, size)
+    stated, steps = prospect.power(size.subjects), workings(design, prospect, size)
+    effect, critical = effect_result(design, prospect, size), critical_values(endpoint, steps.sides)
+    deciding = endpoint.spec.role != "secondary"
+    horizon = comparisons.comparison_horizon(design, endpoint) if deciding else None
+    superiority = None
+    if endpoint.spec.then_superiority:
+        harder = design.prospect(endpoint.superiority(), size)
+        superiority = prospect.crossings(size.subjects, harder).follower if prospect.monitoring else None
+        superiority = harder.power(size.subjects) if superiority is None else superiority
+    return replace(
+        result,
+        power=design.power(endpoint, design.stated),
+        power_at_events=stated if design.event_driven and endpoint is design.plan.lead else None,
+        stated_power=stated,
+        superiority_power=superiority and min(superiority, stated),
+        power_with_no_difference=design.rejection_rate(endpoint.at_log_ratio(0.0)),
+        critical_hazard_ratio=steps.sides[0].critical
+        if critical and endpoint.scale.name == "hazard_ratio"
+        else None,
+        critical_values=critical,
+        effect=effect,
+        workings=steps,
+        shift=what_if.shift(design, endpoint, effect.hazard_ratio, steps.estimate),
+        assurance=what_if.assurance(design, endpoint, steps.events),
+        non_adherence=what_if.non_adherence(design, endpoint),
+        other_formulas=comparisons.other_formulas(design, endpoint),
+        other_tests=comparisons.other_tests(design, endpoint, horizon) if horizon else (),
+        comparison_horizon=horizon,
+    )
+
+
+def _with_simulation(
+    design: Design, endpoint: Endpoint, result: EndpointResult, execution: Execution
+) -> EndpointResult:
+    simulation = simulation_result(design, endpoint, execution)
+    if simulation is not None and endpoint.spec.role != "secondary":
+        simulation = replace(simulation, robustness=robustness(design, endpoint, execution))
+    return replace(result, simulation=simulation)

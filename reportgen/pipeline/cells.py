@@ -1,0 +1,107 @@
+"""Variants of a design: the same spec with some inputs changed, solved again."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ..errors import InputError, Key
+from ..results.sizes import Cell, Events, Subjects, Timeline
+from ..spec import Spec, changed
+from .design import Design
+from .plan import Endpoint, plan_of
+from .power import Monitoring, Prospect, Size
+from .solve import solve
+
+Changes = Mapping[Key, object]
+
+
+def _finite(time: float) -> float | None:
+    return time if math.isfinite(time) else None
+
+
+def subjects_of(design: Design) -> Subjects | None:
+    if design.arms is None:
+        return None
+    return Subjects(*design.arms, sum(design.arms), design.unrounded_subjects)
+
+
+def timeline_of(design: Design, final: Size) -> Timeline | None:
+    if design.arms is None:
+        return None
+    follow_up, accrual = design.planned.follow_up, design.planned.follow_up.entry.duration
+    given = design.plan.spec.accrual.follow_up if design.plan.spec.accrual else None
+    after = follow_up.end - accrual if given is None else given
+    return Timeline(accrual or None, _finite(after), _finite(follow_up.end), _finite(final.follow_up.end))
+
+
+def events_of(design: Design, endpoint: Endpoint) -> Events:
+    leads = endpoint.index == design.plan.lead.index
+    required = (design.events, design.unrounded_events) if leads else (None, None)
+    if design.arms is None or endpoint.population is None:
+        return Events(*required, None, None, None)
+    size = design.stated
+    chances = endpoint.trial(size.follow_up, size.share).exposure.event_chances
+    control, treatment = (subjects * chance for subjects, chance in zip(design.arms, chances, strict=True))
+    return Events(*required, control + treatment, control, treatment)
+
+
+def design_of(spec: Spec, changes: Changes, held_futility: tuple[float, ...] | None = None) -> Design:
+    design = solve(plan_of(changed(spec, changes)))
+    return replace(design, held_futility=held_futility) if held_futility else design
+
+
+def cell_of(design: Design, index: int, values: tuple[float | str, ...] = ()) -> Cell:
+    """A design's size. Power is that of one endpoint at the size in the cell."""
+    plan, size, target = design.plan, design.stated, design.plan.spec.design.power
+    endpoint = plan.endpoints[index]
+    cell = Cell(values, None, subjects_of(design), timeline_of(design, size), events_of(design, endpoint))
+    if endpoint.population is None:
+        return cell
+    if plan.schedule and endpoint is plan.lead and target:
+        # The bounds at whole events would cost a second search, for no visible change.
+        monitoring = Monitoring(plan.schedule, 1 - target)
+        prospect = Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)
+    else:
+        prospect = design.prospect(endpoint, size)
+    limit = endpoint.hypothesis.limits(prospect.approximation.standard_error(size.subjects))[0]
+    return replace(
+        cell,
+        power=prospect.power(size.subjects),
+        limit=endpoint.scale.shown(limit.value),
+        terms=prospect.approximation.terms if design.arms else {},
+    )
+
+
+def variant(
+    spec: Spec,
+    changes: Changes,
+    index: int,
+    values: tuple[float | str, ...],
+    held_futility: tuple[float, ...] | None = None,
+) -> tuple[Design | None, Cell]:
+    """The changed design with its cell, or a cell that says why there is none."""
+    try:
+        design = design_of(spec, changes, held_futility)
+        return design, cell_of(design, index, values)
+    except InputError as error:
+        return None, Cell(values, error.faults[0].problem)
+
+
+def size_held(design: Design, by_events: bool) -> dict[Key, object]:
+    """The changes that turn a spec into one that gives this design's size and solves for power."""
+    spec, changes = design.plan.spec, dict[Key, object]()
+    changes["design", "power"] = None
+    changes["design", "events"] = design.events if by_events else None
+    changes["design", "analysis_at"] = "events" if by_events else None
+    enrolment = design.plan.enrolment
+    if design.arms is None or enrolment is None:
+        return changes
+    if enrolment.subjects is None:
+        control, treatment = design.arms
+        by_arm = {"control": control, "treatment": treatment}
+        changes["design", "subjects"] = treatment if spec.arms.historical_control else by_arm
+        changes["arms", "allocation"] = None
+    if enrolment.accrual.follow_up is None:
+        follow_up = design.planned.follow_up
+        changes["accrual", "follow_up"] = follow_up.end - follow_up.entry.duration
+    return changes

@@ -1,0 +1,143 @@
+"""The steps from historical trials to a margin, and the design under each retention procedure."""
+
+import math
+from dataclasses import astuple, replace
+
+from ..errors import Key
+from ..margins import meta_analysis
+from ..margins.meta_analysis import Estimate, Pooled
+from ..margins.retention import PROCEDURES
+from ..numeric import interval_quantile
+from ..results.margin import (
+    HistoricalTrial,
+    Interval,
+    MetaAnalysis,
+    Pooling,
+    ProcedureResult,
+    RetentionResult,
+)
+from ..spec.margins import MarginSpec
+from .cells import variant
+from .design import Design
+from .history import History
+from .plan import Endpoint
+
+
+def _ratio(log_ratio: float) -> float:
+    return math.exp(min(log_ratio, 700))
+
+
+def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | None:
+    history, margin, chosen = endpoint.history, endpoint.spec.margin, endpoint.retention
+    if history is None or margin is None:
+        return None
+    procedure = chosen or history.procedure(margin, endpoint.hypothesis.alpha)
+    harm, error = history.harm, design.standard_error(endpoint)
+    loss = harm * endpoint.log_ratio(endpoint.hypothesis.limits(error)[0].value)
+    share = chosen.share if chosen else procedure.retained(loss, procedure.assured_effect)
+    derived = chosen.derived_cutoff(error) if chosen else None
+    return RetentionResult(
+        log_hazard_ratio=harm * float(procedure.effect),
+        standard_error=procedure.error,
+        tau_squared=history.pooled.tau_squared if history.pooled else None,
+        m1=_ratio(procedure.assured_effect),
+        m1_limit=_ratio(harm * procedure.assured_effect),
+        gamma=chosen.gamma(error) if chosen else None,
+        type_one_error=chosen.type_one_error(error) if chosen and error else None,
+        method=margin.method if chosen else None,
+        share=share,
+        share_of_estimate=procedure.retained(loss, float(procedure.effect)),
+        historical=_interval("", history.estimate),
+        historical_z=interval_quantile(procedure.confidence),
+        boundary=_ratio(harm * float(procedure.allowed(procedure.effect))),
+        slope=float(procedure.slope),
+        derived_cutoff=None if derived is None else _ratio(harm * derived),
+        cutoff_error=procedure.frozen_at or error,
+        cap=_ratio(harm * procedure.cap) if math.isfinite(procedure.cap) else None,
+        capped=derived is not None and derived > procedure.cap,
+        cutoff_is_fixed=endpoint.hypothesis.margin.fixed_cutoff is not None,
+        holds_level=procedure.holds_level,
+        meta_analysis=_meta_analysis(history, margin, endpoint.hypothesis.alpha),
+        procedures=_procedures(design, endpoint, margin) if chosen and error else (),
+    )
+
+
+def _interval(name: str, estimate: Estimate) -> Interval:
+    value, error = estimate
+    half = interval_quantile(0.95) * error
+    return Interval(name, value, error, _ratio(value), _ratio(value - half), _ratio(value + half))
+
+
+def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAnalysis | None:
+    pooled, given = history.pooled, margin.historical.trials if margin.historical else None
+    if pooled is None or given is None:
+        return None
+
+    def summary(name: str, result: Pooled, pooling: str) -> Pooling:
+        assured = history.procedure(margin, alpha, result.estimate).assured_effect
+        limits = result.prediction_interval() if pooling != "fixed" else None
+        return Pooling(
+            *astuple(_interval(name, result.estimate)),
+            tau_squared=result.tau_squared,
+            total_weight=sum(result.weights),
+            prediction=limits and (_ratio(limits[0]), _ratio(limits[1])),
+            m1=_ratio(assured) if assured > 0 else None,
+        )
+
+    trials, total = history.trials, sum(pooled.weights)
+    several = len(trials) > 1
+    return MetaAnalysis(
+        trials=tuple(
+            HistoricalTrial(
+                *astuple(_interval(spec.name, estimate)),
+                weight=weight,
+                share=weight / total,
+                corrected=0 in (spec.control_events, spec.placebo_events),
+            )
+            for spec, estimate, weight in zip(given, trials, pooled.weights, strict=True)
+        ),
+        pooling=history.pooling,
+        q=pooled.q,
+        freedom=pooled.freedom,
+        q_p_value=pooled.q_p_value,
+        i_squared=pooled.i_squared,
+        poolings=tuple(
+            summary(name, meta_analysis.pool(trials, name), name)
+            for name in meta_analysis.POOLINGS
+            if several
+        ),
+        leave_one_out=tuple(
+            summary(
+                spec.name, meta_analysis.pool(trials[:i] + trials[i + 1 :], history.pooling), history.pooling
+            )
+            for i, spec in enumerate(given)
+            if several
+        ),
+    )
+
+
+def _procedures(design: Design, endpoint: Endpoint, margin: MarginSpec) -> tuple[ProcedureResult, ...]:
+    key, holmgren = endpoint.key, endpoint.spec.formula == "holmgren"
+    rows = []
+    for name, averaged in [*((name, False) for name in PROCEDURES), ("synthesis", True)]:
+        changes: dict[Key, object] = {(*key, "margin", "method"): name}
+        if name != "synthesis":
+            changes[*key, "margin", "cutoff_events"] = None
+        if averaged or holmgren:
+            changes[*key, "formula"] = "holmgren" if averaged else None
+        other, cell = variant(design.plan.spec, changes, endpoint.index, (name,))
+        cell = replace(cell, chosen=name == margin.method and averaged == holmgren)
+        row = ProcedureResult(name, "holmgren" if averaged else None, None, None, None, cell)
+        if other is not None and cell.limit:
+            twin = other.plan.endpoints[endpoint.index]
+            error, procedure = other.standard_error(twin), twin.retention
+            assert procedure is not None
+            cutoff = _ratio(twin.hypothesis.limits(error)[0].value)
+            row = replace(
+                row,
+                cutoff=cutoff,
+                gamma=procedure.gamma(error),
+                type_one_error=procedure.type_one_error(error),
+            )
+        rows.append(row)
+    return tuple(rows)

@@ -1,0 +1,83 @@
+"""The planned test, run on observed results."""
+
+import math
+
+import numpy as np
+
+from ..errors import Key, refusal
+from ..methods.base import Method, ScoreMethod, Verdict
+from ..methods.estimators.batch import Batch, Fit
+from ..numeric import normal_cdf, upper_quantile
+from ..results.checks import ArmSummary, ObservedResult
+from ..spec import Subjects
+from .history import estimate_of
+from .plan import Endpoint
+
+
+def observed_result(
+    endpoint: Endpoint, number: int, subjects: Subjects | None, bound: float | None
+) -> ObservedResult:
+    """``bound`` is the final analysis's efficacy bound, if there were interim analyses."""
+    given, method, scale = endpoint.spec.observed[number], endpoint.method, endpoint.scale
+    key: Key = (*endpoint.key, "observed", number)
+    batch = None
+    if subjects is None:
+        if scale.name != "hazard_ratio" or isinstance(method, ScoreMethod):
+            raise refusal(
+                key,
+                f'The test "{method.name}" cannot be run from a hazard ratio and its standard error.',
+                'Give the subjects\' data as a file, or use test = "cox".',
+            )
+        fit = Fit(*(np.array([value]) for value in estimate_of(given)))
+    else:
+        batch = Batch.of_subjects(
+            subjects.time, subjects.event, subjects.treated, subjects.covariates, subjects.strata
+        )
+        fit = method.fit(batch)
+
+    def run(test: Method) -> Verdict:
+        return test.analyse(batch) if batch is not None and isinstance(test, ScoreMethod) else test.judge(fit)
+
+    estimate, error, statistic, p_value = (float(values[0]) for values in (*fit, *run(method)))
+    if not all(map(math.isfinite, (estimate, error, statistic, p_value))) or error <= 0:
+        raise refusal(
+            (*key, "file"),
+            f'The test "{method.name}" has no estimate for these data.',
+            "Check that each arm has events, that no covariate is constant or repeats another or the arm, and that "
+            "each arm is followed to any horizon.",
+        )
+    level = endpoint.hypothesis.alpha if bound is None else normal_cdf(-bound)
+    success, half = p_value < level, upper_quantile(level) * error
+    superior = None
+    if endpoint.spec.then_superiority:
+        superior = success and float(run(endpoint.superiority().method).p_value[0]) < level
+    retention, loss = endpoint.retention, endpoint.hypothesis.loss_sign * estimate
+    return ObservedResult(
+        name=given.name,
+        estimate=estimate,
+        standard_error=error,
+        statistic=statistic,
+        p_value=max(p_value, 0.0),
+        success=success,
+        level=level,
+        confidence=1 - 2 * level,
+        value=scale.shown(estimate),
+        lower=scale.shown(estimate - half),
+        upper=scale.shown(estimate + half),
+        superior=superior,
+        control=_arm(subjects, False),
+        treatment=_arm(subjects, True),
+        cutoff=retention and scale.shown(endpoint.hypothesis.limits(error)[0].value),
+        gamma=retention and retention.gamma(error),
+        retained=retention and retention.retained(loss, float(retention.effect)),
+        retention_lower_bound=retention.share_lower_bound(loss, error)
+        if retention and bound is None
+        else None,
+        tipping_discount=retention.tipping_discount(loss, error) if retention and bound is None else None,
+    )
+
+
+def _arm(subjects: Subjects | None, treated: bool) -> ArmSummary | None:
+    if subjects is None or not (members := subjects.treated == treated).any():
+        return None
+    return ArmSummary(int(members.sum()), int(subjects.event[members].sum()))

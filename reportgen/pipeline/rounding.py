@@ -1,0 +1,43 @@
+"""From a real-valued number of subjects to whole arms."""
+
+import math
+from collections.abc import Callable
+from itertools import count
+
+from ..errors import refusal
+from ..numeric import round_up
+from ..spec.models import Rounding
+from .enrolment import Allocation, Arms
+
+_LARGEST_BLOCK = 100
+# Splitting a total shifts the allocation a little, so a total just below the real-valued one can be enough.
+_LOOK_BACK = 3
+
+
+def fewest_arms(allocation: Allocation) -> Arms:
+    return 2 if allocation.control else 0, 2
+
+
+def smallest_arms(
+    allocation: Allocation, rule: Rounding, unrounded: float, surplus: Callable[[Arms], float]
+) -> Arms:
+    """The smallest arms under a rounding rule. ``unrounded`` meets the target in the exact allocation."""
+    fewest = fewest_arms(allocation)
+    if rule == "allocation" or not allocation.control:
+        block = allocation.block()
+        if sum(block) > _LARGEST_BLOCK:
+            raise refusal(
+                ("arms", "allocation"),
+                f"Only multiples of {sum(block):,} subjects split exactly in this ratio.",
+                'Give a simpler ratio, or set rounding = "total" in [design].',
+            )
+        blocks = max(
+            math.ceil(round_up(unrounded) / sum(block)),
+            *(math.ceil(need / part) for need, part in zip(fewest, block, strict=True) if part),
+        )
+        return blocks * block[0], blocks * block[1]
+    arms_of, start = allocation.split, unrounded
+    if rule == "control-first":
+        arms_of, start = allocation.from_control, unrounded * (1 - allocation.share)
+    candidates = map(arms_of, count(max(math.floor(start) - _LOOK_BACK, 1)))
+    return next(arms for arms in candidates if min(arms) >= fewest[1] and surplus(arms) >= -1e-11)

@@ -1,0 +1,143 @@
+"""Sensitivity grids: the design solved again at every combination of some inputs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from ..errors import Key
+from ..results.sizes import Grid
+from ..spec import Axis, Spec, axes
+from ..spec.models import SensitivitySpec
+from .cells import size_held, variant
+from .design import Design
+
+_STEPS = (0.9, 0.95, 1.0, 1.05, 1.1)
+# What an input is when the spec leaves it out.
+_IMPLIED: dict[Key, float] = {
+    ("allocation", "control"): 1,
+    ("allocation", "treatment"): 1,
+    ("accrual", "half_enrolled_by"): 0.5,
+    ("dropout", "unevaluable"): 0,
+}
+
+
+def grids(design: Design) -> tuple[Grid, ...]:
+    return tuple(grid_of(design, grid) for grid in design.plan.spec.sensitivity or (_default_grid(design),))
+
+
+def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
+    spec = design.plan.spec
+    index = next(
+        (i for i, endpoint in enumerate(spec.endpoints) if endpoint.name == grid.endpoint), spec.lead
+    )
+    varied = axes(spec, grid)
+    keys = [axis.key for axis in varied]
+    held = _held(design, keys) if grid.solve else {}
+    futility = design.monitoring.held_futility if grid.solve and design.monitoring else None
+    own = [_own_value(design, axis) for axis in varied]
+    cells, drivers = [], set()
+    for values in product(*(axis.values for axis in varied)):
+        solved, cell = variant(
+            spec, {**held, **dict(zip(keys, values, strict=True))}, index, values, futility
+        )
+        chosen = all(
+            mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True)
+        )
+        cells.append(replace(cell, chosen=True) if chosen else cell)
+        if solved is not None:
+            drivers.add(solved.event_driven)
+            example = solved
+    shows = _shown(example, index) if drivers else "power"
+    paths = tuple(".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key)) for key in keys)
+    values = tuple(axis.values for axis in varied)
+    return Grid(grid.title, index, paths, values, shows, bool(grid.solve), drivers == {True}, tuple(cells))
+
+
+def _shown(design: Design, index: int) -> str:
+    if "power" in design.solved_for or design.plan.endpoints[index] not in design.plan.deciding:
+        return "power"
+    return next(unknown for unknown in ("follow_up", "subjects", "events") if unknown in design.solved_for)
+
+
+def _held(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
+    """Varying the subjects or the follow-up at a fixed event count would change nothing, so those free it."""
+    resized = {("design", "subjects"), ("accrual", "follow_up")} & {key[:2] for key in keys}
+    by_events = (design.event_driven and not resized) or ("design", "events") in keys
+    changes = size_held(design, by_events)
+    if any(key[:2] == ("arms", "allocation") for key in keys) or ("design", "subjects") in keys:
+        changes.pop(("arms", "allocation"), None)
+        if design.arms and ("design", "subjects") in changes:
+            changes["design", "subjects"] = sum(design.arms)
+    return {key: value for key, value in changes.items() if key not in keys}
+
+
+def _lookup(spec: Spec, key: Key) -> Any:
+    node: Any = spec
+    for part in key:
+        node = (
+            node[part]
+            if isinstance(part, int) and node and part < len(node)
+            else getattr(node, str(part), None)
+        )
+    return node
+
+
+def _own_value(design: Design, axis: Axis) -> float | None:
+    spec, key = design.plan.spec, axis.key
+    if key == ("design", "subjects") and design.arms:
+        return sum(design.arms)
+    if key == ("design", "events"):
+        return design.events
+    value = _lookup(spec, key)
+    if isinstance(value, int | float):
+        return value
+    if key[0] == "endpoints" and key[2] == "effect":
+        population = design.plan.endpoints[int(key[1])].population
+        if population and all(stratum.control == stratum.treatment for stratum in population.strata):
+            return 0 if key[3] == "hazard_difference" else 1
+    if key[0] == "dropout" and spec.dropout is None:
+        return 0
+    return _IMPLIED.get(key[-2:])
+
+
+def _near(value: float) -> tuple[float, ...]:
+    """The value itself, and round values 5% and 10% either side."""
+    return tuple(sorted({value if step == 1 else float(f"{value * step:.3g}") for step in _STEPS}))
+
+
+def _default_grid(design: Design) -> SensitivitySpec:
+    """The true effect against the target power, or against the size if that was given."""
+    given, endpoint = design.plan.spec.design, design.plan.lead.spec
+    effect, vary = endpoint.effect, dict[str, tuple[float, ...]]()
+    if endpoint.treatment is not None:
+        name = next((n for n in ("median", "hazard", "scale") if getattr(endpoint.treatment, n)), None)
+        if name is not None:
+            vary[f"treatment.{name}"] = _near(getattr(endpoint.treatment, name))
+        elif isinstance(survival := endpoint.treatment.survival, float):
+            vary["treatment.survival"] = tuple(
+                survival if s == 1 else round(survival**s, 3) for s in _STEPS[::-1]
+            )
+    elif effect and effect.hazard_ratios:
+        vary[f"effect.hazard_ratios.{len(effect.hazard_ratios) - 1}"] = _near(effect.hazard_ratios[-1])
+    elif (
+        effect and effect.hazard_difference is not None and (hazard := design.plan.lead.family.control_hazard)
+    ):
+        own = effect.hazard_difference
+        vary["effect.hazard_difference"] = tuple(own + float(f"{hazard * (s - 1):.2g}") for s in _STEPS)
+    elif (effect and effect.odds_ratio) or (
+        design.plan.lead.family.odds and not (effect and effect.hazard_ratio)
+    ):
+        vary["effect.odds_ratio"] = _near((effect and effect.odds_ratio) or 1.0)
+    elif not (effect and effect.hazard_difference):
+        vary["effect.hazard_ratio"] = _near((effect and effect.hazard_ratio) or 1.0)
+    if given.power is not None:
+        vary["design.power"] = tuple(sorted({0.8, 0.9, given.power}))
+    elif given.events and not given.subjects:
+        vary["design.events"] = tuple(round(given.events * factor) for factor in (0.8, 1, 1.2))
+    elif isinstance(given.subjects, int) and not given.events:
+        vary["design.subjects"] = tuple(round(given.subjects * factor) for factor in (0.8, 1, 1.2))
+    if not vary:
+        vary["design.one_sided_alpha"] = (given.alpha / 2, given.alpha)
+    return SensitivitySpec(vary=dict(vary))

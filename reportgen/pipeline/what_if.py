@@ -1,0 +1,80 @@
+"""The design's chance of success when the truth is other than assumed."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..numeric import interval_quantile
+from ..results.endpoint import Assurance, NonAdherenceResult, Shift
+from ..trial.effects import proportional_hazards
+from .design import Design
+from .history import estimate_of
+from .plan import Endpoint
+
+_SHIFT = 0.05
+_MOST_PRIOR_POINTS = 150
+
+
+def at_hazard_ratio(endpoint: Endpoint, ratio: float) -> Endpoint:
+    assert endpoint.population is not None
+    return replace(
+        endpoint, population=endpoint.population.with_effect(lambda c: proportional_hazards(c, ratio))
+    )
+
+
+def shift(design: Design, endpoint: Endpoint, hazard_ratio: float | None, estimate: float) -> Shift:
+    """A treatment hazard about 5% nearer to the nearest limit."""
+    population, limits = endpoint.population, endpoint.hypothesis.boundaries()
+    assert population is not None
+    nearest = min(limits, key=lambda limit: round(limit.side * (limit.value - estimate), 9))
+    factor = 1 + _SHIFT * nearest.side * endpoint.scale.event_sign
+    if hazard_ratio is not None:
+        ratio = float(f"{hazard_ratio * factor:.{3 if hazard_ratio * factor >= 1 else 2}g}")
+        return Shift(ratio / hazard_ratio, ratio, design.rejection_rate(at_hazard_ratio(endpoint, ratio)))
+    strata = tuple(replace(s, treatment=proportional_hazards(s.treatment, factor)) for s in population.strata)
+    return Shift(
+        factor, None, design.rejection_rate(replace(endpoint, population=replace(population, strata=strata)))
+    )
+
+
+def assurance(design: Design, endpoint: Endpoint, events: float) -> Assurance | None:
+    """Power averaged over the prior (O'Hagan et al. 2005), in steps finer than the prior and the power curve."""
+    prior = endpoint.spec.prior
+    if prior is None:
+        return None
+    mean, deviation = estimate_of(prior)
+    step = min(deviation, 1 / math.sqrt(events))
+    z = np.linspace(-5, 5, min(2 * math.ceil(5 * deviation / step) + 11, _MOST_PRIOR_POINTS))
+    ratios = np.exp(np.clip(mean + deviation * z, -4, 4))
+    powers = [design.rejection_rate(at_hazard_ratio(endpoint, float(ratio))) for ratio in ratios]
+    half = interval_quantile(0.95) * deviation
+    lower, upper = (math.exp(min(mean + side * half, 700)) for side in (-1, 1))
+    return Assurance(
+        math.exp(mean), deviation, lower, upper, float(np.average(powers, weights=np.exp(-z * z / 2)))
+    )
+
+
+def size_on_margin(design: Design, endpoint: Endpoint) -> tuple[float, Endpoint]:
+    """The rejection rate when adherent subjects are on the cutoff, on the worse side, and that truth."""
+    truths = [
+        endpoint.at_limit(limit) for limit in endpoint.hypothesis.limits(design.standard_error(endpoint))
+    ]
+    return max(
+        ((design.rejection_rate(truth, futility=False), truth) for truth in truths), key=lambda pair: pair[0]
+    )
+
+
+def non_adherence(design: Design, endpoint: Endpoint) -> NonAdherenceResult | None:
+    if endpoint.population is None or not any(endpoint.population.switching_rates):
+        return None
+    size, truth = size_on_margin(design, endpoint)
+    return NonAdherenceResult(
+        power=design.rejection_rate(endpoint),
+        adherent_power=design.rejection_rate(endpoint.adherent()),
+        type_one_error=size,
+        adherent_type_one_error=size_on_margin(design, endpoint.adherent())[0],
+        value_on_margin=endpoint.scale.shown(
+            design.prospect(truth, design.final_for(truth)).approximation.estimate
+        ),
+    )

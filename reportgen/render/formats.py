@@ -1,0 +1,94 @@
+"""Numbers as the documents print them. A rounded figure never flatters."""
+
+import datetime
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcontext
+from typing import Literal
+
+Way = Literal["nearest", "down", "up"]
+
+MINUS, MISSING = "−", "–"
+_ROUNDING = {"nearest": ROUND_HALF_UP, "down": ROUND_FLOOR, "up": ROUND_CEILING}
+_MONTHS = (
+    "January February March April May June July August September October November December".split()  # noqa: SIM905
+)
+
+
+def fixed(value: float | None, places: int = 0, way: Way = "nearest") -> str:
+    """With thousands separators and a true minus sign. 0.8999999999999 counts as 0.9 whichever way it is rounded."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    with localcontext(prec=400):
+        rounded = Decimal(f"{value:.11g}").quantize(Decimal(1).scaleb(-places), _ROUNDING[way])
+        return f"{rounded + 0:,f}".replace("-", MINUS) if rounded else f"{0:.{places}f}"
+
+
+def _places(value: float, digits: int) -> int:
+    return max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value and math.isfinite(value) else 0
+
+
+def significant(value: float | None, digits: int = 4, way: Way = "nearest") -> str:
+    """At least this many significant digits, never in exponent form."""
+    return fixed(value, min(_places(value or 0, digits), 15), way)
+
+
+def trimmed(value: float | None, digits: int = 6, least: int = 0) -> str:
+    """An input as it was written: no trailing zeros beyond ``least`` decimal places."""
+    whole, _, decimals = significant(value, digits).partition(".")
+    decimals = decimals.rstrip("0").ljust(least, "0") if whole != MISSING else ""
+    return f"{whole}.{decimals}" if decimals else whole
+
+
+def ratio(value: float | None, way: Way = "nearest") -> str:
+    """1.30 and 1.109: two decimal places if they are exact, else three."""
+    text = fixed(value, 3 if value is None or value >= 0.01 else _places(value, 2), way)
+    return (
+        text[:-1]
+        if text.endswith("0") and value is not None and math.isclose(value, round(value, 2))
+        else text
+    )
+
+
+def percent(value: float | None, places: int = 1, way: Way = "nearest") -> str:
+    """A chance that is not certain is never printed as 100%, nor a possible one as 0%."""
+    if value is None:
+        return MISSING
+    text = fixed(100 * value, places, way)
+    if text == fixed(100, places) and value < 1:
+        return f">{fixed(100 - 10**-places, places)}%"
+    if text == fixed(0, places) and value > 0:
+        return f"<{fixed(10**-places, places)}%"
+    return text + "%"
+
+
+def given_percent(value: float) -> str:
+    """An input, such as a target power of 90% or a confidence level of 97.5%."""
+    return trimmed(100 * value, 5) + "%"
+
+
+def power(value: float | None, places: int = 1) -> str:
+    """Rounded down: 79.96% is not 80%."""
+    if value is not None and value > 1 - 10 ** -(places + 2):
+        return f">{fixed(100 - 10**-places, places)}%"
+    return percent(value, places, "down")
+
+
+def probability(value: float | None, places: int = 4, way: Way = "nearest") -> str:
+    if value is not None and 0 < value < 10**-places:
+        return f"<{fixed(10**-places, places)}"
+    return fixed(value, places, way)
+
+
+def plural(text: str, unit: str) -> str:
+    """A number with its unit, which is given in the plural: "1 month", "1.5 months"."""
+    return f"{text}\u00a0{unit.removesuffix('s') if text == '1' else unit}"
+
+
+def latex(text: str) -> str:
+    """A formatted number, for use inside an equation."""
+    return text.replace(",", "{,}").replace(MINUS, "-").replace("%", r"\%")
+
+
+def date(value: datetime.date) -> str:
+    """The same in every locale."""
+    return f"{value.day} {_MONTHS[value.month - 1]} {value.year}"

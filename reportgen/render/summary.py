@@ -1,0 +1,90 @@
+"""A design's main numbers as a short table, for a terminal or a notebook."""
+
+from collections.abc import Iterator
+from html import escape
+
+from ..results.design import Results
+from ..results.endpoint import EndpointResult
+from . import formats as f
+
+Row = tuple[str, str]
+
+
+def _trial_rows(results: Results) -> Iterator[Row]:
+    def time(value: float | None) -> str:
+        return "unlimited" if value is None else f.plural(f.trimmed(value, 3), results.time_unit)
+
+    if subjects := results.subjects:
+        arms = (
+            f" ({subjects.control:,} control, {subjects.treatment:,} treatment)" if subjects.control else ""
+        )
+        yield "Subjects", f"{subjects.total:,}{arms}"
+    if timeline := results.timeline:
+        if timeline.accrual:
+            yield "Accrual", time(timeline.accrual)
+        yield "Follow-up", time(timeline.follow_up)
+        if timeline.final_analysis and timeline.accrual:
+            yield (
+                "Final analysis",
+                ("expected at " if results.analysis_at == "events" else "at ")
+                + time(timeline.final_analysis),
+            )
+    if results.co_primary:
+        yield "Power for all", f.power(results.power)
+
+
+def _endpoint_rows(endpoint: EndpointResult) -> Iterator[Row]:
+    scale = endpoint.scale.replace("_", " ").replace("rmst", "restricted mean")
+    yield "Test", endpoint.test + (f" ({endpoint.variant})" if endpoint.variant else "")
+    yield "One-sided alpha", f.trimmed(endpoint.one_sided_alpha)
+    if margin := endpoint.margin:
+        limits = sorted([margin.value, margin.opposite.value]) if margin.opposite else [margin.value]
+        yield "Margin", f"{scale} {' to '.join(f.trimmed(limit, 4) for limit in limits)}"
+    if retention := endpoint.retention:
+        yield "M1", f"{f.ratio(retention.m1)}, of which {f.percent(retention.share)} is retained"
+    if endpoint.effect:
+        yield "Assumed effect", f"{scale} {f.trimmed(endpoint.effect.value, 4)}"
+    if endpoint.events.required:
+        yield "Events required", f"{endpoint.events.required:,}"
+    if endpoint.events.expected:
+        yield "Events expected", f.fixed(endpoint.events.expected, 1)
+    if endpoint.stated_power is not None:
+        yield "Power", f.power(endpoint.stated_power)
+    if endpoint.superiority_power is not None:
+        yield "Superiority power", f.power(endpoint.superiority_power)
+    if endpoint.assurance:
+        yield "Assurance", f.power(endpoint.assurance.assurance)
+    for number, look in enumerate(endpoint.looks, 1):
+        bounds = {"efficacy": look.efficacy_z, "futility": look.futility_z}
+        parts = [f"{name} z {f.fixed(z, 3)}" for name, z in bounds.items() if z is not None]
+        yield f"Analysis {number}", ", ".join([f"{look.events:,} events", *parts])
+    if run := endpoint.simulation:
+        yield "Simulated", f"power {f.power(run.power)}, type I error {f.fixed(run.type_one_error, 4)}"
+    for seen in filter(None, (endpoint.observed, *endpoint.further_observed)):
+        interval = f"{f.significant(seen.value)} ({f.significant(seen.lower)} to {f.significant(seen.upper)})"
+        verdict = f"{endpoint.objective} {'shown' if seen.success else 'not shown'}"
+        yield f"Observed {seen.name or ''}".strip(), f"{interval}, p {f.probability(seen.p_value)}: {verdict}"
+
+
+def _blocks(results: Results) -> Iterator[tuple[str, list[Row]]]:
+    yield f"{results.inputs['study']['title']} ({results.spec})", list(_trial_rows(results))
+    for endpoint in results.endpoints:
+        yield f"{endpoint.name} ({endpoint.role}, {endpoint.objective})", list(_endpoint_rows(endpoint))
+
+
+def summary_text(results: Results) -> str:
+    lines = []
+    for title, rows in _blocks(results):
+        lines += [title, *(f"  {name:<18} {value}" for name, value in rows)]
+    return "\n".join(lines).replace(f.MINUS, "-").replace("\u00a0", " ")
+
+
+def summary_html(results: Results) -> str:
+    cell = 'style="text-align: left"'
+    parts = []
+    for title, rows in _blocks(results):
+        parts.append(f'<tr><th colspan="2" {cell}>{escape(title)}</th></tr>')
+        parts += [
+            f"<tr><td {cell}>{escape(name)}</td><td {cell}>{escape(value)}</td></tr>" for name, value in rows
+        ]
+    return f"<table>{''.join(parts)}</table>"

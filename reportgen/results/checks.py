@@ -1,0 +1,92 @@
+"""The results of running a test: on simulated trials, and on observed data."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A simulated rejection rate."""
+
+    rate: float
+    standard_error: float
+    failures: int
+    inflated: bool
+    """Whether it exceeds alpha by more than Monte Carlo error."""
+
+
+@dataclass(frozen=True)
+class RobustnessRow:
+    model: str
+    """"proportional-hazards", "proportional-odds" or "weibull"."""
+    shape: float | None
+    rates: tuple[Rate, ...]
+
+
+@dataclass(frozen=True)
+class Robustness:
+    tests: tuple[str, ...]
+    """The planned test, then its rivals."""
+    rows: tuple[RobustnessRow, ...]
+
+
+@dataclass(frozen=True)
+class SimulationResult:
+    replicates: int
+    seed: int
+    power: float
+    power_standard_error: float
+    calculated_power: float
+    power_agrees: bool
+    type_one_error: float
+    type_one_error_standard_error: float
+    calculated_type_one_error: float | None
+    type_one_error_agrees: bool
+    inflated: bool
+    power_redraws_history: bool
+    type_one_error_redraws_history: bool
+    superiority_power: float | None
+    superiority_power_standard_error: float | None
+    events: float
+    events_standard_error: float
+    duration: float | None
+    duration_standard_error: float | None
+    trials: int
+    """The trials simulated in all scenarios but those of the robustness table. The next three count among them."""
+    failed_fits: int
+    without_events: int
+    short_of_events: int
+    efficacy_stops: tuple[float, ...]
+    futility_stops: tuple[float, ...]
+    robustness: Robustness | None
+
+
+@dataclass(frozen=True)
+class ArmSummary:
+    subjects: int
+    events: int
+
+
+@dataclass(frozen=True)
+class ObservedResult:
+    """``estimate`` is a log ratio or a difference. ``value``, ``lower`` and ``upper`` are the ratio itself."""
+
+    name: str | None
+    estimate: float
+    standard_error: float
+    statistic: float
+    p_value: float
+    success: bool
+    level: float
+    """The one-sided level that the p-value is compared with."""
+    confidence: float
+    value: float
+    lower: float
+    upper: float
+    superior: bool | None
+    control: ArmSummary | None
+    treatment: ArmSummary | None
+    cutoff: float | None
+    gamma: float | None
+    retained: float | None
+    retention_lower_bound: float | None
+    tipping_discount: float | None

@@ -1,0 +1,86 @@
+"""The results of a whole design."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from .endpoint import EndpointResult
+from .plots import Plots
+from .serialise import NOT_STORED, plain
+from .sizes import ByArm, Grid, Subjects, Timeline
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A point that a regulator's statistician would raise. A warning bears on whether the numbers hold."""
+
+    code: str
+    severity: Literal["warning", "advice"]
+    endpoint: str | None
+    key: str
+    reason: str
+    remedy: str
+    waiver: str | None = None
+    line: int | None = field(default=None, metadata=NOT_STORED)
+
+
+@dataclass(frozen=True)
+class AccrualPeriod:
+    start: float
+    end: float
+    share: float
+    rate: float
+
+
+@dataclass(frozen=True)
+class Conduct:
+    """Enrolment, loss and non-adherence, as the calculation used them. Rates are hazards."""
+
+    periods: tuple[AccrualPeriod, ...]
+    """One period if entry is uniform; none if it is truncated exponential, or has no duration."""
+    entry_parameter: float | None
+    """A, in the entry density A exp(-A t) / (1 - exp(-A R))."""
+    dropout: ByArm
+    unevaluable: float
+    non_adherence: ByArm | None
+
+
+@dataclass(frozen=True)
+class Results:
+    """Everything calculated from a spec."""
+
+    format: int
+    version: str
+    spec: str
+    sha256: str
+    data_files: Mapping[str, str]
+    """The SHA-256 of each data file, by its name in the spec."""
+    time_unit: str
+    solved_for: tuple[str, ...]
+    analysis_at: Literal["events", "time"]
+    one_sided_alpha: float
+    power: float
+    """The lead endpoint's stated power; with co-primary endpoints, the product of theirs."""
+    lead: int
+    co_primary: bool
+    allocation: ByArm
+    treatment_share: float
+    subjects: Subjects | None
+    timeline: Timeline | None
+    conduct: Conduct | None
+    endpoints: tuple[EndpointResult, ...]
+    sensitivity: tuple[Grid, ...]
+    findings: tuple[Finding, ...]
+    inputs: Mapping[str, Any]
+    """The spec as it was understood, from which these results can be calculated again."""
+    plots: Callable[[], Plots] = field(repr=False, compare=False, metadata=NOT_STORED)
+    """The series behind the figures, calculated on first use."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of results.json."""
+        return dict(plain(self))
+
+    def _repr_html_(self) -> str:
+        from ..render.summary import summary_html
+
+        return summary_html(self)

@@ -1,0 +1,146 @@
+"""The results of one endpoint."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .checks import ObservedResult, SimulationResult
+from .interim import InterimResult, LookResult
+from .margin import MarginResult, RetentionResult
+from .sizes import ByArm, Cell, Events
+
+
+@dataclass(frozen=True)
+class CurveResult:
+    """A curve of the spec, with the parameters that follow from it. They describe the uncured."""
+
+    hazard: float | None = None
+    scale: float | None = None
+    mu: float | None = None
+    hazards: tuple[float, ...] | None = None
+    breaks: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class EffectResult:
+    """The assumed truth."""
+
+    hazard_ratio: float | None
+    """With full adherence, if it is constant."""
+    value: float
+    """What the test's estimate tends to, as a ratio or a difference."""
+    model_holds: bool
+    """Whether the curves as randomised follow the test's model, so that ``value`` is no average."""
+    past_margin: bool
+    control_median: float | None
+    treatment_median: float | None
+    control_rate: float | None
+    """The control arm's expected events over its expected time at risk."""
+    lost: ByArm | None
+    """The share of each arm expected to be unevaluable, or lost before the event and the analysis."""
+    control_curves: tuple[CurveResult, ...]
+    treatment_curve: CurveResult | None
+
+
+@dataclass(frozen=True)
+class SideWorkings:
+    """The statistic against one limit, at the size for which the power is stated."""
+
+    limit: float
+    critical: float
+    chance: float
+    terms: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Workings:
+    """The numbers that go into the test's formula. Ratios here are logarithms, except ``critical``."""
+
+    subjects: float | None
+    events: float
+    events_control: float
+    events_treatment: float
+    event_chance: float | None
+    event_chance_control: float | None
+    event_chance_treatment: float | None
+    estimate: float
+    variance: float | None
+    """The squared standard error times the number of subjects."""
+    event_variance: float
+    """The squared standard error times the number of events."""
+    standard_error: float
+    misfit: float
+    z_alpha: float
+    z_beta: float | None
+    critical_z: float
+    single_look_power: float
+    sides: tuple[SideWorkings, ...]
+    terms: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Shift:
+    """The power if the treatment's hazard is ``factor`` times the assumed one."""
+
+    factor: float
+    hazard_ratio: float | None
+    power: float
+
+
+@dataclass(frozen=True)
+class Assurance:
+    hazard_ratio: float
+    standard_deviation: float
+    lower: float
+    upper: float
+    assurance: float
+
+
+@dataclass(frozen=True)
+class NonAdherenceResult:
+    """The same trial with the assumed non-adherence and without it."""
+
+    power: float
+    adherent_power: float
+    type_one_error: float
+    adherent_type_one_error: float
+    value_on_margin: float
+    """What the estimate tends to when the effect among adherent subjects is on the margin."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndpointResult:
+    name: str
+    role: str
+    objective: str
+    test: str
+    variant: str | None
+    """The formula or the estimator."""
+    scale: str
+    one_sided_alpha: float
+    confidence: float
+    larger_is_worse: bool
+    power: float | None = None
+    power_at_events: float | None = None
+    stated_power: float | None = None
+    """The figure that the text quotes: ``power_at_events`` if there is one."""
+    superiority_power: float | None = None
+    power_with_no_difference: float | None = None
+    events: Events
+    margin: MarginResult | None
+    critical_hazard_ratio: float | None = None
+    critical_values: tuple[float, ...] = ()
+    """The least favourable estimate that succeeds; for equivalence the two ends, or none if nothing can."""
+    effect: EffectResult | None = None
+    workings: Workings | None = None
+    shift: Shift | None = None
+    assurance: Assurance | None = None
+    non_adherence: NonAdherenceResult | None = None
+    retention: RetentionResult | None
+    looks: tuple[LookResult, ...]
+    interim: InterimResult | None
+    other_formulas: tuple[Cell, ...] = ()
+    other_tests: tuple[Cell, ...] = ()
+    comparison_horizon: float | None = None
+    simulation: SimulationResult | None = None
+    observed: ObservedResult | None
+    further_observed: tuple[ObservedResult, ...]

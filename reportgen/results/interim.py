@@ -1,0 +1,51 @@
+"""The boundaries and operating characteristics of a design with interim analyses."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class LookResult:
+    """A bound that does not exist is None. Each ``opposite`` ratio is the other side's, for equivalence."""
+
+    information: float
+    events: int
+    reached: bool
+    """Whether these are the events actually reached."""
+    time: float | None
+    subjects: float | None
+    efficacy_z: float | None
+    efficacy_p: float | None
+    efficacy_hazard_ratio: float | None
+    efficacy_opposite_hazard_ratio: float | None
+    superiority_hazard_ratio: float | None
+    futility_z: float | None
+    futility_p: float | None
+    futility_hazard_ratio: float | None
+    futility_opposite_hazard_ratio: float | None
+    alpha_spent: float
+    beta_spent: float | None
+    efficacy_chance: float
+    futility_chance: float
+    efficacy_chance_on_margin: float
+    futility_chance_on_margin: float
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """Averages over the look at which the trial stops."""
+
+    success: float
+    events: float
+    subjects: float | None
+    duration: float | None
+
+
+@dataclass(frozen=True)
+class InterimResult:
+    beta: float | None
+    """The type II error that the futility bounds spend."""
+    fixed_design_events: float | None
+    """The unrounded events that the same power would need with no interim analysis."""
+    inflation: float | None
+    under_effect: Expectation
+    on_margin: Expectation

@@ -1,0 +1,128 @@
+"""A margin on every scale, and its derivation from historical trials. Values are the limits themselves."""
+
+from dataclasses import dataclass
+
+from .sizes import Cell
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """The two curves at one time."""
+
+    time: float
+    control: float
+    treatment: float
+
+
+@dataclass(frozen=True)
+class MarginResult:
+    """One limit. Under proportional odds, ``hazard_ratio`` is the furthest that the hazard ratio gets from 1."""
+
+    value: float
+    """On the test's scale."""
+    hazard_ratio: float
+    odds_ratio: float | None
+    hazard_difference: float | None
+    hazard: float | None
+    survival_difference: float
+    """At ``survival_time``; with none, the largest gap up to the spec's ``within``, or at any time."""
+    survival_time: float | None
+    rmst_difference: float | None
+    largest_gap: float
+    largest_gap_time: float | None
+    median: float | None
+    landmark: Landmark | None
+    opposite: "MarginResult | None" = None
+    """For equivalence, the limit on the side that favours the treatment."""
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A hazard ratio of placebo to control, with its 95% limits."""
+
+    name: str
+    log_hazard_ratio: float
+    standard_error: float
+    hazard_ratio: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class HistoricalTrial(Interval):
+    weight: float
+    share: float
+    corrected: bool
+    """Whether half an event was added to each arm."""
+
+
+@dataclass(frozen=True)
+class Pooling(Interval):
+    """Named by its method; for a leave-one-out result, by the trial left out."""
+
+    tau_squared: float
+    total_weight: float
+    prediction: tuple[float, float] | None
+    m1: float | None
+    """None if the control's effect is then not reliable."""
+
+
+@dataclass(frozen=True)
+class MetaAnalysis:
+    trials: tuple[HistoricalTrial, ...]
+    pooling: str
+    q: float
+    freedom: int
+    q_p_value: float | None
+    i_squared: float
+    poolings: tuple[Pooling, ...]
+    leave_one_out: tuple[Pooling, ...]
+
+
+@dataclass(frozen=True)
+class ProcedureResult:
+    """The design under one retention procedure."""
+
+    name: str
+    formula: str | None
+    cutoff: float | None
+    gamma: float | None
+    type_one_error: float | None
+    design: Cell
+
+
+@dataclass(frozen=True)
+class RetentionResult:
+    """The historical effect and what the margin keeps of it."""
+
+    log_hazard_ratio: float
+    """Placebo over control, after any discount."""
+    standard_error: float
+    tau_squared: float | None
+    m1: float
+    """As a ratio above 1."""
+    m1_limit: float
+    """M1 as a hazard ratio of treatment to control."""
+    gamma: float | None
+    type_one_error: float | None
+    method: str | None
+    """None for a fixed margin given beside the historical data."""
+    share: float
+    """The share to retain; for a fixed margin, the share of M1 that it retains."""
+    share_of_estimate: float
+    """The share of the estimated effect that a treatment on the cutoff would keep."""
+    historical: Interval
+    """Before the discount and the inflation."""
+    historical_z: float
+    boundary: float
+    """The hazard ratio that keeps exactly the share of the estimated effect."""
+    slope: float
+    derived_cutoff: float | None
+    cutoff_error: float
+    """The standard error at which the cutoff was found."""
+    cap: float | None
+    capped: bool
+    cutoff_is_fixed: bool
+    holds_level: bool
+    meta_analysis: MetaAnalysis | None
+    procedures: tuple[ProcedureResult, ...]

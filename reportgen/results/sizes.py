@@ -1,0 +1,72 @@
+"""The size of a design, and of the designs near it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class ByArm:
+    control: float
+    treatment: float
+
+
+@dataclass(frozen=True)
+class Subjects:
+    control: int
+    treatment: int
+    total: int
+    unrounded: float | None
+    """The real-valued total that meets the target exactly, if the subjects were solved for."""
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """None stands for an unlimited time, or for an accrual period that was not given."""
+
+    accrual: float | None
+    follow_up: float | None
+    total: float | None
+    final_analysis: float | None
+    """When the required events are expected, if they trigger the analysis; otherwise ``total``."""
+
+
+@dataclass(frozen=True)
+class Events:
+    required: int | None
+    unrounded: float | None
+    expected: float | None
+    expected_control: float | None
+    expected_treatment: float | None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A variant of the design, or the reason that it has no answer."""
+
+    values: tuple[float | str, ...]
+    """The varied inputs."""
+    reason: str | None = None
+    subjects: Subjects | None = None
+    timeline: Timeline | None = None
+    events: Events | None = None
+    power: float | None = None
+    limit: float | None = None
+    """The margin on the test's scale."""
+    terms: Mapping[str, float] = field(default_factory=dict)
+    chosen: bool = False
+    """Whether the inputs are the design's own."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A sensitivity table. Cells run through the last input fastest."""
+
+    title: str | None
+    endpoint: int
+    paths: tuple[str, ...]
+    axes: tuple[tuple[float, ...], ...]
+    shows: str
+    """What each cell solves for: "subjects", "events", "follow_up" or "power"."""
+    size_held: bool
+    event_driven: bool
+    cells: tuple[Cell, ...]
