@@ -1,6 +1,7 @@
 """A table's header and cells: finding columns by name, and reading cells with their faults."""
 
 import functools
+import re
 from collections.abc import Callable, Collection
 from typing import TypeVar
 
@@ -13,11 +14,22 @@ Value = TypeVar("Value")
 
 _MISSING = frozenset(("", ".", "-", "na", "n/a", "nan", "null", "#n/a"))
 _FAULTS_LISTED = 50
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?")
+_CUSTOMARY_MARKS = {",": ".", ";": ",", "\t": ".,", "|": ".,", None: ""}
 
 
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or marks a missing value as R, SAS and Excel do."""
     return fold(cell) in _MISSING
+
+
+def missing(cell: str) -> Misfit:
+    """The refusal of a missing value."""
+    if tidy(cell):
+        return Misfit(
+            f"{shown(tidy(cell))} marks a missing value.", "Write the value in full, or remove the row."
+        )
+    return Misfit("The value is missing.", "Fill it in, or remove the row.")
 
 
 class Columns:
@@ -81,21 +93,17 @@ class Columns:
                 try:
                     known[cell] = convert(cell)
                 except Misfit as misfit:
-                    missing = Misfit("The value is missing.", "Fill it in, or remove the row.")
-                    reason = missing if is_missing(cell) else misfit
+                    reason = missing(cell) if is_missing(cell) else misfit
                     self.refuse(row, place, reason.problem, reason.remedy)
             values.append(known.get(cell, stand_in))
         return values
 
     def number(self, cell: str) -> float:
         """A cell's number. The rest of the table settles 1,234 and 1.234 where it can."""
-        mark = None
-        if spelling.has_two_readings(cell):
-            marks = self._decimal_marks
-            if len(marks) > 1 or (not marks and self._delimiter == ";"):
-                raise spelling.ambiguous_number(tidy(cell))
-            mark = next(iter(marks), None)
-        value = spelling.number(cell, mark)
+        if _PLAIN_NUMBER.fullmatch(cell):
+            return float(cell)
+        doubtful = spelling.doubtful_mark(cell)
+        value = spelling.number(cell, self._settled(doubtful, cell) if doubtful else None)
         if value is None:
             raise Misfit(f"{shown(tidy(cell))} is not a number.", "Give a number alone.")
         return value
@@ -137,11 +145,19 @@ class Columns:
                 rows.append((row, cells if len(cells) >= width else cells + [""] * (width - len(cells))))
         self.names, self.rows = self.names[:width], rows
 
+    def _settled(self, doubtful: str, cell: str) -> str:
+        """The decimal mark, if the other numbers and the delimiter's custom leave no doubt of it."""
+        marks = self._decimal_marks or ({"."} if doubtful == "." and self._delimiter != ";" else ())
+        if len(marks) != 1:
+            raise spelling.ambiguous_number(tidy(cell))
+        (mark,) = marks
+        if mark != doubtful and mark not in _CUSTOMARY_MARKS[self._delimiter]:
+            raise spelling.ambiguous_number(tidy(cell))
+        return mark
+
     @functools.cached_property
     def _decimal_marks(self) -> Collection[str]:
         cells = {cell for _, row in self.rows for cell in row if "," in cell or "." in cell}
-        if self._delimiter is None:
-            cells = {cell for cell in cells if not cell.endswith("e0")}
         figures = (figure for cell in cells for figure in spelling.interval(cell)[0] or [cell])
         return {mark for figure in figures if (mark := spelling.decimal_mark(figure))}
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import stat
 from pathlib import Path
 
 from .spelling import Misfit
@@ -14,47 +15,54 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAVE_AGAIN = "Save it as plain text in UTF-8."
-# Western languages do not run accented letters together; other scripts read as Windows-1252 do.
-_FOREIGN = re.compile(r"[À-ÿ]{4}|[\x81\x8d\x8f\x90\x9d\ufffd]")
+# Other code pages read as Windows-1252 give what Western text never has: long runs of special characters,
+# rare signs beside them, signs inside words, or bytes that stand for nothing.
+_SPECIAL = r"[^\x00-\x7f\xa0–—…•]"
+_RARE = "[ƒ†‡ˆ‰˜¤¦¨¬¯¸¶]"
+_FOREIGN = re.compile(rf"{_SPECIAL}{{4}}|{_RARE}{_SPECIAL}|{_SPECIAL}{_RARE}|[a-z][¹³¼¾¿£¥ƒ†‡ˆ‰][a-z]|\ufffd")
 _UTF8_SEQUENCE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """A regular file's content, refused unread if it is over ``limit`` bytes."""
     try:
-        if path.is_dir():
-            raise Misfit("This is a folder, not a file.", "Give the path of a file.")
-        if path.exists() and not path.is_file():
-            raise Misfit("This is not an ordinary file.", "Give the path of a file.")
-        if path.stat().st_size > limit:
-            raise Misfit(f"The file is over the limit of {limit // 10**6} MB.", "Give a smaller one.")
-        return path.read_bytes()
-    except (FileNotFoundError, NotADirectoryError, ValueError) as error:
-        if isinstance(error, Misfit):
-            raise
+        status = path.stat()
+        content = path.read_bytes() if stat.S_ISREG(status.st_mode) and status.st_size <= limit else None
+    except (FileNotFoundError, NotADirectoryError, ValueError):
         raise Misfit("The file does not exist.", "Check its name and its folder.") from None
     except OSError as error:
         raise Misfit(
             f"The file cannot be read ({error.strerror}).",
             "Check its permissions, and close any program that has it open.",
         ) from None
+    if not stat.S_ISREG(status.st_mode):
+        raise Misfit("This is a folder or a device, not a file.", "Give the path of a file.")
+    if content is None:
+        raise Misfit(f"The file is over the limit of {limit // 10**6} MB.", "Give a smaller one.")
+    return content
 
 
 def decode(content: bytes) -> str:
     """Text with LF newlines, from UTF-8, UTF-16, UTF-32 or else Windows-1252."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content)
+    if encoding is None and b"\x00" in content.rstrip(b"\x00"):
+        raise _not_text()
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding or _UTF8_SEQUENCE.search(content):
-            line = content.count(b"\n", 0, error.start) + 1
+            line = error.object.count(b"\n", 0, error.start) + 1
             problem = f"The file mixes encodings or is damaged: line {line} cannot be decoded."
             raise Misfit(problem, f"Retype any special characters there. {_SAVE_AGAIN}") from None
         text = _windows(content)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text or text.startswith(("{\\rtf", "%PDF")):
-        raise Misfit("The file is not plain text.", _SAVE_AGAIN)
-    return re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
+        raise _not_text()
+    return re.sub("\r{1,2}\n|\r", "\n", text) if "\r" in text else text
+
+
+def _not_text() -> Misfit:
+    return Misfit("The file is not plain text.", _SAVE_AGAIN)
 
 
 def _wide(content: bytes) -> str | None:
@@ -68,7 +76,7 @@ def _wide(content: bytes) -> str | None:
 
 def _windows(content: bytes) -> str:
     text = content.decode("cp1252", errors="replace")
-    if "\x00" not in text and (foreign := _FOREIGN.search(text)):
+    if foreign := _FOREIGN.search(text):
         line = text.count("\n", 0, foreign.start()) + 1
         raise Misfit(
             f"Line {line} is neither UTF-8 nor Windows-1252, so its encoding is unknown.", _SAVE_AGAIN

@@ -16,7 +16,7 @@ from .spelling import Misfit, listed, shown
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _UNLIMITED = ("inf", "+inf", "infinity", "infinite", "unlimited", "∞")
-_SYNONYMS = spelling.UNITS | {"usletter": "letter", "favourscontrol": "control", "favoursplacebo": "placebo"}
+_SYNONYMS = spelling.UNITS | {"usletter": "letter"}
 
 
 class Written(float):

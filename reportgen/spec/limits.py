@@ -10,9 +10,7 @@ TABLE_BYTES = 500_000_000
 COVARIATE_LEVELS = 50
 SIMULATED_SUBJECTS = 200_000
 LOOKS = 20
-
-# Finding the nearest right name is slow, so it is done for the first faults only.
-FAULTS_WITH_HINTS = 100
+FAULTS = 200
 
 # Magnitudes beyond these could overflow a calculation.
 SMALLEST = 1e-9

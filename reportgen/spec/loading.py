@@ -33,10 +33,11 @@ def load(path: str | os.PathLike[str]) -> Source:
     spec, faults = read_spec(data)
     tables = Attachments(spec, path.parent)
     if faults := faults + tables.faults or tables.merge():
-        in_order = sorted(
-            located(faults, path, text), key=lambda f: (f.line or 0) if f.file == str(path) else 1e9
+        faults = located(faults, path, text)
+        own = sorted(
+            (fault for fault in faults if fault.file == str(path)), key=lambda fault: fault.line or 0
         )
-        raise InputError(in_order)
+        raise InputError(own + [fault for fault in faults if fault.file != str(path)])
     return Source(tables.spec, path.name, path, text, _sha256(content), tables.files, tables.subjects)
 
 

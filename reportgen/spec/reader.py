@@ -26,6 +26,8 @@ class Reader:
 
     def read(self, shape: Shape, value: object, key: Key) -> Any:
         """The value at ``key`` in its proper type."""
+        if len(self.faults) >= limits.FAULTS:
+            return UNREADABLE
         try:
             if isinstance(shape, Kind):
                 return shape.read(value, self.unit)
@@ -68,16 +70,15 @@ class Reader:
             raise Misfit(f"This must be a table of keys, not {shown(value)}.", f"Give {_outline(table)}.")
         values: dict[str, Any] = {}
         for word, item in value.items():
+            if len(self.faults) >= limits.FAULTS:
+                return UNREADABLE
             if word not in table.slots:
-                self._unknown(str(word), table, key, values, set(value))
+                self._unknown(str(word), table, key, values, value.keys() & table.slots.keys())
             elif item is not None:
                 values[table.slots[word].name] = self.read(table.slots[word].shape, item, (*key, word))
         return self.build(table, values, key)
 
     def _unknown(self, word: str, table: Table, key: Key, values: dict[str, Any], given: set[str]) -> None:
-        if len(self.faults) > limits.FAULTS_WITH_HINTS:
-            self.refuse(key, f"There is no key {shown(word)} here.", "Remove it.")
-            return
         fault, meant = unknown_key(word, table, key, given)
         self.faults.append(fault)
         if meant:

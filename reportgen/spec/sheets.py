@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from . import limits
 from .decoding import decode
-from .spelling import Misfit
+from .spelling import Misfit, doubtful_mark
 
 Row = tuple[int, list[str]]
 
@@ -122,8 +122,8 @@ def _workbook(content: bytes) -> dict[str, list[Row]]:
 
 
 def _text(value: object) -> str:
-    """A cell as text. A fraction gets an exponent, so that its point is never taken for thousands."""
+    """A cell as text. A number such as 1.125 gets a zero, so that its point is never taken for thousands."""
     if isinstance(value, float):
-        text = repr(value)
-        return text.removesuffix(".0") if value.is_integer() or "e" in text else f"{text}e0"
+        text = repr(value).removesuffix(".0")
+        return f"{text}0" if doubtful_mark(text) else text
     return "" if value is None else str(value)

@@ -45,11 +45,8 @@ class Source:
 def located(faults: Iterable[Fault], path: Path, text: str | None) -> list[Fault]:
     """Give each fault that has no file this one, and the line of the nearest key present in its text."""
     lines = None if text is None else Lines(repaired(text))
-    return [
-        fault
-        if fault.file
-        else replace(
-            fault, file=str(path), line=fault.line or (lines and (lines.find(fault.key) or 1)) or None
-        )
-        for fault in faults
-    ]
+
+    def line(fault: Fault) -> int | None:
+        return fault.line if fault.line or lines is None else lines.find(fault.key) or 1
+
+    return [fault if fault.file else replace(fault, file=str(path), line=line(fault)) for fault in faults]

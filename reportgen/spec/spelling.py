@@ -22,9 +22,12 @@ INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
 DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"
 
 _VISIBLE = dict.fromkeys(map(ord, INVISIBLE))
-_PLAIN = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys("‘’", "'") | dict.fromkeys("“”", '"'))
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+_PLAIN = _FULL_WIDTH | {
+    ord(mark): ord(plain) for marks, plain in ((DASHES, "-"), ("‘’", "'"), ("“”", '"')) for mark in marks
+}
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([,.' _])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
@@ -47,7 +50,8 @@ def tidy(text: str) -> str:
 
 def fold(text: str) -> str:
     """A label, for comparison: case, spacing and the style of dashes and quotes do not count."""
-    return tidy(text).translate(_PLAIN).casefold()
+    text = tidy(text)
+    return (text if text.isascii() else text.translate(_PLAIN)).casefold()
 
 
 def squash(text: str) -> str:
@@ -96,9 +100,10 @@ def decimal_mark(text: str) -> str | None:
     return marks[0] if marks and _DECIMAL.fullmatch(text.replace(",", ".")) else None
 
 
-def has_two_readings(text: str) -> bool:
-    """Whether the mark in a number such as 1,234 could be for decimals or for thousands."""
-    return _TWO_READINGS.fullmatch(fold(text)) is not None
+def doubtful_mark(text: str) -> str | None:
+    """The mark in a number such as 1,234, where it could be for decimals or for thousands."""
+    doubtful = _TWO_READINGS.fullmatch(fold(text))
+    return doubtful[1] if doubtful else None
 
 
 def number(text: str, mark: str | None = None) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import limits, spelling
-from .columns import Columns, is_missing
+from .columns import Columns, is_missing, missing
 from .endpoints import EndpointSpec, ObservedSpec
 from .models import ArmsSpec, Spec
 from .sheets import Rows
@@ -75,14 +75,16 @@ def _select_parameter(table: Columns, parameter: str) -> None:
         return
     codes = table.read(place, _level, "")
     found = sorted(set(codes) - {""})
-    choices = listed([shown(code.upper()) for code in found[:20]] or ["none"], "or")
-    if parameter and fold(parameter) not in found:
+    choices = listed([shown(code.upper().replace(" ", "_")) for code in found[:20]] or ["none"], "or")
+    if parameter and _category(parameter) not in found:
         table.refuse(
             table.header_row, place, f"No row has {shown(parameter)}.", f"Set `parameter` to {choices}."
         )
         table.finish()
     elif parameter:
-        table.rows = [row for row, code in zip(table.rows, codes, strict=True) if code == fold(parameter)]
+        table.rows = [
+            row for row, code in zip(table.rows, codes, strict=True) if code == _category(parameter)
+        ]
     elif len(found) > 1:
         remedy = f"Add `parameter` beside `file` in the spec: {choices}."
         table.refuse(table.header_row, place, "The table holds several parameters.", remedy)
@@ -163,7 +165,7 @@ def _arms(table: Columns, arms: ArmsSpec, column: str | None) -> list[bool]:
     control, treatment = f"{arms.control}", f"{arms.treatment}"
 
     def treated(cell: str) -> bool:
-        for same in (fold, _level, squash):
+        for same in (fold, _category):
             if same(control) != same(treatment) and same(cell) in (same(control), same(treatment)):
                 if arms.historical_control and same(cell) == same(control):
                     raise Misfit("A one-arm trial has no controls.", "Remove the row.")
@@ -177,9 +179,8 @@ def _arms(table: Columns, arms: ArmsSpec, column: str | None) -> list[bool]:
     place = table.require(*names, remedy="Add it, or name the arms' column as `arm_column` in the spec.")
     if place is None:
         return []
-    faults = len(table.faults)
     values = table.read(place, treated, True)
-    if len(set(values)) == 1 and not arms.historical_control and len(table.faults) == faults == 0:
+    if len(set(values)) == 1 and not arms.historical_control and not table.faults:
         problem = f"No subject is in the arm {shown(control if values[0] else treatment)}."
         table.refuse(table.header_row, place, problem, "Give both arms' subjects in one table.")
     return values
@@ -191,13 +192,17 @@ def _arm_columns(table: Columns) -> tuple[str, ...]:
 
 
 def _level(cell: str) -> str:
-    """A category, with 1 and 1.0 the same."""
     if is_missing(cell):
-        raise Misfit("The value is missing.", "Fill it in, or remove the row.")
+        raise missing(cell)
+    return _category(cell)
+
+
+def _category(cell: str) -> str:
+    """A category, for comparison: 1 and 1.0 are the same, and so are "arm A" and "Arm_A"."""
     with contextlib.suppress(Misfit):
         if (value := spelling.number(cell)) is not None:
             return f"{value:.15g}"
-    return fold(cell)
+    return fold(cell).replace("_", " ")
 
 
 def _levels(table: Columns, place: int) -> list[str]:
@@ -232,7 +237,10 @@ def _covariate(table: Columns, name: str) -> list[tuple[str, list[float]]]:
             problem = f"The covariate has {count:,} categories, and the limit is {limits.COVARIATE_LEVELS}."
             table.refuse(table.header_row, place, problem, "Group them, or use `stratify_by`.")
             return []
-        columns = [(f"{name}: {level}", [float(own == level) for own in held]) for level in levels[1:]]
+        spelt = dict(zip(reversed(held), reversed(table.cells(place)), strict=True))
+        columns = [
+            (f"{name}: {tidy(spelt[level])}", [float(own == level) for own in held]) for level in levels[1:]
+        ]
     if count == 1 and not table.faults:
         problem = "The covariate is the same for every subject."
         table.refuse(table.header_row, place, problem, "Remove it from `covariates`.")

@@ -29,6 +29,7 @@ _BY_MESSAGE = (
      "Write it as in [design] or [[endpoints]]."),
 )  # fmt: skip
 _BY_LINE = (
+    (r"^\s*```", "The line is a Markdown fence, copied with the spec.", "Remove it."),
     (r"^\s*(//|;|/\*|\*|%)", "The line is not a key, a heading or a comment.", "Start a comment with #."),
     (r"^\s*[\w.]+\s*(:|<-)", "A key and its value are joined by =.", "Write, for example, power = 0.9."),
     (r"^\s*\w+( +\w+)+\s*=", "A key cannot hold spaces.", "Join its words with _, as in follow_up."),

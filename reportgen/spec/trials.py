@@ -25,6 +25,7 @@ OTHER_NAMES = {
 _TRIAL = table_of(HistoricalTrialSpec)
 _KEYS = {squash(name): key for key in _TRIAL.slots for name in (key, *OTHER_NAMES.get(key, ()))}
 _INTERVAL = re.compile(r"(hr|hazardratio)?(and|with)?(\d*(ci|confidenceinterval)|interval)")
+_SUMMARY = re.compile(r"((sub|grand )?total|sum|overall|pooled|combined|all (trials|studies))( \(.*|:)?")
 _LEVEL = re.compile(r"\d\d(?:[.,]\d+)? ?%")
 _LIMIT = re.compile(r"(?:\d+(?:ci)?)?(lower|upper)\d*(?:ci|cl|limit)?")
 
@@ -47,7 +48,10 @@ def read_trials(rows: Rows) -> tuple[HistoricalTrialSpec, ...]:
                 row, places.get(str(fault.key[0])) if fault.key else None, fault.problem, fault.remedy
             )
         name = fold(cells[places["name"]])
-        if name and seen.setdefault(name, row) != row:
+        if _SUMMARY.fullmatch(name):
+            problem = "This looks like a summary of the other rows, which would count them twice."
+            table.refuse(row, places["name"], problem, "Remove the row, or rename it if it is a trial.")
+        elif name and seen.setdefault(name, row) != row:
             problem = f"The trial is already in row {seen[name]}."
             table.refuse(row, places["name"], problem, "Remove the repeat, or give each its own name.")
     table.finish()

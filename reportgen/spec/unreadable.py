@@ -18,7 +18,7 @@ class _Unreadable:
     def __getattr__(self, name: str) -> NoReturn:
         raise AttributeError(name) if name.startswith("_") else Undecidable
 
-    __bool__ = __float__ = __abs__ = __neg__ = __format__ = __hash__ = _refuse
+    __bool__ = __float__ = __abs__ = __neg__ = __format__ = __str__ = __hash__ = _refuse
     __len__ = __iter__ = __getitem__ = __contains__ = _refuse
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse

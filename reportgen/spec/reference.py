@@ -1,0 +1,80 @@
+"""Write the spec reference from the models: ``python -m reportgen.spec.reference [FILE]``."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from . import limits
+from .descriptions import descriptions, summary, title
+from .export import plain
+from .kinds import Kind
+from .models import RangeSpec, Spec
+from .reference_text import PAGE
+from .rules.assumptions import CURVES, curve_parameters
+from .rules.registry import choices, keys
+from .shapes import Either, Many, Shape, Slot, Table, inner_table, table_of, walk
+from .subjects import EVENT_WORDS
+from .trials import OTHER_NAMES
+
+
+def reference() -> str:
+    """The whole page, in Markdown."""
+    curves = ((f'`"{name}"`', curve_parameters(name)) for name in CURVES)
+    headers = ((f"`{key}`", keys(names, "or")) for key, names in OTHER_NAMES.items())
+    return PAGE.format(
+        curves=_grid(("`distribution`", "parameters"), curves),
+        headers=_grid(("column", "also accepted"), headers),
+        event_words=keys(EVENT_WORDS[True], "or"),
+        censored_words=keys(EVENT_WORDS[False], "or"),
+        tables="\n\n".join(_sections()),
+        limits=limits,
+        spec_megabytes=limits.SPEC_BYTES // 10**6,
+        table_megabytes=limits.TABLE_BYTES // 10**6,
+    )
+
+
+def _sections() -> Iterator[str]:
+    places: dict[Table, list[str]] = {table_of(Spec): []}
+    for path, slot in walk(table_of(Spec)):
+        if table := inner_table(slot.shape):
+            places.setdefault(table, []).append(".".join(path))
+    places[table_of(RangeSpec)] = ["sensitivity.vary"]
+    for table, paths in places.items():
+        yield f"### {title(table.model)}"
+        yield f"{summary(table.model)} Found at {keys(paths) if paths else 'the top level'}."
+        rows = (
+            (f"`{key}`", _value(slot.shape), _default(slot), descriptions(table.model)[slot.name])
+            for key, slot in table.slots.items()
+        )
+        yield _grid(("key", "value", "default", "meaning"), rows)
+        if table.model.forms:
+            yield f"Alternatives: {choices(table.model.forms)}."
+
+
+def _value(shape: Shape) -> str:
+    if isinstance(shape, Kind):
+        return shape.wanted.removesuffix(" in quotes")
+    if isinstance(shape, Table):
+        return f"[{title(shape.model)}](#{title(shape.model).lower()})"
+    if isinstance(shape, Many):
+        return f"a list, each {_value(shape.item)}"
+    if isinstance(shape, Either):
+        return f"{_value(shape.single)}; or {_value(shape.compound)}"
+    return f"paths, each with a list of numbers or a {_value(table_of(RangeSpec))}"
+
+
+def _default(slot: Slot) -> str:
+    if slot.required:
+        return "required"
+    default = plain(slot.default)
+    return "" if default in (None, [], {}) else f"`{json.dumps(default)}`"
+
+
+def _grid(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+if __name__ == "__main__":
+    target = Path(sys.argv[1] if len(sys.argv) > 1 else "docs/spec-reference.md")
+    target.write_text(reference(), encoding="utf-8", newline="\n")

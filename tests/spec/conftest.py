@@ -1,0 +1,89 @@
+import copy
+import tomllib
+
+import pytest
+
+from reportgen.errors import InputError, key_text
+from reportgen.spec import from_dict, load, validate
+
+TEXT = """\
+format = 1
+
+[study]
+title = "Zürich trial"
+time_unit = "months"
+
+[arms]
+control = "Standard"
+treatment = "New"
+
+[design]
+one_sided_alpha = 0.025
+power = 0.9
+
+[accrual]
+duration = 24
+follow_up = 12
+
+[[endpoints]]
+name = "Survival"
+objective = "non-inferiority"
+control = { distribution = "exponential", median = 12 }
+margin = { hazard_ratio = 1.3 }
+"""
+
+
+@pytest.fixture
+def text():
+    return TEXT
+
+
+@pytest.fixture
+def data():
+    """Make the data of a valid spec with dotted paths set; `e.` is the first endpoint, and None removes."""
+
+    def make(settings=()):
+        spec = tomllib.loads(TEXT)
+        for path, value in dict(settings).items():
+            *parents, last = path.split(".")
+            table = spec
+            for part in parents:
+                table = spec["endpoints"][0] if part == "e" else table.setdefault(part, {})
+            if value is None:
+                table.pop(last, None)
+            else:
+                table[last] = copy.deepcopy(value)
+        return spec
+
+    return make
+
+
+@pytest.fixture
+def faults(data):
+    """The faults of the spec with these settings, by key."""
+
+    def find(settings):
+        with pytest.raises(InputError) as caught:
+            validate(data(settings))
+        return {key_text(fault.key): str(fault) for fault in caught.value.faults}
+
+    return find
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    def write(content):
+        path = tmp_path / "trial.toml"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return load(path)
+
+    return write
+
+
+@pytest.fixture
+def with_table(tmp_path, data):
+    def make(content, settings):
+        (tmp_path / "table.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+        return from_dict(data(settings), folder=tmp_path)
+
+    return make
