@@ -1,5 +1,7 @@
 """The Wald test on the Cox estimate: a confidence interval against the margin, or two one-sided tests."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from ..trial.trial import TREATMENT, Trial
@@ -18,7 +20,7 @@ class Cox(Method):
         {"one-sided", "events-alone", "one-arm", "covariates", "strata", "interim", "moving-cutoff"}
     )
     variants = FORMULAS
-    rival_for = ("non-inferiority", "equivalence", "superiority")
+    rival_for: ClassVar[tuple[str, ...]] = ("non-inferiority", "equivalence", "superiority")
 
     def approximate(self, trial: Trial) -> Approximation:
         return approximate(self.variant or self.variants[0], trial, self.hypothesis)

@@ -88,7 +88,7 @@ def _band(look: Look, bound: float) -> Band:
 
 @lru_cache(maxsize=64)
 def _gauss(order: int) -> tuple[Array, Array]:
-    return roots_legendre(order)  # type: ignore[no-any-return]
+    return roots_legendre(order)
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ from .series import plots_of
 from .simulated import require_simulable, simulation_result
 from .solve import solve
 from .translation import margin_result
-from .workings import critical_values, effect_result, workings
+from .workings import critical_values, effect_result, sizing, workings
 
 
 def calculate(source: Source, execution: Execution) -> Results:
@@ -169,6 +169,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         critical_values=critical,
         effect=effect,
         workings=steps,
+        sizing=sizing(design, endpoint),
         shift=what_if.shift(design, endpoint, effect.hazard_ratio, steps.estimate),
         assurance=what_if.assurance(design, endpoint, steps.events),
         non_adherence=what_if.non_adherence(design, endpoint),

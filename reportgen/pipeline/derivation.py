@@ -1,7 +1,7 @@
 """The steps from historical trials to a margin, and the design under each retention procedure."""
 
 import math
-from dataclasses import astuple, replace
+from dataclasses import asdict, replace
 
 from ..errors import Key
 from ..margins import meta_analysis
@@ -49,9 +49,9 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         share_of_estimate=procedure.retained(loss, float(procedure.effect)),
         historical=_interval("", history.estimate),
         historical_z=interval_quantile(procedure.confidence),
-        boundary=_ratio(harm * float(procedure.allowed(procedure.effect))),
+        allowed_loss=float(procedure.allowed(procedure.effect)),
         slope=float(procedure.slope),
-        derived_cutoff=None if derived is None else _ratio(harm * derived),
+        derived_loss=None if derived is None else _ratio(derived),
         cutoff_error=procedure.frozen_at or error,
         cap=_ratio(harm * procedure.cap) if math.isfinite(procedure.cap) else None,
         capped=derived is not None and derived > procedure.cap,
@@ -77,7 +77,7 @@ def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAn
         assured = history.procedure(margin, alpha, result.estimate).assured_effect
         limits = result.prediction_interval() if pooling != "fixed" else None
         return Pooling(
-            *astuple(_interval(name, result.estimate)),
+            **asdict(_interval(name, result.estimate)),
             tau_squared=result.tau_squared,
             total_weight=sum(result.weights),
             prediction=limits and (_ratio(limits[0]), _ratio(limits[1])),
@@ -89,7 +89,7 @@ def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAn
     return MetaAnalysis(
         trials=tuple(
             HistoricalTrial(
-                *astuple(_interval(spec.name, estimate)),
+                **asdict(_interval(spec.name, estimate)),
                 weight=weight,
                 share=weight / total,
                 corrected=0 in (spec.control_events, spec.placebo_events),

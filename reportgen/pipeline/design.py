@@ -24,13 +24,23 @@ class Design:
     """The rounded subjects at the planned time."""
     arms: Arms | None
     """None in a design in events alone."""
-    unrounded_subjects: float | None
-    unrounded_events: float | None
+    exact: Size | None
+    """The real-valued size that meets the target exactly, if one was solved for."""
     events: int | None
     """The lead endpoint's required events."""
     event_driven: bool
     held_futility: tuple[float, ...] | None = None
     """Futility bounds taken over from another design."""
+
+    @property
+    def unrounded_subjects(self) -> float | None:
+        return self.exact.subjects if self.exact and "subjects" in self.solved_for else None
+
+    @cached_property
+    def unrounded_events(self) -> float | None:
+        if self.exact is None or self.plan.spec.design.events:
+            return None
+        return self.exact.subjects * self.plan.lead.trial(self.exact.follow_up, self.exact.share).event_chance
 
     @cached_property
     def final(self) -> Size:

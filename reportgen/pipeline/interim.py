@@ -15,6 +15,7 @@ from .cells import variant
 from .design import Design
 from .plan import Endpoint
 from .power import Monitoring, Prospect, Size
+from .workings import sizing
 
 
 @dataclass(frozen=True)
@@ -156,10 +157,10 @@ class Looks:
 
     def summary(self) -> InterimResult:
         design = self.design
-        fixed = None
-        if design.plan.spec.design.power and len(design.plan.deciding) == 1:
-            _, cell = variant(design.plan.spec, {("interim",): None}, design.plan.lead.index, ())
-            fixed = cell.events and cell.events.unrounded
-        inflation = design.unrounded_events / fixed if fixed and design.unrounded_events else None
+        fixed = inflation = None
+        if design.unrounded_events and len(design.plan.deciding) == 1:
+            single, _ = variant(design.plan.spec, {("interim",): None}, design.plan.lead.index, ())
+            if single is not None and (fixed := sizing(single, single.plan.lead)):
+                inflation = design.unrounded_events / fixed.events
         expectations = (self._expectation(*case) for case in (self._assumed, self._on_margin))
         return InterimResult(self.beta, fixed, inflation, *expectations)

@@ -67,9 +67,9 @@ def observed_result(
         superior=superior,
         control=_arm(subjects, False),
         treatment=_arm(subjects, True),
-        cutoff=retention and scale.shown(endpoint.hypothesis.limits(error)[0].value),
-        gamma=retention and retention.gamma(error),
-        retained=retention and retention.retained(loss, float(retention.effect)),
+        cutoff=scale.shown(endpoint.hypothesis.limits(error)[0].value) if retention else None,
+        gamma=retention.gamma(error) if retention else None,
+        retained=retention.retained(loss, float(retention.effect)) if retention else None,
         retention_lower_bound=retention.share_lower_bound(loss, error)
         if retention and bound is None
         else None,

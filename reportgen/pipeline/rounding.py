@@ -36,8 +36,8 @@ def smallest_arms(
             *(math.ceil(need / part) for need, part in zip(fewest, block, strict=True) if part),
         )
         return blocks * block[0], blocks * block[1]
-    arms_of, start = allocation.split, unrounded
-    if rule == "control-first":
-        arms_of, start = allocation.from_control, unrounded * (1 - allocation.share)
+    by_control = rule == "control-first"
+    arms_of = allocation.from_control if by_control else allocation.split
+    start = unrounded * (1 - allocation.share) if by_control else unrounded
     candidates = map(arms_of, count(max(math.floor(start) - _LOOK_BACK, 1)))
     return next(arms for arms in candidates if min(arms) >= fewest[1] and surplus(arms) >= -1e-11)

@@ -51,8 +51,8 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
             example = solved
     shows = _shown(example, index) if drivers else "power"
     paths = tuple(".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key)) for key in keys)
-    values = tuple(axis.values for axis in varied)
-    return Grid(grid.title, index, paths, values, shows, bool(grid.solve), drivers == {True}, tuple(cells))
+    ranges = tuple(axis.values for axis in varied)
+    return Grid(grid.title, index, paths, ranges, shows, bool(grid.solve), drivers == {True}, tuple(cells))
 
 
 def _shown(design: Design, index: int) -> str:

@@ -54,7 +54,7 @@ def _endpoint(source: Source, design: Design, endpoint: Endpoint) -> EndpointPlo
         curves=_curves(design, endpoint) if powered and design.arms else None,
         error_by_information=errors,
         information_ratio=ratio,
-        kaplan_meier=tuple(table and _kaplan_meier(table) for table in tables),
+        kaplan_meier=tuple(_kaplan_meier(table) if table else None for table in tables),
     )
 
 

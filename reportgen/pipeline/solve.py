@@ -32,7 +32,7 @@ class _Goal:
         """Those of the deciding endpoints, the lead first."""
         key, plan = (size.follow_up, size.share), self.plan
         if (found := self._prospects.get(key)) is None:
-            monitoring = plan.schedule and Monitoring(plan.schedule, 1 - (plan.spec.design.power or 0.0))
+            monitoring = Monitoring(plan.schedule, 1 - (plan.spec.design.power or 0.0)) if plan.schedule else None
             found = self._prospects[key] = [
                 Prospect(endpoint, endpoint.trial(*key), monitoring if endpoint is plan.lead else None)
                 for endpoint in plan.deciding
@@ -121,12 +121,12 @@ def _events_alone(goal: _Goal) -> Design:
         return replace(one, subjects=events / chance)
 
     if events := plan.spec.design.events:
-        return Design(plan, ("power",), size_of(events), None, None, None, events, True)
+        return Design(plan, ("power",), size_of(events), None, None, events, True)
     unrounded = goal.search(size_of, 400, 1e-3, MOST_SUBJECTS)
     if unrounded is None:
         raise out_of_reach(goal.prospects(one), plan)
     events = max(round_up(unrounded), 1)
-    return Design(plan, ("events",), size_of(events), None, None, unrounded, events, True)
+    return Design(plan, ("events",), size_of(events), None, size_of(unrounded), events, True)
 
 
 def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> Design:
@@ -138,9 +138,10 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
     unrounded = goal.search(size_of, 500, 1e-3, MOST_SUBJECTS)
     if unrounded is None:
         raise out_of_reach(goal.prospects(size_of(MOST_SUBJECTS)), plan)
-    events, surplus, enough = goal.events(size_of(unrounded)), goal.surplus, unrounded
+    enough = unrounded
+    surplus: Surplus = goal.surplus
     if rounding == "events-first":
-        whole = max(round_up(events), 1)
+        whole = max(round_up(goal.events(size_of(unrounded))), 1)
         surplus = goal.event_surplus(whole)
         enough = rising_root(lambda n: surplus(size_of(n)), unrounded, 1e-3, 10 * MOST_SUBJECTS) or unrounded
     arms = smallest_arms(
@@ -151,7 +152,7 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
     )
     if enrolment.duration is None:
         unknowns += ("accrual",)
-    return _design(goal, unknowns, _size(enrolment, arms, after_accrual), arms, unrounded, events)
+    return _design(goal, unknowns, _size(enrolment, arms, after_accrual), arms, size_of(unrounded))
 
 
 def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:
@@ -174,7 +175,7 @@ def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:
     unknowns: tuple[Unknown, ...] = (
         ("power", "follow_up") if plan.spec.design.events else ("events", "follow_up")
     )
-    return _design(goal, unknowns, size, arms, None, goal.events(size))
+    return _design(goal, unknowns, size, arms, size)
 
 
 def _require_enough_subjects(goal: _Goal, size: Size) -> None:
@@ -194,19 +195,16 @@ def _design(
     unknowns: tuple[Unknown, ...],
     size: Size,
     arms: Arms,
-    unrounded_subjects: float | None = None,
-    unrounded_events: float | None = None,
+    exact: Size | None = None,
 ) -> Design:
     plan, given = goal.plan, goal.plan.spec.design
     event_driven = _event_driven(plan, size.follow_up)
     events = given.events
-    if events is not None:
-        unrounded_events = None
-    elif unrounded_events is not None:
-        events = max(round_up(unrounded_events), 1)
-    elif event_driven:
+    if events is None and exact is not None:
+        events = max(round_up(goal.events(exact)), 1)
+    elif events is None and event_driven:
         events = max(round_down(goal.events(size)), 1)
-    return Design(plan, unknowns, size, arms, unrounded_subjects, unrounded_events, events, event_driven)
+    return Design(plan, unknowns, size, arms, exact, events, event_driven)
 
 
 def _event_driven(plan: Plan, follow_up: FollowUp) -> bool:

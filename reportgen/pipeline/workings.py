@@ -1,10 +1,12 @@
 """The assumed truth and the numbers in the formulas, as the documents print them."""
 
 import math
+from collections.abc import Mapping
 
 from ..numeric import upper_quantile
-from ..results.endpoint import CurveResult, EffectResult, SideWorkings, Workings
+from ..results.endpoint import CurveResult, EffectResult
 from ..results.sizes import ByArm
+from ..results.workings import SideWorkings, Workings
 from ..spec.assumptions import CurveSpec
 from ..trial.trial import CONTROL, TREATMENT
 from .assumptions import uncured_curve
@@ -22,7 +24,7 @@ def _curve(spec: CurveSpec) -> CurveResult:
 def effect_result(design: Design, prospect: Prospect, size: Size) -> EffectResult:
     endpoint, approximation = prospect.endpoint, prospect.approximation
     spec, population = endpoint.spec, endpoint.family.population
-    medians = [population and population.adherent().median(arm) for arm in (CONTROL, TREATMENT)]
+    medians = [population.adherent().median(arm) if population else None for arm in (CONTROL, TREATMENT)]
     if not observable_median(design, medians[0]):
         medians = [None, None]
     controls = [spec.control] if spec.control else [stratum.control for stratum in spec.strata or ()]
@@ -33,6 +35,7 @@ def effect_result(design: Design, prospect: Prospect, size: Size) -> EffectResul
         1 - follow_up.evaluable + rate * time
         for rate, time in zip(follow_up.dropout, time_at_risk, strict=True)
     )
+    hazards = [rate for arm in prospect.trial.population.curves for c in arm if (rate := c.constant_hazard)]
     return EffectResult(
         hazard_ratio=endpoint.adherent().trial(size.follow_up, size.share).hazard_ratio,
         value=float(f"{endpoint.scale.shown(approximation.estimate):.12g}"),
@@ -40,11 +43,19 @@ def effect_result(design: Design, prospect: Prospect, size: Size) -> EffectResul
         past_margin=any(limit.side * (limit.value - approximation.estimate) <= 1e-7 for limit in limits),
         control_median=medians[0],
         treatment_median=medians[1],
-        control_rate=population and exposure.event_chances[CONTROL] / time_at_risk[CONTROL],
-        lost=population and ByArm(*lost),
+        hazards=ByArm(*hazards) if spec.control and len(hazards) == 2 else None,
+        control_rate=exposure.event_chances[CONTROL] / time_at_risk[CONTROL] if population else None,
+        lost=ByArm(*lost) if population else None,
         control_curves=tuple(map(_curve, controls)),
-        treatment_curve=spec.treatment and _curve(spec.treatment),
+        treatment_curve=_curve(spec.treatment) if spec.treatment else None,
     )
+
+
+def sizing(design: Design, endpoint: Endpoint) -> Workings | None:
+    size = design.exact
+    if size is None or endpoint.spec.role == "secondary":
+        return None
+    return workings(design, Prospect(endpoint, endpoint.trial(size.follow_up, size.share)), size)
 
 
 def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
@@ -53,23 +64,25 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
     error = approximation.standard_error(subjects)
     z = prospect.bounds(subjects).efficacy[-1] if prospect.monitoring else endpoint.method.critical_z(error)
     chances = trial.exposure.event_chances
-    # In a design in events alone the subjects are a stand-in, so amounts per subject mean nothing.
-    real = design.arms is not None
+    # In a design in events alone the subjects are a stand-in, so amounts are given per event.
+    unit = 1.0 if design.arms else trial.event_chance
 
-    def per_unit(terms: dict[str, float]) -> dict[str, float]:
-        return terms if real else {}
+    def per_unit(terms: Mapping[str, float]) -> dict[str, float]:
+        return {name: value * unit if "variance" in name else value / unit for name, value in terms.items()}
 
     return Workings(
-        subjects=subjects if real else None,
+        subjects=subjects * unit,
+        share=size.share,
+        accrual=size.follow_up.entry.duration,
+        end=size.follow_up.end,
         events=subjects * trial.event_chance,
         events_control=subjects * (1 - size.share) * chances[CONTROL],
         events_treatment=subjects * size.share * chances[TREATMENT],
-        event_chance=trial.event_chance if real else None,
-        event_chance_control=chances[CONTROL] if real else None,
-        event_chance_treatment=chances[TREATMENT] if real else None,
+        event_chance=trial.event_chance / unit,
+        event_chance_control=chances[CONTROL] / unit,
+        event_chance_treatment=chances[TREATMENT] / unit,
         estimate=approximation.estimate,
-        variance=approximation.variance if real else None,
-        event_variance=approximation.variance * trial.event_chance,
+        variance=approximation.variance * unit,
         standard_error=error,
         misfit=approximation.misfit,
         z_alpha=endpoint.hypothesis.z,
@@ -78,14 +91,14 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
         single_look_power=endpoint.method.power(approximation, subjects),
         sides=tuple(
             SideWorkings(
-                limit.value,
+                *limit,
                 endpoint.scale.shown(approximation.critical(subjects, limit, z)),
                 approximation.chance(subjects, limit, z),
-                per_unit(dict(approximation.terms_at(limit))),
+                per_unit(approximation.terms_at(limit)),
             )
             for limit in endpoint.hypothesis.limits(error)
         ),
-        terms=per_unit(dict(approximation.terms)),
+        terms=per_unit(approximation.terms),
     )
 
 

@@ -92,3 +92,25 @@ def latex(text: str) -> str:
 def date(value: datetime.date) -> str:
     """The same in every locale."""
     return f"{value.day} {_MONTHS[value.month - 1]} {value.year}"
+
+
+def limit(value: float, way: Way) -> str:
+    """A margin on a ratio: as written if that is exact, else to four places and rounded ``way``, the strict way."""
+    return ratio(value) if math.isclose(value, round(value, 3), rel_tol=1e-10) else fixed(value, _places(value, 5), way)
+
+
+def points(value: float, way: Way = "nearest") -> str:
+    """A difference of probabilities, as percentage points."""
+    exact = math.isclose(value, round(value, 4), rel_tol=1e-10)
+    return trimmed(100 * value) if exact else fixed(100 * value, max(_places(100 * value, 2), 1), way)
+
+
+def term(value: float, digits: int = 6) -> str:
+    """A number put into an equation: in brackets if it is negative, and with the digits to reproduce the result."""
+    text = latex(trimmed(value if abs(value) > 1e-13 else 0, digits))
+    return f"({text})" if text.startswith("-") else text
+
+
+def complement(value: float) -> float:
+    """A share or a probability, counted from the other end."""
+    return 1 - value

@@ -1,12 +1,12 @@
 """The results of one endpoint."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .checks import ObservedResult, SimulationResult
 from .interim import InterimResult, LookResult
 from .margin import MarginResult, RetentionResult
 from .sizes import ByArm, Cell, Events
+from .workings import Workings
 
 
 @dataclass(frozen=True)
@@ -33,48 +33,14 @@ class EffectResult:
     past_margin: bool
     control_median: float | None
     treatment_median: float | None
+    hazards: ByArm | None
+    """The arms' hazards as randomised, if both are constant."""
     control_rate: float | None
     """The control arm's expected events over its expected time at risk."""
     lost: ByArm | None
     """The share of each arm expected to be unevaluable, or lost before the event and the analysis."""
     control_curves: tuple[CurveResult, ...]
     treatment_curve: CurveResult | None
-
-
-@dataclass(frozen=True)
-class SideWorkings:
-    """The statistic against one limit, at the size for which the power is stated."""
-
-    limit: float
-    critical: float
-    chance: float
-    terms: Mapping[str, float]
-
-
-@dataclass(frozen=True)
-class Workings:
-    """The numbers that go into the test's formula. Ratios here are logarithms, except ``critical``."""
-
-    subjects: float | None
-    events: float
-    events_control: float
-    events_treatment: float
-    event_chance: float | None
-    event_chance_control: float | None
-    event_chance_treatment: float | None
-    estimate: float
-    variance: float | None
-    """The squared standard error times the number of subjects."""
-    event_variance: float
-    """The squared standard error times the number of events."""
-    standard_error: float
-    misfit: float
-    z_alpha: float
-    z_beta: float | None
-    critical_z: float
-    single_look_power: float
-    sides: tuple[SideWorkings, ...]
-    terms: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -132,6 +98,9 @@ class EndpointResult:
     """The least favourable estimate that succeeds; for equivalence the two ends, or none if nothing can."""
     effect: EffectResult | None = None
     workings: Workings | None = None
+    """At the final analysis of the rounded design."""
+    sizing: Workings | None = None
+    """At the real-valued size that meets the target exactly."""
     shift: Shift | None = None
     assurance: Assurance | None = None
     non_adherence: NonAdherenceResult | None = None

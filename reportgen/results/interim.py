@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from .workings import Workings
+
 
 @dataclass(frozen=True)
 class LookResult:
@@ -44,8 +46,8 @@ class Expectation:
 class InterimResult:
     beta: float | None
     """The type II error that the futility bounds spend."""
-    fixed_design_events: float | None
-    """The unrounded events that the same power would need with no interim analysis."""
+    fixed_design: Workings | None
+    """The size that the same power would need with no interim analysis."""
     inflation: float | None
     under_effect: Expectation
     on_margin: Expectation

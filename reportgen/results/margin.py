@@ -114,10 +114,11 @@ class RetentionResult:
     historical: Interval
     """Before the discount and the inflation."""
     historical_z: float
-    boundary: float
-    """The hazard ratio that keeps exactly the share of the estimated effect."""
+    allowed_loss: float
+    """The log ratio that keeps exactly the share of the estimated effect, signed so that larger is worse."""
     slope: float
-    derived_cutoff: float | None
+    derived_loss: float | None
+    """The procedure's cutoff before any cap, as a ratio that is larger when worse."""
     cutoff_error: float
     """The standard error at which the cutoff was found."""
     cap: float | None

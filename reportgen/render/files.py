@@ -1,0 +1,97 @@
+"""A design's results as the files of its output folder."""
+
+import json
+import platform
+from collections.abc import Collection, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from ..results.design import Results
+from ..spec import Source
+from ..version import __version__
+from . import charts
+from .charts import Chart
+from .csv_tables import tables_as_csv, write_rows
+from .draft import Draft
+from .environment import blaming, environment
+from .finish import finish
+from .views import EndpointView, GridView, grid_rows
+
+_DOCUMENTS = ("section", "appendix")
+_CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "line_chart", "forest_plot")
+
+
+def render_pages(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, str], Draft]:
+    """The finished HTML of each document. Raises ``InputError`` if a final one lacks a sponsor's statement."""
+    spec, jinja = source.spec, environment(templates)
+    endpoints = [EndpointView(spec, results, index) for index in range(len(spec.endpoints))]
+    with blaming(templates):
+        draft = Draft.using(jinja)
+        jinja.globals |= {name: getattr(charts, name) for name in _CHART_NAMES}
+        jinja.globals |= {
+            "doc": draft,
+            "version": __version__,
+            "spec": spec,
+            "spec_text": source.text,
+            "results": results,
+            "endpoints": endpoints,
+            "lead": endpoints[results.lead],
+            "primaries": [endpoint for endpoint in endpoints if endpoint.role != "secondary"],
+            "secondaries": [endpoint for endpoint in endpoints if endpoint.role == "secondary"],
+            "grids": [GridView(grid, number) for number, grid in enumerate(results.sensitivity, 1)],
+            "software": {"Python": platform.python_version()}
+            | {name: metadata.version(name) for name in ("NumPy", "SciPy")},
+        }
+        pages = {name: jinja.get_template(f"{name}.html").render() for name in _DOCUMENTS}
+    if spec.study.status == "final" and draft.gaps:
+        raise source.locate(draft.gaps)
+    return {name: finish(page) for name, page in pages.items()}, draft
+
+
+def render_files(
+    source: Source, results: Results, formats: Collection[str], templates: Path | None, reference: Path | None
+) -> dict[str, bytes]:
+    pages, draft = render_pages(source, results, templates)
+    stored = json.dumps(results.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
+    files = {"results.json": f"{stored}\n".encode()}
+    files |= {f"figures/{name}.svg": chart.svg for name, chart in draft.charts.items()}
+    for page in pages.values():
+        files |= {f"tables/{name}": table for name, table in tables_as_csv(page).items()}
+    for number, grid in enumerate(results.sensitivity, 1):
+        files[f"tables/sensitivity-{number}-all.csv"] = write_rows(grid_rows(grid))
+    for name, page in pages.items():
+        files |= _in_formats(name, page, draft.charts, formats, reference)
+    return files
+
+
+def render_document(
+    template: str,
+    name: str,
+    context: Mapping[str, Any],
+    formats: Collection[str],
+    templates: Path | None = None,
+    reference: Path | None = None,
+) -> dict[str, bytes]:
+    """A document that is no part of a design's output, such as the validation report."""
+    jinja = environment(templates)
+    with blaming(templates):
+        page = jinja.get_template(template).render({"version": __version__, **context})
+    return _in_formats(name, finish(page), {}, formats, reference)
+
+
+def _in_formats(
+    name: str, page: str, figures: Mapping[str, Chart], formats: Collection[str], reference: Path | None
+) -> dict[str, bytes]:
+    files = {}
+    if "html" in formats:
+        files[f"{name}.html"] = page.encode()
+    if "docx" in formats:
+        from .word import to_docx
+
+        files[f"{name}.docx"] = to_docx(page, figures, reference)
+    if "pdf" in formats:
+        from .pdf import to_pdf
+
+        files[f"{name}.pdf"] = to_pdf(page)
+    return files
