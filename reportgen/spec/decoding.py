@@ -19,7 +19,9 @@ _SAVE_AGAIN = "Save it as plain text in UTF-8."
 # rare signs beside them, signs inside words, or bytes that stand for nothing.
 _SPECIAL = r"[^\x00-\x7f\xa0–—…•]"
 _RARE = "[ƒ†‡ˆ‰˜¤¦¨¬¯¸¶]"
-_FOREIGN = re.compile(rf"{_SPECIAL}{{4}}|{_RARE}{_SPECIAL}|{_SPECIAL}{_RARE}|[a-z][¹³¼¾¿£¥ƒ†‡ˆ‰][a-z]|\ufffd")
+_FOREIGN = re.compile(
+    rf"{_SPECIAL}{{4}}|{_RARE}{_SPECIAL}|{_SPECIAL}{_RARE}|[a-z][¹³¼¾¿£¥ƒ†‡ˆ‰][a-z]|ƒ\w|\ufffd"
+)
 _UTF8_SEQUENCE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 
 

@@ -34,7 +34,7 @@ def test_encodings(loaded, text, encoding):
 
 @pytest.mark.parametrize(
     ("title", "encoding"),
-    [("Исследование", "cp1251"), ("临床试验", "gbk"), ("臨床試験", "cp932"), ("Białystok", "cp1250")],
+    [("Исследование", "cp1251"), ("临床试验", "gbk"), ("ガギ", "cp932"), ("Białystok", "cp1250")],
 )
 def test_other_code_pages_are_not_guessed(loaded, text, title, encoding):
     (fault,) = refused(loaded, text.replace("Zürich", title).encode(encoding))
