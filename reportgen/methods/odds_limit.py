@@ -155,7 +155,7 @@ class _Periods(NamedTuple):
         return cls(halves[2::2], observed * np.exp(-hazards[:, :-1]), np.maximum(np.diff(hazards), 0))
 
     def table(self, events: Array, at_risk: Array) -> RiskTable:
-        """Without the periods that hold too few events or subjects to matter, or to resolve in floating point."""
+        """Without the periods whose events or subjects are too few to resolve in floating point."""
         everyone = at_risk.sum(axis=0)
         hazard = events.sum(axis=0) / np.maximum(everyone, 1e-300)
         staying = (self.observed * np.exp(-self.hazard)).sum(axis=0)

@@ -13,9 +13,9 @@ from .conduct import conduct, summarise
 from .outcome import Outcome
 from .scenario import Scenario
 
-# A batch is large enough to hide the interpreter's overhead, and small enough to stay in the processor's cache.
-SUBJECTS_PER_BATCH = 2**16
-_BATCHES_PER_CHUNK = 4
+# A batch is large enough to hide the interpreter's overhead, and a chunk short enough to wait for on Ctrl-C.
+SUBJECTS_PER_BATCH = 2**17
+_BATCHES_PER_CHUNK = 2
 
 
 def _trials_per_batch(scenario: Scenario) -> int:

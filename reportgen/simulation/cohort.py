@@ -11,6 +11,8 @@ from ..numeric import Array
 from ..trial.trial import Trial
 
 _NO_DATA = -1.0
+# An analysis is held this little after its last event, so that rounding cannot leave that event out.
+_JUST_AFTER = 1 + 2.0**-50
 
 
 def allocate(trial: Trial, subjects: tuple[int, int]) -> Segments:
@@ -26,6 +28,27 @@ def _apportion(count: int, shares: Array) -> Indices:
     return whole
 
 
+def _integers(random: np.random.Generator, shape: tuple[int, int]) -> Array:
+    """Uniform whole numbers below 2³², two to a draw. R's uniform numbers are as fine."""
+    count = shape[0] * shape[1]
+    bits = np.asarray(random.bit_generator.random_raw((count + 1) // 2), dtype="<u8")
+    return bits.view("<u4")[:count].reshape(shape).astype(float)
+
+
+def _shares(random: np.random.Generator, shape: tuple[int, int]) -> Array:
+    shares = _integers(random, shape)
+    shares *= 2.0**-32
+    return shares
+
+
+def _cumulative_hazards(random: np.random.Generator, shape: tuple[int, int]) -> Array:
+    """Standard exponential numbers: -log u, for u strictly between 0 and 1."""
+    values = _integers(random, shape)
+    values += 0.5
+    np.log(values, out=values)
+    return np.subtract(32 * math.log(2), values, out=values)
+
+
 @dataclass(frozen=True, eq=False)
 class Cohort:
     """Arrays are by trial and subject, for follow-up that no analysis cuts short."""
@@ -34,57 +57,64 @@ class Cohort:
     entry: Array
     time: Array
     """From entry to the event or to censoring. It is negative for an unevaluable subject."""
-    event_date: Array
-    """The calendar time of the event; infinite if it is never observed."""
+    event: Flags
+    accrual: float
+    """The calendar time by which everyone has entered."""
 
     @classmethod
     def draw(cls, trial: Trial, cells: Segments, trials: int, random: np.random.Generator) -> "Cohort":
         follow_up, shape = trial.follow_up, (trials, int(cells.bounds[-1]))
         time = np.empty(shape)
-        censoring = np.full(shape, follow_up.longest) if any(follow_up.dropout) else None
+        censoring = np.full(shape, float(follow_up.longest)) if any(follow_up.dropout) else None
         for cell, (start, stop) in enumerate(zip(cells.bounds[:-1], cells.bounds[1:], strict=True)):
             stratum, arm = divmod(cell, 2)
-            size = trials, stop - start
+            size = trials, int(stop - start)
             curve = trial.population.curves[arm][stratum]
-            time[:, start:stop] = curve.time_at(random.standard_exponential(size))
+            time[:, start:stop] = curve.time_at(_cumulative_hazards(random, size))
             if censoring is not None and follow_up.dropout[arm]:
-                loss = random.standard_exponential(size)
+                loss = _cumulative_hazards(random, size)
                 loss *= 1 / follow_up.dropout[arm]
                 np.minimum(loss, follow_up.longest, out=censoring[:, start:stop])
-        entry = follow_up.entry.time_at(random.random(shape)) if follow_up.entry.duration else np.zeros(shape)
+        staggered = follow_up.entry.duration > 0
+        entry = follow_up.entry.time_at(_shares(random, shape)) if staggered else np.zeros(shape)
         limit = follow_up.longest if censoring is None else censoring
         if follow_up.evaluable < 1:
-            limit = np.where(random.random(shape) < follow_up.evaluable, limit, _NO_DATA)
-        event_date = entry + time
-        if isinstance(limit, np.ndarray) or math.isfinite(limit):
-            # Dividing by a flag makes the censored dates infinite, without a branch per subject.
-            with np.errstate(divide="ignore"):
-                event_date /= time <= limit
+            limit = np.where(_shares(random, shape) < follow_up.evaluable, limit, _NO_DATA)
+        event = time < limit
+        if isinstance(limit, np.ndarray) or limit < math.inf:
             np.minimum(time, limit, out=time)
-        return cls(cells, entry, time, event_date)
+        return cls(cells, entry, time, event, follow_up.entry.duration)
 
     def dates_of(self, counts: tuple[int, ...]) -> Array:
         """By count and trial, the calendar time of that event; infinite if the trial has fewer."""
-        trials, subjects = self.event_date.shape
-        dates = np.full((len(counts), trials), np.inf)
-        ordered, stop = self.event_date.copy(), subjects
+        trials, subjects = self.time.shape
+        event_dates = self.entry + self.time
+        if not self.event.all():
+            # This makes the dates of the censored infinite, without a branch for each subject.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                event_dates /= self.event
+            np.abs(event_dates, out=event_dates)
+        dates, stop = np.full((len(counts), trials), np.inf), subjects
         for look, count in reversed(list(enumerate(counts))):
             if count <= subjects:
-                ordered[:, :stop].partition(count - 1, axis=1)
-                dates[look], stop = ordered[:, count - 1], count
-        return dates
+                # The dates are in the order of their bits, which are quicker to compare.
+                event_dates.view(np.int64)[:, :stop].partition(count - 1, axis=1)
+                dates[look], stop = event_dates[:, count - 1], count
+        return np.where(dates < np.inf, dates * _JUST_AFTER, np.inf)
 
     def last_contact(self, trials: Flags) -> Array:
         """When the last subject's follow-up ends, in each of these trials."""
         return np.asarray((self.entry[trials] + np.maximum(self.time[trials], 0)).max(axis=1))
 
     def enrolled_by(self, dates: Array) -> Array:
-        if dates.min() >= self.entry.max():
-            return np.full(len(dates), float(self.entry.shape[1]))
-        return np.asarray((self.entry <= dates[:, None]).sum(axis=1, dtype=float))
+        enrolled = np.full(len(dates), float(self.entry.shape[1]))
+        early = dates < self.accrual
+        enrolled[early] = (self.entry[early] <= dates[early, None]).sum(axis=1)
+        return enrolled
 
     def data_at(self, dates: Array) -> Batch:
         """Each trial's data at its own calendar time."""
-        time = dates[:, None] - self.entry
-        np.minimum(time, self.time, out=time)
-        return Batch(time, self.event_date <= np.minimum(dates, np.finfo(float).max)[:, None], self.cells)
+        elapsed = dates[:, None] - self.entry
+        event = self.time <= elapsed
+        event &= self.event
+        return Batch(np.minimum(elapsed, self.time, out=elapsed), event, self.cells)

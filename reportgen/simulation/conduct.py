@@ -35,7 +35,7 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
     if scenario.events:
         dates = cohort.dates_of(scenario.events)
     else:
-        dates = np.full((1, trials), scenario.trial.follow_up.end)
+        dates = np.full((1, trials), float(scenario.trial.follow_up.end))
     success, failure = np.zeros((2, len(methods), trials), bool)
     futile, short = np.zeros((2, trials), bool)
     ends = Endings(np.zeros(trials, np.intp), success, failure, futile, short, *np.zeros((3, trials)))
@@ -63,7 +63,7 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
         ends.events[stops] = batch.events().sum(axis=0)[stops]
         ends.subjects[stops] = cohort.enrolled_by(date)[stops]
         running = running & ~stops
-    if scenario.events:
+    if scenario.events and np.isinf(ends.date).any():
         short[:] = np.isinf(ends.date)
         ends.date[short] = cohort.last_contact(short)
     return ends

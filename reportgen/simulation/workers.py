@@ -11,8 +11,9 @@ import numpy as np
 from .chunks import Chunk
 from .outcome import Outcome
 
-_MEMORY_FOR_THREADS = 300e6
-_BYTES_PER_SUBJECT = 400
+_MEMORY_FOR_THREADS = 350e6
+_BYTES_PER_SUBJECT = 250
+_ALLOCATOR_HINT_BYTES = 2**24
 
 
 class _Pending(Protocol):
@@ -37,7 +38,7 @@ def usable_cores() -> int:
 def run_chunk(chunk: Chunk) -> Outcome:
     # Freeing one large block teaches glibc's allocator to keep smaller ones, instead of handing each
     # batch's arrays back to the system and faulting their pages in again.
-    np.empty(2**24, np.uint8)
+    np.empty(_ALLOCATOR_HINT_BYTES, np.uint8)
     return chunk.run()
 
 

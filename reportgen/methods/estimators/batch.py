@@ -37,7 +37,7 @@ class Batch:
     """By data set and subject. It is negative for a subject who gives no data, and may be infinite."""
     event: Flags
     cells: Segments
-    """The subjects of the first stratum's control arm, then of its treatment arm, then of the next stratum."""
+    """The subjects of the first stratum's control arm, then its treatment arm, then the next stratum's."""
 
     def __post_init__(self) -> None:
         # Not a cached_property: before Python 3.12, that holds one lock for all instances and threads.

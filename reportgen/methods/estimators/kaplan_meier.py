@@ -68,7 +68,7 @@ def _difference(
         value, sensitivity = summary(table, survival, height)
         defined = (longest[:, arm] >= horizon) | (height == 0)
         values.append(np.where(defined, value, np.nan).reshape(shape))
-        terms = sensitivity**2 * events / (at_risk * np.maximum(at_risk - events, 1))
+        terms = sensitivity**2 * events / at_risk / np.maximum(at_risk - events, 1)
         variances.append(table.strata.total(terms).reshape(shape))
     sizes = batch.strata.total(batch.time >= 0)
     weights = sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1)

@@ -10,8 +10,7 @@ _LEAST_INFORMATION_PER_EVENT = 1e-10
 
 def inverse(information: Array, events: Array | float) -> Array:
     """The inverse of each matrix along the last two axes, or NaN where it is singular."""
-    finite = np.isfinite(information).all(axis=(-2, -1))
-    information = np.where(finite[..., None, None], information, 0)
+    information = np.where(np.isfinite(information).all(axis=(-2, -1), keepdims=True), information, 0)
     least = np.linalg.svd(information, compute_uv=False)[..., -1]
     regular = (least > _LEAST_INFORMATION_PER_EVENT * events)[..., None, None]
     identity = np.eye(information.shape[-1])

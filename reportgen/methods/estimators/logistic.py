@@ -9,7 +9,7 @@ import numpy as np
 
 from ...numeric import Array
 from .batch import Fit
-from .segments import Segments
+from .segments import Flags, Segments
 
 _ITERATIONS = 60
 _TOLERANCE = 1e-8
@@ -25,7 +25,7 @@ class Logistic:
     wins: Array
     weights: Array | None = None
 
-    def _total(self, values: Array) -> Array:
+    def _total(self, values: Array | Flags) -> Array:
         return self.trials.total(values if self.weights is None else values * self.weights)
 
     def score_and_information(self, log_ratio: float | Array) -> tuple[Array, Array]:
@@ -34,13 +34,12 @@ class Logistic:
             ratio = self.trials.spread(ratio)
         chance = self.against + ratio
         np.divide(ratio, chance, out=chance)
-        score = self.wins - self._total(chance)
-        chance *= 1 - chance
-        return score, self._total(chance)
+        expected = self._total(chance)
+        return self.wins - expected, expected - self._total(np.square(chance, out=chance))
 
     def fit(self) -> Fit:
         """Newton's method. A step of 1 changes the information by at most e, so steps held to 1 converge."""
-        certain, possible = self._total(1.0 * (self.against == 0)), self._total(1.0 * (self.against < np.inf))
+        certain, possible = self._total(self.against == 0), self._total(self.against < np.inf)
         finite = (certain < self.wins) & (self.wins < possible)
         estimate = np.zeros(len(self.trials))
         with np.errstate(divide="ignore", invalid="ignore"):

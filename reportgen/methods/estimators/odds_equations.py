@@ -8,7 +8,7 @@ for a weighted mean μₖ of z. The variance is the sandwich of U's slope and of
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -141,8 +141,9 @@ def root(table: RiskTable, subjects: Subjects | None = None) -> Solution:
     The log ratio is finite only if each arm has an event while someone in the other arm is at risk.
     """
     table = table.keeping(table.trials.spread(table.overlaps(table.at_risk)))
+    table = replace(table, at_risk=table.at_risk.astype(float))
     model = _Arms(table) if subjects is None else _Individuals(table, subjects)
-    strata, trials, events = table.strata, table.trials, table.events.sum(axis=0)
+    strata, trials, events = table.strata, table.trials, table.events.sum(axis=0, dtype=float)
     observed, total_events = model.event_total(), trials.total(events)
 
     def step_at(odds: Array, coefficients: Array) -> Step:

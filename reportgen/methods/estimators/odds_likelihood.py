@@ -125,7 +125,7 @@ def maximise(table: RiskTable, subjects: Subjects | None = None) -> Solution:
     survivors = table.at_risk - table.events
     kept = table.trials.spread(table.overlaps(survivors)) & (survivors.sum(axis=0) > 0)
     rows = table.keeping(kept)
-    strata, trials, events = rows.strata, rows.trials, rows.events.sum(axis=0)
+    strata, trials, events = rows.strata, rows.trials, rows.events.sum(axis=0, dtype=float)
     total_events = trials.total(events)
     model: _Arms | _Individuals
     if subjects is None:

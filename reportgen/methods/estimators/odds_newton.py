@@ -14,6 +14,7 @@ from .segments import Segments
 _ITERATIONS = 80
 _TOLERANCE = 1e-7
 _LONGEST_STEP = 1.5
+_REGROWTH = 1.3
 
 
 class Step(NamedTuple):
@@ -51,8 +52,13 @@ def solve(
     trials: Segments,
     room: Callable[[Array, Array], Array] | None = None,
 ) -> Solution:
-    """Iterate from these odds and no effect. ``room`` gives the share of a step in H that each may take."""
-    coefficients = np.zeros((terms, len(trials)))
+    """Iterate from these odds and no effect. ``room`` gives the share of a step in H that each may take.
+
+    A step that turns back may be at most half as long as the last, or an outlying covariate could make
+    the iteration swing between two points for ever.
+    """
+    coefficients, taken = np.zeros((2, terms, len(trials)))
+    longest = length = np.full(len(trials), _LONGEST_STEP)
     sound = trials.sizes > 0
     if not sound.any():
         failed = np.full(len(trials), np.nan)
@@ -63,13 +69,16 @@ def solve(
             change = step.log_odds - (step.drag * trials.spread(step.coefficients)).sum(axis=0)
             size = np.maximum(trials.greatest(np.abs(change)), np.abs(step.coefficients).max(axis=0))
             sound &= np.isfinite(size)
-            share = np.minimum(_LONGEST_STEP / size, 1 if room is None else room(odds, change))
+            turned = (step.coefficients * taken).sum(axis=0) < 0
+            longest = np.clip(np.where(turned, length / 2, _REGROWTH * longest), _TOLERANCE, _LONGEST_STEP)
+            share = np.minimum(longest / size, 1 if room is None else room(odds, change))
+            taken, length = np.where(sound, share * step.coefficients, 0), share * size
             if (share < 1).any():
                 change *= trials.spread(share)
             if not sound.all():
                 change[trials.spread(~sound)] = 0
             odds = odds * np.exp(change)
-            coefficients += np.where(sound, share * step.coefficients, 0)
+            coefficients += taken
             if (size[sound] <= _TOLERANCE).all():
                 break
         sound &= size <= _TOLERANCE

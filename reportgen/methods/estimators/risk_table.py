@@ -1,14 +1,18 @@
 """The events and the numbers at risk at each event time, which is all that a rank test needs."""
 
+import sys
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...numeric import Array
 from .segments import Flags, Indices, Segments
 
-# An untied time gives up its two lowest bits to the subject's arm and status, so one sort orders all three.
-_TREATED, _CENSORED = 1, 2
+# An untied time gives up its lowest byte to the subject's status and arm, so that one sort orders all three.
+_EVENT, _TREATED = 1, 2
+_LOWEST_BYTE = 0 if sys.byteorder == "little" else 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,9 +20,9 @@ class RiskTable:
     """A row per distinct event time, in order of data set, stratum and time."""
 
     time: Array
-    events: Array
-    """By arm and row."""
-    at_risk: Array
+    events: NDArray
+    """By arm and row. Counts may be 32-bit integers, so two must not be multiplied."""
+    at_risk: NDArray
     """By arm and row, just before the time. A subject censored at the time is at risk."""
     strata: Segments
     """The rows of each stratum of each data set."""
@@ -46,7 +50,8 @@ class RiskTable:
 
     def overlaps(self, others: Array) -> Flags:
         """Whether, in each data set, each arm has an event at a row where the other arm has ``others``."""
-        return (self.trials.total(self.events * others[::-1]) > 0).all(axis=0)
+        control, treatment = self.trials.total((self.events > 0) & (others[::-1] > 0))
+        return (control > 0) & (treatment > 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,22 +68,28 @@ class Subjects:
 def of_untied(time: Array, event: Flags, treated: Flags, strata: Segments) -> RiskTable:
     """The table of data sets whose event times are all distinct, with subjects along the last axis."""
     trials, subjects = time.shape
-    keys = time.view(np.int64) | (_TREATED | _CENSORED)
-    keys ^= (event.view(np.uint8) * np.uint8(_CENSORED)) | ~treated
-    # Subjects at risk by arm, as the two halves of one integer that a single cumulative sum can count.
-    tallies = np.empty(keys.shape, dtype="<i8")
-    for start, stop in zip(strata.bounds[:-1], strata.bounds[1:], strict=True):
+    # Times that are not negative are in the order of their bits. Negative ones come before all events.
+    keys = time.view(np.int64).copy()
+    keys.view(np.uint8)[:, _LOWEST_BYTE::8] = event.view(np.uint8) + treated * np.uint8(_TREATED)
+    for start, stop in pairwise(strata.bounds.tolist()):
         keys[:, start:stop].sort(axis=1)
-        steps = (keys[:, start:stop] & _TREATED) * (2**32 - 1) + 1
-        np.cumsum(steps[:, ::-1], axis=1, out=tallies[:, start:stop][:, ::-1])
-    positions = np.flatnonzero((keys.astype(np.uint8) & _CENSORED) == 0)
-    keys = keys.take(positions)
-    events = np.empty((2, len(positions)))
-    events[1] = keys.astype(np.uint8) & _TREATED
+    codes = keys.astype(np.uint8).ravel()
+    positions = np.flatnonzero((codes & _EVENT).view(bool))
+    # The positions are all in range; "clip" only spares the check of each, which costs as much as the copy.
+    keys = keys.take(positions, mode="clip")
+    treated_before = np.zeros(len(codes) + 1, np.int32)
+    np.cumsum(codes // _TREATED, dtype=np.int32, out=treated_before[1:])
+
+    ends = np.add.outer(np.arange(trials) * subjects, strata.bounds[1:]).ravel()
+    rows = Segments(np.append(0, ends)).among(positions)
+    events, at_risk = np.empty((2, 2, len(positions)), np.int32)
+    events[1] = keys.astype(np.uint8) // _TREATED
     np.subtract(1, events[1], out=events[0])
-    at_risk = tallies.take(positions).view("<i4").reshape(-1, 2).T.astype(float, order="C")
-    starts = np.add.outer(np.arange(trials) * subjects, strata.bounds[:-1])
-    rows = Segments(np.append(starts, time.size)).among(positions)
+    np.subtract(
+        rows.spread(treated_before[ends]), treated_before.take(positions, mode="clip"), out=at_risk[1]
+    )
+    np.subtract(rows.spread(ends.astype(np.int32)), positions.astype(np.int32), out=at_risk[0])
+    at_risk[0] -= at_risk[1]
     return RiskTable(keys.view(float), events, at_risk, rows, Segments(rows.bounds[:: len(strata)]), False)
 
 

@@ -54,7 +54,8 @@ class Segments:
         return self._reduce(np.maximum, values, empty)
 
     def _reduce(self, operation: np.ufunc, values: NDArray, empty: float) -> Array:
-        reduced = operation.reduceat(values, self.firsts, axis=-1, dtype=float)
+        kind = np.int32 if values.dtype in (bool, np.int32) else float
+        reduced = operation.reduceat(values, self.firsts, axis=-1, dtype=kind).astype(float, copy=False)
         if len(self.firsts) == len(self):
             return reduced
         result = np.full((*values.shape[:-1], len(self)), empty)
