@@ -1,0 +1,47 @@
+# Each target first sets up .venv, with the versions in constraints.txt.
+
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Constraints do not reach an isolated build, so the build backend is installed beforehand.
+INSTALL_HERE := $(INSTALL) --no-build-isolation --editable
+RUNTIME := .venv/runtime.stamp
+TOOLS := .venv/tools.stamp
+
+.PHONY: report examples check test lint benchmarks
+
+report: $(RUNTIME)
+	$(BIN)/reportgen build specs/oncology.toml --output output
+
+examples: $(RUNTIME)
+	$(BIN)/reportgen build specs --output output
+
+check: $(RUNTIME)
+	$(BIN)/reportgen build --check specs
+
+test: $(TOOLS)
+	$(BIN)/python -m pytest --numprocesses logical
+
+lint: $(TOOLS)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+benchmarks: $(TOOLS)
+	@status=0; for script in benchmarks/*.py; do \
+		echo "$$script"; $(BIN)/python "$$script" || status=1; \
+	done; exit $$status
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "reportgen needs Python 3.11 or later. Name one: make PYTHON=python3.11" >&2; exit 1; }
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+$(RUNTIME): .venv/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) hatchling editables
+	$(INSTALL_HERE) .
+	@touch $@
+
+$(TOOLS): $(RUNTIME)
+	$(INSTALL_HERE) '.[dev]'
+	@touch $@
