@@ -1,5 +1,5 @@
 """The commands. Each module is named for its command, and has ``add_arguments`` and ``run``."""
 
-from . import build, calc, lint
+from . import build, calc, init, lint, preview, schema
 
-COMMANDS = (build, calc, lint)
+COMMANDS = (init, build, calc, lint, preview, schema)
