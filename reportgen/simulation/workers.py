@@ -4,7 +4,6 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Protocol
 
 import numpy as np
 
@@ -16,19 +15,18 @@ _BYTES_PER_SUBJECT = 250
 _ALLOCATOR_HINT_BYTES = 2**24
 
 
-class _Pending(Protocol):
-    def result(self) -> Outcome: ...
+_Pending = Callable[[], Outcome]
 
 
 def in_order(chunks: Iterable[Chunk], submit: Callable[[Chunk], _Pending], ahead: int) -> Iterator[Outcome]:
-    """The chunks' outcomes in the chunks' order, with no more than ``ahead`` of them waiting."""
+    """The chunks' outcomes in order, at most ``ahead`` at a time. ``submit`` returns the call that waits."""
     pending: deque[_Pending] = deque()
     for chunk in chunks:
         pending.append(submit(chunk))
         if len(pending) >= ahead:
-            yield pending.popleft().result()
+            yield pending.popleft()()
     while pending:
-        yield pending.popleft().result()
+        yield pending.popleft()()
 
 
 def usable_cores() -> int:
@@ -53,6 +51,6 @@ def on_threads(
         return
     pool = ThreadPoolExecutor(threads, "simulation")
     try:
-        yield from in_order(chunks, lambda chunk: pool.submit(run_chunk, chunk), 4 * threads)
+        yield from in_order(chunks, lambda chunk: pool.submit(run_chunk, chunk).result, 4 * threads)
     finally:
         pool.shutdown(cancel_futures=True)
