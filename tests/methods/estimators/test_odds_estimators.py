@@ -101,7 +101,7 @@ def test_one_event_time_gives_the_odds_ratio_of_a_two_by_two_table():
 
 
 def test_an_outlying_covariate_does_not_defeat_the_iteration():
-    time, event, treated, values = drawn(5, 40, 1)
+    time, event, treated, values = drawn(6, 40, 1)
     values[np.argsort(time)[[2, 20]], 0] = 400, 15
     fit = odds_likelihood.fit(Batch.of_subjects(time, event, treated, values))
     assert only(fit) == pytest.approx(direct_maximum(time, event, treated, values / 50), abs=1e-6)
