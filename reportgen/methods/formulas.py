@@ -127,7 +127,7 @@ class _Freedman(Approximation):
     trial: Trial
 
     def statistic(self, subjects: float, limit: Limit) -> Normal:
-        odds, ratio = self.trial.share / (1 - self.trial.share), math.exp(self.estimate)
+        odds, ratio = self.terms["allocation_ratio"], self.terms["ratio"]
         mean = math.sqrt(odds * subjects * self.trial.event_chance) * (1 - ratio) / (1 + odds * ratio)
         return Normal(limit.side * mean, math.sqrt(self.misfit))
 
@@ -140,7 +140,8 @@ def _freedman(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approxim
             'Use formula = "schoenfeld" or "jung".',
         )
     trial = likelihood.trial
-    return _Freedman(likelihood.log_ratio, _schoenfeld_variance(trial), likelihood.misfit(), trial=trial)
+    terms = {"allocation_ratio": trial.share / (1 - trial.share), "ratio": math.exp(likelihood.log_ratio)}
+    return _Freedman(likelihood.log_ratio, _schoenfeld_variance(trial), likelihood.misfit(), terms, trial=trial)
 
 
 _FORMULAS: dict[str, Callable[[PartialLikelihood, Hypothesis], Approximation]] = {

@@ -52,6 +52,9 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         allowed_loss=float(procedure.allowed(procedure.effect)),
         slope=float(procedure.slope),
         derived_loss=None if derived is None else _ratio(derived),
+        margin_loss=_ratio(loss),
+        alpha_z=procedure.z,
+        combined_error=math.sqrt((procedure.frozen_at or error) ** 2 + procedure.variance),
         cutoff_error=procedure.frozen_at or error,
         cap=_ratio(harm * procedure.cap) if math.isfinite(procedure.cap) else None,
         capped=derived is not None and derived > procedure.cap,
@@ -79,7 +82,6 @@ def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAn
         return Pooling(
             **asdict(_interval(name, result.estimate)),
             tau_squared=result.tau_squared,
-            total_weight=sum(result.weights),
             prediction=limits and (_ratio(limits[0]), _ratio(limits[1])),
             m1=_ratio(assured) if assured > 0 else None,
         )
@@ -97,6 +99,7 @@ def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAn
             for spec, estimate, weight in zip(given, trials, pooled.weights, strict=True)
         ),
         pooling=history.pooling,
+        total_weight=total,
         q=pooled.q,
         freedom=pooled.freedom,
         q_p_value=pooled.q_p_value,

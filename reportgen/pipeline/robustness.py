@@ -32,8 +32,9 @@ def robustness(design: Design, endpoint: Endpoint, execution: Execution) -> Robu
     limits = endpoint.hypothesis.limits(design.standard_error(endpoint))
     distances = [yardstick.value(endpoint.family, endpoint.log_ratio(limit.value)) for limit in limits]
     tests = (endpoint.method, *_rivals(design, endpoint, yardstick, distances))
+    time = min(design.typical_time(endpoint), population.adherent().median(CONTROL) or math.inf)
     models, scenarios = [], []
-    for name, shape, family in _models(design, endpoint, population):
+    for name, shape, family in _models(population, time):
         # A ratio of hazards is the hypothesis under any curve, but a summary of the curves must be met again.
         source = Family(population) if shape and not endpoint.method.needs_horizon else family
         ratios = [yardstick.log_ratio(source, distance) for distance in distances]
@@ -53,15 +54,12 @@ def robustness(design: Design, endpoint: Endpoint, execution: Execution) -> Robu
             max((rate_of(side, k, alpha) for side in sides), key=lambda r: r.rate) for k in range(len(tests))
         )
         rows.append(RobustnessRow(name, shape, tuple(rates)))
-    return Robustness(tuple(test.name for test in tests), tuple(rows))
+    return Robustness(tuple(test.name for test in tests), tuple(rows), time)
 
 
-def _models(
-    design: Design, endpoint: Endpoint, population: Population
-) -> Iterator[tuple[str, float | None, Family]]:
+def _models(population: Population, time: float) -> Iterator[tuple[str, float | None, Family]]:
     yield "proportional-hazards", None, Family(population)
     yield "proportional-odds", None, Family(population, odds=True)
-    time = min(design.typical_time(endpoint), population.adherent().median(CONTROL) or math.inf)
     totals = [float(stratum.control.cumulative_hazard(time)) for stratum in population.strata]
     for shape in WEIBULL_SHAPES if all(totals) else ():
         curves: list[Curve] = [Weibull(shape, time / total ** (1 / shape)) for total in totals]

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import product
 from typing import Any
 
 from ..errors import Key
 from ..results.sizes import Grid
 from ..spec import Axis, Spec, axes
-from ..spec.models import SensitivitySpec
+from ..spec.models import SensitivitySpec, SubjectsSpec
 from .cells import size_held, variant
 from .design import Design
 
@@ -35,6 +35,9 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
     varied = axes(spec, grid)
     keys = [axis.key for axis in varied]
     held = _held(design, keys) if grid.solve else {}
+    if isinstance(spec.design.subjects, SubjectsSpec) and {("design", "subjects"), ("design", "power")} & set(keys):
+        # Subjects by arm set the allocation, which must outlive them when a total or a power takes their place.
+        held["arms", "allocation"] = asdict(design.plan.allocation)
     futility = design.monitoring.held_futility if grid.solve and design.monitoring else None
     own = [_own_value(design, axis) for axis in varied]
     cells, drivers = [], set()

@@ -51,6 +51,11 @@ def effect_result(design: Design, prospect: Prospect, size: Size) -> EffectResul
     )
 
 
+def _dimension(term: str) -> int:
+    """The power of the number of subjects that a term carries: a variance is multiplied by it, most else divided."""
+    return 1 if term.endswith("variance") else 0 if term.endswith("ratio") else -1
+
+
 def sizing(design: Design, endpoint: Endpoint) -> Workings | None:
     size = design.exact
     if size is None or endpoint.spec.role == "secondary":
@@ -68,12 +73,13 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
     unit = 1.0 if design.arms else trial.event_chance
 
     def per_unit(terms: Mapping[str, float]) -> dict[str, float]:
-        return {name: value * unit if "variance" in name else value / unit for name, value in terms.items()}
+        return {name: value * unit ** _dimension(name) for name, value in terms.items()}
 
     return Workings(
         subjects=subjects * unit,
         share=size.share,
         accrual=size.follow_up.entry.duration,
+        follow_up=round(after, 12) if math.isfinite(after := size.follow_up.end - size.follow_up.entry.duration) else None,
         end=size.follow_up.end,
         events=subjects * trial.event_chance,
         events_control=subjects * (1 - size.share) * chances[CONTROL],

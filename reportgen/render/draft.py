@@ -49,11 +49,16 @@ class Draft:
         return f"{kind}-{self._ids[kind]}"
 
     def cite(self, *keys: str) -> Markup:
-        """Authors and years, linked to the reference list."""
-        self._cited.update(keys)
-        link = Markup('<a class="cite" href="#ref-{}">{} {}</a>')
-        works = [(key, self.bibliography[key]) for key in keys]
-        return Markup("; ").join(link.format(key, work["authors"], work["year"]) for key, work in works)
+        """Works to put in brackets: Cox 1972; Efron 1977."""
+        return Markup("; ").join(self._link(key, "{authors} {year}") for key in keys)
+
+    def work(self, key: str) -> Markup:
+        """A work to name in a sentence: Cox (1972)."""
+        return self._link(key, "{authors} ({year})")
+
+    def _link(self, key: str, form: str) -> Markup:
+        self._cited.add(key)
+        return Markup('<a class="cite" href="#ref-{}">{}</a>').format(key, form.format_map(self.bibliography[key]))
 
     def references(self) -> list[tuple[str, str]]:
         """The works cited so far, in alphabetical order."""

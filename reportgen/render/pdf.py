@@ -13,7 +13,7 @@ from typing import Any
 import pikepdf
 
 from reportgen.errors import MachineError, refusal
-from reportgen.render import dom, fonts, pdf_formulas
+from reportgen.render import dom, fonts, pdf_formulas, seal
 
 _NO_PANGO = """\
 A PDF needs the Pango library, which could not be loaded. Install it, then build again:
@@ -44,7 +44,12 @@ def to_pdf(finished_html: str) -> bytes:
         printed = document.write_pdf(**options)
     if missing := [chr(code) for font in document.fonts.values() for code in font.missing]:
         raise fonts.missing_glyphs(missing)
-    return _for_submission(printed)
+    return _for_submission(printed, seal.origin(finished_html))
+
+
+def require_pango() -> None:
+    """Raises ``MachineError``, saying what to install, if no PDF can be printed here."""
+    _weasyprint()
 
 
 def _weasyprint() -> ModuleType:
@@ -119,7 +124,7 @@ def _fixed_font_dates() -> Iterator[None]:
             os.environ["SOURCE_DATE_EPOCH"] = saved
 
 
-def _for_submission(printed: bytes) -> bytes:
+def _for_submission(printed: bytes, origin: str) -> bytes:
     """Linearise the file, open it at its bookmarks, and drop the empty resources that PDF/A checks refuse."""
     output = io.BytesIO()
     with pikepdf.open(io.BytesIO(printed)) as pdf:
@@ -130,6 +135,7 @@ def _for_submission(printed: bytes) -> bytes:
                         del item[key]
         if "/Outlines" in pdf.Root:
             pdf.Root.PageMode = pikepdf.Name.UseOutlines
+        pdf.docinfo[seal.PDF_KEY] = seal.seal_of_pdf(pdf, origin)
         pdf.save(
             output,
             linearize=True,

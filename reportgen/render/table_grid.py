@@ -56,7 +56,7 @@ class Grid:
                     column += 1
                 rows = min(_span(element, "rowspan"), len(self.rows) - index)
                 columns = _span(element, "colspan")
-                cell = Cell(element, index, column, rows, columns, plain_text(element), heading, bold)
+                cell = Cell(element, index, column, rows, columns, plain_text(element), heading, bold or has_class(element, "chosen"))
                 self.cells.append(cell)
                 covered |= {(index + y, column + x): cell for y in range(rows) for x in range(columns)}
         self.columns = 1 + max((column for _, column in covered), default=-1)

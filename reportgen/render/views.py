@@ -89,6 +89,10 @@ class GridView:
         return list(product(*(axis for number, axis in enumerate(self.grid.axes) if number != self.across)))
 
     @property
+    def plottable(self) -> bool:
+        return any(self.shown(cell) is not None for cell in self.grid.cells)
+
+    @property
     def all_lines_drawn(self) -> bool:
         return len(self._settings) <= _MOST_LINES
 

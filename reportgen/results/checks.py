@@ -27,6 +27,8 @@ class Robustness:
     tests: tuple[str, ...]
     """The planned test, then its rivals."""
     rows: tuple[RobustnessRow, ...]
+    weibull_time: float
+    """When the Weibull curves meet the assumed control curve."""
 
 
 @dataclass(frozen=True)

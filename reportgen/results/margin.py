@@ -61,7 +61,6 @@ class Pooling(Interval):
     """Named by its method; for a leave-one-out result, by the trial left out."""
 
     tau_squared: float
-    total_weight: float
     prediction: tuple[float, float] | None
     m1: float | None
     """None if the control's effect is then not reliable."""
@@ -71,6 +70,7 @@ class Pooling(Interval):
 class MetaAnalysis:
     trials: tuple[HistoricalTrial, ...]
     pooling: str
+    total_weight: float
     q: float
     freedom: int
     q_p_value: float | None
@@ -119,6 +119,11 @@ class RetentionResult:
     slope: float
     derived_loss: float | None
     """The procedure's cutoff before any cap, as a ratio that is larger when worse."""
+    margin_loss: float
+    """The margin in force, as a ratio that is larger when worse."""
+    alpha_z: float
+    combined_error: float
+    """The standard error of the trial's estimate less ``allowed_loss``."""
     cutoff_error: float
     """The standard error at which the cutoff was found."""
     cap: float | None

@@ -83,6 +83,8 @@ class HistoricalSpec(EstimateSpec):
 
     compares: Literal["placebo/control", "control/placebo"]
     """Which way the ratios go."""
+    comparator: Label = "placebo"
+    """What the documents call the historical comparator, if it was not a placebo."""
     trials: tuple[HistoricalTrialSpec, ...] | None = None
     """The trials to pool."""
     file: FileName | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from reportgen.render import dom
+from reportgen.render import dom, seal
 from reportgen.render.charts import Chart
 from reportgen.render.word.body import BodyWriter
 from reportgen.render.word.package import assemble
@@ -20,4 +20,4 @@ def to_docx(finished_html: str, charts: Mapping[str, Chart], reference: Path | N
     root = dom.parse(finished_html)
     styles = Styles(read_reference(reference) if reference else None, root.get("lang") or "en-GB")
     writer = BodyWriter(root, styles, charts)
-    return assemble(root, writer.write(), styles, writer.text.pictures)
+    return assemble(root, writer.write(), styles, writer.text.pictures, seal.origin(finished_html, reference))

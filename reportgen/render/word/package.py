@@ -8,6 +8,7 @@ from html import escape
 from lxml import etree
 
 from reportgen.render.dom import PAGE_MARGIN, Element, PageSetup, page_setup
+from reportgen.render.seal import seal_of_docx
 from reportgen.render.word import markup
 from reportgen.render.word.markup import NAMESPACES, RELATIONSHIPS, field, paragraph, run, setting, twips
 from reportgen.render.word.styles import Styles
@@ -30,7 +31,7 @@ def section(page: PageSetup, *, turned: bool) -> str:
     )
 
 
-def assemble(root: Element, body: str, styles: Styles, pictures: Sequence[bytes]) -> bytes:
+def assemble(root: Element, body: str, styles: Styles, pictures: Sequence[bytes], origin: str) -> bytes:
     page = page_setup(root)
     pages = run("Page ") + field("PAGE", "1") + run(" of ") + field("NUMPAGES", "1")
     draft = run("DRAFT" * page.draft, "<w:b/>")
@@ -55,13 +56,14 @@ def assemble(root: Element, body: str, styles: Styles, pictures: Sequence[bytes]
                 ("core", f"{_PACKAGE}/relationships/metadata/core-properties", "docProps/core.xml"),
             ]
         ),
-        "docProps/core.xml": _properties(root.findtext("head/title", ""), page),
         "word/document.xml": f"<w:document {NAMESPACES}><w:body>{body}</w:body></w:document>",
         "word/_rels/document.xml.rels": _relationships(links),
         **{f"word/{name}.xml": text for name, text in parts.items()},
     }
     files = {name: (_DECLARATION + text).encode() for name, text in texts.items()}
-    return _archive(files | {f"word/media/{name}.png": png for name, png in media.items()})
+    files |= {f"word/media/{name}.png": png for name, png in media.items()}
+    properties = _properties(root.findtext("head/title", ""), page, seal_of_docx(files, origin))
+    return _archive(files | {"docProps/core.xml": (_DECLARATION + properties).encode()})
 
 
 def _margin_line(page: PageSetup, styles: Styles, style: str, left: str, right: str) -> str:
@@ -82,7 +84,7 @@ def _settings(*, has_contents: bool) -> str:
     )
 
 
-def _properties(title: str, page: PageSetup) -> str:
+def _properties(title: str, page: PageSetup, seal: str) -> str:
     dates = "".join(
         f'<dcterms:{name} xsi:type="dcterms:W3CDTF">{page.dated}T00:00:00Z</dcterms:{name}>'
         for name in ("created", "modified")
@@ -92,7 +94,8 @@ def _properties(title: str, page: PageSetup) -> str:
         f'<cp:coreProperties xmlns:cp="{_PACKAGE}/metadata/core-properties"'
         ' xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:dcterms="http://purl.org/dc/terms/"'
         f' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"><dc:title>{escape(title)}</dc:title>'
-        f"<dc:creator>{escape(page.stamp)}</dc:creator>{dates}</cp:coreProperties>"
+        f"<dc:creator>{escape(page.stamp)}</dc:creator><dc:identifier>{seal}</dc:identifier>"
+        f"{dates}</cp:coreProperties>"
     )
 
 

@@ -55,7 +55,7 @@ class TableWriter:
             + setting("gridSpan", cell.columns) * (cell.columns > 1)
             + setting("vMerge", "restart" if index == cell.row else "continue") * (cell.rows > 1)
             + (f"<w:tcBorders>{rules}</w:tcBorders>" if rules else "")
-            + shading("EFEFEF") * has_class(row, "chosen")
+            + shading("EFEFEF") * (has_class(row, "chosen") or has_class(cell.element, "chosen"))
             + setting("vAlign", "bottom") * cell.heading
         )
         style = ("Table Heading" if cell.heading else "Table Text") + " Small" * self._compact
