@@ -1,0 +1,121 @@
+import json
+import tomllib
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+from reportgen import load
+from reportgen.cli import main
+from reportgen.resources import EXAMPLES
+
+NAMES = sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+SCHEMA = Path("reportgen.schema.json")
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def with_table():
+    """The name of an example that has a table, and that table's path beside a starter."""
+    sources = (load(EXAMPLES / f"{name}.toml") for name in NAMES)
+    source = next(source for source in sources if source.data_files)
+    return source.path.stem, Path(source.data_files[0].name)
+
+
+def files():
+    return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+
+def test_the_default_starter_builds_with_the_command_that_is_suggested(capsys):
+    assert main(["init"]) == 0
+    printed = capsys.readouterr()
+    assert set(map(Path, printed.out.splitlines())) == set(files())
+    assert load("trial.toml").spec == load(EXAMPLES / "oncology.toml").spec
+    assert "reportgen build trial.toml" in printed.err
+    assert main(["build", "trial.toml", "--format", "html"]) == 0
+    assert Path("output/trial/section.html").is_file()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_example_is_copied_whole_and_meets_the_schema_that_it_points_at(name):
+    assert main(["init", "new/study.toml", "--example", name]) == 0
+    starter, example = load("new/study.toml"), load(EXAMPLES / f"{name}.toml")
+    directive, _, rest = starter.text.partition("\n")
+    assert rest == example.text
+    assert [table.sha256 for table in starter.data_files] == [table.sha256 for table in example.data_files]
+    assert all(table.path.resolve().is_relative_to(Path("new").resolve()) for table in starter.data_files)
+    schema = json.loads(Path("new", directive.removeprefix("#:schema ")).read_text())
+    jsonschema.validate(json.loads(json.dumps(tomllib.loads(starter.text), default=str)), schema)
+
+
+def test_the_list_describes_each_example_and_writes_nothing(capsys):
+    assert main(["init", "--list"]) == 0
+    listed = dict(line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines())
+    assert list(listed) == NAMES
+    for name, description in listed.items():
+        assert (EXAMPLES / f"{name}.toml").read_text(encoding="utf-8").startswith(f"# {description}\n")
+    assert not files()
+
+
+@pytest.mark.parametrize(
+    ("given", "written"),
+    [("study", "study.toml"), ("study 1.2", "study 1.2.toml"), ("A.TOML", "A.TOML"), (".", "trial.toml")],
+)
+def test_the_starter_is_always_a_toml_file(given, written):
+    assert main(["init", given]) == 0
+    assert Path(written) in files()
+
+
+def test_a_name_with_a_space_is_quoted_in_the_next_steps(capsys):
+    main(["init", "my trial.toml"])
+    assert 'reportgen build "my trial.toml"' in capsys.readouterr().err
+
+
+def test_an_example_is_found_in_any_case_and_a_near_miss_is_named(capsys):
+    assert main(["init", "--example", "oncolgy"]) == 2
+    assert 'Did you mean "oncology"?' in capsys.readouterr().err
+    assert main(["init", "--example", "zzz"]) == 2
+    assert NAMES[0] in capsys.readouterr().err
+    assert not files()
+    assert main(["init", "--example", "Oncology.toml"]) == 0
+
+
+@pytest.mark.parametrize("which", ["spec", "schema", "table"])
+def test_nothing_is_written_if_any_file_is_in_the_way(which, with_table, capsys):
+    name, table = with_table
+    path = {"spec": Path("trial.toml"), "schema": SCHEMA, "table": table}[which]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(b"mine")
+    assert main(["init", "--example", name]) == 2
+    assert capsys.readouterr().err.startswith(f"{path}: ")
+    assert files() == {path: b"mine"}
+
+
+def test_a_second_starter_shares_the_schema_and_the_table(with_table, capsys):
+    name, _ = with_table
+    main(["init", "--example", name])
+    SCHEMA.write_bytes(SCHEMA.read_bytes().replace(b"\n", b"\r\n"))
+    before = files()
+    assert main(["init", "--example", name]) == 2
+    capsys.readouterr()
+    assert main(["init", "second.toml", "--example", name]) == 0
+    assert capsys.readouterr().out == "second.toml\n"
+    assert files() == before | {Path("second.toml"): before[Path("trial.toml")]}
+
+
+def test_a_failure_to_write_leaves_no_file(monkeypatch, capsys):
+    real_open = Path.open
+
+    def full_disk(path, *arguments, **options):
+        if path == SCHEMA:
+            raise OSError(28, "No space left on device")
+        return real_open(path, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", full_disk)
+    assert main(["init"]) == 3
+    assert "No space left on device" in capsys.readouterr().err
+    assert not files()
