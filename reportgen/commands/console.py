@@ -14,7 +14,7 @@ from ..spec import Source
 _BAR = 30
 
 
-def _positive(text: str) -> int:
+def positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError("give a whole number of 1 or more")
     return int(text)
@@ -26,7 +26,7 @@ def add_specs(parser: argparse.ArgumentParser) -> None:
 
 
 def add_simulation_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--jobs", type=_positive, metavar="N", help="the cores to use (default: all)")
+    parser.add_argument("--jobs", type=positive, metavar="N", help="the cores to use (default: all)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="simulate on the Dask cluster at this address")
     parser.add_argument("--no-cache", action="store_true", help="simulate again, even if nothing has changed")
 
