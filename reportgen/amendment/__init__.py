@@ -1,0 +1,1 @@
+"""What an amendment changed, and what that did to the design."""

@@ -1,0 +1,180 @@
+"""The inputs that differ between two specs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..spec import Spec
+from ..spec.endpoints import EndpointSpec
+from ..spec.fields import Model
+from ..spec.kinds import Quantity, Text
+from ..spec.models import AllocationSpec
+from ..spec.shapes import Either, Many, Shape, Table, Variations, inner_table, table_of
+
+# These hold text, but it names the data that are analysed.
+_NAMES_OF_DATA = frozenset({"file", "covariates", "stratify_by", "parameter", "arm_column"})
+_PRESENTATION = frozenset({"document", "text", "waivers", "date", "status"})
+# Items of these lists may be put in another order without any effect.
+_UNORDERED = frozenset({"trials", "strata", "intercurrent_events", "waivers"})
+
+
+@dataclass(frozen=True)
+class Item:
+    """An item of a list, counted from 1, with its name if it has one."""
+
+    number: int
+    name: str | None
+
+
+Place = tuple[str | Item, ...]
+
+
+@dataclass(frozen=True)
+class Change:
+    """One value that differs. None stands for a value that is not given, and True for a table that is."""
+
+    place: Place
+    old: Any
+    new: Any
+    kind: str
+    """"time", "share" or "number"; "text", "word", "grid", "presence", "position" or "checksum"."""
+    wording: bool
+    """Whether it changes only what the documents say."""
+
+
+def changes_between(old: Spec, new: Spec) -> list[Change]:
+    """In the order of a spec's tables. Stating a default is no change."""
+    changes = list(_table(table_of(Spec), old, new, ()))
+    if any(observed.file for endpoint in new.endpoints for observed in endpoint.observed):
+        # The labels then say which rows of the data are in which arm.
+        return [replace(change, wording=False) if change.place[0] == "arms" else change for change in changes]
+    return changes
+
+
+def paired(old: Sequence[Model], new: Sequence[Model]) -> list[tuple[int | None, int | None]]:
+    """The positions of the items that correspond: equal ones, then those of one name, then renamed ones."""
+    partners: dict[int, int] = {}
+    for alike in (
+        lambda a, b: a == b,
+        lambda a, b: _name(a) is not None and _name(a) == _name(b),
+        _may_be_renamed,
+    ):
+        for j, item in enumerate(new):
+            free = (i for i, other in enumerate(old) if i not in partners.values() and alike(other, item))
+            if j not in partners and (i := next(free, None)) is not None:
+                partners[j] = i
+    removed = [(i, None) for i in range(len(old)) if i not in partners.values()]
+    return [*((partners.get(j), j) for j in range(len(new))), *removed]
+
+
+def _may_be_renamed(old: Model, new: Model) -> bool:
+    if (
+        isinstance(old, EndpointSpec)
+        and isinstance(new, EndpointSpec)
+        and "secondary" not in (old.role, new.role)
+    ):
+        return True
+    differing = {key for key, value in vars(old).items() if getattr(new, key) != value}
+    return _name(old) is None or _name(new) is None or differing <= {"name", "event", "title"}
+
+
+def _name(item: Model) -> str | None:
+    return getattr(item, _name_key(item), None)
+
+
+def _name_key(item: Model) -> str:
+    return next((key for key in ("event", "code", "title") if hasattr(item, key)), "name")
+
+
+def _table(table: Table, old: Model | None, new: Model | None, place: Place) -> Iterator[Change]:
+    for key, slot in table.slots.items():
+        before, after = (slot.default if side is None else getattr(side, slot.name) for side in (old, new))
+        if before != after:
+            if not isinstance(slot.default, Model):
+                # A table that is absent does not state its defaults.
+                before, after = old and before, new and after
+            yield from _value(slot.shape, before, after, (*place, key))
+
+
+def _value(shape: Shape, old: Any, new: Any, place: Place) -> Iterator[Change]:
+    if place == ("arms", "allocation"):
+        old, new = (_ratio(side or AllocationSpec()) for side in (old, new))
+        yield from [Change(place, old, new, "word", False)] if old != new else []
+        return
+    if old == new:
+        return
+    table = inner_table(shape)
+    if table is None:
+        yield Change(place, old, new, _kind(shape), _is_wording(place, shape))
+    elif isinstance(shape, Many):
+        yield from _list(table, old or (), new or (), place) if old or new else [_presence(old, new, place)]
+    elif isinstance(shape, Either) and not all(isinstance(side, Model | None) for side in (old, new)):
+        tables = [side if isinstance(side, Model) else None for side in (old, new)]
+        singles = [None if isinstance(side, Model) else side for side in (old, new)]
+        yield from _value(shape.single, singles[0], singles[1], place)
+        yield from _table(table, tables[0], tables[1], place)
+    else:
+        inner = list(_table(table, old, new, place))
+        # The mere presence of some tables means something, as that of [simulation] does.
+        if (
+            (old is None or new is None)
+            and all(change.wording for change in inner)
+            and not _is_wording(place, shape)
+        ):
+            yield _presence(old, new, place)
+        yield from inner
+
+
+def _ratio(allocation: AllocationSpec) -> str:
+    return f"{allocation.treatment:.12g}:{allocation.control:.12g}"
+
+
+def _presence(old: object, new: object, place: Place) -> Change:
+    return Change(place, old is not None or None, new is not None or None, "presence", False)
+
+
+def _list(table: Table, old: Sequence[Model], new: Sequence[Model], place: Place) -> Iterator[Change]:
+    pairs: list[tuple[int | None, int | None]] = paired(old, new)
+    if place[-1] == "periods":
+        pairs = [
+            (n if n < len(old) else None, n if n < len(new) else None) for n in range(max(len(old), len(new)))
+        ]
+    kept = [i for i, j in pairs if i is not None and j is not None]
+    for i, j in pairs:
+        before, after = None if i is None else old[i], None if j is None else new[j]
+        named = after or before
+        assert named is not None
+        here = (*place, Item((j if j is not None else i or 0) + 1, _name(named)))
+        if i is not None and j is not None and i != j and kept != sorted(kept):
+            yield Change(here, i + 1, j + 1, "position", place[-1] in _UNORDERED)
+        inner = list(_table(table, before, after, here))
+        if before is None or after is None:
+            inner = [change for change in inner if change.place != (*here, _name_key(named))]
+            if place == ("endpoints",) or not inner:
+                yield _presence(before, after, here)
+        yield from inner
+
+
+def _single(shape: Shape) -> Shape:
+    return (
+        _single(shape.item)
+        if isinstance(shape, Many)
+        else shape.single
+        if isinstance(shape, Either)
+        else shape
+    )
+
+
+def _kind(shape: Shape) -> str:
+    single = _single(shape)
+    if isinstance(single, Quantity):
+        return "number" if single.time == single.percent else "time" if single.time else "share"
+    return "text" if isinstance(single, Text) else "grid" if isinstance(single, Variations) else "word"
+
+
+def _is_wording(place: Place, shape: Shape) -> bool:
+    if not _PRESENTATION.isdisjoint(place):
+        return True
+    if place[0] == "sensitivity" and place[-1] == "endpoint":
+        return False
+    return isinstance(_single(shape), Text) and place[-1] not in _NAMES_OF_DATA

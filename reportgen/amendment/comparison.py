@@ -1,0 +1,61 @@
+"""Two versions of a design, side by side: all that the amendment's template prints."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from .attribution import Attribution, attribute
+from .changes import Change, Item, changes_between, paired
+from .figures import Figure, Label
+from .versions import Version
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A figure in both versions. None stands for one that a version does not have."""
+
+    endpoint: str | None
+    label: Label
+    old: Figure | None
+    new: Figure | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    old: Version
+    new: Version
+    inputs: tuple[Change, ...]
+    wording: tuple[Change, ...]
+    figures: tuple[Pair, ...]
+    findings_raised: tuple[tuple[str, str], ...]
+    findings_cleared: tuple[tuple[str, str], ...]
+    attribution: Attribution | None
+
+
+def compare(old: Version, new: Version) -> Comparison:
+    changes = changes_between(old.spec, new.spec) + [
+        Change(("data_files", Item(1, name)), old.data_files[name], digest, "checksum", False)
+        for name, digest in new.data_files.items()
+        if old.data_files.get(name, digest) != digest
+    ]
+    figures, renamed = list(_pairs(None, old.figures.trial, new.figures.trial)), {}
+    for i, j in paired(old.spec.endpoints, new.spec.endpoints):
+        name = old.spec.endpoints[i or 0].name if j is None else new.spec.endpoints[j].name
+        before = {} if i is None else old.figures.endpoints[i]
+        figures += _pairs(name, before, {} if j is None else new.figures.endpoints[j])
+        if i is not None:
+            renamed[old.spec.endpoints[i].name] = name
+    old_findings = {(code, renamed.get(endpoint, endpoint)) for code, endpoint in old.figures.findings}
+    return Comparison(
+        old=old,
+        new=new,
+        inputs=tuple(change for change in changes if not change.wording),
+        wording=tuple(change for change in changes if change.wording),
+        figures=tuple(figures),
+        findings_raised=tuple(sorted(new.figures.findings - old_findings)),
+        findings_cleared=tuple(sorted(old_findings - new.figures.findings)),
+        attribution=attribute(old, new),
+    )
+
+
+def _pairs(endpoint: str | None, old: Mapping[Label, Figure], new: Mapping[Label, Figure]) -> Iterator[Pair]:
+    return (Pair(endpoint, label, old.get(label), new.get(label)) for label in {**new, **old})

@@ -1,0 +1,143 @@
+"""The main figures of a design, read from its results as JSON holds them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import Key, key_text
+from ..render.formats import Way
+from ..spec import Spec
+
+_TRIAL = (
+    "subjects.total",
+    "subjects.control",
+    "subjects.treatment",
+    "timeline.accrual",
+    "timeline.follow_up",
+    "timeline.final_analysis",
+)
+_ENDPOINT = (
+    "events.required",
+    "events.expected",
+    "stated_power",
+    "superiority_power",
+    "assurance.assurance",
+    "retention.m1",
+    "retention.type_one_error",
+    "simulation.power",
+    "simulation.type_one_error",
+)
+_LOOK = ("events", "time", "efficacy_z", "futility_z")
+_OBSERVED = ("value", "lower", "upper", "p_value", "success")
+
+
+class DamagedError(Exception):
+    """Stored results lack something. The message is its path."""
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a figure is. ``number`` counts looks or observed results; ``scale`` is that of an estimate."""
+
+    name: str
+    number: int | None = None
+    scale: str | None = None
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float
+    way: Way = "nearest"
+    """The way to round a limit so that it does not flatter."""
+
+
+@dataclass(frozen=True)
+class Figures:
+    trial: Mapping[Label, Figure]
+    endpoints: tuple[Mapping[Label, Figure], ...]
+    events: float | None
+    """The lead endpoint's required events, or else its expected ones."""
+    events_expected: bool
+    subjects: float | None
+    findings: frozenset[tuple[str, str]]
+    """The code and the endpoint of each finding that is not waived."""
+
+
+def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
+    """Raises ``DamagedError`` for a value that is absent or of the wrong kind."""
+    if len(_get(results, ("endpoints",), list) or ()) != len(spec.endpoints):
+        raise DamagedError("endpoints")
+    trial = dict(_numbers(results, (), _TRIAL))
+    if _get(results, ("timeline",), dict) and Label("timeline.follow_up") not in trial:
+        trial[Label("timeline.follow_up")] = Figure(math.inf)
+    if _get(results, ("co_primary",), bool):
+        trial |= _numbers(results, (), ("power",))
+    required, expected = (
+        _number(results, ("endpoints", spec.lead, "events", key)) for key in ("required", "expected")
+    )
+    findings = frozenset(
+        (_get(results, (*key, "code"), str) or "", _get(results, (*key, "endpoint"), str) or "")
+        for key in _items(results, ("findings",))
+        if _get(results, (*key, "waiver"), str) is None
+    )
+    return Figures(
+        trial=trial,
+        endpoints=tuple(dict(_endpoint(results, key)) for key in _items(results, ("endpoints",))),
+        events=expected if required is None else required,
+        events_expected=required is None,
+        subjects=_number(results, ("subjects", "total")),
+        findings=findings,
+    )
+
+
+def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[Label, Figure]]:
+    yield from _numbers(results, key, _ENDPOINT)
+    scale = _get(results, (*key, "scale"), str)
+    larger_is_worse = _get(results, (*key, "larger_is_worse"), bool)
+    for name, keys in (
+        ("margin", [(*key, "margin", "value"), (*key, "margin", "opposite", "value")]),
+        ("critical", _items(results, (*key, "critical_values"))),
+    ):
+        limits = sorted(value for place in keys if (value := _number(results, place)) is not None)
+        sides = ("lower", "upper") if len(limits) > 1 else ("upper",) if larger_is_worse else ("lower",)
+        for side, limit in zip(sides, limits, strict=False):
+            yield Label(f"{name}.{side}", scale=scale), Figure(limit, "down" if side == "upper" else "up")
+    for number, look in enumerate(_items(results, (*key, "looks")), 1):
+        for label, figure in _numbers(results, look, _LOOK):
+            yield Label(f"look.{label.name}", number), figure
+    for number, observed in enumerate([(*key, "observed"), *_items(results, (*key, "further_observed"))], 1):
+        for label, figure in _numbers(results, observed, _OBSERVED):
+            yield Label(f"observed.{label.name}", number, scale), figure
+
+
+def _numbers(results: Mapping[str, Any], key: Key, paths: tuple[str, ...]) -> Iterator[tuple[Label, Figure]]:
+    for path in paths:
+        if (value := _number(results, (*key, *path.split(".")))) is not None:
+            yield Label(path), Figure(value)
+
+
+def _number(results: Mapping[str, Any], key: Key) -> float | None:
+    value: float | None = _get(results, key, int, float)
+    if value is not None and not abs(value) < 1e305:
+        raise DamagedError(key_text(key))
+    return value
+
+
+def _items(results: Mapping[str, Any], key: Key) -> list[Key]:
+    return [(*key, index) for index in range(len(_get(results, key, list) or ()))]
+
+
+def _get(results: Mapping[str, Any], key: Key, *kinds: type) -> Any:
+    """None if the value is null, or lies under a null."""
+    node: Any = results
+    for depth, part in enumerate(key, 1):
+        try:
+            node = node[part]
+        except (LookupError, TypeError):
+            raise DamagedError(key_text(key[:depth])) from None
+        if node is None:
+            return None
+    if not isinstance(node, kinds):
+        raise DamagedError(key_text(key))
+    return node

@@ -1,0 +1,90 @@
+"""One side of a comparison: a spec with its results, calculated now or stored earlier."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import Fault, InputError
+from ..results.design import Results
+from ..spec import Source, Spec, load, validate
+from ..version import FORMAT
+from .figures import DamagedError, Figures, read_figures
+
+_REBUILD = "Build it again, or name the spec that it was built from."
+
+
+@dataclass(frozen=True)
+class Version:
+    name: str
+    """The name of the spec's file."""
+    stored: bool
+    software: str
+    sha256: str
+    data_files: Mapping[str, str]
+    spec: Spec
+    figures: Figures
+
+
+def read_version(path: Path, calculate: Callable[[Source], Results]) -> Version:
+    """A spec, a results file, or a folder of output. A file is taken for results if it is JSON."""
+    path = path / "results.json" if path.is_dir() else path
+    if path.suffix.lower() != ".json" and not _starts_as_json(path):
+        source = load(path)
+        return _version(calculate(source).to_dict(), source.spec, stored=False)
+    results = _read_json(path)
+    try:
+        spec = validate(results["inputs"])
+    except InputError as error:
+        faults = (replace(f, file=str(path), key=("inputs", *f.key), remedy=_REBUILD) for f in error.faults)
+        raise InputError(faults) from None
+    try:
+        return _version(results, spec, stored=True)
+    except DamagedError as error:
+        raise _refusal(path, f"These results are damaged: {error} is missing or of the wrong kind.") from None
+
+
+def _starts_as_json(path: Path) -> bool:
+    try:
+        # A pipe can be read only once.
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(100).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+    except OSError:
+        return False
+
+
+def _read_json(path: Path) -> dict[str, Any]:
+    try:
+        results = json.loads(path.read_bytes())
+    except OSError as error:
+        raise _refusal(path, f"The file cannot be read ({error.strerror}).", "Check its path.") from None
+    except (ValueError, RecursionError):
+        raise _refusal(path, "These results are damaged: the file is not valid JSON.") from None
+    if isinstance(results, dict) and isinstance(results.get("format"), int) and results["format"] > FORMAT:
+        problem = f"These results are in format {results['format']}, and this version reads format {FORMAT}."
+        raise _refusal(path, problem, "Upgrade reportgen.")
+    if (
+        not isinstance(results, dict)
+        or results.get("format") != FORMAT
+        or not isinstance(results.get("inputs"), dict)
+    ):
+        raise _refusal(path, "This is not a results file: it lacks the format or the inputs.")
+    return results
+
+
+def _version(results: Mapping[str, Any], spec: Spec, *, stored: bool) -> Version:
+    for key in ("spec", "version", "sha256"):
+        if not isinstance(results.get(key), str):
+            raise DamagedError(key)
+    files = results.get("data_files")
+    if not isinstance(files, dict) or not all(isinstance(digest, str) for digest in files.values()):
+        raise DamagedError("data_files")
+    figures = read_figures(results, spec)
+    return Version(results["spec"], stored, results["version"], results["sha256"], files, spec, figures)
+
+
+def _refusal(path: Path, problem: str, remedy: str = _REBUILD) -> InputError:
+    return InputError([Fault(problem, remedy, file=str(path))])

@@ -1,0 +1,1 @@
+"""Runs the reference cases on this installation, and reports how they came out."""
