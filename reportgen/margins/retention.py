@@ -131,7 +131,7 @@ class Retention(Margin):
 
     def gamma(self, standard_error: float) -> float | None:
         """The level of the historical interval whose lower limit gives the same cutoff (equation 9)."""
-        cutoff = self.derived_cutoff(standard_error)
+        cutoff = self.cutoff(standard_error)
         if self.share == 1 or self.error == 0 or not math.isfinite(cutoff):
             return None
         limit = float(self._part(cutoff, 1 / (1 - self.share)))

@@ -290,7 +290,7 @@ def _dropout_unequal(s: Subject) -> Fault | None:
     return Fault(
         f"The arms are expected to lose {lost[0]:.0%} (control) and {lost[1]:.0%} (treatment), which suggests that "
         "loss depends on treatment and may be informative.",
-        "Explain the difference, and plan a sensitivity analysis of the censoring.",
+        "Explain the difference, plan a sensitivity analysis of the censoring, and check the power by simulation.",
         ("dropout",),
     )
 

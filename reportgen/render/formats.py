@@ -96,7 +96,7 @@ def date(value: datetime.date) -> str:
 
 def limit(value: float, way: Way) -> str:
     """A margin on a ratio: as written if that is exact, else to four places and rounded ``way``, the strict way."""
-    return ratio(value) if math.isclose(value, round(value, 3), rel_tol=1e-10) else fixed(value, _places(value, 5), way)
+    return ratio(value) if math.isclose(value, round(value, 3), rel_tol=1e-10) else fixed(value, max(_places(value, 4), 4), way)
 
 
 def points(value: float, way: Way = "nearest") -> str:
