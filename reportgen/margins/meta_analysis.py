@@ -63,9 +63,7 @@ def _reml(values: Array, variances: Array) -> float:
 
     grid = [0.0, *np.geomspace(variances.min() / 100, 10 * (np.ptp(values) ** 2 + variances.max()), 60)]
     rising = [slope(point) > 0 for point in grid]
-    peaks = [
-        root(slope, grid[i], grid[i + 1]) for i in range(len(grid) - 1) if rising[i] and not rising[i + 1]
-    ]
+    peaks = [root(slope, grid[i], grid[i + 1]) for i in range(len(grid) - 1) if rising[i] and not rising[i + 1]]
     return max([0.0, *peaks], key=likelihood)
 
 

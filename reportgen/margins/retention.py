@@ -21,6 +21,7 @@ from .cutoff import Margin
 
 _NODES, _WEIGHTS = leggauss(48)
 _TAIL = 8.0
+_STEPS = 56
 
 
 @dataclass(frozen=True)
@@ -138,9 +139,9 @@ class Retention(Margin):
         gamma = 2 * normal_cdf((float(self.effect) - limit) / self.error) - 1
         return max(gamma, 0.0) if gamma > -1e-9 else None
 
-    def type_one_error(self, standard_error: float) -> float:
+    def type_one_error(self, standard_error: float, steps: int = _STEPS) -> float:
         """The chance of success at the null boundary, integrated over both trials' normal errors."""
-        draws, errors = np.linspace(-6, 6, 241), np.linspace(-7, 7, 57)
+        draws, errors = np.linspace(-6, 6, 4 * steps + 1), np.linspace(-7, 7, steps + 1)
         procedure = self._with_effects((float(self.effect) + self.error * draws)[:, None])
         losses = np.broadcast_to(self.boundary + standard_error * errors, (len(draws), len(errors)))
         surplus = np.nan_to_num(procedure.statistic(losses, np.asarray(standard_error)), nan=-1.0) - self.z
@@ -157,16 +158,12 @@ class Retention(Margin):
         shares = np.concatenate([1 + np.geomspace(100, 0.01, 25), [1], 1 - np.geomspace(0.01, 100, 25)])
         if self.arithmetic:
             shares = shares[shares < -1 / math.expm1(-float(self.effect) - 3 * self.error)]
-        return _first_crossing(
-            lambda share: replace(self, share=share)._surplus(loss, standard_error), shares
-        )
+        return _first_crossing(lambda share: replace(self, share=share)._surplus(loss, standard_error), shares)
 
     def tipping_discount(self, loss: float, standard_error: float) -> float | None:
         """The discount at which an observed loss just passes the retention test, if there is one (section 4)."""
         discounts = np.linspace(1 - 1e-9, 0, 11)
-        return _first_crossing(
-            lambda lost: replace(self, discount=lost)._surplus(loss, standard_error), discounts
-        )
+        return _first_crossing(lambda lost: replace(self, discount=lost)._surplus(loss, standard_error), discounts)
 
 
 def _first_crossing(function: Callable[[float], float], points: Array) -> float | None:
@@ -193,10 +190,10 @@ class _TwoIntervals(Retention):
     def fixed_cutoff(self) -> float | Array | None:
         return np.minimum(self._cutoff(0.0), self.cap)
 
-    def type_one_error(self, standard_error: float) -> float:
+    def type_one_error(self, standard_error: float, steps: int = _STEPS) -> float:
         """Equations 5, 6 and 8, and on the arithmetic scale A1, A2 and A4. A cap has no formula."""
         if math.isfinite(self.cap):
-            return super().type_one_error(standard_error)
+            return super().type_one_error(standard_error, steps)
         critical = self.cutoff(standard_error) - self.z * standard_error
         return normal_cdf((critical - self.boundary) / math.sqrt(standard_error**2 + self.variance))
 

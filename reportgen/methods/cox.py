@@ -16,9 +16,7 @@ class Cox(Method):
     """Against a known control curve, the estimate is the log of observed over expected events."""
 
     name = "cox"
-    abilities = frozenset(
-        {"one-sided", "events-alone", "one-arm", "covariates", "strata", "interim", "moving-cutoff"}
-    )
+    abilities = frozenset({"one-sided", "events-alone", "one-arm", "covariates", "strata", "interim", "moving-cutoff"})
     variants = FORMULAS
     rival_for: ClassVar[tuple[str, ...]] = ("non-inferiority", "equivalence", "superiority")
 

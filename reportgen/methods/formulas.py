@@ -29,9 +29,7 @@ def _schoenfeld(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approx
 def _hsueh(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:
     """The information is ∫ p q u dt, at the assumed effect (Hsueh et al. 2004, corollary 1)."""
     information = likelihood.information(likelihood.log_ratio)
-    return Approximation(
-        likelihood.log_ratio, 1 / information, likelihood.misfit(), {"information": information}
-    )
+    return Approximation(likelihood.log_ratio, 1 / information, likelihood.misfit(), {"information": information})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,9 +108,7 @@ class _Jung(Approximation):
     def statistic(self, subjects: float, limit: Limit) -> Normal:
         terms = self.terms_at(limit)
         null = terms["null_information"]
-        return Normal(
-            terms["score"] * math.sqrt(subjects / null), math.sqrt(self.misfit / (self.variance * null))
-        )
+        return Normal(terms["score"] * math.sqrt(subjects / null), math.sqrt(self.misfit / (self.variance * null)))
 
 
 def _jung(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:

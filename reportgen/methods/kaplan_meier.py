@@ -84,9 +84,7 @@ class Milestone(_CurveSummary):
     scale = "survival_difference"
 
     def _summaries(self, trial: Trial, exposure: Exposure) -> tuple[Array, Array]:
-        heights = np.array(
-            [[curve.survival(self._horizon) for curve in arm] for arm in trial.population.curves]
-        )
+        heights = np.array([[curve.survival(self._horizon) for curve in arm] for arm in trial.population.curves])
         return heights, heights[..., None]
 
     def fit(self, batch: Batch) -> Fit:

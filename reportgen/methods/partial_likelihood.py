@@ -71,9 +71,7 @@ class PartialLikelihood:
             variance = exposure.residual_variance(TREATMENT, np.ones(1), ratio * exposure.hazard[CONTROL])
             return variance / trial.event_chance
         chance = self._treated_chance(self.log_ratio)
-        weighted = (1 - trial.share) * exposure.at_risk[CONTROL] + trial.share * ratio * exposure.at_risk[
-            TREATMENT
-        ]
+        weighted = (1 - trial.share) * exposure.at_risk[CONTROL] + trial.share * ratio * exposure.at_risk[TREATMENT]
         baseline = self._events / np.maximum(weighted, 1e-300)
         variance = sum(
             share * exposure.residual_variance(arm, arm - chance, (arm - chance) * ratio**arm * baseline)

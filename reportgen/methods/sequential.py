@@ -186,9 +186,7 @@ def closing_beta(schedule: Schedule, alpha: float, looks: Sequence[Look]) -> flo
     return root(unspent, least, most) if unspent(most) < 0 else most
 
 
-def crossings(
-    schedule: Schedule, bounds: Bounds, looks: Sequence[Look], follower: Sequence[Look] = ()
-) -> Crossings:
+def crossings(schedule: Schedule, bounds: Bounds, looks: Sequence[Look], follower: Sequence[Look] = ()) -> Crossings:
     """``follower`` is a harder one-sided hypothesis about the same estimate, such as superiority."""
     times, running = schedule.information, _Running()
     efficacy, futility, followed = [], [], 0.0

@@ -41,16 +41,12 @@ def _test_faults(spec: Spec, index: int) -> Iterator[Fault]:
     for ability, words in needed_abilities(spec, index).items():
         if ability not in kind.abilities:
             able = _either([name for name, other in METHODS.items() if ability in other.abilities])
-            yield Fault(
-                f'The test "{kind.name}" has no sound method for {words}.', f"Use {able}.", (*key, "test")
-            )
+            yield Fault(f'The test "{kind.name}" has no sound method for {words}.', f"Use {able}.", (*key, "test"))
     for name in ("formula", "estimator"):
         choice, choices = getattr(endpoint, name), list(kind.variants) if kind.variant_key == name else []
         if choice is not None and choice not in choices:
             remedy = f"Use {_either(choices)}." if choices else f"Remove {name}."
-            yield Fault(
-                f'The {name} "{choice}" does not apply to the test "{kind.name}".', remedy, (*key, name)
-            )
+            yield Fault(f'The {name} "{choice}" does not apply to the test "{kind.name}".', remedy, (*key, name))
     if kind.needs_horizon and endpoint.horizon is None:
         yield Fault(
             f'The test "{kind.name}" needs a horizon.',
@@ -63,14 +59,9 @@ def _margin_faults(spec: Spec, index: int) -> Iterator[Fault]:
     endpoint, key = spec.endpoints[index], ("endpoints", index)
     margin = endpoint.margin
     retained = margin is not None and margin.retention is not None
-    if (
-        margin
-        and margin.historical
-        and (METHODS[endpoint.test].scale == "odds_ratio" or spec.arms.historical_control)
-    ):
+    if margin and margin.historical and (METHODS[endpoint.test].scale == "odds_ratio" or spec.arms.historical_control):
         yield Fault(
-            "Historical hazard ratios justify a margin only in a randomised trial analysed under proportional "
-            "hazards.",
+            "Historical hazard ratios justify a margin only in a randomised trial analysed under proportional hazards.",
             'Remove historical, or use two arms and test = "cox".',
             (*key, "margin", "historical"),
         )
@@ -80,9 +71,7 @@ def _margin_faults(spec: Spec, index: int) -> Iterator[Fault]:
             'Use test = "cox", or give a fixed margin beside the historical data.',
             (*key, "margin", "retention"),
         )
-    if endpoint.formula == "holmgren" and not (
-        margin and retained and not fixed_form(margin) and not spec.interim
-    ):
+    if endpoint.formula == "holmgren" and not (margin and retained and not fixed_form(margin) and not spec.interim):
         yield Fault(
             "Holmgren's formula averages power over the historical estimate. It needs a retention margin with no "
             "clinical cap, and no interim analyses.",
@@ -96,9 +85,7 @@ def _design_faults(spec: Spec, index: int) -> Iterator[Fault]:
     key: Key = ("endpoints", index)
     curves = endpoint.control or endpoint.strata
     if spec.arms.historical_control and not curves:
-        yield Fault(
-            "A trial against a historical control needs its curve.", "Add control.", (*key, "control")
-        )
+        yield Fault("A trial against a historical control needs its curve.", "Add control.", (*key, "control"))
     if spec.arms.historical_control and (endpoint.covariates or endpoint.stratify_by):
         yield Fault(
             "A test against one known control curve cannot be adjusted or stratified.",

@@ -34,9 +34,7 @@ def uncured_curve(spec: CurveSpec) -> Curve:
     if spec.times is not None:
         assert isinstance(spec.survival, tuple)
         points = [(0.0, 0.0), *zip(spec.times, map(cumulative_hazard, spec.survival), strict=True)]
-        return Piecewise(
-            tuple((h1 - h0) / (t1 - t0) for (t0, h0), (t1, h1) in pairwise(points)), spec.times[:-1]
-        )
+        return Piecewise(tuple((h1 - h0) / (t1 - t0) for (t0, h0), (t1, h1) in pairwise(points)), spec.times[:-1])
     time = spec.median or spec.at or 1.0
     total = (
         cumulative_hazard(spec.survival if isinstance(spec.survival, float) else 0.5)
@@ -50,9 +48,7 @@ def uncured_curve(spec: CurveSpec) -> Curve:
         return Weibull(shape, spec.scale or time / total ** (1 / shape))
     if spec.distribution == "log-logistic":
         return LogLogistic(shape, spec.scale or time / math.expm1(total) ** (1 / shape))
-    return LogNormal(
-        math.log(time) - sigma * upper_quantile(math.exp(-total)) if spec.mu is None else spec.mu, sigma
-    )
+    return LogNormal(math.log(time) - sigma * upper_quantile(math.exp(-total)) if spec.mu is None else spec.mu, sigma)
 
 
 def rate_of(spec: RateSpec | None) -> float:
@@ -107,9 +103,7 @@ def population_of(spec: Spec, index: int) -> Population | None:
         controls = [(1.0, endpoint.control)]
     if not controls:
         effect = endpoint.effect
-        if endpoint.treatment or (
-            effect and (effect.odds_ratio or effect.hazard_ratios or effect.hazard_difference)
-        ):
+        if endpoint.treatment or (effect and (effect.odds_ratio or effect.hazard_ratios or effect.hazard_difference)):
             raise refusal(
                 (*key, "treatment" if endpoint.treatment else "effect"),
                 "What this effect does to the test depends on the control curve, and there is none.",
@@ -128,12 +122,8 @@ def dropout_of(spec: Spec, population: Population | None) -> tuple[float, float]
     dropout = spec.dropout
     if dropout is None or population is None:
         return 0.0, 0.0
-    common = (
-        _hazard_censoring(dropout.share_censored, population) if dropout.share_censored else rate_of(dropout)
-    )
-    control, treatment = (
-        common if arm is None else rate_of(arm) for arm in (dropout.control, dropout.treatment)
-    )
+    common = _hazard_censoring(dropout.share_censored, population) if dropout.share_censored else rate_of(dropout)
+    control, treatment = (common if arm is None else rate_of(arm) for arm in (dropout.control, dropout.treatment))
     return control, treatment
 
 

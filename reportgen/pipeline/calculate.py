@@ -107,11 +107,7 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> Endp
     ]
     result = EndpointResult(
         name=spec.name,
-        role="secondary"
-        if spec.role == "secondary"
-        else "co-primary"
-        if design.plan.co_primary
-        else "primary",
+        role="secondary" if spec.role == "secondary" else "co-primary" if design.plan.co_primary else "primary",
         objective=spec.objective,
         test=spec.test,
         variant=endpoint.method.variant,
@@ -163,9 +159,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         stated_power=stated,
         superiority_power=superiority and min(superiority, stated),
         power_with_no_difference=design.rejection_rate(endpoint.at_log_ratio(0.0)),
-        critical_hazard_ratio=steps.sides[0].critical
-        if critical and endpoint.scale.name == "hazard_ratio"
-        else None,
+        critical_hazard_ratio=steps.sides[0].critical if critical and endpoint.scale.name == "hazard_ratio" else None,
         critical_values=critical,
         effect=effect,
         workings=steps,

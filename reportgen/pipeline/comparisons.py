@@ -18,9 +18,7 @@ def other_formulas(design: Design, endpoint: Endpoint) -> tuple[Cell, ...]:
     method = endpoint.method
     cells = []
     for name in method.variants:
-        _, cell = variant(
-            design.plan.spec, {(*endpoint.key, method.variant_key): name}, endpoint.index, (name,)
-        )
+        _, cell = variant(design.plan.spec, {(*endpoint.key, method.variant_key): name}, endpoint.index, (name,))
         if cell.reason is None:
             cells.append(replace(cell, chosen=name == method.variant))
     return tuple(cells) if len(cells) > 1 else ()
@@ -55,11 +53,7 @@ def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[Cel
         }
     cells = []
     for test in _COMPARED_TESTS:
-        own = (
-            {(*key, "formula"): endpoint.spec.formula}
-            if endpoint.spec.formula in METHODS[test].variants
-            else {}
-        )
+        own = {(*key, "formula"): endpoint.spec.formula} if endpoint.spec.formula in METHODS[test].variants else {}
         _, cell = variant(design.plan.spec, {**changes, **own, (*key, "test"): test}, endpoint.index, (test,))
         cells.append(replace(cell, chosen=test == endpoint.spec.test and design.plan.schedule is None))
     return tuple(cells)

@@ -105,14 +105,10 @@ def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAn
         q_p_value=pooled.q_p_value,
         i_squared=pooled.i_squared,
         poolings=tuple(
-            summary(name, meta_analysis.pool(trials, name), name)
-            for name in meta_analysis.POOLINGS
-            if several
+            summary(name, meta_analysis.pool(trials, name), name) for name in meta_analysis.POOLINGS if several
         ),
         leave_one_out=tuple(
-            summary(
-                spec.name, meta_analysis.pool(trials[:i] + trials[i + 1 :], history.pooling), history.pooling
-            )
+            summary(spec.name, meta_analysis.pool(trials[:i] + trials[i + 1 :], history.pooling), history.pooling)
             for i, spec in enumerate(given)
             if several
         ),

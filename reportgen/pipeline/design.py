@@ -81,9 +81,7 @@ class Design:
 
     def monitoring_at(self, look_events: tuple[int, ...]) -> Monitoring:
         assert self.plan.schedule is not None and self.events is not None
-        schedule = replace(
-            self.plan.schedule, information=tuple(count / self.events for count in look_events)
-        )
+        schedule = replace(self.plan.schedule, information=tuple(count / self.events for count in look_events))
         target = self.plan.spec.design.power
         return Monitoring(schedule, None if target is None else 1 - target, self.held_futility)
 

@@ -106,9 +106,7 @@ class Looks:
     def looks(self) -> tuple[LookResult, ...]:
         lead, schedule = self.design.plan.lead, self._monitoring.schedule
         interim = self.design.plan.spec.interim
-        assumed, null = (
-            prospect.crossings(size.subjects) for prospect, size in (self._assumed, self._on_margin)
-        )
+        assumed, null = (prospect.crossings(size.subjects) for prospect, size in (self._assumed, self._on_margin))
         alphas = schedule.spent(schedule.efficacy, lead.hypothesis.alpha)
         betas = schedule.spent(schedule.futility, self.beta) if self.beta else None
         no_difference = (Limit(0.0, self._limits[0].side),)
@@ -116,9 +114,7 @@ class Looks:
         for k, (time, subjects) in enumerate(self._calendar(*self._assumed)):
             efficacy = self.bounds.efficacy[k]
             futility = self.bounds.futility[k] if k < len(self.events) - 1 else -math.inf
-            efficacy_ratios, futility_ratios = (
-                self._ratios(k, z, self._limits) for z in (efficacy, futility)
-            )
+            efficacy_ratios, futility_ratios = (self._ratios(k, z, self._limits) for z in (efficacy, futility))
             rows.append(
                 LookResult(
                     information=schedule.information[k],

@@ -79,9 +79,7 @@ def _require_convertible(scale: Scale, family: Family, key: Key) -> None:
         )
 
 
-def _given_limits(
-    endpoint: EndpointSpec, margin: MarginSpec, scale: Scale, family: Family, key: Key
-) -> list[float]:
+def _given_limits(endpoint: EndpointSpec, margin: MarginSpec, scale: Scale, family: Family, key: Key) -> list[float]:
     def centred(value: float) -> float:
         if scale.is_ratio:
             return math.log(value)

@@ -14,9 +14,7 @@ from .history import estimate_of
 from .plan import Endpoint
 
 
-def observed_result(
-    endpoint: Endpoint, number: int, subjects: Subjects | None, bound: float | None
-) -> ObservedResult:
+def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, bound: float | None) -> ObservedResult:
     """``bound`` is the final analysis's efficacy bound, if there were interim analyses."""
     given, method, scale = endpoint.spec.observed[number], endpoint.method, endpoint.scale
     key: Key = (*endpoint.key, "observed", number)
@@ -30,9 +28,7 @@ def observed_result(
             )
         fit = Fit(*(np.array([value]) for value in estimate_of(given)))
     else:
-        batch = Batch.of_subjects(
-            subjects.time, subjects.event, subjects.treated, subjects.covariates, subjects.strata
-        )
+        batch = Batch.of_subjects(subjects.time, subjects.event, subjects.treated, subjects.covariates, subjects.strata)
         fit = method.fit(batch)
 
     def run(test: Method) -> Verdict:
@@ -70,9 +66,7 @@ def observed_result(
         cutoff=scale.shown(endpoint.hypothesis.limits(error)[0].value) if retention else None,
         gamma=retention.gamma(error) if retention else None,
         retained=retention.retained(loss, float(retention.effect)) if retention else None,
-        retention_lower_bound=retention.share_lower_bound(loss, error)
-        if retention and bound is None
-        else None,
+        retention_lower_bound=retention.share_lower_bound(loss, error) if retention and bound is None else None,
         tipping_discount=retention.tipping_discount(loss, error) if retention and bound is None else None,
     )
 

@@ -109,9 +109,7 @@ class Plan:
 
     @property
     def co_primary(self) -> bool:
-        return len(self.deciding) > 1 and any(
-            endpoint.spec.role == "co-primary" for endpoint in self.deciding
-        )
+        return len(self.deciding) > 1 and any(endpoint.spec.role == "co-primary" for endpoint in self.deciding)
 
 
 def plan_of(spec: Spec) -> Plan:

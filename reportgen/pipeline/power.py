@@ -67,9 +67,7 @@ class Prospect:
 
     def looks(self, subjects: float) -> list[Look]:
         limits = self.endpoint.hypothesis.limits(self.approximation.standard_error(subjects))
-        return [
-            tuple(look.statistic(subjects, limit) for limit in limits) for look in self.interim_approximations
-        ]
+        return [tuple(look.statistic(subjects, limit) for limit in limits) for look in self.interim_approximations]
 
     def bounds(self, subjects: float) -> Bounds:
         assert self.monitoring is not None
@@ -78,9 +76,7 @@ class Prospect:
     def crossings(self, subjects: float, follower: "Prospect | None" = None) -> Crossings:
         assert self.monitoring is not None
         harder = follower.looks(subjects) if follower else ()
-        return sequential.crossings(
-            self.monitoring.schedule, self.bounds(subjects), self.looks(subjects), harder
-        )
+        return sequential.crossings(self.monitoring.schedule, self.bounds(subjects), self.looks(subjects), harder)
 
     def power(self, subjects: float) -> float:
         if self.monitoring is not None:

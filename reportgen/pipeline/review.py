@@ -26,20 +26,14 @@ def review(source: Source, results: Results) -> tuple[Finding, ...]:
     spec, findings = source.spec, []
     for code, rule in RULES.items():
         for index in rule.endpoints(results):
-            subject = Subject(
-                spec, results, spec.endpoints[index], results.endpoints[index], ("endpoints", index)
-            )
+            subject = Subject(spec, results, spec.endpoints[index], results.endpoints[index], ("endpoints", index))
             if (fault := rule.check(subject)) is None:
                 continue
             name = None if rule.scope == "trial" else subject.result.name
-            waivers = (
-                w.reason for w in spec.waivers if w.code == code and w.endpoint in (None, subject.result.name)
-            )
+            waivers = (w.reason for w in spec.waivers if w.code == code and w.endpoint in (None, subject.result.name))
             line = source.locate([fault]).faults[0].line
             key = key_text(fault.key)
             findings.append(
-                Finding(
-                    code, rule.severity, name, key, fault.problem, fault.remedy, next(waivers, None), line
-                )
+                Finding(code, rule.severity, name, key, fault.problem, fault.remedy, next(waivers, None), line)
             )
     return tuple(findings)

@@ -50,9 +50,7 @@ def robustness(design: Design, endpoint: Endpoint, execution: Execution) -> Robu
     alpha, rows = endpoint.hypothesis.alpha, []
     for number, (name, shape) in enumerate(models):
         sides = outcomes[number * len(limits) : (number + 1) * len(limits)]
-        rates = (
-            max((rate_of(side, k, alpha) for side in sides), key=lambda r: r.rate) for k in range(len(tests))
-        )
+        rates = (max((rate_of(side, k, alpha) for side in sides), key=lambda r: r.rate) for k in range(len(tests)))
         rows.append(RobustnessRow(name, shape, tuple(rates)))
     return Robustness(tuple(test.name for test in tests), tuple(rows), time)
 
@@ -63,9 +61,7 @@ def _models(population: Population, time: float) -> Iterator[tuple[str, float | 
     totals = [float(stratum.control.cumulative_hazard(time)) for stratum in population.strata]
     for shape in WEIBULL_SHAPES if all(totals) else ():
         curves: list[Curve] = [Weibull(shape, time / total ** (1 / shape)) for total in totals]
-        strata = tuple(
-            Stratum(old.share, new, new) for old, new in zip(population.strata, curves, strict=True)
-        )
+        strata = tuple(Stratum(old.share, new, new) for old, new in zip(population.strata, curves, strict=True))
         yield "weibull", shape, Family(Population(strata))
 
 

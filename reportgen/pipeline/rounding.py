@@ -18,9 +18,7 @@ def fewest_arms(allocation: Allocation) -> Arms:
     return 2 if allocation.control else 0, 2
 
 
-def smallest_arms(
-    allocation: Allocation, rule: Rounding, unrounded: float, surplus: Callable[[Arms], float]
-) -> Arms:
+def smallest_arms(allocation: Allocation, rule: Rounding, unrounded: float, surplus: Callable[[Arms], float]) -> Arms:
     """The smallest arms under a rounding rule. ``unrounded`` meets the target in the exact allocation."""
     fewest = fewest_arms(allocation)
     if rule == "allocation" or not allocation.control:

@@ -48,9 +48,7 @@ class Rule:
 RULES: dict[str, Rule] = {}
 
 
-def _rule(
-    code: str, severity: Literal["warning", "advice"], scope: Scope = "every"
-) -> Callable[[Check], Check]:
+def _rule(code: str, severity: Literal["warning", "advice"], scope: Scope = "every") -> Callable[[Check], Check]:
     def register(check: Check) -> Check:
         RULES[code] = Rule(severity, scope, check)
         return check
@@ -162,11 +160,7 @@ def _effect_past_margin(s: Subject) -> Fault | None:
 def _assumes_benefit(s: Subject) -> Fault | None:
     """The power for non-inferiority rests on the treatment being better."""
     power = s.result.power_with_no_difference
-    if (
-        s.result.objective != "non-inferiority"
-        or power is None
-        or power > (s.result.stated_power or 0) - 0.05
-    ):
+    if s.result.objective != "non-inferiority" or power is None or power > (s.result.stated_power or 0) - 0.05:
         return None
     return s.fault(
         f"The power rests on the treatment being better than the control. With no difference it is {power:.1%}.",
@@ -194,18 +188,14 @@ def _power_low(s: Subject) -> Fault | None:
     """The power is below 80%."""
     if s.results.power >= 0.8 - 1e-4 or (s.result.effect and s.result.effect.past_margin):
         return None
-    return Fault(
-        f"The power is {s.results.power:.1%}, below the usual 80%.", "Plan a larger trial.", ("design",)
-    )
+    return Fault(f"The power is {s.results.power:.1%}, below the usual 80%.", "Plan a larger trial.", ("design",))
 
 
 @_rule("gap-after-trial", "advice")
 def _gap_after_trial(s: Subject) -> Fault | None:
     """A margin given as the largest gap at any time reaches that gap after twice the longest follow-up."""
     given, margin, timeline = s.given.margin, s.result.margin, s.results.timeline
-    if not (
-        given and margin and timeline and s.spec.accrual and margin.landmark and given.survival_difference
-    ):
+    if not (given and margin and timeline and s.spec.accrual and margin.landmark and given.survival_difference):
         return None
     longest = min(timeline.total or math.inf, s.spec.accrual.max_follow_up or math.inf)
     if given.within or margin.survival_time or (margin.largest_gap_time or 0) <= 2 * longest:
@@ -222,9 +212,7 @@ def _gap_after_trial(s: Subject) -> Fault | None:
 @_rule("exponential-unchecked", "advice", "primary")
 def _exponential_unchecked(s: Subject) -> Fault | None:
     """A test that assumes exponential curves has no robustness check."""
-    if not METHODS[s.result.test].assumes_exponential or (
-        s.result.simulation and s.result.simulation.robustness
-    ):
+    if not METHODS[s.result.test].assumes_exponential or (s.result.simulation and s.result.simulation.robustness):
         return None
     return s.fault(
         "This test is very sensitive to departures from exponential survival, and its size under them is unchecked.",
@@ -299,15 +287,11 @@ def _dropout_unequal(s: Subject) -> Fault | None:
 def _no_estimand(s: Subject) -> Fault | None:
     """A primary endpoint's estimand is incomplete."""
     missing = [
-        name
-        for name in ("population", "variable", "intercurrent_events")
-        if not getattr(s.given.estimand, name)
+        name for name in ("population", "variable", "intercurrent_events") if not getattr(s.given.estimand, name)
     ]
     if not missing:
         return None
-    return s.fault(
-        "The estimand is incomplete.", f"Give {', '.join(missing)} in [endpoints.estimand].", "estimand"
-    )
+    return s.fault("The estimand is incomplete.", f"Give {', '.join(missing)} in [endpoints.estimand].", "estimand")
 
 
 @_rule("time-unit", "advice")
@@ -345,9 +329,7 @@ def _non_adherence_inflation(s: Subject) -> Fault | None:
 @_rule("early-look", "advice", "trial")
 def _early_look(s: Subject) -> Fault | None:
     """The trial can stop for success with fewer than 30% of its events, or fewer than 50."""
-    early = [
-        k for k in s.result.looks[:-1] if k.efficacy_hazard_ratio and (k.information < 0.3 or k.events < 50)
-    ]
+    early = [k for k in s.result.looks[:-1] if k.efficacy_hazard_ratio and (k.information < 0.3 or k.events < 50)]
     if not early:
         return None
     return Fault(
@@ -378,11 +360,7 @@ def _events_out_of_step(s: Subject) -> Fault | None:
         return None
     if timeline.final_analysis and abs(timeline.final_analysis / timeline.total - 1) <= 0.1:
         return None
-    when = (
-        f"at {timeline.final_analysis:.3g} {s.results.time_unit}"
-        if timeline.final_analysis
-        else "in no finite time"
-    )
+    when = f"at {timeline.final_analysis:.3g} {s.results.time_unit}" if timeline.final_analysis else "in no finite time"
     return Fault(
         f"The {s.spec.design.events} events that trigger the analysis are expected {when}, but the planned end is at "
         f"{timeline.total:.3g}.",

@@ -29,9 +29,7 @@ def grids(design: Design) -> tuple[Grid, ...]:
 
 def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
     spec = design.plan.spec
-    index = next(
-        (i for i, endpoint in enumerate(spec.endpoints) if endpoint.name == grid.endpoint), spec.lead
-    )
+    index = next((i for i, endpoint in enumerate(spec.endpoints) if endpoint.name == grid.endpoint), spec.lead)
     varied = axes(spec, grid)
     keys = [axis.key for axis in varied]
     held = _held(design, keys) if grid.solve else {}
@@ -42,12 +40,8 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
     own = [_own_value(design, axis) for axis in varied]
     cells, drivers = [], set()
     for values in product(*(axis.values for axis in varied)):
-        solved, cell = variant(
-            spec, {**held, **dict(zip(keys, values, strict=True))}, index, values, futility
-        )
-        chosen = all(
-            mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True)
-        )
+        solved, cell = variant(spec, {**held, **dict(zip(keys, values, strict=True))}, index, values, futility)
+        chosen = all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
         cells.append(replace(cell, chosen=True) if chosen else cell)
         if solved is not None:
             drivers.add(solved.event_driven)
@@ -79,11 +73,7 @@ def _held(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
 def _lookup(spec: Spec, key: Key) -> Any:
     node: Any = spec
     for part in key:
-        node = (
-            node[part]
-            if isinstance(part, int) and node and part < len(node)
-            else getattr(node, str(part), None)
-        )
+        node = node[part] if isinstance(part, int) and node and part < len(node) else getattr(node, str(part), None)
     return node
 
 
@@ -119,19 +109,13 @@ def _default_grid(design: Design) -> SensitivitySpec:
         if name is not None:
             vary[f"treatment.{name}"] = _near(getattr(endpoint.treatment, name))
         elif isinstance(survival := endpoint.treatment.survival, float):
-            vary["treatment.survival"] = tuple(
-                survival if s == 1 else round(survival**s, 3) for s in _STEPS[::-1]
-            )
+            vary["treatment.survival"] = tuple(survival if s == 1 else round(survival**s, 3) for s in _STEPS[::-1])
     elif effect and effect.hazard_ratios:
         vary[f"effect.hazard_ratios.{len(effect.hazard_ratios) - 1}"] = _near(effect.hazard_ratios[-1])
-    elif (
-        effect and effect.hazard_difference is not None and (hazard := design.plan.lead.family.control_hazard)
-    ):
+    elif effect and effect.hazard_difference is not None and (hazard := design.plan.lead.family.control_hazard):
         own = effect.hazard_difference
         vary["effect.hazard_difference"] = tuple(own + float(f"{hazard * (s - 1):.2g}") for s in _STEPS)
-    elif (effect and effect.odds_ratio) or (
-        design.plan.lead.family.odds and not (effect and effect.hazard_ratio)
-    ):
+    elif (effect and effect.odds_ratio) or (design.plan.lead.family.odds and not (effect and effect.hazard_ratio)):
         vary["effect.odds_ratio"] = _near((effect and effect.odds_ratio) or 1.0)
     elif not (effect and effect.hazard_difference):
         vary["effect.hazard_ratio"] = _near((effect and effect.hazard_ratio) or 1.0)

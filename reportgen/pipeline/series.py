@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import asdict
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from .power import Prospect, Size
 
 _POINTS = 41
 _MOST_STEPS = 2000
+# Enough for the width of a line, at a twelfth of the cost of a printed figure.
+_COARSE_STEPS = 16
 
 
 def _lines(x: Iterable[float], **series: Callable[[float], float]) -> Lines:
@@ -32,15 +34,11 @@ def _lines(x: Iterable[float], **series: Callable[[float], float]) -> Lines:
             return None
 
     points = tuple(map(float, x))
-    return Lines(
-        points, {name: tuple(value(function, at) for at in points) for name, function in series.items()}
-    )
+    return Lines(points, {name: tuple(value(function, at) for at in points) for name, function in series.items()})
 
 
 def plots_of(source: Source, design: Design) -> Plots:
-    return Plots(
-        _progress(design), tuple(_endpoint(source, design, endpoint) for endpoint in design.plan.endpoints)
-    )
+    return Plots(_progress(design), tuple(_endpoint(source, design, endpoint) for endpoint in design.plan.endpoints))
 
 
 def _endpoint(source: Source, design: Design, endpoint: Endpoint) -> EndpointPlots:
@@ -71,10 +69,7 @@ def _power_by_effect(design: Design, endpoint: Endpoint) -> Lines:
     """Against a constant ratio of the test's own kind, from well inside the margin to just past it."""
     size = design.final_for(endpoint)
     prospect = design.prospect(endpoint, size)
-    limits = [
-        endpoint.log_ratio(limit.value)
-        for limit in endpoint.hypothesis.limits(design.standard_error(endpoint))
-    ]
+    limits = [endpoint.log_ratio(limit.value) for limit in endpoint.hypothesis.limits(design.standard_error(endpoint))]
     events = size.subjects * prospect.trial.event_chance
     error = min(1 / math.sqrt(events * (size.share * (1 - size.share) or 1)), 0.5)
     sign = endpoint.hypothesis.loss_sign * endpoint.scale.event_sign
@@ -140,11 +135,11 @@ def _error_by_information(design: Design, endpoint: Endpoint) -> tuple[Lines | N
     if chosen is None or not chosen.variance or not error:
         return None, None
     spread = math.sqrt(chosen.variance)
-    settings = {name: getattr(chosen, name) for name in chosen.__dataclass_fields__ if name in vars(chosen)}
-    procedures = {name: replace(kind(**settings), frozen_at=None) for name, kind in PROCEDURES.items()}
+    settings = {**asdict(chosen), "frozen_at": None}
+    procedures = {name: kind(**settings) for name, kind in PROCEDURES.items()}
 
     def size_of(name: str) -> Callable[[float], float]:
-        return lambda ratio: procedures[name].type_one_error(spread / ratio)
+        return lambda ratio: procedures[name].type_one_error(spread / ratio, _COARSE_STEPS)
 
     ratios = np.geomspace(min(0.1, spread / error / 2), max(4, 2 * spread / error), 17)
     return _lines(ratios, **{name: size_of(name) for name in procedures}), spread / error
@@ -152,9 +147,7 @@ def _error_by_information(design: Design, endpoint: Endpoint) -> tuple[Lines | N
 
 def _kaplan_meier(table: Subjects) -> dict[str, Lines]:
     arms = {"control": ~table.treated, "treatment": table.treated}
-    curves = {
-        name: kaplan_meier.curve(table.time[at], table.event[at]) for name, at in arms.items() if at.any()
-    }
+    curves = {name: kaplan_meier.curve(table.time[at], table.event[at]) for name, at in arms.items() if at.any()}
     return {name: _steps(*curve) for name, curve in curves.items()}
 
 

@@ -36,9 +36,7 @@ def _beyond_error(simulated: float, expected: float, replicates: int) -> bool:
 def rate_of(outcome: Outcome, method: int, alpha: float) -> Rate:
     rate = outcome.successes[method] / outcome.replicates
     error = math.sqrt(rate * (1 - rate) / outcome.replicates)
-    return Rate(
-        rate, error, outcome.failures[method], rate > alpha and _beyond_error(rate, alpha, outcome.replicates)
-    )
+    return Rate(rate, error, outcome.failures[method], rate > alpha and _beyond_error(rate, alpha, outcome.replicates))
 
 
 def require_simulable(design: Design) -> None:
@@ -65,9 +63,7 @@ def simulation_result(design: Design, endpoint: Endpoint, execution: Execution) 
     if endpoint.spec.then_superiority:
         effect = replace(effect, methods=(*effect.methods, endpoint.superiority().method))
     nulls = [
-        replace(
-            scenario_of(design, endpoint.at_limit(limit), null_bounds), redraw_history=retention is not None
-        )
+        replace(scenario_of(design, endpoint.at_limit(limit), null_bounds), redraw_history=retention is not None)
         for limit in endpoint.hypothesis.boundaries()
     ]
     outcomes = simulate([effect, *nulls], settings.replicates, settings.seed, execution)
@@ -87,8 +83,7 @@ def simulation_result(design: Design, endpoint: Endpoint, execution: Execution) 
         type_one_error=error.rate,
         type_one_error_standard_error=error.standard_error,
         calculated_type_one_error=calculated_error,
-        type_one_error_agrees=calculated_error is None
-        or not _beyond_error(error.rate, calculated_error, replicates),
+        type_one_error_agrees=calculated_error is None or not _beyond_error(error.rate, calculated_error, replicates),
         inflated=error.inflated,
         power_redraws_history=averaged,
         type_one_error_redraws_history=retention is not None,

@@ -52,9 +52,7 @@ class _Goal:
         powers = [prospect.power(size.subjects) for prospect in self.prospects(size)]
         return (math.prod(powers) if self.plan.co_primary else min(powers)) - design.power
 
-    def search(
-        self, size_of: Callable[[float], Size], start: float, least: float, most: float
-    ) -> float | None:
+    def search(self, size_of: Callable[[float], Size], start: float, least: float, most: float) -> float | None:
         """The least value that meets the goal. A trial too short for its test to be run does not meet it."""
 
         def surplus(value: float) -> float:
@@ -96,11 +94,7 @@ def _given_arms(plan: Plan, enrolment: Enrolment) -> Arms | None:
     if given is None:
         return None
     if isinstance(given, SubjectsSpec):
-        arms = (
-            (given.control, given.treatment)
-            if given.treatment
-            else plan.allocation.from_control(given.control)
-        )
+        arms = (given.control, given.treatment) if given.treatment else plan.allocation.from_control(given.control)
     else:
         arms = plan.allocation.split(given)
     if any(have < need for have, need in zip(arms, fewest_arms(plan.allocation), strict=True)):
@@ -144,12 +138,8 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
         whole = max(round_up(goal.events(size_of(unrounded))), 1)
         surplus = goal.event_surplus(whole)
         enough = rising_root(lambda n: surplus(size_of(n)), unrounded, 1e-3, 10 * MOST_SUBJECTS) or unrounded
-    arms = smallest_arms(
-        plan.allocation, rounding, enough, lambda arms: surplus(_size(enrolment, arms, after_accrual))
-    )
-    unknowns: tuple[Unknown, ...] = (
-        ("power", "subjects") if plan.spec.design.events else ("events", "subjects")
-    )
+    arms = smallest_arms(plan.allocation, rounding, enough, lambda arms: surplus(_size(enrolment, arms, after_accrual)))
+    unknowns: tuple[Unknown, ...] = ("power", "subjects") if plan.spec.design.events else ("events", "subjects")
     if enrolment.duration is None:
         unknowns += ("accrual",)
     return _design(goal, unknowns, _size(enrolment, arms, after_accrual), arms, size_of(unrounded))
@@ -172,9 +162,7 @@ def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:
             "Enrol fewer subjects, or give follow_up and let the size or the power be solved for.",
         )
     size = _size(enrolment, arms, after_accrual)
-    unknowns: tuple[Unknown, ...] = (
-        ("power", "follow_up") if plan.spec.design.events else ("events", "follow_up")
-    )
+    unknowns: tuple[Unknown, ...] = ("power", "follow_up") if plan.spec.design.events else ("events", "follow_up")
     return _design(goal, unknowns, size, arms, size)
 
 

@@ -56,9 +56,7 @@ def _effect_fault(prospect: Prospect) -> InputError | None:
 
 def out_of_reach(prospects: list[Prospect], plan: Plan) -> InputError:
     """No size meets the target."""
-    if plan.spec.design.power is not None and (
-        error := next(filter(None, map(_effect_fault, prospects)), None)
-    ):
+    if plan.spec.design.power is not None and (error := next(filter(None, map(_effect_fault, prospects)), None)):
         return error
     return refusal(
         ("design", "power" if plan.spec.design.power else "events"),
@@ -79,6 +77,4 @@ def too_few_subjects(prospects: list[Prospect], plan: Plan, subjects: float) -> 
             f"No follow-up gives {subjects:,.0f} subjects the target power: followed for as long as possible, they "
             f"give {math.floor(1000 * power) / 10:g}%."
         )
-    return refusal(
-        ("design", "subjects"), problem, "Enrol more subjects, or give follow_up and solve for them."
-    )
+    return refusal(("design", "subjects"), problem, "Enrol more subjects, or give follow_up and solve for them.")

@@ -18,9 +18,7 @@ _MOST_PRIOR_POINTS = 150
 
 def at_hazard_ratio(endpoint: Endpoint, ratio: float) -> Endpoint:
     assert endpoint.population is not None
-    return replace(
-        endpoint, population=endpoint.population.with_effect(lambda c: proportional_hazards(c, ratio))
-    )
+    return replace(endpoint, population=endpoint.population.with_effect(lambda c: proportional_hazards(c, ratio)))
 
 
 def shift(design: Design, endpoint: Endpoint, hazard_ratio: float | None, estimate: float) -> Shift:
@@ -33,9 +31,7 @@ def shift(design: Design, endpoint: Endpoint, hazard_ratio: float | None, estima
         ratio = float(f"{hazard_ratio * factor:.{3 if hazard_ratio * factor >= 1 else 2}g}")
         return Shift(ratio / hazard_ratio, ratio, design.rejection_rate(at_hazard_ratio(endpoint, ratio)))
     strata = tuple(replace(s, treatment=proportional_hazards(s.treatment, factor)) for s in population.strata)
-    return Shift(
-        factor, None, design.rejection_rate(replace(endpoint, population=replace(population, strata=strata)))
-    )
+    return Shift(factor, None, design.rejection_rate(replace(endpoint, population=replace(population, strata=strata))))
 
 
 def assurance(design: Design, endpoint: Endpoint, events: float) -> Assurance | None:
@@ -50,19 +46,13 @@ def assurance(design: Design, endpoint: Endpoint, events: float) -> Assurance | 
     powers = [design.rejection_rate(at_hazard_ratio(endpoint, float(ratio))) for ratio in ratios]
     half = interval_quantile(0.95) * deviation
     lower, upper = (math.exp(min(mean + side * half, 700)) for side in (-1, 1))
-    return Assurance(
-        math.exp(mean), deviation, lower, upper, float(np.average(powers, weights=np.exp(-z * z / 2)))
-    )
+    return Assurance(math.exp(mean), deviation, lower, upper, float(np.average(powers, weights=np.exp(-z * z / 2))))
 
 
 def size_on_margin(design: Design, endpoint: Endpoint) -> tuple[float, Endpoint]:
     """The rejection rate when adherent subjects are on the cutoff, on the worse side, and that truth."""
-    truths = [
-        endpoint.at_limit(limit) for limit in endpoint.hypothesis.limits(design.standard_error(endpoint))
-    ]
-    return max(
-        ((design.rejection_rate(truth, futility=False), truth) for truth in truths), key=lambda pair: pair[0]
-    )
+    truths = [endpoint.at_limit(limit) for limit in endpoint.hypothesis.limits(design.standard_error(endpoint))]
+    return max(((design.rejection_rate(truth, futility=False), truth) for truth in truths), key=lambda pair: pair[0])
 
 
 def non_adherence(design: Design, endpoint: Endpoint) -> NonAdherenceResult | None:
@@ -74,7 +64,5 @@ def non_adherence(design: Design, endpoint: Endpoint) -> NonAdherenceResult | No
         adherent_power=design.rejection_rate(endpoint.adherent()),
         type_one_error=size,
         adherent_type_one_error=size_on_margin(design, endpoint.adherent())[0],
-        value_on_margin=endpoint.scale.shown(
-            design.prospect(truth, design.final_for(truth)).approximation.estimate
-        ),
+        value_on_margin=endpoint.scale.shown(design.prospect(truth, design.final_for(truth)).approximation.estimate),
     )

@@ -31,10 +31,7 @@ def effect_result(design: Design, prospect: Prospect, size: Size) -> EffectResul
     limits = endpoint.hypothesis.boundaries()
     exposure, follow_up = prospect.trial.exposure, size.follow_up
     time_at_risk = [exposure.grid.integral(arm) for arm in exposure.at_risk]
-    lost = (
-        1 - follow_up.evaluable + rate * time
-        for rate, time in zip(follow_up.dropout, time_at_risk, strict=True)
-    )
+    lost = (1 - follow_up.evaluable + rate * time for rate, time in zip(follow_up.dropout, time_at_risk, strict=True))
     hazards = [rate for arm in prospect.trial.population.curves for c in arm if (rate := c.constant_hazard)]
     return EffectResult(
         hazard_ratio=endpoint.adherent().trial(size.follow_up, size.share).hazard_ratio,
@@ -79,7 +76,9 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
         subjects=subjects * unit,
         share=size.share,
         accrual=size.follow_up.entry.duration,
-        follow_up=round(after, 12) if math.isfinite(after := size.follow_up.end - size.follow_up.entry.duration) else None,
+        follow_up=round(after, 12)
+        if math.isfinite(after := size.follow_up.end - size.follow_up.entry.duration)
+        else None,
         end=size.follow_up.end,
         events=subjects * trial.event_chance,
         events_control=subjects * (1 - size.share) * chances[CONTROL],

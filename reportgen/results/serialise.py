@@ -13,9 +13,7 @@ NOT_STORED = {"stored": False}
 def plain(value: Any) -> Any:
     """An unlimited time or an absent bound becomes null. NaN is left for the JSON encoder to refuse."""
     if is_dataclass(value):
-        return {
-            f.name: plain(getattr(value, f.name)) for f in fields(value) if f.metadata.get("stored", True)
-        }
+        return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.metadata.get("stored", True)}
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):

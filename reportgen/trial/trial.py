@@ -52,9 +52,7 @@ class Population:
 
     def survival(self, arm: int, time: ArrayLike) -> Array:
         """One arm's curve over all strata."""
-        return np.sum(
-            [s.share * c.survival(time) for s, c in zip(self.strata, self.curves[arm], strict=True)], 0
-        )
+        return np.sum([s.share * c.survival(time) for s, c in zip(self.strata, self.curves[arm], strict=True)], 0)
 
     def median(self, arm: int) -> float | None:
         """One arm's median over all strata, if its curve falls that far."""
@@ -194,6 +192,4 @@ class Trial:
             return None
         end = self.follow_up.end
         start = end if math.isfinite(end) else float(np.median(self.population.landmarks()))
-        return rising_root(
-            lambda time: self.ending(time).event_chance - event_chance, start, 1e-30, 1e30, 2.0
-        )
+        return rising_root(lambda time: self.ending(time).event_chance - event_chance, start, 1e-30, 1e30, 2.0)

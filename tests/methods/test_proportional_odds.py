@@ -21,9 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 # Martinez et al. (2017), section 5: a gap of 0.15 between the curves.
 MARGIN = 2 * math.log(1.15 / 0.85)
 EQUIVALENCE = Hypothesis(0.05, 1, FixedMargin(MARGIN), -MARGIN)
-LIKELIHOOD, EQUATIONS = BOTH = tuple(
-    ProportionalOdds(EQUIVALENCE, name) for name in ProportionalOdds.variants
-)
+LIKELIHOOD, EQUATIONS = BOTH = tuple(ProportionalOdds(EQUIVALENCE, name) for name in ProportionalOdds.variants)
 either_estimator = pytest.mark.parametrize("method", BOTH, ids=ProportionalOdds.variants)
 CURED = Cured(Weibull(1.5, 3), 0.4)
 

@@ -52,9 +52,7 @@ def _survival(table: RiskTable, arm: int) -> Array:
     return table.strata.running(start, factors)
 
 
-def _difference(
-    batch: Batch, horizon: float, summary: Callable[[RiskTable, Array, Array], tuple[Array, Array]]
-) -> Fit:
+def _difference(batch: Batch, horizon: float, summary: Callable[[RiskTable, Array, Array], tuple[Array, Array]]) -> Fit:
     """``summary`` takes an arm's table, curve and last heights to its value by stratum and its w by row."""
     shape = len(batch), len(batch.strata)
     longest = batch.cells.greatest(batch.time, -1.0).reshape(-1, 2)

@@ -154,9 +154,7 @@ def root(table: RiskTable, subjects: Subjects | None = None) -> Solution:
         cross = products(trials, means, sums.expected_terms - means * sums.expected / 2)
         meat = hazard_squares - cross - cross.transpose(0, 2, 1)
         score = observed - trials.total(sums.expected_terms + means * excess)
-        solved = strata.running(
-            np.vstack([excess, sums.rise]) / sums.failure, sums.earlier_failure / sums.failure
-        )
+        solved = strata.running(np.vstack([excess, sums.rise]) / sums.failure, sums.earlier_failure / sums.failure)
         variance = np.einsum("ti,tij,tj->t", bread[:, 0], meat, bread[:, 0])
         return Step(np.einsum("tij,jt->it", bread, score), solved[0], solved[1:], 1 / variance)
 

@@ -85,17 +85,13 @@ def of_untied(time: Array, event: Flags, treated: Flags, strata: Segments) -> Ri
     events, at_risk = np.empty((2, 2, len(positions)), np.int32)
     events[1] = keys.astype(np.uint8) // _TREATED
     np.subtract(1, events[1], out=events[0])
-    np.subtract(
-        rows.spread(treated_before[ends]), treated_before.take(positions, mode="clip"), out=at_risk[1]
-    )
+    np.subtract(rows.spread(treated_before[ends]), treated_before.take(positions, mode="clip"), out=at_risk[1])
     np.subtract(rows.spread(ends.astype(np.int32)), positions.astype(np.int32), out=at_risk[0])
     at_risk[0] -= at_risk[1]
     return RiskTable(keys.view(float), events, at_risk, rows, Segments(rows.bounds[:: len(strata)]), False)
 
 
-def of_tied(
-    time: Array, event: Flags, treated: Flags, strata: Segments
-) -> tuple[RiskTable, Indices, Segments]:
+def of_tied(time: Array, event: Flags, treated: Flags, strata: Segments) -> tuple[RiskTable, Indices, Segments]:
     """The table of one data set; the subjects who are ever at risk in it; and the row that each leaves at."""
     stratum = strata.spread(np.arange(len(strata)))
     order = np.lexsort((~event, time, stratum))

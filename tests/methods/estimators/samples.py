@@ -16,9 +16,7 @@ EVENT = (_I % 5 != 0) & (_I % 7 != 0)
 
 
 def tied(adjusted=False, stratified=False):
-    return Batch.of_subjects(
-        TIME, EVENT, TREATED, COVARIATES if adjusted else None, STRATA if stratified else None
-    )
+    return Batch.of_subjects(TIME, EVENT, TREATED, COVARIATES if adjusted else None, STRATA if stratified else None)
 
 
 def drawn(seed, size, covariates=0):

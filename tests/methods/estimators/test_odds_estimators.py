@@ -35,9 +35,7 @@ def direct_maximum(time, event, treated, covariates, strata=None):
     design = np.column_stack([treated, covariates - covariates.mean(axis=0)])
     jump_stratum, jump_time = np.unique(np.column_stack([strata, time])[event], axis=0).T
     own = strata[:, None] == jump_stratum
-    finite = (own & ((time[:, None] > jump_time) | (time[:, None] == jump_time) & ~event[:, None])).any(
-        axis=0
-    )
+    finite = (own & ((time[:, None] > jump_time) | (time[:, None] == jump_time) & ~event[:, None])).any(axis=0)
     before, by = own & (jump_time < time[:, None]), own & (jump_time <= time[:, None])
     terms = design.shape[1]
 

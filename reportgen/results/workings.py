@@ -1,0 +1,44 @@
+"""The numbers that go into a test's formula."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SideWorkings:
+    """The statistic against one limit. ``side`` is +1 if the effect must be shown to lie below it, else -1."""
+
+    limit: float
+    side: int
+    critical: float
+    chance: float
+    terms: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Workings:
+    """Ratios are logarithms here, except ``critical``. In a design in events alone, a subject is one event."""
+
+    subjects: float
+    share: float
+    accrual: float
+    follow_up: float | None
+    """From the last entry to the analysis; None if unlimited."""
+    end: float
+    events: float
+    events_control: float
+    events_treatment: float
+    event_chance: float
+    event_chance_control: float
+    event_chance_treatment: float
+    estimate: float
+    variance: float
+    """The squared standard error times the number of subjects."""
+    standard_error: float
+    misfit: float
+    z_alpha: float
+    z_beta: float | None
+    critical_z: float
+    single_look_power: float
+    sides: tuple[SideWorkings, ...]
+    terms: Mapping[str, float]
