@@ -6,16 +6,12 @@ Each time is the least of several, taken in turn with the others so that a busy 
 
 import argparse
 import math
-import resource
-import shutil
-import subprocess
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
+from measuring import Timing, at_least, at_most, numbers_from_r, peak_megabytes, report, timed
 
 from reportgen.margins.cutoff import FixedMargin
 from reportgen.methods.hypothesis import Hypothesis
@@ -38,11 +34,6 @@ invisible(run(10))
 spent <- system.time(result <- run({TRIALS}))
 cat(spent[["elapsed"]], spent[["user.self"]] + spent[["sys.self"]], result$overallReject)
 """
-
-
-class Timing(NamedTuple):
-    elapsed: float
-    processor: float
 
 
 def run(
@@ -68,40 +59,17 @@ def floor() -> None:
         random.standard_exponential(shape).sort(axis=1)
 
 
-def timed(job: Callable[[], object]) -> Timing:
-    elapsed, processor = time.perf_counter(), time.process_time()
-    job()
-    return Timing(time.perf_counter() - elapsed, time.process_time() - processor)
-
-
 def rpact() -> tuple[Timing, float] | None:
     """Its time, without starting R, and its power; None if R or rpact is absent."""
-    if not shutil.which("Rscript"):
-        return None
-    done = subprocess.run(["Rscript", "-e", RPACT], capture_output=True, text=True, check=False)
-    if done.returncode:
-        return None
-    elapsed, processor, power = map(float, done.stdout.split())
-    return Timing(elapsed, processor), power
-
-
-def peak_megabytes(test: str, subjects: int, trials: int) -> float:
-    """The peak of a fresh process, the interpreter and its imports included."""
-    command = [sys.executable, __file__, "--peak", test, str(subjects), str(trials)]
-    return float(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
-
-
-def report(label: str, value: float, target: str = "", met: bool = True) -> None:
-    print(f"{label:<66}{value:>9.3g}   {target}{'' if met else '   MISSED'}".rstrip())
-
-
-def at_most(label: str, value: float, limit: float) -> None:
-    report(label, value, f"at most {limit:.3g}", value <= limit)
+    numbers = numbers_from_r(RPACT)
+    return None if numbers is None else (Timing(*numbers[:2]), numbers[2])
 
 
 def compare(rounds: int) -> None:
     peaks = {
-        f"{test}, {trials:,} trials of {subjects:,}": peak_megabytes(test, subjects, trials)
+        f"{test}, {trials:,} trials of {subjects:,}": peak_megabytes(
+            [sys.executable, __file__, "--peak", test, str(subjects), str(trials)]
+        )
         for test, subjects, trials in (
             ("log-rank", SUBJECTS, TRIALS),
             ("log-rank", SUBJECTS, 20 * TRIALS),
@@ -136,7 +104,7 @@ def compare(rounds: int) -> None:
     cost = {name: timing.processor / best["log-rank"].processor for name, timing in best.items()}
     if "rpact" in best:
         lead = best["rpact"].elapsed / best["log-rank, two cores"].elapsed
-        report("trials per second on two cores, over rpact's", lead, "at least 10", lead >= 10)
+        at_least("trials per second on two cores, over rpact's", lead, 10)
         report("trials per processor second on one core, over rpact's", cost["rpact"])
     else:
         print("rpact is not installed, so its rows are skipped")
@@ -157,8 +125,6 @@ def main() -> None:
     if arguments.peak:
         test, subjects, trials = arguments.peak
         run(test, subjects=int(subjects), trials=int(trials), jobs=None)
-        unit = 1 if sys.platform == "darwin" else 1024
-        print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6)
     else:
         compare(arguments.rounds)
 

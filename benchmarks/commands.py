@@ -1,0 +1,86 @@
+"""The commands' time and memory, and how they grow with the job: python benchmarks/commands.py"""
+
+import os
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from measuring import at_most, least_seconds, peak_megabytes, report
+
+from reportgen.resources import EXAMPLES
+
+REPORTGEN = [sys.executable, "-m", "reportgen"]
+EXAMPLE = EXAMPLES / "oncology.toml"
+PLAIN = EXAMPLE.read_text(encoding="utf-8").partition("[simulation]")[0]
+
+
+def example(folder: Path) -> None:
+    build = [*REPORTGEN, "build", str(EXAMPLE), "--output", str(folder)]
+    commands = {
+        "import numpy, scipy.optimize and pydantic": [sys.executable, "-c", "import numpy, scipy.optimize, pydantic"],
+        "calc": [*REPORTGEN, "calc", str(EXAMPLE)],
+        "calc, simulating again": [*REPORTGEN, "calc", str(EXAMPLE), "--no-cache"],
+        "build both documents as HTML and PDF": [*build, "--format", "html,pdf"],
+        "build in every format": build,
+    }
+    seconds = least_seconds({name: partial(peak_megabytes, command) for name, command in commands.items()}, 5)
+    for name, value in seconds.items():
+        report(f"seconds to {name}", value)
+    imports, calc, *_ = seconds.values()
+    at_most("calc, over importing its libraries", calc / imports, 2)
+    at_most("peak MB of the largest process in a build", peak_megabytes(build), 400)
+
+
+def with_grid(folder: Path, cells: int) -> str:
+    medians = np.linspace(8, 20, cells // 10).round(4).tolist()
+    vary = f'"control.median" = {medians}, "accrual.duration" = {list(range(20, 30))}'
+    return f"{PLAIN}\n[[sensitivity]]\nvary = {{ {vary} }}"
+
+
+def with_table(folder: Path, rows: int) -> str:
+    random = np.random.default_rng(1)
+    arms = random.choice(["Oral therapy", "Infusional therapy"], rows)
+    lines = zip(random.exponential(17, rows).round(2), random.integers(0, 2, rows), arms, strict=True)
+    (folder / f"{rows}.csv").write_text("time,event,arm\n" + "".join(f"{t},{e},{arm}\n" for t, e, arm in lines))
+    return f'{PLAIN}\n[endpoints.observed]\nfile = "{rows}.csv"'
+
+
+def with_replicates(folder: Path, replicates: int) -> str:
+    return f"{PLAIN}\n[simulation]\nreplicates = {replicates}"
+
+
+def with_looks(folder: Path, looks: int) -> str:
+    shares = [round(look / looks, 3) for look in range(1, looks)]
+    return f'{PLAIN}\n[interim]\ninformation = {shares}\nefficacy = "obrien-fleming"\nfutility = "pocock"'
+
+
+def growth(folder: Path) -> None:
+    jobs = [
+        ("grid cells", with_grid, 1000),
+        ("table rows", with_table, 100_000),
+        ("replicates", with_replicates, 10_000),
+        ("looks", with_looks, 2),
+    ]
+    for name, spec_text, usual in jobs:
+        commands = {}
+        for size in (usual, 10 * usual):
+            path = folder / f"{size}.toml"
+            path.write_text(spec_text(folder, size), encoding="utf-8")
+            commands[str(size)] = [*REPORTGEN, "calc", "--no-cache", str(path)]
+        small, large = least_seconds({k: partial(peak_megabytes, c) for k, c in commands.items()}, 2).values()
+        peaks = [peak_megabytes(command) for command in commands.values()]
+        at_most(f"time at {10 * usual:,} {name}, over {usual:,} ({small:.1f} s)", large / small, 10)
+        at_most(f"memory at {10 * usual:,} {name}, over {usual:,} ({peaks[0]:.0f} MB)", peaks[1] / peaks[0], 10)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["REPORTGEN_CACHE"] = str(Path(scratch, "cache"))
+        example(Path(scratch))
+        growth(Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""Solving designs, beside rpact in one run: python benchmarks/design.py"""
+
+from typing import Any
+
+import numpy as np
+from measuring import at_least, least_seconds, numbers_from_r, report
+
+import reportgen
+from reportgen.methods import sequential
+from reportgen.pipeline.design import Design
+from reportgen.pipeline.interim import Looks
+from reportgen.pipeline.plan import plan_of
+from reportgen.pipeline.sensitivity import grids
+from reportgen.pipeline.solve import solve
+from reportgen.trial import trial
+
+ROUNDS = 5
+SPEC: dict[str, Any] = {
+    "format": 1,
+    "study": {"title": "Benchmark", "time_unit": "months"},
+    "arms": {"control": "Standard", "treatment": "New"},
+    "design": {"one_sided_alpha": 0.025, "power": 0.9},
+    "accrual": {"duration": 24, "follow_up": 12},
+    "dropout": {"probability": 0.05, "at": 12},
+    "endpoints": [
+        {
+            "name": "Overall survival",
+            "objective": "non-inferiority",
+            "control": {"distribution": "exponential", "median": 12},
+            "margin": {"hazard_ratio": 1.3},
+        }
+    ],
+}
+# Every cell has curves and follow-up of its own, so that no integral is shared between cells.
+GRID = {
+    "effect.hazard_ratio": np.linspace(0.9, 1.08, 10).tolist(),
+    "control.median": np.linspace(8, 17, 10).tolist(),
+    "accrual.follow_up": np.linspace(6, 24, 10).tolist(),
+}
+INTERIM = {"information": [0.5, 0.75], "efficacy": "obrien-fleming", "futility": "obrien-fleming"}
+
+RPACT = """
+suppressMessages(library(rpact))
+size <- function(...) getSampleSizeSurvival(..., thetaH0 = 1.3, accrualTime = c(0, 24),
+    dropoutRate1 = 0.05, dropoutRate2 = 0.05, dropoutTime = 12)
+fixed <- function(ratio) size(alpha = 0.025, beta = 0.1, hazardRatio = ratio, median2 = 12, followUpTime = 12)
+looks <- function() size(getDesignGroupSequential(informationRates = c(0.5, 0.75, 1), alpha = 0.025, beta = 0.1,
+    typeOfDesign = "asOF", typeBetaSpending = "bsOF"), hazardRatio = 1, median2 = 12, followUpTime = 12)
+invisible(fixed(1))
+ratios <- seq(0.9, 1.08, length.out = 20)
+one <- min(replicate(3, system.time(for (ratio in ratios) fixed(ratio))[["elapsed"]])) / length(ratios)
+three <- min(replicate(3, system.time(looks())[["elapsed"]]))
+cat(one, three, looks()$maxNumberOfEvents)
+"""
+
+
+def three_looks(source: reportgen.Source) -> Design:
+    """The size and the whole boundary table, with nothing remembered from an earlier round."""
+    trial._exposure.cache_clear()
+    sequential.efficacy_bounds.cache_clear()
+    design = solve(plan_of(source.spec))
+    Looks(design).looks()
+    return design
+
+
+def main() -> None:
+    gridded = solve(plan_of(reportgen.from_dict({**SPEC, "sensitivity": [{"vary": GRID}]}).spec))
+    monitored = reportgen.from_dict({**SPEC, "interim": INTERIM})
+    seconds = least_seconds({"grid": lambda: grids(gridded), "looks": lambda: three_looks(monitored)}, ROUNDS)
+    cell = seconds["grid"] / len(grids(gridded)[0].cells)
+    report("ms for a design in a 1,000-cell grid", 1000 * cell)
+    report("ms for three looks with futility", 1000 * seconds["looks"])
+    if (rpact := numbers_from_r(RPACT)) is None:
+        print("rpact is not installed, so its rows are skipped")
+        return
+    report("ms for a design by rpact", 1000 * rpact[0])
+    report("ms for three looks with futility by rpact", 1000 * rpact[1])
+    report("events for three looks, over rpact's", (three_looks(monitored).unrounded_events or 0) / rpact[2])
+    at_least("designs per second in the grid, over rpact's", rpact[0] / cell, 20)
+    at_least("three-look designs per second, over rpact's", rpact[1] / seconds["looks"], 1)
+
+
+if __name__ == "__main__":
+    main()
