@@ -125,9 +125,10 @@ class Retention(Margin):
             return float(self._statistic(np.asarray(loss), np.asarray(standard_error))) - self.z
 
     def redrawn(self, random: np.random.Generator, trials: int) -> Self:
-        return self._with_effects(random.normal(float(self.effect), self.error, trials))
+        return self.with_effects(random.normal(float(self.effect), self.error, trials))
 
-    def _with_effects(self, effects: Array) -> Self:
+    def with_effects(self, effects: Array) -> Self:
+        """The same procedure, had the historical trials given these estimates of ``effect``."""
         return replace(self, historical=effects, historical_error=self.error, discount=0.0)
 
     def gamma(self, standard_error: float) -> float | None:
@@ -142,7 +143,7 @@ class Retention(Margin):
     def type_one_error(self, standard_error: float, steps: int = _STEPS) -> float:
         """The chance of success at the null boundary, integrated over both trials' normal errors."""
         draws, errors = np.linspace(-6, 6, 4 * steps + 1), np.linspace(-7, 7, steps + 1)
-        procedure = self._with_effects((float(self.effect) + self.error * draws)[:, None])
+        procedure = self.with_effects((float(self.effect) + self.error * draws)[:, None])
         losses = np.broadcast_to(self.boundary + standard_error * errors, (len(draws), len(errors)))
         surplus = np.nan_to_num(procedure.statistic(losses, np.asarray(standard_error)), nan=-1.0) - self.z
         left, right = surplus[:, :-1], surplus[:, 1:]

@@ -15,7 +15,7 @@ from ..spec import Source, to_dict
 from ..trial.accrual import ExponentialEntry, PiecewiseEntry
 from ..version import FORMAT, __version__
 from . import comparisons, what_if
-from .cells import events_of, subjects_of, timeline_of
+from .cells import events_of, subjects_of, timeline_of, unless_refused
 from .derivation import retention_result
 from .design import Design
 from .interim import Looks
@@ -100,9 +100,8 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> Endp
     spec, hypothesis = endpoint.spec, endpoint.hypothesis
     _require_cutoff(design, endpoint)
     looks = Looks(design) if design.monitored(endpoint) else None
-    bound = looks.bounds.efficacy[-1] if looks else None
     observed = [
-        observed_result(endpoint, number, source.subjects.get((endpoint.index, number)), bound)
+        observed_result(endpoint, number, source.subjects.get((endpoint.index, number)), looks)
         for number in range(len(spec.observed))
     ]
     result = EndpointResult(
@@ -144,7 +143,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
     size = design.final_for(endpoint)
     prospect = design.prospect(endpoint, size)
     stated, steps = prospect.power(size.subjects), workings(design, prospect, size)
-    effect, critical = effect_result(design, prospect, size), critical_values(endpoint, steps.sides)
+    effect, critical = effect_result(design, prospect, size), critical_values(result, steps)
     deciding = endpoint.spec.role != "secondary"
     horizon = comparisons.comparison_horizon(design, endpoint) if deciding else None
     superiority = None
@@ -158,13 +157,15 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         power_at_events=stated if design.event_driven and endpoint is design.plan.lead else None,
         stated_power=stated,
         superiority_power=superiority and min(superiority, stated),
-        power_with_no_difference=design.rejection_rate(endpoint.at_log_ratio(0.0)),
-        critical_hazard_ratio=steps.sides[0].critical if critical and endpoint.scale.name == "hazard_ratio" else None,
+        power_with_no_difference=unless_refused(lambda: design.rejection_rate(endpoint.at_log_ratio(0.0))),
+        critical_hazard_ratio=critical[-1 if result.larger_is_worse else 0]
+        if critical and result.scale == "hazard_ratio"
+        else None,
         critical_values=critical,
         effect=effect,
         workings=steps,
         sizing=sizing(design, endpoint),
-        shift=what_if.shift(design, endpoint, effect.hazard_ratio, steps.estimate),
+        shift=unless_refused(lambda: what_if.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),
         assurance=what_if.assurance(design, endpoint, steps.events),
         non_adherence=what_if.non_adherence(design, endpoint),
         other_formulas=comparisons.other_formulas(design, endpoint),

@@ -1,18 +1,20 @@
 """Variants of a design: the same spec with some inputs changed, solved again."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 from ..errors import InputError, Key
 from ..results.sizes import Cell, Events, Subjects, Timeline
 from ..spec import Spec, changed
 from .design import Design
 from .plan import Endpoint, plan_of
-from .power import Monitoring, Prospect, Size
+from .power import Size
 from .solve import solve
 
 Changes = Mapping[Key, object]
+Answer = TypeVar("Answer")
 
 
 def _finite(time: float) -> float | None:
@@ -52,17 +54,11 @@ def design_of(spec: Spec, changes: Changes, held_futility: tuple[float, ...] | N
 
 def cell_of(design: Design, index: int, values: tuple[float | str, ...] = ()) -> Cell:
     """A design's size. Power is that of one endpoint at the size in the cell."""
-    plan, size, target = design.plan, design.stated, design.plan.spec.design.power
-    endpoint = plan.endpoints[index]
+    endpoint, size = design.plan.endpoints[index], design.stated
     cell = Cell(values, None, subjects_of(design), timeline_of(design, size), events_of(design, endpoint))
     if endpoint.population is None:
         return cell
-    if plan.schedule and endpoint is plan.lead and target:
-        # The bounds at whole events would cost a second search, for no visible change.
-        monitoring = Monitoring(plan.schedule, 1 - target)
-        prospect = Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)
-    else:
-        prospect = design.prospect(endpoint, size)
+    prospect = design.prospect(endpoint, size)
     limit = endpoint.hypothesis.limits(prospect.approximation.standard_error(size.subjects))[0]
     return replace(
         cell,
@@ -70,6 +66,14 @@ def cell_of(design: Design, index: int, values: tuple[float | str, ...] = ()) ->
         limit=endpoint.scale.shown(limit.value),
         terms=prospect.approximation.terms if design.arms else {},
     )
+
+
+def unless_refused(calculation: Callable[[], Answer]) -> Answer | None:
+    """A side calculation about some other truth may have no answer, which is no fault of the design."""
+    try:
+        return calculation()
+    except InputError:
+        return None
 
 
 def variant(

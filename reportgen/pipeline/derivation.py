@@ -3,10 +3,14 @@
 import math
 from dataclasses import asdict, replace
 
+import numpy as np
+
 from ..errors import Key
 from ..margins import meta_analysis
 from ..margins.meta_analysis import Estimate, Pooled
 from ..margins.retention import PROCEDURES
+from ..methods.approximation import Normal
+from ..methods.sequential import crossings
 from ..numeric import interval_quantile
 from ..results.margin import (
     HistoricalTrial,
@@ -43,7 +47,7 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         m1=_ratio(procedure.assured_effect),
         m1_limit=_ratio(harm * procedure.assured_effect),
         gamma=chosen.gamma(error) if chosen else None,
-        type_one_error=chosen.type_one_error(error) if chosen and error else None,
+        type_one_error=true_size(design, endpoint) if chosen and error else None,
         method=margin.method if chosen else None,
         share=share,
         share_of_estimate=procedure.retained(loss, float(procedure.effect)),
@@ -63,6 +67,25 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         meta_analysis=_meta_analysis(history, margin, endpoint.hypothesis.alpha),
         procedures=_procedures(design, endpoint, margin) if chosen and error else (),
     )
+
+
+def true_size(design: Design, endpoint: Endpoint) -> float:
+    """A retention procedure's type I error. With interim analyses, the crossings are averaged over the history."""
+    procedure, size = endpoint.retention, design.final_for(endpoint)
+    assert procedure is not None
+    prospect = design.prospect(endpoint, size, futility=False)
+    if prospect.monitoring is None:
+        return procedure.type_one_error(design.standard_error(endpoint))
+    schedule, bounds = prospect.monitoring.schedule, prospect.bounds(size.subjects)
+    errors = [look.standard_error(size.subjects) for look in prospect.interim_approximations]
+    draws = np.linspace(-6, 6, 61)
+    cutoffs = procedure.with_effects(float(procedure.effect) + procedure.error * draws).fixed_cutoff
+    assert cutoffs is not None, "interim analyses need a cutoff that does not move"
+    sizes = [
+        crossings(schedule, bounds, [(Normal((cutoff - procedure.boundary) / error, 1.0),) for error in errors]).power
+        for cutoff in np.atleast_1d(cutoffs)
+    ]
+    return float(np.average(sizes, weights=np.exp(-(draws**2) / 2)))
 
 
 def _interval(name: str, estimate: Estimate) -> Interval:
@@ -136,7 +159,7 @@ def _procedures(design: Design, endpoint: Endpoint, margin: MarginSpec) -> tuple
                 row,
                 cutoff=cutoff,
                 gamma=procedure.gamma(error),
-                type_one_error=procedure.type_one_error(error),
+                type_one_error=true_size(other, twin),
             )
         rows.append(row)
     return tuple(rows)

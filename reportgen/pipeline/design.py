@@ -79,20 +79,17 @@ class Design:
             )
         return counts
 
-    def monitoring_at(self, look_events: tuple[int, ...]) -> Monitoring:
-        assert self.plan.schedule is not None and self.events is not None
-        schedule = replace(self.plan.schedule, information=tuple(count / self.events for count in look_events))
-        target = self.plan.spec.design.power
-        return Monitoring(schedule, None if target is None else 1 - target, self.held_futility)
-
     @cached_property
     def monitoring(self) -> Monitoring | None:
-        """The design's own bounds, which stay as they are whatever the truth."""
+        """The design's own bounds, at the planned shares of the events. They stay as they are whatever the truth."""
         if self.plan.schedule is None:
             return None
-        monitoring, size = self.monitoring_at(self.look_events), self.final
-        if monitoring.schedule.futility is None:
+        target = self.plan.spec.design.power
+        monitoring = Monitoring(self.plan.schedule, None if target is None else 1 - target, self.held_futility)
+        if monitoring.schedule.futility is None or self.held_futility:
             return monitoring
+        # Bounds found at the size that meets the target exactly give any larger trial at least that power.
+        size = self.exact if self.exact and target else self.final
         prospect = Prospect(self.plan.lead, self.plan.lead.trial(size.follow_up, size.share), monitoring)
         return replace(monitoring, held_futility=prospect.bounds(size.subjects).futility[:-1])
 

@@ -79,6 +79,13 @@ def require_reliable(procedure: Retention, harm: int, key: Key) -> None:
     z = interval_quantile(procedure.confidence)
     if procedure.name == "bayesian":
         z = max(z, upper_quantile(procedure.alpha))
+    if effect <= z * error and float(procedure.historical) > z * procedure.historical_error:
+        raise refusal(
+            (*key[:-1], "discount"),
+            "After this discount the control has no reliable effect, because on the arithmetic scale a discount "
+            "shrinks the estimate faster than its standard error.",
+            'Use a smaller discount, or scale = "geometric".',
+        )
     if effect <= z * error:
         lower, upper = sorted(math.exp(min(harm * (effect + side * z * error), 700)) for side in (-1, 1))
         raise refusal(

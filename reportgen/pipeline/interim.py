@@ -32,21 +32,34 @@ class Looks:
         if np.any(np.diff(events) <= 0) or events[-2] >= planned[-1]:
             raise refusal(
                 ("interim", "events_reached"),
-                f"The looks are planned at {', '.join(map(str, planned))} events, and a look has overtaken a later one.",
+                f"The looks are planned at {', '.join(map(str, planned))} events, and one has overtaken a later one.",
                 "Remove the overtaken look from information. An analysis at or past the final count is the last.",
             )
+        if self.design.arms and events[-1] > max(sum(self.design.arms), planned[-1]):
+            raise refusal(
+                ("interim", "events_reached"),
+                f"There cannot be {events[-1]:,} events among {sum(self.design.arms):,} subjects.",
+                "Correct the count, or give the subjects who were enrolled in [design].",
+            )
         return events
+
+    @property
+    def reached(self) -> int:
+        """How many looks have happened."""
+        interim = self.design.plan.spec.interim
+        return len(interim.events_reached) if interim else 0
 
     @cached_property
     def _monitoring(self) -> Monitoring:
         design, planned = self.design, self.design.monitoring
         assert planned is not None
-        if self.events == design.look_events:
+        if not self.reached:
             return planned
+        shares = tuple(count / design.look_events[-1] for count in self.events)
         # Recomputed bounds spend the same beta as the planned ones.
-        moved = replace(design.monitoring_at(self.events), beta=self.beta)
-        bounds = self._prospect(design.plan.lead, moved)[0].bounds(self._size(design.plan.lead).subjects)
-        return replace(moved, held_futility=bounds.futility[:-1])
+        moved = Monitoring(replace(planned.schedule, information=shares), self.beta)
+        prospect, size = self._prospect(design.plan.lead, moved)
+        return replace(moved, held_futility=prospect.bounds(size.subjects).futility[:-1])
 
     @cached_property
     def beta(self) -> float | None:
@@ -105,7 +118,6 @@ class Looks:
 
     def looks(self) -> tuple[LookResult, ...]:
         lead, schedule = self.design.plan.lead, self._monitoring.schedule
-        interim = self.design.plan.spec.interim
         assumed, null = (prospect.crossings(size.subjects) for prospect, size in (self._assumed, self._on_margin))
         alphas = schedule.spent(schedule.efficacy, lead.hypothesis.alpha)
         betas = schedule.spent(schedule.futility, self.beta) if self.beta else None
@@ -119,7 +131,7 @@ class Looks:
                 LookResult(
                     information=schedule.information[k],
                     events=self.events[k],
-                    reached=interim is not None and k < len(interim.events_reached),
+                    reached=k < self.reached,
                     time=time,
                     subjects=subjects,
                     efficacy_z=efficacy if math.isfinite(efficacy) else None,

@@ -11,11 +11,11 @@ from ..numeric import normal_cdf, upper_quantile
 from ..results.checks import ArmSummary, ObservedResult
 from ..spec import Subjects
 from .history import estimate_of
+from .interim import Looks
 from .plan import Endpoint
 
 
-def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, bound: float | None) -> ObservedResult:
-    """``bound`` is the final analysis's efficacy bound, if there were interim analyses."""
+def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None) -> ObservedResult:
     given, method, scale = endpoint.spec.observed[number], endpoint.method, endpoint.scale
     key: Key = (*endpoint.key, "observed", number)
     batch = None
@@ -42,7 +42,7 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
             "Check that each arm has events, that no covariate is constant or repeats another or the arm, and that "
             "each arm is followed to any horizon.",
         )
-    level = endpoint.hypothesis.alpha if bound is None else normal_cdf(-bound)
+    level = endpoint.hypothesis.alpha if looks is None else _nominal_level(looks, subjects, key)
     success, half = p_value < level, upper_quantile(level) * error
     superior = None
     if endpoint.spec.then_superiority:
@@ -55,6 +55,7 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         statistic=statistic,
         p_value=max(p_value, 0.0),
         success=success,
+        look=looks.reached if looks else None,
         level=level,
         confidence=1 - 2 * level,
         value=scale.shown(estimate),
@@ -66,9 +67,33 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         cutoff=scale.shown(endpoint.hypothesis.limits(error)[0].value) if retention else None,
         gamma=retention.gamma(error) if retention else None,
         retained=retention.retained(loss, float(retention.effect)) if retention else None,
-        retention_lower_bound=retention.share_lower_bound(loss, error) if retention and bound is None else None,
-        tipping_discount=retention.tipping_discount(loss, error) if retention and bound is None else None,
+        retention_lower_bound=retention.share_lower_bound(loss, error) if retention and looks is None else None,
+        tipping_discount=retention.tipping_discount(loss, error) if retention and looks is None else None,
     )
+
+
+def _nominal_level(looks: Looks, subjects: Subjects | None, key: Key) -> float:
+    """The level at the last look reached. The final one's level would let interim data succeed too easily."""
+    if not looks.reached:
+        raise refusal(
+            key,
+            "With interim analyses, the bound for these results depends on which analysis they come from.",
+            "Give the events at each analysis so far, this one last, as events_reached in [interim].",
+        )
+    events, bound = looks.events[looks.reached - 1], looks.bounds.efficacy[looks.reached - 1]
+    if subjects is not None and subjects.event.sum() != events:
+        raise refusal(
+            (*key, "file"),
+            f"These data hold {subjects.event.sum():,} events, but the last analysis reached had {events:,}.",
+            "End events_reached in [interim] with the events in these data.",
+        )
+    if math.isinf(bound):
+        raise refusal(
+            key,
+            "These results are from an interim analysis at which the trial cannot stop with success.",
+            "Remove observed, and compare the result with the futility bound in the report.",
+        )
+    return normal_cdf(-bound)
 
 
 def _arm(subjects: Subjects | None, treated: bool) -> ArmSummary | None:

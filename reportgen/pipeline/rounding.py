@@ -10,15 +10,13 @@ from ..spec.models import Rounding
 from .enrolment import Allocation, Arms
 
 _LARGEST_BLOCK = 100
-# Splitting a total shifts the allocation a little, so a total just below the real-valued one can be enough.
-_LOOK_BACK = 3
 
 
 def fewest_arms(allocation: Allocation) -> Arms:
     return 2 if allocation.control else 0, 2
 
 
-def smallest_arms(allocation: Allocation, rule: Rounding, unrounded: float, surplus: Callable[[Arms], float]) -> Arms:
+def smallest_arms(allocation: Allocation, rule: Rounding, unrounded: float, suffice: Callable[[Arms], bool]) -> Arms:
     """The smallest arms under a rounding rule. ``unrounded`` meets the target in the exact allocation."""
     fewest = fewest_arms(allocation)
     if rule == "allocation" or not allocation.control:
@@ -37,5 +35,7 @@ def smallest_arms(allocation: Allocation, rule: Rounding, unrounded: float, surp
     by_control = rule == "control-first"
     arms_of = allocation.from_control if by_control else allocation.split
     start = unrounded * (1 - allocation.share) if by_control else unrounded
-    candidates = map(arms_of, count(max(math.floor(start) - _LOOK_BACK, 1)))
-    return next(arms for arms in candidates if min(arms) >= fewest[1] and surplus(arms) >= -1e-11)
+    # Rounding an arm shifts the allocation, so a size a little below the real-valued one can be enough.
+    slack = 2 + math.ceil(1 / min(allocation.share, 1 - allocation.share))
+    candidates = map(arms_of, count(max(math.floor(start) - slack, 1)))
+    return next(arms for arms in candidates if min(arms) >= fewest[1] and suffice(arms))

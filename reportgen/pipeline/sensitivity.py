@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -10,7 +11,7 @@ from ..errors import Key
 from ..results.sizes import Grid
 from ..spec import Axis, Spec, axes
 from ..spec.models import SensitivitySpec, SubjectsSpec
-from .cells import size_held, variant
+from .cells import Changes, design_of, size_held, unless_refused, variant
 from .design import Design
 
 _STEPS = (0.9, 0.95, 1.0, 1.05, 1.1)
@@ -36,11 +37,14 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
     if isinstance(spec.design.subjects, SubjectsSpec) and {("design", "subjects"), ("design", "power")} & set(keys):
         # Subjects by arm set the allocation, which must outlive them when a total or a power takes their place.
         held["arms", "allocation"] = asdict(design.plan.allocation)
-    futility = design.monitoring.held_futility if grid.solve and design.monitoring else None
+    futility = cache(partial(_planned_futility, design, held))
     own = [_own_value(design, axis) for axis in varied]
     cells, drivers = [], set()
     for values in product(*(axis.values for axis in varied)):
-        solved, cell = variant(spec, {**held, **dict(zip(keys, values, strict=True))}, index, values, futility)
+        changes = dict(zip(keys, values, strict=True))
+        choices = () if grid.solve else tuple(item for item in changes.items() if not _is_truth(item[0]))
+        bounds = futility(choices) if grid.solve or "power" in design.solved_for else None
+        solved, cell = variant(spec, {**held, **changes}, index, values, bounds)
         chosen = all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
         cells.append(replace(cell, chosen=True) if chosen else cell)
         if solved is not None:
@@ -50,6 +54,24 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
     paths = tuple(".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key)) for key in keys)
     ranges = tuple(axis.values for axis in varied)
     return Grid(grid.title, index, paths, ranges, shows, bool(grid.solve), drivers == {True}, tuple(cells))
+
+
+def _is_truth(key: Key) -> bool:
+    """Whether an input describes the world, and is not the designer's to choose."""
+    return key[0] in ("dropout", "non_adherence") or (
+        key[0] == "endpoints" and key[2] in ("effect", "treatment", "control", "strata")
+    )
+
+
+def _planned_futility(
+    design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]
+) -> tuple[float, ...] | None:
+    """Futility bounds are set under the assumed truth, and a trial keeps them when the truth is otherwise."""
+    if design.plan.schedule is None or design.plan.schedule.futility is None:
+        return None
+    changes = {**held, **dict(choices)}
+    monitoring = unless_refused(lambda: (design_of(design.plan.spec, changes) if choices else design).monitoring)
+    return monitoring.held_futility if monitoring else None
 
 
 def _shown(design: Design, index: int) -> str:

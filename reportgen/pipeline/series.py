@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 
-from ..errors import InputError
 from ..margins.retention import PROCEDURES
 from ..methods.estimators import kaplan_meier
 from ..numeric import Array
 from ..results.plots import EndpointPlots, Lines, Plots
 from ..spec import Source, Subjects
 from ..trial.trial import CONTROL, TREATMENT
+from .cells import unless_refused
 from .comparisons import comparison_horizon
 from .design import Design
 from .plan import Endpoint
@@ -26,15 +27,11 @@ _COARSE_STEPS = 16
 
 def _lines(x: Iterable[float], **series: Callable[[float], float]) -> Lines:
     """A point that has no answer leaves a gap."""
-
-    def value(function: Callable[[float], float], at: float) -> float | None:
-        try:
-            return function(at)
-        except InputError:
-            return None
-
     points = tuple(map(float, x))
-    return Lines(points, {name: tuple(value(function, at) for at in points) for name, function in series.items()})
+    return Lines(
+        points,
+        {name: tuple(unless_refused(partial(function, at)) for at in points) for name, function in series.items()},
+    )
 
 
 def plots_of(source: Source, design: Design) -> Plots:
@@ -135,7 +132,7 @@ def _error_by_information(design: Design, endpoint: Endpoint) -> tuple[Lines | N
     if chosen is None or not chosen.variance or not error:
         return None, None
     spread = math.sqrt(chosen.variance)
-    settings = {**asdict(chosen), "frozen_at": None}
+    settings = asdict(replace(chosen, frozen_at=None))
     procedures = {name: kind(**settings) for name, kind in PROCEDURES.items()}
 
     def size_of(name: str) -> Callable[[float], float]:

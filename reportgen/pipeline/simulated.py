@@ -8,6 +8,8 @@ from ..methods.sequential import Bounds
 from ..results.checks import Rate, SimulationResult
 from ..simulation import Execution, Outcome, Scenario, simulate
 from ..spec.limits import SIMULATED_SUBJECTS
+from .cells import unless_refused
+from .derivation import true_size
 from .design import Design
 from .plan import Endpoint
 from .what_if import size_on_margin
@@ -104,10 +106,7 @@ def simulation_result(design: Design, endpoint: Endpoint, execution: Execution) 
 
 
 def _calculated_size(design: Design, endpoint: Endpoint) -> float | None:
-    """A retention procedure's size has a formula only for one analysis with full adherence."""
-    retention = endpoint.retention
-    if retention is None:
-        return size_on_margin(design, endpoint)[0]
-    if design.monitored(endpoint) or endpoint.population != endpoint.adherent().population:
-        return None
-    return retention.type_one_error(design.standard_error(endpoint))
+    """A retention procedure's size is calculated only for full adherence."""
+    if endpoint.retention is None:
+        return unless_refused(lambda: size_on_margin(design, endpoint)[0])
+    return true_size(design, endpoint) if endpoint.population == endpoint.adherent().population else None

@@ -3,6 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+from scipy.optimize import minimize_scalar
 
 from ..errors import InputError, refusal
 from ..numeric import rising_root, round_down, round_up
@@ -53,18 +57,29 @@ class _Goal:
         return (math.prod(powers) if self.plan.co_primary else min(powers)) - design.power
 
     def search(self, size_of: Callable[[float], Size], start: float, least: float, most: float) -> float | None:
-        """The least value that meets the goal. A trial too short for its test to be run does not meet it."""
+        """The least value that meets the goal."""
 
         def surplus(value: float) -> float:
-            try:
-                return self.surplus(size_of(value))
-            except InputError:
-                return -1.0
+            return _tolerant(self.surplus, size_of(value))
 
         found = rising_root(surplus, start, least, most, factor=2.0)
-        if found is not None and surplus(found) == -1.0:
-            return found * (1 + 1e-9)
-        return found
+        # A root at the jump from no answer to enough power is taken on the side that has one.
+        return found * (1 + 1e-9) if found is not None and surplus(found) == -1 else found
+
+    def peak(self, size_of: Callable[[float], Size], least: float, most: float) -> float:
+        """The value that comes nearest to the goal. An effect that wanes has its best power at a finite time."""
+        values = np.geomspace(least, most, 120)
+        best = int(np.argmax([round(_tolerant(self.surplus, size_of(value)), 9) for value in values]))
+        around = values[max(best - 1, 0)], values[min(best + 1, len(values) - 1)]
+        return float(minimize_scalar(lambda value: -_tolerant(self.surplus, size_of(value)), bounds=around).x)
+
+
+def _tolerant(surplus: Surplus, size: Size) -> float:
+    """A trial too short for its test to be run misses the goal."""
+    try:
+        return surplus(size)
+    except InputError:
+        return -1.0
 
 
 def solve(plan: Plan) -> Design:
@@ -132,13 +147,16 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
     unrounded = goal.search(size_of, 500, 1e-3, MOST_SUBJECTS)
     if unrounded is None:
         raise out_of_reach(goal.prospects(size_of(MOST_SUBJECTS)), plan)
-    enough = unrounded
+    events, enough = max(round_up(goal.events(size_of(unrounded))), 1), unrounded
     surplus: Surplus = goal.surplus
     if rounding == "events-first":
-        whole = max(round_up(goal.events(size_of(unrounded))), 1)
-        surplus = goal.event_surplus(whole)
+        surplus = goal.event_surplus(events)
         enough = rising_root(lambda n: surplus(size_of(n)), unrounded, 1e-3, 10 * MOST_SUBJECTS) or unrounded
-    arms = smallest_arms(plan.allocation, rounding, enough, lambda arms: surplus(_size(enrolment, arms, after_accrual)))
+
+    def suffice(arms: Arms) -> bool:
+        return sum(arms) >= events and _tolerant(surplus, _size(enrolment, arms, after_accrual)) >= -1e-11
+
+    arms = smallest_arms(plan.allocation, rounding, enough, suffice)
     unknowns: tuple[Unknown, ...] = ("power", "subjects") if plan.spec.design.events else ("events", "subjects")
     if enrolment.duration is None:
         unknowns += ("accrual",)
@@ -149,11 +167,14 @@ def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:
     plan, unlimited = goal.plan, _size(enrolment, arms, math.inf)
     accrual = unlimited.follow_up.entry.duration
     least, most = accrual * 1e-9, min(accrual * 1e4, unlimited.follow_up.longest)
-    after_accrual = goal.search(lambda time: _size(enrolment, arms, time), accrual / 64, least, most)
+    size_of = partial(_size, enrolment, arms)
+    after_accrual = goal.search(size_of, accrual / 64, least, most)
     if after_accrual is None:
         _require_enough_subjects(goal, unlimited)
-        longest = _size(enrolment, arms, most)
-        raise too_few_subjects(goal.prospects(longest), plan, longest.subjects)
+        best = goal.peak(size_of, min(accrual, most) / 64, most)
+        after_accrual = goal.search(size_of, best, least, best)
+        if after_accrual is None:
+            raise too_few_subjects(goal.prospects(size_of(best)), plan, sum(arms))
     if after_accrual == least:
         raise refusal(
             ("design", "subjects"),

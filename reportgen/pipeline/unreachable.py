@@ -74,7 +74,7 @@ def too_few_subjects(prospects: list[Prospect], plan: Plan, subjects: float) -> 
     else:
         power = math.prod(prospect.power(subjects) for prospect in prospects)
         problem = (
-            f"No follow-up gives {subjects:,.0f} subjects the target power: followed for as long as possible, they "
-            f"give {math.floor(1000 * power) / 10:g}%."
+            f"No follow-up gives {subjects:,.0f} subjects the target power: the most that they can give is "
+            f"{math.floor(1000 * power) / 10:g}%."
         )
     return refusal(("design", "subjects"), problem, "Enrol more subjects, or give follow_up and solve for them.")

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from ..errors import refusal
 from ..numeric import interval_quantile
 from ..results.endpoint import Assurance, NonAdherenceResult, Shift
 from ..trial.effects import proportional_hazards
+from .cells import unless_refused
 from .design import Design
 from .history import estimate_of
 from .plan import Endpoint
@@ -43,7 +46,14 @@ def assurance(design: Design, endpoint: Endpoint, events: float) -> Assurance | 
     step = min(deviation, 1 / math.sqrt(events))
     z = np.linspace(-5, 5, min(2 * math.ceil(5 * deviation / step) + 11, _MOST_PRIOR_POINTS))
     ratios = np.exp(np.clip(mean + deviation * z, -4, 4))
-    powers = [design.rejection_rate(at_hazard_ratio(endpoint, float(ratio))) for ratio in ratios]
+    truths = (at_hazard_ratio(endpoint, float(ratio)) for ratio in ratios)
+    found = np.array([unless_refused(partial(design.rejection_rate, truth)) for truth in truths], dtype=float)
+    if np.isnan(found).all():
+        raise refusal(
+            (*endpoint.key, "prior"), "The test has no power at any ratio that this prior allows.", "Check the prior."
+        )
+    # Far in a tail an arm may have no events or no survivors. The power there is that of the nearest ratio.
+    powers = np.interp(z, z[~np.isnan(found)], found[~np.isnan(found)])
     half = interval_quantile(0.95) * deviation
     lower, upper = (math.exp(min(mean + side * half, 700)) for side in (-1, 1))
     return Assurance(math.exp(mean), deviation, lower, upper, float(np.average(powers, weights=np.exp(-z * z / 2))))

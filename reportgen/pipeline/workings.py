@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from ..numeric import upper_quantile
-from ..results.endpoint import CurveResult, EffectResult
+from ..results.endpoint import CurveResult, EffectResult, EndpointResult
 from ..results.sizes import ByArm
 from ..results.workings import SideWorkings, Workings
 from ..spec.assumptions import CurveSpec
@@ -107,8 +107,10 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
     )
 
 
-def critical_values(endpoint: Endpoint, sides: tuple[SideWorkings, ...]) -> tuple[float, ...]:
-    values = [side.critical for side in sides]
-    if len(values) == 1:
-        return (values[0],) if math.isfinite(values[0]) else ()
-    return tuple(sorted(values)) if endpoint.hypothesis.loss_sign * (values[0] - values[1]) > 0 else ()
+def critical_values(result: EndpointResult, steps: Workings) -> tuple[float, ...]:
+    """At the final analysis, whose bound moves if the events reached at a look were not those planned."""
+    if result.looks:
+        last = result.looks[-1]
+        return tuple(sorted(filter(None, (last.efficacy_hazard_ratio, last.efficacy_opposite_hazard_ratio))))
+    values = [side.critical for side in sorted(steps.sides, key=lambda side: side.side)]
+    return tuple(values) if all(map(math.isfinite, values)) and values == sorted(set(values)) else ()

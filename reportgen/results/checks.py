@@ -78,6 +78,8 @@ class ObservedResult:
     statistic: float
     p_value: float
     success: bool
+    look: int | None
+    """With interim analyses, the analysis that the results come from, counted from 1."""
     level: float
     """The one-sided level that the p-value is compared with."""
     confidence: float

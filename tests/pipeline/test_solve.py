@@ -243,3 +243,52 @@ def test_what_has_no_sound_answer_is_refused_by_name(changes, words):
         results(changes)
     assert all(word in str(error.value) for word in words), error.value
     assert all(fault.file and fault.key and fault.remedy for fault in error.value.faults)
+
+
+@pytest.mark.parametrize("rule", ["total", "control-first"])
+@pytest.mark.parametrize("margin", [1.21, 1.24, 1.33, 1.47])
+def test_the_required_events_never_exceed_the_subjects(rule, margin):
+    changes = {"design.rounding": rule, "accrual": {"follow_up": math.inf}, "margin.hazard_ratio": margin}
+    solved = design(changes, {"arms.allocation": {"control": 2, "treatment": 1}})
+    assert solved.events <= sum(solved.arms)
+
+
+def test_a_very_unequal_allocation_finds_the_smallest_total():
+    changes = {
+        "arms.allocation": {"control": 10, "treatment": 1},
+        "design.rounding": "total",
+        "margin.hazard_ratio": 1.2,
+    }
+    assert design(changes).arms == (4760, 477)
+    assert schoenfeld_power(4 * 4760 * 477 / 5237 * event_chance(12), 1.2) > 0.9
+    assert schoenfeld_power(4 * 4760 * 476 / 5236 * event_chance(12), 1.2) < 0.9
+
+
+def test_a_waning_effect_meets_a_target_just_below_its_peak():
+    waning = {
+        "objective": "superiority",
+        "margin": None,
+        "effect": {"hazard_ratios": [0.6, 1.3], "breaks": [12]},
+        "accrual": {"duration": 6},
+        "design.subjects": 500,
+    }
+    result = results(waning, {"design.power": 0.92})
+    assert 6 < result.timeline.follow_up < 7
+    assert result.endpoints[0].power == pytest.approx(0.92)
+    with pytest.raises(InputError, match=r"the most that they can give is 92\.\d%"):
+        design(waning, {"design.power": 0.95})
+
+
+def test_a_side_calculation_with_no_answer_does_not_refuse_the_design():
+    cured = {
+        "test": "exponential-score",
+        "control": {"distribution": "weibull", "shape": 2, "median": 14, "cure": 0.3},
+        "objective": "superiority",
+        "margin": None,
+        "event_is": "beneficial",
+        "effect.hazard_ratio": 1.6,
+    }
+    assert results(cured).endpoints[0].power_with_no_difference is None
+    vague = {"log_hazard_ratio": 0, "standard_deviation": 0.7}
+    milestone = {"test": "milestone", "horizon": 24, "margin": {"survival_difference": 0.1}, "prior": vague}
+    assert 0.5 < results(milestone).endpoints[0].assurance.assurance < 0.7
