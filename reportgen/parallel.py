@@ -19,9 +19,7 @@ _MOST_ON_WINDOWS = 61
 
 
 @contextmanager
-def in_processes(
-    job: Callable[[Task], Answer], tasks: Sequence[Task], cores: int
-) -> Iterator[Iterator[Answer]]:
+def in_processes(job: Callable[[Task], Answer], tasks: Sequence[Task], cores: int) -> Iterator[Iterator[Answer]]:
     """The answers in the order of the tasks. With one core or one task, no process is started.
 
     A job may be killed at any point, so it should return what it makes and leave the writing to the caller.

@@ -68,9 +68,7 @@ def attribute(old: Version, new: Version) -> Attribution | None:
         before, after = map(_sizes, specs)
     except InputError:
         return None
-    reported = {
-        measure: (getattr(old.figures, measure), getattr(new.figures, measure)) for measure in MEASURES
-    }
+    reported = {measure: (getattr(old.figures, measure), getattr(new.figures, measure)) for measure in MEASURES}
     measures = [m for m in MEASURES if m in before and m in after and None not in reported[m]]
     factors = factors_between(*specs)
     coarse = len(factors) > MOST_FACTORS
@@ -92,9 +90,7 @@ def attribute(old: Version, new: Version) -> Attribution | None:
         ]
         tenths, software = [round(10 * part) for part in parts], gaps[1] - gaps[0]
         rounding = end - start - sum(tenths) - software
-        splits[measure] = Split(
-            start / 10, tuple(part / 10 for part in tenths), rounding / 10, software / 10, end / 10
-        )
+        splits[measure] = Split(start / 10, tuple(part / 10 for part in tenths), rounding / 10, software / 10, end / 10)
         differs = differs or any(gaps)
     rounding_changed = old.spec.design.rounding != new.spec.design.rounding
     return Attribution(tuple(factors), splits, coarse, len(factors) < count, rounding_changed, differs)
@@ -113,9 +109,7 @@ def _sizes(spec: Spec) -> Sizes:
 class _Mixtures:
     """The designs between two specs, each solved once."""
 
-    def __init__(
-        self, old: Spec, new: Spec, measures: Sequence[str], ends: Mapping[frozenset[Place], Sizes]
-    ) -> None:
+    def __init__(self, old: Spec, new: Spec, measures: Sequence[str], ends: Mapping[frozenset[Place], Sizes]) -> None:
         self._old, self._new, self._measures = to_dict(old), to_dict(new), measures
         self._solved = dict[frozenset[Place], Sizes | None](ends)
 

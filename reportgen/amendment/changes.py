@@ -68,11 +68,7 @@ def paired(old: Sequence[Model], new: Sequence[Model]) -> list[tuple[int | None,
 
 
 def _may_be_renamed(old: Model, new: Model) -> bool:
-    if (
-        isinstance(old, EndpointSpec)
-        and isinstance(new, EndpointSpec)
-        and "secondary" not in (old.role, new.role)
-    ):
+    if isinstance(old, EndpointSpec) and isinstance(new, EndpointSpec) and "secondary" not in (old.role, new.role):
         return True
     differing = {key for key, value in vars(old).items() if getattr(new, key) != value}
     return _name(old) is None or _name(new) is None or differing <= {"name", "event", "title"}
@@ -116,11 +112,7 @@ def _value(shape: Shape, old: Any, new: Any, place: Place) -> Iterator[Change]:
     else:
         inner = list(_table(table, old, new, place))
         # The mere presence of some tables means something, as that of [simulation] does.
-        if (
-            (old is None or new is None)
-            and all(change.wording for change in inner)
-            and not _is_wording(place, shape)
-        ):
+        if (old is None or new is None) and all(change.wording for change in inner) and not _is_wording(place, shape):
             yield _presence(old, new, place)
         yield from inner
 
@@ -136,9 +128,7 @@ def _presence(old: object, new: object, place: Place) -> Change:
 def _list(table: Table, old: Sequence[Model], new: Sequence[Model], place: Place) -> Iterator[Change]:
     pairs: list[tuple[int | None, int | None]] = paired(old, new)
     if place[-1] == "periods":
-        pairs = [
-            (n if n < len(old) else None, n if n < len(new) else None) for n in range(max(len(old), len(new)))
-        ]
+        pairs = [(n if n < len(old) else None, n if n < len(new) else None) for n in range(max(len(old), len(new)))]
     kept = [i for i, j in pairs if i is not None and j is not None]
     for i, j in pairs:
         before, after = None if i is None else old[i], None if j is None else new[j]
@@ -156,13 +146,7 @@ def _list(table: Table, old: Sequence[Model], new: Sequence[Model], place: Place
 
 
 def _single(shape: Shape) -> Shape:
-    return (
-        _single(shape.item)
-        if isinstance(shape, Many)
-        else shape.single
-        if isinstance(shape, Either)
-        else shape
-    )
+    return _single(shape.item) if isinstance(shape, Many) else shape.single if isinstance(shape, Either) else shape
 
 
 def _kind(shape: Shape) -> str:

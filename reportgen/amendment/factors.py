@@ -118,9 +118,7 @@ def _places(change: Change, changes: Sequence[Change], old: Any, new: Any) -> tu
             parent, alternatives = change.place[:depth], {key for form in table.forms for key in form}
             if part not in alternatives:
                 return ((*parent, part),)
-            siblings = (
-                c.place[: depth + 1] for c in changes if c.place[:depth] == parent and len(c.place) > depth
-            )
+            siblings = (c.place[: depth + 1] for c in changes if c.place[:depth] == parent and len(c.place) > depth)
             return tuple(dict.fromkeys(place for place in siblings if place[-1] in alternatives))
     raise AssertionError("a place ends in a key")
 

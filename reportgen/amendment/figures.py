@@ -73,9 +73,7 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
         trial[Label("timeline.follow_up")] = Figure(math.inf)
     if _get(results, ("co_primary",), bool):
         trial |= _numbers(results, (), ("power",))
-    required, expected = (
-        _number(results, ("endpoints", spec.lead, "events", key)) for key in ("required", "expected")
-    )
+    required, expected = (_number(results, ("endpoints", spec.lead, "events", key)) for key in ("required", "expected"))
     findings = frozenset(
         (_get(results, (*key, "code"), str) or "", _get(results, (*key, "endpoint"), str) or "")
         for key in _items(results, ("findings",))

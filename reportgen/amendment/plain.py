@@ -58,9 +58,7 @@ def _text(element: dom.Element) -> str:
 
 def _escaped(element: dom.Element) -> str:
     text = _SPECIAL.sub(r"\\\g<0>", dom.plain_text(element))
-    return _LINKING.sub(
-        lambda match: "" if re.match(r"\d:\d", text[match.start() - 2 :]) else _WORD_JOINER, text
-    )
+    return _LINKING.sub(lambda match: "" if re.match(r"\d:\d", text[match.start() - 2 :]) else _WORD_JOINER, text)
 
 
 def _text_table(table: dom.Element, room: int) -> Iterator[str]:
@@ -72,8 +70,7 @@ def _text_table(table: dom.Element, room: int) -> Iterator[str]:
     right = [dom.has_class(cell, "number") for cell in rows[0]]
     for row in (texts[0], ["-" * width for width in widths], *texts[1:]):
         cells = [
-            textwrap.wrap(text, width or 1, subsequent_indent=" ")
-            for text, width in zip(row, widths, strict=False)
+            textwrap.wrap(text, width or 1, subsequent_indent=" ") for text, width in zip(row, widths, strict=False)
         ]
         for line in zip_longest(*cells, fillvalue=""):
             yield _GAP.join(map(_padded, line, widths, right)).rstrip()

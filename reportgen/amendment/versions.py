@@ -66,11 +66,7 @@ def _read_json(path: Path) -> dict[str, Any]:
     if isinstance(results, dict) and isinstance(results.get("format"), int) and results["format"] > FORMAT:
         problem = f"These results are in format {results['format']}, and this version reads format {FORMAT}."
         raise _refusal(path, problem, "Upgrade reportgen.")
-    if (
-        not isinstance(results, dict)
-        or results.get("format") != FORMAT
-        or not isinstance(results.get("inputs"), dict)
-    ):
+    if not isinstance(results, dict) or results.get("format") != FORMAT or not isinstance(results.get("inputs"), dict):
         raise _refusal(path, "This is not a results file: it lacks the format or the inputs.")
     return results
 

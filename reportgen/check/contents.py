@@ -48,9 +48,7 @@ def _paragraphs(root: dom.Element) -> list[str]:
 def _line_differences(stored: Sequence[str], fresh: Sequence[str]) -> Iterator[str]:
     for kind, i, j, k, m in difflib.SequenceMatcher(None, stored, fresh).get_opcodes():
         if kind != "equal":
-            yield from (
-                _contrast(*pair) for pair in zip_longest(stored[i:j], fresh[k:m]) if pair[0] != pair[1]
-            )
+            yield from (_contrast(*pair) for pair in zip_longest(stored[i:j], fresh[k:m]) if pair[0] != pair[1])
 
 
 def _contrast(stored: str | None, fresh: str | None) -> str:
@@ -61,9 +59,7 @@ def _contrast(stored: str | None, fresh: str | None) -> str:
     def excerpt(text: str | None) -> str:
         if text is None:
             return "nothing"
-        return (
-            f'"{"..." * (start > 0)}{text[start : start + _EXCERPT]}{"..." * (len(text) > start + _EXCERPT)}"'
-        )
+        return f'"{"..." * (start > 0)}{text[start : start + _EXCERPT]}{"..." * (len(text) > start + _EXCERPT)}"'
 
     return f"stored {excerpt(stored)}, now {excerpt(fresh)}"
 
@@ -77,27 +73,20 @@ def figure_differences(stored: bytes, fresh: bytes) -> list[str]:
         return ["Its labels, lines or styles differ."]
     old, new = (_NUMBER.split(" ".join(places)) for places in (old_places, new_places))
     same = old[::2] == new[::2] and all(
-        abs(float(one) - float(other)) <= _COORDINATE_TOLERANCE
-        for one, other in zip(old[1::2], new[1::2], strict=True)
+        abs(float(one) - float(other)) <= _COORDINATE_TOLERANCE for one, other in zip(old[1::2], new[1::2], strict=True)
     )
     return [] if same else ["Its lines or labels have moved."]
 
 
 def table_differences(stored: bytes, fresh: bytes) -> list[str]:
     try:
-        old, new = (
-            list(csv.reader(io.StringIO(table.decode("utf-8-sig"), newline=None)))
-            for table in (stored, fresh)
-        )
+        old, new = (list(csv.reader(io.StringIO(table.decode("utf-8-sig"), newline=None))) for table in (stored, fresh))
     except (UnicodeError, csv.Error):
         return ["It cannot be read as CSV in UTF-8."]
     return [
         f"row {number}: {_contrast(*(None if row is None else ','.join(row) for row in (before, after)))}"
         for number, (before, after) in enumerate(zip_longest(old, new), 1)
-        if before is None
-        or after is None
-        or len(before) != len(after)
-        or not all(map(_same_cell, before, after))
+        if before is None or after is None or len(before) != len(after) or not all(map(_same_cell, before, after))
     ]
 
 

@@ -41,9 +41,7 @@ def differences(
     return {name: lines for name, lines in found.items() if lines}
 
 
-def stale_documents(
-    folder: Path, files: Mapping[str, bytes], built: set[str], reference: Path | None
-) -> list[str]:
+def stale_documents(folder: Path, files: Mapping[str, bytes], built: set[str], reference: Path | None) -> list[str]:
     """The stored documents that were not just ``built`` and do not match the HTML among ``files``."""
     return [name for name, lines in _document_differences(folder, files, reference, skip=built) if lines]
 
@@ -109,6 +107,4 @@ def _read(path: Path) -> bytes | None:
     except (FileNotFoundError, NotADirectoryError):
         return None
     except OSError as error:
-        raise MachineError(
-            f"{path}: The file cannot be read ({error.strerror}). Check its permissions."
-        ) from None
+        raise MachineError(f"{path}: The file cannot be read ({error.strerror}). Check its permissions.") from None

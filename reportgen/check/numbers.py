@@ -14,9 +14,7 @@ ABSOLUTE_TOLERANCE = 1e-9
 # A simulated statistic that falls within rounding error of its critical value may be judged either way.
 SIMULATED_TRIALS = 2
 
-_NOT_SIMULATED = frozenset(
-    {"replicates", "seed", "trials", "calculated_power", "calculated_type_one_error", "shape"}
-)
+_NOT_SIMULATED = frozenset({"replicates", "seed", "trials", "calculated_power", "calculated_type_one_error", "shape"})
 _LONGEST_VALUE = 70
 _ABSENT = object()
 
@@ -35,9 +33,7 @@ def adopted(fresh: Any, stored: object, replicates: int | None = None) -> Any:
         replicates = fresh.replicates if isinstance(fresh, SimulationResult) else replicates
         names = [field.name for field in fields(fresh) if field.init and field.metadata.get("stored", True)]
         values = {
-            name: adopted(
-                getattr(fresh, name), stored.get(name), None if name in _NOT_SIMULATED else replicates
-            )
+            name: adopted(getattr(fresh, name), stored.get(name), None if name in _NOT_SIMULATED else replicates)
             for name in names
             if name != "inputs"
         }

@@ -94,9 +94,7 @@ def _attempt(options: argparse.Namespace, in_worker: bool, path: Path) -> _Made:
 def _make(path: Path, options: argparse.Namespace, in_worker: bool) -> _Made:
     source, folder, reference = load(path), options.output / path.stem, options.reference_docx
     if in_worker:
-        results = calculate(
-            source, jobs=options.jobs, scheduler=options.scheduler, cache=not options.no_cache
-        )
+        results = calculate(source, jobs=options.jobs, scheduler=options.scheduler, cache=not options.no_cache)
     else:
         results = results_of(source, options)
 
@@ -106,16 +104,10 @@ def _make(path: Path, options: argparse.Namespace, in_worker: bool) -> _Made:
         return _Made(differences=differences(source, results, folder, options.templates, reference))
     formats, missing_pango = possible_formats(options.format)
     # The HTML is what a document left from an earlier build is compared with.
-    made = documents(
-        source, results, formats={"html", *formats}, templates=options.templates, reference_docx=reference
-    )
-    files = {
-        name: content for name, content in made.items() if "html" in formats or not name.endswith(".html")
-    }
+    made = documents(source, results, formats={"html", *formats}, templates=options.templates, reference_docx=reference)
+    files = {name: content for name, content in made.items() if "html" in formats or not name.endswith(".html")}
     findings = tuple(finding for finding in results.findings if not finding.waiver)
-    return _Made(
-        files, findings, stale_documents(folder, made, set(files), reference), missing_pango=missing_pango
-    )
+    return _Made(files, findings, stale_documents(folder, made, set(files), reference), missing_pango=missing_pango)
 
 
 def _conclude(path: Path, made: _Made, options: argparse.Namespace) -> int:
@@ -132,9 +124,7 @@ def _conclude(path: Path, made: _Made, options: argparse.Namespace) -> int:
     print(folder, flush=True)
     print_findings(path, made.findings, sys.stderr)
     for name in made.stale:
-        print(
-            f"{folder / name}: stale: it was not rebuilt, and does not match the new output.", file=sys.stderr
-        )
+        print(f"{folder / name}: stale: it was not rebuilt, and does not match the new output.", file=sys.stderr)
     return 0
 
 

@@ -13,9 +13,7 @@ from .writing import add_output_options, format_list, possible_formats, write_do
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name in ("old", "new"):
-        parser.add_argument(
-            name, type=Path, metavar=name.upper(), help="a spec, a results.json, or its folder"
-        )
+        parser.add_argument(name, type=Path, metavar=name.upper(), help="a spec, a results.json, or its folder")
     parser.add_argument(
         "--format",
         type=format_list(("text", "markdown", *FORMATS)),
@@ -44,9 +42,7 @@ def run(options: argparse.Namespace) -> int:
     printed = []
     if "text" in options.format:
         printed.append(
-            amendment_text(
-                comparison, min(shutil.get_terminal_size((100, 24)).columns, 120), options.templates
-            )
+            amendment_text(comparison, min(shutil.get_terminal_size((100, 24)).columns, 120), options.templates)
         )
     if "markdown" in options.format:
         printed.append(amendment_markdown(comparison, options.templates))

@@ -23,15 +23,11 @@ def run(options: argparse.Namespace) -> int:
         total = len(done.outcomes)
         print(f"{done.suite.title}: {total - len(done.failures)} of {total}", file=sys.stderr, flush=True)
         for outcome in done.failures:
-            print(
-                f"FAILED {done.suite.name}: {outcome.case.table}: {outcome.case.name}: {faults_of(outcome)}"
-            )
+            print(f"FAILED {done.suite.name}: {outcome.case.table}: {outcome.case.name}: {faults_of(outcome)}")
 
     suites = run_suites([read_suite(name) for name in SUITES], options.jobs or usable_cores(), show)
     total, failed = sum(len(suite.outcomes) for suite in suites), sum(len(suite.failures) for suite in suites)
-    print(
-        f"{'FAILED' if failed else 'Passed'}: {total - failed} of {total} reference cases agree.", flush=True
-    )
+    print(f"{'FAILED' if failed else 'Passed'}: {total - failed} of {total} reference cases agree.", flush=True)
     formats, missing_pango = possible_formats(("html", "pdf"))
     files = validation_report(suites, formats, options.paper, options.templates)
     print(*write_documents(options.output, files), sep="\n")

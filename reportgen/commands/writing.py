@@ -9,16 +9,10 @@ from ..errors import MachineError
 
 
 def add_output_options(parser: argparse.ArgumentParser, *, word: bool = True) -> None:
-    parser.add_argument(
-        "-o", "--output", type=Path, default=Path("output"), metavar="DIR", help="default: output"
-    )
-    parser.add_argument(
-        "--templates", type=Path, metavar="DIR", help="a folder of templates that replace ours by name"
-    )
+    parser.add_argument("-o", "--output", type=Path, default=Path("output"), metavar="DIR", help="default: output")
+    parser.add_argument("--templates", type=Path, metavar="DIR", help="a folder of templates that replace ours by name")
     if word:
-        parser.add_argument(
-            "--reference-docx", type=Path, metavar="FILE", help="a Word file whose styles to use"
-        )
+        parser.add_argument("--reference-docx", type=Path, metavar="FILE", help="a Word file whose styles to use")
 
 
 def format_list(known: Sequence[str]) -> Callable[[str], tuple[str, ...]]:

@@ -55,9 +55,7 @@ class SuiteOutcome:
         return tuple(outcome for outcome in self.outcomes if not outcome.passed)
 
 
-def run_suites(
-    suites: Sequence[Suite], jobs: int, on_suite: Callable[[SuiteOutcome], None]
-) -> list[SuiteOutcome]:
+def run_suites(suites: Sequence[Suite], jobs: int, on_suite: Callable[[SuiteOutcome], None]) -> list[SuiteOutcome]:
     """Run every case on this many cores, and pass on each suite's outcome as soon as it is known."""
     finished = []
     with in_processes(run_case, [case for suite in suites for case in suite.cases], jobs) as outcomes:
@@ -75,16 +73,12 @@ def run_case(case: Case) -> Outcome:
         for table in DATA.glob("*.csv"):
             shutil.copyfile(table, Path(folder, table.name))
         try:
-            results = json.loads(
-                json.dumps(calculate(load(path), jobs=1, cache=False).to_dict(), allow_nan=False)
-            )
+            results = json.loads(json.dumps(calculate(load(path), jobs=1, cache=False).to_dict(), allow_nan=False))
         except InputError as error:
             return Outcome(case, refusal=str(error).replace(str(path), path.name))
         except Exception as error:
             return Outcome(case, crash=f"{type(error).__name__}: {error}")
-    return Outcome(
-        case, tuple(Comparison(wanted, _find(results, wanted.path)) for wanted in case.expectations)
-    )
+    return Outcome(case, tuple(Comparison(wanted, _find(results, wanted.path)) for wanted in case.expectations))
 
 
 def _find(results: Mapping[str, Any], path: str) -> float | bool | None:

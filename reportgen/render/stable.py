@@ -8,9 +8,7 @@ from xml.etree import ElementTree
 from . import dom
 
 _SVG_PREFIX = "data:image/svg+xml;base64,"
-_GEOMETRY = frozenset(
-    {"cx", "cy", "d", "height", "points", "textLength", "transform", "viewBox", "width", "x", "y"}
-)
+_GEOMETRY = frozenset({"cx", "cy", "d", "height", "points", "textLength", "transform", "viewBox", "width", "x", "y"})
 _ENVIRONMENT = "contains(concat(' ', @class, ' '), ' environment ')"
 
 

@@ -23,10 +23,7 @@ def version(tmp_path):
 
 
 def keys(places):
-    return [
-        ".".join(part for part in place if isinstance(part, str)).removeprefix("endpoints.")
-        for place in places
-    ]
+    return [".".join(part for part in place if isinstance(part, str)).removeprefix("endpoints.") for place in places]
 
 
 def factors(comparison):
@@ -40,14 +37,10 @@ def factors(comparison):
 
 def test_each_part_is_the_mean_over_all_orders(version, tmp_path):
     def size(changes):
-        return reportgen.calculate(
-            reportgen.load(write_spec(tmp_path / "x.toml", *changes))
-        ).subjects.unrounded
+        return reportgen.calculate(reportgen.load(write_spec(tmp_path / "x.toml", *changes))).subjects.unrounded
 
     changes = (POWER, MEDIAN, MARGIN)
-    sizes = {
-        frozenset(some): size(some) for count in range(4) for some in itertools.combinations(changes, count)
-    }
+    sizes = {frozenset(some): size(some) for count in range(4) for some in itertools.combinations(changes, count)}
     orders = list(itertools.permutations(changes))
     expected = [
         sum(sizes[frozenset(o[: o.index(c) + 1])] - sizes[frozenset(o[: o.index(c)])] for o in orders) / 6
@@ -84,9 +77,7 @@ def test_inputs_that_belong_together_share_a_line(version, changes, groups):
 
 def test_a_change_of_unit_is_one_line_of_no_effect(version):
     years = [('"months"', '"years"'), ("duration = 24", "duration = 2"), ("follow_up = 12", "follow_up = 1")]
-    comparison = compare(
-        version(), version(*years, ("at = 12", "at = 1"), ("median = 12", "median = 1"), MARGIN)
-    )
+    comparison = compare(version(), version(*years, ("at = 12", "at = 1"), ("median = 12", "median = 1"), MARGIN))
     assert len(factors(comparison)) == 2
     assert comparison.attribution.splits["subjects"].parts[0] == 0
 
@@ -157,16 +148,10 @@ def test_a_changed_table_of_trials_is_an_input_even_when_only_results_are_kept(t
     margin = f'retention = 0.5, method = "95-95", historical = {history}'
     spec = write_spec(tmp_path / "a.toml", ("hazard_ratio = 1.3", margin))
     for name, estimate in (("old", 0.6), ("new", 0.7)):
-        (tmp_path / "t.csv").write_text(
-            f"name,log_hazard_ratio,standard_error\nA,0.5,0.1\nB,{estimate},0.1\n"
-        )
-        (tmp_path / f"{name}.json").write_text(
-            json.dumps(reportgen.calculate(reportgen.load(spec)).to_dict())
-        )
+        (tmp_path / "t.csv").write_text(f"name,log_hazard_ratio,standard_error\nA,0.5,0.1\nB,{estimate},0.1\n")
+        (tmp_path / f"{name}.json").write_text(json.dumps(reportgen.calculate(reportgen.load(spec)).to_dict()))
     (tmp_path / "t.csv").unlink()
-    comparison = compare(
-        *(read_version(tmp_path / f"{name}.json", reportgen.calculate) for name in ("old", "new"))
-    )
+    comparison = compare(*(read_version(tmp_path / f"{name}.json", reportgen.calculate) for name in ("old", "new")))
     assert [change.kind for change in comparison.inputs] == ["number", "checksum"]
     assert factors(comparison) == [["margin.historical.trials"]]
 

@@ -60,12 +60,8 @@ def run(*arguments: object) -> int:
 def run_after(code: str, *arguments: object) -> subprocess.CompletedProcess[str]:
     """Run a command in a new interpreter, once this code has run there."""
     script = f"{code}\nimport sys\nfrom reportgen.cli import main\nsys.exit(main())"
-    return subprocess.run(
-        [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True
-    )
+    return subprocess.run([sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True)
 
 
 def snapshot(folder: Path) -> dict[str, bytes]:
-    return {
-        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
-    }
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

@@ -125,9 +125,7 @@ def test_an_interrupt_stops_the_workers_and_leaves_earlier_output_whole(tmp_path
     build(write_spec(tmp_path / "specs/b.toml"), "--format", "html")
     before = snapshot(tmp_path / "output/b")
     write_spec(tmp_path / "specs/b.toml", more="[simulation]\nreplicates = 5_000_000")
-    script = (
-        "import signal, sys; signal.signal(2, signal.default_int_handler); from reportgen.cli import main"
-    )
+    script = "import signal, sys; signal.signal(2, signal.default_int_handler); from reportgen.cli import main"
     command = [sys.executable, "-c", f"{script}; sys.exit(main())", "build", "specs", "--jobs", "2"]
     command += ["--templates", "short", "--format", "html"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}

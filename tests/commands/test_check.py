@@ -92,14 +92,10 @@ def test_a_changed_median_fails_everywhere_and_diff_explains_the_new_size(folder
     assert "inputs.endpoints[1].control.median: stored 12, now 14" in found["results.json"]
     assert "subjects.total: stored 872, now 942" in found["results.json"]
     assert set(DOCUMENTS) < set(found)
-    assert any(name.startswith("tables/") for name in found) and any(
-        name.startswith("figures/") for name in found
-    )
+    assert any(name.startswith("tables/") for name in found) and any(name.startswith("figures/") for name in found)
     assert run("diff", folder, "a.toml") == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
-    assert {"Control curve, median 12 months 14 months", "Participants 872 942", "After 611.0 942.0"} < set(
-        lines
-    )
+    assert {"Control curve, median 12 months 14 months", "Participants 872 942", "After 611.0 942.0"} < set(lines)
 
 
 def test_nothing_is_written_not_even_the_cache(folder, check):
@@ -152,21 +148,15 @@ def test_hand_edits_are_caught_in_every_format(folder, check):
         with zipfile.ZipFile(folder / "section.docx", "w") as new:
             for name in old.namelist():
                 content = old.read(name)
-                new.writestr(
-                    name, content.replace(b"611", b"601") if name == "word/document.xml" else content
-                )
+                new.writestr(name, content.replace(b"611", b"601") if name == "word/document.xml" else content)
     found = check()
     generated = [f"tables/{table.name}", "tables/old.csv", f"figures/{figure.name}"]
-    assert sorted(found) == sorted(
-        ["section.html", "section.pdf", "section.docx", "appendix.pdf", *generated]
-    )
+    assert sorted(found) == sorted(["section.html", "section.pdf", "section.docx", "appendix.pdf", *generated])
     assert "601" in found["section.html"] and "611" in found["section.html"]
     assert all("edited" in found[name] for name in ("section.pdf", "appendix.pdf", "section.docx"))
 
 
-@pytest.mark.parametrize(
-    "damage", [lambda content: b"", lambda content: content[: len(content) // 2] + b"\xff"]
-)
+@pytest.mark.parametrize("damage", [lambda content: b"", lambda content: content[: len(content) // 2] + b"\xff"])
 def test_damaged_files_are_differences(folder, check, damage):
     names = snapshot(folder)
     for name, content in names.items():
@@ -175,15 +165,11 @@ def test_damaged_files_are_differences(folder, check, damage):
 
 
 def test_simulated_results_may_differ_by_two_trials_and_no_more(tmp_path):
-    results = reportgen.calculate(
-        reportgen.load(write_spec(tmp_path / "a.toml", more=SIMULATION)), cache=False
-    )
+    results = reportgen.calculate(reportgen.load(write_spec(tmp_path / "a.toml", more=SIMULATION)), cache=False)
     (endpoint,) = results.endpoints
 
     def differing(**changes):
-        stored = replace(
-            results, endpoints=(replace(endpoint, simulation=replace(endpoint.simulation, **changes)),)
-        )
+        stored = replace(results, endpoints=(replace(endpoint, simulation=replace(endpoint.simulation, **changes)),))
         return list(value_differences(stored.to_dict(), adopted(results, stored.to_dict()).to_dict()))
 
     assert differing(power=endpoint.simulation.power - 0.02, failed_fits=2) == []

@@ -92,9 +92,7 @@ def test_unusable_results_are_refused_along_with_the_other_side(tmp_path, stored
 
 
 def test_no_damage_to_stored_results_gives_a_traceback(tmp_path, stored):
-    places = [(key,) for key in stored] + [
-        ("endpoints", 0, key) for key in ("events", "margin", "scale", "looks")
-    ]
+    places = [(key,) for key in stored] + [("endpoints", 0, key) for key in ("events", "margin", "scale", "looks")]
     for (*parents, last), value in zip(places * 2, [None] * len(places) + [[{}]] * len(places), strict=True):
         node = damaged = copy.deepcopy(stored)
         for key in parents:
