@@ -34,21 +34,19 @@ def linear_axis(low: float, high: float, *, most: int, percent: bool = False, ex
     step = next(power * factor for factor in (1, 2, 5, 10) if (high - low) / (power * factor) <= most + 1e-9)
     if extend:
         low, high = math.floor(low / step + 1e-6) * step, math.ceil(high / step - 1e-6) * step
-    values = [
-        index * step for index in range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
-    ]
+    values = [index * step for index in range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)]
     unit, sign = (100, "%") if percent else (1, "")
     decimals = max(0, -math.floor(math.log10(step * unit) + 1e-9))
     return Axis(low, high, tuple((value, _label(value * unit, decimals) + sign) for value in values))
 
 
-def horizontal_axis(low: float, high: float, length: float, *, log: bool) -> Axis:
+def horizontal_axis(low: float, high: float, length: float, *, log: bool, percent: bool = False) -> Axis:
     """The axis with the most ticks whose labels stay apart over ``length`` points."""
     if log and high <= low * (1 + 1e-9):
         low, high = low / 1.25, high * 1.25
     candidates = _log_axes(low, high) if log and high / low > 4 else []
     if not candidates:
-        plain = [linear_axis(low, high, most=most) for most in (9, 7, 5, 4, 3, 2)]
+        plain = [linear_axis(low, high, most=most, percent=percent) for most in (9, 7, 5, 4, 3, 2)]
         candidates = [Axis(axis.low, axis.high, axis.ticks, log) for axis in plain]
     return next((axis for axis in candidates if _legible(axis, length)), candidates[-1])
 

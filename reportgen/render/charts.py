@@ -93,6 +93,7 @@ def line_chart(
     vertical: Sequence[Rule] = (),
     horizontal: Sequence[Rule] = (),
     percent: bool = False,
+    percent_x: bool = False,
     log_x: bool = False,
     y_range: tuple[float, float] | None = None,
     legend_title: str | None = None,
@@ -114,7 +115,7 @@ def line_chart(
     right = WIDTH - max([12.0, *(measure(line) + 8 for lines in side_labels for line in lines)])
     x_low, x_high = _extent([x for x, _ in points] + [rule.value for rule in vertical])
     x_low, x_high = _padded(x_low, x_high, 0.02, log_x)
-    across = Across(horizontal_axis(x_low, x_high, right - left, log=log_x), left, right)
+    across = Across(horizontal_axis(x_low, x_high, right - left, log=log_x, percent=percent_x), left, right)
 
     drawing = Drawing(WIDTH)
     top = parts.label_above(drawing, [(across.at(rule.value), rule.label) for rule in vertical])
@@ -129,34 +130,26 @@ def line_chart(
     entries = [(one.label, pen) for one, pen in zip(series, pens, strict=True) if named and one.label]
     marked = area.draw_marks(marks)
     # A title speaks of the series, so the marks then go on a line of their own.
-    for group, title in (
-        [(entries, legend_title), (marked, None)] if legend_title else [(entries + marked, None)]
-    ):
+    for group, title in [(entries, legend_title), (marked, None)] if legend_title else [(entries + marked, None)]:
         if group:
             end = parts.legend(drawing, group, title, end + 5)
     drawing.height = end + 2
     return Chart(drawing)
 
 
-def forest_plot(
-    rows: Sequence[Interval], *, x_label: str, vertical: Sequence[Rule] = (), log_x: bool = True
-) -> Chart:
+def forest_plot(rows: Sequence[Interval], *, x_label: str, vertical: Sequence[Rule] = (), log_x: bool = True) -> Chart:
     """Estimates with their intervals, one to a row. An interval with no end finishes in an arrow."""
     vertical = [rule for rule in vertical if _usable(rule.value, log_x)]
     labels = [lines_of(row.label, 135, bold=row.summary) for row in rows]
     texts = [lines_of(row.text, 125, bold=row.summary) for row in rows]
     left, right = _widest(labels, rows) + 12, WIDTH - _widest(texts, rows) - 12
-    values = [
-        value for row in rows for value in (row.lower, row.estimate, row.upper) if _usable(value, log_x)
-    ]
+    values = [value for row in rows for value in (row.lower, row.estimate, row.upper) if _usable(value, log_x)]
     low, high = _padded(*_extent(values + [rule.value for rule in vertical]), 0.08, log_x)
     across = Across(horizontal_axis(low, high, right - left, log=log_x), left, right)
 
     drawing = Drawing(WIDTH)
     top = parts.label_above(drawing, [(across.at(rule.value), rule.label) for rule in vertical])
-    heights = [
-        LINE_HEIGHT * max(len(label), len(text), 1) + 8 for label, text in zip(labels, texts, strict=True)
-    ]
+    heights = [LINE_HEIGHT * max(len(label), len(text), 1) + 8 for label, text in zip(labels, texts, strict=True)]
     bottom = top + sum(heights) + 10
     for rule in vertical:
         x = across.at(rule.value)
@@ -200,9 +193,7 @@ class _Area:
             x = LINE_HEIGHT * (index + 0.8)
             self.drawing.texts.append(Text(line, x, (self.top + self.bottom) / 2, "middle", upward=True))
 
-    def draw_rules(
-        self, vertical: Sequence[Rule], horizontal: Sequence[Rule], labels: list[list[str]]
-    ) -> None:
+    def draw_rules(self, vertical: Sequence[Rule], horizontal: Sequence[Rule], labels: list[list[str]]) -> None:
         left, right = self.across.left, self.across.right
         levels = [self.height_of(rule.value) for rule in horizontal]
         lines = [[(x, self.top), (x, self.bottom)] for x in (self.across.at(rule.value) for rule in vertical)]

@@ -32,9 +32,9 @@ def significant(value: float | None, digits: int = 4, way: Way = "nearest") -> s
     return fixed(value, min(_places(value or 0, digits), 15), way)
 
 
-def trimmed(value: float | None, digits: int = 6, least: int = 0) -> str:
+def trimmed(value: float | None, digits: int = 6, least: int = 0, way: Way = "nearest") -> str:
     """An input as it was written: no trailing zeros beyond ``least`` decimal places."""
-    whole, _, decimals = significant(value, digits).partition(".")
+    whole, _, decimals = significant(value, digits, way).partition(".")
     decimals = decimals.rstrip("0").ljust(least, "0") if whole != MISSING else ""
     return f"{whole}.{decimals}" if decimals else whole
 
@@ -42,11 +42,7 @@ def trimmed(value: float | None, digits: int = 6, least: int = 0) -> str:
 def ratio(value: float | None, way: Way = "nearest") -> str:
     """1.30 and 1.109: two decimal places if they are exact, else three."""
     text = fixed(value, 3 if value is None or value >= 0.01 else _places(value, 2), way)
-    return (
-        text[:-1]
-        if text.endswith("0") and value is not None and math.isclose(value, round(value, 2))
-        else text
-    )
+    return text[:-1] if text.endswith("0") and value is not None and math.isclose(value, round(value, 2)) else text
 
 
 def percent(value: float | None, places: int = 1, way: Way = "nearest") -> str:
@@ -81,7 +77,7 @@ def probability(value: float | None, places: int = 4, way: Way = "nearest") -> s
 
 def plural(text: str, unit: str) -> str:
     """A number with its unit, which is given in the plural: "1 month", "1.5 months"."""
-    return f"{text}\u00a0{unit.removesuffix('s') if text == '1' else unit}"
+    return f"{text}\u00a0{unit.removesuffix('s') if text.lstrip(MINUS) == '1' else unit}"
 
 
 def latex(text: str) -> str:
@@ -96,13 +92,17 @@ def date(value: datetime.date) -> str:
 
 def limit(value: float, way: Way) -> str:
     """A margin on a ratio: as written if that is exact, else to four places and rounded ``way``, the strict way."""
-    return ratio(value) if math.isclose(value, round(value, 3), rel_tol=1e-10) else fixed(value, max(_places(value, 4), 4), way)
+    return (
+        ratio(value)
+        if math.isclose(value, round(value, 3), rel_tol=1e-10)
+        else fixed(value, max(_places(value, 4), 4), way)
+    )
 
 
-def points(value: float, way: Way = "nearest") -> str:
+def points(value: float, way: Way = "nearest", digits: int = 2) -> str:
     """A difference of probabilities, as percentage points."""
     exact = math.isclose(value, round(value, 4), rel_tol=1e-10)
-    return trimmed(100 * value) if exact else fixed(100 * value, max(_places(100 * value, 2), 1), way)
+    return trimmed(100 * value) if exact else fixed(100 * value, max(_places(100 * value, digits), 1), way)
 
 
 def term(value: float, digits: int = 6) -> str:

@@ -71,8 +71,9 @@ class GridView:
         return getattr(self.grid, name)
 
     def sample(self, most: int) -> list[Cell]:
-        """The cells to print: all of them, or an even spread."""
-        return _spread(self.grid.cells, most)
+        """The cells to print: all of them, or an even spread and the design's own."""
+        kept = set(_spread(range(len(self.grid.cells)), most))
+        return [cell for number, cell in enumerate(self.grid.cells) if number in kept or cell.chosen]
 
     def rows(self) -> list[tuple[Cell, ...]]:
         """The cells as a table whose columns are the last input."""
