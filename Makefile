@@ -8,7 +8,7 @@ INSTALL_HERE := $(INSTALL) --no-build-isolation --editable
 RUNTIME := .venv/runtime.stamp
 TOOLS := .venv/tools.stamp
 
-.PHONY: report examples check test lint benchmarks
+.PHONY: report examples check test lint benchmarks docs picture
 
 report: $(RUNTIME)
 	$(BIN)/reportgen build specs/oncology.toml --output output
@@ -26,6 +26,13 @@ lint: $(TOOLS)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+docs: $(RUNTIME)
+	$(BIN)/python -m reportgen.spec.reference docs/spec-reference.md
+	$(BIN)/python -X utf8 -m reportgen.pipeline.rules_page > docs/review.md
+
+picture: report
+	pdftoppm -png -r 90 -f 5 -l 5 -singlefile output/oncology/section.pdf output/oncology/page
 
 benchmarks: $(TOOLS)
 	@status=0; for script in benchmarks/*.py; do \
