@@ -14,7 +14,7 @@ from reportgen.render.axes import Axis, horizontal_axis, linear_axis
 from reportgen.render.chart_parts import BLACK, GREY, PALE, RULE_DASHES, TICK, WIDTH, Across, Pen
 from reportgen.render.drawing import LINE_HEIGHT, Drawing, Point, Shape, Text, lines_of, measure
 
-_PLOT_HEIGHT = 165.0
+_PLOT_HEIGHT = 135.0
 _LINES = (
     Pen(BLACK, 1.4),
     Pen("#1f5a96", 1.4, (6, 2.5)),
@@ -36,7 +36,7 @@ class Series:
     label: str
     x: Sequence[float]
     y: Sequence[float | None]
-    style: Literal["line", "step", "points"] = "line"
+    style: Literal["line", "step", "points", "joined-points"] = "line"
 
 
 @dataclass(frozen=True)
@@ -211,7 +211,7 @@ class _Area:
                 visible = parts.clipped(_thinned(placed), self.top - 0.01, self.bottom + 0.01)
                 self.drawing.shapes.extend(map(pen.line, visible))
             if pen.marker or len(placed) == 1:
-                stride = math.ceil(len(placed) / 8) if pen.width else 1
+                stride = math.ceil(len(placed) / 8) if pen.width and len(placed) > 20 else 1
                 for (x, y), (_, value) in zip(placed[::stride], stretch[::stride], strict=True):
                     if _shown(self.up, value):
                         self.drawing.shapes.append(pen.point(x, y))
@@ -279,6 +279,7 @@ def _pens(series: Iterable[Series]) -> list[Pen]:
             scatters += 1
         else:
             lap, index = divmod(lines, len(_LINES))
+            lap += one.style == "joined-points"
             pens.append(replace(_LINES[index], marker=_MARKERS[(lap - 1) % len(_MARKERS)] if lap else None))
             lines += 1
     return pens

@@ -12,11 +12,12 @@ _COMMON_WORDS = frozenset(
     complete composite concurrent continuous control conventional current daily death deferred delayed disease
     disease-free distant early event-free experimental extended failure-free first fixed-dose full-dose heart herbal
     high-dose historical hospital hospitalisation hospitalization immediate immunotherapy infusional intensive
-    intermittent intravenous invasive investigational kidney laparoscopic local locoregional long low-dose maintenance power events follow-up
+    intermittent intravenous invasive investigational kidney laparoscopic local locoregional long low-dose maintenance
     major metastasis-free monthly mortality myocardial new no observation open oral overall placebo progression
     progression-free radiotherapy recovery recurrence recurrence-free reduced reduced-dose reference relapse
     relapse-free remission renal short size standard standard-dose stroke subcutaneous surgery surgical survival
     surveillance test the time treatment usual weekly
+    events follow-up power
     """.split()  # noqa: SIM905
 )
 
