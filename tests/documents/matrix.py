@@ -1,0 +1,308 @@
+"""Designs that between them reach every branch of the templates, and their documents as text."""
+
+import random
+import tempfile
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
+
+import reportgen
+from reportgen.pipeline import series
+from reportgen.render import charts, dom, files, numbering, whitespace
+from tests.designs import EVENTS_ALONE, sized, source
+
+BENEFICIAL = {"event_is": "beneficial", "name": "Recovery"}
+SUPERIORITY = {"objective": "superiority", "margin": None, "effect": {"hazard_ratio": 0.75}}
+BETTER = {**SUPERIORITY, **BENEFICIAL, "effect": {"hazard_ratio": 1.4}}
+EQUIVALENCE = {"objective": "equivalence"}
+ONE_ARM = {"arms.historical_control": True}
+UNEQUAL = {"arms.allocation": {"control": 1, "treatment": 2}}
+DELAYED = {"effect": {"hazard_ratios": [1, 0.6], "breaks": [6]}}
+SIMULATED = {"simulation": {"replicates": 100}}
+ROBUST = {"simulation": {"replicates": 50, "robustness": True}}
+HISTORY = {"compares": "placebo/control", "log_hazard_ratio": 0.6, "standard_error": 0.1}
+REVERSED_HISTORY = {"compares": "control/placebo", "hazard_ratio": 1.8, "lower": 1.5, "upper": 2.2}
+TRIALS = [
+    {"name": "A", "hazard_ratio": 0.5, "lower": 0.35, "upper": 0.71, "confidence": 0.9},
+    {"name": "B", "log_hazard_ratio": -0.9, "standard_error": 0.15},
+    {"name": "C", "control_events": 0, "control_exposure": 400, "placebo_events": 9, "placebo_exposure": 390},
+    {"name": "D", "events": 300, "p_value": 0.001, "favours": "control"},
+]
+RMST = {"test": "rmst", "horizon": 24, "margin": {"rmst_difference": 1.5}}
+MILESTONE = {"test": "milestone", "horizon": 12, "margin": {"survival_difference": 0.1}}
+ODDS = {"test": "proportional-odds", "margin": {"odds_ratio": 1.5}}
+DIFFERENCE = {"test": "hazard-difference", "margin": {"hazard_difference": 0.02}}
+SUBJECTS = {"observed": [{"file": "subjects.csv"}]}
+
+
+def exponential(median):
+    return {"distribution": "exponential", "median": median}
+
+
+def curve(distribution, **parameters):
+    return {"control": {"distribution": distribution, **parameters}}
+
+
+def retention(method, share=0.5, historical=HISTORY, **options):
+    return {"margin": {"retention": share, "method": method, "historical": historical, **options}}
+
+
+def pooled(pooling, trials=TRIALS):
+    return {"compares": "control/placebo", "trials": trials, "pooling": pooling}
+
+
+def another(role, number=1, **keys):
+    endpoint = {"name": "Progression-free survival", "role": role, "objective": "non-inferiority"}
+    endpoint |= {"control": exponential(7), "margin": {"hazard_ratio": 1.25}, **keys}
+    return {f"endpoints.{number}": {key: value for key, value in endpoint.items() if value is not None}}
+
+
+def interim(*information, **keys):
+    return {"interim": {"information": list(information), **keys}}
+
+
+def grid(vary, **keys):
+    return {"sensitivity": [{"vary": vary, **keys}]}
+
+
+def seen(ratio, lower, upper, **keys):
+    return {"hazard_ratio": ratio, "lower": lower, "upper": upper, **keys}
+
+
+STRATA = {
+    "control": None,
+    "strata": [
+        {"name": "Low risk", "share": 0.4, "control": exponential(20)},
+        {"name": "High risk", "share": 0.6, "control": exponential(8)},
+    ],
+}
+
+DESIGNS = {
+    "plain": [],
+    "beneficial": [BENEFICIAL, {"document.layout": "nih", "then_superiority": True, "effect.hazard_ratio": 1.1}],
+    "superiority": [SUPERIORITY, UNEQUAL, {"formula": "freedman", "document.layout": "sample-size"}],
+    "superiority-beneficial": [BETTER, sized(301), {"formula": "freedman", "test": "log-rank"}, SIMULATED],
+    "equivalence": [EQUIVALENCE, {"margin.lower": 0.8, "formula": "lachin-foulkes"}],
+    "equivalence-beneficial": [EQUIVALENCE, BENEFICIAL, {"test": "log-rank", "formula": "jung"}],
+    "equivalence-hopeless": [EQUIVALENCE, sized(40)],
+    "wellek": [EQUIVALENCE, {"test": "wellek", "margin": {"survival_difference": 0.1, "at": 12}}, SUBJECTS],
+    "wellek-asymmetric": [EQUIVALENCE, sized(300), {"test": "wellek", "margin.lower": 0.7}, ROBUST],
+    "log-rank": [{"test": "log-rank", "formula": "jung", "design.rounding": "total"}, UNEQUAL, SUBJECTS],
+    "log-rank-beneficial": [
+        BENEFICIAL,
+        {"test": "log-rank", "formula": "lachin-foulkes"},
+        DELAYED,
+        {"effect.hazard_ratios": [1, 1.2]},
+    ],
+    "hsueh": [{"formula": "hsueh", "design.rounding": "control-first", "arms.allocation.treatment": 1.5}],
+    "score": [{"test": "exponential-score", "design.rounding": "events-first"}, curve("weibull", shape=1.4, median=12)],
+    "score-equivalence": [EQUIVALENCE, {"test": "exponential-score"}],
+    "f-beneficial": [BENEFICIAL, {"test": "exponential-f", "margin": {"hazard": 0.04}}],
+    "f-superiority": [SUPERIORITY, sized(200), {"test": "exponential-f"}],
+    "difference": [DIFFERENCE, {"effect": {"hazard_difference": -0.005}, "accrual.half_enrolled_by": 0.7}, SUBJECTS],
+    "difference-equivalence": [DIFFERENCE, EQUIVALENCE, BENEFICIAL, {"margin.lower": -0.015}],
+    "odds": [ODDS, {"effect": {"odds_ratio": 0.9}, "estimator": "estimating-equations", "covariates": ["age"]}],
+    "odds-one-arm": [ODDS, EQUIVALENCE, ONE_ARM, {"margin": {"survival_difference": 0.15}}],
+    "odds-beneficial": [ODDS, BETTER],
+    "rmst": [RMST, STRATA, {"effect.hazard_ratio": 0.95}],
+    "rmst-beneficial": [RMST, BENEFICIAL, {"margin": {"hazard_ratio": 0.8}}, SUBJECTS],
+    "rmst-superiority": [RMST, SUPERIORITY, DELAYED],
+    "milestone": [MILESTONE, {"name": "Stroke", "then_superiority": True}, SUBJECTS, ROBUST],
+    "milestone-beneficial": [MILESTONE, BENEFICIAL, {"effect.hazard_ratio": 1.1}],
+    "milestone-equivalence": [MILESTONE, EQUIVALENCE, {"margin.lower": -0.08}],
+    "events-alone": [EVENTS_ALONE, UNEQUAL, {"formula": "lachin-foulkes", "effect.hazard_ratio": 0.9}],
+    "events-alone-given": [EVENTS_ALONE, {"design.power": None, "design.events": 300, "formula": "jung"}],
+    "one-arm": [ONE_ARM, {"dropout.hazard": 0.01}, SIMULATED],
+    "one-arm-log-rank": [ONE_ARM, SUPERIORITY, {"test": "log-rank", "formula": "hsueh"}],
+    "follow-up-solved": [{"design.subjects": 900, "accrual.follow_up": None}],
+    "follow-up-for-events": [sized(900), {"design.events": 600, "accrual.follow_up": None}],
+    "subjects-for-events": [{"design.power": None, "design.events": 500, "design.rounding": "total"}],
+    "all-given": [sized({"control": 400, "treatment": 410}), {"design.events": 450}],
+    "early-analysis": [sized(3000), {"design.events": 300}],
+    "past-margin": [sized(500), {"effect.hazard_ratio": 1.35}],
+    "by-time": [
+        {
+            "design.analysis_at": "time",
+            "accrual.follow_up": 0,
+            "design.two_sided_alpha": 0.1,
+            "design.one_sided_alpha": None,
+        }
+    ],
+    "rates": [
+        {"accrual": {"periods": [{"duration": 6, "rate": 15}, {"rate": 40}], "follow_up": 12}},
+        curve("log-normal", sigma=1, median=12, cure=0.2),
+    ],
+    "weights": [
+        {"accrual.periods": [{"duration": 6, "weight": 1}, {"duration": 18, "weight": 2}]},
+        curve("log-logistic", shape=2, survival=0.6, at=12),
+    ],
+    "unlimited": [{"accrual": {"follow_up": float("inf")}, "dropout": {"share_censored": 0.2, "unevaluable": 0.1}}],
+    "capped": [
+        {"accrual.max_follow_up": 18, "dropout.control": {"probability": 0.1, "at": 12}},
+        curve("piecewise", times=[6, 12], survival=[0.8, 0.7]),
+    ],
+    "ones": [
+        {"study.time_unit": "years", "accrual": {"duration": 1, "follow_up": 1, "max_follow_up": 1}},
+        {
+            "control.median": 1,
+            "dropout": {"probability": 0.01, "at": 1},
+            "margin": {"survival_difference": 0.01, "within": 1},
+        },
+    ],
+    "days": [
+        {"study.time_unit": "days", "accrual": {"rate": 1, "follow_up": 365}},
+        curve("exponential", hazard=0.002, cure=0.3),
+    ],
+    "own-curve": [
+        SUPERIORITY,
+        {
+            "study.time_unit": "weeks",
+            "effect": None,
+            "treatment": {"distribution": "weibull", "shape": 0.8, "median": 18},
+        },
+    ],
+    "odds-effect": [
+        {"effect": {"odds_ratio": 0.9}, "horizon": 18, "margin": {"rmst_difference": 1}},
+        curve("piecewise", hazards=[0.1, 0.05], breaks=[6]),
+    ],
+    "strata": [
+        STRATA,
+        {"formula": "hsueh", "covariates": ["age", "sex"], "ties": "breslow", "prior": seen(1, 0.8, 1.25)},
+    ],
+    "non-adherence": [
+        {
+            "non_adherence": {"treatment": {"probability": 0.1, "at": 12}, "control": {"hazard": 0.005}},
+            "effect.hazard_ratio": 0.9,
+        },
+        SIMULATED,
+    ],
+    "95-95": [
+        retention("95-95", historical=pooled("reml"), discount=0.1, inflate_standard_error=1.2, hazard_ratio=1.15)
+    ],
+    "95-95-beneficial": [
+        BENEFICIAL,
+        retention("95-95", 0, REVERSED_HISTORY, scale="arithmetic", historical_confidence=0.9),
+    ],
+    "synthesis": [
+        retention("synthesis", scale="arithmetic", discount=0.2, hazard_ratio=1.4),
+        {"observed": [seen(0.95, 0.8, 1.128)]},
+        SIMULATED,
+    ],
+    "synthesis-beneficial": [BENEFICIAL, retention("synthesis", historical=REVERSED_HISTORY, scale="arithmetic")],
+    "synthesis-fixed": [EVENTS_ALONE, retention("synthesis", historical=pooled("fixed"), cutoff_events=1000)],
+    "capped-interim": [retention("95-95", hazard_ratio=1.2), interim(0.5, efficacy="obrien-fleming")],
+    "holmgren": [retention("synthesis"), {"formula": "holmgren"}],
+    "retain-all": [EVENTS_ALONE, retention("synthesis", 1), {"effect.hazard_ratio": 0.8}],
+    "point-estimate": [EVENTS_ALONE, retention("point-estimate", historical={**HISTORY, "standard_error": 0})],
+    "bayesian": [
+        EVENTS_ALONE,
+        retention("bayesian"),
+        {"observed": [seen(1.2, 1, 1.44), seen(1, 0.9, 1.111, name="B")]},
+    ],
+    "delta-method": [
+        EVENTS_ALONE,
+        retention("delta-method", historical=pooled("dersimonian-laird"), scale="arithmetic"),
+    ],
+    "fixed-beside-history": [RMST, {"margin.historical": {"compares": "control/placebo", "trials": TRIALS[1:2]}}],
+    "beyond-m1": [{"margin": {"hazard_ratio": 1.6, "historical": HISTORY}}],
+    "co-primary": [{"role": "co-primary"}, another("co-primary", **MILESTONE)],
+    "split": [
+        {"alpha_share": 0.8, "then_superiority": True},
+        another("primary", alpha_share=0.2),
+        another("secondary", 2, name="Stroke", control=None, observed=[seen(1, 0.9, 1.111)]),
+    ],
+    "secondary": [
+        another("secondary", objective="superiority", margin=None, effect={"hazard_ratio": 0.8}),
+        another("secondary", 2, name="Stroke", objective="equivalence", test="wellek", prior=seen(1, 0.8, 1.25)),
+        {"document.layout": "nih"},
+        grid({"control.median": [6, 7]}, endpoint="Stroke"),
+    ],
+    "efficacy": [interim(0.5, efficacy="pocock"), {"then_superiority": True}, another("secondary")],
+    "futility": [
+        BENEFICIAL,
+        interim(0.4, futility={"family": "hwang-shih-decani", "gamma": -2}),
+        SIMULATED,
+        {"test": "log-rank"},
+    ],
+    "binding": [
+        SUPERIORITY,
+        EVENTS_ALONE,
+        interim(0.3, 0.6, efficacy="obrien-fleming", futility="pocock", binding=True),
+    ],
+    "interim-equivalence": [EQUIVALENCE, interim(0.2, 0.7, efficacy="obrien-fleming", futility="obrien-fleming")],
+    "reached": [
+        interim(0.5, 0.75, efficacy="obrien-fleming", events_reached=[330]),
+        {"document.layout": "sample-size", "observed": [seen(1.1, 0.886, 1.365)]},
+    ],
+    "many-looks": [sized(900), interim(*(step / 10 for step in range(1, 10)), efficacy="obrien-fleming")],
+    "grid-no-answer": [grid({"effect.hazard_ratio": [1, 1.3, 1.4], "accrual.follow_up": [-1, 12]})],
+    "grid-of-four": [
+        grid(
+            {
+                "design.power": [0.8, 0.9],
+                "arms.allocation.treatment": [1, 2],
+                "dropout.hazard": [0, 0.01],
+                "control.median": [10, 11, 12, 13, 14, 15],
+            }
+        )
+    ],
+    "grid-held": [
+        grid(
+            {"margin.hazard_ratio": [1.2, 1.3], "dropout.unevaluable": [0, 0.1], "design.events": [500, 611]},
+            solve="power",
+        )
+    ],
+}
+
+
+@cache
+def _data_folder():
+    """A folder that lasts as long as the process, with 400 invented participants."""
+    folder, draw = tempfile.TemporaryDirectory(), random.Random(1)
+    rows = ["time,event,arm"]
+    for arm in ("Standard therapy", "New therapy") * 200:
+        time, end = draw.expovariate(0.06), draw.uniform(12, 36)
+        rows.append(f"{min(time, end):.4f},{int(time < end)},{arm}")
+    Path(folder.name, "subjects.csv").write_text("\n".join(rows))
+    return folder
+
+
+def source_of(*changes):
+    return source(*changes, folder=Path(_data_folder().name))
+
+
+def drafted(given, templates=None):
+    """Both documents as numbered trees, with LaTeX left as text and the figures only sketched, for speed."""
+    results = reportgen.calculate(given, jobs=1)
+    with (
+        mock.patch.object(files, "finish", str),
+        mock.patch.object(charts, "Chart", lambda drawing: SimpleNamespace(svg=b"")),
+        mock.patch.object(series, "_POINTS", 3),
+    ):
+        pages, draft = files.render_pages(given, results, templates)
+    trees = {name: dom.parse(page) for name, page in pages.items()}
+    for tree in trees.values():
+        whitespace.collapse(tree)
+        numbering.number(tree)
+    return SimpleNamespace(**trees, results=results, gaps=draft.gaps)
+
+
+@cache
+def documents(name):
+    return drafted(source_of(*DESIGNS[name]))
+
+
+def lines(tree):
+    """A line for each paragraph, heading, equation and row, leaving out the spec and the references."""
+    blocks = "//main//*[self::p or self::li or self::tr or self::div or self::caption or self::figcaption"
+    blocks += " or starts-with(name(), 'h')]"
+    found = []
+    for block in tree.xpath(f"{blocks}[not(ancestor::tr or ancestor::li or ancestor::ol[@class='references'])]"):
+        parts = list(block) if block.tag == "tr" else [block]
+        found.append(" | ".join(" ".join(part.text_content().split()) for part in parts))
+    return found
+
+
+def text(tree):
+    return "\n".join(lines(tree))

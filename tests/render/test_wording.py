@@ -1,0 +1,30 @@
+import pytest
+
+from reportgen.render.wording import listed, midsentence, opening
+
+
+@pytest.mark.parametrize("label", ["Oral therapy", "Overall survival", "Placebo", "The new drug"])
+def test_a_common_word_loses_its_capital_within_a_sentence(label):
+    assert midsentence(label) == label.lower()
+
+
+@pytest.mark.parametrize("label", ["Xeloda", "5-FU", "Treatment A", "Treatment 2", "New York regimen", "FOLFOX"])
+def test_a_name_keeps_its_capital(label):
+    assert midsentence(label) == label
+
+
+def test_a_sentence_opens_with_a_capital_unless_its_first_word_has_its_own():
+    assert [opening(" warfarin "), opening("mFOLFOX6 alone"), opening("")] == ["Warfarin", "mFOLFOX6 alone", ""]
+
+
+@pytest.mark.parametrize(
+    ("items", "text"),
+    [
+        (["a", " "], "a"),
+        (["a", "b", "c"], "a, b and c"),
+        (["a and b", "c", "d"], "a and b, c, and d"),
+        (["<", "&"], "&lt; and &amp;"),
+    ],
+)
+def test_items_are_listed(items, text):
+    assert listed(items) == text
