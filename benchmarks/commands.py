@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measuring import at_most, least_seconds, peak_megabytes, report
+from measuring import at_most, least_seconds, peak_megabytes, quietly, report
 
 from reportgen.resources import EXAMPLES
 
@@ -25,12 +25,13 @@ def example(folder: Path) -> None:
         "build both documents as HTML and PDF": [*build, "--format", "html,pdf"],
         "build in every format": build,
     }
-    seconds = least_seconds({name: partial(peak_megabytes, command) for name, command in commands.items()}, 5)
+    seconds = least_seconds({name: partial(quietly, command) for name, command in commands.items()}, 5)
     for name, value in seconds.items():
         report(f"seconds to {name}", value)
-    imports, calc, *_ = seconds.values()
+    imports, calc, _, html_and_pdf, _ = seconds.values()
+    report("build as HTML and PDF, over importing those libraries", html_and_pdf / imports)
     at_most("calc, over importing its libraries", calc / imports, 2)
-    at_most("peak MB of the largest process in a build", peak_megabytes(build), 400)
+    at_most("peak MB of a build in every format", peak_megabytes(build), 400)
 
 
 def with_grid(folder: Path, cells: int) -> str:
@@ -69,7 +70,7 @@ def growth(folder: Path) -> None:
             path = folder / f"{size}.toml"
             path.write_text(spec_text(folder, size), encoding="utf-8")
             commands[str(size)] = [*REPORTGEN, "calc", "--no-cache", str(path)]
-        small, large = least_seconds({k: partial(peak_megabytes, c) for k, c in commands.items()}, 2).values()
+        small, large = least_seconds({k: partial(quietly, c) for k, c in commands.items()}, 2).values()
         peaks = [peak_megabytes(command) for command in commands.values()]
         at_most(f"time at {10 * usual:,} {name}, over {usual:,} ({small:.1f} s)", large / small, 10)
         at_most(f"memory at {10 * usual:,} {name}, over {usual:,} ({peaks[0]:.0f} MB)", peaks[1] / peaks[0], 10)
@@ -78,6 +79,8 @@ def growth(folder: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["REPORTGEN_CACHE"] = str(Path(scratch, "cache"))
+        # An installed package has its bytecode.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         example(Path(scratch))
         growth(Path(scratch))
 

@@ -59,9 +59,7 @@ def documents(
         raise refusal(
             (), "These results were calculated from another spec.", "Calculate them again, or leave them out."
         )
-    templates_folder, reference = (
-        None if path is None else Path(path) for path in (templates, reference_docx)
-    )
+    templates_folder, reference = (None if path is None else Path(path) for path in (templates, reference_docx))
     return render_files(source, results or calculate(source), formats, templates_folder, reference)
 
 

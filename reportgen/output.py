@@ -27,9 +27,7 @@ def _swap(folder: Path, files: Mapping[str, bytes]) -> None:
     def superseded(parent: str, names: list[str]) -> list[str]:
         place = Path(parent).relative_to(folder)
         ending = _GENERATED.get(place.as_posix())
-        return [
-            name for name in names if (place / name).as_posix() in files or (ending and name.endswith(ending))
-        ]
+        return [name for name in names if (place / name).as_posix() in files or (ending and name.endswith(ending))]
 
     folder.parent.mkdir(parents=True, exist_ok=True)
     scratch = Path(tempfile.mkdtemp(prefix=".reportgen-", dir=folder.parent))

@@ -41,9 +41,7 @@ def find(name: str) -> Path:
 def write(example: Path, spec: Path) -> list[Path]:
     """Copy an example to ``spec`` and return the files made. None is replaced, and a failure leaves none."""
     source = load(example)
-    companions = {
-        spec.parent / table.name.replace("\\", "/"): table.path.read_bytes() for table in source.data_files
-    }
+    companions = {spec.parent / table.name.replace("\\", "/"): table.path.read_bytes() for table in source.data_files}
     companions[spec.parent / SCHEMA_FILE] = schema_text().encode()
     wanted = {spec: f"#:schema ./{SCHEMA_FILE}\n{source.text}".encode()}
     wanted |= {path: content for path, content in companions.items() if not _holds(path, content)}

@@ -125,6 +125,4 @@ def test_calc_imports_nothing_slow_that_it_does_not_need(source):
     printed = subprocess.check_output([sys.executable, "-c", script, "calc", source.path], text=True)
     *summary, modules = printed.splitlines()
     assert any(str(EVENTS) in line for line in summary)
-    assert not {"matplotlib", "weasyprint", "scipy.stats", "jinja2", "reportgen.preview"} & set(
-        modules.split()
-    )
+    assert not {"matplotlib", "weasyprint", "scipy.stats", "jinja2", "reportgen.preview"} & set(modules.split())

@@ -1,6 +1,5 @@
 """What the benchmarks share: timing in turns, running R, and printing a ratio beside its target."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -26,14 +25,18 @@ def least_seconds(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict
     return dict(zip(jobs, map(min, zip(*times, strict=True)), strict=True))
 
 
+def quietly(command: Sequence[str]) -> None:
+    subprocess.run(command, capture_output=True, check=True)
+
+
 def peak_megabytes(command: Sequence[str]) -> float:
-    """Run a command in a fresh process, and return the peak memory of the largest process that it became."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    """A command's peak memory. A process inherits its parent's peak, so a small parent starts it."""
+    parent = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], capture_output=True, check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = subprocess.run([sys.executable, "-c", parent, *command], capture_output=True, check=True).stdout
+    return int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def numbers_from_r(script: str) -> list[float] | None:

@@ -23,9 +23,7 @@ def run(options: argparse.Namespace) -> int:
             json.dumps(results.to_dict(), allow_nan=False) if options.json else summary_text(results),
             flush=True,
         )
-        print_findings(
-            path, (f for f in results.findings if f.severity == "warning" and not f.waiver), sys.stderr
-        )
+        print_findings(path, (f for f in results.findings if f.severity == "warning" and not f.waiver), sys.stderr)
         return 0
 
     return for_each(spec_paths(options.specs), calculate)

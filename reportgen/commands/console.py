@@ -78,7 +78,5 @@ def for_each(paths: Iterable[Path], job: Callable[[Path], int]) -> int:
 def print_findings(path: Path, findings: Iterable[Finding], stream: TextIO) -> None:
     for finding in findings:
         place = f"{path}:{finding.line}" if finding.line else str(path)
-        kind, ending = (
-            ("waived", f"Waived: {finding.waiver}") if finding.waiver else (finding.severity, finding.remedy)
-        )
+        kind, ending = ("waived", f"Waived: {finding.waiver}") if finding.waiver else (finding.severity, finding.remedy)
         print(f"{place}: {finding.key}: {kind} [{finding.code}]: {finding.reason} {ending}", file=stream)

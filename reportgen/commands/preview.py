@@ -19,9 +19,7 @@ def _port(text: str) -> int:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("spec", type=Path, metavar="SPEC", help="a spec")
     parser.add_argument("--port", type=_port, default=0, metavar="N", help="default: any free port")
-    parser.add_argument(
-        "--templates", type=Path, metavar="DIR", help="a folder of templates that replace ours by name"
-    )
+    parser.add_argument("--templates", type=Path, metavar="DIR", help="a folder of templates that replace ours by name")
     parser.add_argument("--no-browser", action="store_true", help="print the address without opening it")
     add_simulation_options(parser)
 

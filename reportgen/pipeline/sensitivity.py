@@ -39,7 +39,7 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
         held["arms", "allocation"] = asdict(design.plan.allocation)
     futility = cache(partial(_planned_futility, design, held))
     own = [_own_value(design, axis) for axis in varied]
-    cells, drivers = [], set()
+    cells, example = [], design
     for values in product(*(axis.values for axis in varied)):
         changes = dict(zip(keys, values, strict=True))
         choices = () if grid.solve else tuple(item for item in changes.items() if not _is_truth(item[0]))
@@ -47,13 +47,11 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
         solved, cell = variant(spec, {**held, **changes}, index, values, bounds)
         chosen = all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
         cells.append(replace(cell, chosen=True) if chosen else cell)
-        if solved is not None:
-            drivers.add(solved.event_driven)
-            example = solved
-    shows = _shown(example, index) if drivers else "power"
+        example = solved or example
+    shows = "power" if grid.solve else _shown(example, index)
     paths = tuple(".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key)) for key in keys)
     ranges = tuple(axis.values for axis in varied)
-    return Grid(grid.title, index, paths, ranges, shows, bool(grid.solve), drivers == {True}, tuple(cells))
+    return Grid(grid.title, index, paths, ranges, shows, bool(grid.solve), example.event_driven, tuple(cells))
 
 
 def _is_truth(key: Key) -> bool:

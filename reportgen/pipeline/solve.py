@@ -160,7 +160,24 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
     unknowns: tuple[Unknown, ...] = ("power", "subjects") if plan.spec.design.events else ("events", "subjects")
     if enrolment.duration is None:
         unknowns += ("accrual",)
-    return _design(goal, unknowns, _size(enrolment, arms, after_accrual), arms, size_of(unrounded))
+    return _with_enough_events(_design(goal, unknowns, _size(enrolment, arms, after_accrual), arms, size_of(unrounded)))
+
+
+def _with_enough_events(design: Design) -> Design:
+    """Rounding the arms can shift their ratio, and bring the analysis forward under a changing effect.
+
+    Either can leave the rounded-up events just short of the target, so they are then checked and raised.
+    """
+    plan, size, target = design.plan, design.planned, design.plan.spec.design.power
+    if target is None or not design.event_driven or len(plan.deciding) > 1:
+        return design
+    trial = plan.lead.trial(size.follow_up, size.share)
+    if size.share == plan.allocation.share and trial.hazard_ratio:
+        return design
+    expected = size.subjects * trial.event_chance
+    while design.events and design.events < expected and design.rejection_rate(plan.lead) < target - 1e-9:
+        design = replace(design, events=design.events + 1)
+    return design
 
 
 def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:

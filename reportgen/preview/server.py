@@ -26,9 +26,7 @@ _VIEWER = Path(__file__).with_name("viewer.html").read_text(encoding="utf-8")
 _SCRIPT = re.findall("<script>(.*)</script>", _VIEWER, re.DOTALL)[0]
 _SCRIPT_HASH = base64.b64encode(hashlib.sha256(_SCRIPT.encode()).digest()).decode()
 # The documents run no script and fetch nothing; the viewer runs its own, and talks only to this server.
-_PAGE_POLICY = (
-    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; frame-ancestors 'self'"
-)
+_PAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; frame-ancestors 'self'"
 _VIEWER_POLICY = f"{_PAGE_POLICY}; script-src 'sha256-{_SCRIPT_HASH}'; connect-src 'self'; frame-src 'self'"
 
 

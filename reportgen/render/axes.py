@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from reportgen.render.drawing import measure
+from .drawing import measure
 
 # Multiples of each power of ten, from the most ticks to the fewest.
 _LOG_STEPS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))

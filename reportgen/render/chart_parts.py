@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from reportgen.render.axes import Axis
-from reportgen.render.drawing import LINE_HEIGHT, Drawing, Point, Shape, lines_of, measure
+from .axes import Axis
+from .drawing import LINE_HEIGHT, Drawing, Point, Shape, lines_of, measure
 
 WIDTH = 446.4
 BLACK, GREY, PALE, WHITE = "#000000", "#555555", "#e2e2e2", "#ffffff"
@@ -85,9 +85,7 @@ def spread(centres: Sequence[float], sizes: Sequence[float], low: float, high: f
             if overlap > 0:
                 placed[index - 1] -= overlap / 2
                 placed[index] += overlap / 2
-        placed = [
-            min(max(at, low + size / 2), high - size / 2) for at, size in zip(placed, sizes, strict=True)
-        ]
+        placed = [min(max(at, low + size / 2), high - size / 2) for at, size in zip(placed, sizes, strict=True)]
     return placed
 
 
@@ -113,9 +111,7 @@ def legend(drawing: Drawing, entries: Sequence[tuple[str, Pen]], title: str | No
         lines = lines_of(title, WIDTH - 20, bold=True)
         drawing.write(lines, WIDTH / 2, top, "middle", bold=True)
         top += LINE_HEIGHT * len(lines) + 1
-    blocks = [
-        lines_of(label, WIDTH / min(len(entries), 2) - _SAMPLE - _COLUMN_GAP - 6) for label, _ in entries
-    ]
+    blocks = [lines_of(label, WIDTH / min(len(entries), 2) - _SAMPLE - _COLUMN_GAP - 6) for label, _ in entries]
     needs = [_SAMPLE + 5 + max(map(measure, lines), default=0) + _COLUMN_GAP for lines in blocks]
     for rows in range(1, len(entries) + 1):
         columns = math.ceil(len(entries) / rows)

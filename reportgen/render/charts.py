@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from typing import Literal, TypeGuard
 
-from reportgen.render import chart_parts as parts
-from reportgen.render.axes import Axis, horizontal_axis, linear_axis
-from reportgen.render.chart_parts import BLACK, GREY, PALE, RULE_DASHES, TICK, WIDTH, Across, Pen
-from reportgen.render.drawing import LINE_HEIGHT, Drawing, Point, Shape, Text, lines_of, measure
+from . import chart_parts as parts
+from .axes import Axis, horizontal_axis, linear_axis
+from .chart_parts import BLACK, GREY, PALE, RULE_DASHES, TICK, WIDTH, Across, Pen
+from .drawing import LINE_HEIGHT, Drawing, Point, Shape, Text, lines_of, measure
 
 _PLOT_HEIGHT = 135.0
 _LINES = (

@@ -7,8 +7,8 @@ from html import escape
 from itertools import groupby
 from typing import Any, Literal
 
-from reportgen.render import fonts
-from reportgen.render.dom import printable
+from . import fonts
+from .dom import printable
 
 Point = tuple[float, float]
 Anchor = Literal["start", "middle", "end"]
@@ -125,9 +125,7 @@ def _svg_text(text: Text) -> str:
         attributes += ' font-weight="bold"'
     if fonts.in_serif(text.text, bold=text.bold):
         # A viewer with a wider font squeezes the line into the room that was measured for it.
-        attributes += (
-            f' textLength="{measure(text.text, bold=text.bold):.2f}" lengthAdjust="spacingAndGlyphs"'
-        )
+        attributes += f' textLength="{measure(text.text, bold=text.bold):.2f}" lengthAdjust="spacingAndGlyphs"'
     return f"<text {attributes}>{escape(text.text, quote=False)}</text>"
 
 
@@ -159,7 +157,5 @@ def _paint_text(renderer: Any, text: Text, to_pixels: Any) -> None:
         if run.strip():
             vertices, codes = text_to_path.get_text_path(FontProperties(fname=font), run, ismath=False)
             place = Affine2D().scale(scale, -scale).translate(offset, 0).rotate_deg(-90 * text.upward)
-            renderer.draw_path(
-                pen, Path(vertices, codes), place.translate(text.x, text.y) + to_pixels, (0, 0, 0)
-            )
+            renderer.draw_path(pen, Path(vertices, codes), place.translate(text.x, text.y) + to_pixels, (0, 0, 0))
         offset += measure(run, bold=text.bold)

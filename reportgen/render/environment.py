@@ -65,6 +65,8 @@ def environment(templates: Path | None = None) -> jinja2.Environment:
         autoescape=jinja2.select_autoescape(disabled_extensions=("css",), default=True),
         undefined=jinja2.StrictUndefined,
         bytecode_cache=_COMPILED,
+        # A template runs once or twice, so folding its constants costs more than it saves.
+        optimized=False,
         extensions=["jinja2.ext.do"],
     )
     result.filters |= {function.__name__: function for function in _FILTERS}

@@ -13,7 +13,7 @@ from ziafont.glyph import CompoundGlyph, SimpleGlyph
 from ziamath.drawable import Drawable, Glyph
 from ziamath.nodes import Mrow
 
-from reportgen.render.latex import to_mathml, unusable
+from .latex import to_mathml, unusable
 
 _EM = 12.0
 _MARGIN = 0.3
@@ -67,9 +67,7 @@ def _share_outlines(node: Drawable, outlines: dict[str, str]) -> None:
     for index, child in enumerate(node.nodes):
         if not isinstance(child, Glyph):
             _share_outlines(child, outlines)
-        elif (
-            type(child.glyph) in (SimpleGlyph, CompoundGlyph) and child.glyph.operators and not child.phantom
-        ):
+        elif type(child.glyph) in (SimpleGlyph, CompoundGlyph) and child.glyph.operators and not child.phantom:
             name = f"g{child.glyph.index}"
             outlines[name] = _outline(child.glyph)
             node.nodes[index] = _SharedGlyph(child, name)

@@ -3,10 +3,10 @@
 import re
 from base64 import b64encode
 
-from reportgen.errors import Fault, InputError
-from reportgen.render import dom, latex, numbering, table_layout, whitespace
-from reportgen.render.dom import Element, PageSetup, make
-from reportgen.render.equations import Formula, typeset, typeset_lines
+from ..errors import Fault, InputError
+from . import dom, latex, numbering, table_layout, whitespace
+from .dom import Element, PageSetup, make
+from .equations import Formula, typeset, typeset_lines
 
 
 def finish(html: str) -> str:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from fontTools.ttLib import TTFont
 
-from reportgen.errors import MachineError
+from ..errors import MachineError
 
 SERIF_STACK = "'Reportgen Serif', 'Times New Roman', 'Liberation Serif', Times, 'Reportgen Symbols', serif"
 

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
-from reportgen.errors import InputError, refusal
+from ..errors import InputError, refusal
 
 _ARGUMENTS = {
     **dict.fromkeys(("mfrac", "mroot", "msub", "msup", "munder", "mover"), 2),
@@ -93,8 +93,7 @@ def _linear(element: Element) -> str:
         return f" {text} " if spaced else text
     parts = [_linear(child) for child in element]
     held = [
-        part.strip() if len(part) == 1 or part.strip().replace(".", "").isalnum() else f"({part})"
-        for part in parts
+        part.strip() if len(part) == 1 or part.strip().replace(".", "").isalnum() else f"({part})" for part in parts
     ]
     match element.tag:
         case "mspace":

@@ -3,8 +3,8 @@
 from collections import Counter
 from urllib.parse import unquote
 
-from reportgen.errors import Fault, InputError
-from reportgen.render.dom import HEADINGS, Element, has_class, make, plain_text, with_class
+from ..errors import Fault, InputError
+from .dom import HEADINGS, Element, has_class, make, plain_text, with_class
 
 _NO_BREAK = "\u00a0"
 
@@ -31,9 +31,7 @@ def number(root: Element) -> None:
             link.text = names.get(target)
             if link.text is None:
                 problem = f"The document refers to '#{target}' by number, but it has none."
-                faults.append(
-                    Fault(problem, "Give it a caption, or write the text of the link in the template.")
-                )
+                faults.append(Fault(problem, "Give it a caption, or write the text of the link in the template."))
     if faults:
         raise InputError(dict.fromkeys(faults))
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from xml.etree.ElementTree import Element
 
-from reportgen.render.latex import ACCENTS, RELATIONS, to_mathml
+from .latex import ACCENTS, RELATIONS, to_mathml
 
 _SCRIPTS = {
     "msub": ("sSub", "sub"),
@@ -146,9 +146,7 @@ def _convert(element: Element) -> str:
     text = element.text or ""
     match element.tag:
         case "mi" | "mn" | "mo" | "mtext":
-            upright = (
-                element.tag == "mtext" or element.get("mathvariant") == "normal" or _is_function(element)
-            )
+            upright = element.tag == "mtext" or element.get("mathvariant") == "normal" or _is_function(element)
             upright = upright or (len(text) == 1 and "Α" <= text <= "Ω")
             grouped = element.tag == "mn" and "," in text
             return _run(text.replace("\u00a0", " "), as_text=upright or grouped or text in _LITERALS)

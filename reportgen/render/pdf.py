@@ -12,8 +12,8 @@ from typing import Any
 
 import pikepdf
 
-from reportgen.errors import MachineError, refusal
-from reportgen.render import dom, fonts, pdf_formulas, seal
+from ..errors import MachineError, refusal
+from . import dom, fonts, pdf_formulas, seal
 
 _NO_PANGO = """\
 A PDF needs the Pango library, which could not be loaded. Install it, then build again:
@@ -68,9 +68,7 @@ def _base_style() -> tuple[Any, Any]:
     weasyprint = _weasyprint()
     font_config = weasyprint.text.fonts.FontConfiguration()
     fetcher = weasyprint.URLFetcher(allowed_protocols=["file"])
-    sheet = weasyprint.CSS(
-        string=fonts.font_faces() + _BOOKMARKS, font_config=font_config, url_fetcher=fetcher
-    )
+    sheet = weasyprint.CSS(string=fonts.font_faces() + _BOOKMARKS, font_config=font_config, url_fetcher=fetcher)
     return font_config, sheet
 
 
@@ -81,9 +79,7 @@ def _for_print(html: str) -> dom.Element:
     root.set("lang", root.get("lang") or "en")
     for image in root.iter("img"):
         if not image.get("src", "").startswith("data:"):
-            problem = (
-                f"The image '{image.get('src', '')}' is not inside the document, so it cannot be printed."
-            )
+            problem = f"The image '{image.get('src', '')}' is not inside the document, so it cannot be printed."
             raise refusal((), problem, "Give it as a data: URL in the template.")
     for link in root.iter("a", "link"):
         link.attrib.pop("rel", None)
@@ -92,9 +88,7 @@ def _for_print(html: str) -> dom.Element:
     properties = {"generator": page.stamp}
     if page.dated:
         properties |= dict.fromkeys(("dcterms.created", "dcterms.modified"), f"{page.dated}T00:00:00Z")
-    root.head.extend(
-        dom.make("meta", name=name, content=value) for name, value in properties.items() if value
-    )
+    root.head.extend(dom.make("meta", name=name, content=value) for name, value in properties.items() if value)
     return root
 
 

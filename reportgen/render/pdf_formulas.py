@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 from xml.etree import ElementTree
 
-from reportgen.render.dom import Element
+from .dom import Element
 
 _PREFIX = "data:image/svg+xml;base64,"
 _SVG = "{http://www.w3.org/2000/svg}"

@@ -15,9 +15,7 @@ def _trial_rows(results: Results) -> Iterator[Row]:
         return "unlimited" if value is None else f.plural(f.trimmed(value, 3), results.time_unit)
 
     if subjects := results.subjects:
-        arms = (
-            f" ({subjects.control:,} control, {subjects.treatment:,} treatment)" if subjects.control else ""
-        )
+        arms = f" ({subjects.control:,} control, {subjects.treatment:,} treatment)" if subjects.control else ""
         yield "Subjects", f"{subjects.total:,}{arms}"
     if timeline := results.timeline:
         if timeline.accrual:
@@ -26,8 +24,7 @@ def _trial_rows(results: Results) -> Iterator[Row]:
         if timeline.final_analysis and timeline.accrual:
             yield (
                 "Final analysis",
-                ("expected at " if results.analysis_at == "events" else "at ")
-                + time(timeline.final_analysis),
+                ("expected at " if results.analysis_at == "events" else "at ") + time(timeline.final_analysis),
             )
     if results.co_primary:
         yield "Power for all", f.power(results.power)
@@ -84,7 +81,5 @@ def summary_html(results: Results) -> str:
     parts = []
     for title, rows in _blocks(results):
         parts.append(f'<tr><th colspan="2" {cell}>{escape(title)}</th></tr>')
-        parts += [
-            f"<tr><td {cell}>{escape(name)}</td><td {cell}>{escape(value)}</td></tr>" for name, value in rows
-        ]
+        parts += [f"<tr><td {cell}>{escape(name)}</td><td {cell}>{escape(value)}</td></tr>" for name, value in rows]
     return f"<table>{''.join(parts)}</table>"

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from reportgen.render.dom import Element, has_class, plain_text
-from reportgen.render.fonts import text_width
+from .dom import Element, has_class, plain_text
+from .fonts import text_width
 
 # In ems, as in the style sheet.
 CELL_PADDING = 0.45
@@ -41,9 +41,7 @@ class Grid:
     """``slots[row][column]`` is the cell that covers a place, or None where a row is short."""
 
     def __init__(self, table: Element) -> None:
-        self.rows: list[Element] = (
-            table.xpath("thead/tr") + table.xpath("tr|tbody/tr") + table.xpath("tfoot/tr")
-        )
+        self.rows: list[Element] = table.xpath("thead/tr") + table.xpath("tr|tbody/tr") + table.xpath("tfoot/tr")
         self.heading_rows = len(table.xpath("thead/tr"))
         self.cells: list[Cell] = []
         covered: dict[tuple[int, int], Cell] = {}
@@ -56,7 +54,16 @@ class Grid:
                     column += 1
                 rows = min(_span(element, "rowspan"), len(self.rows) - index)
                 columns = _span(element, "colspan")
-                cell = Cell(element, index, column, rows, columns, plain_text(element), heading, bold or has_class(element, "chosen"))
+                cell = Cell(
+                    element,
+                    index,
+                    column,
+                    rows,
+                    columns,
+                    plain_text(element),
+                    heading,
+                    bold or has_class(element, "chosen"),
+                )
                 self.cells.append(cell)
                 covered |= {(index + y, column + x): cell for y in range(rows) for x in range(columns)}
         self.columns = 1 + max((column for _, column in covered), default=-1)

@@ -2,8 +2,8 @@
 
 from copy import deepcopy
 
-from reportgen.render.dom import HEADINGS, Element, PageSetup, has_class, make, wrap
-from reportgen.render.table_grid import Cell, Grid
+from .dom import HEADINGS, Element, PageSetup, has_class, make, wrap
+from .table_grid import Cell, Grid
 
 # In points, as in the style sheet.
 FULL_SIZE = 10.0

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from reportgen.render.dom import BLOCKS, Element, has_class
+from .dom import BLOCKS, Element, has_class
 
 _SPACE = re.compile(r"[ \t\r\n]+")
 _BREAK_AT_PUNCTUATION = re.compile(r" ?\n(?=[,;:)\]]|\.(?!\w))|(?<=[(\[])\n")

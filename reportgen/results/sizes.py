@@ -37,6 +37,8 @@ class Events:
     expected: float | None
     expected_control: float | None
     expected_treatment: float | None
+    raised: bool = False
+    """Whether ``required`` is more than ``unrounded`` rounded up, to meet the target with the rounded arms."""
 
 
 @dataclass(frozen=True)

@@ -46,9 +46,7 @@ class Chunk:
 
 
 def divide(scenario: Scenario, replicates: int, seed: int) -> Iterator[Chunk]:
-    batches = min(
-        max(_BATCHES_PER_CHUNK * SUBJECTS_PER_BATCH // sum(scenario.subjects), 1), _BATCHES_PER_CHUNK
-    )
+    batches = min(max(_BATCHES_PER_CHUNK * SUBJECTS_PER_BATCH // sum(scenario.subjects), 1), _BATCHES_PER_CHUNK)
     size = batches * _trials_per_batch(scenario)
     for index, start in enumerate(range(0, replicates, size)):
         yield Chunk(scenario, seed, index, min(size, replicates - start))

@@ -53,8 +53,8 @@ def _task(expected: str) -> Callable[[bytes], Outcome | str]:
     def simulate_chunk(chunk: bytes) -> Any:
         """The outcome, or else what the worker has in place of the expected version."""
         try:
-            from reportgen.simulation.build import build
-            from reportgen.simulation.workers import run_chunk
+            from .build import build
+            from .workers import run_chunk
         except ImportError:
             return "no usable reportgen"
         return run_chunk(pickle.loads(chunk)) if build() == expected else build()
@@ -65,9 +65,7 @@ def _task(expected: str) -> Callable[[bytes], Outcome | str]:
 def _threads(client: Any, address: str) -> int:
     threads = int(sum(client.nthreads().values()))
     if not threads:
-        raise MachineError(
-            f"The Dask scheduler at {address} has no workers. Start some with: dask worker {address}"
-        )
+        raise MachineError(f"The Dask scheduler at {address} has no workers. Start some with: dask worker {address}")
     return threads
 
 

@@ -27,9 +27,7 @@ class Execution:
     """The folder that keeps outcomes. None turns caching off."""
 
 
-def simulate(
-    scenarios: Sequence[Scenario], replicates: int, seed: int, execution: Execution
-) -> list[Outcome]:
+def simulate(scenarios: Sequence[Scenario], replicates: int, seed: int, execution: Execution) -> list[Outcome]:
     """The outcome of each scenario, which depends only on that scenario, the replicates and the seed.
 
     Scenarios of the same size use the same random numbers, so differences between them are more precise
@@ -42,9 +40,7 @@ def simulate(
     outcomes = [entry.read() if entry else None for entry in entries]
     missing = [index for index, outcome in enumerate(outcomes) if outcome is None]
     if missing:
-        with closing(
-            _completed([scenarios[index] for index in missing], replicates, seed, execution)
-        ) as runs:
+        with closing(_completed([scenarios[index] for index in missing], replicates, seed, execution)) as runs:
             for index, outcome in zip(missing, runs, strict=True):
                 outcomes[index] = outcome
                 if entry := entries[index]:

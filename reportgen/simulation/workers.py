@@ -40,9 +40,7 @@ def run_chunk(chunk: Chunk) -> Outcome:
     return chunk.run()
 
 
-def on_threads(
-    chunks: Iterable[Chunk], jobs: int | None, batch_subjects: int
-) -> Generator[Outcome, None, None]:
+def on_threads(chunks: Iterable[Chunk], jobs: int | None, batch_subjects: int) -> Generator[Outcome, None, None]:
     """By default, a thread for each core, or as many as have room for a batch of this many subjects."""
     room = max(int(_MEMORY_FOR_THREADS / (_BYTES_PER_SUBJECT * batch_subjects)), 1)
     threads = jobs or min(usable_cores(), room)

@@ -26,9 +26,7 @@ def is_missing(cell: str) -> bool:
 def missing(cell: str) -> Misfit:
     """The refusal of a missing value."""
     if tidy(cell):
-        return Misfit(
-            f"{shown(tidy(cell))} marks a missing value.", "Write the value in full, or remove the row."
-        )
+        return Misfit(f"{shown(tidy(cell))} marks a missing value.", "Write the value in full, or remove the row.")
     return Misfit("The value is missing.", "Fill it in, or remove the row.")
 
 
@@ -40,9 +38,7 @@ class Columns:
         self.faults: list[Fault] = []
         self._delimiter = rows.delimiter
         self._unlisted = 0
-        found = {
-            name: table for name, sheet in rows.sheets.items() if (table := _from_header(sheet, expected))
-        }
+        found = {name: table for name, sheet in rows.sheets.items() if (table := _from_header(sheet, expected))}
         if len(found) > 1:
             problem = f"The sheets {listed(map(shown, found))} each hold such a table."
             raise self._error(problem, "Keep one of them in the workbook.", None)
@@ -137,9 +133,7 @@ class Columns:
         for row, cells in self.rows:
             if self._delimiter and len(cells) > width and "".join(cells[width:]).strip():
                 problem = f"The row has more cells than the header's {width}."
-                remedy = (
-                    f"Name every column, and put quotes around a cell that holds {shown(self._delimiter)}."
-                )
+                remedy = f"Name every column, and put quotes around a cell that holds {shown(self._delimiter)}."
                 self.refuse(row, None, problem, remedy)
             else:
                 rows.append((row, cells if len(cells) >= width else cells + [""] * (width - len(cells))))

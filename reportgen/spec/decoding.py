@@ -19,9 +19,7 @@ _SAVE_AGAIN = "Save it as plain text in UTF-8."
 # rare signs beside them, signs inside words, or bytes that stand for nothing.
 _SPECIAL = r"[^\x00-\x7f\xa0–—…•]"
 _RARE = "[ƒ†‡ˆ‰˜¤¦¨¬¯¸¶]"
-_FOREIGN = re.compile(
-    rf"{_SPECIAL}{{4}}|{_RARE}{_SPECIAL}|{_SPECIAL}{_RARE}|[a-z][¹³¼¾¿£¥ƒ†‡ˆ‰][a-z]|ƒ\w|\ufffd"
-)
+_FOREIGN = re.compile(rf"{_SPECIAL}{{4}}|{_RARE}{_SPECIAL}|{_SPECIAL}{_RARE}|[a-z][¹³¼¾¿£¥ƒ†‡ˆ‰][a-z]|ƒ\w|\ufffd")
 _UTF8_SEQUENCE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 
 
@@ -80,7 +78,5 @@ def _windows(content: bytes) -> str:
     text = content.decode("cp1252", errors="replace")
     if foreign := _FOREIGN.search(text):
         line = text.count("\n", 0, foreign.start()) + 1
-        raise Misfit(
-            f"Line {line} is neither UTF-8 nor Windows-1252, so its encoding is unknown.", _SAVE_AGAIN
-        )
+        raise Misfit(f"Line {line} is neither UTF-8 nor Windows-1252, so its encoding is unknown.", _SAVE_AGAIN)
     return text

@@ -35,9 +35,7 @@ class IntercurrentEventSpec(Model):
 
     event: Label
     """The event."""
-    strategy: Literal[
-        "treatment-policy", "hypothetical", "composite", "while-on-treatment", "principal-stratum"
-    ]
+    strategy: Literal["treatment-policy", "hypothetical", "composite", "while-on-treatment", "principal-stratum"]
     """The strategy, as ICH E9(R1) names them."""
     handling: Prose | None = None
     """How the data are handled, in place of the strategy's default wording."""

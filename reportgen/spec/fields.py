@@ -48,14 +48,10 @@ Breaks = Annotated[tuple[Time, ...], MAY_BE_EMPTY]
 Limit = Annotated[float, Quantity("a number", -LARGEST, LARGEST, percent=True, time=True)]
 
 Probability = Annotated[float, Quantity("a number above 0 and below 1", SMALLEST, _ALMOST_ONE, percent=True)]
-Share = Annotated[
-    float, Quantity("a number from 0 to below 1", SMALLEST, _ALMOST_ONE, zero=True, percent=True)
-]
+Share = Annotated[float, Quantity("a number from 0 to below 1", SMALLEST, _ALMOST_ONE, zero=True, percent=True)]
 Fraction = Annotated[float, Quantity("a number from 0 to 1", 0, 1, percent=True)]
 InnerShare = Annotated[float, Quantity("a number from 0.01 to 0.99", 0.01, 0.99, percent=True)]
-OneSidedAlpha = Annotated[
-    float, Quantity("a number above 0 and below 0.5", SMALLEST, 0.5 - SMALLEST, percent=True)
-]
+OneSidedAlpha = Annotated[float, Quantity("a number above 0 and below 0.5", SMALLEST, 0.5 - SMALLEST, percent=True)]
 PValue = Annotated[float, Quantity("a number above 0, up to 1", 1e-300, 1, percent=True)]
 Gap = Annotated[float, Quantity("a number above 0 and below 1", -_ALMOST_ONE, _ALMOST_ONE, percent=True)]
 

@@ -86,11 +86,7 @@ class Quantity(Kind):
         return {"anyOf": [plain, {"type": "string", "pattern": spelt}]}
 
     def _holds(self, figure: float) -> bool:
-        return (
-            self.low <= figure <= self.high
-            or (self.zero and figure == 0)
-            or (self.unlimited and figure == math.inf)
-        )
+        return self.low <= figure <= self.high or (self.zero and figure == 0) or (self.unlimited and figure == math.inf)
 
     def _from_text(self, text: str, unit: str | None) -> float | None:
         plain = spelling.fold(text)
@@ -123,9 +119,7 @@ class Text(Kind):
     def read(self, value: object, unit: str | None = None) -> str:
         if isinstance(value, Written):
             value = value.text
-        elif isinstance(value, float | datetime.date | os.PathLike) or (
-            type(value) is int and abs(value) < 10**20
-        ):
+        elif isinstance(value, float | datetime.date | os.PathLike) or (type(value) is int and abs(value) < 10**20):
             value = str(value)
         if not isinstance(value, str):
             raise self.misfit(value)

@@ -34,16 +34,12 @@ def load(path: str | os.PathLike[str]) -> Source:
     tables = Attachments(spec, path.parent)
     if faults := faults + tables.faults or tables.merge():
         faults = located(faults, path, text)
-        own = sorted(
-            (fault for fault in faults if fault.file == str(path)), key=lambda fault: fault.line or 0
-        )
+        own = sorted((fault for fault in faults if fault.file == str(path)), key=lambda fault: fault.line or 0)
         raise InputError(own + [fault for fault in faults if fault.file != str(path)])
     return Source(tables.spec, path.name, path, text, _sha256(content), tables.files, tables.subjects)
 
 
-def from_dict(
-    data: Mapping[str, Any], *, folder: str | os.PathLike[str] = ".", name: str = "spec.toml"
-) -> Source:
+def from_dict(data: Mapping[str, Any], *, folder: str | os.PathLike[str] = ".", name: str = "spec.toml") -> Source:
     """Make a source of data, with the checks of ``load``. The tables that it names are under ``folder``."""
     path = Path(folder, name)
     spec, faults = read_spec(data)

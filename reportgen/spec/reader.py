@@ -37,9 +37,7 @@ class Reader:
             if isinstance(shape, Many):
                 return self._many(shape, value, key)
             if isinstance(shape, Either):
-                return self.read(
-                    shape.compound if isinstance(value, dict | list) else shape.single, value, key
-                )
+                return self.read(shape.compound if isinstance(value, dict | list) else shape.single, value, key)
             return self._variations(value, key)
         except Misfit as misfit:
             return self.refuse(key, misfit.problem, misfit.remedy)

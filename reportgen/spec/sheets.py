@@ -93,9 +93,7 @@ def _records(text: str, delimiter: str) -> Iterator[Row]:
             yield line, cells
             line = reader.line_num + 1
     except csv.Error:
-        raise Misfit(
-            f"A quote on line {line} is not closed at the end of its cell.", "Close or remove it."
-        ) from None
+        raise Misfit(f"A quote on line {line} is not closed at the end of its cell.", "Close or remove it.") from None
 
 
 def _workbook(content: bytes) -> dict[str, list[Row]]:

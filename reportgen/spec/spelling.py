@@ -172,9 +172,7 @@ def date(text: str) -> datetime.date:
             f"Write {readings[0]} or {readings[1]} (year, month, day).",
         )
     if not readings:
-        raise Misfit(
-            f"{shown(text)} is not a whole date.", "Write the year, month and day, as in 2025-03-31."
-        )
+        raise Misfit(f"{shown(text)} is not a whole date.", "Write the year, month and day, as in 2025-03-31.")
     return readings[0]
 
 

@@ -49,42 +49,30 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
     event = _events(table)
     treated = _arms(table, spec.arms, observed.arm_column)
     covariates = [column for name in endpoint.covariates for column in _covariate(table, name)]
-    factors = [
-        _levels(table, place) for name in endpoint.stratify_by if (place := table.require(name)) is not None
-    ]
+    factors = [_levels(table, place) for name in endpoint.stratify_by if (place := table.require(name)) is not None]
     table.finish()
     return Subjects(
         time=np.array(time, dtype=float),
         event=np.array(event, dtype=bool),
         treated=np.array(treated, dtype=bool),
-        covariates=np.array([values for _, values in covariates], dtype=float)
-        .reshape(-1, len(time))
-        .T.copy(),
+        covariates=np.array([values for _, values in covariates], dtype=float).reshape(-1, len(time)).T.copy(),
         covariate_names=tuple(name for name, _ in covariates),
         strata=_codes(list(zip(*factors, strict=True))) if factors else None,
     )
 
 
 def _select_parameter(table: Columns, parameter: str) -> None:
-    place = (
-        table.require("PARAMCD", remedy="Add it, or remove `parameter`.")
-        if parameter
-        else table.find("PARAMCD")
-    )
+    place = table.require("PARAMCD", remedy="Add it, or remove `parameter`.") if parameter else table.find("PARAMCD")
     if place is None:
         return
     codes = table.read(place, _level, "")
     found = sorted(set(codes) - {""})
     choices = listed([shown(code.upper().replace(" ", "_")) for code in found[:20]] or ["none"], "or")
     if parameter and _category(parameter) not in found:
-        table.refuse(
-            table.header_row, place, f"No row has {shown(parameter)}.", f"Set `parameter` to {choices}."
-        )
+        table.refuse(table.header_row, place, f"No row has {shown(parameter)}.", f"Set `parameter` to {choices}.")
         table.finish()
     elif parameter:
-        table.rows = [
-            row for row, code in zip(table.rows, codes, strict=True) if code == _category(parameter)
-        ]
+        table.rows = [row for row, code in zip(table.rows, codes, strict=True) if code == _category(parameter)]
     elif len(found) > 1:
         remedy = f"Add `parameter` beside `file` in the spec: {choices}."
         table.refuse(table.header_row, place, "The table holds several parameters.", remedy)
@@ -142,17 +130,13 @@ def _events(table: Columns) -> list[bool]:
         with contextlib.suppress(Misfit):
             if (code := table.number(cell)) in (0, 1):
                 return code == 1
-        raise Misfit(
-            f"{shown(cell)} does not say whether there was an event.", "Give 1 for an event, 0 if censored."
-        )
+        raise Misfit(f"{shown(cell)} does not say whether there was an event.", "Give 1 for an event, 0 if censored.")
 
     def uncensored(cell: str) -> bool:
         with contextlib.suppress(Misfit):
             if (code := table.number(cell)) >= 0 and code.is_integer():
                 return code == 0
-        raise Misfit(
-            f"{shown(cell)} is not a censoring code.", "Give 0 for an event, and 1 or more if censored."
-        )
+        raise Misfit(f"{shown(cell)} is not a censoring code.", "Give 0 for an event, and 1 or more if censored.")
 
     names = ("CNSR", "event") if _is_adam(table) else ("event", "CNSR")
     place = table.require(*names, remedy="Add it, with 1 for an event and 0 if censored.")
@@ -238,9 +222,7 @@ def _covariate(table: Columns, name: str) -> list[tuple[str, list[float]]]:
             table.refuse(table.header_row, place, problem, "Group them, or use `stratify_by`.")
             return []
         spelt = dict(zip(reversed(held), reversed(table.cells(place)), strict=True))
-        columns = [
-            (f"{name}: {tidy(spelt[level])}", [float(own == level) for own in held]) for level in levels[1:]
-        ]
+        columns = [(f"{name}: {tidy(spelt[level])}", [float(own == level) for own in held]) for level in levels[1:]]
     if count == 1 and not table.faults:
         problem = "The covariate is the same for every subject."
         table.refuse(table.header_row, place, problem, "Remove it from `covariates`.")

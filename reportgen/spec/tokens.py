@@ -44,9 +44,7 @@ class Lines:
     def find(self, key: Key) -> int | None:
         """The line of the key, or else of the nearest key around it that is present."""
         key = _comparable(key)
-        return next(
-            (self._lines[key[:end]] for end in range(len(key), 0, -1) if key[:end] in self._lines), None
-        )
+        return next((self._lines[key[:end]] for end in range(len(key), 0, -1) if key[:end] in self._lines), None)
 
     @staticmethod
     def _numbered(text: str) -> Iterator[tuple[str, int]]:
@@ -91,9 +89,7 @@ class Lines:
                 if token not in ("\n", ",", "]", "}"):
                     if first == "[":
                         self._note((*key, index), line)
-                    token = (
-                        self._value((*key, index), token) if first == "[" else self._pair(key, token, line)
-                    )
+                    token = self._value((*key, index), token) if first == "[" else self._pair(key, token, line)
                     index += 1
                 if token in ("]", "}"):
                     break
@@ -112,6 +108,4 @@ def _parts(written: str) -> list[str]:
 
 def _comparable(key: Key) -> Key:
     """One table may stand for a list of one, and a grid's dotted path may or may not be in quotes."""
-    return tuple(
-        piece for part in key if part != 0 for piece in (part.split(".") if isinstance(part, str) else [part])
-    )
+    return tuple(piece for part in key if part != 0 for piece in (part.split(".") if isinstance(part, str) else [part]))

@@ -44,9 +44,7 @@ def read_trials(rows: Rows) -> tuple[HistoricalTrialSpec, ...]:
         reader = Reader(None)
         trials.append(reader.read(_TRIAL, values, ()))
         for fault in reader.faults:
-            table.refuse(
-                row, places.get(str(fault.key[0])) if fault.key else None, fault.problem, fault.remedy
-            )
+            table.refuse(row, places.get(str(fault.key[0])) if fault.key else None, fault.problem, fault.remedy)
         name = fold(cells[places["name"]])
         if _SUMMARY.fullmatch(name):
             problem = "This looks like a summary of the other rows, which would count them twice."

@@ -234,9 +234,7 @@ def test_a_browser_follows_saves_from_a_broken_start_to_ctrl_c(browser, spec):
             spec.write_text(SPEC)
             wait_for(report, "First title")
             assert value(error) == ""
-            assert value(
-                f"[...{shown}.contentDocument.images].map(image => image.naturalWidth).every(Boolean)"
-            )
+            assert value(f"[...{shown}.contentDocument.images].map(image => image.naturalWidth).every(Boolean)")
             value(f"{shown}.contentWindow.scrollTo(0, 900)")
             choose("Appendix")
             value(f"{shown}.contentWindow.scrollTo(0, 400)")

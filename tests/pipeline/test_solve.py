@@ -292,3 +292,17 @@ def test_a_side_calculation_with_no_answer_does_not_refuse_the_design():
     vague = {"log_hazard_ratio": 0, "standard_deviation": 0.7}
     milestone = {"test": "milestone", "horizon": 24, "margin": {"survival_difference": 0.1}, "prior": vague}
     assert 0.5 < results(milestone).endpoints[0].assurance.assurance < 0.7
+
+
+@pytest.mark.parametrize("margin", [1.24, 1.27, 1.3, 1.33, 1.36, 1.4])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"formula": "jung", "arms.allocation": {"control": 1, "treatment": 2}, "design.rounding": "total"},
+        {"effect": {"hazard_ratios": [1.3, 0.8], "breaks": [6]}, "arms.allocation": {"control": 9, "treatment": 10}},
+    ],
+)
+def test_the_required_events_meet_the_target_in_the_rounded_design(changes, margin):
+    solved = design(changes, {"margin.hazard_ratio": margin})
+    assert solved.rejection_rate(solved.plan.lead) >= 0.9
+    assert math.ceil(solved.unrounded_events) <= solved.events <= sum(solved.arms)

@@ -19,9 +19,7 @@ FORMULAS = (
 )
 
 
-def page(
-    main: str, *, paper: str = "a4", status: str = "draft", running: str = "ONC-301, version 1.0"
-) -> str:
+def page(main: str, *, paper: str = "a4", status: str = "draft", running: str = "ONC-301, version 1.0") -> str:
     return f"""<!doctype html><html lang="en-GB"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>Statistical considerations</title>
 <style>{(TEMPLATES / "style.css").read_text(encoding="utf-8")}</style></head>
@@ -38,8 +36,7 @@ def page(
 def charts() -> dict[str, Chart]:
     events = range(200, 1601, 20)
     curves = [
-        Series(f"{ratio:.2f}", events, [_power(count, ratio) for count in events])
-        for ratio in (0.95, 1.0, 1.05, 1.1)
+        Series(f"{ratio:.2f}", events, [_power(count, ratio) for count in events]) for ratio in (0.95, 1.0, 1.05, 1.1)
     ]
     trials = [
         Interval("Trial A (1998)", 0.70, 0.55, 0.89, "0.70 (0.55 to 0.89)", 40),

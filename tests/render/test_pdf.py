@@ -115,9 +115,7 @@ def test_files_are_not_read(tmp_path):
     (picture := tmp_path / "chart.png").write_bytes(sample.charts()["forest"].png())
     with pytest.raises(InputError, match="not inside the document"):
         to_pdf(finish(sample.page(f'<img src="{picture.as_uri()}">')))
-    assert b"/Image" not in to_pdf(
-        finish(sample.page(f'<p style="background: url({picture.as_uri()})">a</p>'))
-    )
+    assert b"/Image" not in to_pdf(finish(sample.page(f'<p style="background: url({picture.as_uri()})">a</p>')))
 
 
 def test_a_character_in_no_font_fails_clearly():
@@ -159,6 +157,4 @@ def test_the_bytes_do_not_depend_on_the_surroundings(printed, tmp_path):
     )
     charts = sample.charts()
     expected = printed, to_docx(finish(sample.document(charts)), charts)
-    assert result.stdout.split() == [hashlib.sha256(content).hexdigest() for content in expected], (
-        result.stderr
-    )
+    assert result.stdout.split() == [hashlib.sha256(content).hexdigest() for content in expected], result.stderr

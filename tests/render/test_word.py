@@ -48,8 +48,7 @@ def test_numbers_and_references_are_fields(document):
     assert ["SEQ", "Table", "\\c"] in fields
     references = [code[1] for code in fields if code[0] == "REF"]
     marks = {
-        mark.xpath("string(@*[local-name()='name'])"): mark
-        for mark in document.element.xpath("//w:bookmarkStart")
+        mark.xpath("string(@*[local-name()='name'])"): mark for mark in document.element.xpath("//w:bookmarkStart")
     }
     assert len(references) == 4
     assert marks[references[-1]].getnext().text == "10.11"

@@ -33,9 +33,7 @@ def address():
 
 
 def test_a_cluster_gives_the_same_numbers(address):
-    assert simulate(SCENARIOS, 400, 5, Execution(scheduler=address)) == simulate(
-        SCENARIOS, 400, 5, Execution(1)
-    )
+    assert simulate(SCENARIOS, 400, 5, Execution(scheduler=address)) == simulate(SCENARIOS, 400, 5, Execution(1))
 
 
 def test_workers_with_another_version_are_refused(address, monkeypatch):

@@ -19,9 +19,7 @@ from tests.simulation.designs import CONTROL, chance, method, near, run, trial
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 LOG_RANK = method()
-STRATA = Population(
-    (Stratum(0.25, Weibull(2, 4), Weibull(2, 4)), Stratum(0.75, Exponential(0.02), Exponential(0.02)))
-)
+STRATA = Population((Stratum(0.25, Weibull(2, 4), Weibull(2, 4)), Stratum(0.75, Exponential(0.02), Exponential(0.02))))
 
 
 def test_an_event_driven_trial_agrees_with_rpact():

@@ -136,9 +136,7 @@ def test_syntax_errors(loaded, text, clean, typed, line, words):
 
 def test_all_faults_at_once_with_their_lines(loaded, text, tmp_path):
     broken = (
-        text.replace("0.9", "90")
-        .replace("follow_up", "folow_up")
-        .replace("median = 12", "median = 12, hazard = 0.1")
+        text.replace("0.9", "90").replace("follow_up", "folow_up").replace("median = 12", "median = 12, hazard = 0.1")
         + 'observed = { file = "absent.csv" }\n\n[[endpoints]]\nname = "Other"\nrole = "secondary"\n'
         + 'objective = "equivalence"\n[endpoints.margin]\nhazard_ratio = 1\n'
     )

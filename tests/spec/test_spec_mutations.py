@@ -123,9 +123,7 @@ def test_mutated_files(data, folder, name):
         encoding = rng.choice(["utf-8", "utf-8", "utf-16", "cp1252"])
         (folder / name).write_bytes(garbled(clean, rng).encode(encoding, "replace"))
         source = load(folder / "spec.toml")
-        assert all(
-            math.isfinite(each.time.sum() + each.covariates.sum()) for each in source.subjects.values()
-        )
+        assert all(math.isfinite(each.time.sum() + each.covariates.sum()) for each in source.subjects.values())
         return source.spec
 
     assert {outcome(make) for _ in range(200)} == {True, False}

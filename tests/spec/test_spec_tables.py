@@ -91,9 +91,7 @@ def test_trials_from_a_file_need_pooling(with_table):
         "time;event;arm\n1,5;yes; standard \n1.203;No;NEW\n3,125;TRUE;New\n",
         '"","Time","Event","Arm"\n"1",1.5,T,"Standard"\n"2","1,203",F,"New"\n"3",3.125,1.0,"New"\n',
         "AVAL|CNSR|TRT01P\n1.5|0|Standard\n1203|3|New\n3.125|0|New",
-        workbook(
-            [["time", "event", "arm"], [1.5, True, "Standard"], [1203, False, "New"], [3.125, 1, "New"]]
-        ),
+        workbook([["time", "event", "arm"], [1.5, True, "Standard"], [1203, False, "New"], [3.125, 1, "New"]]),
     ],
     ids=short,
 )

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from reportgen.render import dom, seal
-from reportgen.render.charts import Chart
-from reportgen.render.word.body import BodyWriter
-from reportgen.render.word.package import assemble
-from reportgen.render.word.reference import read_reference
-from reportgen.render.word.styles import Styles
+from .. import dom, seal
+from ..charts import Chart
+from .body import BodyWriter
+from .package import assemble
+from .reference import read_reference
+from .styles import Styles
 
 
 def to_docx(finished_html: str, charts: Mapping[str, Chart], reference: Path | None = None) -> bytes:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from reportgen.render.charts import Chart
-from reportgen.render.dom import (
+from ..charts import Chart
+from ..dom import (
     BLOCKS,
     HEADINGS,
     NUMBER_ROOM,
@@ -15,14 +15,14 @@ from reportgen.render.dom import (
     page_setup,
     plain_text,
 )
-from reportgen.render.numbering import link_target
-from reportgen.render.omml import to_omml
-from reportgen.render.word import markup
-from reportgen.render.word.markup import KEEP_WITH_NEXT, field, paragraph, run, setting, twips
-from reportgen.render.word.package import section
-from reportgen.render.word.styles import LIST_INDENT, Styles
-from reportgen.render.word.tables import TableWriter
-from reportgen.render.word.text import Formats, TextWriter, with_tails
+from ..numbering import link_target
+from ..omml import to_omml
+from . import markup
+from .markup import KEEP_WITH_NEXT, field, paragraph, run, setting, twips
+from .package import section
+from .styles import LIST_INDENT, Styles
+from .tables import TableWriter
+from .text import Formats, TextWriter, with_tails
 
 _PARAGRAPH_STYLES = {
     "title": "Title",
@@ -116,16 +116,8 @@ class BodyWriter:
 
     def _list(self, element: Element, context: _Context) -> str:
         ordered, level, start = element.tag == "ol", min(context.list_level, 8), element.get("start", "")
-        numbering = self._styles.new_list(
-            ordered=ordered, level=level, start=int(start) if start.isdecimal() else 1
-        )
-        style = (
-            "Bibliography"
-            if has_class(element, "references")
-            else "List Number"
-            if ordered
-            else "List Bullet"
-        )
+        numbering = self._styles.new_list(ordered=ordered, level=level, start=int(start) if start.isdecimal() else 1)
+        style = "Bibliography" if has_class(element, "references") else "List Number" if ordered else "List Bullet"
         indent = f'<w:ind w:left="{twips(LIST_INDENT * (level + 1))}"/>'
         inner = _Context("List Continue", indent, context.formats, level + 1)
         if context.style.startswith("Table"):
@@ -173,13 +165,9 @@ class BodyWriter:
 
     def _contents(self, nav: Element) -> str:
         """A contents field that lists the headings. Word fills in the pages when it opens the file."""
-        titles = [
-            self._paragraph(self.text.content(title), _Context("TOC Heading")) for title in nav.findall("p")
-        ]
+        titles = [self._paragraph(self.text.content(title), _Context("TOC Heading")) for title in nav.findall("p")]
         links = nav.xpath("ol/li/a")
-        tabs = (
-            f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{twips(self._page.text_width())}"/></w:tabs>'
-        )
+        tabs = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{twips(self._page.text_width())}"/></w:tabs>'
         entries = []
         for link in links:
             name = self.text.bookmark_name(link_target(link), "Toc")
@@ -201,9 +189,7 @@ def _is_note(element: Element | None) -> bool:
 
 
 def _context_within(element: Element, context: _Context) -> _Context:
-    named = (
-        _PARAGRAPH_STYLES[name] for name in element.get("class", "").split() if name in _PARAGRAPH_STYLES
-    )
+    named = (_PARAGRAPH_STYLES[name] for name in element.get("class", "").split() if name in _PARAGRAPH_STYLES)
     style = next(named, _CONTAINER_STYLES.get(element.tag))
     if style:
         return replace(context, style=style)

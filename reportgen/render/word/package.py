@@ -7,11 +7,11 @@ from html import escape
 
 from lxml import etree
 
-from reportgen.render.dom import PAGE_MARGIN, Element, PageSetup, page_setup
-from reportgen.render.seal import seal_of_docx
-from reportgen.render.word import markup
-from reportgen.render.word.markup import NAMESPACES, RELATIONSHIPS, field, paragraph, run, setting, twips
-from reportgen.render.word.styles import Styles
+from ..dom import PAGE_MARGIN, Element, PageSetup, page_setup
+from ..seal import seal_of_docx
+from . import markup
+from .markup import NAMESPACES, RELATIONSHIPS, field, paragraph, run, setting, twips
+from .styles import Styles
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
@@ -110,17 +110,14 @@ def _content_types(parts: Sequence[str]) -> str:
         f'<Default Extension="rels" ContentType="{_TYPES}package.relationships+xml"/>'
         '<Default Extension="xml" ContentType="application/xml"/>'
         + "".join(
-            f'<Override PartName="/{name}.xml" ContentType="{_TYPES}{kind}+xml"/>'
-            for name, kind in types.items()
+            f'<Override PartName="/{name}.xml" ContentType="{_TYPES}{kind}+xml"/>' for name, kind in types.items()
         )
         + "</Types>"
     )
 
 
 def _relationships(links: Sequence[tuple[str, str, str]]) -> str:
-    listed = "".join(
-        f'<Relationship Id="{name}" Type="{kind}" Target="{target}"/>' for name, kind, target in links
-    )
+    listed = "".join(f'<Relationship Id="{name}" Type="{kind}" Target="{target}"/>' for name, kind, target in links)
     return f'<Relationships xmlns="{_PACKAGE}/relationships">{listed}</Relationships>'
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from reportgen.errors import Fault, InputError
-from reportgen.render.dom import Element
-from reportgen.render.word.markup import RELATIONSHIPS, WORD
+from ...errors import Fault, InputError
+from ..dom import Element
+from .markup import RELATIONSHIPS, WORD
 
 _LARGEST_PART = 20_000_000
 
@@ -54,9 +54,7 @@ def read_reference(path: Path) -> Reference:
 
 def _not_word(path: Path) -> InputError:
     remedy = "Open it in Word and save it as a Word Document (.docx), without a password."
-    return InputError(
-        [Fault("The reference document is not a Word file with styles.", remedy, file=str(path))]
-    )
+    return InputError([Fault("The reference document is not a Word file with styles.", remedy, file=str(path))])
 
 
 def _read(archive: zipfile.ZipFile, name: str) -> Element:

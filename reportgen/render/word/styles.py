@@ -5,9 +5,9 @@ from html import escape
 
 from lxml import etree
 
-from reportgen.render.dom import Element
-from reportgen.render.word.markup import KEEP_WITH_NEXT, WORD, border, setting, shading, twips
-from reportgen.render.word.reference import Reference
+from ..dom import Element
+from .markup import KEEP_WITH_NEXT, WORD, border, setting, shading, twips
+from .reference import Reference
 
 LIST_INDENT = 24.0
 CELL_MARGIN = 4.0
@@ -109,9 +109,7 @@ class Styles:
     def __init__(self, reference: Reference | None, language: str) -> None:
         self.sheet = reference.styles if reference else _parse(_defaults(language), "w:styles")
         has_lists = reference is not None and reference.numbering is not None
-        self.numbering: Element = (
-            reference.numbering if reference and has_lists else _parse("", "w:numbering")
-        )
+        self.numbering: Element = reference.numbering if reference and has_lists else _parse("", "w:numbering")
         self.theme = reference.theme if reference else None
         self._found = {
             (name.get(f"{_W}val", "").lower(), style.get(f"{_W}type", "paragraph")): style

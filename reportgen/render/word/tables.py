@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from reportgen.render.dom import Element, has_class
-from reportgen.render.table_grid import Cell, Grid
-from reportgen.render.table_layout import COMPACT_SIZE, FULL_SIZE
-from reportgen.render.word.markup import KEEP_WITH_NEXT, border, paragraph, setting, shading, twips
-from reportgen.render.word.styles import CELL_MARGIN, Styles
+from ..dom import Element, has_class
+from ..table_grid import Cell, Grid
+from ..table_layout import COMPACT_SIZE, FULL_SIZE
+from .markup import KEEP_WITH_NEXT, border, paragraph, setting, shading, twips
+from .styles import CELL_MARGIN, Styles
 
 # Writes the paragraphs of a cell, given a style, paragraph properties and whether the text is bold.
 CellContent = Callable[[Element, str, str, bool], str]
@@ -61,9 +61,7 @@ class TableWriter:
         style = ("Table Heading" if cell.heading else "Table Text") + " Small" * self._compact
         layout = KEEP_WITH_NEXT * keep + self._alignment(cell)
         content = (
-            self._content(cell.element, style, layout, cell.bold and not cell.heading)
-            if index == cell.row
-            else ""
+            self._content(cell.element, style, layout, cell.bold and not cell.heading) if index == cell.row else ""
         )
         if not content.endswith("</w:p>"):
             content += paragraph(self._styles[style], properties=layout)

@@ -8,14 +8,14 @@ from io import BytesIO
 
 from PIL import Image
 
-from reportgen.errors import refusal
-from reportgen.render.charts import Chart
-from reportgen.render.dom import HEADINGS, Element, has_class, plain_text
-from reportgen.render.numbering import heading_number, link_target
-from reportgen.render.omml import to_omml
-from reportgen.render.word import markup
-from reportgen.render.word.markup import field, run, setting
-from reportgen.render.word.styles import Styles
+from ...errors import refusal
+from ..charts import Chart
+from ..dom import HEADINGS, Element, has_class, plain_text
+from ..numbering import heading_number, link_target
+from ..omml import to_omml
+from . import markup
+from .markup import field, run, setting
+from .styles import Styles
 
 _EMU_A_POINT = 12700
 _TALLEST_PICTURE = 576.0
@@ -38,8 +38,7 @@ class TextWriter:
 
     def nodes(self, nodes: Iterable[Element | str], formats: Formats = frozenset()) -> str:
         return "".join(
-            self._text(node, formats) if isinstance(node, str) else self._element(node, formats)
-            for node in nodes
+            self._text(node, formats) if isinstance(node, str) else self._element(node, formats) for node in nodes
         )
 
     def bookmark_name(self, target: str, kind: str = "Ref") -> str:
@@ -106,18 +105,14 @@ class TextWriter:
             before, _, after = text.rpartition(label)
             reference = field(f"REF {self.bookmark_name(name)} \\h", label, properties)
             return run(before, properties) + reference + run(after, properties)
-        return (
-            f'<w:hyperlink w:anchor="{self.bookmark_name(name)}">{self.content(link, formats)}</w:hyperlink>'
-        )
+        return f'<w:hyperlink w:anchor="{self.bookmark_name(name)}">{self.content(link, formats)}</w:hyperlink>'
 
     def _picture(self, image: Element) -> str:
         png, width, height = self._raster(image)
         self.pictures.append(png)
         scale = min(1.0, self._width / width, _TALLEST_PICTURE / height) * _EMU_A_POINT
         size, count = f'cx="{round(width * scale)}" cy="{round(height * scale)}"', len(self.pictures)
-        names = (
-            f'id="{count}" name="Picture {count}" descr="{escape(" ".join(image.get("alt", "").split()))}"'
-        )
+        names = f'id="{count}" name="Picture {count}" descr="{escape(" ".join(image.get("alt", "").split()))}"'
         return (
             f"<w:r><w:drawing><wp:inline><wp:extent {size}/><wp:docPr {names}/><a:graphic>"
             '<a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture"><pic:pic>'

@@ -116,11 +116,7 @@ def _rate(rate: Model) -> Faults:
 def _dropout(dropout: DropoutSpec) -> Faults:
     yield from one_form(dropout, "The dropout rate", needed=False)
     common = given(dropout, ("hazard", "probability", "share_censored"))
-    if (
-        common
-        and dropout.control is not None
-        and (dropout.treatment is not None or "share_censored" in common)
-    ):
+    if common and dropout.control is not None and (dropout.treatment is not None or "share_censored" in common):
         yield Fault(
             f"The dropout rate is given more than once, by `{common[0]}` and by arm.",
             "Keep either the common rate or the arms' own.",

@@ -45,9 +45,7 @@ def _columns(endpoint: EndpointSpec) -> Faults:
 @rule(EndpointSpec)
 def _then_superiority(endpoint: EndpointSpec) -> Faults:
     if endpoint.then_superiority and endpoint.objective != "non-inferiority":
-        yield Fault(
-            "`then_superiority` applies only to non-inferiority.", "Remove it.", ("then_superiority",)
-        )
+        yield Fault("`then_superiority` applies only to non-inferiority.", "Remove it.", ("then_superiority",))
 
 
 @rule(EndpointSpec)

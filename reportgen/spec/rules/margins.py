@@ -42,9 +42,7 @@ def _uncertain(estimate: EstimateSpec) -> Faults:
 def _table_options(observed: ObservedSpec) -> Faults:
     if observed.file is None:
         for name in given(observed, ("parameter", "arm_column")):
-            yield Fault(
-                f"`{name}` applies only to a table of subjects.", "Add `file`, or remove it.", (name,)
-            )
+            yield Fault(f"`{name}` applies only to a table of subjects.", "Add `file`, or remove it.", (name,))
 
 
 @rule(HistoricalSpec)

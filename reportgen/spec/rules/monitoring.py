@@ -34,9 +34,7 @@ def _information(interim: InterimSpec) -> Faults:
         yield Fault(problem, "Give fewer.", key)
     for earlier, later in itertools.pairwise(interim.information):
         if later - earlier < 0.01 - 1e-12:
-            problem = (
-                f"`information` must rise by at least 0.01, but {shown(later)} follows {shown(earlier)}."
-            )
+            problem = f"`information` must rise by at least 0.01, but {shown(later)} follows {shown(earlier)}."
             yield Fault(problem, "List the looks in order, further apart.", key)
             return
 
