@@ -6,7 +6,8 @@ _PAGE = """\
 # Design review
 
 `reportgen lint` reviews a valid design as a regulator's statistician would. Each finding has a stable code, a reason
-and a remedy. `build` prints them too, and `calc` prints the warnings. `lint --strict` exits with 1 if any is not waived.
+and a remedy. `build` prints them too, and `calc` prints the warnings. `lint --strict` exits with 1 if any
+is not waived.
 
 A warning bears on whether the numbers hold. Advice is a question that a reviewer is likely to ask.
 
