@@ -33,8 +33,9 @@ def uncured_curve(spec: CurveSpec) -> Curve:
         return Piecewise(spec.hazards, spec.breaks or ())
     if spec.times is not None:
         assert isinstance(spec.survival, tuple)
-        points = [(0.0, 0.0), *zip(spec.times, map(cumulative_hazard, spec.survival), strict=True)]
-        return Piecewise(tuple((h1 - h0) / (t1 - t0) for (t0, h0), (t1, h1) in pairwise(points)), spec.times[:-1])
+        points = {0.0: 0.0} | {t: abs(cumulative_hazard(s)) for t, s in zip(spec.times, spec.survival, strict=True)}
+        hazards = tuple((h1 - h0) / (t1 - t0) for (t0, h0), (t1, h1) in pairwise(points.items()))
+        return Piecewise(hazards, tuple(points)[1:-1])
     time = spec.median or spec.at or 1.0
     total = (
         cumulative_hazard(spec.survival if isinstance(spec.survival, float) else 0.5)

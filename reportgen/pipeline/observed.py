@@ -99,4 +99,4 @@ def _nominal_level(looks: Looks, subjects: Subjects | None, key: Key) -> float:
 def _arm(subjects: Subjects | None, treated: bool) -> ArmSummary | None:
     if subjects is None or not (members := subjects.treated == treated).any():
         return None
-    return ArmSummary(int(members.sum()), int(subjects.event[members].sum()))
+    return ArmSummary(int(members.sum()), int(subjects.event[members].sum()), float(subjects.time[members].sum()))

@@ -7,6 +7,7 @@ from typing import Literal
 
 from ..errors import Fault, Key
 from ..methods.registry import METHODS
+from ..numeric import round_down
 from ..results.design import Results
 from ..results.endpoint import EndpointResult
 from ..spec import Spec
@@ -54,6 +55,11 @@ def _rule(code: str, severity: Literal["warning", "advice"], scope: Scope = "eve
         return check
 
     return register
+
+
+def _power(value: float) -> str:
+    """Rounded down, as the documents print it: 79.96% is not 80%."""
+    return f"{round_down(1000 * value) / 10:.1f}%"
 
 
 @_rule("alpha-high", "advice", "trial")
@@ -163,7 +169,7 @@ def _assumes_benefit(s: Subject) -> Fault | None:
     if s.result.objective != "non-inferiority" or power is None or power > (s.result.stated_power or 0) - 0.05:
         return None
     return s.fault(
-        f"The power rests on the treatment being better than the control. With no difference it is {power:.1%}.",
+        f"The power rests on the treatment being better than the control. With no difference it is {_power(power)}.",
         "Size the trial for no difference, or give the evidence for a benefit.",
         "effect",
     )
@@ -176,8 +182,8 @@ def _power_fragile(s: Subject) -> Fault | None:
     if shift is None or power is None or shift.power >= power - 0.25:
         return None
     return s.fault(
-        f"A change of {abs(shift.factor - 1):.0%} in the treatment's hazard takes the power from {power:.1%} to "
-        f"{shift.power:.1%}.",
+        f"A change of {abs(shift.factor - 1):.0%} in the treatment's hazard takes the power from {_power(power)} to "
+        f"{_power(shift.power)}.",
         "Size the trial for a slightly less favourable effect, or report the assurance under a prior.",
         "effect",
     )
@@ -188,7 +194,7 @@ def _power_low(s: Subject) -> Fault | None:
     """The power is below 80%."""
     if s.results.power >= 0.8 - 1e-4 or (s.result.effect and s.result.effect.past_margin):
         return None
-    return Fault(f"The power is {s.results.power:.1%}, below the usual 80%.", "Plan a larger trial.", ("design",))
+    return Fault(f"The power is {_power(s.results.power)}, below the usual 80%.", "Plan a larger trial.", ("design",))
 
 
 @_rule("gap-after-trial", "advice")
@@ -296,14 +302,13 @@ def _no_estimand(s: Subject) -> Fault | None:
 
 @_rule("time-unit", "advice")
 def _time_unit(s: Subject) -> Fault | None:
-    """The control's events per year at risk are above 50 or below 0.001, or its median is 1/30 of the trial."""
+    """The control's median is under 1/30 of the follow-up (with none set, 5 days), or its hazard under 0.001 a year."""
     effect, timeline = s.result.effect, s.results.timeline
     if effect is None or effect.control_rate is None or timeline is None:
         return None
     yearly = effect.control_rate * _UNITS_A_YEAR[s.results.time_unit]
-    if 0.001 <= yearly <= 50 and not (
-        timeline.follow_up and effect.control_rate * timeline.follow_up > 30 * math.log(2)
-    ):
+    too_fast = effect.control_rate * timeline.follow_up > 30 * math.log(2) if timeline.follow_up else yearly > 50
+    if yearly >= 0.001 and not too_fast:
         return None
     return s.fault(
         f"The control curve gives {yearly:.3g} events per year at risk, which is hard to square with the length of "
@@ -311,6 +316,22 @@ def _time_unit(s: Subject) -> Fault | None:
         "Check that the curve is in the study's time unit.",
         "control",
     )
+
+
+@_rule("observed-time-unit", "warning")
+def _observed_time_unit(s: Subject) -> Fault | None:
+    """A table of subjects has over 4 times, or under a quarter of, the control's assumed events per time at risk."""
+    assumed, unit = s.result.effect and s.result.effect.control_rate, s.results.time_unit
+    for place, seen in enumerate(filter(None, (s.result.observed, *s.result.further_observed))):
+        arm = seen.control or seen.treatment
+        if assumed and arm and arm.events and not 1 / 4 <= arm.time_at_risk / arm.events * assumed <= 4:
+            return Fault(
+                f"The data have one event in {arm.time_at_risk / arm.events:,.4g} {unit} at risk, where the design "
+                f"assumes one in {1 / assumed:,.4g}. Their times may be in another unit.",
+                'If so, give it beside file, as in time_unit = "days".',
+                (*s.key, "observed", place, "file"),
+            )
+    return None
 
 
 @_rule("non-adherence-inflation", "warning")
@@ -375,7 +396,7 @@ def _simulation_disagrees(s: Subject) -> Fault | None:
     run = s.result.simulation
     if run is None or (run.power_agrees and run.type_one_error_agrees):
         return None
-    parts = [] if run.power_agrees else [f"power is {run.power:.1%} against {run.calculated_power:.1%}"]
+    parts = [] if run.power_agrees else [f"power is {_power(run.power)} against {_power(run.calculated_power)}"]
     if not run.type_one_error_agrees:
         parts.append(f"type I error is {run.type_one_error:.4f} against {run.calculated_type_one_error:.4f}")
     return s.fault(

@@ -52,13 +52,14 @@ def _endpoint_rows(endpoint: EndpointResult) -> Iterator[Row]:
     if endpoint.assurance:
         yield "Assurance", f.power(endpoint.assurance.assurance)
     for number, look in enumerate(endpoint.looks, 1):
-        bounds = {"efficacy": look.efficacy_z, "futility": look.futility_z}
-        parts = [f"{name} z {f.fixed(z, 3)}" for name, z in bounds.items() if z is not None]
+        bounds = {"efficacy": f.fixed(look.efficacy_z, 3, "up"), "futility": f.fixed(look.futility_z, 3)}
+        parts = [f"{name} z {z}" for name, z in bounds.items() if z != f.MISSING]
         yield f"Analysis {number}", ", ".join([f"{look.events:,} events", *parts])
     if run := endpoint.simulation:
         yield "Simulated", f"power {f.power(run.power)}, type I error {f.fixed(run.type_one_error, 4)}"
     for seen in filter(None, (endpoint.observed, *endpoint.further_observed)):
-        interval = f"{f.significant(seen.value)} ({f.significant(seen.lower)} to {f.significant(seen.upper)})"
+        ends = f"{f.significant(seen.lower)} to {f.significant(seen.upper)}"
+        interval = f"{f.significant(seen.value)} ({f.given_percent(seen.confidence)} CI {ends})"
         verdict = f"{endpoint.objective} {'shown' if seen.success else 'not shown'}"
         yield f"Observed {seen.name or ''}".strip(), f"{interval}, p {f.probability(seen.p_value)}: {verdict}"
 

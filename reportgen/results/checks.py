@@ -48,6 +48,8 @@ class SimulationResult:
     type_one_error_redraws_history: bool
     superiority_power: float | None
     superiority_power_standard_error: float | None
+    assurance: float | None
+    assurance_standard_error: float | None
     events: float
     events_standard_error: float
     duration: float | None
@@ -66,6 +68,7 @@ class SimulationResult:
 class ArmSummary:
     subjects: int
     events: int
+    time_at_risk: float
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,12 @@ from .fields import (
     Probability,
     Prose,
     Ratio,
+    Reading,
     Shape,
     Share,
     Time,
     TimeOrUnlimited,
+    TimeOrZero,
 )
 
 
@@ -35,7 +37,7 @@ class CurveSpec(Model):
     """Exponential: events per time unit among the uncured."""
     median: Time | None = None
     """The time by which half of all subjects have had the event."""
-    survival: Probability | tuple[Probability, ...] | None = None
+    survival: Probability | tuple[Reading, ...] | None = None
     """The share of all subjects free of the event at `at`; for a piecewise curve, at each of `times`."""
     at: Time | None = None
     """The time at which `survival` is given."""
@@ -51,7 +53,7 @@ class CurveSpec(Model):
     """Piecewise: the hazard in each period, among the uncured."""
     breaks: Breaks | None = None
     """Piecewise: the times at which the hazard changes, one fewer than `hazards`."""
-    times: tuple[Time, ...] | None = None
+    times: tuple[TimeOrZero, ...] | None = None
     """Piecewise: the times at which `survival` was read off a curve. The last hazard continues."""
     cure: Share = 0.0
     """The share who never have the event."""

@@ -14,6 +14,7 @@ Value = TypeVar("Value")
 
 _MISSING = frozenset(("", ".", "-", "na", "n/a", "nan", "null", "#n/a"))
 _FAULTS_LISTED = 50
+_ROWS_LISTED = 20
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?")
 _CUSTOMARY_MARKS = {",": ".", ";": ",", "\t": ".,", "|": ".,", None: ""}
 
@@ -35,7 +36,8 @@ class Columns:
 
     def __init__(self, rows: Rows, expected: Callable[[str], bool], example: str) -> None:
         self.file = rows.file
-        self.faults: list[Fault] = []
+        self.faults: dict[tuple[int | None, str, str], list[int]] = {}
+        """The rows that have each fault, by its column, problem and remedy."""
         self._delimiter = rows.delimiter
         self._unlisted = 0
         found = {name: table for name, sheet in rows.sheets.items() if (table := _from_header(sheet, expected))}
@@ -106,20 +108,28 @@ class Columns:
 
     def refuse(self, row: int, place: int | None, problem: str, remedy: str) -> None:
         """Record a fault in a row, and in a column if ``place`` is given."""
-        if len(self.faults) >= _FAULTS_LISTED:
+        key = (place, problem, remedy)
+        if key in self.faults or len(self.faults) < _FAULTS_LISTED:
+            self.faults.setdefault(key, []).append(row)
+        else:
             self._unlisted += 1
-            return
-        column = "" if place is None else f", column {shown(self.names[place])}"
-        self.faults.append(Fault(f"Row {row}{column}: {problem}", remedy, file=self.file, line=row))
 
     def finish(self) -> None:
         """Raise the faults found so far, if any."""
-        faults = sorted(self.faults, key=lambda fault: fault.line or 0)
+        faults = [self._fault(rows, *key) for key, rows in sorted(self.faults.items(), key=lambda item: item[1][0])]
         if self._unlisted:
             problem = f"The table has {self._unlisted:,} more faults."
             faults.append(Fault(problem, "Mend those above to see them.", file=self.file))
         if faults:
             raise InputError(faults)
+
+    def _fault(self, rows: list[int], place: int | None, problem: str, remedy: str) -> Fault:
+        named = [str(row) for row in rows[:_ROWS_LISTED]]
+        if len(rows) > _ROWS_LISTED:
+            named.append(f"{len(rows) - _ROWS_LISTED:,} more")
+        where = f"Rows {listed(named)}" if len(rows) > 1 else f"Row {rows[0]}"
+        column = "" if place is None else f", column {shown(self.names[place])}"
+        return Fault(f"{where}{column}: {problem}", remedy, file=self.file, line=rows[0])
 
     def _error(self, problem: str, remedy: str, row: int | None) -> InputError:
         return InputError([Fault(problem, remedy, file=self.file, line=row)])

@@ -80,6 +80,8 @@ class ObservedSpec(EstimateSpec):
     """ADaM: the PARAMCD whose rows to analyse."""
     arm_column: Label | None = None
     """The column that holds the arm, if it is not `arm` or ADaM's planned treatment."""
+    time_unit: Literal["days", "weeks", "months", "years"] | None = None
+    """The unit of the table's times, if it is not the study's and the table does not give it."""
 
 
 class EndpointSpec(Model):

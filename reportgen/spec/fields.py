@@ -42,6 +42,7 @@ Time = Annotated[float, Quantity("a time above 0", SMALLEST, LARGEST, time=True)
 TimeOrUnlimited = Annotated[
     float, Quantity("a time of 0 or more, or inf", SMALLEST, LARGEST, zero=True, unlimited=True, time=True)
 ]
+TimeOrZero = Annotated[float, Quantity("a time of 0 or more", SMALLEST, LARGEST, zero=True, time=True)]
 TimeDifference = Annotated[float, Quantity("a time", -LARGEST, LARGEST, time=True)]
 LogTime = Annotated[float, Quantity("a number from -20 to 20", -20, 20)]
 Breaks = Annotated[tuple[Time, ...], MAY_BE_EMPTY]
@@ -49,6 +50,7 @@ Limit = Annotated[float, Quantity("a number", -LARGEST, LARGEST, percent=True, t
 
 Probability = Annotated[float, Quantity("a number above 0 and below 1", SMALLEST, _ALMOST_ONE, percent=True)]
 Share = Annotated[float, Quantity("a number from 0 to below 1", SMALLEST, _ALMOST_ONE, zero=True, percent=True)]
+Reading = Annotated[float, Quantity("a number above 0, up to 1", SMALLEST, 1, percent=True)]
 Fraction = Annotated[float, Quantity("a number from 0 to 1", 0, 1, percent=True)]
 InnerShare = Annotated[float, Quantity("a number from 0.01 to 0.99", 0.01, 0.99, percent=True)]
 OneSidedAlpha = Annotated[float, Quantity("a number above 0 and below 0.5", SMALLEST, 0.5 - SMALLEST, percent=True)]

@@ -34,7 +34,8 @@ margin = {{ hazard_ratio = 1.3 }}
 
 Every time and rate is in `study.time_unit`. Every ratio is treatment over control, and every difference
 treatment minus control. Unknown keys are errors. A bad spec is refused with all of its faults, each with
-file, line, key and remedy; in those messages `endpoints[1]` is the first endpoint.
+file, line, key and remedy; in those messages `endpoints[1]` is the first endpoint. Faults of TOML syntax come
+first, and an open quote or bracket hides those after it.
 
 Contents: [solve modes](#solve-modes), [curves](#curves), [margins](#margins),
 [several endpoints](#several-endpoints), [grids](#grids), [tables of data](#tables-of-data),
@@ -56,7 +57,8 @@ whose duration is fixed (`accrual.duration`, or every period closed), and never 
 
 With absolute rates and an open duration, the duration follows from the subjects. Otherwise `[accrual]`
 needs a duration, unless `follow_up = inf`. `power` with `events` is refused, and so is `power` with both the
-size and `follow_up`. Each arm needs at least 2 subjects.
+size and `follow_up`. Each arm needs at least 2 subjects. With `analysis_at = "time"`, `events` is the number to
+expect by then, so the size or `follow_up` must be left out.
 
 With no `[accrual]` and no control curve, the design is in events alone. It takes `power` or `events`, and
 one primary endpoint, and no subjects, dropout, non-adherence or simulation.
@@ -121,8 +123,9 @@ the report: its cell says why it has no answer.
 
 A `file` is relative to the spec. It is an .xlsx workbook, or text divided by commas, semicolons, tabs or
 bars. Titles above the header, empty rows and other columns are ignored, as are the case and padding of
-headers and labels. Of a workbook, the one visible sheet with such a header is read. Bad rows are named, up
-to 50 at a time, and never dropped. An empty cell, `NA`, `N/A`, `NaN`, `NULL`, `.` and `-` are missing values.
+headers and labels. Of a workbook, the one visible sheet with such a header is read. Bad rows are never
+dropped: up to 50 different faults are listed, each with up to 20 of its rows.
+An empty cell, `NA`, `N/A`, `NaN`, `NULL`, `.` and `-` are missing values.
 
 Decimal commas are read. `1,234` and `1.234` are read as the table's other numbers show. Where those do not
 settle it, `1.234` is a decimal unless the table has semicolons, and anything else is refused.
@@ -140,13 +143,14 @@ Overall or Pooled, are refused.
 
 | holds | plain column | CDISC ADaM |
 | --- | --- | --- |
-| the time | `time`, in the spec's unit | `AVAL`, converted from `AVALU` if that is present |
+| the time | `time` | `AVAL`, converted from `AVALU` if that is present |
 | the event | `event`: 1 for an event, 0 if censored | `CNSR`: 0 for an event, 1 or more if censored |
 | the arm, as labelled in `[arms]` | `arm` | `TRTP`, `TRT01P` or `ARM`, the first present |
 | the endpoint | | `PARAMCD`; with several, `parameter` chooses one |
 | the subject | | `USUBJID`, optional, and refused if repeated |
 
 `event` also takes {event_words} for an event, and {censored_words} for none.
+Times are in the study's unit, unless `AVALU` or a `time_unit` beside `file` gives another. ADaM's are often days.
 `arm_column` names another column for the arm; a one-arm trial needs none. A covariate is numeric if its
 cells are numbers. Otherwise it is categorical, with the first level in alphabetical order as the reference.
 

@@ -20,6 +20,7 @@ _DELIMITERS = ",;\t|"
 _SAVE_AGAIN = "Save the table as CSV (UTF-8) or as an Excel workbook (.xlsx)."
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    bytes(12) + b"\xc2\xea\x81\x60": "a SAS data set",
     b"HEADER RECORD": "a SAS transport file",
     b"\x1f\x8b": "compressed",
 }

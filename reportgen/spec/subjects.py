@@ -45,7 +45,7 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
     table = Columns(rows, headers.__contains__, "time, event, arm")
     _select_parameter(table, f"{observed.parameter or ''}")
     _check_repeats(table)
-    time = _times(table, f"{spec.study.time_unit}")
+    time = _times(table, f"{spec.study.time_unit}", observed.time_unit)
     event = _events(table)
     treated = _arms(table, spec.arms, observed.arm_column)
     covariates = [column for name in endpoint.covariates for column in _covariate(table, name)]
@@ -91,12 +91,14 @@ def _check_repeats(table: Columns) -> None:
             table.refuse(row, place, problem, "Keep one row for each subject.")
 
 
-def _times(table: Columns, unit: str) -> list[float]:
+def _times(table: Columns, unit: str, stated: str | None) -> list[float]:
+    """The times in ``unit``. One with no unit of its own, in its cell or in AVALU, is in the ``stated`` one."""
+
     def time(cell: str) -> float:
         figure, own_unit = (spelling.with_unit(cell) if cell[-1:].isalpha() else None) or (cell, None)
         if own_unit and units is not None:
             raise Misfit("The time has a unit, and so has AVALU.", "Give a number alone.")
-        value = spelling.converted(table.number(figure), own_unit or unit, unit)
+        value = spelling.converted(table.number(figure), own_unit or bare_unit, unit)
         if not 0 <= value <= limits.LARGEST:
             raise Misfit(f"The time {shown(value)} is out of range.", "Give a time of 0 or more.")
         return value + 0.0
@@ -106,10 +108,14 @@ def _times(table: Columns, unit: str) -> list[float]:
     if place is None:
         return []
     units = table.find("AVALU") if squash(table.names[place]) == "aval" else None
+    bare_unit = stated if stated and units is None else unit
     times = table.read(place, time, math.nan)
     if units is None:
         return times
-    own_units = table.read(units, _unit, unit)
+    own_units = table.read(units, _unit, stated or unit)
+    if stated and (others := sorted(set(own_units) - {stated})):
+        problem = f"The times are in {listed(others)}, but `time_unit` beside `file` says {stated}."
+        table.refuse(table.header_row, units, problem, "Remove that `time_unit`.")
     return [spelling.converted(value, own, unit) for value, own in zip(times, own_units, strict=True)]
 
 
@@ -154,7 +160,7 @@ def _arms(table: Columns, arms: ArmsSpec, column: str | None) -> list[bool]:
                 if arms.historical_control and same(cell) == same(control):
                     raise Misfit("A one-arm trial has no controls.", "Remove the row.")
                 return same(cell) == same(treatment)
-        remedy = f"Give {shown(control)} or {shown(treatment)}, the labels in [arms]."
+        remedy = f"Give {shown(control)} or {shown(treatment)}, or change those labels in [arms]."
         raise Misfit(f"{shown(tidy(cell))} is not one of the arms.", remedy)
 
     if arms.historical_control and column is None and table.find(*ARM_COLUMNS) is None:

@@ -13,6 +13,7 @@ from .tokens import tokens
 _BARE = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys(INVISIBLE))
 _ESCAPE = re.compile(r'\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\\"])|\\([btnfr]|[ \t]*\n)|\\')
 _LIST_HEADING = re.compile(r"(endpoints|sensitivity|waivers)")
+_FAULTS_LISTED = 20
 _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 
 # tomllib's words or the look of the line, with the problem and the remedy. The first match is used.
@@ -45,14 +46,39 @@ _BY_LINE = (
 
 
 def parse(text: str) -> dict[str, Any]:
-    """The data in a spec's text, or raise InputError with the line of the fault."""
-    toml = repaired(text)
+    """The data in a spec's text, or raise InputError with the line of each fault."""
+    toml: str | None = repaired(text)
+    faults: list[Fault] = []
+    while toml is not None and len(faults) < _FAULTS_LISTED:
+        try:
+            data = tomllib.loads(toml, parse_float=Written)
+        except tomllib.TOMLDecodeError as error:
+            faults.append(_explained(str(error), toml))
+            toml = _without_line(toml, faults[-1].line or 1)
+        except ValueError:
+            faults.append(Fault("A number has thousands of digits.", "Shorten it."))
+            break
+        else:
+            if not faults:
+                return data
+            break
+    raise InputError(faults)
+
+
+def _without_line(toml: str, number: int) -> str | None:
+    """The text with a faulty line emptied, or None if that could change how the other lines are read."""
+    lines = toml.split("\n")
+    line, lines[number - 1] = lines[number - 1], ""
+    marks = [token for sort, token in tokens(line) if sort == "mark"]
+    if not re.match(r"\s*[\w.]+\s*(=|:|<-)", line) or line.count('"') % 2 or '"""' in line or "'''" in line:
+        return None
+    if any(marks.count(opening) != marks.count(closing) for opening, closing in ("[]", "{}")):
+        return None
     try:
-        return tomllib.loads(toml, parse_float=Written)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError([_explained(str(error), toml)]) from None
+        tomllib.loads("\n".join(lines[:number]))
     except ValueError:
-        raise InputError([Fault("A number has thousands of digits.", "Shorten it.")]) from None
+        return None
+    return "\n".join(lines)
 
 
 def repaired(text: str) -> str:

@@ -47,3 +47,13 @@ def test_strict_lint_fails_until_every_finding_is_waived(write, capsys):
     waivers = [{"code": code, "reason": "A pilot."} for code in ("margin-unjustified", "no-estimand")]
     assert main(["lint", "--strict", write("a.toml", {"waivers": waivers})]) == 0
     assert "valid, no findings, 2 waived" in capsys.readouterr().out
+
+
+def test_the_summary_rounds_a_bound_towards_failure_and_names_the_confidence(write, capsys):
+    looks = {"interim": {"information": [0.5, 0.75], "efficacy": "obrien-fleming"}}
+    seen = {"observed": {"hazard_ratio": 1, "lower": 0.8, "upper": 1.25}}
+    assert main(["calc", write("looks.toml", looks), write("seen.toml", seen)]) == 0
+    printed = capsys.readouterr().out
+    # rpact 3.3.4, typeOfDesign = "asOF": the last bound is 2.0141.
+    assert "efficacy z 2.015" in printed
+    assert "(95% CI 0.8000 to 1.250)" in printed

@@ -1,7 +1,8 @@
 import pytest
 
+import reportgen
 from reportgen.pipeline.rules import RULES
-from tests.designs import results, sized
+from tests.designs import results, sized, source
 
 SOUND = {
     "margin.justification": "Acceptable.",
@@ -55,7 +56,7 @@ def test_a_sound_design_has_no_findings():
     assert results(SOUND, SIMULATION).findings == ()
 
 
-@pytest.mark.parametrize("code", RULES)
+@pytest.mark.parametrize("code", [code for code in RULES if code != "observed-time-unit"])
 def test_each_rule_is_raised_by_its_fault(code):
     (finding,) = (finding for finding in results(SOUND, TRIGGERS[code]).findings if finding.code == code)
     assert finding.reason.endswith(".")
@@ -68,3 +69,21 @@ def test_a_waiver_can_be_limited_to_one_endpoint():
     waiver = {"code": "margin-unjustified", "reason": "Exploratory.", "endpoint": "Relapse"}
     findings = results(SOUND, {"margin.justification": None, "endpoints.1": second, "waivers": [waiver]}).findings
     assert [(f.endpoint, f.waiver) for f in findings] == [("Overall survival", None), ("Relapse", "Exploratory.")]
+
+
+@pytest.mark.parametrize(("unit", "codes"), [({}, ["observed-time-unit"]), ({"time_unit": "days"}, [])])
+def test_days_read_as_months_are_noticed(tmp_path, unit, codes):
+    rows = (f"{days},0,{arm} therapy\n" for days in (100, 400, 900) for arm in ("Standard", "New"))
+    (tmp_path / "adtte.csv").write_text("AVAL,CNSR,TRTP\n" + "".join(rows))
+    found = reportgen.calculate(source(SOUND, {"observed": {"file": "adtte.csv", **unit}}, folder=tmp_path)).findings
+    assert [finding.code for finding in found] == codes
+
+
+def test_a_short_illness_is_not_taken_for_a_wrong_unit():
+    assert results(SOUND, {"study.time_unit": "days", "control.median": 4, "accrual.follow_up": 21}).findings == ()
+
+
+def test_a_finding_rounds_power_down():
+    # Schoenfeld's formula: Phi(sqrt(456) / 2 * log(1.2999) - 1.959964) = 0.7997.
+    findings = results(SOUND, {"design.power": None, "design.events": 456, "margin.hazard_ratio": 1.2999}).findings
+    assert "79.9%" in next(finding.reason for finding in findings if finding.code == "power-low")

@@ -92,6 +92,7 @@ def test_a_control_arm_alone_gives_the_other_rounded_up():
         ({"accrual.max_follow_up": 20}, "events"),
         ({"test": "hazard-difference"}, "time"),
         ({"design.analysis_at": "time"}, "time"),
+        ({"design.analysis_at": "time", "design.power": None, "design.events": 400}, "time"),
         ({**sized(800), **INTERIM}, "events"),
     ],
 )
@@ -306,3 +307,15 @@ def test_the_required_events_meet_the_target_in_the_rounded_design(changes, marg
     solved = design(changes, {"margin.hazard_ratio": margin})
     assert solved.rejection_rate(solved.plan.lead) >= 0.9
     assert math.ceil(solved.unrounded_events) <= solved.events <= sum(solved.arms)
+
+
+def test_a_curve_can_be_read_off_from_its_start():
+    def subjects(**parameters):
+        return results({"control": {"distribution": "piecewise", **parameters}}).subjects.unrounded
+
+    # Survival that halves between 2 and 14 months is a hazard of log(2) / 12.
+    by_hazards = subjects(hazards=[0, math.log(2) / 12], breaks=[2])
+    assert subjects(times=[0, 2, 14], survival=[1, 1, 0.5]) == pytest.approx(by_hazards)
+    for times, survival in (([0, 6], [0.9, 0.5]), ([0, 6], [1, 1])):
+        with pytest.raises(InputError, match="survival"):
+            subjects(times=times, survival=survival)

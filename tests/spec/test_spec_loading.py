@@ -134,6 +134,13 @@ def test_syntax_errors(loaded, text, clean, typed, line, words):
     assert words in str(fault)
 
 
+def test_syntax_errors_are_listed_together_up_to_an_open_bracket(loaded, text):
+    slips = {'"months"': "months", "power =": "power <-", "= 24": "= 24;", '", median': '",\nmedian', "1.3 }": "1.3 };"}
+    for clean, typed in slips.items():
+        text = text.replace(clean, typed)
+    assert [fault.line for fault in refused(loaded, text)] == [5, 13, 16, 22]
+
+
 def test_all_faults_at_once_with_their_lines(loaded, text, tmp_path):
     broken = (
         text.replace("0.9", "90").replace("follow_up", "folow_up").replace("median = 12", "median = 12, hazard = 0.1")

@@ -56,7 +56,11 @@ REFUSED = [
     ({"design.power": None, "design.subjects": 10.5}, "design.subjects", "whole"),
     ({"design.power": None, "design.subjects": 3}, "design.subjects", "under 2"),
     ({"design.power": None, "design.subjects": 30, "design.events": 31}, "design.events", "cannot have"),
-    ({"design.power": None, "design.events": 9, "design.analysis_at": "time"}, "design.analysis_at", "count"),
+    (
+        {"design.power": None, "design.events": 9, "design.subjects": 90, "design.analysis_at": "time"},
+        "design.analysis_at",
+        "count",
+    ),
     ({"design.power": None, "design.subjects": 90, "accrual.rate": 5}, "design.subjects", "already fix"),
     (
         {

@@ -110,6 +110,21 @@ def test_adam(with_table):
     assert subjects.treated.tolist() == [False, True]
 
 
+def test_times_in_another_unit(with_table):
+    content = "AVAL,CNSR,TRTP\n365.25,0,Standard\n2 years,1,New\n"
+    source = with_table(content, {"e.observed": {"file": "table.csv", "time_unit": "Days"}})
+    assert source.subjects[0, 0].time.tolist() == [12, 24]
+
+
+def test_a_fault_that_rows_share_is_listed_once(with_table):
+    with pytest.raises(InputError) as caught:
+        with_table(SUBJECTS + "1,1,Old\n" * 80 + "x,1,New\n", OBSERVED)
+    shared, other = caught.value.faults
+    assert shared.problem.startswith("Rows 5, 6, 7, ")
+    assert '24 and 60 more, column "arm"' in shared.problem
+    assert other.line == 85
+
+
 def test_covariates_and_strata(with_table):
     content = "time,event,group,Age,stage,site\n1,1,New,60,II,b\n2,1,Standard,7.5,I,a\n3,0,New,1,III,B\n"
     settings = {
@@ -161,7 +176,9 @@ def test_every_bad_row_is_named(with_table, tmp_path):
         ("time;event;arm\n1.203;1;New\n", OBSERVED, "ambiguous"),
         ('time,event,arm,visits\n1.203,1,New,"1,2"\n', OBSERVED, "ambiguous"),
         ("time,status,arm\n1,1,New\n", OBSERVED, 'no column "event"'),
-        ("time,event,arm\n" + "x,1,New\n" * 80, OBSERVED, "30 more faults"),
+        ("time,event,arm\n" + "".join(f"x{row},1,New\n" for row in range(80)), OBSERVED, "30 more faults"),
+        (ADAM, {"e.observed": {"file": "table.csv", "parameter": "PFS", "time_unit": "weeks"}}, "are in days"),
+        (bytes(12) + b"\xc2\xea\x81\x60", OBSERVED, "SAS data set"),
         (ADAM, OBSERVED, '"OS" or "PFS"'),
         (ADAM.replace("PFS", "OS"), OBSERVED, "already in row 2"),
         (SUBJECTS, OBSERVED | {"e.covariates": ["age"]}, 'no column "age"'),

@@ -59,6 +59,10 @@ def _readings(curve: CurveSpec) -> Faults:
         yield Fault(problem, "Give one share for each time.", key)
     elif any(later > earlier for earlier, later in itertools.pairwise(survival)):
         yield Fault("`survival` rises with time.", "Give the shares still free of the event.", key)
+    elif min(survival) == 1:
+        yield Fault("`survival` never falls below 1, so there are no events.", "Add a later reading.", key)
+    elif curve.times and curve.times[0] == 0 and survival[0] < 1:
+        yield Fault("Everyone is free of the event at time 0.", "Start `survival` with 1, or leave that time out.", key)
 
 
 @rule(CurveSpec)

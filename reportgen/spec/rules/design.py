@@ -50,14 +50,9 @@ def _alpha(design: DesignSpec) -> Faults:
 
 @rule(DesignSpec)
 def _events(design: DesignSpec) -> Faults:
-    if design.events is None:
-        return
-    if design.power is not None:
+    if design.events is not None and design.power is not None:
         remedy = "Remove `events` to solve for them, or `power` to solve for it."
         yield Fault("`power` and `events` are both given, but each settles the other.", remedy, ("events",))
-    if design.analysis_at == "time":
-        problem = "With `events` given, the final analysis is at that count and not at a time."
-        yield Fault(problem, "Remove `analysis_at` or `events`.", ("analysis_at",))
 
 
 @rule(Spec)
@@ -90,7 +85,7 @@ def _events_alone(spec: Spec) -> Faults:
         yield Fault("A design in events alone has no `subjects`.", _NEEDS_CURVES, ("design", "subjects"))
     elif design.power is None and design.events is None:
         yield Fault("There is nothing to solve from.", "Give `power` or `events`.", ("design",))
-    if design.events is None and design.analysis_at == "time":
+    if design.analysis_at == "time":
         yield Fault("A design in events alone has no calendar.", _NEEDS_CURVES, ("design", "analysis_at"))
     for index in [index for index, each in enumerate(spec.endpoints) if each.role != "secondary"][1:]:
         yield Fault(
@@ -127,6 +122,12 @@ def _solve_mode(spec: Spec) -> Faults:
             "The power, the number of subjects and the follow-up are all given, so nothing is left to solve.",
             f"Remove the one to solve for: `power`, {fixer} or `follow_up`.",
             ("design", "power"),
+        )
+    elif size and events and design.analysis_at == "time":
+        yield Fault(
+            "With the subjects and the follow-up given, an analysis at that time cannot also be at a count of events.",
+            "Remove `analysis_at`, `events` or `follow_up`.",
+            ("design", "analysis_at"),
         )
 
 
