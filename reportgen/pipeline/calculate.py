@@ -166,7 +166,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         workings=steps,
         sizing=sizing(design, endpoint),
         shift=unless_refused(lambda: what_if.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),
-        assurance=what_if.assurance(design, endpoint, steps.events),
+        assurance=what_if.assurance(design, endpoint),
         non_adherence=what_if.non_adherence(design, endpoint),
         other_formulas=comparisons.other_formulas(design, endpoint),
         other_tests=comparisons.other_tests(design, endpoint, horizon) if horizon else (),

@@ -45,10 +45,10 @@ def events_of(design: Design, endpoint: Endpoint) -> Events:
     size = design.stated
     chances = endpoint.trial(size.follow_up, size.share).exposure.event_chances
     control, treatment = (subjects * chance for subjects, chance in zip(design.arms, chances, strict=True))
-    raised = (
+    adjusted = (
         leads and design.unrounded_events is not None and design.events != max(round_up(design.unrounded_events), 1)
     )
-    return Events(*required, control + treatment, control, treatment, raised)
+    return Events(*required, control + treatment, control, treatment, adjusted)
 
 
 def design_of(spec: Spec, changes: Changes, held_futility: tuple[float, ...] | None = None) -> Design:

@@ -1,7 +1,7 @@
 """Sensitivity grids: the design solved again at every combination of some inputs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import cache, partial
 from itertools import product
@@ -11,8 +11,10 @@ from ..errors import Key
 from ..results.sizes import Grid
 from ..spec import Axis, Spec, axes
 from ..spec.models import SensitivitySpec, SubjectsSpec
+from . import what_if
 from .cells import Changes, design_of, size_held, unless_refused, variant
 from .design import Design
+from .plan import Endpoint
 
 _STEPS = (0.9, 0.95, 1.0, 1.05, 1.1)
 # What an input is when the spec leaves it out.
@@ -39,6 +41,7 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
         held["arms", "allocation"] = asdict(design.plan.allocation)
     futility = cache(partial(_planned_futility, design, held))
     own = [_own_value(design, axis) for axis in varied]
+    also = _also_moved(design.plan.endpoints[index], keys)
     cells, example = [], design
     for values in product(*(axis.values for axis in varied)):
         changes = dict(zip(keys, values, strict=True))
@@ -46,12 +49,34 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
         bounds = futility(choices) if grid.solve or "power" in design.solved_for else None
         solved, cell = variant(spec, {**held, **changes}, index, values, bounds)
         chosen = all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
+        if solved is not None and also:
+            cell = replace(cell, **{name: unless_refused(partial(_ALSO[name], solved, index)) for name in also})
         cells.append(replace(cell, chosen=True) if chosen else cell)
         example = solved or example
     shows = "power" if grid.solve else _shown(example, index)
     paths = tuple(".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key)) for key in keys)
     ranges = tuple(axis.values for axis in varied)
-    return Grid(grid.title, index, paths, ranges, shows, bool(grid.solve), example.event_driven, tuple(cells))
+    return Grid(grid.title, index, paths, ranges, shows, also, bool(grid.solve), example.event_driven, tuple(cells))
+
+
+def _assurance(design: Design, index: int) -> float | None:
+    result = what_if.assurance(design, design.plan.endpoints[index])
+    return result.assurance if result else None
+
+
+_ALSO: dict[str, Callable[[Design, int], Any]] = {
+    "assurance": _assurance,
+    "type_one_error": lambda design, index: what_if.size_on_margin(design, design.plan.endpoints[index])[0],
+}
+
+
+def _also_moved(endpoint: Endpoint, keys: Sequence[Key]) -> tuple[str, ...]:
+    """A prior changes no size or power, and non-adherence matters most for the type I error."""
+    moved = {
+        "assurance": any(key[:3] == (*endpoint.key, "prior") for key in keys),
+        "type_one_error": endpoint.spec.margin is not None and any(key[0] == "non_adherence" for key in keys),
+    }
+    return tuple(name for name, varied in moved.items() if varied and endpoint.population is not None)
 
 
 def _is_truth(key: Key) -> bool:

@@ -3,6 +3,9 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+from scipy.special import ndtri
+
 from ..errors import refusal
 from ..methods.sequential import Bounds
 from ..results.checks import Rate, SimulationResult
@@ -12,10 +15,11 @@ from .cells import unless_refused
 from .derivation import true_size
 from .design import Design
 from .plan import Endpoint
-from .what_if import size_on_margin
+from .what_if import prior_truths, size_on_margin
 
 # A difference of more standard errors than this arises by chance in about 1 comparison in 370.
 MONTE_CARLO_ERRORS = 3
+_PRIOR_SLICES = 50
 
 
 def scenario_of(design: Design, truth: Endpoint, bounds: Bounds | None = None) -> Scenario:
@@ -74,6 +78,7 @@ def simulation_result(design: Design, endpoint: Endpoint, execution: Execution) 
     superiority = rate_of(first, 1, alpha) if endpoint.spec.then_superiority else None
     error = max((rate_of(outcome, 0, alpha) for outcome in outcomes[1:]), key=lambda rate: rate.rate)
     calculated_power, calculated_error = prospect.power(size.subjects), _calculated_size(design, endpoint)
+    assurance, assurance_error = _assurance(design, endpoint, bounds, execution)
     duration = first.duration if size.follow_up.entry.duration else None
     return SimulationResult(
         replicates=replicates,
@@ -91,6 +96,8 @@ def simulation_result(design: Design, endpoint: Endpoint, execution: Execution) 
         type_one_error_redraws_history=retention is not None,
         superiority_power=superiority.rate if superiority else None,
         superiority_power_standard_error=superiority.standard_error if superiority else None,
+        assurance=assurance,
+        assurance_standard_error=assurance_error,
         events=first.events.value,
         events_standard_error=first.events.standard_error,
         duration=duration.value if duration else None,
@@ -103,6 +110,23 @@ def simulation_result(design: Design, endpoint: Endpoint, execution: Execution) 
         futility_stops=tuple(count / replicates for count in first.futility_stops) if bounds else (),
         robustness=None,
     )
+
+
+def _assurance(
+    design: Design, endpoint: Endpoint, bounds: Bounds | None, execution: Execution
+) -> tuple[float | None, float | None]:
+    """The trials are shared among equally likely slices of the prior, each with its own random numbers."""
+    settings = design.plan.spec.simulation
+    if settings is None or endpoint.spec.prior is None:
+        return None, None
+    truths = prior_truths(endpoint, ndtri((np.arange(_PRIOR_SLICES) + 0.5) / _PRIOR_SLICES))
+    each, quietly = math.ceil(settings.replicates / _PRIOR_SLICES), replace(execution, progress=None)
+    outcomes = [
+        simulate([scenario_of(design, truth, bounds)], each, settings.seed + number, quietly)[0]
+        for number, truth in enumerate(truths, 1)
+    ]
+    rates = np.array([outcome.successes[0] / each for outcome in outcomes])
+    return float(rates.mean()), math.sqrt(float(rates @ (1 - rates)) / each) / _PRIOR_SLICES
 
 
 def _calculated_size(design: Design, endpoint: Endpoint) -> float | None:

@@ -164,9 +164,9 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
 
 
 def _with_enough_events(design: Design) -> Design:
-    """Rounding the arms can shift their ratio, and bring the analysis forward under a changing effect.
+    """Rounding the arms can shift their ratio, and under a changing effect the time of the analysis matters.
 
-    Either can leave the rounded-up events just short of the target, so they are then checked and raised.
+    Either can leave the rounded-up events just short of the target, so they are then checked and adjusted.
     """
     plan, size, target = design.plan, design.planned, design.plan.spec.design.power
     if target is None or not design.event_driven or len(plan.deciding) > 1:
@@ -174,10 +174,11 @@ def _with_enough_events(design: Design) -> Design:
     trial = plan.lead.trial(size.follow_up, size.share)
     if size.share == plan.allocation.share and trial.hazard_ratio:
         return design
+    # The target is met at the planned time, so it is met at one of the whole counts on either side of that.
     expected = size.subjects * trial.event_chance
-    while design.events and design.events < expected and design.rejection_rate(plan.lead) < target - 1e-9:
-        design = replace(design, events=design.events + 1)
-    return design
+    counts = (*range(design.events or 1, round_up(expected) + 1), max(round_down(expected), 1))
+    candidates = (replace(design, events=count) for count in counts)
+    return next((other for other in candidates if other.rejection_rate(plan.lead) >= target - 1e-9), design)
 
 
 def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..errors import refusal
-from ..numeric import interval_quantile
+from ..numeric import Array, interval_quantile
 from ..results.endpoint import Assurance, NonAdherenceResult, Shift
 from ..trial.effects import proportional_hazards
 from .cells import unless_refused
@@ -37,16 +37,23 @@ def shift(design: Design, endpoint: Endpoint, hazard_ratio: float | None, estima
     return Shift(factor, None, design.rejection_rate(replace(endpoint, population=replace(population, strata=strata))))
 
 
-def assurance(design: Design, endpoint: Endpoint, events: float) -> Assurance | None:
+def prior_truths(endpoint: Endpoint, z: Array) -> list[Endpoint]:
+    """The endpoint at these standard normal deviates of its prior."""
+    assert endpoint.spec.prior is not None
+    mean, deviation = estimate_of(endpoint.spec.prior)
+    return [at_hazard_ratio(endpoint, float(ratio)) for ratio in np.exp(np.clip(mean + deviation * z, -4, 4))]
+
+
+def assurance(design: Design, endpoint: Endpoint) -> Assurance | None:
     """Power averaged over the prior (O'Hagan et al. 2005), in steps finer than the prior and the power curve."""
     prior = endpoint.spec.prior
     if prior is None:
         return None
     mean, deviation = estimate_of(prior)
-    step = min(deviation, 1 / math.sqrt(events))
+    size = design.final_for(endpoint)
+    step = min(deviation, 1 / math.sqrt(size.subjects * endpoint.trial(size.follow_up, size.share).event_chance))
     z = np.linspace(-5, 5, min(2 * math.ceil(5 * deviation / step) + 11, _MOST_PRIOR_POINTS))
-    ratios = np.exp(np.clip(mean + deviation * z, -4, 4))
-    truths = (at_hazard_ratio(endpoint, float(ratio)) for ratio in ratios)
+    truths = prior_truths(endpoint, z)
     found = np.array([unless_refused(partial(design.rejection_rate, truth)) for truth in truths], dtype=float)
     if np.isnan(found).all():
         raise refusal(

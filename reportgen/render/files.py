@@ -39,7 +39,7 @@ def render_pages(source: Source, results: Results, templates: Path | None) -> tu
             "lead": endpoints[results.lead],
             "primaries": [endpoint for endpoint in endpoints if endpoint.role != "secondary"],
             "secondaries": [endpoint for endpoint in endpoints if endpoint.role == "secondary"],
-            "grids": [GridView(grid, number) for number, grid in enumerate(results.sensitivity, 1)],
+            "grids": [GridView(spec, grid, number) for number, grid in enumerate(results.sensitivity, 1)],
             "software": {"Python": platform.python_version()}
             | {name: metadata.version(name) for name in ("NumPy", "SciPy")},
         }

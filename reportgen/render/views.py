@@ -64,6 +64,7 @@ def _spread(items: Sequence[Any], most: int) -> list[Any]:
 
 @dataclass(frozen=True)
 class GridView:
+    spec: Spec
     grid: Grid
     number: int
 
@@ -74,6 +75,16 @@ class GridView:
         """The cells to print: all of them, or an even spread and the design's own."""
         kept = set(_spread(range(len(self.grid.cells)), most))
         return [cell for number, cell in enumerate(self.grid.cells) if number in kept or cell.chosen]
+
+    def time_of(self, path: str) -> float | None:
+        """The time to which a varied survival or probability refers, unless that is varied too."""
+        *parents, leaf = path.split(".")
+        if leaf not in ("survival", "probability") or ".".join([*parents, "at"]) in self.grid.paths:
+            return None
+        node: Any = self.spec if parents[0] in Spec.model_fields else self.spec.endpoints[self.grid.endpoint]
+        for part in parents:
+            node = node[int(part)] if node and part.isdecimal() else getattr(node, part, None)
+        return getattr(node, "at", None)
 
     def rows(self) -> list[tuple[Cell, ...]]:
         """The cells as a table whose columns are the last input."""
@@ -91,7 +102,7 @@ class GridView:
 
     @property
     def plottable(self) -> bool:
-        return any(self.shown(cell) is not None for cell in self.grid.cells)
+        return any(self.shown(cell, self.plotted) is not None for cell in self.grid.cells)
 
     @property
     def all_lines_drawn(self) -> bool:
@@ -103,18 +114,21 @@ class GridView:
         paths = [path for number, path in enumerate(self.grid.paths) if number != across]
         x = sorted(self.grid.axes[across])
         for rest in _spread(self._settings, _MOST_LINES):
-            y = [self.shown(cells[*rest[:across], value, *rest[across:]]) for value in x]
+            y = [self.shown(cells[*rest[:across], value, *rest[across:]], self.plotted) for value in x]
             yield list(zip(paths, rest, strict=True)), x, y
 
-    def shown(self, cell: Cell) -> float | None:
-        """What a cell was solved for."""
-        if self.grid.shows == "subjects":
+    @property
+    def plotted(self) -> str:
+        return self.grid.also[0] if self.grid.also else self.grid.shows
+
+    def shown(self, cell: Cell, quantity: str) -> float | None:
+        if quantity == "subjects":
             return cell.subjects.total if cell.subjects else None
-        if self.grid.shows == "events":
+        if quantity == "events":
             return cell.events.required if cell.events else None
-        if self.grid.shows == "follow_up":
+        if quantity == "follow_up":
             return cell.timeline.follow_up if cell.timeline else None
-        return cell.power
+        return cell.power if quantity == "power" else getattr(cell, quantity)
 
 
 def grid_rows(grid: Grid) -> list[list[object]]:
@@ -126,8 +140,18 @@ def grid_rows(grid: Grid) -> list[list[object]]:
         "timeline": ("accrual", "follow_up", "total"),
     }
     columns = [(part, name) for part, names in parts.items() for name in names]
-    rows: list[list[object]] = [[*grid.paths, *map(".".join, columns), "power", "limit", *terms, "reason"]]
+    rows: list[list[object]] = [[*grid.paths, *map(".".join, columns), "power", *grid.also, "limit", *terms, "reason"]]
     for cell in grid.cells:
         sizes = [getattr(getattr(cell, part), name, None) for part, name in columns]
-        rows.append([*cell.values, *sizes, cell.power, cell.limit, *map(cell.terms.get, terms), cell.reason])
+        rows.append(
+            [
+                *cell.values,
+                *sizes,
+                cell.power,
+                *(getattr(cell, name) for name in grid.also),
+                cell.limit,
+                *map(cell.terms.get, terms),
+                cell.reason,
+            ]
+        )
     return rows

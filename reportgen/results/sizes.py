@@ -37,8 +37,8 @@ class Events:
     expected: float | None
     expected_control: float | None
     expected_treatment: float | None
-    raised: bool = False
-    """Whether ``required`` is more than ``unrounded`` rounded up, to meet the target with the rounded arms."""
+    adjusted: bool = False
+    """Whether ``required`` is other than ``unrounded`` rounded up, to meet the target with the rounded arms."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,9 @@ class Cell:
     power: float | None = None
     limit: float | None = None
     """The margin on the test's scale."""
+    assurance: float | None = None
+    type_one_error: float | None = None
+    """With non-adherence, for a treatment that is on the margin when taken."""
     terms: Mapping[str, float] = field(default_factory=dict)
     chosen: bool = False
     """Whether the inputs are the design's own."""
@@ -69,6 +72,8 @@ class Grid:
     axes: tuple[tuple[float, ...], ...]
     shows: str
     """What each cell solves for: "subjects", "events", "follow_up" or "power"."""
+    also: tuple[str, ...]
+    """Has "assurance" if the prior is varied, and "type_one_error" if non-adherence is and there is a margin."""
     size_held: bool
     event_driven: bool
     cells: tuple[Cell, ...]

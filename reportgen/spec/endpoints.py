@@ -80,6 +80,10 @@ class ObservedSpec(EstimateSpec):
     """ADaM: the PARAMCD whose rows to analyse."""
     arm_column: Label | None = None
     """The column that holds the arm, if it is not `arm` or ADaM's planned treatment."""
+    control_value: Label | None = None
+    """What that column holds for the control arm, if it is not the label in `[arms]`."""
+    treatment_value: Label | None = None
+    """What that column holds for the treatment arm, if it is not the label in `[arms]`."""
     time_unit: Literal["days", "weeks", "months", "years"] | None = None
     """The unit of the table's times, if it is not the study's and the table does not give it."""
 

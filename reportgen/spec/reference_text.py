@@ -151,7 +151,8 @@ Overall or Pooled, are refused.
 
 `event` also takes {event_words} for an event, and {censored_words} for none.
 Times are in the study's unit, unless `AVALU` or a `time_unit` beside `file` gives another. ADaM's are often days.
-`arm_column` names another column for the arm; a one-arm trial needs none. A covariate is numeric if its
+`arm_column` names another column for the arm; a one-arm trial needs none. `control_value` and `treatment_value`
+say what it holds, if not the labels in `[arms]`. A covariate is numeric if its
 cells are numbers. Otherwise it is categorical, with the first level in alphabetical order as the reference.
 
 ## Accepted spellings

@@ -47,7 +47,7 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
     _check_repeats(table)
     time = _times(table, f"{spec.study.time_unit}", observed.time_unit)
     event = _events(table)
-    treated = _arms(table, spec.arms, observed.arm_column)
+    treated = _arms(table, spec.arms, observed)
     covariates = [column for name in endpoint.covariates for column in _covariate(table, name)]
     factors = [_levels(table, place) for name in endpoint.stratify_by if (place := table.require(name)) is not None]
     table.finish()
@@ -151,8 +151,9 @@ def _events(table: Columns) -> list[bool]:
     return table.read(place, uncensored if squash(table.names[place]) == "cnsr" else event, False)
 
 
-def _arms(table: Columns, arms: ArmsSpec, column: str | None) -> list[bool]:
-    control, treatment = f"{arms.control}", f"{arms.treatment}"
+def _arms(table: Columns, arms: ArmsSpec, observed: ObservedSpec) -> list[bool]:
+    control, treatment = f"{observed.control_value or arms.control}", f"{observed.treatment_value or arms.treatment}"
+    column = observed.arm_column
 
     def treated(cell: str) -> bool:
         for same in (fold, _category):
@@ -160,7 +161,7 @@ def _arms(table: Columns, arms: ArmsSpec, column: str | None) -> list[bool]:
                 if arms.historical_control and same(cell) == same(control):
                     raise Misfit("A one-arm trial has no controls.", "Remove the row.")
                 return same(cell) == same(treatment)
-        remedy = f"Give {shown(control)} or {shown(treatment)}, or change those labels in [arms]."
+        remedy = f"Give {shown(control)} or {shown(treatment)}, or say what it holds as `control_value` and `treatment_value`."
         raise Misfit(f"{shown(tidy(cell))} is not one of the arms.", remedy)
 
     if arms.historical_control and column is None and table.find(*ARM_COLUMNS) is None:

@@ -74,3 +74,19 @@ def test_the_default_grid_varies_the_effect_around_the_design(changes, paths, sh
     (table,) = results(changes).sensitivity
     assert (table.paths, table.shows) == (paths, shows)
     assert sum(cell.chosen for cell in table.cells) == 1
+
+
+def test_varying_the_prior_gives_the_assurance():
+    prior = {"prior": {"log_hazard_ratio": 0, "standard_deviation": 0.1}}
+    table, error = grid({"prior.standard_deviation": [0.05, 0.2]}, EVENTS_ALONE, prior), 2 / 611**0.5
+    # The normal closed form, at 611 events.
+    expected = [norm.cdf((0.262364 - 1.959964 * error) / (error**2 + spread**2) ** 0.5) for spread in (0.05, 0.2)]
+    assert table.also == ("assurance",)
+    assert [cell.assurance for cell in table.cells] == pytest.approx(expected, abs=1e-5)
+
+
+def test_varying_non_adherence_gives_the_type_one_error():
+    switching = {"non_adherence.treatment.hazard": 0.02}
+    result = results(switching, {"sensitivity": [{"vary": {"non_adherence.treatment.hazard": [0, 0.02]}}]})
+    errors = [cell.type_one_error for cell in result.sensitivity[0].cells]
+    assert errors == pytest.approx([0.025, result.endpoints[0].non_adherence.type_one_error])

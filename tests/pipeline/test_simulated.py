@@ -141,3 +141,9 @@ def test_trials_with_no_events_are_counted():
     run = results(sized(6), {"control.median": 150, "simulation": {"replicates": 500}}).endpoints[0].simulation
     assert run.trials == 1000
     assert 300 < run.without_events <= run.failed_fits
+
+
+def test_simulated_assurance_agrees_with_the_calculation():
+    endpoint = results(WORLD, {"prior": {"hazard_ratio": 1.0, "lower": 0.7, "upper": 1.43}}).endpoints[0]
+    assert endpoint.assurance.assurance < endpoint.stated_power - 0.03
+    assert endpoint.simulation.assurance == within_error(endpoint.assurance.assurance)

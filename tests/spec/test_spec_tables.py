@@ -138,6 +138,12 @@ def test_covariates_and_strata(with_table):
     assert subjects.strata.tolist() == [1, 0, 1]
 
 
+def test_the_arms_may_be_coded(with_table):
+    settings = {"e.observed": {"file": "table.csv", "control_value": 0, "treatment_value": 1}}
+    subjects = with_table("time,event,arm\n1,1,1\n2,1,0\n3,0,1.0\n", settings).subjects[0, 0]
+    assert subjects.treated.tolist() == [True, False, True]
+
+
 def test_one_arm_needs_no_arm_column(with_table):
     source = with_table("time,event\n1,1\n2,0\n", OBSERVED | {"arms.historical_control": True})
     assert source.subjects[0, 0].treated.all()

@@ -41,7 +41,7 @@ def _uncertain(estimate: EstimateSpec) -> Faults:
 @rule(ObservedSpec)
 def _table_options(observed: ObservedSpec) -> Faults:
     if observed.file is None:
-        for name in given(observed, ("parameter", "arm_column", "time_unit")):
+        for name in given(observed, ("parameter", "arm_column", "control_value", "treatment_value", "time_unit")):
             yield Fault(f"`{name}` applies only to a table of subjects.", "Add `file`, or remove it.", (name,))
 
 
