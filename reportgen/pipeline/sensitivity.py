@@ -1,14 +1,14 @@
 """Sensitivity grids: the design solved again at every combination of some inputs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import cache, partial
 from itertools import product
 from typing import Any
 
 from ..errors import Key
-from ..results.sizes import Grid
+from ..results.sizes import Cell, Grid
 from ..spec import Axis, Spec, axes
 from ..spec.models import SensitivitySpec, SubjectsSpec
 from . import what_if
@@ -49,8 +49,8 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
         bounds = futility(choices) if grid.solve or "power" in design.solved_for else None
         solved, cell = variant(spec, {**held, **changes}, index, values, bounds)
         chosen = all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
-        if solved is not None and also:
-            cell = replace(cell, **{name: unless_refused(partial(_ALSO[name], solved, index)) for name in also})
+        if solved is not None:
+            cell = _with_also(cell, solved, index, also)
         cells.append(replace(cell, chosen=True) if chosen else cell)
         example = solved or example
     shows = "power" if grid.solve else _shown(example, index)
@@ -59,15 +59,13 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
     return Grid(grid.title, index, paths, ranges, shows, also, bool(grid.solve), example.event_driven, tuple(cells))
 
 
-def _assurance(design: Design, index: int) -> float | None:
-    result = what_if.assurance(design, design.plan.endpoints[index])
-    return result.assurance if result else None
-
-
-_ALSO: dict[str, Callable[[Design, int], Any]] = {
-    "assurance": _assurance,
-    "type_one_error": lambda design, index: what_if.size_on_margin(design, design.plan.endpoints[index])[0],
-}
+def _with_also(cell: Cell, design: Design, index: int, also: tuple[str, ...]) -> Cell:
+    endpoint = design.plan.endpoints[index]
+    if "assurance" in also and (result := unless_refused(lambda: what_if.assurance(design, endpoint))):
+        cell = replace(cell, assurance=result.assurance)
+    if "type_one_error" in also:
+        cell = replace(cell, type_one_error=unless_refused(lambda: what_if.size_on_margin(design, endpoint)[0]))
+    return cell
 
 
 def _also_moved(endpoint: Endpoint, keys: Sequence[Key]) -> tuple[str, ...]:

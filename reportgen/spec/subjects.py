@@ -161,7 +161,7 @@ def _arms(table: Columns, arms: ArmsSpec, observed: ObservedSpec) -> list[bool]:
                 if arms.historical_control and same(cell) == same(control):
                     raise Misfit("A one-arm trial has no controls.", "Remove the row.")
                 return same(cell) == same(treatment)
-        remedy = f"Give {shown(control)} or {shown(treatment)}, or say what it holds as `control_value` and `treatment_value`."
+        remedy = f"Give {shown(control)} or {shown(treatment)}, or set `control_value` and `treatment_value`."
         raise Misfit(f"{shown(tidy(cell))} is not one of the arms.", remedy)
 
     if arms.historical_control and column is None and table.find(*ARM_COLUMNS) is None:
