@@ -1,5 +1,6 @@
 """The finished HTML as PDF/A-2b, in the form that electronic submissions ask for."""
 
+import atexit
 import gc
 import io
 import os
@@ -69,7 +70,14 @@ def _base_style() -> tuple[Any, Any]:
     font_config = weasyprint.text.fonts.FontConfiguration()
     fetcher = weasyprint.URLFetcher(allowed_protocols=["file"])
     sheet = weasyprint.CSS(string=fonts.font_faces() + _BOOKMARKS, font_config=font_config, url_fetcher=fetcher)
+    # The configuration removes its temporary folder when it is freed, which fails once the interpreter shuts down.
+    atexit.register(_free_base_style)
     return font_config, sheet
+
+
+def _free_base_style() -> None:
+    _base_style.cache_clear()
+    gc.collect()
 
 
 def _for_print(html: str) -> dom.Element:
