@@ -42,6 +42,8 @@ class Batch:
     def __post_init__(self) -> None:
         # Not a cached_property: before Python 3.12, that holds one lock for all instances and threads.
         self._table: RiskTable | None = None
+        self._keys: NDArray[np.int64] | None = None
+        self._events: Array | None = None
 
     @staticmethod
     def of_subjects(
@@ -81,8 +83,17 @@ class Batch:
     @property
     def table(self) -> RiskTable:
         if self._table is None:
-            self._table = risk_table.of_untied(self.time, self.event, self.treated, self.strata)
+            self._table = risk_table.of_untied(self._in_order(), self.strata)
         return self._table
+
+    def _in_order(self) -> NDArray[np.int64]:
+        if self._keys is None:
+            self._keys = risk_table.in_order(self.time, self.event, self.treated, self.strata)
+        return self._keys
+
+    def untied_odds(self) -> Array | None:
+        """``risk_table.odds_against_treatment`` for every subject, unless there may be ties."""
+        return risk_table.odds_against_treatment(self._in_order(), self.strata)
 
     @property
     def adjusted(self) -> Subjects | None:
@@ -91,7 +102,9 @@ class Batch:
 
     def events(self) -> Array:
         """The number of events, by arm and data set."""
-        return self._by_arm(self.event)
+        if self._events is None:
+            self._events = self._by_arm(self.event)
+        return self._events
 
     def exposure(self) -> Array:
         """The total time at risk, by arm and data set."""
@@ -129,6 +142,9 @@ class _Observed(Batch):
     @property
     def table(self) -> RiskTable:
         return self._tabulated[0]
+
+    def untied_odds(self) -> None:
+        return None
 
     @property
     def adjusted(self) -> Subjects | None:

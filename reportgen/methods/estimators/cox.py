@@ -22,7 +22,7 @@ _TOLERANCE = 1e-8
 def fit(batch: Batch, ties: Ties) -> Fit:
     """The maximum of the partial likelihood, with its standard error from the observed information."""
     if batch.adjusted is None:
-        return _two_arms(batch.table, ties).fit()
+        return _two_arms(batch, ties).fit()
     coefficients, _, variance = _Adjusted(batch.table, batch.adjusted, ties).maximum(None)
     return Fit.of_variance(coefficients[:1], np.array([variance]))
 
@@ -34,7 +34,7 @@ def score(batch: Batch, log_ratio: float | Array, ties: Ties) -> Array:
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         if batch.adjusted is None:
-            excess, information = _two_arms(batch.table, ties).score_and_information(log_ratio)
+            excess, information = _two_arms(batch, ties).score_and_information(log_ratio)
             return np.where(information > 0, excess / np.sqrt(information), np.nan)
         model = _Adjusted(batch.table, batch.adjusted, ties)
         _, scores, variance = model.maximum(np.asarray(log_ratio).item())
@@ -48,15 +48,15 @@ def _tied_events(table: RiskTable, ties: Ties) -> tuple[Segments, Array]:
     return rows, rank / rows.spread(rows.sizes) * (ties == "efron")
 
 
-def _two_arms(table: RiskTable, ties: Ties) -> Logistic:
+def _two_arms(batch: Batch, ties: Ties) -> Logistic:
     """Each event falls in the treatment arm with the chance r n₁ / (n₀ + r n₁)."""
-    at_risk, trials = table.at_risk, table.trials
-    if table.tied:
-        rows, gone = _tied_events(table, ties)
-        at_risk = rows.spread(at_risk) - gone * rows.spread(table.events)
-        trials = Segments(rows.bounds[trials.bounds])
+    if (odds := batch.untied_odds()) is not None:
+        return Logistic(odds, Segments(np.arange(len(batch) + 1) * batch.time.shape[1]), batch.events()[1])
+    table = batch.table
+    rows, gone = _tied_events(table, ties)
+    at_risk = rows.spread(table.at_risk) - gone * rows.spread(table.events)
     with np.errstate(divide="ignore"):
-        return Logistic(at_risk[0] / at_risk[1], trials, table.trials.total(table.events[1]))
+        return Logistic(at_risk[0] / at_risk[1], Segments(rows.bounds[table.trials.bounds]), batch.events()[1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,14 +65,38 @@ class Subjects:
     """The subjects who are at risk for the last time at each row."""
 
 
-def of_untied(time: Array, event: Flags, treated: Flags, strata: Segments) -> RiskTable:
-    """The table of data sets whose event times are all distinct, with subjects along the last axis."""
-    trials, subjects = time.shape
+def in_order(time: Array, event: Flags, treated: Flags, strata: Segments) -> NDArray[np.int64]:
+    """Each stratum's subjects in order of time, as the time's bits with the status and the arm in the lowest."""
     # Times that are not negative are in the order of their bits. Negative ones come before all events.
     keys = time.view(np.int64).copy()
     keys.view(np.uint8)[:, _LOWEST_BYTE::8] = event.view(np.uint8) + treated * np.uint8(_TREATED)
     for start, stop in pairwise(strata.bounds.tolist()):
         keys[:, start:stop].sort(axis=1)
+    return keys
+
+
+def odds_against_treatment(keys: NDArray[np.int64], strata: Segments) -> Array:
+    """For each subject in order: the controls over the treated at risk at an event, and infinity if censored.
+
+    The two-arm Cox model needs no more than this, which is quicker to find than the table of events alone.
+    """
+    codes = keys.astype(np.uint8)
+    counts = np.min_scalar_type(keys.shape[1] + 1)
+    treated, event = (codes // _TREATED).astype(counts), codes & _EVENT
+    controls = np.empty_like(treated)
+    for start, stop in pairwise(strata.bounds.tolist()):
+        backwards = treated[:, start:stop][:, ::-1]
+        np.add.accumulate(backwards, axis=1, out=backwards)
+        np.subtract(np.arange(stop - start, 0, -1, dtype=counts), treated[:, start:stop], out=controls[:, start:stop])
+    treated *= event
+    controls += event ^ _EVENT
+    with np.errstate(divide="ignore"):
+        return np.divide(controls, treated, dtype=float).ravel()
+
+
+def of_untied(keys: NDArray[np.int64], strata: Segments) -> RiskTable:
+    """The table of data sets whose event times are all distinct, from their subjects in order."""
+    trials, subjects = keys.shape
     codes = keys.astype(np.uint8).ravel()
     positions = np.flatnonzero((codes & _EVENT).view(bool))
     # The positions are all in range; "clip" only spares the check of each, which costs as much as the copy.
