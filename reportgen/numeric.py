@@ -28,6 +28,11 @@ def interval_quantile(confidence: float) -> float:
     return upper_quantile((1 - confidence) / 2)
 
 
+def bounded_exp(exponent: float) -> float:
+    """The exponential, held below overflow: a wild estimate or limit is still a number."""
+    return math.exp(min(exponent, 700))
+
+
 def round_up(value: float) -> int:
     """The ceiling, except that 500.0000001 is 500."""
     return math.ceil(value - _slack(value))

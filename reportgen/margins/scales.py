@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
-from ..numeric import Array, root
+from ..numeric import Array, bounded_exp, root
 from ..trial.curves import Curve
 from ..trial.effects import proportional_hazards, proportional_odds
 from ..trial.quadrature import Grid
@@ -116,7 +116,7 @@ class Scale:
 
     def shown(self, value: float) -> float:
         """A value as people write it: a ratio, not its logarithm."""
-        return math.exp(min(value, 700)) if self.is_ratio else value
+        return bounded_exp(value) if self.is_ratio else value
 
     def value(self, family: Family, log_ratio: float) -> float:
         if self.is_ratio:

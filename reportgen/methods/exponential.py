@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import fdtr, fdtrc, fdtri, ndtri
 
-from ..numeric import Array, normal_cdf
+from ..numeric import Array, bounded_exp, normal_cdf
 from ..trial.trial import Trial
 from .approximation import Approximation
 from .base import ScoreMethod
@@ -31,7 +31,7 @@ class _FDistributed(Approximation):
     def chance(self, subjects: float, limit: Limit, z: float) -> float:
         distance = (self.estimate - self.critical(subjects, limit, z)) / math.sqrt(self.misfit)
         tail = fdtrc if limit.side > 0 else fdtr
-        return float(tail(*self._freedom(subjects), math.exp(min(distance, 700))))
+        return float(tail(*self._freedom(subjects), bounded_exp(distance)))
 
     def critical(self, subjects: float, limit: Limit, z: float) -> float:
         quantile = float(fdtri(*self._freedom(subjects), normal_cdf(limit.side * z)))

@@ -149,8 +149,10 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
     superiority = None
     if endpoint.spec.then_superiority:
         harder = design.prospect(endpoint.superiority(), size)
-        superiority = prospect.crossings(size.subjects, harder).follower if prospect.monitoring else None
-        superiority = harder.power(size.subjects) if superiority is None else superiority
+        if prospect.monitoring:
+            superiority = prospect.crossings(size.subjects, harder).follower
+        else:
+            superiority = harder.power(size.subjects)
     return replace(
         result,
         power=design.power(endpoint, design.stated),
@@ -177,7 +179,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
 def _with_simulation(
     design: Design, endpoint: Endpoint, result: EndpointResult, execution: Execution
 ) -> EndpointResult:
-    simulation = simulation_result(design, endpoint, execution)
+    simulation = simulation_result(design, endpoint, result, execution)
     if simulation is not None and endpoint.spec.role != "secondary":
         simulation = replace(simulation, robustness=robustness(design, endpoint, execution))
     return replace(result, simulation=simulation)

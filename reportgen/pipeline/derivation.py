@@ -11,7 +11,7 @@ from ..margins.meta_analysis import Estimate, Pooled
 from ..margins.retention import PROCEDURES
 from ..methods.approximation import Normal
 from ..methods.sequential import crossings
-from ..numeric import interval_quantile
+from ..numeric import bounded_exp, interval_quantile
 from ..results.margin import (
     HistoricalTrial,
     Interval,
@@ -27,10 +27,6 @@ from .history import History
 from .plan import Endpoint
 
 
-def _ratio(log_ratio: float) -> float:
-    return math.exp(min(log_ratio, 700))
-
-
 def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | None:
     history, margin, chosen = endpoint.history, endpoint.spec.margin, endpoint.retention
     if history is None or margin is None:
@@ -44,10 +40,10 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         log_hazard_ratio=harm * float(procedure.effect),
         standard_error=procedure.error,
         tau_squared=history.pooled.tau_squared if history.pooled else None,
-        m1=_ratio(procedure.assured_effect),
-        m1_limit=_ratio(harm * procedure.assured_effect),
+        m1=bounded_exp(procedure.assured_effect),
+        m1_limit=bounded_exp(harm * procedure.assured_effect),
         gamma=chosen.gamma(error) if chosen else None,
-        type_one_error=true_size(design, endpoint) if chosen and error else None,
+        type_one_error=_true_size(design, endpoint) if chosen and error else None,
         method=margin.method if chosen else None,
         share=share,
         share_of_estimate=procedure.retained(loss, float(procedure.effect)),
@@ -55,12 +51,12 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         historical_z=interval_quantile(procedure.confidence),
         allowed_loss=float(procedure.allowed(procedure.effect)),
         slope=float(procedure.slope),
-        derived_loss=None if derived is None else _ratio(derived),
-        margin_loss=_ratio(loss),
+        derived_loss=None if derived is None else bounded_exp(derived),
+        margin_loss=bounded_exp(loss),
         alpha_z=procedure.z,
         combined_error=math.sqrt((procedure.frozen_at or error) ** 2 + procedure.variance),
         cutoff_error=procedure.frozen_at or error,
-        cap=_ratio(harm * procedure.cap) if math.isfinite(procedure.cap) else None,
+        cap=bounded_exp(harm * procedure.cap) if math.isfinite(procedure.cap) else None,
         capped=derived is not None and derived > procedure.cap,
         cutoff_is_fixed=endpoint.hypothesis.margin.fixed_cutoff is not None,
         holds_level=procedure.holds_level,
@@ -69,7 +65,7 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
     )
 
 
-def true_size(design: Design, endpoint: Endpoint) -> float:
+def _true_size(design: Design, endpoint: Endpoint) -> float:
     """A retention procedure's type I error. With interim analyses, the crossings are averaged over the history."""
     procedure, size = endpoint.retention, design.final_for(endpoint)
     assert procedure is not None
@@ -91,7 +87,7 @@ def true_size(design: Design, endpoint: Endpoint) -> float:
 def _interval(name: str, estimate: Estimate) -> Interval:
     value, error = estimate
     half = interval_quantile(0.95) * error
-    return Interval(name, value, error, _ratio(value), _ratio(value - half), _ratio(value + half))
+    return Interval(name, value, error, bounded_exp(value), bounded_exp(value - half), bounded_exp(value + half))
 
 
 def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAnalysis | None:
@@ -105,8 +101,8 @@ def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAn
         return Pooling(
             **asdict(_interval(name, result.estimate)),
             tau_squared=result.tau_squared,
-            prediction=limits and (_ratio(limits[0]), _ratio(limits[1])),
-            m1=_ratio(assured) if assured > 0 else None,
+            prediction=limits and (bounded_exp(limits[0]), bounded_exp(limits[1])),
+            m1=bounded_exp(assured) if assured > 0 else None,
         )
 
     trials, total = history.trials, sum(pooled.weights)
@@ -154,12 +150,12 @@ def _procedures(design: Design, endpoint: Endpoint, margin: MarginSpec) -> tuple
             twin = other.plan.endpoints[endpoint.index]
             error, procedure = other.standard_error(twin), twin.retention
             assert procedure is not None
-            cutoff = _ratio(twin.hypothesis.limits(error)[0].value)
+            cutoff = bounded_exp(twin.hypothesis.limits(error)[0].value)
             row = replace(
                 row,
                 cutoff=cutoff,
                 gamma=procedure.gamma(error),
-                type_one_error=true_size(other, twin),
+                type_one_error=_true_size(other, twin),
             )
         rows.append(row)
     return tuple(rows)

@@ -7,7 +7,7 @@ from ..errors import Key, refusal
 from ..margins import meta_analysis
 from ..margins.meta_analysis import Estimate, Pooled
 from ..margins.retention import PROCEDURES, Retention
-from ..numeric import interval_quantile, upper_quantile
+from ..numeric import bounded_exp, interval_quantile, upper_quantile
 from ..spec.assumptions import PriorSpec
 from ..spec.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
 
@@ -87,7 +87,7 @@ def require_reliable(procedure: Retention, harm: int, key: Key) -> None:
             'Use a smaller discount, or scale = "geometric".',
         )
     if effect <= z * error:
-        lower, upper = sorted(math.exp(min(harm * (effect + side * z * error), 700)) for side in (-1, 1))
+        lower, upper = sorted(bounded_exp(harm * (effect + side * z * error)) for side in (-1, 1))
         raise refusal(
             key,
             f"The control has no reliable effect: the historical hazard ratio of placebo to control is "

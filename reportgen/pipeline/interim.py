@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import refusal
 from ..methods.hypothesis import Limit
 from ..methods.sequential import Bounds, Crossings
-from ..numeric import normal_cdf
+from ..numeric import bounded_exp, normal_cdf
 from ..results.interim import Expectation, InterimResult, LookResult
 from .cells import variant
 from .design import Design
@@ -114,7 +114,7 @@ class Looks:
         values = [prospect.interim_approximations[look].critical(size.subjects, limit, z) for limit in limits]
         if not math.isfinite(z) or (len(values) > 1 and limits[0].side * (values[0] - values[1]) < 0):
             return [None, None]
-        return [*(math.exp(min(value, 700)) for value in values), None]
+        return [*map(bounded_exp, values), None]
 
     def looks(self) -> tuple[LookResult, ...]:
         lead, schedule = self.design.plan.lead, self._monitoring.schedule

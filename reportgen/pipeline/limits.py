@@ -86,7 +86,7 @@ def _given_limits(endpoint: EndpointSpec, margin: MarginSpec, scale: Scale, fami
         return value - (family.control_hazard or 0.0) if margin.hazard else value
 
     value = centred(getattr(margin, str(key[-1])))
-    loss_side = scale.event_sign * (1 if endpoint.event_is == "harmful" else -1)
+    loss_side = scale.event_sign * endpoint.harm
     if endpoint.objective == "equivalence":
         limits = [-abs(value), abs(value)] if margin.lower is None else [centred(margin.lower), value]
         if not limits[0] < 0 < limits[1]:

@@ -151,8 +151,7 @@ def _endpoint(spec: Spec, index: int) -> Endpoint:
             f'The test "{kind.name}" compares constant hazards, and the control curve is not exponential.',
             'Give an exponential control curve with no cure, or use test = "cox".',
         )
-    harm = 1 if given.event_is == "harmful" else -1
-    history = History.of(given.margin.historical, harm) if given.margin and given.margin.historical else None
+    history = History.of(given.margin.historical, given.harm) if given.margin and given.margin.historical else None
     method = kind(
         _hypothesis(spec, index, family, scale, history),
         variant=getattr(given, kind.variant_key) or next(iter(kind.variants), None),
@@ -168,7 +167,7 @@ def _endpoint(spec: Spec, index: int) -> Endpoint:
 def _hypothesis(spec: Spec, index: int, family: Family, scale: Scale, history: History | None) -> Hypothesis:
     given, key = spec.endpoints[index], ("endpoints", index)
     alpha = spec.design.alpha * (given.alpha_share or 1.0)
-    loss_sign = scale.event_sign * (1 if given.event_is == "harmful" else -1)
+    loss_sign = scale.event_sign * given.harm
     losses = sorted((loss_sign * limit for limit in fixed_limits(given, family, scale, key)), reverse=True)
     margin: Margin = FixedMargin(losses[0] if losses else 0.0)
     if history is not None and given.margin is not None:

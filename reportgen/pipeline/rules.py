@@ -12,8 +12,7 @@ from ..results.design import Results
 from ..results.endpoint import EndpointResult
 from ..spec import Spec
 from ..spec.endpoints import EndpointSpec
-
-_UNITS_A_YEAR = {"days": 365.25, "weeks": 365.25 / 7, "months": 12, "years": 1}
+from ..spec.spelling import DAYS
 
 
 @dataclass(frozen=True)
@@ -306,7 +305,7 @@ def _time_unit(s: Subject) -> Fault | None:
     effect, timeline = s.result.effect, s.results.timeline
     if effect is None or effect.control_rate is None or timeline is None:
         return None
-    yearly = effect.control_rate * _UNITS_A_YEAR[s.results.time_unit]
+    yearly = effect.control_rate * (DAYS["years"] / DAYS[s.results.time_unit])
     too_fast = effect.control_rate * timeline.follow_up > 30 * math.log(2) if timeline.follow_up else yearly > 50
     if yearly >= 0.001 and not too_fast:
         return None

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import cache, partial
 from itertools import product
-from typing import Any
 
 from ..errors import Key
 from ..results.sizes import Cell, Grid
-from ..spec import Axis, Spec, axes
+from ..spec import Axis, axes
 from ..spec.models import SensitivitySpec, SubjectsSpec
 from . import what_if
 from .cells import Changes, design_of, size_held, unless_refused, variant
@@ -113,20 +112,13 @@ def _held(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
     return {key: value for key, value in changes.items() if key not in keys}
 
 
-def _lookup(spec: Spec, key: Key) -> Any:
-    node: Any = spec
-    for part in key:
-        node = node[part] if isinstance(part, int) and node and part < len(node) else getattr(node, str(part), None)
-    return node
-
-
 def _own_value(design: Design, axis: Axis) -> float | None:
     spec, key = design.plan.spec, axis.key
     if key == ("design", "subjects") and design.arms:
         return sum(design.arms)
     if key == ("design", "events"):
         return design.events
-    value = _lookup(spec, key)
+    value = spec.value_at(key)
     if isinstance(value, int | float):
         return value
     if key[0] == "endpoints" and key[2] == "effect":

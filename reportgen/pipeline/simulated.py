@@ -9,10 +9,10 @@ from scipy.special import ndtri
 from ..errors import refusal
 from ..methods.sequential import Bounds
 from ..results.checks import Rate, SimulationResult
+from ..results.endpoint import EndpointResult
 from ..simulation import Execution, Outcome, Scenario, simulate
 from ..spec.limits import SIMULATED_SUBJECTS
 from .cells import unless_refused
-from .derivation import true_size
 from .design import Design
 from .plan import Endpoint
 from .what_if import prior_truths, size_on_margin
@@ -55,7 +55,9 @@ def require_simulable(design: Design) -> None:
         )
 
 
-def simulation_result(design: Design, endpoint: Endpoint, execution: Execution) -> SimulationResult | None:
+def simulation_result(
+    design: Design, endpoint: Endpoint, result: EndpointResult, execution: Execution
+) -> SimulationResult | None:
     settings = design.plan.spec.simulation
     if settings is None or endpoint.population is None:
         return None
@@ -77,7 +79,7 @@ def simulation_result(design: Design, endpoint: Endpoint, execution: Execution) 
     power = rate_of(first, 0, alpha)
     superiority = rate_of(first, 1, alpha) if endpoint.spec.then_superiority else None
     error = max((rate_of(outcome, 0, alpha) for outcome in outcomes[1:]), key=lambda rate: rate.rate)
-    calculated_power, calculated_error = prospect.power(size.subjects), _calculated_size(design, endpoint)
+    calculated_power, calculated_error = prospect.power(size.subjects), _calculated_size(design, endpoint, result)
     assurance, assurance_error = _assurance(design, endpoint, bounds, execution)
     duration = first.duration if size.follow_up.entry.duration else None
     return SimulationResult(
@@ -129,8 +131,8 @@ def _assurance(
     return float(rates.mean()), math.sqrt(float(rates @ (1 - rates)) / each) / _PRIOR_SLICES
 
 
-def _calculated_size(design: Design, endpoint: Endpoint) -> float | None:
+def _calculated_size(design: Design, endpoint: Endpoint, result: EndpointResult) -> float | None:
     """A retention procedure's size is calculated only for full adherence."""
-    if endpoint.retention is None:
+    if endpoint.retention is None or result.retention is None:
         return unless_refused(lambda: size_on_margin(design, endpoint)[0])
-    return true_size(design, endpoint) if endpoint.population == endpoint.adherent().population else None
+    return None if result.non_adherence else result.retention.type_one_error

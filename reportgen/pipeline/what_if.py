@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..errors import refusal
-from ..numeric import Array, interval_quantile
+from ..numeric import Array, bounded_exp, interval_quantile
 from ..results.endpoint import Assurance, NonAdherenceResult, Shift
 from ..trial.effects import proportional_hazards
 from .cells import unless_refused
@@ -62,7 +62,7 @@ def assurance(design: Design, endpoint: Endpoint) -> Assurance | None:
     # Far in a tail an arm may have no events or no survivors. The power there is that of the nearest ratio.
     powers = np.interp(z, z[~np.isnan(found)], found[~np.isnan(found)])
     half = interval_quantile(0.95) * deviation
-    lower, upper = (math.exp(min(mean + side * half, 700)) for side in (-1, 1))
+    lower, upper = (bounded_exp(mean + side * half) for side in (-1, 1))
     return Assurance(math.exp(mean), deviation, lower, upper, float(np.average(powers, weights=np.exp(-z * z / 2))))
 
 

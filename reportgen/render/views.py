@@ -81,10 +81,8 @@ class GridView:
         *parents, leaf = path.split(".")
         if leaf not in ("survival", "probability") or ".".join([*parents, "at"]) in self.grid.paths:
             return None
-        node: Any = self.spec if parents[0] in Spec.model_fields else self.spec.endpoints[self.grid.endpoint]
-        for part in parents:
-            node = node[int(part)] if node and part.isdecimal() else getattr(node, part, None)
-        return getattr(node, "at", None)
+        table = () if parents[0] in Spec.model_fields else ("endpoints", self.grid.endpoint)
+        return self.spec.value_at((*table, *(int(part) if part.isdecimal() else part for part in parents), "at"))
 
     def rows(self) -> list[tuple[Cell, ...]]:
         """The cells as a table whose columns are the last input."""

@@ -137,3 +137,8 @@ class EndpointSpec(Model):
     """Wording that replaces the defaults."""
     observed: tuple[ObservedSpec, ...] = ()
     """Results to analyse: one table, or an array of them for several trials."""
+
+    @property
+    def harm(self) -> int:
+        """+1 if more events are worse, and -1 if they are better."""
+        return 1 if self.event_is == "harmful" else -1

@@ -1,10 +1,11 @@
 """A whole spec, and its tables that concern the trial as a whole."""
 
 import datetime
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
+from ..errors import Key
 from .assumptions import AccrualSpec, DropoutSpec, NonAdherenceSpec
 from .endpoints import EndpointSpec
 from .fields import (
@@ -244,6 +245,13 @@ class Spec(Model):
     """The sponsor's wording."""
     waivers: tuple[WaiverSpec, ...] = ()
     """Accepted findings of the design review."""
+
+    def value_at(self, key: Key) -> Any:
+        """What a path leads to, or None if the spec leaves any of it out."""
+        node: Any = self
+        for part in key:
+            node = node[part] if isinstance(part, int) and node and part < len(node) else getattr(node, str(part), None)
+        return node
 
     @property
     def lead(self) -> int:

@@ -307,7 +307,9 @@ def test_a_side_calculation_with_no_answer_does_not_refuse_the_design():
 def test_the_required_events_meet_the_target_in_the_rounded_design(changes, margin):
     solved = design(changes, {"margin.hazard_ratio": margin})
     assert solved.rejection_rate(solved.plan.lead) >= 0.9
-    assert math.floor(solved.unrounded_events) <= solved.events <= sum(solved.arms)
+    # Only a treatment curve that worsens with time can need one event fewer.
+    least = math.floor if "treatment" in changes else math.ceil
+    assert least(solved.unrounded_events) <= solved.events <= sum(solved.arms)
 
 
 def test_a_curve_can_be_read_off_from_its_start():
