@@ -3,7 +3,8 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
-# Constraints do not reach an isolated build, so the build backend is installed beforehand.
+# Constraints do not reach an isolated build, so the build backends are installed beforehand: hatchling for this
+# project, and setuptools for the tools that are published as source only.
 INSTALL_HERE := $(INSTALL) --no-build-isolation --editable
 RUNTIME := .venv/runtime.stamp
 TOOLS := .venv/tools.stamp
@@ -50,5 +51,6 @@ $(RUNTIME): .venv/pyvenv.cfg pyproject.toml constraints.txt
 	@touch $@
 
 $(TOOLS): $(RUNTIME)
+	$(INSTALL) setuptools
 	$(INSTALL_HERE) '.[dev]'
 	@touch $@
