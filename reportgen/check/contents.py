@@ -9,6 +9,7 @@ from itertools import zip_longest
 from xml.etree.ElementTree import ParseError
 
 from ..render import dom
+from ..render.charts.record import read_record
 from ..render.seal import Seal
 from ..render.stable import figure_parts, stable_tree
 from .numbers import close
@@ -66,11 +67,15 @@ def _contrast(stored: str | None, fresh: str | None) -> str:
 
 def figure_differences(stored: bytes, fresh: bytes) -> list[str]:
     try:
+        old_record, new_record = read_record(stored), read_record(fresh)
         (old_marks, old_places), (new_marks, new_places) = figure_parts(stored), figure_parts(fresh)
     except (ParseError, LookupError, ValueError):
         return ["It cannot be read as SVG."]
     if old_marks != new_marks:
         return ["Its labels, lines or styles differ."]
+    if old_record and new_record:
+        edited = [] if old_record.intact else ["It was edited after it was built."]
+        return edited + ([] if old_record.has_values_of(new_record) else ["Its lines or labels have moved."])
     old, new = (_NUMBER.split(" ".join(places)) for places in (old_places, new_places))
     same = old[::2] == new[::2] and all(
         abs(float(one) - float(other)) <= _COORDINATE_TOLERANCE for one, other in zip(old[1::2], new[1::2], strict=True)

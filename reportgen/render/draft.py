@@ -4,7 +4,8 @@ import base64
 import tomllib
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -12,6 +13,7 @@ from markupsafe import Markup
 
 from ..errors import Fault
 from .charts import Chart
+from .charts.style_sheet import Setting, read_style
 
 
 @dataclass
@@ -20,6 +22,7 @@ class Draft:
 
     bibliography: Mapping[str, Mapping[str, Any]]
     charts: dict[str, Chart] = field(default_factory=dict)
+    figure_style: tuple[Setting, ...] = field(default_factory=read_style)
     gaps: list[Fault] = field(default_factory=list)
     _cited: set[str] = field(default_factory=set)
     _numbers: list[int] = field(default_factory=list)
@@ -27,9 +30,10 @@ class Draft:
     _prefix: str = ""
 
     @classmethod
-    def using(cls, environment: jinja2.Environment) -> "Draft":
+    def using(cls, environment: jinja2.Environment, templates: Path | None = None) -> "Draft":
         assert environment.loader is not None
-        return cls(tomllib.loads(environment.loader.get_source(environment, "references.toml")[0]))
+        bibliography = tomllib.loads(environment.loader.get_source(environment, "references.toml")[0])
+        return cls(bibliography, figure_style=read_style(templates))
 
     def start(self, first: int, prefix: str = "") -> str:
         """Begin a document whose first heading has this number. Its figures and gaps add to earlier ones."""
@@ -66,7 +70,7 @@ class Draft:
 
     def image(self, name: str, chart: Chart) -> str:
         """Keep a chart for Word and for the figures folder, and return it as a data address."""
-        self.charts[name] = chart
+        self.charts[name] = chart = replace(chart, style=self.figure_style)
         return "data:image/svg+xml;base64," + base64.b64encode(chart.svg).decode()
 
     def gap(self, key: Sequence[str | int], what: str) -> str:

@@ -19,7 +19,7 @@ from .finish import finish
 from .views import EndpointView, GridView, grid_rows
 
 _DOCUMENTS = ("section", "appendix")
-_CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "line_chart", "forest_plot")
+_CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "Panel", "line_chart", "stacked_chart", "forest_plot")
 
 
 def render_pages(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, str], Draft]:
@@ -27,7 +27,7 @@ def render_pages(source: Source, results: Results, templates: Path | None) -> tu
     spec, jinja = source.spec, environment(templates)
     endpoints = [EndpointView(spec, results, index) for index in range(len(spec.endpoints))]
     with blaming(templates):
-        draft = Draft.using(jinja)
+        draft = Draft.using(jinja, templates)
         jinja.globals |= {name: getattr(charts, name) for name in _CHART_NAMES}
         jinja.globals |= {
             "doc": draft,

@@ -14,7 +14,10 @@ from fontTools.ttLib import TTFont
 
 from ..errors import MachineError
 
-SERIF_STACK = "'Reportgen Serif', 'Times New Roman', 'Liberation Serif', Times, 'Reportgen Symbols', serif"
+_STACKS = {
+    "STIXGeneral": "'Reportgen Serif', 'Times New Roman', 'Liberation Serif', Times, 'Reportgen Symbols', serif",
+    "DejaVu Sans": "'Reportgen Symbols', 'DejaVu Sans', Verdana, sans-serif",
+}
 
 # Family, weight, style and file of each font that the style sheet may name.
 _FACES = (
@@ -27,6 +30,7 @@ _FACES = (
 )
 
 
+@cache
 def _file(name: str) -> Path:
     # Importing matplotlib only to learn its folder would cost a fifth of a second.
     package = find_spec("matplotlib")
@@ -47,21 +51,26 @@ def font_faces() -> str:
     )
 
 
+def stack_for(family: str) -> str:
+    """The list of fonts with which a browser or a PDF shows one of matplotlib's families."""
+    return _STACKS.get(family, f"'{family}', 'Reportgen Symbols', sans-serif")
+
+
 @cache
-def _advances(bold: bool) -> dict[str, float]:
-    with TTFont(_serif(bold), lazy=True) as font:
+def _advances(file: Path) -> dict[str, float]:
+    with TTFont(file, fontNumber=0, lazy=True) as font:
         metrics, em = font["hmtx"].metrics, font["head"].unitsPerEm
-        return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+        return {chr(code): metrics[glyph][0] / em for code, glyph in (font.getBestCmap() or {}).items()}
 
 
-def in_serif(text: str, *, bold: bool = False) -> bool:
-    """Whether the serif font has every character, so that ``text_width`` is exact."""
-    return _advances(bold).keys() >= set(text)
+def has_letters(text: str, file: Path | None = None) -> bool:
+    """Whether a font, by default the serif one, has every character, so that ``text_width`` is exact."""
+    return _advances(file or _serif(False)).keys() >= set(text)
 
 
-def text_width(text: str, *, bold: bool = False) -> float:
-    """The width of one line in ems, with a generous guess for characters from other fonts."""
-    advances = _advances(bold)
+def text_width(text: str, *, bold: bool = False, file: Path | None = None) -> float:
+    """The width of one line in ems, in the serif font or that in ``file``. Characters that it lacks are guessed."""
+    advances = _advances(file or _serif(bold))
     return sum(advances[letter] if letter in advances else _guessed_width(letter) for letter in text)
 
 
@@ -73,28 +82,26 @@ def _guessed_width(letter: str) -> float:
     return 1.0 if unicodedata.east_asian_width(letter) in "WF" else 0.8
 
 
-def wrap_text(text: str, width: float, *, bold: bool = False) -> list[str]:
+def wrap_text(text: str, width: float, *, bold: bool = False, file: Path | None = None) -> list[str]:
     """Break text into lines of at most ``width`` ems: at spaces, and inside a word only if it must."""
     lines = [""]
     for word in filter(None, text.replace("\n", " ").replace("\t", " ").split(" ")):
         joined = f"{lines[-1]} {word}".lstrip(" ")
-        if text_width(joined, bold=bold) <= width:
+        if text_width(joined, bold=bold, file=file) <= width:
             lines[-1] = joined
             continue
         if lines[-1]:
             lines.append("")
         for letter in word:
-            if lines[-1] and text_width(lines[-1] + letter, bold=bold) > width:
+            if lines[-1] and text_width(lines[-1] + letter, bold=bold, file=file) > width:
                 lines.append("")
             lines[-1] += letter
     return lines
 
 
 @cache
-def font_with(letter: str, *, bold: bool = False) -> Path:
+def font_with(letter: str) -> Path:
     """The font file to draw a character with: a bundled one if possible, otherwise an installed one."""
-    if in_serif(letter, bold=bold):
-        return _serif(bold)
     from matplotlib.ft2font import FT2Font
 
     for path in (_serif(False), _file("DejaVuSans"), *_installed_fonts()):

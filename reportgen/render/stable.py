@@ -6,6 +6,7 @@ from contextlib import suppress
 from xml.etree import ElementTree
 
 from . import dom
+from .charts.record import read_record
 
 _SVG_PREFIX = "data:image/svg+xml;base64,"
 _GEOMETRY = frozenset({"cx", "cy", "d", "height", "points", "textLength", "transform", "viewBox", "width", "x", "y"})
@@ -38,6 +39,8 @@ def environment_tables(root: dom.Element) -> list[dom.Element]:
 
 def figure_parts(svg: bytes) -> tuple[list[str], list[str]]:
     """A figure's words and styles, and apart from them its coordinates, whose last digit may vary."""
+    if record := read_record(svg):
+        return [record.outline], []
     elements = list(ElementTree.fromstring(svg).iter())
     marks = [
         repr(

@@ -277,7 +277,7 @@ def drafted(given, templates=None):
     results = reportgen.calculate(given, jobs=1)
     with (
         mock.patch.object(files, "finish", str),
-        mock.patch.object(charts, "Chart", lambda drawing: SimpleNamespace(svg=b"")),
+        mock.patch.object(charts.Chart, "svg", b""),
         mock.patch.object(series, "_POINTS", 3),
     ):
         pages, draft = files.render_pages(given, results, templates)

@@ -1,0 +1,51 @@
+"""One matplotlib figure, and its SVG and PNG forms."""
+
+import io
+from functools import cached_property
+
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from PIL import Image
+
+from . import record, settings, svg
+from .content import Curves, Forest
+from .curves import draw_curves
+from .forest import draw_forest
+from .lettering import add_fallback_fonts, installed_families
+from .style_sheet import Setting
+
+_PNG_DPI = 300
+
+
+class Picture:
+    def __init__(self, content: Curves | Forest, style: tuple[Setting, ...]) -> None:
+        self._style = style
+        with settings.applied(style):
+            matplotlib.rcParams["font.family"] = installed_families()
+            self._figure = figure = Figure()
+            if isinstance(content, Curves):
+                draw_curves(figure, content)
+            else:
+                draw_forest(figure, content)
+            self.width, self.height = (72 * float(inches) for inches in figure.get_size_inches())
+            FigureCanvasSVG(figure).print_svg(written := io.StringIO(), metadata={"Date": None})
+            self.svg = record.with_record(svg.plain(written.getvalue()), content, style)
+
+    @cached_property
+    def png(self) -> bytes:
+        size = round(self.width * _PNG_DPI / 72), round(self.height * _PNG_DPI / 72)
+        with settings.applied(self._style):
+            add_fallback_fonts(self._figure)
+            self._figure.set_dpi(_PNG_DPI)
+            self._figure.draw(renderer := RendererAgg(*size, _PNG_DPI))
+        pixels = np.asarray(renderer.buffer_rgba())
+        image = Image.fromarray(pixels)
+        # With fewer channels the file is smaller, and quicker to compress.
+        if pixels[..., 3].min() == 255:
+            grey = (pixels[..., 0] == pixels[..., 1]).all() and (pixels[..., 1] == pixels[..., 2]).all()
+            image = image.getchannel("R") if grey else image.convert("RGB")
+        image.save(output := io.BytesIO(), "PNG", dpi=(_PNG_DPI, _PNG_DPI), compress_level=3)
+        return output.getvalue()
