@@ -2,11 +2,18 @@
 
 import re
 from base64 import b64encode
+from collections.abc import Iterable
+from itertools import groupby
 
 from ..errors import Fault, InputError
-from . import dom, latex, numbering, table_layout, whitespace
+from . import dom, numbering, table_layout, whitespace
 from .dom import Element, PageSetup, make
-from .equations import Formula, typeset, typeset_lines
+from .maths.equations import Formula, typeset, typeset_lines
+from .maths.inline import Run, as_runs
+from .maths.latex import as_text
+
+# In characters: a formula that is kept on one line.
+_SHORT_FORMULA = 16
 
 
 def finish(html: str) -> str:
@@ -44,10 +51,27 @@ def _typeset_maths(root: Element, page: PageSetup) -> None:
 
 
 def _set_inline(span: Element, source: str) -> None:
-    formula = typeset(source)
-    span.set("data-text", latex.as_text(source))
-    span.append(_image(formula, f";vertical-align:{-formula.depth:.3f}em"))
-    _hold_punctuation(span)
+    span.set("data-text", as_text(source))
+    if runs := as_runs(source):
+        if sum(len(run.text) for run in runs) <= _SHORT_FORMULA:
+            span.classes.add("unbroken")
+            runs = [Run(run.text.replace(" ", "\u00a0"), run.tags) for run in runs]
+        _write_runs(span, runs)
+    else:
+        formula = typeset(source)
+        span.append(_image(formula, f";vertical-align:{-formula.depth:.3f}em"))
+        _hold_punctuation(span)
+
+
+def _write_runs(parent: Element, runs: Iterable[Run]) -> None:
+    for tags, same in groupby(runs, lambda run: run.tags[:1]):
+        if tags:
+            parent.append(make(tags[0]))
+            _write_runs(parent[-1], [Run(run.text, run.tags[1:]) for run in same])
+        elif len(parent):
+            parent[-1].tail = "".join(run.text for run in same)
+        else:
+            parent.text = "".join(run.text for run in same)
 
 
 def _set_display(equation: Element, source: str, width: float) -> None:

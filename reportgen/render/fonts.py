@@ -4,15 +4,20 @@ They are the STIX and DejaVu fonts that matplotlib ships, so a page does not dep
 installed. STIX has the widths of Times New Roman, which stands in for it in browsers and in Word.
 """
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fontTools.ttLib import TTFont
 
 from ..errors import MachineError
+
+if TYPE_CHECKING:
+    import pikepdf
 
 _STACKS = {
     "STIXGeneral": "'Reportgen Serif', 'Times New Roman', 'Liberation Serif', Times, 'Reportgen Symbols', serif",
@@ -121,6 +126,19 @@ def _installed_fonts() -> list[Path]:
     # A last-resort font claims every character, and draws a box for it.
     paths = [path for path in map(Path, findSystemFonts()) if "lastresort" not in path.name.lower()]
     return sorted(paths, key=lambda path: ("Regular" not in path.name, "Serif" not in path.name, path))
+
+
+def unprinted(pdf: "pikepdf.Pdf") -> list[str]:
+    """The characters that a PDF's fonts map to glyph 0, which stands for a missing one."""
+    from pikepdf import Dictionary, Stream
+
+    letters: list[str] = []
+    for font in pdf.objects:
+        if isinstance(font, Dictionary) and font.get("/Subtype") == "/Type0" and isinstance(font.Encoding, Stream):
+            texts = dict(re.findall(rb"<(\w+)> *<(\w+)>", font.ToUnicode.read_bytes()))
+            for code in re.findall(rb"<(\w+)> +0\s", font.Encoding.read_bytes()):
+                letters += bytes.fromhex(texts.get(code, b"fffd").decode()).decode("utf-16-be")
+    return letters
 
 
 def missing_glyphs(letters: Iterable[str]) -> MachineError:

@@ -14,7 +14,8 @@ from typing import Any
 import pikepdf
 
 from ..errors import MachineError, refusal
-from . import dom, fonts, pdf_formulas, seal
+from . import dom, fonts, seal
+from .maths.printing import put_formulas, take_formulas
 
 _NO_PANGO = """\
 A PDF needs the Pango library, which could not be loaded. Install it, then build again:
@@ -34,18 +35,24 @@ caption[data-bookmark], figcaption[data-bookmark] { bookmark-level: 7 }
 def to_pdf(finished_html: str) -> bytes:
     """Print a document. In one environment the same HTML always gives the same bytes."""
     root = _for_print(finished_html)
+    formulas = take_formulas(root)
+    pdf = pikepdf.open(io.BytesIO(_printed(root)))
+    if not put_formulas(pdf, formulas):
+        pdf = pikepdf.open(io.BytesIO(_printed(_for_print(finished_html))))
+    if missing := fonts.unprinted(pdf):
+        raise fonts.missing_glyphs(missing)
+    return _for_submission(pdf, seal.origin(finished_html))
+
+
+def _printed(root: dom.Element) -> bytes:
     options = {"pdf_variant": "pdf/a-2b", "uncompressed_pdf": True}
     with _collector_paused(), _fixed_font_dates():
         weasyprint = _weasyprint()
         font_config, base_sheet = _base_style()
-        images = pdf_formulas.take_formulas(root)
         fetcher = weasyprint.URLFetcher(allowed_protocols=["data"])
         source = weasyprint.HTML(string=dom.serialise(root), url_fetcher=fetcher)
-        document = source.render(font_config=font_config, stylesheets=[base_sheet], cache=images, **options)
-        printed = document.write_pdf(**options)
-    if missing := [chr(code) for font in document.fonts.values() for code in font.missing]:
-        raise fonts.missing_glyphs(missing)
-    return _for_submission(printed, seal.origin(finished_html))
+        document = source.render(font_config=font_config, stylesheets=[base_sheet], **options)
+        return document.write_pdf(**options)
 
 
 def require_pango() -> None:
@@ -126,10 +133,10 @@ def _fixed_font_dates() -> Iterator[None]:
             os.environ["SOURCE_DATE_EPOCH"] = saved
 
 
-def _for_submission(printed: bytes, origin: str) -> bytes:
+def _for_submission(pdf: pikepdf.Pdf, origin: str) -> bytes:
     """Linearise the file, open it at its bookmarks, and drop the empty resources that PDF/A checks refuse."""
     output = io.BytesIO()
-    with pikepdf.open(io.BytesIO(printed)) as pdf:
+    with pdf:
         for item in pdf.objects:
             if isinstance(item, pikepdf.Dictionary):
                 for key in ("/Pattern", "/Shading"):

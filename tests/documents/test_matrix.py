@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from reportgen.render import latex
+from reportgen.render.maths import latex
 from tests.documents import calculator
 from tests.documents.matrix import DESIGNS, documents, lines, text
 

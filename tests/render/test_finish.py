@@ -77,11 +77,17 @@ def test_preformatted_text_is_untouched():
     assert finished("<pre>a\n    , b</pre>").xpath("//pre")[0].text == "a\n    , b"
 
 
-def test_inline_maths_keeps_its_source_and_sits_on_the_baseline():
-    root = finished(r'<p>so <span class="math">y_j</span> is</p>')
-    (image,) = root.xpath("//span[@data-latex='y_j']/img[@alt='y_j']")
+def test_simple_inline_maths_is_text_and_keeps_its_source():
+    root = finished(r'<p>so <span class="math">y_{j+1} = 2</span> is</p>')
+    assert 'data-text="y_(j+1) = 2"><i>y</i><sub><i>j</i>+1</sub>\u00a0=\u00a02</span> is' in dom.serialise(root)
+    assert root.xpath("//span/@data-latex") == ["y_{j+1} = 2"]
+
+
+def test_other_inline_maths_is_typeset_and_sits_on_the_baseline():
+    root = finished(r'<p>so <span class="math">\frac{y}{j}</span> is</p>')
+    (image,) = root.xpath("//span[@data-latex]/img")
     assert "vertical-align:-0." in image.get("style")
-    assert texts(root, "//main/p") == ["so y_j is"]
+    assert texts(root, "//main/p") == ["so y/j is"]
 
 
 def test_numbers_line_up_on_the_decimal_point():

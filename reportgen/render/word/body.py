@@ -15,8 +15,8 @@ from ..dom import (
     page_setup,
     plain_text,
 )
+from ..maths.omml import to_omml
 from ..numbering import link_target
-from ..omml import to_omml
 from . import markup
 from .markup import KEEP_WITH_NEXT, field, paragraph, run, setting, twips
 from .package import section

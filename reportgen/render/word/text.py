@@ -11,8 +11,8 @@ from PIL import Image
 from ...errors import refusal
 from ..charts import Chart
 from ..dom import HEADINGS, Element, has_class, plain_text
+from ..maths.omml import to_omml
 from ..numbering import heading_number, link_target
-from ..omml import to_omml
 from . import markup
 from .markup import field, run, setting
 from .styles import Styles
@@ -91,11 +91,17 @@ class TextWriter:
         if element.tag in ("style", "script"):
             return ""
         if has_class(element, "math"):
-            return to_omml(element.get("data-latex"))
+            return self._formula(element, formats)
         if element.tag == "a" and element.get("href", "").startswith("#"):
             return self._link(element, formats)
         added = "gap" if has_class(element, "gap") else _FORMATS.get(element.tag, "")
         return self.bookmark(element, self.content(element, formats | {added}))
+
+    def _formula(self, formula: Element, formats: Formats) -> str:
+        """What is text in the HTML is text here, and what was typeset is an equation."""
+        if formula.find("img") is not None:
+            return to_omml(formula.get("data-latex"))
+        return self.content(formula, formats - {"i"})
 
     def _link(self, link: Element, formats: Formats) -> str:
         name = link_target(link)

@@ -4,20 +4,16 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
 from xml.etree import ElementTree
 
 import ziamath
-from ziafont.glyph import CompoundGlyph, SimpleGlyph
-from ziamath.drawable import Drawable, Glyph
-from ziamath.nodes import Mrow
 
 from .latex import to_mathml, unusable
+from .outlines import compact
 
 _EM = 12.0
 _MARGIN = 0.3
-_RIGID = "data-rigid"
 _BREAKS = (
     frozenset({r"\quad", r"\qquad"}),
     frozenset({"=", "<", ">", r"\le", r"\leq", r"\ge", r"\geq", r"\approx"}),
@@ -38,76 +34,17 @@ class Formula:
     depth: float
 
 
-class _Row(Mrow, tag="mrow"):
-    """A row that is measured for its brackets only if it has some that stretch.
-
-    ziamath lays every row out twice, so its time doubles with each level of nesting.
-    """
-
-    def _get_height_nostretch(self, line: list[ElementTree.Element], **kwargs: Any) -> tuple[float, float]:
-        if self.element.get(_RIGID):
-            return 0.0, 0.0
-        return super()._get_height_nostretch(line, **kwargs)
-
-
-class _SharedGlyph(Drawable):
-    """A glyph drawn by reference to its outline, which is worked out once and written once a formula."""
-
-    def __init__(self, drawn: Glyph, name: str) -> None:
-        self.bbox, self._drawn, self._name = drawn.bbox, drawn, name
-
-    def draw(self, x: float, y: float, svg: ElementTree.Element) -> tuple[float, float]:
-        scale = f"{self._drawn.funit_to_points(1):.5g}"
-        transform = f"matrix({scale} 0 0 {scale} {x:.2f} {y:.2f})"
-        ElementTree.SubElement(svg, "use", href=f"#{self._name}", transform=transform)
-        return x + self._drawn.xadvance(), y
-
-
-def _share_outlines(node: Drawable, outlines: dict[str, str]) -> None:
-    for index, child in enumerate(node.nodes):
-        if not isinstance(child, Glyph):
-            _share_outlines(child, outlines)
-        elif type(child.glyph) in (SimpleGlyph, CompoundGlyph) and child.glyph.operators and not child.phantom:
-            name = f"g{child.glyph.index}"
-            outlines[name] = _outline(child.glyph)
-            node.nodes[index] = _SharedGlyph(child, name)
-
-
-def _flattened(parent: ElementTree.Element) -> list[ElementTree.Element]:
-    """The shapes in an element, without the groups and colours that change nothing."""
-    shapes = []
-    for child in parent:
-        if child.get("fill") == "black":
-            del child.attrib["fill"]
-        shapes += _flattened(child) if child.tag == "g" and not child.attrib else [child]
-    return shapes
-
-
-@cache
-def _outline(glyph: SimpleGlyph) -> str:
-    """The path of a glyph, in the units of its font."""
-    path = glyph.svgpath(scale_factor=1 / glyph.funits_to_points(1, 1))
-    return "" if path is None else re.sub(r" ?([MLQCZ]) ?", r"\1", path.attrib["d"])
-
-
 @lru_cache(maxsize=1024)
 def typeset(latex: str, *, display: bool = False) -> Formula:
     mathml = to_mathml(latex, display=display)
     _prepare(mathml)
     with _settings():
         try:
-            formula = ziamath.Math(mathml, size=_EM, margin=_MARGIN)
-            outlines: dict[str, str] = {}
-            _share_outlines(formula.node, outlines)
-            svg = formula.svgxml()
+            svg = ziamath.Math(mathml, size=_EM, margin=_MARGIN).svgxml()
         except (ValueError, IndexError, KeyError, AttributeError) as error:
             raise unusable(latex, "it uses a construction that is not supported") from error
     _, top, width, height = map(float, svg.attrib["viewBox"].split())
-    del svg.attrib["xmlns:xlink"]
-    svg[:] = _flattened(svg)
-    svg.insert(0, definitions := ElementTree.Element("defs"))
-    definitions.extend(ElementTree.Element("path", id=name, d=path) for name, path in outlines.items())
-    return Formula(latex, ElementTree.tostring(svg), width / _EM, height / _EM, (top + height) / _EM)
+    return Formula(latex, compact(svg), width / _EM, height / _EM, (top + height) / _EM)
 
 
 def typeset_lines(latex: str, width: float, level: int = 0) -> list[Formula]:
@@ -152,9 +89,9 @@ def _prepare(mathml: ElementTree.Element) -> None:
             previous = child
         if parent.tag == "mtable":
             parent.set("columnspacing", "0.2em" if parent.get("columnspacing") else "1em")
-    for row in mathml.iter("mrow"):
-        if not any(child.get("fence") == "true" for child in row):
-            row.set(_RIGID, "true")
+    # ziamath lays every row out twice, so its time doubles with each level of nesting. The root is a row already.
+    if len(mathml) == 1 and mathml[0].tag == "mrow" and not mathml.findall(".//*[@linebreak]"):
+        mathml[:] = list(mathml[0])
 
 
 def _prepare_operator(
@@ -179,10 +116,10 @@ def _prepare_operator(
 
 @contextmanager
 def _settings() -> Iterator[None]:
-    """Plain outlines, to a hundredth of a point. ziamath's settings are global, so they are put back."""
+    """Each outline once, to a thousandth of a point. ziamath's settings are global, so they are put back."""
     config = ziamath.config
     saved = config.svg2, config.precision
-    config.svg2, config.precision = False, 2
+    config.svg2, config.precision = True, 3
     try:
         yield
     finally:

@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.render.equations import typeset, typeset_lines
-from reportgen.render.latex import as_text
-from reportgen.render.omml import to_omml
+from reportgen.render.maths.equations import typeset, typeset_lines
+from reportgen.render.maths.latex import as_text
+from reportgen.render.maths.omml import to_omml
 from reportgen.render.word.markup import NAMESPACES
 
 MATHS = {"m": "http://schemas.openxmlformats.org/officeDocument/2006/math"}
