@@ -1,13 +1,15 @@
 """The three steps from a loaded spec: calculate, make the documents, write them."""
 
-from collections.abc import Callable, Iterable
+import re
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
-from .errors import refusal
-from .output import replace_folder
+from .errors import InputError, refusal
 from .results.design import Results
-from .spec import Source
+from .spec import Source, from_dict, load
 
 FORMATS = ("html", "pdf", "docx")
 
@@ -15,7 +17,7 @@ StrPath = str | PathLike[str]
 
 
 def calculate(
-    source: Source,
+    source: Source | StrPath,
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -31,11 +33,18 @@ def calculate(
     from .pipeline.calculate import calculate as run
     from .simulation import Execution, default_cache
 
-    return run(source, Execution(jobs, scheduler, progress, default_cache() if cache else None))
+    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 0):
+        raise _wrong("jobs", jobs, "Give a whole number of 1 or more, or None for all cores.")
+    scheduler = getattr(scheduler, "scheduler_address", scheduler)
+    if not isinstance(scheduler, str | None):
+        raise _wrong("scheduler", scheduler, 'Give its address, such as "tcp://host:8786".')
+    if progress is not None and not callable(progress):
+        raise _wrong("progress", progress, "Give a function of two numbers: the work done, and its total.")
+    return run(_source(source), Execution(jobs, scheduler, progress, default_cache() if cache else None))
 
 
 def documents(
-    source: Source,
+    source: Source | StrPath,
     results: Results | None = None,
     *,
     formats: Iterable[str] = FORMATS,
@@ -49,22 +58,13 @@ def documents(
     """
     from .render.files import render_files
 
-    formats = tuple(formats)
-    if unknown := [name for name in formats if name not in FORMATS]:
-        raise refusal((), f'There is no format "{unknown[0]}".', f"Choose among {', '.join(FORMATS)}.")
-    if results is not None and (results.sha256, dict(results.data_files)) != (
-        source.sha256,
-        {file.name: file.sha256 for file in source.data_files},
-    ):
-        raise refusal(
-            (), "These results were calculated from another spec.", "Calculate them again, or leave them out."
-        )
-    templates_folder, reference = (None if path is None else Path(path) for path in (templates, reference_docx))
-    return render_files(source, results or calculate(source), formats, templates_folder, reference)
+    source, formats = _source(source), _formats(formats)
+    own, reference = _optional_path(templates, "templates"), _optional_path(reference_docx, "reference_docx")
+    return render_files(source, _results(source, results), formats, own, reference)
 
 
 def build(
-    source: Source,
+    source: Source | StrPath,
     results: Results | None = None,
     *,
     output: StrPath = "output",
@@ -73,7 +73,67 @@ def build(
     reference_docx: StrPath | None = None,
 ) -> Path:
     """Write the documents to ``output/<the spec's stem>``, and return that folder. A failure changes nothing."""
-    files = documents(source, results, formats=formats, templates=templates, reference_docx=reference_docx)
-    folder = Path(output, Path(source.name).stem)
-    replace_folder(folder, files)
+    from .building import prepare
+    from .render.printer import Printer
+
+    source, formats = _source(source), _formats(formats)
+    folder = _path(output, "output") / Path(source.name).stem
+    own, reference = _optional_path(templates, "templates"), _optional_path(reference_docx, "reference_docx")
+    prepared = prepare(source, _results(source, results), folder, formats, own, reference, Printer())
+    if prepared.missing_pango:
+        raise prepared.missing_pango
+    for note in prepared.write():
+        warnings.warn(note, stacklevel=2)
     return folder
+
+
+def _source(given: object) -> Source:
+    if isinstance(given, Source):
+        return given
+    if isinstance(given, str | PathLike):
+        return load(given)
+    if isinstance(given, Mapping):
+        return from_dict(given)
+    raise _wrong("source", given, "Give what load or from_dict returns, or the path of a spec.")
+
+
+def _results(source: Source, given: object) -> Results:
+    if given is None:
+        return calculate(source)
+    if not isinstance(given, Results):
+        raise _wrong("results", given, 'Give what calculate returns, and name other arguments, as in output="reports".')
+    if (given.sha256, dict(given.data_files)) != (
+        source.sha256,
+        {file.name: file.sha256 for file in source.data_files},
+    ):
+        raise refusal(
+            (), "These results were calculated from another spec.", "Calculate them again, or leave them out."
+        )
+    return given
+
+
+def _formats(given: object) -> tuple[str, ...]:
+    """As on the command line, letter case is ignored, and one string may name several."""
+    remedy = f"Choose among {', '.join(FORMATS)}."
+    if not isinstance(given, Iterable) or isinstance(given, bytes):
+        raise _wrong("formats", given, remedy)
+    names = re.findall(r"[^,\s]+", given) if isinstance(given, str) else given
+    formats = tuple(str(name).lower().lstrip(".") for name in names)
+    if unknown := [name for name in formats if name not in FORMATS]:
+        raise refusal((), f'There is no format "{unknown[0]}".', remedy)
+    return formats
+
+
+def _path(given: object, argument: str) -> Path:
+    if not isinstance(given, str | PathLike) or "\0" in str(given):
+        raise _wrong(argument, given, "Give a path, as a string or a pathlib.Path.")
+    return Path(given)
+
+
+def _optional_path(given: object, argument: str) -> Path | None:
+    return None if given is None else _path(given, argument)
+
+
+def _wrong(argument: str, given: object, remedy: str) -> InputError:
+    shown = repr(given) if isinstance(given, str | int | float | None) else f"of the type {type(given).__name__}"
+    return refusal((), f"The argument {argument} cannot be {shown}.", remedy)

@@ -3,9 +3,10 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import TypeVar
@@ -18,6 +19,10 @@ Answer = TypeVar("Answer")
 _MOST_ON_WINDOWS = 61
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 @contextmanager
 def in_processes(job: Callable[[Task], Answer], tasks: Sequence[Task], cores: int) -> Iterator[Iterator[Answer]]:
     """The answers in the order of the tasks. With one core or one task, no process is started.
@@ -28,13 +33,32 @@ def in_processes(job: Callable[[Task], Answer], tasks: Sequence[Task], cores: in
     if workers < 2:
         yield map(job, tasks)
         return
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
-    try:
+    with _pool(workers, "spawn") as pool:
         with _interrupts_ignored():
             futures = [pool.submit(job, task) for task in tasks]
         # Dropping each future frees its answer once that has been used.
         yield (futures.pop(0).result() for _ in tasks)
+
+
+@contextmanager
+def standing_by(workers: int, prepare: Callable[[], None]) -> Iterator[Executor]:
+    """Processes that start and call ``prepare`` now, for jobs that come later."""
+    # A fork has nothing to import again, but is safe only on Linux and without other threads.
+    method = "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
+    with _pool(workers, method, prepare) as pool:
+        with _interrupts_ignored():
+            # A pool starts its processes only as it is given jobs.
+            for _ in range(workers):
+                pool.submit(int)
+        yield pool
+
+
+@contextmanager
+def _pool(workers: int, method: str, prepare: Callable[[], None] | None = None) -> Iterator[Executor]:
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context(method), _start_worker, (prepare,))
+    try:
+        yield pool
     except BaseException as error:
         for process in set(multiprocessing.active_children()) - others:
             process.terminate()
@@ -60,9 +84,11 @@ def _interrupts_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _start_worker() -> None:
+def _start_worker(prepare: Callable[[], None] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    if prepare:
+        prepare()
 
 
 def _end_with_parent() -> None:

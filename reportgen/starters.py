@@ -2,11 +2,11 @@
 
 import json
 import os
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from .errors import Fault, InputError, MachineError, refusal
+from .errors import Fault, InputError, refusal
+from .output import create_files
 from .resources import EXAMPLES
 from .spec import json_schema, load
 from .spec.spelling import listed, nearest, squash
@@ -47,7 +47,7 @@ def write(example: Path, spec: Path) -> list[Path]:
     wanted |= {path: content for path, content in companions.items() if not _holds(path, content)}
     if faults := [_in_the_way(path, spec) for path in wanted if os.path.lexists(path)]:
         raise InputError(faults)
-    _create(wanted)
+    create_files(spec.parent, wanted)
     return list(wanted)
 
 
@@ -67,21 +67,3 @@ def _in_the_way(path: Path, spec: Path) -> Fault:
         problem = "The example needs a table of this name, but with other content."
         remedy = "Rename this one, or start in another folder."
     return Fault(f"{problem} Nothing was written.", remedy, file=str(path))
-
-
-def _create(files: Mapping[Path, bytes]) -> None:
-    made: list[Path] = []
-    try:
-        for path, content in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("xb") as file:
-                made.append(path)
-                file.write(content)
-    except OSError as error:
-        for unwanted in made:
-            with suppress(OSError):
-                unwanted.unlink()
-        raise MachineError(
-            f"{path}: The file could not be written ({error.strerror or error}). Check its path, "
-            "and that there is room and permission to write."
-        ) from None

@@ -100,7 +100,7 @@ def test_build_writes_what_documents_returns(source, results, tmp_path, monkeypa
 
     folder = reportgen.build(source, output="reports", formats=["html"])
     assert folder.as_posix() == "reports/trial"
-    written = (path for path in folder.rglob("*") if path.is_file())
+    written = (path for path in folder.rglob("*") if path.is_file() and path.name != ".reportgen.json")
     assert {path.relative_to(folder).as_posix(): path.read_bytes() for path in written} == files
 
 

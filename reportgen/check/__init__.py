@@ -1,5 +1,5 @@
 """Whether stored output still follows from its spec, its data and the templates."""
 
-from .folder import differences, stale_documents
+from .folder import Stored, differences, settled
 
-__all__ = ["differences", "stale_documents"]
+__all__ = ["Stored", "differences", "settled"]

@@ -3,30 +3,34 @@
 import argparse
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from ..api import FORMATS, calculate, documents
+from ..api import FORMATS, calculate
+from ..building import Prepared, prepare
 from ..errors import Fault, InputError, ReportgenError
-from ..output import replace_folder
-from ..results.design import Finding
-from ..spec import load
+from ..output import shortcut
+from ..output.record import read_file
+from ..render.printer import printing
+from ..results.design import Finding, Results
+from ..spec import Source, load
 from .console import add_specs, print_findings, report, results_of, spec_paths
-from .writing import add_output_options, format_list, possible_formats
+from .writing import add_output_options, format_list
 
 _LINES_A_FILE = 8
+_PDFS = ("section.pdf", "appendix.pdf")
 
 
 @dataclass(frozen=True)
 class _Made:
     """What came of one spec. A worker only returns this, and leaves writing and printing to its parent."""
 
-    files: Mapping[str, bytes] = field(default_factory=dict)
+    prepared: Prepared | None = None
+    """None if the folder is as the same build left it."""
+    digest_of_inputs: str | None = None
     findings: tuple[Finding, ...] = ()
-    stale: Sequence[str] = ()
     differences: Mapping[str, list[str]] = field(default_factory=dict)
-    missing_pango: ReportgenError | None = None
     error: ReportgenError | None = None
 
 
@@ -48,20 +52,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..parallel import in_processes
-    from ..simulation.workers import usable_cores
+    from ..parallel import in_processes, usable_cores
 
     paths = _distinct(spec_paths(options.specs))
     cores = options.jobs or usable_cores()
     workers = min(cores, len(paths))
     if workers > 1:
         options.jobs = cores // workers
+    options.printers = 1 if workers > 1 else min(cores, len(_PDFS))
     options.no_cache |= options.check
     status, missing_pango = 0, None
     with in_processes(partial(_attempt, options, workers > 1), paths, workers) as answers:
         for path, made in zip(paths, answers, strict=True):
             status = max(status, _conclude(path, made, options))
-            missing_pango = missing_pango or made.missing_pango
+            missing_pango = missing_pango or (made.prepared.missing_pango if made.prepared else None)
     return max(status, report(missing_pango)) if missing_pango else status
 
 
@@ -93,21 +97,32 @@ def _attempt(options: argparse.Namespace, in_worker: bool, path: Path) -> _Made:
 
 def _make(path: Path, options: argparse.Namespace, in_worker: bool) -> _Made:
     source, folder, reference = load(path), options.output / path.stem, options.reference_docx
-    if in_worker:
-        results = calculate(source, jobs=options.jobs, scheduler=options.scheduler, cache=not options.no_cache)
-    else:
-        results = results_of(source, options)
-
-    from ..check import differences, stale_documents
-
     if options.check:
+        from ..check import differences
+
+        results = _results(source, options, in_worker)
         return _Made(differences=differences(source, results, folder, options.templates, reference))
-    formats, missing_pango = possible_formats(options.format)
-    # The HTML is what a document left from an earlier build is compared with.
-    made = documents(source, results, formats={"html", *formats}, templates=options.templates, reference_docx=reference)
-    files = {name: content for name, content in made.items() if "html" in formats or not name.endswith(".html")}
+    facts = [path.resolve(), source.name, source.sha256, source.data_files, options.format]
+    digest = shortcut.digest_of_inputs(facts, options.templates, reference)
+    if digest and not options.no_cache and (last := shortcut.recall(folder, digest)):
+        return _Made(findings=tuple(Finding(**finding) for finding in last["findings"]))
+    with printing(options.printers if "pdf" in options.format and _pdfs_are_due(source, folder) else 1) as printer:
+        results = _results(source, options, in_worker)
+        prepared = prepare(source, results, folder, options.format, options.templates, reference, printer)
     findings = tuple(finding for finding in results.findings if not finding.waiver)
-    return _Made(files, findings, stale_documents(folder, made, set(files), reference), missing_pango=missing_pango)
+    return _Made(prepared, digest, findings)
+
+
+def _results(source: Source, options: argparse.Namespace, in_worker: bool) -> Results:
+    if in_worker:
+        return calculate(source, jobs=options.jobs, scheduler=options.scheduler, cache=not options.no_cache)
+    return results_of(source, options)
+
+
+def _pdfs_are_due(source: Source, folder: Path) -> bool:
+    """Whether it is plain, before any work, that a PDF must be printed."""
+    same_spec = source.sha256.encode() in (read_file(folder / "results.json") or b"")
+    return not (same_spec and all((folder / name).exists() for name in _PDFS))
 
 
 def _conclude(path: Path, made: _Made, options: argparse.Namespace) -> int:
@@ -118,14 +133,26 @@ def _conclude(path: Path, made: _Made, options: argparse.Namespace) -> int:
         _print_differences(path, folder, made.differences)
         return int(bool(made.differences))
     try:
-        replace_folder(folder, made.files)
+        notes = made.prepared.write() if made.prepared else []
     except ReportgenError as error:
         return report(error)
     print(folder, flush=True)
     print_findings(path, made.findings, sys.stderr)
-    for name in made.stale:
-        print(f"{folder / name}: stale: it was not rebuilt, and does not match the new output.", file=sys.stderr)
+    for note in notes:
+        print(note, file=sys.stderr)
+    if made.prepared:
+        for name in made.prepared.stale:
+            print(f"{folder / name}: stale: it was not rebuilt, and does not match the new output.", file=sys.stderr)
+        _remember(made.prepared, made.digest_of_inputs, made.findings)
     return 0
+
+
+def _remember(prepared: Prepared, digest: str | None, findings: Sequence[Finding]) -> None:
+    """A build that left something to be done is not one to repeat from memory."""
+    if digest and not prepared.stale and not prepared.missing_pango:
+        others = [str(Path(name).with_suffix(f".{kind}")) for name in _PDFS for kind in FORMATS]
+        answer = {"findings": [asdict(finding) for finding in findings]}
+        shortcut.remember(prepared.folder, digest, prepared.files, others, answer)
 
 
 def _print_differences(path: Path, folder: Path, differences: Mapping[str, list[str]]) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..api import FORMATS
 from ..errors import Fault, InputError
+from ..output import Inputs
 from .console import add_simulation_options, report, results_of
 from .writing import add_output_options, format_list, possible_formats, write_documents
 
@@ -49,7 +50,8 @@ def run(options: argparse.Namespace) -> int:
     formats, missing_pango = possible_formats([name for name in options.format if name in FORMATS])
     if formats:
         files = amendment_files(comparison, formats, options.templates, options.reference_docx)
-        paths = write_documents(options.output, files)
+        inputs = Inputs((options.old, options.new, options.reference_docx), options.templates)
+        paths = write_documents(options.output, files, inputs)
         # Printed text may be bound for a file or a pull request, so nothing is mixed into it.
         print(*paths, sep="\n", file=sys.stderr if printed else sys.stdout)
     for text in printed:

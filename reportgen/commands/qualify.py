@@ -3,6 +3,7 @@
 import argparse
 import sys
 
+from ..output import Inputs
 from .console import positive, report
 from .writing import add_output_options, possible_formats, write_documents
 
@@ -14,10 +15,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from ..parallel import usable_cores
     from ..qualification.report import faults_of, validation_report
     from ..qualification.running import SuiteOutcome, run_suites
     from ..qualification.suites import SUITES, read_suite
-    from ..simulation.workers import usable_cores
 
     def show(done: SuiteOutcome) -> None:
         total = len(done.outcomes)
@@ -30,7 +31,7 @@ def run(options: argparse.Namespace) -> int:
     print(f"{'FAILED' if failed else 'Passed'}: {total - failed} of {total} reference cases agree.", flush=True)
     formats, missing_pango = possible_formats(("html", "pdf"))
     files = validation_report(suites, formats, options.paper, options.templates)
-    print(*write_documents(options.output, files), sep="\n")
+    print(*write_documents(options.output, files, Inputs(templates=options.templates)), sep="\n")
     status = 0
     if missing_pango:
         status = report(missing_pango)

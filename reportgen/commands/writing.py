@@ -2,10 +2,13 @@
 
 import argparse
 import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from ..errors import MachineError
+from ..output import Inputs, write_files
+from ..render.printer import Printer
 
 
 def add_output_options(parser: argparse.ArgumentParser, *, word: bool = True) -> None:
@@ -31,33 +34,13 @@ def format_list(known: Sequence[str]) -> Callable[[str], tuple[str, ...]]:
 
 def possible_formats(formats: Sequence[str]) -> tuple[tuple[str, ...], MachineError | None]:
     """The formats that this machine can make, and the error that says what it lacks for the rest."""
-    if "pdf" in formats:
-        from ..render.pdf import require_pango
-
-        try:
-            require_pango()
-        except MachineError as error:
-            return tuple(name for name in formats if name != "pdf"), error
+    if "pdf" in formats and (error := Printer().missing_pango()):
+        return tuple(name for name in formats if name != "pdf"), error
     return tuple(formats), None
 
 
-def write_documents(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-    """Put single files into a folder, leaving none half written, and return their paths."""
-    drafts = {name: folder / f".{name}.new" for name in files}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            for name, draft in drafts.items():
-                draft.write_bytes(files[name])
-            for name, draft in drafts.items():
-                draft.replace(folder / name)
-        finally:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise MachineError(
-            f"{folder}: The output could not be written ({error.strerror or error}). Close any of its files "
-            "that are open, check that there is room and permission to write, or choose another folder "
-            "with -o."
-        ) from None
+def write_documents(folder: Path, files: Mapping[str, bytes], inputs: Inputs) -> list[Path]:
+    """Put single files into a folder, say what was kept of those that they replace, and return their paths."""
+    for note in write_files(folder, files, inputs):
+        print(note, file=sys.stderr)
     return [folder / name for name in files]

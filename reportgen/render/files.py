@@ -16,9 +16,10 @@ from .csv_tables import tables_as_csv, write_rows
 from .draft import Draft
 from .environment import blaming, environment
 from .finish import finish
+from .printer import Printer
 from .views import EndpointView, GridView, grid_rows
 
-_DOCUMENTS = ("section", "appendix")
+DOCUMENTS = ("section", "appendix")
 _CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "Panel", "line_chart", "stacked_chart", "forest_plot")
 
 
@@ -43,7 +44,7 @@ def render_pages(source: Source, results: Results, templates: Path | None) -> tu
             "software": {"Python": platform.python_version()}
             | {name: metadata.version(name) for name in ("NumPy", "SciPy")},
         }
-        pages = {name: jinja.get_template(f"{name}.html").render() for name in _DOCUMENTS}
+        pages = {name: jinja.get_template(f"{name}.html").render() for name in DOCUMENTS}
     if spec.study.status == "final" and draft.gaps:
         raise source.locate(draft.gaps)
     return {name: finish(page) for name, page in pages.items()}, draft
@@ -52,6 +53,13 @@ def render_pages(source: Source, results: Results, templates: Path | None) -> tu
 def render_files(
     source: Source, results: Results, formats: Collection[str], templates: Path | None, reference: Path | None
 ) -> dict[str, bytes]:
+    return _in_formats(DOCUMENTS, *render_sources(source, results, templates), formats, reference)
+
+
+def render_sources(
+    source: Source, results: Results, templates: Path | None
+) -> tuple[dict[str, bytes], Mapping[str, Chart]]:
+    """Every file but the PDF and Word files, which are made from these, and the charts that Word needs."""
     pages, draft = render_pages(source, results, templates)
     stored = json.dumps(results.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
     files = {"results.json": f"{stored}\n".encode()}
@@ -60,9 +68,7 @@ def render_files(
         files |= {f"tables/{name}": table for name, table in tables_as_csv(page).items()}
     for number, grid in enumerate(results.sensitivity, 1):
         files[f"tables/sensitivity-{number}-all.csv"] = write_rows(grid_rows(grid))
-    for name, page in pages.items():
-        files |= _in_formats(name, page, draft.charts, formats, reference)
-    return files
+    return files | {f"{name}.html": page.encode() for name, page in pages.items()}, draft.charts
 
 
 def render_document(
@@ -77,21 +83,34 @@ def render_document(
     jinja = environment(templates)
     with blaming(templates):
         page = jinja.get_template(template).render({"version": __version__, **context})
-    return _in_formats(name, finish(page), {}, formats, reference)
+    return _in_formats([name], {f"{name}.html": finish(page).encode()}, {}, formats, reference)
 
 
 def _in_formats(
-    name: str, page: str, figures: Mapping[str, Chart], formats: Collection[str], reference: Path | None
+    documents: Collection[str],
+    sources: Mapping[str, bytes],
+    figures: Mapping[str, Chart],
+    formats: Collection[str],
+    reference: Path | None,
 ) -> dict[str, bytes]:
+    names = [f"{name}.{kind}" for name in documents for kind in ("docx", "pdf") if kind in formats]
+    files = {name: content for name, content in sources.items() if "html" in formats or not name.endswith(".html")}
+    return files | convert(names, sources, figures, reference, Printer())
+
+
+def convert(
+    names: Collection[str],
+    sources: Mapping[str, bytes],
+    figures: Mapping[str, Chart],
+    reference: Path | None,
+    printer: Printer,
+) -> dict[str, bytes]:
+    """These PDF and Word files, each from its HTML among ``sources``. Word's are made while the PDFs print."""
+    pages = {name: sources[f"{name.rpartition('.')[0]}.html"].decode() for name in names}
+    printing = {name: printer.start(page) for name, page in pages.items() if name.endswith(".pdf")}
     files = {}
-    if "html" in formats:
-        files[f"{name}.html"] = page.encode()
-    if "docx" in formats:
+    for name in (name for name in names if name not in printing):
         from .word import to_docx
 
-        files[f"{name}.docx"] = to_docx(page, figures, reference)
-    if "pdf" in formats:
-        from .pdf import to_pdf
-
-        files[f"{name}.pdf"] = to_pdf(page)
-    return files
+        files[name] = to_docx(pages[name], figures, reference)
+    return files | {name: printed() for name, printed in printing.items()}

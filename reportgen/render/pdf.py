@@ -78,11 +78,12 @@ def _base_style() -> tuple[Any, Any]:
     fetcher = weasyprint.URLFetcher(allowed_protocols=["file"])
     sheet = weasyprint.CSS(string=fonts.font_faces() + _BOOKMARKS, font_config=font_config, url_fetcher=fetcher)
     # The configuration removes its temporary folder when it is freed, which fails once the interpreter shuts down.
-    atexit.register(_free_base_style)
+    atexit.register(free_fonts)
     return font_config, sheet
 
 
-def _free_base_style() -> None:
+def free_fonts() -> None:
+    """Remove their temporary folder. A worker process must call this, as it runs no exit handlers."""
     _base_style.cache_clear()
     gc.collect()
 

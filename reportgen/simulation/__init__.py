@@ -1,6 +1,6 @@
 """Draws batches of trials and hands them to a method, without knowing which test it is."""
 
-from .cache import default_cache
+from ..resources import default_cache
 from .engine import Execution, simulate
 from .outcome import Mean, Outcome
 from .scenario import Scenario

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import os
-import sys
 import uuid
 from contextlib import suppress
 from dataclasses import dataclass, fields, is_dataclass
@@ -14,20 +12,6 @@ import numpy as np
 from .build import build
 from .outcome import Outcome
 from .scenario import Scenario
-
-
-def default_cache() -> Path:
-    """``REPORTGEN_CACHE``, or else the platform's folder for a user's caches."""
-    if chosen := os.environ.get("REPORTGEN_CACHE"):
-        return Path(chosen)
-    if sys.platform == "win32":
-        base = os.environ.get("LOCALAPPDATA") or "~/AppData/Local"
-    elif sys.platform == "darwin":
-        base = "~/Library/Caches"
-    else:
-        base = os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    # Path.expanduser raises for an account without a home folder.
-    return Path(os.path.expanduser(base)) / "reportgen"  # noqa: PTH111
 
 
 def _described(value: object) -> object:

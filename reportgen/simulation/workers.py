@@ -1,12 +1,12 @@
 """Runs chunks on this machine's cores. Threads suffice, as NumPy works outside the interpreter's lock."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from ..parallel import usable_cores
 from .chunks import Chunk
 from .outcome import Outcome
 
@@ -27,10 +27,6 @@ def in_order(chunks: Iterable[Chunk], submit: Callable[[Chunk], _Pending], ahead
             yield pending.popleft()()
     while pending:
         yield pending.popleft()()
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_chunk(chunk: Chunk) -> Outcome:

@@ -136,7 +136,7 @@ def test_hand_edits_are_caught_in_every_format(folder, check):
     table, figure = (min(folder.glob(pattern)) for pattern in ("tables/*", "figures/*"))
     table.write_bytes(table.read_bytes() + b"one,more\r\n")
     edit(figure, b"</text>", b"!</text>")
-    (folder / "tables/old.csv").write_text("a")
+    (folder / "tables/mine.csv").write_text("a")
     with pikepdf.open(folder / "section.pdf", allow_overwriting_input=True) as pdf:
         pdf.pages[1].contents_add(b"1 1 1 rg 72 400 200 20 re f")
         pdf.save()
@@ -150,7 +150,7 @@ def test_hand_edits_are_caught_in_every_format(folder, check):
                 content = old.read(name)
                 new.writestr(name, content.replace(b"611", b"601") if name == "word/document.xml" else content)
     found = check()
-    generated = [f"tables/{table.name}", "tables/old.csv", f"figures/{figure.name}"]
+    generated = [f"tables/{table.name}", f"figures/{figure.name}"]
     assert sorted(found) == sorted(["section.html", "section.pdf", "section.docx", "appendix.pdf", *generated])
     assert "601" in found["section.html"] and "611" in found["section.html"]
     assert all("edited" in found[name] for name in ("section.pdf", "appendix.pdf", "section.docx"))
@@ -158,7 +158,7 @@ def test_hand_edits_are_caught_in_every_format(folder, check):
 
 @pytest.mark.parametrize("damage", [lambda content: b"", lambda content: content[: len(content) // 2] + b"\xff"])
 def test_damaged_files_are_differences(folder, check, damage):
-    names = snapshot(folder)
+    names = {name: content for name, content in snapshot(folder).items() if name != ".reportgen.json"}
     for name, content in names.items():
         (folder / name).write_bytes(damage(content))
     assert sorted(check()) == sorted(names)

@@ -108,14 +108,14 @@ def test_a_second_starter_shares_the_schema_and_the_table(with_table, capsys):
 
 
 def test_a_failure_to_write_leaves_no_file(monkeypatch, capsys):
-    real_open = Path.open
+    real_replace = Path.replace
 
-    def full_disk(path, *arguments, **options):
+    def full_disk(draft, path):
         if path == SCHEMA:
             raise OSError(28, "No space left on device")
-        return real_open(path, *arguments, **options)
+        return real_replace(draft, path)
 
-    monkeypatch.setattr(Path, "open", full_disk)
+    monkeypatch.setattr(Path, "replace", full_disk)
     assert main(["init"]) == 3
     assert "No space left on device" in capsys.readouterr().err
     assert not files()

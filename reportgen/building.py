@@ -1,0 +1,85 @@
+"""From a design's results to its folder, making and writing only what is not there already."""
+
+import hashlib
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from .errors import MachineError
+from .output import Design, Inputs, write_files
+from .render.printer import Printer
+from .results.design import Results
+from .spec import Source
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A design's output, ready to be written. It can be sent from one process to another."""
+
+    folder: Path
+    files: Mapping[str, bytes]
+    inputs: Inputs
+    design: Design
+    stale: tuple[str, ...]
+    """The documents in the folder that were not made again, and do not match the new ones."""
+    missing_pango: MachineError | None
+    """Why the PDFs are not among the files."""
+
+    def write(self) -> list[str]:
+        """Returns what the user should be told."""
+        return write_files(self.folder, self.files, self.inputs, self.design)
+
+
+def prepare(
+    source: Source,
+    results: Results,
+    folder: Path,
+    formats: Collection[str],
+    templates: Path | None,
+    reference: Path | None,
+    printer: Printer,
+) -> Prepared:
+    """A stored file that `--check` would accept stands in for a new one. Nothing is written."""
+    from .check import Stored, settled
+    from .render.files import DOCUMENTS, convert, render_sources
+
+    as_stored, differences = settled(source, results, folder)
+    fresh, charts = render_sources(source, results if differences else as_stored, templates)
+    stored = Stored(folder, fresh, reference)
+    documents = [f"{name}.{kind}" for name in DOCUMENTS for kind in ("html", "pdf", "docx")]
+    wanted = [name for name in documents if name.rpartition(".")[2] in formats]
+    parts = [name for name in fresh if "/" in name]
+
+    current = {name for name in (*parts, *wanted) if stored.differences(name) == []}
+    if any(name.startswith("figures/") and stored.differences(name) for name in parts):
+        # A seal does not cover where a figure's lines lie.
+        current = {name for name in current if name in fresh}
+    if not differences:
+        current.add("results.json")
+    found = {name: content for name in current if (content := stored.content(name)) and content != fresh.get(name)}
+
+    to_make = [name for name in wanted if name not in fresh and name not in found]
+    missing_pango = printer.missing_pango() if any(name.endswith(".pdf") for name in to_make) else None
+    to_make = [name for name in to_make if not (missing_pango and name.endswith(".pdf"))]
+    made = fresh | found | convert(to_make, fresh, charts, reference, printer)
+    files = {name: content for name, content in made.items() if name in wanted or name not in documents}
+    return Prepared(
+        folder,
+        files,
+        Inputs((source.path, *(file.path for file in source.data_files), reference), templates),
+        Design(_study(source, folder), frozenset(found)),
+        tuple(name for name in documents if name not in files and stored.differences(name)),
+        missing_pango,
+    )
+
+
+def _study(source: Source, folder: Path) -> str:
+    """A study is known by where its spec lies, seen from the output, or by its title if it has no file."""
+    mark = source.spec.study.title
+    if source.path.is_file():
+        try:
+            mark = Path(os.path.relpath(source.path.resolve(), folder.resolve())).as_posix()
+        except ValueError:  # They are on different drives.
+            mark = source.path.resolve().as_posix()
+    return hashlib.sha256(mark.encode(errors="replace")).hexdigest()[:16]
