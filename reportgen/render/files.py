@@ -17,12 +17,14 @@ from .draft import Draft
 from .environment import blaming, environment
 from .finish import finish
 from .printer import Printer
+from .quiet import quiet_libraries
 from .views import EndpointView, GridView, grid_rows
 
 DOCUMENTS = ("section", "appendix")
 _CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "Panel", "line_chart", "stacked_chart", "forest_plot")
 
 
+@quiet_libraries()
 def render_pages(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, str], Draft]:
     """The finished HTML of each document. Raises ``InputError`` if a final one lacks a sponsor's statement."""
     spec, jinja = source.spec, environment(templates)
@@ -71,6 +73,7 @@ def render_sources(
     return files | {f"{name}.html": page.encode() for name, page in pages.items()}, draft.charts
 
 
+@quiet_libraries()
 def render_document(
     template: str,
     name: str,
@@ -98,6 +101,7 @@ def _in_formats(
     return files | convert(names, sources, figures, reference, Printer())
 
 
+@quiet_libraries()
 def convert(
     names: Collection[str],
     sources: Mapping[str, bytes],

@@ -16,6 +16,8 @@ import pikepdf
 from ..errors import MachineError, refusal
 from . import dom, fonts, seal
 from .maths.printing import put_formulas, take_formulas
+from .pdf_images import Pictures
+from .quiet import quiet_libraries
 
 _NO_PANGO = """\
 A PDF needs the Pango library, which could not be loaded. Install it, then build again:
@@ -32,6 +34,7 @@ caption[data-bookmark], figcaption[data-bookmark] { bookmark-level: 7 }
 """
 
 
+@quiet_libraries()
 def to_pdf(finished_html: str) -> bytes:
     """Print a document. In one environment the same HTML always gives the same bytes."""
     root = _for_print(finished_html)
@@ -49,10 +52,12 @@ def _printed(root: dom.Element) -> bytes:
     with _collector_paused(), _fixed_font_dates():
         weasyprint = _weasyprint()
         font_config, base_sheet = _base_style()
-        fetcher = weasyprint.URLFetcher(allowed_protocols=["data"])
-        source = weasyprint.HTML(string=dom.serialise(root), url_fetcher=fetcher)
+        pictures = Pictures(root)
+        source = weasyprint.HTML(string=dom.serialise(root), url_fetcher=pictures.fetcher)
         document = source.render(font_config=font_config, stylesheets=[base_sheet], **options)
-        return document.write_pdf(**options)
+        printed: bytes = document.write_pdf(**options)
+    pictures.require_all_read()
+    return printed
 
 
 def require_pango() -> None:
@@ -135,7 +140,7 @@ def _fixed_font_dates() -> Iterator[None]:
 
 
 def _for_submission(pdf: pikepdf.Pdf, origin: str) -> bytes:
-    """Linearise the file, open it at its bookmarks, and drop the empty resources that PDF/A checks refuse."""
+    """Linearise the file, open it at its bookmarks, and drop what PDF/A refuses: empty resources and smoothing."""
     output = io.BytesIO()
     with pdf:
         for item in pdf.objects:
@@ -143,6 +148,8 @@ def _for_submission(pdf: pikepdf.Pdf, origin: str) -> bytes:
                 for key in ("/Pattern", "/Shading"):
                     if key in item and len(item[key]) == 0:
                         del item[key]
+            elif isinstance(item, pikepdf.Stream) and "/Interpolate" in item:
+                del item["/Interpolate"]
         if "/Outlines" in pdf.Root:
             pdf.Root.PageMode = pikepdf.Name.UseOutlines
         pdf.docinfo[seal.PDF_KEY] = seal.seal_of_pdf(pdf, origin)
