@@ -10,20 +10,25 @@ from .charts.record import read_record
 
 _SVG_PREFIX = "data:image/svg+xml;base64,"
 _GEOMETRY = frozenset({"cx", "cy", "d", "height", "points", "textLength", "transform", "viewBox", "width", "x", "y"})
+_LAYOUT = frozenset({"compact", "short", "tall"})
 _ENVIRONMENT = "contains(concat(' ', @class, ' '), ' environment ')"
 
 
 def stable_tree(html: str) -> tuple[dom.Element, list[bytes]]:
-    """A document without versions of software or outlines of formulas, and the figures taken out of it."""
+    """A document without versions of software or pictures of formulas, and the figures taken out of it."""
     root = dom.parse(html)
-    for table in environment_tables(root):
-        # The widths of its columns follow from the text in them.
-        for element in table.iter():
+    for table in (*environment_tables(root), *root.xpath("//table[.//*[@data-latex]]")):
+        # Its layout follows from the widths of what is in it.
+        for element in table.iter("table", "col", "tr"):
             element.attrib.pop("style", None)
+            element.classes -= _LAYOUT
     for element in root.xpath(f"//*[{_ENVIRONMENT}]"):
         element.clear(keep_tail=True)
+    # How wide a formula is, and so where it breaks, depends on the libraries. Its LaTeX is what it says.
     for image in root.xpath("//*[@data-latex]//img"):
-        image.attrib.pop("src", None)
+        image.drop_tree()
+    for formula in root.xpath("//*[@data-latex]"):
+        formula.attrib.pop("data-text", None)
     figures = []
     for image in root.xpath("//img[@data-figure][starts-with(@src, $prefix)]", prefix=_SVG_PREFIX):
         with suppress(ValueError):

@@ -10,6 +10,7 @@ import pytest
 import reportgen
 from reportgen.check.contents import figure_differences, table_differences
 from reportgen.check.numbers import adopted, value_differences
+from reportgen.render import finish
 from reportgen.resources import TEMPLATES
 from tests.commands.designs import NO_PANGO, run, run_after, snapshot, write_spec
 
@@ -80,6 +81,18 @@ def test_a_last_digit_that_tips_a_printed_figure_is_no_difference(folder, check)
     assert check() == {}
     edit(folder / "results.json", repr(nudged.value).encode(), b"1.30001")
     assert "margin.value: stored 1.30001, now 1.3" in check()["results.json"]
+
+
+def test_formulas_of_other_widths_are_no_difference(folder, check, monkeypatch):
+    """As when another version of latex2mathml spaces a formula differently, and so breaks it elsewhere."""
+    typeset, typeset_lines = finish.typeset, finish.typeset_lines
+    monkeypatch.setattr(finish, "typeset", lambda latex: replace(made := typeset(latex), width=made.width * 1.05))
+    monkeypatch.setattr(finish, "typeset_lines", lambda latex, width: typeset_lines(latex, width / 2))
+    elsewhere = reportgen.documents("a.toml", formats="html")["appendix.html"]
+    assert elsewhere.count(b"<img") > (folder / "appendix.html").read_bytes().count(b"<img")
+    assert check() == {}
+    edit(folder / "appendix.html", b'data-latex="', b'data-latex="2')
+    assert list(check()) == ["appendix.html"]
 
 
 def test_the_check_needs_no_pango(folder):
