@@ -1,13 +1,13 @@
 """The command line: arguments and exit status. Each command lives in ``reportgen.commands``."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
 
 from .commands import COMMANDS
 from .commands.console import report
+from .commands.streams import set_up_streams
 from .errors import ReportgenError
 from .version import __version__
 
@@ -32,10 +32,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A console in a legacy code page cannot print every character of a study's title.
-            stream.reconfigure(errors="backslashreplace")
+    set_up_streams()
     options = _parser().parse_args(arguments)
     try:
         return int(options.run(options))
