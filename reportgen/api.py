@@ -1,4 +1,4 @@
-"""The three steps from a loaded spec: calculate, make the documents, write them."""
+"""The public functions: read a spec, calculate, make the documents, write them."""
 
 import re
 import warnings
@@ -6,14 +6,79 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from . import spec
 from .errors import InputError, refusal
 from .results.design import Results
-from .spec import Source, from_dict, load
+from .spec import Source
 
 FORMATS = ("html", "pdf", "docx")
 
 StrPath = str | PathLike[str]
+
+
+def load(path: StrPath) -> Source:
+    """Read and check a spec file, and the tables that it names.
+
+    Args:
+        path: The spec, a TOML file. Its tables are looked for beside it.
+
+    Returns:
+        The valid spec, with its text and its tables.
+
+    Raises:
+        InputError: A file cannot be read or is not valid. The error lists every fault found.
+
+    Example:
+        >>> import reportgen
+        >>> reportgen.load("trial.toml").name
+        'trial.toml'
+    """
+    if isinstance(path, Mapping):
+        raise _wrong("path", path, "Use from_dict for a spec that is a dictionary.")
+    if isinstance(path, str) and "\n" in path and "=" in path:
+        raise refusal((), "This is a spec's text, and not its path.", "Use from_dict(tomllib.loads(text)).")
+    return spec.load(_path(path, "path"))
+
+
+def from_dict(data: Mapping[str, Any], *, folder: StrPath = ".", name: str = "spec.toml") -> Source:
+    """Check a spec that is given as data, as ``load`` checks a file.
+
+    Args:
+        data: The spec's keys and values, as ``tomllib`` would read them.
+        folder: Where the tables that it names are.
+        name: The file name that stands for it in messages and documents. Its stem names the folder of output.
+
+    Returns:
+        The valid spec, with its tables.
+
+    Raises:
+        InputError: The spec or a table is not valid. The error lists every fault found.
+
+    Example:
+        >>> import reportgen
+        >>> source = reportgen.from_dict({
+        ...     "format": 1,
+        ...     "study": {"title": "Tablets against infusions", "time_unit": "months"},
+        ...     "arms": {"control": "Infusions", "treatment": "Tablets"},
+        ...     "design": {"one_sided_alpha": 0.025, "power": 0.9},
+        ...     "accrual": {"duration": 24, "follow_up": 12},
+        ...     "endpoints": [{
+        ...         "name": "Overall survival",
+        ...         "objective": "non-inferiority",
+        ...         "control": {"distribution": "exponential", "median": 12},
+        ...         "margin": {"hazard_ratio": 1.3},
+        ...     }],
+        ... })
+        >>> reportgen.calculate(source).endpoints[0].events.required
+        611
+    """
+    if isinstance(data, str | PathLike):
+        raise _wrong("data", data, "Use load for a spec that is a file.")
+    if _path(name, "name").stem in ("", ".", ".."):
+        raise _wrong("name", name, 'Give a file name, such as "trial.toml".')
+    return spec.from_dict(data, folder=_path(folder, "folder"), name=name)
 
 
 def calculate(
@@ -26,9 +91,27 @@ def calculate(
 ) -> Results:
     """Solve a design, with its sensitivity grids, simulation and review.
 
-    The options concern simulation, and none changes a number: ``jobs`` is the number of cores (all by default),
-    ``scheduler`` the address of a Dask cluster, ``cache`` whether earlier runs are reused, and ``progress`` is
-    called with the trials done and their total.
+    None of the options changes a number.
+
+    Args:
+        source: What ``load`` or ``from_dict`` returned, or the path of a spec.
+        jobs: The number of cores to simulate on. By default, all.
+        scheduler: The address of a Dask cluster to simulate on instead.
+        cache: Whether simulations are kept on disk, and reused.
+        progress: Called from time to time with the work done and its total.
+
+    Returns:
+        Every number of the design, and the review's findings.
+
+    Raises:
+        InputError: The design has no answer, or an argument is of the wrong kind.
+        MachineError: The cluster cannot be used.
+
+    Example:
+        >>> import reportgen
+        >>> results = reportgen.calculate(reportgen.load("trial.toml"))
+        >>> round(results.power, 2)
+        0.9
     """
     from .pipeline.calculate import calculate as run
     from .simulation import Execution, default_cache
@@ -51,10 +134,27 @@ def documents(
     templates: StrPath | None = None,
     reference_docx: StrPath | None = None,
 ) -> dict[str, bytes]:
-    """Every output file's content by its relative path, such as ``section.pdf``. Nothing is written.
+    """Make every output file in memory, and write none.
 
-    ``templates`` is a folder whose files replace the built-in ones of the same name, and ``reference_docx`` a Word
-    file whose styles are used. ``results`` must be those of ``source``; they are calculated if not given.
+    Args:
+        source: What ``load`` or ``from_dict`` returned, or the path of a spec.
+        results: What ``calculate`` returned for this source. They are calculated if not given.
+        formats: Any of "html", "pdf" and "docx". The results, tables and figures come with each.
+        templates: A folder whose files replace the built-in templates of the same name.
+        reference_docx: A Word file whose styles the Word documents take.
+
+    Returns:
+        Each file's content by its relative path, such as ``section.pdf`` or ``tables/design.csv``.
+
+    Raises:
+        InputError: The spec, a template, the Word file or an argument cannot be used.
+        MachineError: A PDF needs Pango or a font that this machine lacks.
+
+    Example:
+        >>> import reportgen
+        >>> files = reportgen.documents(reportgen.load("trial.toml"), formats=["html"])
+        >>> sorted(name for name in files if "/" not in name)
+        ['appendix.html', 'results.json', 'section.html']
     """
     from .render.files import render_files
 
@@ -72,7 +172,31 @@ def build(
     templates: StrPath | None = None,
     reference_docx: StrPath | None = None,
 ) -> Path:
-    """Write the documents to ``output/<the spec's stem>``, and return that folder. A failure changes nothing."""
+    """Write the documents, results, tables and figures. A failure changes nothing.
+
+    A file that is still current is left alone. One that was edited, or that no build is known to have written, is
+    copied before it is replaced, and a ``UserWarning`` says where to.
+
+    Args:
+        source: What ``load`` or ``from_dict`` returned, or the path of a spec.
+        results: What ``calculate`` returned for this source. They are calculated if not given.
+        output: The folder in which the design gets one of its own, named for the spec.
+        formats: Any of "html", "pdf" and "docx". The results, tables and figures come with each.
+        templates: A folder whose files replace the built-in templates of the same name.
+        reference_docx: A Word file whose styles the Word documents take.
+
+    Returns:
+        The design's folder.
+
+    Raises:
+        InputError: As for ``documents``, or a file would be written over an input.
+        MachineError: As for ``documents``, or a file cannot be written.
+
+    Example:
+        >>> import reportgen
+        >>> reportgen.build(reportgen.load("trial.toml"), output="reports", formats=["html"]).as_posix()
+        'reports/trial'
+    """
     from .building import prepare
     from .render.printer import Printer
 

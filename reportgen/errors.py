@@ -27,13 +27,37 @@ class Fault:
 
 
 class ReportgenError(Exception):
-    """The base of every error that reportgen raises on purpose."""
+    """The base of every error that reportgen raises on purpose.
+
+    Attributes:
+        exit_status: What the command exits with for this error.
+
+    Example:
+        >>> import reportgen
+        >>> try:
+        ...     reportgen.load("absent.toml")
+        ... except reportgen.ReportgenError as error:
+        ...     print(error.exit_status)
+        2
+    """
 
     exit_status = 2
 
 
 class InputError(ReportgenError):
-    """A spec, a data file or a template cannot be used. ``faults`` lists everything found."""
+    """A spec, a data file or a template cannot be used.
+
+    Attributes:
+        faults: Everything found, each with its ``problem``, ``remedy``, ``key``, ``file`` and ``line``.
+
+    Example:
+        >>> import reportgen
+        >>> try:
+        ...     reportgen.load("absent.toml")
+        ... except reportgen.InputError as error:
+        ...     print([fault.file for fault in error.faults])
+        ['absent.toml']
+    """
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = tuple(faults)
@@ -44,7 +68,16 @@ class InputError(ReportgenError):
 
 
 class MachineError(ReportgenError):
-    """The machine lacks something: a library, a font, a cluster, or room to write."""
+    """The machine lacks something: a library, a font, a cluster, or room to write.
+
+    Example:
+        >>> import reportgen
+        >>> try:  # A file is no place for a folder.
+        ...     reportgen.build("trial.toml", output="trial.toml", formats=["html"])
+        ... except reportgen.MachineError as error:
+        ...     print(error.exit_status)
+        3
+    """
 
     exit_status = 3
 

@@ -1,7 +1,9 @@
 """The public API, called as a user would call it."""
 
+import doctest
 import inspect
 import json
+import pickle
 import subprocess
 import sys
 import tomllib
@@ -110,6 +112,78 @@ def test_documents_refuses_an_unknown_format_and_the_results_of_another_spec(sou
     other = reportgen.from_dict(tomllib.loads(SPEC.replace("1.3", "1.25")))
     with pytest.raises(reportgen.InputError, match="another spec"):
         reportgen.documents(other, results)
+
+
+@pytest.mark.parametrize("name", sorted({*SIGNATURES, *CLASSES}))
+def test_each_docstring_has_an_example_that_runs_and_names_every_parameter(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "trial.toml").write_text(SPEC)
+    text = inspect.getdoc(getattr(reportgen, name))
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert outcome.attempted and not outcome.failed
+    if name in SIGNATURES:
+        parts = "Returns", "Raises", *inspect.signature(getattr(reportgen, name)).parameters
+        assert [part for part in parts if f"{part}:" not in text] == []
+
+
+def test_a_path_or_a_dictionary_serves_for_a_source_and_a_string_for_formats(source, results):
+    assert reportgen.calculate(str(source.path)) == reportgen.calculate(source.path) == results
+    assert reportgen.calculate(tomllib.loads(SPEC)).subjects == results.subjects
+    assert "section.html" in reportgen.documents(source.path, results, formats="HTML")
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        (lambda source, results: reportgen.calculate(results), "source cannot be of the type Results"),
+        (lambda source, results: reportgen.calculate("absent.toml"), "does not exist"),
+        (lambda source, results: reportgen.calculate(source, jobs="2"), "jobs cannot be '2'"),
+        (lambda source, results: reportgen.calculate(source, jobs=-1), "jobs cannot be -1"),
+        (lambda source, results: reportgen.calculate(source, progress=True), "progress cannot be True"),
+        (lambda source, results: reportgen.calculate(source, scheduler=8786), "scheduler cannot be 8786"),
+        (lambda source, results: reportgen.build(source, "reports"), 'output="reports"'),
+        (lambda source, results: reportgen.build(results), "source cannot be"),
+        (lambda source, results: reportgen.build(source, results, output=None), "output cannot be None"),
+        (lambda source, results: reportgen.documents(source, results.to_dict()), "results cannot be"),
+        (lambda source, results: reportgen.documents(source, results, formats=None), "formats cannot be None"),
+        (lambda source, results: reportgen.documents(source, results, formats="html, word"), 'no format "word"'),
+        (lambda source, results: reportgen.documents(source, results, templates=["a"]), "templates cannot be"),
+        (lambda source, results: reportgen.load({"format": 1}), "from_dict"),
+        (lambda source, results: reportgen.load(None), "path cannot be None"),
+        (lambda source, results: reportgen.load(SPEC), "tomllib.loads"),
+        (lambda source, results: reportgen.from_dict("trial.toml"), "Use load"),
+        (lambda source, results: reportgen.from_dict(results.inputs, folder=None), "folder cannot be None"),
+        (lambda source, results: reportgen.from_dict(results.inputs, name=""), "name cannot be ''"),
+        (lambda source, results: reportgen.from_dict(results.inputs, name=".."), "name cannot be '..'"),
+    ],
+)
+def test_a_slip_in_a_call_is_explained(source, results, slip, message):
+    with pytest.raises(reportgen.InputError, match=message):
+        slip(source, results)
+
+
+def test_sources_results_and_errors_can_be_pickled(source):
+    results = reportgen.calculate(source)
+    with pytest.raises(reportgen.InputError) as caught:
+        reportgen.from_dict({})
+    error = caught.value
+    other_source, other_results, other_error = pickle.loads(pickle.dumps((source, results, error)))
+    assert (other_source, other_results, other_error.faults) == (source, results, error.faults)
+    assert other_results.plots() == results.plots()
+    assert reportgen.documents(other_source, other_results, formats="html") == reportgen.documents(
+        source, results, formats="html"
+    )
+
+
+def test_making_documents_prints_nothing_and_leaves_the_callers_logging_alone(source):
+    script = """if True:
+        import logging, sys, reportgen, weasyprint.pdf.fonts
+        weasyprint.pdf.fonts.harfbuzz_subset = None
+        reportgen.documents(sys.argv[1])
+        print(logging.root.handlers, logging.root.level)"""
+    done = subprocess.run([sys.executable, "-c", script, source.path], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("[] 30\n", "")
 
 
 def test_a_notebook_shows_a_table_with_the_users_text_escaped(source, results):

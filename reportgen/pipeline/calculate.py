@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from ..errors import InputError, refusal
 from ..results.design import AccrualPeriod, Conduct, Results
 from ..results.endpoint import EndpointResult
+from ..results.plots import LazyPlots
 from ..results.sizes import ByArm
 from ..simulation import Execution
 from ..spec import Source, to_dict
@@ -70,7 +70,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         sensitivity=sensitivity,
         findings=(),
         inputs=to_dict(spec),
-        plots=cache(lambda: plots_of(source, design)),
+        plots=LazyPlots(lambda: plots_of(source, design)),
     )
     return replace(results, findings=review(source, results))
 

@@ -47,7 +47,16 @@ class Conduct:
 
 @dataclass(frozen=True)
 class Results:
-    """Everything calculated from a spec."""
+    """Everything calculated from a spec, as ``calculate`` returns it. It is frozen, and can be pickled.
+
+    Its attributes are the keys of results.json, which the manual lists. A notebook shows it as a table.
+
+    Example:
+        >>> import reportgen
+        >>> results = reportgen.calculate(reportgen.load("trial.toml"))
+        >>> results.subjects.total == results.to_dict()["subjects"]["total"]
+        True
+    """
 
     format: int
     version: str

@@ -1,7 +1,8 @@
 """The series behind the figures."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -28,3 +29,18 @@ class EndpointPlots:
 class Plots:
     progress: Lines | None
     endpoints: tuple[EndpointPlots, ...]
+
+
+class LazyPlots:
+    """Gives the plots when called, calculating them the first time. Pickling it stores the plots themselves."""
+
+    def __init__(self, plots: Plots | Callable[[], Plots]) -> None:
+        self._plots = plots
+
+    def __call__(self) -> Plots:
+        if not isinstance(self._plots, Plots):
+            self._plots = self._plots()
+        return self._plots
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LazyPlots, (self(),)

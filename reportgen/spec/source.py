@@ -22,7 +22,13 @@ class DataFile:
 
 @dataclass(frozen=True)
 class Source:
-    """A valid spec, its text, and the tables that it names."""
+    """A valid spec, its text, and the tables that it names, as ``load`` and ``from_dict`` return them.
+
+    Example:
+        >>> import reportgen
+        >>> reportgen.load("trial.toml").spec.study.time_unit
+        'months'
+    """
 
     spec: Spec
     name: str
