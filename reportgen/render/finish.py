@@ -9,11 +9,13 @@ from ..errors import Fault, InputError
 from . import dom, numbering, table_layout, whitespace
 from .dom import Element, PageSetup, make
 from .maths.equations import Formula, typeset, typeset_lines
-from .maths.inline import Run, as_runs
+from .maths.inline import RAISED, Run, as_runs, unbroken
 from .maths.latex import as_text
 
 # In characters: a formula that is kept on one line.
 _SHORT_FORMULA = 16
+# This is in the markup, as a sponsor's own style sheet would not have it.
+_OVER_LETTER = "margin:0 0.02em 0 -0.35em;vertical-align:0.25em;line-height:0"
 
 
 def finish(html: str) -> str:
@@ -55,7 +57,7 @@ def _set_inline(span: Element, source: str) -> None:
     if runs := as_runs(source):
         if sum(len(run.text) for run in runs) <= _SHORT_FORMULA:
             span.classes.add("unbroken")
-            runs = [Run(run.text.replace(" ", "\u00a0"), run.tags) for run in runs]
+            runs = unbroken(runs)
         _write_runs(span, runs)
     else:
         formula = typeset(source)
@@ -66,7 +68,7 @@ def _set_inline(span: Element, source: str) -> None:
 def _write_runs(parent: Element, runs: Iterable[Run]) -> None:
     for tags, same in groupby(runs, lambda run: run.tags[:1]):
         if tags:
-            parent.append(make(tags[0]))
+            parent.append(make("span", None, RAISED, style=_OVER_LETTER) if tags[0] == RAISED else make(tags[0]))
             _write_runs(parent[-1], [Run(run.text, run.tags[1:]) for run in same])
         elif len(parent):
             parent[-1].tail = "".join(run.text for run in same)

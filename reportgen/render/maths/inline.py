@@ -9,6 +9,10 @@ from xml.etree.ElementTree import Element
 from .. import fonts
 from .latex import ACCENTS, RELATIONS, to_mathml
 
+# The tag of an accent to be moved back and up over a tall letter. Most fonts would print a combining one through it.
+RAISED = "raised"
+_SHORT_LETTERS = frozenset("acegmnopqrsuvwxyzαγεϵηικμνπρστυφχω")
+_SPACING_ACCENTS = dict(zip("\u0302\u0303\u0304\u0307\u0308\u030c", "ˆ˜¯˙¨ˇ", strict=True))
 _SPACE = "\u00a0"
 _SCRIPTS = {"msub": ("sub",), "msup": ("sup",), "msubsup": ("sub", "sup")}
 _RELATIONS = RELATIONS | frozenset("∈∉⊂⊆∝≡≪≫←⇒⇔∣")
@@ -34,7 +38,7 @@ class _NotText(Exception):
 def as_runs(latex: str) -> list[Run] | None:
     """None if the formula must be typeset, as for a built-up fraction or a script on a script.
 
-    A line may break only at an ordinary space, which follows a relation, an operator or a comma.
+    A line may break only at an ordinary space, which follows a relation, operator or comma outside brackets.
     """
     try:
         runs = _row(list(to_mathml(latex)), in_script=False)
@@ -43,13 +47,19 @@ def as_runs(latex: str) -> list[Run] | None:
     return [Run("".join(run.text for run in same), tags) for tags, same in groupby(runs, lambda run: run.tags)]
 
 
+def unbroken(runs: Sequence[Run]) -> list[Run]:
+    """The runs with no space at which a line may break."""
+    return [replace(run, text=run.text.replace(" ", _SPACE)) for run in runs]
+
+
 def _row(elements: Sequence[Element], *, in_script: bool) -> list[Run]:
     items = list(_flattened(elements))
     kinds = _kinds(items)
     runs: list[Run] = []
     for index, item in enumerate(items):
         if index and (space := _space(kinds[index - 1], kinds[index], in_script)):
-            runs.append(Run(space))
+            in_brackets = kinds[:index].count("opening") > kinds[:index].count("closing")
+            runs.append(Run(_SPACE if in_brackets else space))
         if item.tag == "msqrt":
             runs += _root(item, kinds[index + 1 :], in_script)
         else:
@@ -115,10 +125,8 @@ def _item(element: Element, in_script: bool) -> list[Run]:
     if element.tag == "mspace" and not element.get("linebreak"):
         return [] if element.get("width", "-").startswith(("-", "negative")) else [Run(_SPACE)]
     if element.tag == "mover" and element[0].tag == "mi" and len(element[0].text or "") == 1:
-        if accent := ACCENTS.get(element[1].text or ""):
-            letter = _token(element[0])
-            return [replace(letter, text=letter.text + accent)]
-    elif element.tag in _SCRIPTS:
+        return _accented(_token(element[0]), ACCENTS.get(element[1].text or "", ""))
+    if element.tag in _SCRIPTS:
         return _scripted(element, in_script)
     raise _NotText
 
@@ -133,6 +141,14 @@ def _token(element: Element) -> Run:
     if variant not in _VARIANTS or element.get("mathcolor"):
         raise _NotText
     return Run(text, _VARIANTS[variant])
+
+
+def _accented(letter: Run, accent: str) -> list[Run]:
+    if accent not in _SPACING_ACCENTS:
+        raise _NotText
+    if letter.text in _SHORT_LETTERS:
+        return [replace(letter, text=letter.text + accent)]
+    return [letter, Run(_SPACING_ACCENTS[accent], (*letter.tags, RAISED))]
 
 
 def _scripted(element: Element, in_script: bool) -> list[Run]:
@@ -154,7 +170,7 @@ def _scripted(element: Element, in_script: bool) -> list[Run]:
 def _root(root: Element, following: Sequence[str], in_script: bool) -> list[Run]:
     """With no bar to show how far a root reaches, brackets do, unless one symbol ends the term."""
     inside = list(_flattened(list(root)))
-    runs = _row(inside, in_script=in_script)
+    runs = unbroken(_row(inside, in_script=in_script))
     ends_term = not following or following[0] in ("relation", "operator", "closing", "comma")
     if len(inside) == 1 and inside[0].tag in ("mi", "mn", "msub") and ends_term:
         return [Run("√"), *runs]

@@ -11,6 +11,7 @@ from PIL import Image
 from ...errors import refusal
 from ..charts import Chart
 from ..dom import HEADINGS, Element, has_class, plain_text
+from ..maths.inline import RAISED
 from ..maths.omml import to_omml
 from ..numbering import heading_number, link_target
 from . import markup
@@ -98,8 +99,8 @@ class TextWriter:
         return self.bookmark(element, self.content(element, formats | {added}))
 
     def _formula(self, formula: Element, formats: Formats) -> str:
-        """What is text in the HTML is text here, and what was typeset is an equation."""
-        if formula.find("img") is not None:
+        """What is text in the HTML is text here, except that only an equation can raise an accent."""
+        if formula.xpath("img|.//span[@class=$name]", name=RAISED):
             return to_omml(formula.get("data-latex"))
         return self.content(formula, formats - {"i"})
 

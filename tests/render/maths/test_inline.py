@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 
 import pytest
@@ -7,6 +8,11 @@ from reportgen.render.finish import finish
 from reportgen.render.maths.inline import Run, as_runs
 from reportgen.render.word import to_docx
 from tests.render import sample
+
+
+def word_body(page):
+    with zipfile.ZipFile(io.BytesIO(to_docx(page, {}))) as archive:
+        return archive.read("word/document.xml").decode()
 
 
 def written(latex):
@@ -22,7 +28,7 @@ def written(latex):
         (r"\mathrm{HR}_P", "HR_{P}"),
         (r"z_{1-\alpha/2}", "z_{1−α/2}"),
         (r"s_H^2", "s_{H|2}"),
-        (r"\hat{\theta} \le -1{,}234.5", "θ\u0302 ≤ −1,234.5"),
+        (r"\hat{r} \le -1{,}234.5", "r\u0302 ≤ −1,234.5"),
         (r"\exp(-At) - 2 \log M", "exp(−At) − 2 log M"),
         (r"(1 - \rho) e^{h - b}", "(1 − ρ)e^{h−b}"),
         (r"|-a| - |b|", "|−a| − |b|"),
@@ -60,9 +66,19 @@ def test_what_a_line_of_text_would_misstate_is_left_to_be_typeset(latex):
     assert as_runs(latex) is None
 
 
+def test_an_accent_is_raised_over_a_tall_letter():
+    page = finish(sample.page(r'<p><span class="math">\hat\theta</span></p>'))
+    assert re.search(r'<i>θ<span class="raised" style="[^"]*vertical-align[^"]*">ˆ</span></i>', page)
+    assert "<m:acc>" in word_body(page)
+
+
+def test_a_line_does_not_break_inside_brackets():
+    text = "".join(run.text for run in as_runs(r"s = \sqrt{1 - p} + (a + b)"))
+    assert text.replace("\u00a0", "~") == "s~= √(1~−~p)~+ (a~+~b)"
+
+
 def test_word_has_text_for_a_symbol_and_an_equation_for_a_fraction():
     main = r'<p>Let <span class="math">\mathrm{HR}_P</span> be <span class="math">\frac{a}{b}</span>.</p>'
-    with zipfile.ZipFile(io.BytesIO(to_docx(finish(sample.page(main)), {}))) as archive:
-        body = archive.read("word/document.xml").decode()
+    body = word_body(finish(sample.page(main)))
     assert '>HR</w:t></w:r><w:r><w:rPr><w:i/><w:vertAlign w:val="subscript"/></w:rPr><w:t' in body
     assert body.count("<m:oMath>") == body.count("<m:f>") == 1
