@@ -10,7 +10,7 @@ import numpy as np
 
 from ...numeric import Array
 from .batch import Batch, Fit, Ties
-from .linear import inverse
+from .linear import inverse_for_first
 from .logistic import Logistic
 from .risk_table import RiskTable, Subjects
 from .segments import Segments
@@ -90,12 +90,12 @@ class _Adjusted:
         """The coefficients, the score and the treatment's variance at the maximum; NaN if there is none.
 
         The treatment's coefficient is held at ``log_ratio`` if that is given. Newton steps are halved
-        until the likelihood does not fall.
+        until the likelihood does not fall. A covariate's coefficient may run to infinity, as that of a category
+        with no events does. It is left where it no longer matters, and the treatment's estimate is its limit.
         """
         events = float(self.subjects.event.sum())
         coefficients, step = np.zeros((2, len(self.subjects.design)))
         coefficients[0] = log_ratio or 0.0
-        free = slice(0 if log_ratio is None else 1, None)
         reached = -np.inf
         with np.errstate(all="ignore"):
             for _ in range(_ITERATIONS):
@@ -104,12 +104,12 @@ class _Adjusted:
                     step /= 2
                     continue
                 coefficients, reached = coefficients + step, likelihood
-                step[free] = inverse(information[free, free], events) @ scores[free]
+                step = inverse_for_first(information, events, held=log_ratio is not None) @ scores
                 size = np.abs(step).max()
                 if np.isnan(size):
                     break
                 if size <= _TOLERANCE:
-                    variance = float(inverse(information, events)[0, 0])
+                    variance = float(inverse_for_first(information, events)[0, 0])
                     return coefficients + step, scores - information @ step, variance
                 step /= max(size / 3, 1)
         return coefficients * np.nan, step * np.nan, np.nan

@@ -69,14 +69,29 @@ def test_without_events_there_is_no_result(name, size, covariates):
         pytest.param((TIME, EVENT & (TREATED == 0), TREATED), id="no events in one arm"),
         pytest.param((TIME + 100 * TREATED, EVENT, TREATED), id="arms apart"),
         pytest.param((TIME + 100 * TREATED, EVENT, TREATED, COVARIATES), id="arms apart, adjusted"),
-        pytest.param((TIME, EVENT, TREATED, COVARIATES[:, [0, 0]]), id="a covariate twice"),
         pytest.param((TIME, EVENT, TREATED, TREATED[:, None]), id="the arm as a covariate"),
-        pytest.param((TIME, EVENT, TREATED, np.full((60, 1), 0.1)), id="a constant covariate"),
-        pytest.param((TIME, EVENT, TREATED, ~EVENT[:, None]), id="a group without events"),
     ],
 )
 def test_a_fit_without_a_finite_solution_is_nan(name, data):
     assert np.isnan(REGRESSIONS[name](Batch.of_subjects(*data))).all()
+
+
+@pytest.mark.parametrize(
+    ("covariates", "same"),
+    [
+        pytest.param(COVARIATES[:, [0, 0]], (TIME, EVENT, TREATED, COVARIATES[:, :1]), id="a covariate twice"),
+        pytest.param(np.full((60, 1), 0.1), (TIME, EVENT, TREATED), id="a constant covariate"),
+        pytest.param(~EVENT[:, None], (TIME[EVENT], EVENT[EVENT], TREATED[EVENT]), id="a group without events"),
+        pytest.param(EVENT[:, None], (TIME[EVENT], EVENT[EVENT], TREATED[EVENT]), id="the reference without events"),
+        pytest.param((TIME < 10)[:, None], (TIME, EVENT, TREATED, None, TIME < 10), id="a group that ends first"),
+    ],
+)
+def test_only_the_cox_fit_outlives_a_covariate_without_a_finite_coefficient(covariates, same):
+    # In the limit a group without events leaves every risk set, and a group that ends first is a stratum.
+    batch = Batch.of_subjects(TIME, EVENT, TREATED, covariates)
+    assert only(cox.fit(batch, "efron")) == pytest.approx(only(cox.fit(Batch.of_subjects(*same), "efron")), abs=1e-6)
+    assert np.isnan(odds_likelihood.fit(batch)).all()
+    assert np.isnan(odds_equations.fit(batch)).all()
 
 
 @pytest.mark.parametrize("name", REGRESSIONS)
