@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from .commands import COMMANDS
 from .commands.console import report
 from .commands.streams import set_up_streams
-from .errors import ReportgenError
+from .errors import ReportgenError, lack_of_memory
 from .version import __version__
 
 _INTERRUPTED = 130
@@ -44,3 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except Exception as error:
+        if (lack := lack_of_memory(error)) is None:
+            raise
+        return report(lack)

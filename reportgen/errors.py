@@ -1,5 +1,6 @@
 """The errors that a user can cause, and mend. Anything else is a bug."""
 
+import errno
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -80,6 +81,21 @@ class MachineError(ReportgenError):
     """
 
     exit_status = 3
+
+
+def lack_of_memory(error: BaseException) -> MachineError | None:
+    """The error to report in place of this one, if its cause is that memory ran out."""
+    symptoms = ("failed to map segment", "cannot allocate memory", "can't start new thread", "std::bad_alloc")
+    if not (
+        isinstance(error, MemoryError)
+        or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+        or (isinstance(error, ImportError | RuntimeError) and any(each in str(error).lower() for each in symptoms))
+    ):
+        return None
+    return MachineError(
+        "The machine ran out of memory. Allow the process more, try --jobs 1, or give fewer strata, grid cells or "
+        "rows of data."
+    )
 
 
 def refusal(key: Key, problem: str, remedy: str) -> InputError:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
-from ..errors import ReportgenError
+from ..errors import ReportgenError, lack_of_memory
 from ..results.design import Results
 from ..spec import load
 from .board import Board
@@ -45,8 +45,9 @@ class Renderer:
             raise
         except ReportgenError as error:
             self._fail(str(error))
-        except Exception:
-            self._fail(f"reportgen has a bug. Please report it with your spec.\n\n{traceback.format_exc()}")
+        except Exception as error:
+            bug = f"reportgen has a bug. Please report it with your spec.\n\n{traceback.format_exc()}"
+            self._fail(str(lack_of_memory(error) or bug))
         return watch
 
     def _pages(self, watch: Watch) -> dict[str, str]:

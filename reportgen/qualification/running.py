@@ -76,6 +76,8 @@ def run_case(case: Case) -> Outcome:
             results = json.loads(json.dumps(calculate(load(path), jobs=1, cache=False).to_dict(), allow_nan=False))
         except InputError as error:
             return Outcome(case, refusal=str(error).replace(str(path), path.name))
+        except MemoryError:
+            raise
         except Exception as error:
             return Outcome(case, crash=f"{type(error).__name__}: {error}")
     return Outcome(case, tuple(Comparison(wanted, _find(results, wanted.path)) for wanted in case.expectations))

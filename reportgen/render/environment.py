@@ -89,7 +89,7 @@ def blaming(templates: Path | None) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if templates is None or isinstance(error, ReportgenError):
+        if templates is None or isinstance(error, ReportgenError | MemoryError):
             raise
         frames = traceback.extract_tb(error.__traceback__)
         own = [frame for frame in frames if Path(frame.filename).is_relative_to(templates)]
