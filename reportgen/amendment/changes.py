@@ -9,7 +9,7 @@ from ..spec.endpoints import EndpointSpec
 from ..spec.fields import Model
 from ..spec.kinds import Quantity, Text
 from ..spec.models import AllocationSpec
-from ..spec.shapes import Either, Many, Shape, Table, Variations, inner_table, table_of
+from ..spec.shapes import Either, Many, Selection, Shape, Table, Variations, inner_table, table_of
 
 # These hold text, but it names the data that are analysed.
 _NAMES_OF_DATA = frozenset({"file", "covariates", "stratify_by", "parameter", "arm_column"})
@@ -100,7 +100,10 @@ def _value(shape: Shape, old: Any, new: Any, place: Place) -> Iterator[Change]:
     if old == new:
         return
     table = inner_table(shape)
-    if table is None:
+    if isinstance(shape, Selection):
+        old, new = (side and _conditions(side) for side in (old, new))
+        yield Change(place, old, new, "text", False)
+    elif table is None:
         yield Change(place, old, new, _kind(shape), _is_wording(place, shape))
     elif isinstance(shape, Many):
         yield from _list(table, old or (), new or (), place) if old or new else [_presence(old, new, place)]
@@ -115,6 +118,12 @@ def _value(shape: Shape, old: Any, new: Any, place: Place) -> Iterator[Change]:
         if (old is None or new is None) and all(change.wording for change in inner) and not _is_wording(place, shape):
             yield _presence(old, new, place)
         yield from inner
+
+
+def _conditions(where: dict[str, tuple[str, ...]]) -> str:
+    return "; ".join(
+        f"{column} = {' or '.join(value or 'blank' for value in values)}" for column, values in where.items()
+    )
 
 
 def _ratio(allocation: AllocationSpec) -> str:

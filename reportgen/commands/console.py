@@ -37,7 +37,9 @@ def spec_paths(given: Sequence[Path]) -> list[Path]:
     for path in given:
         found = sorted(p for p in path.iterdir() if p.suffix.lower() == ".toml") if path.is_dir() else [path]
         if not found:
-            raise InputError([Fault("This folder holds no .toml file.", "Name a spec.", file=str(path))])
+            disguised = sorted(p.name for p in path.iterdir() if p.name.lower().endswith(".toml.txt"))
+            remedy = f'Rename "{disguised[0]}" to end in .toml, or name a spec.' if disguised else "Name a spec."
+            raise InputError([Fault("This folder holds no .toml file.", remedy, file=str(path))])
         paths += found
     return paths
 

@@ -2,17 +2,19 @@
 
 import contextlib
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import Fault, InputError, Key
 from . import limits
+from .cautions import Caution
 from .changes import changed
 from .decoding import read_bytes
 from .models import Spec
 from .sheets import Rows, read_rows
 from .source import DataFile
-from .spelling import Misfit, shown
+from .spelling import Misfit, whole
 from .subjects import Subjects, read_subjects
 from .trials import read_trials
 from .unreadable import Undecidable
@@ -25,6 +27,7 @@ class Attachments:
         self.spec = spec
         self.files: tuple[DataFile, ...] = ()
         self.subjects: dict[tuple[int, int], Subjects] = {}
+        self.cautions: tuple[Caution, ...] = ()
         self.faults: list[Fault] = []
         self._folder = folder
         self._trials: dict[Key, object] = {}
@@ -50,15 +53,21 @@ class Attachments:
         with self._collecting((*key, "file")):
             margin = self.spec.endpoints[index].margin
             if margin and margin.historical and margin.historical.file:
-                self._trials[(*key, "trials")] = read_trials(self._open(margin.historical.file))
+                self._trials[(*key, "trials")], cautions = read_trials(self._open(margin.historical.file))
+                self._note(cautions, margin.historical.file, (*key, "file"))
 
     def _read_observed(self, index: int, place: int) -> None:
         endpoint = self.spec.endpoints[index]
-        with self._collecting(("endpoints", index, "observed", place, "file")):
+        key = ("endpoints", index, "observed", place, "file")
+        with self._collecting(key):
             observed = endpoint.observed[place]
             if observed.file:
                 rows = self._open(observed.file)
                 self.subjects[index, place] = read_subjects(rows, self.spec, endpoint, observed)
+                self._note(self.subjects[index, place].cautions, observed.file, key)
+
+    def _note(self, cautions: Iterable[Caution], name: str, key: Key) -> None:
+        self.cautions += tuple(replace(each, problem=f"{name}: {each.problem}", key=key) for each in cautions)
 
     @contextlib.contextmanager
     def _collecting(self, key: Key) -> Iterator[None]:
@@ -78,7 +87,7 @@ class Attachments:
                 content = read_bytes(path, limits.TABLE_BYTES)
                 self._rows[name] = read_rows(content, str(path))
             except Misfit as misfit:
-                problem = f"The table {shown(name)} cannot be used. {misfit.problem}"
+                problem = f"The table {whole(name)} cannot be used. {misfit.problem}"
                 relative = " Paths are relative to the spec." * ("exist" in misfit.problem)
                 raise Misfit(problem, misfit.remedy + relative) from None
             self.files += (DataFile(name, hashlib.sha256(content).hexdigest(), path),)

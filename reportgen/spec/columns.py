@@ -1,5 +1,6 @@
 """A table's header and cells: finding columns by name, and reading cells with their faults."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Callable, Collection
@@ -7,12 +8,15 @@ from typing import TypeVar
 
 from ..errors import Fault, InputError
 from . import limits, spelling
-from .sheets import HEADER_SEARCH, Row, Rows
-from .spelling import Misfit, fold, listed, shown, squash, tidy
+from .cautions import Caution
+from .sheets import HEADER_SEARCH, UNCALCULATED, Row, Rows
+from .spelling import Misfit, fold, listed, shown, squash, tidy, whole
 
 Value = TypeVar("Value")
 
-_MISSING = frozenset(("", ".", "-", "na", "n/a", "nan", "null", "#n/a"))
+_MISSING = frozenset(("", ".", "-", "na", "n/a", "nan", "null", "#n/a", "<na>"))
+# A spreadsheet's errors in any language: #VALUE!, #¡DIV/0!, #NV, a column too narrow, and LibreOffice's.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/. ]*[!?]|#(nv|n/[bdv]|nb|getting_data)|#{3,}|err:\d{3}")
 _FAULTS_LISTED = 50
 _ROWS_LISTED = 20
 _PLAIN_NUMBER = re.compile(r"[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?")
@@ -22,6 +26,31 @@ _CUSTOMARY_MARKS = {",": ".", ";": ",", "\t": ".,", "|": ".,", None: ""}
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or marks a missing value as R, SAS and Excel do."""
     return fold(cell) in _MISSING
+
+
+def broken(cell: str) -> Misfit | None:
+    """The refusal of a cell that holds a spreadsheet's error, or a formula without its value."""
+    if cell == UNCALCULATED:
+        return Misfit(
+            "The cell holds a formula, and the workbook does not hold its value.",
+            "Open the workbook in Excel or LibreOffice, recalculate it and save it, or write values for the formulas.",
+        )
+    if _ERROR.fullmatch(fold(cell)):
+        return Misfit(f"{shown(tidy(cell))} is a spreadsheet's error, not a value.", "Mend the cell, and save again.")
+    return None
+
+
+def is_sound(cell: str) -> bool:
+    """Whether a cell holds a value."""
+    return not is_missing(cell) and broken(cell) is None
+
+
+def category(cell: str) -> str:
+    """A category, for comparison: 1 and 1.0 are the same, and so are "arm A" and "Arm_A"."""
+    with contextlib.suppress(Misfit):
+        if (value := spelling.number(cell)) is not None:
+            return f"{value:.15g}"
+    return fold(cell).replace("_", " ")
 
 
 def missing(cell: str) -> Misfit:
@@ -45,9 +74,10 @@ class Columns:
             problem = f"The sheets {listed(map(shown, found))} each hold such a table."
             raise self._error(problem, "Keep one of them in the workbook.", None)
         if not found:
-            remedy = f"Start the table with the columns' names, such as {example}."
-            raise self._error("No header row was found.", remedy, 1)
-        (self.header_row, header), *self.rows = next(iter(found.values()))
+            raise self._no_header(rows, example)
+        ((sheet, ((self.header_row, header), *self.rows)),) = found.items()
+        self._hidden = rows.hidden.get(sheet, set())
+        self.titles = [" ".join(cells) for row, cells in rows.sheets[sheet][:HEADER_SEARCH] if row < self.header_row]
         self.names = [tidy(name) for name in header]
         if not self.rows:
             raise self._error("The table has no rows under its header.", "Add them.", self.header_row)
@@ -72,9 +102,10 @@ class Columns:
         """As ``find``, with a fault if there is none."""
         place = self.find(*names)
         if place is None:
-            near = spelling.nearest(names[0], self.names)
-            hint = f"Did you mean the column {shown(near)}? " if near else ""
-            self.refuse(self.header_row, None, f"There is no column {shown(names[0])}.", hint + remedy)
+            near = spelling.misspelt(names[0], self.names)
+            hint = f"Did you mean the column {whole(near)}? " if near else ""
+            problem = f"There is no column {whole(names[0])} among {_some(list(map(shown, filter(None, self.names))))}."
+            self.refuse(self.header_row, None, problem, hint + remedy)
         return place
 
     def cells(self, place: int) -> list[str]:
@@ -89,12 +120,36 @@ class Columns:
             cell = cells[place]
             if cell not in known:
                 try:
+                    if error := broken(cell):
+                        raise error
                     known[cell] = convert(cell)
                 except Misfit as misfit:
                     reason = missing(cell) if is_missing(cell) else misfit
                     self.refuse(row, place, reason.problem, reason.remedy)
             values.append(known.get(cell, stand_in))
         return values
+
+    def levels(self, place: int) -> list[str]:
+        """A column's categories, none of which may be missing."""
+
+        def level(cell: str) -> str:
+            if is_missing(cell):
+                raise missing(cell)
+            return category(cell)
+
+        return self.read(place, level, "")
+
+    def hidden_rows(self, use: str, remedy: str, names: int | None = None) -> list[Caution]:
+        """A caution if any of the rows is hidden. ``names`` is the column that names each."""
+        hidden = [
+            str(row) if names is None else f"{row} ({shown(tidy(cells[names]))})"
+            for row, cells in self.rows
+            if row in self._hidden
+        ]
+        if not hidden:
+            return []
+        which = f"Rows {_some(hidden)} are" if len(hidden) > 1 else f"Row {hidden[0]} is"
+        return [Caution("hidden-rows", f"{which} hidden, and {use} all the same.", remedy)]
 
     def number(self, cell: str) -> float:
         """A cell's number. The rest of the table settles 1,234 and 1.234 where it can."""
@@ -124,15 +179,31 @@ class Columns:
             raise InputError(faults)
 
     def _fault(self, rows: list[int], place: int | None, problem: str, remedy: str) -> Fault:
-        named = [str(row) for row in rows[:_ROWS_LISTED]]
-        if len(rows) > _ROWS_LISTED:
-            named.append(f"{len(rows) - _ROWS_LISTED:,} more")
-        where = f"Rows {listed(named)}" if len(rows) > 1 else f"Row {rows[0]}"
+        where = f"Rows {_some(list(map(str, rows)))}" if len(rows) > 1 else f"Row {rows[0]}"
         column = "" if place is None else f", column {shown(self.names[place])}"
         return Fault(f"{where}{column}: {problem}", remedy, file=self.file, line=rows[0])
 
     def _error(self, problem: str, remedy: str, row: int | None) -> InputError:
         return InputError([Fault(problem, remedy, file=self.file, line=row)])
+
+    def _no_header(self, rows: Rows, example: str) -> InputError:
+        """Name the row that looks most like a header, being the first of those with the most words."""
+
+        def words(row: Row) -> int:
+            return sum(tidy(cell)[:1].isalpha() for cell in row[1])
+
+        first = [row for sheet in rows.sheets.values() for row in sheet[:HEADER_SEARCH]]
+        if uncalculated := [row for row, cells in first if UNCALCULATED in cells]:
+            misfit = broken(UNCALCULATED)
+            assert misfit is not None
+            return self._error(f"No header row was found. {misfit.problem}", misfit.remedy, uncalculated[0])
+        best = max(first, key=words, default=None)
+        if best is None or words(best) < 2:
+            remedy = f"Start the table with the columns' names, such as {example}."
+            return self._error("No header row was found.", remedy, 1)
+        names = _some([shown(tidy(cell)) for cell in best[1] if tidy(cell)])
+        problem = f"Row {best[0]} holds {names}, and fewer than two of these are names of columns that are known."
+        return self._error(problem, f"Name the columns by what they hold, such as {example}.", best[0])
 
     def _square(self) -> None:
         """Give every row the header's width. A row that spills over has lost its alignment."""
@@ -164,6 +235,11 @@ class Columns:
         cells = {cell for _, row in self.rows for cell in row if "," in cell or "." in cell}
         figures = (figure for cell in cells for figure in spelling.interval(cell)[0] or [cell])
         return {mark for figure in figures if (mark := spelling.decimal_mark(figure))}
+
+
+def _some(items: list[str]) -> str:
+    rest = len(items) - _ROWS_LISTED
+    return listed([*items[:_ROWS_LISTED], f"{rest:,} more"] if rest > 0 else items)
 
 
 def _from_header(sheet: list[Row], expected: Callable[[str], bool]) -> list[Row]:

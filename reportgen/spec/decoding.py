@@ -1,11 +1,12 @@
 """From a file's bytes to its text."""
 
 import codecs
+import contextlib
 import re
 import stat
 from pathlib import Path
 
-from .spelling import Misfit
+from .spelling import Misfit, listed, whole
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_TABLES = (".csv", ".tsv", ".xlsx")
+_ADDED = (".txt", ".toml", ".toml.txt", *_TABLES)
 _SAVE_AGAIN = "Save it as plain text in UTF-8."
 # Other code pages read as Windows-1252 give what Western text never has: long runs of special characters,
 # rare signs beside them, signs inside words, or bytes that stand for nothing.
@@ -29,7 +32,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         status = path.stat()
         content = path.read_bytes() if stat.S_ISREG(status.st_mode) and status.st_size <= limit else None
     except (FileNotFoundError, NotADirectoryError, ValueError):
-        raise Misfit("The file does not exist.", "Check its name and its folder.") from None
+        raise Misfit("The file does not exist.", _remedy_for_absent(path)) from None
     except OSError as error:
         raise Misfit(
             f"The file cannot be read ({error.strerror}).",
@@ -40,6 +43,18 @@ def read_bytes(path: Path, limit: int) -> bytes:
     if content is None:
         raise Misfit(f"The file is over the limit of {limit // 10**6} MB.", "Give a smaller one.")
     return content
+
+
+def _remedy_for_absent(path: Path) -> str:
+    """Point to a file of nearly this name. Windows hides the extension that Notepad adds, as in trial.toml.txt."""
+    name, stem, near = path.name.casefold(), path.stem.casefold(), []
+    siblings = [f"{stem}.txt", *(f"{stem}{suffix}" for suffix in _TABLES if path.suffix.casefold() in _TABLES)]
+    with contextlib.suppress(OSError, ValueError):
+        files = sorted(file.name for file in path.parent.iterdir())
+        near = [file for file in files if file.casefold() in (name, *siblings, *(name + end for end in _ADDED))]
+    if not near or path.name in near:
+        return "Check its name and its folder."
+    return f"Its folder has {listed(map(whole, near))}. If that is the one, give its whole name, or rename it."
 
 
 def decode(content: bytes) -> str:

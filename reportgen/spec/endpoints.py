@@ -78,6 +78,8 @@ class ObservedSpec(EstimateSpec):
     """A CSV or .xlsx table with `time`, `event` and `arm`, or ADaM's AVAL and CNSR. Relative to the spec."""
     parameter: Label | None = None
     """ADaM: the PARAMCD whose rows to analyse."""
+    where: dict[str, tuple[str, ...]] | None = None
+    """The rows to analyse, as in `{ ITTFL = "Y" }`. A row must have one of the values given for each column."""
     arm_column: Label | None = None
     """The column that holds the arm, if it is not `arm` or ADaM's planned treatment."""
     control_value: Label | None = None

@@ -45,7 +45,8 @@ TimeOrUnlimited = Annotated[
 TimeOrZero = Annotated[float, Quantity("a time of 0 or more", SMALLEST, LARGEST, zero=True, time=True)]
 TimeDifference = Annotated[float, Quantity("a time", -LARGEST, LARGEST, time=True)]
 LogTime = Annotated[float, Quantity("a number from -20 to 20", -20, 20)]
-Breaks = Annotated[tuple[Time, ...], MAY_BE_EMPTY]
+Break = Annotated[float, Quantity("a time above 0", SMALLEST, LARGEST, time=True, implied=(0, "the start"))]
+Breaks = Annotated[tuple[Break, ...], MAY_BE_EMPTY]
 Limit = Annotated[float, Quantity("a number", -LARGEST, LARGEST, percent=True, time=True)]
 
 Probability = Annotated[float, Quantity("a number above 0 and below 1", SMALLEST, _ALMOST_ONE, percent=True)]
@@ -53,6 +54,9 @@ Share = Annotated[float, Quantity("a number from 0 to below 1", SMALLEST, _ALMOS
 Reading = Annotated[float, Quantity("a number above 0, up to 1", SMALLEST, 1, percent=True)]
 Fraction = Annotated[float, Quantity("a number from 0 to 1", 0, 1, percent=True)]
 InnerShare = Annotated[float, Quantity("a number from 0.01 to 0.99", 0.01, 0.99, percent=True)]
+Information = Annotated[
+    float, Quantity("a number from 0.01 to 0.99", 0.01, 0.99, percent=True, implied=(1, "the final analysis"))
+]
 OneSidedAlpha = Annotated[float, Quantity("a number above 0 and below 0.5", SMALLEST, 0.5 - SMALLEST, percent=True)]
 PValue = Annotated[float, Quantity("a number above 0, up to 1", 1e-300, 1, percent=True)]
 Gap = Annotated[float, Quantity("a number above 0 and below 1", -_ALMOST_ONE, _ALMOST_ONE, percent=True)]

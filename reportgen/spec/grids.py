@@ -40,11 +40,20 @@ def check_grids(spec: Spec) -> list[Fault]:
             with contextlib.suppress(Undecidable):
                 for fault in rule(spec, grid):
                     faults.append(Fault(fault.problem, fault.remedy, ("sensitivity", index, *fault.key)))
+    with contextlib.suppress(Undecidable):
+        sizes = [_cells(grid) for grid in spec.sensitivity]
+        if max(sizes, default=0) <= limits.GRID_CELLS and sum(sizes) > limits.ALL_GRID_CELLS:
+            problem = f"The grids have {sum(sizes):,} cells in all, and the limit is {limits.ALL_GRID_CELLS:,}."
+            faults.append(Fault(problem, "Give fewer grids, fewer values or larger steps.", ("sensitivity",)))
     return faults
 
 
+def _cells(grid: SensitivitySpec) -> int:
+    return math.prod(_count(given) for given in grid.vary.values())
+
+
 def _size(spec: Spec, grid: SensitivitySpec) -> Iterator[Fault]:
-    cells = math.prod(_count(given) for given in grid.vary.values())
+    cells = _cells(grid)
     if cells > limits.GRID_CELLS:
         count = f"{cells:,}" if cells < 10**12 else "far too many"
         yield Fault(

@@ -12,6 +12,7 @@ from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from . import limits, spelling
+from .foreign import word_pointer
 from .spelling import Misfit, listed, shown
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -59,6 +60,8 @@ class Quantity(Kind):
     whole: bool = False
     percent: bool = False
     time: bool = False
+    implied: tuple[float, str] | None = None
+    """An item that other programs list and a spec leaves out, with the words for it."""
 
     def read(self, value: object, unit: str | None = None) -> float:
         figure = self._from_text(value, unit) if isinstance(value, str) else value
@@ -93,16 +96,22 @@ class Quantity(Kind):
         if self.unlimited and plain in _UNLIMITED:
             return math.inf
         if self.percent and plain.endswith("%"):
-            figure = spelling.number(plain[:-1])
+            figure = spelling.quotient(plain[:-1])
             return None if figure is None else float(f"{figure / 100:.15g}")
         if self.time and (parts := spelling.with_unit(plain)):
-            figure = spelling.number(parts[0])
+            figure = spelling.quotient(parts[0])
             return None if figure is None else spelling.converted(figure, parts[1], unit or parts[1])
-        return spelling.number(plain)
+        if self.time and unit != "years" and (shorthand := re.fullmatch(r"(\d{1,4})/(12|52)", plain)):
+            count, units = shorthand[1], {"12": "months", "52": "weeks"}[shorthand[2]]
+            problem = f"{shown(text)} is ambiguous: it could be a fraction, or the clinical shorthand for {units}."
+            raise Misfit(problem, f'Write "{count} {units}", or the fraction with its unit.')
+        return spelling.quotient(plain)
 
     def _out_of_range(self, value: object, figure: float) -> Misfit:
         remedy = f"Give {self.wanted}."
-        if self.percent and not isinstance(value, str) and 1 < figure <= 100 and self._holds(figure / 100):
+        if self.implied and figure == self.implied[0]:
+            remedy = f"Leave it out of the list: {self.implied[1]} is implied."
+        elif self.percent and not isinstance(value, str) and 1 < figure <= 100 and self._holds(figure / 100):
             remedy += f' For {shown(figure)}%, write {shown(figure / 100)} or "{shown(figure)}%".'
         elif not self.whole and (0 < figure < self.low < 1e-3 or 1e3 < self.high < figure < math.inf):
             remedy = f"Give a value from {self.low:g} to {self.high:g}: a calculation could overflow beyond."
@@ -136,6 +145,22 @@ class Text(Kind):
         return {"type": ["string", "number"], "minLength": 1}
 
 
+class CellValue(Kind):
+    """What a cell of a table may hold, as text. It may be blank."""
+
+    wanted = "a value as the table has it"
+
+    def read(self, value: object, unit: str | None = None) -> str:
+        if isinstance(value, bool):
+            return shown(value)
+        if isinstance(value, str) and not spelling.tidy(value):
+            return ""
+        return Text(self.wanted, single_line=True).read(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "number", "boolean"]}
+
+
 @dataclass(frozen=True)
 class Keyword(Kind):
     """One of a few words, whatever its case, hyphens and spaces."""
@@ -153,9 +178,10 @@ class Keyword(Kind):
         for word in self.words:
             if squashed == spelling.squash(word) or _SYNONYMS.get(squashed) == word:
                 return word
-        near = spelling.nearest(value, self.words)
-        hint = f'Did you mean "{near}"? ' if near and len(self.words) > 2 else ""
-        raise Misfit(f"{shown(value)} is not one of the choices.", f"{hint}Give {self.wanted}.")
+        near = spelling.misspelt(value, self.words)
+        hint = f'Did you mean "{near}"? ' if near else ""
+        remedy = word_pointer(value, self.words) or f"{hint}Give {self.wanted}."
+        raise Misfit(f"{shown(value)} is not one of the choices.", remedy)
 
     def schema(self) -> dict[str, Any]:
         return {"enum": list(self.words)}

@@ -36,7 +36,7 @@ def load(path: str | os.PathLike[str]) -> Source:
         faults = located(faults, path, text)
         own = sorted((fault for fault in faults if fault.file == str(path)), key=lambda fault: fault.line or 0)
         raise InputError(own + [fault for fault in faults if fault.file != str(path)])
-    return Source(tables.spec, path.name, path, text, _sha256(content), tables.files, tables.subjects)
+    return Source(tables.spec, path.name, path, text, _sha256(content), tables.files, tables.subjects, tables.cautions)
 
 
 def from_dict(data: Mapping[str, Any], *, folder: str | os.PathLike[str] = ".", name: str = "spec.toml") -> Source:
@@ -47,7 +47,9 @@ def from_dict(data: Mapping[str, Any], *, folder: str | os.PathLike[str] = ".", 
     if faults := faults + tables.faults or tables.merge():
         raise InputError(located(faults, path, None))
     text = to_toml(spec)
-    return Source(tables.spec, path.name, path, text, _sha256(text.encode()), tables.files, tables.subjects)
+    return Source(
+        tables.spec, path.name, path, text, _sha256(text.encode()), tables.files, tables.subjects, tables.cautions
+    )
 
 
 def _sha256(content: bytes) -> str:

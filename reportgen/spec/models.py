@@ -12,7 +12,7 @@ from .fields import (
     Count,
     Forms,
     Gamma,
-    InnerShare,
+    Information,
     Label,
     Model,
     Number,
@@ -122,7 +122,7 @@ class SpendingSpec(Model):
 class InterimSpec(Model):
     """Interim analyses of the first primary endpoint."""
 
-    information: tuple[InnerShare, ...]
+    information: tuple[Information, ...]
     """The shares of the final events at which to look."""
     efficacy: SpendingSpec | None = None
     """How alpha is spent."""

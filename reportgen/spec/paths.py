@@ -1,13 +1,14 @@
 """The dotted paths by which a grid names the inputs that it varies."""
 
 import functools
+import re
 
 from ..errors import Key
 from .endpoints import EndpointSpec
 from .kinds import Quantity
 from .models import Spec
 from .shapes import Either, Many, Shape, Table, table_of, walk
-from .spelling import Misfit, nearest, shown
+from .spelling import Misfit, listed, misspelt, shown, whole
 
 _NOT_INPUTS = ("format", "sensitivity", "document")
 
@@ -28,7 +29,10 @@ def resolve(path: str) -> tuple[Key, Quantity]:
             key.append(part)
             shape = shape.slots[part].shape
         else:
-            raise Misfit(f"The spec has no input {shown(path)}.", _suggestion(path))
+            near = misspelt(part, shape.slots) if isinstance(shape, Table) else None
+            mended = near and ".".join([*parts[: len(key)], near, *parts[len(key) + 1 :]])
+            remedy = f"Did you mean {whole(mended)}?" if mended else _suggestion(path)
+            raise Misfit(f"The spec has no input {shown(path)}.", remedy)
     shape = shape.single if isinstance(shape, Either) else shape
     if isinstance(shape, Many) and isinstance(shape.item, Quantity):
         raise _needs_position(path, parts, len(parts))
@@ -46,22 +50,30 @@ def _needs_position(path: str, parts: list[str], place: int) -> Misfit:
     example = ".".join([*parts[:place], "0", *parts[place:]])
     return Misfit(
         f"{shown(path)} does not say which item of the list `{parts[place - 1]}` varies.",
-        f"Give its position, counting from 0, as in {shown(example)}.",
+        f"Give its position, counting from 0, as in {whole(example)}.",
     )
 
 
 def _suggestion(path: str) -> str:
-    names = ".".join(part for part in path.split(".") if not part.isdigit()).removeprefix("endpoints.")
-    related = [known for known in _inputs() if known.endswith(f".{names}") or known.startswith(f"{names}.")]
-    near = related[0] if related else nearest(names, _inputs())
-    return f'Did you mean "{near}"?' if near else 'Name a number, such as "effect.hazard_ratio".'
+    """Every input that the path could be short for, in the endpoint that it names, if it names one."""
+    endpoint = re.match(r"endpoints\.\d{1,6}\.", path)
+    names, prefix = (path[endpoint.end() :], endpoint[0]) if endpoint else (path, "")
+    known = [known for known in _inputs() if not prefix or is_endpoint_key(known.partition(".")[0])]
+    near = misspelt(names, known)
+    related = [near] if near else [each for each in known if each.endswith(f".{names}") or each.startswith(f"{names}.")]
+    if not related:
+        return 'Name a number, such as "effect.hazard_ratio".'
+    return f"Did you mean {listed((whole(prefix + each) for each in related), 'or')}?"
 
 
 @functools.cache
 def _inputs() -> tuple[str, ...]:
+    """The paths of the numbers that are in no list but that of the endpoints."""
+    slots = {".".join(path).removeprefix("endpoints."): slot for path, slot in walk(table_of(Spec))}
+    lists = tuple(f"{path}." for path, slot in slots.items() if isinstance(slot.shape, Many))
     paths = [
-        ".".join(path).removeprefix("endpoints.")
-        for path, slot in walk(table_of(Spec))
-        if isinstance(slot.shape, Quantity | Either) and path[0] not in _NOT_INPUTS
+        path
+        for path, slot in slots.items()
+        if isinstance(slot.shape, Quantity | Either) and not path.startswith((*lists, *_NOT_INPUTS))
     ]
     return tuple(sorted(paths, key=lambda path: path.count(".")))

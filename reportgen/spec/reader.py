@@ -10,10 +10,11 @@ from . import limits, paths, rules
 from .export import plain
 from .fields import Model
 from .hints import unknown_key
-from .kinds import Kind, Quantity
-from .models import RangeSpec, StudySpec
-from .shapes import Either, Many, Shape, Table, table_of
+from .kinds import CellValue, Kind, Quantity, Text
+from .models import AllocationSpec, RangeSpec, StudySpec
+from .shapes import Either, Many, Selection, Shape, Table, table_of
 from .spelling import Misfit, listed, shown
+from .unquoted import allocation_misfit
 from .unreadable import UNREADABLE
 
 
@@ -38,7 +39,7 @@ class Reader:
                 return self._many(shape, value, key)
             if isinstance(shape, Either):
                 return self.read(shape.compound if isinstance(value, dict | list) else shape.single, value, key)
-            return self._variations(value, key)
+            return self._selection(value, key) if isinstance(shape, Selection) else self._variations(value, key)
         except Misfit as misfit:
             return self.refuse(key, misfit.problem, misfit.remedy)
 
@@ -62,6 +63,8 @@ class Reader:
     def _table(self, table: Table, value: object, key: Key) -> Any:
         if table.model.shorthand and isinstance(value, str):
             value = {table.model.shorthand: value}
+        if table.model is AllocationSpec and (misfit := allocation_misfit(value)):
+            raise misfit
         if isinstance(value, list) and len(value) == 1:
             value = value[0]
         if not isinstance(value, dict):
@@ -71,13 +74,15 @@ class Reader:
             if len(self.faults) >= limits.FAULTS:
                 return UNREADABLE
             if word not in table.slots:
-                self._unknown(str(word), table, key, values, value.keys() & table.slots.keys())
+                self._unknown(str(word), table, key, values, value.keys() & table.slots.keys(), item)
             elif item is not None:
                 values[table.slots[word].name] = self.read(table.slots[word].shape, item, (*key, word))
         return self.build(table, values, key)
 
-    def _unknown(self, word: str, table: Table, key: Key, values: dict[str, Any], given: set[str]) -> None:
-        fault, meant = unknown_key(word, table, key, given)
+    def _unknown(
+        self, word: str, table: Table, key: Key, values: dict[str, Any], given: set[str], value: object
+    ) -> None:
+        fault, meant = unknown_key(word, table, key, given, value)
         self.faults.append(fault)
         if meant:
             values.setdefault(table.slots[meant].name, UNREADABLE)
@@ -87,6 +92,18 @@ class Reader:
         if not items and not many.may_be_empty:
             raise Misfit("The list is empty.", "Give at least one item.")
         return tuple(self.read(many.item, item, (*key, index)) for index, item in enumerate(items))
+
+    def _selection(self, value: object, key: Key) -> dict[str, Any]:
+        if not isinstance(value, dict) or not value:
+            raise Misfit(
+                "This must be a table of at least one column with its values.",
+                'Write, for example, where = { ITTFL = "Y" }, with a name that holds a dot or a space in quotes.',
+            )
+        name, values = Text("a column's name", single_line=True), Many(CellValue(), may_be_empty=False)
+        columns = {name.read(column): item for column, item in value.items()}
+        for column in (column for column, item in columns.items() if isinstance(item, dict)):
+            raise Misfit(f"The column {shown(column)} is given a table.", "Put a name that holds a dot in quotes.")
+        return {column: self.read(values, item, (*key, column)) for column, item in columns.items()}
 
     def _variations(self, value: object, key: Key) -> dict[str, Any]:
         if not isinstance(value, dict) or not value:

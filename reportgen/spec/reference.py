@@ -13,7 +13,7 @@ from .models import RangeSpec, Spec
 from .reference_text import PAGE
 from .rules.assumptions import CURVES, curve_parameters
 from .rules.registry import choices, keys
-from .shapes import Either, Many, Shape, Slot, Table, inner_table, table_of, walk
+from .shapes import Either, Many, Selection, Shape, Slot, Table, inner_table, table_of, walk
 from .subjects import EVENT_WORDS
 from .trials import OTHER_NAMES
 
@@ -61,6 +61,8 @@ def _value(shape: Shape) -> str:
         return f"a list, each {_value(shape.item)}"
     if isinstance(shape, Either):
         return f"{_value(shape.single)}; or {_value(shape.compound)}"
+    if isinstance(shape, Selection):
+        return "columns, each with a value or a list of them"
     return f"paths, each with a list of numbers or a {_value(table_of(RangeSpec))}"
 
 

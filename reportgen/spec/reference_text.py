@@ -125,7 +125,9 @@ A `file` is relative to the spec. It is an .xlsx workbook, or text divided by co
 bars. Titles above the header, empty rows and other columns are ignored, as are the case and padding of
 headers and labels. Of a workbook, the one visible sheet with such a header is read. Bad rows are never
 dropped: up to 50 different faults are listed, each with up to 20 of its rows.
-An empty cell, `NA`, `N/A`, `NaN`, `NULL`, `.` and `-` are missing values.
+An empty cell, `NA`, `N/A`, `NaN`, `NULL`, `.` and `-` are missing values. In a column that is used, a spreadsheet's
+error such as `#VALUE!` is refused, and so is a formula whose value the workbook does not hold. Hidden rows are used,
+with a [warning](review.md).
 
 Decimal commas are read. `1,234` and `1.234` are read as the table's other numbers show. Where those do not
 settle it, `1.234` is a decimal unless the table has semicolons, and anything else is refused.
@@ -134,8 +136,13 @@ settle it, `1.234` is a decimal unless the table has semicolons, and anything el
 
 The columns are the keys of a [historical trial](#historicaltrial), and each row fills those of one form.
 The `hazard_ratio` cell may hold the interval too, as in `0.79 (0.68-0.92)`, or a `95% CI` column may hold
-`0.68-0.92`. A level in such a cell or header sets `confidence`. A repeated name, and a row named Total,
-Overall or Pooled, are refused.
+`0.68-0.92`. A level in such a cell, in a header or in a title above the table sets `confidence`; in its own
+column, 90 is 90%.
+
+In a table or in the spec, a trial is refused if its name is repeated or is that of a summary (Total, Pooled estimate,
+Random effects model), or if its estimate and standard error equal the pool of two or more others to within rounding.
+Any ratio is refused if, beyond rounding, it is off its interval's centre on the log scale by over 35% of the
+half-width.
 
 {headers}
 
@@ -147,13 +154,21 @@ Overall or Pooled, are refused.
 | the event | `event`: 1 for an event, 0 if censored | `CNSR`: 0 for an event, 1 or more if censored |
 | the arm, as labelled in `[arms]` | `arm` | `TRTP`, `TRT01P` or `ARM`, the first present |
 | the endpoint | | `PARAMCD`; with several, `parameter` chooses one |
-| the subject | | `USUBJID`, optional, and refused if repeated |
+| the subject, optional, and refused if repeated | `id`, `subject`, `patient` or the like | `USUBJID` or `SUBJID` |
 
 `event` also takes {event_words} for an event, and {censored_words} for none.
 Times are in the study's unit, unless `AVALU` or a `time_unit` beside `file` gives another. ADaM's are often days.
 `arm_column` names another column for the arm; a one-arm trial needs none. `control_value` and `treatment_value`
 say what it holds, if not the labels in `[arms]`. A covariate is numeric if its
 cells are numbers. Otherwise it is categorical, with the first level in alphabetical order as the reference.
+With a level that has no events, a Cox model gives the limit of the treatment's estimate, as R does; the
+proportional-odds model is refused. An identifier other than `USUBJID` may start again in each `site`, `centre` or
+`study`, and may repeat if it is in `stratify_by`, as for matched pairs.
+
+`where = {{ ITTFL = "Y", REGION = ["Europe", "Asia"] }}` keeps the rows that meet every condition, and the appendix says
+so. `""` stands for a missing value, and a value that no row has is refused. If a flag such as `ITTFL` leaves out rows
+and `where` names no such flag, every row is analysed, with a warning. With `strata` and no `stratify_by`, the analysis
+is stratified by the one column whose values are the strata's names, and refused if there is not just one.
 
 ## Accepted spellings
 
@@ -163,14 +178,15 @@ cells are numbers. Otherwise it is categorical, with the first level in alphabet
 | pasted from Word | curly quotes, non-breaking spaces, Unicode minus signs and dashes |
 | paths | `"data\trials.csv"` or `"data/trials.csv"` |
 | keywords | `"Non-Inferiority"`, `"noninferiority"`, `"Month"`, `"O'Brien-Fleming"`, `TRUE`, `"yes"` |
-| numbers | `"0.9"`, `"0,9"`, `.9`, `"10 000"`; for shares, `"90%"` |
+| numbers | `"0.9"`, `"0,9"`, `.9`, `"10 000"`, `"1/3"`; for shares, `"90%"` |
 | times | `"2 years"`, `"6 wk"`, at 365.25 days and 12 months a year; `inf` or `"unlimited"` for `follow_up` |
 | labels | `phase = 3`, `version = 1.10` |
 | dates | `2025-03-31`, `"31 March 2025"`, `"Mar 31, 2025"`, `"31MAR2025"`, `"31/03/2025"` |
 | lists | `[endpoints]` for `[[endpoints]]`; one item for a list of one |
 
-What has two readings is refused with both: `"01/02/2024"`, `"1,234"`. So is a file whose bytes show it to be
-in another code page.
+What has two readings is refused with both: `"01/02/2024"`, `"1,234"`, an allocation of `2:1`. So is a file whose
+bytes show it to be in another code page. Arithmetic such as `log(2)/12` is refused with its value, and a name from
+rpact, gsDesign or PASS with what says the same here.
 
 ## Limits
 
@@ -178,6 +194,9 @@ in another code page.
 | --- | --- |
 | a spec | {spec_megabytes} MB, nested {limits.NESTING} deep |
 | a grid | {limits.GRID_CELLS:,} cells, {limits.GRID_AXES} varied inputs |
+| all grids together | {limits.ALL_GRID_CELLS:,} cells |
+| endpoints | {limits.ENDPOINTS} |
+| strata with curves of their own | {limits.STRATA} for an endpoint |
 | simulation | {limits.REPLICATES:,} replicates, {limits.SIMULATED_SUBJECTS:,} subjects a trial |
 | a table | {limits.TABLE_ROWS:,} rows, {table_megabytes} MB |
 | a categorical covariate | {limits.COVARIATE_LEVELS} levels |

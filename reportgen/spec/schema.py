@@ -4,9 +4,9 @@ from typing import Any
 
 from .descriptions import descriptions, summary, title
 from .export import plain
-from .kinds import Kind
+from .kinds import CellValue, Kind
 from .models import RangeSpec, Spec
-from .shapes import Either, Many, Shape, Table, table_of
+from .shapes import Either, Many, Selection, Shape, Table, table_of
 
 Schema = dict[str, Any]
 
@@ -41,6 +41,9 @@ def _schema(shape: Shape, definitions: Schema) -> Schema:
     if isinstance(shape, Many):
         item = _schema(shape.item, definitions)
         return {"anyOf": [{"type": "array", "items": item, "minItems": int(not shape.may_be_empty)}, item]}
+    if isinstance(shape, Selection):
+        values = _schema(Many(CellValue(), may_be_empty=False), definitions)
+        return {"type": "object", "minProperties": 1, "additionalProperties": values}
     if not isinstance(shape, Table):
         return {
             "type": "object",

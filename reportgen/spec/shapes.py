@@ -51,7 +51,11 @@ class Variations:
     """The ``vary`` table of a grid, whose keys are paths into the spec."""
 
 
-Shape = Kind | Table | Many | Either | Variations
+class Selection:
+    """The ``where`` table of observed data, whose keys are the names of columns."""
+
+
+Shape = Kind | Table | Many | Either | Variations | Selection
 
 
 @functools.cache
@@ -79,7 +83,7 @@ def _shape(annotation: Any, notes: tuple[object, ...] = ()) -> Shape:
     if origin is tuple:
         return Many(_shape(parts[0]), MAY_BE_EMPTY in notes)
     if origin is dict:
-        return Variations()
+        return Selection() if parts[1] == tuple[str, ...] else Variations()
     if annotation is bool:
         return Flag()
     return Date() if annotation is datetime.date else table_of(annotation)

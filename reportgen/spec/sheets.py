@@ -8,11 +8,12 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from . import limits
 from .decoding import decode
 from .spelling import Misfit, doubtful_mark
+from .workbooks import marks_of
 
 Row = tuple[int, list[str]]
 
@@ -26,6 +27,8 @@ _OTHER_FORMATS = {
 }
 HEADER_SEARCH = 50
 """The header must be among this many first rows that are not empty."""
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a formula whose value the workbook does not hold."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +39,14 @@ class Rows:
     sheets: dict[str, list[Row]]
     delimiter: str | None
     """None for a workbook."""
+    hidden: dict[str, set[int]] = field(default_factory=dict)
+    """The numbers of the hidden rows, by sheet."""
 
 
 def read_rows(content: bytes, file: str) -> Rows:
     """Read a workbook or delimited text, whichever the content is."""
     if content.startswith(b"PK\x03\x04"):
-        return Rows(file, _workbook(content), None)
+        return _workbook(content, file)
     for start, sort in _OTHER_FORMATS.items():
         if content.startswith(start):
             raise Misfit(f"It is {sort}.", _SAVE_AGAIN)
@@ -97,27 +102,35 @@ def _records(text: str, delimiter: str) -> Iterator[Row]:
         raise Misfit(f"A quote on line {line} is not closed at the end of its cell.", "Close or remove it.") from None
 
 
-def _workbook(content: bytes) -> dict[str, list[Row]]:
+def _workbook(content: bytes, file: str) -> Rows:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
             if sum(member.file_size for member in archive.infolist()) > 2 * limits.TABLE_BYTES:
                 raise Misfit("The workbook is too large once unpacked.", "Save the table as CSV.")
-        with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {}
+            sheets, hidden = {}, {}
             for sheet in book.worksheets:
                 if sheet.sheet_state == "visible":
+                    marks = marks_of(archive, sheet.title)
                     sheet.reset_dimensions()
                     rows = enumerate(sheet.iter_rows(values_only=True), start=1)
-                    sheets[sheet.title] = _kept((number, list(map(_text, row))) for number, row in rows)
-            return sheets
-    except Misfit:
+                    cells = ((number, _cells(row, marks.uncalculated.get(number, []))) for number, row in rows)
+                    sheets[sheet.title], hidden[sheet.title] = _kept(cells), marks.hidden_rows
+            return Rows(file, sheets, None, hidden)
+    except (Misfit, MemoryError):
         raise
     except Exception:  # openpyxl raises whatever its zip and XML parsers do.
         raise Misfit("It is not a readable .xlsx workbook.", _SAVE_AGAIN) from None
+
+
+def _cells(values: Iterable[object], uncalculated: list[int]) -> list[str]:
+    cells = list(map(_text, values))
+    for column in uncalculated:
+        cells[column - 1] = UNCALCULATED
+    return cells
 
 
 def _text(value: object) -> str:

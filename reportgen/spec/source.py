@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..errors import Fault, InputError
+from .cautions import Caution
 from .models import Spec
 from .subjects import Subjects
 from .syntax import repaired
@@ -42,6 +43,8 @@ class Source:
     data_files: tuple[DataFile, ...] = ()
     subjects: Mapping[tuple[int, int], Subjects] = field(default_factory=dict, repr=False)
     """The tables of subjects, by the index of the endpoint and of its observed result."""
+    cautions: tuple[Caution, ...] = ()
+    """What the design review should say of the tables."""
 
     def locate(self, faults: Iterable[Fault]) -> InputError:
         """An error of these faults, each with this file and the line of its key."""

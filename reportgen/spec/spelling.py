@@ -2,9 +2,10 @@
 
 import datetime
 import difflib
+import json
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 DAYS = {"days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 UNITS = {
@@ -66,6 +67,37 @@ def nearest(word: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
     return by_squash[close[0]] if close else None
 
 
+def misspelt(word: str, names: Iterable[str]) -> str | None:
+    """The one name that ``word`` is, but for its case and punctuation or one slip of a finger.
+
+    Mere likeness will not do: `mean` is like `median`, and `min_follow_up` like `max_follow_up`.
+    """
+    typed, by_squash = squash(word[:100]), {squash(name): name for name in names}
+    if typed in by_squash:
+        return by_squash[typed]
+    digits = re.findall(r"\d", typed)
+    close = [
+        name
+        for plain, name in by_squash.items()
+        if len(plain) > 3 and re.findall(r"\d", plain) == digits and _one_slip(typed, plain)
+    ]
+    return close[0] if len(close) == 1 else None
+
+
+def _one_slip(first: str, second: str) -> bool:
+    """Whether a letter was added, dropped, changed or swapped with the next."""
+    same = next(
+        (n for n, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), min(len(first), len(second))
+    )
+    a, b = first[same:], second[same:]
+    return a[1:] in (b, b[1:]) or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])
+
+
+def whole(text: str) -> str:
+    """A name or a text as TOML writes it, uncut, so that it can be copied from a message."""
+    return json.dumps("".join(letter if letter.isprintable() else " " for letter in text[:5000]), ensure_ascii=False)
+
+
 def shown(value: object) -> str:
     """A value as a message quotes it: short, on one line and as TOML writes it."""
     if isinstance(value, bool):
@@ -119,6 +151,15 @@ def number(text: str, mark: str | None = None) -> float | None:
     return float(text) if len(text) < 400 and _DECIMAL.fullmatch(text) else None
 
 
+def quotient(text: str) -> float | None:
+    """Read a number or a fraction such as 1/3, or return None."""
+    above, slash, below = text.partition("/")
+    if not slash:
+        return number(text)
+    numerator, denominator = number(above), number(below)
+    return numerator / denominator if numerator is not None and denominator else None
+
+
 def ambiguous_number(text: str) -> Misfit:
     """The refusal of a number with two readings."""
     whole, rest = re.split("[.,]", fold(text))
@@ -126,6 +167,15 @@ def ambiguous_number(text: str) -> Misfit:
         f"{shown(text)} is ambiguous: its mark could separate thousands or decimals.",
         f"Write {whole}{rest} or {whole}.{rest}0.",
     )
+
+
+def rounding(figures: Sequence[float], least: int = 1) -> list[float]:
+    """The most that rounding can have moved figures that were printed together, to at least ``least`` places.
+
+    Their trailing zeros are lost, so 0.8 beside 0.65 is taken for 0.80.
+    """
+    places = [next((count for count in range(least, 12) if round(figure, count) == figure), 12) for figure in figures]
+    return [0.5 * 10.0 ** -max(count, min(2, max(places))) for count in places]
 
 
 def interval(text: str) -> tuple[list[str], str | None]:

@@ -1,6 +1,7 @@
 """A table of subjects, plain or in the form of CDISC ADaM's time-to-event data set."""
 
 import contextlib
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -8,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import limits, spelling
-from .columns import Columns, is_missing, missing
+from .cautions import Caution
+from .columns import Columns, category, is_sound
 from .endpoints import EndpointSpec, ObservedSpec
 from .models import ArmsSpec, Spec
-from .sheets import Rows
-from .spelling import Misfit, fold, listed, shown, squash, tidy
+from .selection import check_repeats, population_flags, select
+from .sheets import Row, Rows
+from .spelling import Misfit, fold, listed, shown, squash, tidy, whole
 
 ARM_COLUMNS = ("arm", "TRTP", "TRT01P")
 EVENT_WORDS = {
@@ -36,21 +39,33 @@ class Subjects:
     covariate_names: tuple[str, ...]
     strata: NDArray[np.int64] | None
     """A code from 0 for each combination of the stratifying columns, or None if there are none."""
+    cautions: tuple[Caution, ...] = ()
 
 
 def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: ObservedSpec) -> Subjects:
     """The subjects in a table, or raise InputError naming its bad rows."""
-    wanted = [f"{name}" for name in (*endpoint.covariates, *endpoint.stratify_by, observed.arm_column or "")]
+    where = {name: tuple(f"{value}" for value in values) for name, values in (observed.where or {}).items()}
+    stratify_by, arm_column = [f"{name}" for name in endpoint.stratify_by], f"{observed.arm_column or ''}"
+    wanted = [f"{name}" for name in (*endpoint.covariates, *stratify_by, *where, arm_column)]
     headers = _HEADERS | {squash(name) for name in wanted if name}
     table = Columns(rows, headers.__contains__, "time, event, arm")
-    _select_parameter(table, f"{observed.parameter or ''}")
-    _check_repeats(table)
+    every_row = table.rows
+    select(table, where, f"{observed.parameter or ''}")
+    check_repeats(table, stratify_by)
     time = _times(table, f"{spec.study.time_unit}", observed.time_unit)
     event = _events(table)
     treated = _arms(table, spec.arms, observed)
-    covariates = [column for name in endpoint.covariates for column in _covariate(table, name)]
-    factors = [_levels(table, place) for name in endpoint.stratify_by if (place := table.require(name)) is not None]
+    places = [table.require(name) for name in stratify_by]
+    if endpoint.strata is not None and not stratify_by:
+        places = [_strata_column(table, endpoint, every_row, {*_HEADERS, squash(arm_column)} - {""})]
+    factors = [table.levels(place) for place in places if place is not None]
+    # The strata already adjust for their own column.
+    adjusted = [name for name in endpoint.covariates if table.find(name) not in set(places) - {None}]
+    covariates = [column for name in adjusted for column in _covariate(table, name)]
     table.finish()
+    if endpoint.test == "proportional-odds":
+        _require_events(table, adjusted, event)
+    hidden = table.hidden_rows("analysed", "Delete the rows that do not belong, or choose rows with where.")
     return Subjects(
         time=np.array(time, dtype=float),
         event=np.array(event, dtype=bool),
@@ -58,37 +73,20 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
         covariates=np.array([values for _, values in covariates], dtype=float).reshape(-1, len(time)).T.copy(),
         covariate_names=tuple(name for name, _ in covariates),
         strata=_codes(list(zip(*factors, strict=True))) if factors else None,
+        cautions=(*hidden, *population_flags(table, where)),
     )
 
 
-def _select_parameter(table: Columns, parameter: str) -> None:
-    place = table.require("PARAMCD", remedy="Add it, or remove `parameter`.") if parameter else table.find("PARAMCD")
-    if place is None:
-        return
-    codes = table.read(place, _level, "")
-    found = sorted(set(codes) - {""})
-    choices = listed([shown(code.upper().replace(" ", "_")) for code in found[:20]] or ["none"], "or")
-    if parameter and _category(parameter) not in found:
-        table.refuse(table.header_row, place, f"No row has {shown(parameter)}.", f"Set `parameter` to {choices}.")
-        table.finish()
-    elif parameter:
-        table.rows = [row for row, code in zip(table.rows, codes, strict=True) if code == _category(parameter)]
-    elif len(found) > 1:
-        remedy = f"Add `parameter` beside `file` in the spec: {choices}."
-        table.refuse(table.header_row, place, "The table holds several parameters.", remedy)
-        table.finish()
-
-
-def _check_repeats(table: Columns) -> None:
-    place = table.find("USUBJID")
-    if place is None:
-        return
-    seen: dict[str, int] = {}
-    for row, cells in table.rows:
-        subject = tidy(cells[place])
-        if subject and seen.setdefault(subject, row) != row:
-            problem = f"The subject {shown(subject)} is already in row {seen[subject]}."
-            table.refuse(row, place, problem, "Keep one row for each subject.")
+def _require_events(table: Columns, covariates: list[str], event: list[bool]) -> None:
+    """Refuse a category with no events, whose coefficient would be infinite."""
+    for place in (place for name in covariates if (place := table.find(name)) is not None and any(event)):
+        levels = table.levels(place)
+        spelt = dict(zip(levels, table.cells(place), strict=True))
+        if len(spelt) == 2 or not _is_numeric(table, place):
+            for level in sorted(spelt.keys() - set(itertools.compress(levels, event))):
+                problem = f"No subject with {shown(tidy(spelt[level]))} had the event, so the model has no estimate."
+                table.refuse(table.header_row, place, problem, "Merge that category with another.")
+    table.finish()
 
 
 def _times(table: Columns, unit: str, stated: str | None) -> list[float]:
@@ -156,12 +154,15 @@ def _arms(table: Columns, arms: ArmsSpec, observed: ObservedSpec) -> list[bool]:
     column = observed.arm_column
 
     def treated(cell: str) -> bool:
-        for same in (fold, _category):
+        for same in (fold, category):
             if same(control) != same(treatment) and same(cell) in (same(control), same(treatment)):
                 if arms.historical_control and same(cell) == same(control):
-                    raise Misfit("A one-arm trial has no controls.", "Remove the row.")
+                    raise Misfit("A one-arm trial has no controls.", "Leave them out with `where`, or remove the row.")
                 return same(cell) == same(treatment)
-        remedy = f"Give {shown(control)} or {shown(treatment)}, or set `control_value` and `treatment_value`."
+        remedy = (
+            f"If it stands for {whole(control)} or {whole(treatment)}, write that, or set `control_value` and "
+            "`treatment_value`. If it is another arm, choose the two arms' rows with `where`."
+        )
         raise Misfit(f"{shown(tidy(cell))} is not one of the arms.", remedy)
 
     if arms.historical_control and column is None and table.find(*ARM_COLUMNS) is None:
@@ -182,22 +183,32 @@ def _arm_columns(table: Columns) -> tuple[str, ...]:
     return (*ARM_COLUMNS[1:], ARM_COLUMNS[0]) if _is_adam(table) else ARM_COLUMNS
 
 
-def _level(cell: str) -> str:
-    if is_missing(cell):
-        raise missing(cell)
-    return _category(cell)
+def _strata_column(table: Columns, endpoint: EndpointSpec, every_row: list[Row], taken: set[str]) -> int | None:
+    """The one column whose values are the strata's names, in the whole table or in the rows that are analysed."""
+    names = [f"{stratum.name}" for stratum in endpoint.strata or ()]
+    wanted = set(map(category, names))
 
+    def holds_names(place: int, rows: list[Row]) -> bool:
+        cells = {row[place] for _, row in rows}
+        return len(cells) < 20 * len(names) and set(map(category, filter(is_sound, cells))) == wanted
 
-def _category(cell: str) -> str:
-    """A category, for comparison: 1 and 1.0 are the same, and so are "arm A" and "Arm_A"."""
-    with contextlib.suppress(Misfit):
-        if (value := spelling.number(cell)) is not None:
-            return f"{value:.15g}"
-    return fold(cell).replace("_", " ")
-
-
-def _levels(table: Columns, place: int) -> list[str]:
-    return table.read(place, _level, "")
+    places = [
+        place
+        for place, name in enumerate(table.names)
+        if squash(name) not in taken and (holds_names(place, table.rows) or holds_names(place, every_row))
+    ]
+    if len(places) == 1:
+        return places[0]
+    if places:
+        found = f"The columns {listed(shown(table.names[place]) for place in places)} each hold"
+    else:
+        found = "No column holds"
+    table.finish()
+    raise Misfit(
+        f"The analysis is stratified, but the table does not show how. {found} just the strata's names, "
+        f"{listed(map(shown, names[:10]))}{' and the rest' * (len(names) > 10)}.",
+        "Add `stratify_by` to the endpoint, naming the columns that hold the strata.",
+    )
 
 
 def _codes(combinations: list[tuple[str, ...]]) -> NDArray[np.int64]:
@@ -205,8 +216,14 @@ def _codes(combinations: list[tuple[str, ...]]) -> NDArray[np.int64]:
     return np.array([codes[combination] for combination in combinations], dtype=np.int64)
 
 
+def _is_numeric(table: Columns, place: int) -> bool:
+    """Whether most of a column's cells are numbers."""
+    cells = list(filter(is_sound, table.cells(place)[:1000]))
+    return 2 * sum(spelling.number(cell, ".") is not None for cell in cells) > len(cells)
+
+
 def _covariate(table: Columns, name: str) -> list[tuple[str, list[float]]]:
-    """A covariate's columns in the design matrix. It is numeric if most of its cells are numbers."""
+    """A covariate's columns in the design matrix."""
 
     def number(cell: str) -> float:
         if abs(value := table.number(cell)) > limits.LARGEST:
@@ -216,12 +233,11 @@ def _covariate(table: Columns, name: str) -> list[tuple[str, list[float]]]:
     place = table.require(name, remedy="Add it, or remove it from `covariates`.")
     if place is None:
         return []
-    cells = [cell for cell in table.cells(place)[:1000] if not is_missing(cell)]
-    if 2 * sum(spelling.number(cell, ".") is not None for cell in cells) > len(cells):
+    if _is_numeric(table, place):
         values = table.read(place, number, math.nan)
         columns, count = [(name, values)], len(set(values))
     else:
-        held = _levels(table, place)
+        held = table.levels(place)
         levels = sorted(set(held) - {""})
         count = len(levels)
         if count > limits.COVARIATE_LEVELS:

@@ -9,6 +9,7 @@ from . import limits
 from .kinds import Written
 from .spelling import DASHES, INVISIBLE, shown
 from .tokens import tokens
+from .unquoted import calculation, lacking_quotes
 
 _BARE = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys(INVISIBLE))
 _ESCAPE = re.compile(r'\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\\"])|\\([btnfr]|[ \t]*\n)|\\')
@@ -35,7 +36,9 @@ _BY_LINE = (
     (r"^\s*[\w.]+\s*(:|<-)", "A key and its value are joined by =.", "Write, for example, power = 0.9."),
     (r"^\s*\w+( +\w+)+\s*=", "A key cannot hold spaces.", "Join its words with _, as in follow_up."),
     (r"=\s*(#.*)?$", "The key has no value.", "Give one after the =, or remove the line."),
-    (r"=\s*(c|list)?\(", "A list goes in square brackets.", "Write, for example, [0.5, 0.75]."),
+    (r"=\s*(seq\(|\d+:\d+\s*([,}#]|$))", "A spec has no sequences.",
+     "List the values in [ ]. A grid also takes a range, as in { from = 6, to = 12, by = 3 }."),
+    (r"=\s*(c|list)?\(", "A list goes in square brackets.", "Put [ and ] around its values, as in [0.5, 0.75]."),
     (r"=\s*-?\d+,\d", "A number cannot hold a comma.",
      "Use a point for decimals and nothing for thousands. A list goes in brackets, as in [6, 12]."),
     (r";\s*(#.*)?$", "A line does not end with a semicolon.", "Remove it."),
@@ -119,7 +122,7 @@ def _word(word: str, *, is_value: bool) -> str:
         return word
     if word.lower() in ("true", "false", "inf"):
         return word.lower()
-    if re.fullmatch(r"-?[\d.]+%", word):
+    if re.fullmatch(r"-?[\d.]+(%|/[\d.]+)", word):
         return f'"{word}"'
     return re.sub(r"^([+-]?)\.(\d+)$", r"\g<1>0.\2", word)
 
@@ -143,8 +146,10 @@ def _explained(message: str, toml: str) -> Fault:
     number = min(int(place[2]), len(lines)) if place and place[2] else len(lines)
     if message.startswith(("Unterminated", "Expected \"'")) and not (place and place[2]):
         number = _open_quote(toml) or number
-    line = lines[number - 1][:500]
-    bare = "".join('""' if sort == "string" else token for sort, token in tokens(line))
+    line = lines[number - 1][:5000]
+    if message.startswith(("Invalid value", "Expected newline", "Unclosed")) and (misfit := calculation(line)):
+        return Fault(misfit.problem, misfit.remedy, line=number)
+    bare = "".join('""' if sort == "string" else token for sort, token in tokens(line[:500]))
     for rules, subject in ((_BY_MESSAGE, message), (_BY_LINE, bare)):
         for pattern, problem, remedy in rules:
             if re.search(pattern, subject):
@@ -162,14 +167,10 @@ def _open_quote(toml: str) -> int | None:
 
 
 def _general(message: str, line: str) -> tuple[str, str]:
-    pair = re.fullmatch(r"\s*([\w.]+)\s*=\s*([^\"'\[{#=]+?)\s*(#.*)?", line)
     if message.startswith("Unclosed array"):
         return "A list is not closed, here or above.", "Separate its items with commas, and end it with ]."
-    if pair:
-        return (
-            f"The value of `{pair[1]}` is not a plain number, so it needs quotes.",
-            f"Write {pair[1]} = {shown(pair[2])}.",
-        )
+    if misfit := lacking_quotes(line):
+        return misfit.problem, misfit.remedy
     if message.startswith("Unclosed inline"):
         return (
             "A table in { } cannot be read.",

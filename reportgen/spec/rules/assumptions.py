@@ -5,7 +5,7 @@ import itertools
 from ...errors import Fault
 from ..assumptions import CurveSpec, DropoutSpec, EffectSpec, NonAdherenceSpec, RateSpec
 from ..fields import Forms, Model
-from ..spelling import shown
+from ..spelling import listed, shown
 from .registry import Faults, choices, given, one_form, rising, rule
 
 _ANCHORS = (("median",), ("survival", "at"))
@@ -27,15 +27,20 @@ def curve_parameters(distribution: str) -> str:
     return f"`{shape}`, and {choices(forms)}" if shape else choices(forms)
 
 
+def _own(distribution: str) -> set[str | None]:
+    shape, forms = CURVES[distribution]
+    return {shape, *itertools.chain(*forms)}
+
+
 @rule(CurveSpec)
 def _parameters(curve: CurveSpec) -> Faults:
     shape, forms = CURVES[curve.distribution]
-    own = {shape, *itertools.chain(*forms)}
-    strangers = [name for name in given(curve, _PARAMETERS) if name not in own]
+    strangers = [name for name in given(curve, _PARAMETERS) if name not in _own(curve.distribution)]
     for name in strangers:
+        owners = listed((f'"{other}"' for other in CURVES if name in _own(other)), "or")
         yield Fault(
             f"The {curve.distribution} distribution has no `{name}`.",
-            f"It takes {curve_parameters(curve.distribution)}.",
+            f"It takes {curve_parameters(curve.distribution)}. For `{name}`, `distribution` must be {owners}.",
             (name,),
         )
     if shape and getattr(curve, shape) is None:
@@ -70,14 +75,16 @@ def _above_cure(curve: CurveSpec) -> Faults:
     if curve.median is not None and curve.cure >= 0.5:
         yield Fault(
             f"With `cure` at {shown(curve.cure)}, the curve never falls to its `median`.",
-            "Lower `cure` below 0.5, or give `survival` with `at`.",
+            "`median` describes everyone, the cured too. If this is the median of the uncured, write "
+            f"survival = {shown((1 + curve.cure) / 2)} and at = {shown(curve.median)} in its place.",
             ("median",),
         )
     lowest = min(curve.survival) if isinstance(curve.survival, tuple) else curve.survival
     if lowest is not None and lowest <= curve.cure:
         yield Fault(
             f"With `cure` at {shown(curve.cure)}, `survival` never falls to {shown(lowest)}.",
-            "`survival` describes everyone, the cured too: give a share above `cure`.",
+            "`survival` describes everyone, the cured too. If this is the share among the uncured, write "
+            f"{shown(curve.cure + (1 - curve.cure) * lowest)}: `cure` + (1 - `cure`) times each share.",
             ("survival",),
         )
 

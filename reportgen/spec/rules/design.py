@@ -5,7 +5,7 @@ import math
 from ...errors import Fault, Key
 from .. import limits
 from ..models import AllocationSpec, ArmsSpec, DesignSpec, Spec, SubjectsSpec
-from ..spelling import fold, listed, shown
+from ..spelling import fold, listed, shown, whole
 from .accrual import enrolled, fixes_subjects
 from .registry import Faults, given, one_form, rule
 
@@ -19,7 +19,7 @@ def endpoint_named(spec: Spec, name: str) -> int | None:
 
 def unknown_endpoint(spec: Spec, name: str, key: Key) -> Fault:
     """The fault for a name that no endpoint has."""
-    names = listed((shown(endpoint.name) for endpoint in spec.endpoints[:10]), "or")
+    names = listed((whole(f"{endpoint.name}") for endpoint in spec.endpoints[: limits.ENDPOINTS]), "or")
     return Fault(f"No endpoint is named {shown(name)}.", f"Give {names}.", key)
 
 
@@ -43,7 +43,7 @@ def _alpha(design: DesignSpec) -> Faults:
     if design.power is not None and design.power <= design.alpha:
         yield Fault(
             f"A power of {shown(design.power)} is not above the one-sided level, {shown(design.alpha)}.",
-            "Give the chance of success that is wanted, such as 0.9.",
+            "Give the chance of success that is wanted, which is 1 - beta, such as 0.9.",
             ("power",),
         )
 
@@ -142,7 +142,9 @@ def _size(spec: Spec) -> Faults:
         smallest: float = min(subjects.control, treated)
         if allocation and subjects.treatment and abs(total / (1 + ratio) - subjects.control) >= 1:
             problem = f"Arms of {subjects.control} and {treated} contradict `arms.allocation`."
-            yield Fault(problem, "Remove `allocation`, or give `subjects` as a total.", key)
+            yield Fault(
+                problem, "Remove `allocation` to keep these arms, or give `subjects` as a total to keep it.", key
+            )
     else:
         if subjects is not None:
             total = subjects

@@ -3,6 +3,7 @@
 import math
 
 from ...errors import Fault
+from .. import limits
 from ..endpoints import EndpointSpec
 from ..models import Spec
 from ..spelling import fold, shown
@@ -26,8 +27,14 @@ def _strata(endpoint: EndpointSpec) -> Faults:
         return
     if len(endpoint.strata) < 2:
         yield Fault("There is only one stratum.", "Give two or more, or `control` instead.", ("strata",))
+    elif len(endpoint.strata) > limits.STRATA:
+        problem = f"There are {len(endpoint.strata):,} strata, and the limit is {limits.STRATA}."
+        remedy = "Merge those with like curves. `stratify_by` can still stratify the analysis more finely."
+        yield Fault(problem, remedy, ("strata",))
     elif not math.isclose(total := sum(stratum.share for stratum in endpoint.strata), 1, abs_tol=1e-6):
-        yield Fault(f"The shares add up to {shown(total)}.", "Make them add up to 1.", ("strata",))
+        yield Fault(
+            f"The shares add up to {shown(total)}.", 'Make them add up to 1. Write a third as "1/3".', ("strata",)
+        )
     yield from distinct_names(endpoint.strata, "strata")
 
 
@@ -45,7 +52,8 @@ def _columns(endpoint: EndpointSpec) -> Faults:
 @rule(EndpointSpec)
 def _then_superiority(endpoint: EndpointSpec) -> Faults:
     if endpoint.then_superiority and endpoint.objective != "non-inferiority":
-        yield Fault("`then_superiority` applies only to non-inferiority.", "Remove it.", ("then_superiority",))
+        remedy = 'Set objective = "non-inferiority" if that is to be tested first, or else remove `then_superiority`.'
+        yield Fault("`then_superiority` applies only to non-inferiority.", remedy, ("then_superiority",))
 
 
 @rule(EndpointSpec)
@@ -53,6 +61,13 @@ def _own_share(endpoint: EndpointSpec) -> Faults:
     if endpoint.alpha_share is not None and endpoint.role != "primary":
         problem = f"Only primary endpoints split alpha, and this one is {endpoint.role}."
         yield Fault(problem, "Remove `alpha_share`, or change `role`.", ("alpha_share",))
+
+
+@rule(Spec)
+def _count(spec: Spec) -> Faults:
+    if len(spec.endpoints) > limits.ENDPOINTS:
+        problem = f"There are {len(spec.endpoints):,} endpoints, and the limit is {limits.ENDPOINTS}."
+        yield Fault(problem, "Keep those that are tested, and describe the rest in `text.exploratory`.", ("endpoints",))
 
 
 @rule(Spec)

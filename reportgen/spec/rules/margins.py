@@ -1,20 +1,46 @@
 """Rules for margins, estimates and historical evidence."""
 
+import math
+import re
+
 from ...errors import Fault
 from .. import limits
 from ..assumptions import PriorSpec
 from ..endpoints import EndpointSpec, ObservedSpec
 from ..margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
-from ..spelling import shown
+from ..spelling import fold, rounding, shown, tidy, whole
 from .registry import Faults, distinct_names, given, keys, one_form, rule
 
 _FIXED = [name for (name,) in MarginSpec.forms]
 _RATIOS = ("hazard_ratio", "odds_ratio")
 _DIFFERENCES = ("hazard_difference", "survival_difference", "rmst_difference")
+_TABLE_OPTIONS = ("parameter", "where", "arm_column", "control_value", "treatment_value", "time_unit")
 _HISTORY_OPTIONS = {
     name: MarginSpec.model_fields[name].default
     for name in ("scale", "discount", "inflate_standard_error", "historical_confidence")
 }
+
+# As a share of the interval's half-width. The exact interval for 1 event against 10 is off by 0.32.
+_MOST_OFF_CENTRE = 0.35
+_SUMMARY = re.compile(
+    r"\b((sub)?totals?|sum|summary|overall|pooled|combined|meta ?analysis|average|mean|prediction|diamond"
+    r"|(random|fixed|common|equal)( effects?)?|(re|fe|ee) model|all( \d+)? (trials|studies)|reml|dersimonian laird)\b"
+)
+_BESIDE_SUMMARY = re.compile(
+    r"\b(estimates?|effects?|model|results?|analysis|data|trials|studies|hr|hazard|ratio|interval|grand|weighted|sub"
+    r"|inverse|variance|iv|dl|ci|all|of|for|the|\d\d?)\b"
+)
+
+
+def named_like_summary(name: str) -> Fault | None:
+    """The fault of a trial whose name, up to any bracket, has only the words of a meta-analysis's last line."""
+    words = re.sub(r"[\W_]+", " ", re.split(r"[(\[]", fold(name))[0])
+    if not _SUMMARY.search(words) or _BESIDE_SUMMARY.sub("", _SUMMARY.sub("", words)).strip():
+        return None
+    return Fault(
+        f"{whole(tidy(name))} looks like a summary of the other trials, which would count them twice.",
+        "Remove it. If it is evidence of its own, add its author or year to its name, outside any brackets.",
+    )
 
 
 @rule(HistoricalSpec, HistoricalTrialSpec, ObservedSpec, PriorSpec)
@@ -27,9 +53,32 @@ def _estimate(estimate: EstimateSpec | PriorSpec) -> Faults:
             "Check the three figures: `lower` < `hazard_ratio` < `upper`.",
             ("hazard_ratio",),
         )
+    elif ratio and lower and upper and _is_off_centre(ratio, lower, upper):
+        spread = "standard_deviation" if isinstance(estimate, PriorSpec) else "standard_error"
+        yield Fault(
+            f"The ratio {shown(ratio)} is far from the centre of its interval, {shown(lower)} to {shown(upper)}, "
+            f"which on the log scale is at {math.sqrt(lower * upper):.3g}.",
+            "Check the three figures against their source. If they are right, no normal distribution fits them: "
+            f"give `log_hazard_ratio` and `{spread}` in their place.",
+            ("hazard_ratio",),
+        )
     if ratio is None and lower is None and upper is None and estimate.confidence != 0.95:
         problem = "`confidence` is the level of `lower` and `upper`, which are not given."
-        yield Fault(problem, "Remove it.", ("confidence",))
+        remedy = "Give that interval, or remove `confidence`."
+        if isinstance(estimate, HistoricalSpec):
+            remedy = (
+                "If it is the level of the trials' intervals, give it with each trial. If it is that of the interval "
+                "that gives M1, write it as the margin's `historical_confidence`."
+            )
+        yield Fault(problem, remedy, ("confidence",))
+
+
+def _is_off_centre(ratio: float, lower: float, upper: float) -> bool:
+    """Whether an estimate is further from its interval's centre than rounding and skewness explain."""
+    figures = (ratio, lower, upper)
+    slack = [half / figure for half, figure in zip(rounding(figures), figures, strict=True)]
+    distance = abs(math.log(ratio / math.sqrt(lower * upper))) - slack[0] - (slack[1] + slack[2]) / 2
+    return distance > _MOST_OFF_CENTRE * math.log(upper / lower) / 2
 
 
 @rule(HistoricalTrialSpec, ObservedSpec)
@@ -41,7 +90,7 @@ def _uncertain(estimate: EstimateSpec) -> Faults:
 @rule(ObservedSpec)
 def _table_options(observed: ObservedSpec) -> Faults:
     if observed.file is None:
-        for name in given(observed, ("parameter", "arm_column", "control_value", "treatment_value", "time_unit")):
+        for name in given(observed, _TABLE_OPTIONS):
             yield Fault(f"`{name}` applies only to a table of subjects.", "Add `file`, or remove it.", (name,))
 
 
@@ -60,6 +109,14 @@ def _trial_names(historical: HistoricalSpec) -> Faults:
     return distinct_names(historical.trials or (), "trials")
 
 
+@rule(HistoricalSpec)
+def _summaries(historical: HistoricalSpec) -> Faults:
+    trials = historical.trials or ()
+    for index, trial in enumerate(trials if len(trials) > 1 else ()):
+        if fault := named_like_summary(f"{trial.name}"):
+            yield Fault(fault.problem, fault.remedy, ("trials", index, "name"))
+
+
 @rule(MarginSpec)
 def _form(margin: MarginSpec) -> Faults:
     yield from one_form(margin, "The margin", needed=False)
@@ -67,7 +124,10 @@ def _form(margin: MarginSpec) -> Faults:
         yield Fault("The margin has no size.", f"Give {keys([*_FIXED, 'retention'], 'or')}.")
     times = given(margin, ("at", "within"))
     if times and margin.survival_difference is None:
-        yield Fault(f"`{times[0]}` applies only to `survival_difference`.", "Remove it.", (times[0],))
+        remedy = "A margin on this scale holds at all times. Remove it, or give the margin as `survival_difference`."
+        if margin.rmst_difference is not None:
+            remedy = "Give that time as the endpoint's `horizon` instead."
+        yield Fault(f"`{times[0]}` applies only to `survival_difference`.", remedy, (times[0],))
     elif len(times) > 1:
         remedy = "Keep `at` for the gap at that time, or `within` for the largest gap up to it."
         yield Fault("`at` and `within` are both given.", remedy, ("within",))
@@ -85,7 +145,8 @@ def _retention(margin: MarginSpec) -> Faults:
         remedy = "Add the control's effect against placebo as `historical`."
         yield Fault("`retention` needs `historical`.", remedy, ("retention",))
     if margin.cutoff_events is not None and margin.method not in (None, "synthesis"):
-        yield Fault("`cutoff_events` applies only to the synthesis method.", "Remove it.", ("cutoff_events",))
+        remedy = 'Set method = "synthesis" if that is the procedure meant, or else remove `cutoff_events`.'
+        yield Fault("`cutoff_events` applies only to the synthesis method.", remedy, ("cutoff_events",))
 
 
 @rule(MarginSpec)
@@ -110,7 +171,11 @@ def _fits_objective(endpoint: EndpointSpec) -> Faults:
             problem = f"`{names[0]}` applies only to non-inferiority."
             yield Fault(problem, "Give a fixed margin alone, or change `objective`.", ("margin", names[0]))
     elif margin.lower is not None:
-        yield Fault("`lower` applies only to equivalence.", "Remove it.", ("margin", "lower"))
+        remedy = (
+            'To test both limits, set objective = "equivalence". For non-inferiority, remove `lower`, and give the '
+            "limit on the side of harm as the margin."
+        )
+        yield Fault("`lower` applies only to equivalence.", remedy, ("margin", "lower"))
 
 
 @rule(EndpointSpec)
@@ -126,7 +191,9 @@ def _direction(endpoint: EndpointSpec) -> Faults:
         elif name in _RATIOS and size < 1 and endpoint.event_is == "harmful" and margin.retention is None:
             yield Fault(
                 f"A margin is the tolerated loss, a ratio above 1, but this is {shown(size)}.",
-                f'Write {1 / size:.3g}, or set event_is = "beneficial" if the event is a good one.',
+                f"If that is the ratio of control to treatment, write {1 / size:.6g}. "
+                + f"If it is an excess of {shown(100 * size)}%, write {shown(1 + size)}. " * (size <= 0.5)
+                + 'If the event is a good one, set event_is = "beneficial".',
                 key,
             )
         elif size < 0 and (name != "hazard_difference" or endpoint.event_is == "harmful"):

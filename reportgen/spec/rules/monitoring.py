@@ -12,9 +12,12 @@ from .registry import Faults, rising, rule
 @rule(SpendingSpec)
 def _gamma(spending: SpendingSpec) -> Faults:
     if spending.family == "hwang-shih-decani" and spending.gamma is None:
-        yield Fault("This family needs `gamma`.", 'Write { family = "hwang-shih-decani", gamma = -4 }.')
+        yield Fault(
+            "This family needs `gamma`.", 'Give the planned value, as in { family = "hwang-shih-decani", gamma = -4 }.'
+        )
     elif spending.family != "hwang-shih-decani" and spending.gamma is not None:
-        yield Fault('`gamma` applies only to "hwang-shih-decani".', "Remove it.", ("gamma",))
+        remedy = "Change `family` to that if it is the one meant, or else remove `gamma`."
+        yield Fault('`gamma` applies only to "hwang-shih-decani".', remedy, ("gamma",))
 
 
 @rule(InterimSpec)

@@ -1,0 +1,157 @@
+"""The names that rpact, gsDesign, PASS and common usage give to inputs, and what says the same in a spec.
+
+None is accepted as it is, since many differ in direction or unit. Each pointer says what the name is taken to mean.
+"""
+
+from .spelling import shown, squash
+
+_CURVES = ("endpoints.control", "endpoints.treatment", "endpoints.strata.control")
+_RATES = ("dropout", "dropout.control", "dropout.treatment", "non_adherence.control", "non_adherence.treatment")
+_BOUNDS = ("interim", "interim.efficacy", "interim.futility")
+_GENERAL = ("", "study", "design", "endpoints")
+_ANYWHERE: tuple[str, ...] = ()
+
+# The names, the tables in which they have this meaning, the pointer, and the key that then is not also missing.
+# {value} is the number given, and {complement} is 1 less that. The first entry that fits is used.
+_POINTERS: tuple[tuple[str, tuple[str, ...], str, str | None], ...] = (
+    ("beta type_two_error", _GENERAL, "Give 1 - beta in [design]: power = {complement}.", "power"),
+    ("alpha sided sides tails", _GENERAL,
+     "Give the level in [design], as `one_sided_alpha` or `two_sided_alpha`.", None),
+    ("thetaH0 hr0 non_inferiority_margin ni_margin", _ANYWHERE,
+     "The hazard ratio under the null hypothesis is the endpoint's margin = {{ hazard_ratio = {value} }}. If it is 1, "
+     'give objective = "superiority" and no margin.', "margin"),
+    ("hr1 thetaH1", _ANYWHERE,
+     "The assumed hazard ratio is the endpoint's effect = {{ hazard_ratio = {value} }}.", None),
+    ("pi2", _ANYWHERE,
+     "rpact's `pi2` is the control arm's probability of the event by `eventTime` (12 by default). In the endpoint's "
+     "`control` curve, write survival = {complement}, with that time as `at`.", "survival"),
+    ("pi1", _ANYWHERE,
+     "rpact's `pi1` is the treatment arm's probability of the event by `eventTime` (12 by default). In the endpoint's "
+     "`treatment` curve, write survival = {complement}, with that time as `at`.", "survival"),
+    ("eventTime", _ANYWHERE, "The time at which a curve's `survival` is given is its `at`.", "at"),
+    ("lambda2 lambdaC", _ANYWHERE, "The control arm's hazard is `hazard` in the endpoint's `control` curve.", "hazard"),
+    ("lambda1", _ANYWHERE,
+     "rpact's group 1 is the treatment arm: its hazard is `hazard` in the endpoint's `treatment` curve.", "hazard"),
+    ("median1 median2", _ANYWHERE,
+     "Give `median` in the endpoint's `control` or `treatment` curve. In rpact group 1 is the treatment and group 2 "
+     "the control; in PASS it is the other way round.", "median"),
+    ("h1 h2", _ANYWHERE,
+     "PASS's `h1` is `hazard` in the endpoint's `control` curve, and `h2` that in its `treatment` curve.", "hazard"),
+    ("kappa", _ANYWHERE, 'rpact\'s `kappa` is the `shape` of a curve with distribution = "weibull".', "shape"),
+    ("piecewiseSurvivalTime", _ANYWHERE,
+     'Give a curve with distribution = "piecewise", and these times, without the 0, as its `breaks`.', "breaks"),
+    ("probability risk event_probability event_rate incidence cumulative_incidence", _CURVES,
+     "A curve takes the share still free of the event. If this is the probability of the event by some time, write "
+     "survival = {complement}, with that time as `at`.", "survival"),
+    ("rate lambda", _CURVES,
+     "If this is events per unit of time at risk, it is an exponential curve's `hazard`, for one subject: 1.6 per 100 "
+     "is 0.016. If it is the share with the event by some time, give 1 less that as `survival`, with `at`.", "hazard"),
+    ("mean", _CURVES, "The mean is not the median. For an exponential curve, give 1 over the mean as `hazard`.", None),
+    ("time", (*_CURVES, *_RATES), "The time at which a single share is given is `at`.", "at"),
+    ("time_unit", (*_CURVES, *_RATES, "accrual", "endpoints", "endpoints.margin"),
+     'Every time and rate is in the study\'s unit. Write a time in another as in "2 years", and convert any rate.',
+     None),
+    ("rate lambda", _RATES,
+     "Give `probability` with `at` if this is the share by some time, or `hazard` if it is per unit of time at risk.",
+     None),
+    ("hazard_ratio", _CURVES, "A ratio to the control arm is the endpoint's `effect`, in place of a `treatment` curve.",
+     None),
+    ("log_hazard_ratio", ("endpoints.effect", "endpoints.margin"),
+     "Give the ratio itself, the exponential of this, as `hazard_ratio`.", "hazard_ratio"),
+    ("accrualTime accrual_duration accrual_period", _ANYWHERE,
+     "The length of enrolment is `duration` in [accrual]: c(0, 24) is duration = 24. For several periods, give "
+     "`periods`, each with its own length as `duration`.", "duration"),
+    ("accrualIntensity accrual_rate", _ANYWHERE,
+     "Subjects per unit of time, in both arms together, are `rate` in [accrual]. Relative intensities are each "
+     "period's `weight`.", None),
+    ("R gamma", (*_GENERAL, "accrual"),
+     "gsDesign's `R` and `gamma` are the `duration` and the `rate` of each of the `periods` in [accrual]. Where it "
+     "rescales the rates to reach the power, give them as `weight`.", None),
+    ("followUpTime minfup min_follow_up minimum_follow_up", _ANYWHERE,
+     "The time from the last enrolment to the final analysis is `follow_up` in [accrual].", "follow_up"),
+    ("T duration total_time study_duration", _GENERAL,
+     "Give the length of enrolment as `duration` in [accrual], and the rest of the study as its `follow_up`.", None),
+    ("T total_time study_duration", ("accrual",),
+     "Give the length of enrolment as `duration`, and the rest of the study as `follow_up`.", None),
+    ("dropoutRate1 dropoutRate2 dropoutTime", _ANYWHERE,
+     "rpact's dropout rates are each a `probability`, with `dropoutTime` (12 by default) as `at`: group 1 in "
+     "[dropout.treatment], and group 2 in [dropout.control].", None),
+    ("eta etaE", _ANYWHERE,
+     "gsDesign's `eta` is `hazard` in [dropout], and its `etaE` is `hazard` in [dropout.treatment].", None),
+    ("allocationRatioPlanned allocation_ratio", _ANYWHERE,
+     "If this is treatment over control, as in rpact, write allocation = {{ control = 1, treatment = {value} }} in "
+     "[arms].", None),
+    ("ratio", ("", "arms", "design"),
+     "If this is treatment over control, as in gsDesign, write allocation = {{ control = 1, treatment = {value} }} in "
+     "[arms].", None),
+    ("n n_total sample_size patients participants maxNumberOfSubjects", ("", "study", "design", "accrual"),
+     "The number in both arms together is `subjects` in [design]. By arm, write subjects = {{ control = ..., "
+     "treatment = ... }}.", "subjects"),
+    ("n1 n2", _GENERAL,
+     "Write subjects = {{ control = ..., treatment = ... }} in [design]. Group 1 is the control in PASS, and the "
+     "treatment in rpact.", "subjects"),
+    ("maxNumberOfEvents", _ANYWHERE, "The events at the final analysis are `events` in [design].", "events"),
+    ("informationRates timing kMax k", (*_GENERAL, "interim"),
+     "List the share of the events at each interim analysis as `information` in [interim], leaving out the final 1.",
+     "information"),
+    ("typeOfDesign sfu", _ANYWHERE, "The alpha spending function is `efficacy` in [interim].", "efficacy"),
+    ("typeBetaSpending sfl", _ANYWHERE, "The beta spending function is `futility` in [interim].", "futility"),
+    ("gammaA gammaB sfupar sflpar", _ANYWHERE,
+     'For the Hwang-Shih-DeCani family, write {{ family = "hwang-shih-decani", gamma = {value} }} as `efficacy` '
+     "(alpha) or `futility` (beta) in [interim]. No other family takes a parameter.", None),
+    ("bindingFutility", _ANYWHERE, "That is `binding` in [interim].", None),
+    ("test.type", _ANYWHERE,
+     "In [interim], gsDesign's type 1 is `efficacy` alone, type 4 adds `futility`, and type 3 also binding = true.",
+     None),
+    ("hazard_ratio z conditional_power power futilityBounds", _BOUNDS,
+     "A boundary is given only by its spending function, as `efficacy` or `futility` in [interim]. The report shows "
+     "each boundary as a z value and as a hazard ratio.", None),
+    ("events", ("interim",),
+     "Planned analyses are given in `information`, each as its events over the final events. The events of analyses "
+     "already held are `events_reached`.", "information"),
+    ("directionUpper", _ANYWHERE,
+     'Give the endpoint event_is = "beneficial" if a higher hazard is better. By default a lower one is.', None),
+)  # fmt: skip
+
+# By a spec's own word: the other programs' words for just that.
+_WORDS = {
+    "obrien-fleming": "asOF bsOF sfLDOF",
+    "pocock": "asP bsP sfLDPocock",
+    "hwang-shih-decani": "asHSD bsHSD sfHSD HSD",
+    "dersimonian-laird": "DL",
+    "fixed": "FE EE fixed-effect common-effect",
+    "non-inferiority": "NI",
+    "cox": "coxph",
+    "log-rank": "survdiff",
+    "exponential": "exp",
+    "log-normal": "lnorm",
+    "log-logistic": "llogis",
+}
+_OTHER_BOUNDARIES = "OF P WT HP PT asKD bsKD asUser bsUser sfPower"
+
+
+def pointer(word: str, table: str, value: object) -> tuple[str, str | None] | None:
+    """What to write for a key in the table with this dotted path, and the key that it stands for."""
+    for names, tables, text, meant in _POINTERS:
+        if _is_among(word, names) and (not tables or table in tables):
+            figure = value if isinstance(value, int | float) and not isinstance(value, bool) else None
+            complement = shown(1 - figure) if figure is not None and 0 < figure < 1 else None
+            written = "..." if figure is None else shown(figure)
+            return text.format(value=written, complement=complement or "1 less that probability"), meant
+    return None
+
+
+def word_pointer(word: str, choices: tuple[str, ...]) -> str | None:
+    """What to write for another program's keyword."""
+    for own in (own for own in choices if _is_among(word, _WORDS.get(own, ""))):
+        return f'Write {{ family = "{own}", gamma = ... }}.' if own == "hwang-shih-decani" else f'Write "{own}".'
+    if "pocock" in choices and _is_among(word, _OTHER_BOUNDARIES):
+        return (
+            'That boundary is not available. "obrien-fleming" and "pocock" are Lan and DeMets\'s spending functions '
+            '(rpact\'s "asOF" and "asP"), whose boundaries differ from the original ones.'
+        )
+    return None
+
+
+def _is_among(word: str, names: str) -> bool:
+    return squash(word) in map(squash, names.split())
