@@ -44,6 +44,8 @@ class Retention(Margin):
     """A clinical limit on the loss."""
     frozen_at: float | None = None
     """The standard error at which a synthesis cutoff is fixed (section 3.8)."""
+    widening: float = 1.0
+    """A factor on the distance from the effect to M1, which keeps M1 within a published limit."""
 
     @cached_property
     def z(self) -> float:
@@ -62,9 +64,14 @@ class Retention(Margin):
         return float(self._slope(self.historical, 1 - self.discount)) * self.historical_error
 
     @property
+    def historical_z(self) -> float:
+        """The standard errors from the effect to the logarithm of M1."""
+        return self.widening * interval_quantile(self.confidence)
+
+    @property
     def assured_effect(self) -> float:
         """The logarithm of M1."""
-        return float(self.effect) - interval_quantile(self.confidence) * self.error
+        return float(self.effect) - self.historical_z * self.error
 
     def _part(self, effect: ArrayLike, fraction: float) -> Array:
         """The log hazard ratio that is a fraction of an effect, on this margin's scale."""
@@ -206,7 +213,7 @@ class LowerLimit(_TwoIntervals):
 
     def _cutoff(self, standard_error: ArrayLike) -> Array:
         # To show more than the whole effect retained, the cautious limit is the upper one.
-        caution = math.copysign(interval_quantile(self.confidence) * self.error, 1 - self.share)
+        caution = math.copysign(self.historical_z * self.error, 1 - self.share)
         return self.allowed(self.effect - caution)
 
 

@@ -129,6 +129,10 @@ class Scale:
             return family.rmst_difference(log_ratio, self.at)
         return float(family.gap_at(log_ratio, self.at))
 
+    def furthest(self, family: Family, side: float) -> float:
+        """The value that the family's members approach on the side of zero that ``side`` is on."""
+        return self.value(family, math.copysign(_WIDEST_LOG_RATIO, side * self.event_sign))
+
     def log_ratio(self, family: Family, value: float) -> float | None:
         """The log ratio of the family's member that has this value, if there is one."""
         if self.is_ratio or value == 0:

@@ -18,6 +18,7 @@ from ..results.margin import (
     MetaAnalysis,
     Pooling,
     ProcedureResult,
+    Published,
     RetentionResult,
 )
 from ..spec.margins import MarginSpec
@@ -47,8 +48,8 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         method=margin.method if chosen else None,
         share=share,
         share_of_estimate=procedure.retained(loss, float(procedure.effect)),
-        historical=_interval("", history.estimate),
-        historical_z=interval_quantile(procedure.confidence),
+        historical=_interval("", history.estimate, history.published),
+        historical_z=procedure.historical_z,
         allowed_loss=float(procedure.allowed(procedure.effect)),
         slope=float(procedure.slope),
         derived_loss=None if derived is None else bounded_exp(derived),
@@ -62,6 +63,8 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         holds_level=procedure.holds_level,
         meta_analysis=_meta_analysis(history, margin, endpoint.hypothesis.alpha),
         procedures=_procedures(design, endpoint, margin) if chosen and error else (),
+        published=history.published,
+        at_published_limit=procedure.widening > 1,
     )
 
 
@@ -84,8 +87,10 @@ def _true_size(design: Design, endpoint: Endpoint) -> float:
     return float(np.average(sizes, weights=np.exp(-(draws**2) / 2)))
 
 
-def _interval(name: str, estimate: Estimate) -> Interval:
+def _interval(name: str, estimate: Estimate, published: Published | None = None) -> Interval:
     value, error = estimate
+    if published and math.isclose(published.confidence, 0.95):
+        return Interval(name, value, error, published.hazard_ratio, published.lower, published.upper)
     half = interval_quantile(0.95) * error
     return Interval(name, value, error, bounded_exp(value), bounded_exp(value - half), bounded_exp(value + half))
 
@@ -110,7 +115,7 @@ def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAn
     return MetaAnalysis(
         trials=tuple(
             HistoricalTrial(
-                **asdict(_interval(spec.name, estimate)),
+                **asdict(_interval(spec.name, estimate, history.published)),
                 weight=weight,
                 share=weight / total,
                 corrected=0 in (spec.control_events, spec.placebo_events),

@@ -2,7 +2,7 @@
 
 import math
 
-from ..errors import Key, refusal
+from ..errors import InputError, Key, refusal
 from ..margins.scales import Family, Scale
 from ..spec.endpoints import EndpointSpec
 from ..spec.margins import MarginSpec
@@ -45,15 +45,42 @@ def fixed_limits(endpoint: EndpointSpec, family: Family, test_scale: Scale, key:
     limits = []
     for value in _given_limits(endpoint, margin, scale, family, key):
         log_ratio = scale.log_ratio(family, value)
+        if log_ratio is None and endpoint.objective == "equivalence":
+            raise _unreachable_side(endpoint, margin, scale, family, value, key)
         if log_ratio is None:
             raise refusal(
                 key,
-                f"No treatment curve differs from the control curve by {value:.4g} on this scale, so the margin "
-                "cannot be reached.",
+                f"The margin, {value:.4g}, cannot be reached: {_furthest(scale, family, value)}.",
                 "Give a smaller margin, or check the control curve and the time at which the margin applies.",
             )
         limits.append(value if scale == test_scale else test_scale.value(family, log_ratio))
     return limits
+
+
+def _furthest(scale: Scale, family: Family, value: float) -> str:
+    distance = abs(scale.furthest(family, value))
+    return f"on this scale no treatment is more than {distance:.4g} {'above' if value > 0 else 'below'} the control"
+
+
+def _unreachable_side(
+    endpoint: EndpointSpec, margin: MarginSpec, scale: Scale, family: Family, value: float, key: Key
+) -> InputError:
+    """Near 100% survival, say, a treatment can be much worse than the control but not much better."""
+    origin = (family.control_hazard or 0.0) if margin.hazard else 0.0
+    edge, form = origin + scale.furthest(family, value), key[-1]
+    if value > 0:
+        lower = origin - value if margin.lower is None else margin.lower
+        remedy = f"Give each side its own limit: lower = {lower:.6g}, and {form} below {edge:.4g}."
+    else:
+        remedy = f"Give each side its own limit: keep {form} as the upper one, and set lower above {edge:.4g}."
+    if value * scale.event_sign * endpoint.harm < 0:
+        remedy += ' If only a loss matters, use objective = "non-inferiority".'
+    return refusal(
+        key if value > 0 or margin.lower is None else (*key[:-1], "lower"),
+        f"The {'upper' if value > 0 else 'lower'} equivalence limit, {origin + value:.4g}, cannot be reached: "
+        f"{_furthest(scale, family, value)}.",
+        remedy,
+    )
 
 
 def _require_convertible(scale: Scale, family: Family, key: Key) -> None:

@@ -19,7 +19,7 @@ from ..trial.trial import FollowUp, Population, Trial
 from .abilities import unsound_combinations
 from .assumptions import dropout_of, effect_of, population_of
 from .enrolment import Allocation, Enrolment
-from .history import History, require_reliable
+from .history import History, require_no_summary, require_reliable
 from .limits import fixed_limits
 
 
@@ -171,6 +171,8 @@ def _hypothesis(spec: Spec, index: int, family: Family, scale: Scale, history: H
     losses = sorted((loss_sign * limit for limit in fixed_limits(given, family, scale, key)), reverse=True)
     margin: Margin = FixedMargin(losses[0] if losses else 0.0)
     if history is not None and given.margin is not None:
+        assert given.margin.historical is not None
+        require_no_summary(given.margin.historical, history.harm, (*key, "margin", "historical"))
         procedure = history.procedure(given.margin, alpha)
         require_reliable(procedure, history.harm, (*key, "margin", "historical"))
         if given.margin.retention is not None:

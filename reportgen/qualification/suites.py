@@ -43,6 +43,7 @@ SUITES = (
     "nam-power",
     "restricted-mean",
     "real-trials",
+    "corrections",
     "refusals",
 )
 

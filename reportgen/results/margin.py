@@ -49,6 +49,16 @@ class Interval:
 
 
 @dataclass(frozen=True)
+class Published:
+    """A published hazard ratio with its interval, inverted if need be to be of placebo to control."""
+
+    hazard_ratio: float
+    lower: float
+    upper: float
+    confidence: float
+
+
+@dataclass(frozen=True)
 class HistoricalTrial(Interval):
     weight: float
     share: float
@@ -114,6 +124,7 @@ class RetentionResult:
     historical: Interval
     """Before the discount and the inflation."""
     historical_z: float
+    """The standard errors from the effect to M1: the normal quantile, unless ``at_published_limit``."""
     allowed_loss: float
     """The log ratio that keeps exactly the share of the estimated effect, signed so that larger is worse."""
     slope: float
@@ -132,3 +143,7 @@ class RetentionResult:
     holds_level: bool
     meta_analysis: MetaAnalysis | None
     procedures: tuple[ProcedureResult, ...]
+    published: Published | None = None
+    """The interval, if the evidence is a single published one."""
+    at_published_limit: bool = False
+    """Whether M1 rests on the published limit, which is more cautious than the calculated one."""
