@@ -21,6 +21,7 @@ from .design import Design
 from .interim import Looks
 from .observed import observed_result
 from .plan import Endpoint, plan_of
+from .readings import readings
 from .review import require_known_waivers, review
 from .robustness import robustness
 from .sensitivity import grids
@@ -165,6 +166,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         else None,
         critical_values=critical,
         effect=effect,
+        readings=readings(design.plan.spec, endpoint),
         workings=steps,
         sizing=sizing(design, endpoint),
         shift=unless_refused(lambda: what_if.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from ..errors import Fault, InputError, key_text
 from ..results.design import Finding, Results
 from ..spec import Source, Spec
+from . import data_rules, plausibility  # noqa: F401 - they register their rules
 from .rules import RULES, Subject
 
 
@@ -26,7 +27,8 @@ def review(source: Source, results: Results) -> tuple[Finding, ...]:
     spec, findings = source.spec, []
     for code, rule in RULES.items():
         for index in rule.endpoints(results):
-            subject = Subject(spec, results, spec.endpoints[index], results.endpoints[index], ("endpoints", index))
+            given, result = spec.endpoints[index], results.endpoints[index]
+            subject = Subject(spec, results, given, result, ("endpoints", index), source)
             if (fault := rule.check(subject)) is None:
                 continue
             name = None if rule.scope == "trial" else subject.result.name

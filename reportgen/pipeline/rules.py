@@ -10,7 +10,7 @@ from ..methods.registry import METHODS
 from ..numeric import round_down
 from ..results.design import Results
 from ..results.endpoint import EndpointResult
-from ..spec import Spec
+from ..spec import Source, Spec
 from ..spec.endpoints import EndpointSpec
 from ..spec.spelling import DAYS
 
@@ -24,6 +24,7 @@ class Subject:
     given: EndpointSpec
     result: EndpointResult
     key: Key
+    source: Source
 
     def fault(self, problem: str, remedy: str, *key: str) -> Fault:
         return Fault(problem, remedy, (*self.key, *key))

@@ -1,6 +1,6 @@
 """The manual's page on the design review, from the rules themselves: ``python -m reportgen.pipeline.rules_page``."""
 
-from .rules import RULES
+from .review import RULES
 
 _PAGE = """\
 # Design review

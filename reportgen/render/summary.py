@@ -4,43 +4,50 @@ from collections.abc import Iterator
 from html import escape
 
 from ..results.design import Results
-from ..results.endpoint import EndpointResult
 from . import formats as f
-
-Row = tuple[str, str]
+from . import restated
+from .restated import Row
 
 
 def _trial_rows(results: Results) -> Iterator[Row]:
     def time(value: float | None) -> str:
-        return "unlimited" if value is None else f.plural(f.trimmed(value, 3), results.time_unit)
+        return "unlimited" if value is None else restated.time_text(value, results.time_unit)
 
     if subjects := results.subjects:
         arms = f" ({subjects.control:,} control, {subjects.treatment:,} treatment)" if subjects.control else ""
         yield "Subjects", f"{subjects.total:,}{arms}"
+    yield from restated.allocation_rows(results)
     if timeline := results.timeline:
         if timeline.accrual:
-            yield "Accrual", time(timeline.accrual)
+            yield "Accrual", time(timeline.accrual) + restated.pace(results)
         yield "Follow-up", time(timeline.follow_up)
         if timeline.final_analysis and timeline.accrual:
             yield (
                 "Final analysis",
                 ("expected at " if results.analysis_at == "events" else "at ") + time(timeline.final_analysis),
             )
+    yield from restated.conduct_rows(results)
     if results.co_primary:
         yield "Power for all", f.power(results.power)
 
 
-def _endpoint_rows(endpoint: EndpointResult) -> Iterator[Row]:
+def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
+    endpoint = results.endpoints[index]
     scale = endpoint.scale.replace("_", " ").replace("rmst", "restricted mean")
     yield "Test", endpoint.test + (f" ({endpoint.variant})" if endpoint.variant else "")
     yield "One-sided alpha", f.trimmed(endpoint.one_sided_alpha)
+    yield from restated.curve_rows(endpoint, results.time_unit)
     if margin := endpoint.margin:
         limits = sorted([margin.value, margin.opposite.value]) if margin.opposite else [margin.value]
-        yield "Margin", f"{scale} {' to '.join(f.trimmed(limit, 4) for limit in limits)}"
+        values = " to ".join(f.trimmed(limit, 4) for limit in limits)
+        yield "Margin", f"{scale} {values}{restated.margin_meaning(endpoint, results.time_unit)}"
     if retention := endpoint.retention:
         yield "M1", f"{f.ratio(retention.m1)}, of which {f.percent(retention.share)} is retained"
     if endpoint.effect:
-        yield "Assumed effect", f"{scale} {f.trimmed(endpoint.effect.value, 4)}"
+        yield (
+            "Assumed effect",
+            f"{scale} {f.trimmed(endpoint.effect.value, 4)}{restated.effect_meaning(results, index)}",
+        )
     if endpoint.events.required:
         yield "Events required", f"{endpoint.events.required:,}"
     if endpoint.events.expected:
@@ -66,8 +73,8 @@ def _endpoint_rows(endpoint: EndpointResult) -> Iterator[Row]:
 
 def _blocks(results: Results) -> Iterator[tuple[str, list[Row]]]:
     yield f"{results.inputs['study']['title']} ({results.spec})", list(_trial_rows(results))
-    for endpoint in results.endpoints:
-        yield f"{endpoint.name} ({endpoint.role}, {endpoint.objective})", list(_endpoint_rows(endpoint))
+    for index, endpoint in enumerate(results.endpoints):
+        yield f"{endpoint.name} ({endpoint.role}, {endpoint.objective})", list(_endpoint_rows(results, index))
 
 
 def summary_text(results: Results) -> str:

@@ -1,10 +1,11 @@
 """The results of one endpoint."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .checks import ObservedResult, SimulationResult
 from .interim import InterimResult, LookResult
 from .margin import MarginResult, RetentionResult
+from .serialise import NOT_STORED
 from .sizes import ByArm, Cell, Events
 from .workings import Workings
 
@@ -18,6 +19,21 @@ class CurveResult:
     mu: float | None = None
     hazards: tuple[float, ...] | None = None
     breaks: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class CurveReading:
+    """An assumed curve in the terms that people know it by."""
+
+    arm: str
+    stratum: str | None
+    share: float
+    median: float | None
+    time: float
+    risk: float
+    """The probability of the event by ``time``."""
+    hazard: float | None
+    """If it is constant."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +113,8 @@ class EndpointResult:
     critical_values: tuple[float, ...] = ()
     """The least favourable estimate that succeeds; for equivalence the two ends, or none if nothing can."""
     effect: EffectResult | None = None
+    readings: tuple[CurveReading, ...] = field(default=(), metadata=NOT_STORED)
+    """The control curve or each stratum's, then the treatment's, for the summary."""
     workings: Workings | None = None
     """At the final analysis of the rounded design."""
     sizing: Workings | None = None

@@ -16,6 +16,7 @@ ONE = {"compares": "placebo/control", "log_hazard_ratio": 0.4, "standard_error":
 TRIALS = [{"name": name, "log_hazard_ratio": value, "standard_error": 0.08} for name, value in (("A", 0.3), ("B", 1.2))]
 SIMULATION = {"simulation": {"replicates": 2000, "seed": 1}}
 SWITCHING = {"non_adherence": {"treatment": {"hazard": 0.04}}}
+ON_DATA = ("observed-time-unit", "hidden-rows", "population-flag")
 TRIGGERS = {
     "alpha-high": {"design.one_sided_alpha": 0.05},
     "margin-unjustified": {"margin.justification": None},
@@ -37,6 +38,13 @@ TRIGGERS = {
     "dropout-unequal": {"dropout.treatment.hazard": 0.01},
     "no-estimand": {"estimand": None},
     "time-unit": {"control": {"distribution": "exponential", "hazard": 5}},
+    "implausible-survival": {"control": {"distribution": "exponential", "survival": 0.04, "at": 12}},
+    "implausible-hazard": {"control": {"distribution": "exponential", "hazard": 1.6}},
+    "implausible-margin": {"margin.hazard_ratio": 13},
+    "implausible-effect": {"effect.hazard_ratio": 0.07},
+    "implausible-dropout": {"dropout": {"probability": 0.95, "at": 12}},
+    "implausible-non-adherence": {"non_adherence.treatment": {"probability": 0.9, "at": 12}},
+    "implausible-power": {"design.power": 0.2},
     "non-adherence-inflation": SWITCHING,
     "early-look": {"interim": {"information": [0.2], "efficacy": "pocock"}},
     "binding-futility": {"interim": {"information": [0.5], "futility": "pocock", "binding": True}},
@@ -56,7 +64,7 @@ def test_a_sound_design_has_no_findings():
     assert results(SOUND, SIMULATION).findings == ()
 
 
-@pytest.mark.parametrize("code", [code for code in RULES if code != "observed-time-unit"])
+@pytest.mark.parametrize("code", [code for code in RULES if code not in ON_DATA])
 def test_each_rule_is_raised_by_its_fault(code):
     (finding,) = (finding for finding in results(SOUND, TRIGGERS[code]).findings if finding.code == code)
     assert finding.reason.endswith(".")
