@@ -108,7 +108,8 @@ class _Adjusted:
                 size = np.abs(step).max()
                 if np.isnan(size):
                     break
-                if size <= _TOLERANCE:
+                # Where the likelihood is flat a long step changes nothing, so the step is judged by its effect.
+                if np.abs(information @ step).max() <= _TOLERANCE * events and abs(step[0]) <= 100 * _TOLERANCE:
                     variance = float(inverse_for_first(information, events)[0, 0])
                     return coefficients + step, scores - information @ step, variance
                 step /= max(size / 3, 1)

@@ -94,6 +94,16 @@ def test_only_the_cox_fit_outlives_a_covariate_without_a_finite_coefficient(cova
     assert np.isnan(odds_equations.fit(batch)).all()
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_cox_fit_outlives_infinite_coefficients_of_both_signs(seed):
+    group = np.random.default_rng(seed).permutation(np.repeat(range(5), [3, 20, 18, 16, 3]))
+    time, event, kept = np.where(group == 0, 0.5, TIME), (EVENT | (group == 0)) & (group != 4), group != 4
+    whole = Batch.of_subjects(time, event, TREATED, group[:, None] == [1, 2, 3, 4])
+    # Those of group 0 all fail first, among themselves, and group 4 has no events.
+    limit = Batch.of_subjects(time[kept], event[kept], TREATED[kept], group[kept, None] == [2, 3], group[kept] == 0)
+    assert only(cox.fit(whole, "efron")) == pytest.approx(only(cox.fit(limit, "efron")), abs=1e-6)
+
+
 @pytest.mark.parametrize("name", REGRESSIONS)
 def test_swapping_the_arms_and_reordering_the_rows_only_changes_the_sign(name):
     estimate, error = only(REGRESSIONS[name](Batch.of_subjects(TIME, EVENT, TREATED, COVARIATES)))
