@@ -12,26 +12,34 @@ from measuring import at_most, least_seconds, peak_megabytes, quietly, report
 from reportgen.resources import EXAMPLES
 
 REPORTGEN = [sys.executable, "-m", "reportgen"]
+IMPORTS = "import numpy, scipy.optimize, pydantic"
 EXAMPLE = EXAMPLES / "oncology.toml"
 PLAIN = EXAMPLE.read_text(encoding="utf-8").partition("[simulation]")[0]
 
 
 def example(folder: Path) -> None:
-    build = [*REPORTGEN, "build", str(EXAMPLE), "--output", str(folder)]
-    commands = {
-        "import numpy, scipy.optimize and pydantic": [sys.executable, "-c", "import numpy, scipy.optimize, pydantic"],
-        "calc": [*REPORTGEN, "calc", str(EXAMPLE)],
-        "calc, simulating again": [*REPORTGEN, "calc", str(EXAMPLE), "--no-cache"],
-        "build both documents as HTML and PDF": [*build, "--format", "html,pdf"],
-        "build in every format": build,
+    def build(*options: str) -> list[str]:
+        """A command that builds into an empty folder, the first time that it is run."""
+        return [*REPORTGEN, "build", str(EXAMPLE), "--output", tempfile.mkdtemp(dir=folder), *options]
+
+    quietly(again := build())
+    jobs = {
+        "import numpy, scipy.optimize and pydantic": partial(quietly, [sys.executable, "-c", IMPORTS]),
+        "calc": partial(quietly, [*REPORTGEN, "calc", str(EXAMPLE)]),
+        "calc, simulating again": partial(quietly, [*REPORTGEN, "calc", str(EXAMPLE), "--no-cache"]),
+        "build both documents as HTML and PDF": lambda: quietly(build("--format", "html,pdf")),
+        "build in every format": lambda: quietly(build()),
+        "build again with nothing changed": partial(quietly, again),
     }
-    seconds = least_seconds({name: partial(quietly, command) for name, command in commands.items()}, 5)
+    seconds = least_seconds(jobs, 5)
     for name, value in seconds.items():
         report(f"seconds to {name}", value)
-    imports, calc, _, html_and_pdf, _ = seconds.values()
-    report("build as HTML and PDF, over importing those libraries", html_and_pdf / imports)
+    imports, calc, _, html_and_pdf, every_format, unchanged = seconds.values()
     at_most("calc, over importing its libraries", calc / imports, 2)
-    at_most("peak MB of a build in every format", peak_megabytes(build), 400)
+    report("build as HTML and PDF, over importing those libraries", html_and_pdf / imports)
+    at_most("build in every format, over importing them", every_format / imports, 8)
+    at_most("build again with nothing changed, over importing them", unchanged / imports, 3)
+    at_most("peak MB of a build in every format, in one process", peak_megabytes(build("--jobs", "1")), 400)
 
 
 def with_grid(folder: Path, cells: int) -> str:
