@@ -13,6 +13,7 @@ from ..errors import Fault, InputError, ReportgenError
 from ..output import shortcut
 from ..output.record import read_file
 from ..render.printer import printing
+from ..resources import default_cache
 from ..results.design import Finding, Results
 from ..spec import Source, load
 from .console import add_specs, print_findings, report, results_of, spec_paths
@@ -108,7 +109,10 @@ def _make(path: Path, options: argparse.Namespace, in_worker: bool) -> _Made:
         return _Made(findings=tuple(Finding(**finding) for finding in last["findings"]))
     with printing(options.printers if "pdf" in options.format and _pdfs_are_due(source, folder) else 1) as printer:
         results = _results(source, options, in_worker)
-        prepared = prepare(source, results, folder, options.format, options.templates, reference, printer)
+        from ..render.compiled import COMPILED
+
+        with COMPILED.kept_in(None if options.no_cache else default_cache() / "templates"):
+            prepared = prepare(source, results, folder, options.format, options.templates, reference, printer)
     findings = tuple(finding for finding in results.findings if not finding.waiver)
     return _Made(prepared, digest, findings)
 

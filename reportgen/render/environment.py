@@ -7,11 +7,11 @@ from difflib import get_close_matches
 from pathlib import Path
 
 import jinja2
-from jinja2.bccache import Bucket
 
 from ..errors import Fault, InputError, ReportgenError
 from ..resources import TEMPLATES
 from . import formats, markdown, wording
+from .compiled import COMPILED
 
 _FILTERS: tuple[Callable[..., object], ...] = (
     formats.fixed,
@@ -35,23 +35,6 @@ _FILTERS: tuple[Callable[..., object], ...] = (
 )
 
 
-class _Compiled(jinja2.BytecodeCache):
-    """Each template is compiled once in a process, however many documents it makes."""
-
-    def __init__(self) -> None:
-        self._stored: dict[str, bytes] = {}
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        if bucket.key in self._stored:
-            bucket.bytecode_from_string(self._stored[bucket.key])
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        self._stored[bucket.key] = bucket.bytecode_to_string()
-
-
-_COMPILED = _Compiled()
-
-
 def environment(templates: Path | None = None) -> jinja2.Environment:
     """An override can build on the template that it replaces, which is also named ``builtin/<name>``."""
     builtin = jinja2.FileSystemLoader(TEMPLATES)
@@ -64,7 +47,7 @@ def environment(templates: Path | None = None) -> jinja2.Environment:
         loader=jinja2.ChoiceLoader(loaders),
         autoescape=jinja2.select_autoescape(disabled_extensions=("css",), default=True),
         undefined=jinja2.StrictUndefined,
-        bytecode_cache=_COMPILED,
+        bytecode_cache=COMPILED,
         # A template runs once or twice, so folding its constants costs more than it saves.
         optimized=False,
         extensions=["jinja2.ext.do"],

@@ -83,12 +83,11 @@ def _base_style() -> tuple[Any, Any]:
     fetcher = weasyprint.URLFetcher(allowed_protocols=["file"])
     sheet = weasyprint.CSS(string=fonts.font_faces() + _BOOKMARKS, font_config=font_config, url_fetcher=fetcher)
     # The configuration removes its temporary folder when it is freed, which fails once the interpreter shuts down.
-    atexit.register(free_fonts)
+    atexit.register(_free_base_style)
     return font_config, sheet
 
 
-def free_fonts() -> None:
-    """Remove their temporary folder. A worker process must call this, as it runs no exit handlers."""
+def _free_base_style() -> None:
     _base_style.cache_clear()
     gc.collect()
 

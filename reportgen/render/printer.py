@@ -1,6 +1,7 @@
 """Where PDFs are printed: in this process, or side by side in others."""
 
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
@@ -18,9 +19,7 @@ class Printer:
 
     def start(self, page: str) -> Callable[[], bytes]:
         """Returns the call that waits for the PDF."""
-        from .pdf import to_pdf
-
-        return partial(to_pdf, page)
+        return partial(_print, page)
 
 
 class _Elsewhere(Printer):
@@ -42,7 +41,11 @@ def printing(processes: int) -> Iterator[Printer]:
         return
     from ..parallel import standing_by
 
-    with standing_by(processes, _load) as pool:
+    # WeasyPrint copies fonts to temporary files, which a worker that is stopped could not remove.
+    with (
+        tempfile.TemporaryDirectory(prefix="reportgen-", ignore_cleanup_errors=True) as scratch,
+        standing_by(processes, partial(_load, scratch)) as pool,
+    ):
         yield _Elsewhere(pool)
 
 
@@ -56,16 +59,14 @@ def _missing_pango() -> MachineError | None:
     return None
 
 
-def _load() -> None:
+def _load(scratch: str) -> None:
+    tempfile.tempdir = scratch
     # Whatever goes wrong here does so again in the first job, from where it is reported.
     with suppress(Exception):
         _missing_pango()
 
 
 def _print(page: str) -> bytes:
-    from .pdf import free_fonts, to_pdf
+    from .pdf import to_pdf
 
-    try:
-        return to_pdf(page)
-    finally:
-        free_fonts()
+    return to_pdf(page)

@@ -166,3 +166,12 @@ def test_diff_keeps_a_copy_of_an_edited_amendment(capsys):
     assert run(*arguments) == 0
     assert "a copy is kept" in capsys.readouterr().err
     assert list(snapshot(Path("output/replaced")).values()) == [b"mine"]
+
+
+def test_a_failure_in_a_printing_process_is_reported_and_leaves_no_file(monkeypatch, tmp_path):
+    Path("scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "scratch"))
+    Path("short/section.html").write_text(PAGE.replace("<p>", '<p><img alt="Logo" src="data:image/png;base64,AAAA">'))
+    done = run_after("", "build", "a.toml", "--templates", "short", "--format", "pdf", "--jobs", 2)
+    assert done.returncode == 2 and done.stderr.startswith("a.toml: The image 'Logo' is damaged")
+    assert not Path("output").exists() and not any(Path("scratch").iterdir())
