@@ -12,6 +12,7 @@ from itertools import combinations
 from operator import or_
 from typing import NamedTuple
 
+from .. import progress
 from ..errors import InputError
 from ..pipeline.cells import events_of, subjects_of
 from ..pipeline.plan import plan_of
@@ -65,7 +66,7 @@ def attribute(old: Version, new: Version) -> Attribution | None:
     """None if this version of the product finds no answer for stored inputs."""
     try:
         specs = sizing_spec(old.spec), sizing_spec(new.spec)
-        before, after = map(_sizes, specs)
+        before, after = _sizes(specs[0], old.calibrations), _sizes(specs[1], new.calibrations)
     except InputError:
         return None
     reported = {measure: (getattr(old.figures, measure), getattr(new.figures, measure)) for measure in MEASURES}
@@ -75,7 +76,7 @@ def attribute(old: Version, new: Version) -> Attribution | None:
     for by_endpoint_key in (True, False):
         factors = by_table(factors, by_endpoint_key) if len(factors) > MOST_FACTORS else factors
     ends = {frozenset(): before, frozenset(place for factor in factors for place in factor.places): after}
-    mixtures, count = _Mixtures(*specs, measures, ends), len(factors)
+    mixtures, count = _Mixtures(*specs, measures, ends, {**new.calibrations, **old.calibrations}), len(factors)
     while (tie := mixtures.first_tie(factors)) is not None:
         factors = merged(factors, tie.places)
     splits, differs = {}, False
@@ -96,8 +97,10 @@ def attribute(old: Version, new: Version) -> Attribution | None:
     return Attribution(tuple(factors), splits, coarse, len(factors) < count, rounding_changed, differs)
 
 
-def _sizes(spec: Spec) -> Sizes:
-    design = solve(plan_of(spec))
+def _sizes(spec: Spec, calibrations: Mapping[str, float]) -> Sizes:
+    """A size found by simulation is followed by its calibrated formula, and nothing is simulated again."""
+    factors = {index: calibrations.get(endpoint.name, 1.0) for index, endpoint in enumerate(spec.endpoints)}
+    design = solve(plan_of(spec).calibrated(factors))
     events, subjects, sizes = events_of(design, design.plan.lead), subjects_of(design), {}
     if (count := events.required or events.expected) is not None:
         sizes["events"] = _Size(events.unrounded or count, count)
@@ -109,7 +112,15 @@ def _sizes(spec: Spec) -> Sizes:
 class _Mixtures:
     """The designs between two specs, each solved once."""
 
-    def __init__(self, old: Spec, new: Spec, measures: Sequence[str], ends: Mapping[frozenset[Place], Sizes]) -> None:
+    def __init__(
+        self,
+        old: Spec,
+        new: Spec,
+        measures: Sequence[str],
+        ends: Mapping[frozenset[Place], Sizes],
+        calibrations: Mapping[str, float],
+    ) -> None:
+        self._calibrations = calibrations
         self._old, self._new, self._measures = to_dict(old), to_dict(new), measures
         self._solved = dict[frozenset[Place], Sizes | None](ends)
 
@@ -117,7 +128,7 @@ class _Mixtures:
         key = frozenset(place for factor in subset for place in factor.places)
         if key not in self._solved:
             try:
-                sizes = _sizes(mixture(self._old, self._new, subset))
+                sizes = _sizes(mixture(self._old, self._new, subset), self._calibrations)
                 self._solved[key] = sizes if all(measure in sizes for measure in self._measures) else None
             except InputError:
                 self._solved[key] = None
@@ -131,7 +142,8 @@ class _Mixtures:
     def first_tie(self, factors: Sequence[Factor]) -> Factor | None:
         """The fewest changes that have no answer, joined to the fewest others that give them one."""
         subsets = list(_subsets(factors))
-        failing = next((subset for subset in subsets if self.sizes(subset) is None), None)
+        tried = progress.counted("Solving the designs between", subsets, len(subsets))
+        failing = next((subset for subset in tried if self.sizes(subset) is None), None)
         if failing is None:
             return None
         mended = next(subset for subset in subsets if subset > failing and self.sizes(subset) is not None)

@@ -25,6 +25,8 @@ class Version:
     data_files: Mapping[str, str]
     spec: Spec
     figures: Figures
+    calibrations: Mapping[str, float]
+    """By name, those of the endpoints that are sized by simulation."""
 
 
 def read_version(path: Path, calculate: Callable[[Source], Results]) -> Version:
@@ -79,7 +81,27 @@ def _version(results: Mapping[str, Any], spec: Spec, *, stored: bool) -> Version
     if not isinstance(files, dict) or not all(isinstance(digest, str) for digest in files.values()):
         raise DamagedError("data_files")
     figures = read_figures(results, spec)
-    return Version(results["spec"], stored, results["version"], results["sha256"], files, spec, figures)
+    return Version(
+        results["spec"],
+        stored,
+        results["version"],
+        results["sha256"],
+        files,
+        spec,
+        figures,
+        _calibrations(results, spec),
+    )
+
+
+def _calibrations(results: Mapping[str, Any], spec: Spec) -> dict[str, float]:
+    try:
+        return {
+            endpoint.name: float(results["endpoints"][index]["simulated_size"]["calibration"])
+            for index, endpoint in enumerate(spec.endpoints)
+            if endpoint.sized_by_simulation
+        }
+    except (KeyError, IndexError, TypeError, ValueError):
+        raise DamagedError("simulated_size") from None
 
 
 def _refusal(path: Path, problem: str, remedy: str = _REBUILD) -> InputError:

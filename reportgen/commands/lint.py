@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from ..spec import load
-from .console import add_specs, for_each, print_findings, results_of, spec_paths
+from .console import add_specs, findings_of, for_each, print_findings, results_of, spec_paths
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     def review(path: Path) -> int:
-        findings = results_of(load(path), options).findings
+        source = load(path)
+        findings = findings_of(source, results_of(source, options), options)
         print_findings(path, findings, sys.stdout)
         standing = sum(not finding.waiver for finding in findings)
         waived = f", {len(findings) - standing} waived" if len(findings) > standing else ""

@@ -20,6 +20,7 @@ from ..trial.quadrature import Grid
 from ..trial.trial import CONTROL, TREATMENT, Population
 
 _WIDEST_LOG_RATIO = 14.0
+_MOST_TIMES_TRIED = 4000
 
 
 class Gap(NamedTuple):
@@ -62,8 +63,12 @@ class Family:
         return member.survival(TREATMENT, time) - member.survival(CONTROL, time)
 
     def rmst_difference(self, log_ratio: float, horizon: float) -> float:
-        grid = Grid.split_at(self.member(log_ratio).landmarks(), horizon)
-        return grid.integral(self.gap_at(log_ratio, grid.times))
+        total = 0.0
+        for stratum in self.member(log_ratio).strata:
+            grid = Grid.split_at(Population((stratum,)).landmarks(), horizon)
+            gap = stratum.treatment.survival(grid.times) - stratum.control.survival(grid.times)
+            total += stratum.share * grid.integral(gap)
+        return total
 
     def largest_gap(self, log_ratio: float, within: float = math.inf) -> Gap:
         """The gap peaks where control survival is r ** (1 / (1 - r)) (Wellek 1993), or √r / (1 + √r) for odds."""
@@ -83,7 +88,7 @@ class Family:
     def _search_gap(self, log_ratio: float, within: float) -> Gap:
         """A mixture of strata has no formula for its peak."""
         grid = Grid.split_at(self.member(log_ratio).landmarks(), within)
-        times = np.append(grid.times, grid.edges[-1])
+        times = np.append(grid.times[:: math.ceil(len(grid.times) / _MOST_TIMES_TRIED)], grid.edges[-1])
         peak = int(np.argmax(np.abs(self.gap_at(log_ratio, times))))
         time = float(times[peak])
         if 0 < peak < len(times) - 1:

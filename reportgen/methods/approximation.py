@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..numeric import normal_cdf
+from ..numeric import Array, normal_cdf
 from .hypothesis import Limit
 
 
@@ -46,6 +46,14 @@ class Approximation:
     def critical(self, subjects: float, limit: Limit, z: float) -> float:
         """The estimate at which the test just excludes the limit."""
         return limit.value - limit.side * z * self.standard_error(subjects)
+
+    def at_risk(self, subjects: float) -> Array | None:
+        """For a test with a horizon, the numbers expected to be at risk then, by arm and stratum."""
+        return None
+
+    def chance_of_estimate(self, subjects: float) -> float:
+        """The chance that the data allow the test to be run, where that is calculated and not negligibly below 1."""
+        return 1.0
 
     def terms_at(self, limit: Limit) -> Mapping[str, float]:
         """Named steps of the calculation that depend on the limit."""

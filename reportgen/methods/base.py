@@ -12,6 +12,7 @@ from ..trial.curves import Curve
 from ..trial.trial import Trial
 from .approximation import Approximation
 from .estimators.batch import Batch, Fit, Ties
+from .formula import FormulaTraits
 from .hypothesis import Hypothesis
 
 Ability = Literal[
@@ -41,11 +42,13 @@ class Method(ABC):
     """The margin's key for the scale that the test works on. Ratios are estimated as logarithms."""
     abilities: ClassVar[frozenset[Ability]]
     variants: ClassVar[tuple[str, ...]] = ()
-    """The choices of ``variant``, the default first."""
+    """The choices of ``variant``, in order of preference."""
     variant_key: ClassVar[str] = "formula"
     """The spec's key that chooses among them."""
     needs_horizon: ClassVar[bool] = False
     assumes_exponential: ClassVar[bool] = False
+    simulation_cost: ClassVar[float] = 1.0
+    """The time that it takes to simulate a subject, relative to the log-rank test."""
     rival_for: ClassVar[tuple[str, ...]] = ()
     """The objectives for which a robustness table sets this test beside the planned one."""
 
@@ -54,6 +57,23 @@ class Method(ABC):
     horizon: float | None = None
     ties: Ties = "efron"
     known_control: Curve | None = None
+    at_events: bool = False
+    """Whether a count of this endpoint's events triggers the analysis."""
+
+    @classmethod
+    def traits_of(cls, variant: str | None) -> FormulaTraits:
+        return FormulaTraits()
+
+    @classmethod
+    def default_variant(cls, one_arm: bool, at_events: bool) -> str | None:
+        traits = {name: cls.traits_of(name) for name in cls.variants}
+        serving = [name for name in cls.variants if (1 if one_arm else 2) in traits[name].arms]
+        exact = [name for name in serving if at_events and traits[name].exact_at_events]
+        return next(iter(exact or serving), None)
+
+    @property
+    def traits(self) -> FormulaTraits:
+        return self.traits_of(self.variant)
 
     @abstractmethod
     def approximate(self, trial: Trial) -> Approximation:
@@ -68,11 +88,11 @@ class Method(ABC):
         return self.hypothesis.z
 
     def power(self, approximation: Approximation, subjects: float) -> float:
-        """The chance of success. For two limits it is P₁ + P₂ - 1, floored at 0."""
+        """The chance of success. For two limits it is P₁ + P₂ - 1, floored at 0. No estimate is no success."""
         error = approximation.standard_error(subjects)
         z = self.critical_z(error)
         chances = [approximation.chance(subjects, limit, z) for limit in self.hypothesis.limits(error)]
-        return max(sum(chances) - (len(chances) - 1), 0.0)
+        return max(sum(chances) - (len(chances) - 1), 0.0) * approximation.chance_of_estimate(subjects)
 
     def analyse(self, batch: Batch) -> Verdict:
         """Run the test on each data set."""

@@ -9,7 +9,9 @@ from .approximation import Approximation
 from .base import Method
 from .estimators import cox
 from .estimators.batch import Batch, Fit
-from .formulas import FORMULAS, approximate
+from .formula import FormulaTraits
+from .formulas import FORMULAS
+from .partial_likelihood import PartialLikelihood
 
 
 class Cox(Method):
@@ -17,11 +19,24 @@ class Cox(Method):
 
     name = "cox"
     abilities = frozenset({"one-sided", "events-alone", "one-arm", "covariates", "strata", "interim", "moving-cutoff"})
-    variants = FORMULAS
+    variants: ClassVar[tuple[str, ...]] = (
+        "schoenfeld",
+        "hsueh",
+        "lachin-foulkes",
+        "jung",
+        "freedman",
+        "holmgren",
+        "gamma",
+    )
+    simulation_cost = 1.3
     rival_for: ClassVar[tuple[str, ...]] = ("non-inferiority", "equivalence", "superiority")
 
+    @classmethod
+    def traits_of(cls, variant: str | None) -> FormulaTraits:
+        return FORMULAS[variant].traits if variant in FORMULAS else FormulaTraits()
+
     def approximate(self, trial: Trial) -> Approximation:
-        return approximate(self.variant or self.variants[0], trial, self.hypothesis)
+        return FORMULAS[self.variant or self.variants[0]].approximate(PartialLikelihood(trial, self.at_events), self)
 
     def fit(self, batch: Batch) -> Fit:
         if self.known_control is None:

@@ -10,9 +10,11 @@ from dataclasses import dataclass, replace
 
 from ..trial.effects import proportional_hazards
 from ..trial.trial import CONTROL, Population, Stratum, Trial
+from . import one_arm
 from .approximation import Approximation, Normal
-from .base import UnsoundError
-from .hypothesis import Hypothesis, Limit
+from .base import Method
+from .formula import FormulaTraits
+from .hypothesis import Limit
 from .partial_likelihood import PartialLikelihood
 
 
@@ -21,12 +23,12 @@ def _schoenfeld_variance(trial: Trial) -> float:
     return 1 / (balance * trial.event_chance)
 
 
-def _schoenfeld(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:
+def _schoenfeld(likelihood: PartialLikelihood, method: Method) -> Approximation:
     """The variance is 1 / (ρ (1 - ρ) P) (Schoenfeld 1983)."""
     return Approximation(likelihood.log_ratio, _schoenfeld_variance(likelihood.trial), likelihood.misfit())
 
 
-def _hsueh(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:
+def _hsueh(likelihood: PartialLikelihood, method: Method) -> Approximation:
     """The information is ∫ p q u dt, at the assumed effect (Hsueh et al. 2004, corollary 1)."""
     information = likelihood.information(likelihood.log_ratio)
     return Approximation(likelihood.log_ratio, 1 / information, likelihood.misfit(), {"information": information})
@@ -43,12 +45,12 @@ class _Holmgren(Approximation):
         return Normal(mean, math.sqrt(self.misfit + subjects * self.historical_variance / self.variance))
 
 
-def _holmgren(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:
+def _holmgren(likelihood: PartialLikelihood, method: Method) -> Approximation:
     return _Holmgren(
         likelihood.log_ratio,
         _schoenfeld_variance(likelihood.trial),
         likelihood.misfit(),
-        historical_variance=hypothesis.margin.variance,
+        historical_variance=method.hypothesis.margin.variance,
     )
 
 
@@ -88,7 +90,7 @@ class _LachinFoulkes(Approximation):
         return Normal(mean * factor, deviation * factor)
 
 
-def _lachin_foulkes(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:
+def _lachin_foulkes(likelihood: PartialLikelihood, method: Method) -> Approximation:
     trial = likelihood.trial
     return _LachinFoulkes(likelihood.log_ratio, _variance_by_arm(trial), likelihood.misfit(), trial=trial)
 
@@ -111,8 +113,8 @@ class _Jung(Approximation):
         return Normal(terms["score"] * math.sqrt(subjects / null), math.sqrt(self.misfit / (self.variance * null)))
 
 
-def _jung(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:
-    wald = _hsueh(likelihood, hypothesis)
+def _jung(likelihood: PartialLikelihood, method: Method) -> Approximation:
+    wald = _hsueh(likelihood, method)
     return _Jung(wald.estimate, wald.variance, wald.misfit, wald.terms, likelihood=likelihood)
 
 
@@ -128,35 +130,25 @@ class _Freedman(Approximation):
         return Normal(limit.side * mean, math.sqrt(self.misfit))
 
 
-def _freedman(likelihood: PartialLikelihood, hypothesis: Hypothesis) -> Approximation:
-    if hypothesis.margin.boundary or hypothesis.opposite is not None:
-        raise UnsoundError(
-            "formula",
-            "Freedman's formula has no margin, so it serves superiority only.",
-            'Use formula = "schoenfeld" or "jung".',
-        )
+def _freedman(likelihood: PartialLikelihood, method: Method) -> Approximation:
     trial = likelihood.trial
     terms = {"allocation_ratio": trial.share / (1 - trial.share), "ratio": math.exp(likelihood.log_ratio)}
     return _Freedman(likelihood.log_ratio, _schoenfeld_variance(trial), likelihood.misfit(), terms, trial=trial)
 
 
-_FORMULAS: dict[str, Callable[[PartialLikelihood, Hypothesis], Approximation]] = {
-    "schoenfeld": _schoenfeld,
-    "hsueh": _hsueh,
-    "lachin-foulkes": _lachin_foulkes,
-    "jung": _jung,
-    "freedman": _freedman,
-    "holmgren": _holmgren,
+@dataclass(frozen=True)
+class Formula:
+    approximate: Callable[[PartialLikelihood, Method], Approximation]
+    traits: FormulaTraits
+
+
+FORMULAS = {
+    "schoenfeld": Formula(_schoenfeld, FormulaTraits(gives_events=True)),
+    "hsueh": Formula(_hsueh, FormulaTraits()),
+    "lachin-foulkes": Formula(_lachin_foulkes, FormulaTraits(arms=(2,))),
+    "jung": Formula(_jung, FormulaTraits(arms=(2,))),
+    "freedman": Formula(_freedman, FormulaTraits(arms=(2,), gives_events=True, takes_margin=False)),
+    "holmgren": Formula(_holmgren, FormulaTraits(gives_events=True, averages_history=True)),
+    "gamma": Formula(one_arm.gamma, FormulaTraits(arms=(1,), gives_events=True, exact_at_events=True)),
+    "wu": Formula(one_arm.wu, FormulaTraits(arms=(1,), fixed_date_only=True)),
 }
-_TWO_ARMS_ONLY = ("lachin-foulkes", "jung", "freedman")
-FORMULAS = tuple(_FORMULAS)
-
-
-def approximate(formula: str, trial: Trial, hypothesis: Hypothesis) -> Approximation:
-    if trial.one_arm and formula in _TWO_ARMS_ONLY:
-        raise UnsoundError(
-            "formula",
-            f'The formula "{formula}" compares two randomised arms, and this trial has one.',
-            'Use formula = "schoenfeld".',
-        )
-    return _FORMULAS[formula](PartialLikelihood(trial), hypothesis)

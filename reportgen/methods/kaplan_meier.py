@@ -5,7 +5,7 @@ by their shares.
 """
 
 from abc import abstractmethod
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,11 +17,46 @@ from .estimators import kaplan_meier
 from .estimators.batch import Batch, Fit
 
 _LEAST_OBSERVED = 0.01
+# A smaller chance of having no estimate would not show in a printed power.
+_NEGLIGIBLE = 0.0005
+
+
+@dataclass(frozen=True, kw_only=True)
+class _AtHorizon(Approximation):
+    """A curve is undefined at the horizon if its last subject is censored before then, and so is the estimate."""
+
+    trial: Trial
+    """With nobody followed past the horizon."""
+
+    def _subjects_by_cell(self, subjects: float) -> Array:
+        return np.asarray(subjects * np.outer(self.trial.arm_shares, self.trial.exposure.shares))
+
+    def at_risk(self, subjects: float) -> Array:
+        follow_up = self.trial.follow_up
+        heights = _heights(self.trial, follow_up.longest)
+        return self._subjects_by_cell(subjects) * heights * follow_up.observed(np.array([follow_up.longest]))
+
+    def chance_of_estimate(self, subjects: float) -> float:
+        """With F the distribution of the time observed, the last of n ends at t with the density n Fⁿ⁻¹ dF."""
+        exposure, counts = self.trial.exposure, self._subjects_by_cell(subjects)
+        nobody = (1 - self.at_risk(subjects) / counts) ** counts
+        if nobody.sum() < _NEGLIGIBLE:
+            return 1.0
+        shares, others = exposure.shares[:, None], np.maximum(counts - 1, 0)[..., None]
+        ended = np.clip(1 - exposure.at_risk / shares, 0, 1)
+        ends_in_event = counts * exposure.grid.integrals(ended**others * exposure.event_density / shares)
+        chance = float(np.prod(1 - np.clip(nobody - ends_in_event, 0, 1)))
+        return chance if chance < 1 - _NEGLIGIBLE else 1.0
+
+
+def _heights(trial: Trial, time: float) -> Array:
+    return np.array([[curve.survival(time) for curve in arm] for arm in trial.population.curves])
 
 
 class _CurveSummary(Method):
     abilities = frozenset({"one-sided", "strata"})
     needs_horizon = True
+    simulation_cost = 3.0
 
     @property
     def _horizon(self) -> float:
@@ -41,7 +76,8 @@ class _CurveSummary(Method):
                 f"Fewer than 1% of subjects could be followed to the horizon, {horizon:g}.",
                 "Choose an earlier horizon, or lengthen the follow-up.",
             )
-        exposure = replace(trial, follow_up=replace(follow_up, longest=horizon)).exposure
+        trial = replace(trial, follow_up=replace(follow_up, longest=horizon))
+        exposure = trial.exposure
         values, sensitivity = self._summaries(trial, exposure)
         weights = exposure.shares[:, None] ** 2 * exposure.hazard / np.maximum(exposure.at_risk, 1e-250)
         weights = np.where(exposure.at_risk > 1e-15 * exposure.at_risk.max(), weights, 0)
@@ -61,7 +97,7 @@ class _CurveSummary(Method):
             "observed_at_horizon": observed,
         }
         variance = sum(arm / share for arm, share in zip(variances, trial.arm_shares, strict=True))
-        return Approximation(treatment - control, variance, terms=terms)
+        return _AtHorizon(treatment - control, variance, terms=terms, trial=trial)
 
 
 class RestrictedMean(_CurveSummary):
@@ -71,7 +107,7 @@ class RestrictedMean(_CurveSummary):
     scale = "rmst_difference"
 
     def _summaries(self, trial: Trial, exposure: Exposure) -> tuple[Array, Array]:
-        return exposure.survival @ exposure.grid.weights, exposure.grid.remaining(exposure.survival)
+        return exposure.grid.integrals(exposure.survival), exposure.grid.remaining(exposure.survival)
 
     def fit(self, batch: Batch) -> Fit:
         return kaplan_meier.restricted_mean(batch, self._horizon)
@@ -84,7 +120,7 @@ class Milestone(_CurveSummary):
     scale = "survival_difference"
 
     def _summaries(self, trial: Trial, exposure: Exposure) -> tuple[Array, Array]:
-        heights = np.array([[curve.survival(self._horizon) for curve in arm] for arm in trial.population.curves])
+        heights = _heights(trial, self._horizon)
         return heights, heights[..., None]
 
     def fit(self, batch: Batch) -> Fit:

@@ -1,4 +1,4 @@
-"""The log-rank test at the margin (Com-Nougue et al. 1993): the Cox model's score test."""
+"""The log-rank test at the margin (Com-Nougue et al. 1993), which without ties is the Cox model's score test."""
 
 import numpy as np
 
@@ -15,11 +15,13 @@ class LogRank(ScoreMethod, Cox):
 
     name = "log-rank"
     abilities = Cox.abilities - {"moving-cutoff"}
+    variants = (*Cox.variants, "wu")
+    simulation_cost = 1.0
     rival_for = ("non-inferiority", "superiority")
 
     def excess(self, batch: Batch, limit: float | Array) -> Array:
         if self.known_control is None:
-            return cox.score(batch, limit, self.ties)
+            return cox.log_rank(batch, limit, self.ties)
         expected = np.exp(limit) * batch.expected_events(self.known_control)
         expected = np.where(expected > 0, expected, np.nan)
         return (batch.events()[TREATMENT] - expected) / np.sqrt(expected)

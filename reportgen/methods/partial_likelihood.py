@@ -11,6 +11,13 @@ from ..trial.trial import CONTROL, TREATMENT, Trial
 from .base import UnsoundError
 
 _WIDEST_LOG_RATIO = 30.0
+_DATE_STEP = 1e-4
+
+
+def _expected_events(trial: Trial) -> float:
+    """One arm's events per subject, had the known control curve held for its time at risk."""
+    exposure = trial.exposure
+    return exposure.grid.integral(exposure.at_risk[TREATMENT] * exposure.hazard[CONTROL])
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,8 @@ class PartialLikelihood:
     """With a known control curve, it is the full likelihood of the one arm."""
 
     trial: Trial
+    at_events: bool = False
+    """Whether the analysis is held at a count of events, and so on a random date."""
 
     @cached_property
     def _events(self) -> Array:
@@ -46,12 +55,11 @@ class PartialLikelihood:
     @cached_property
     def log_ratio(self) -> float:
         """What the estimate tends to: the root of the score, which is an average if the ratio changes."""
-        trial, exposure = self.trial, self.trial.exposure
+        trial = self.trial
         if trial.hazard_ratio:
             return math.log(trial.hazard_ratio)
         if trial.one_arm:
-            expected = exposure.grid.integral(exposure.at_risk[TREATMENT] * exposure.hazard[CONTROL])
-            if expected > 0:
+            if (expected := _expected_events(trial)) > 0:
                 return math.log(trial.event_chance / expected)
         elif self.score(-_WIDEST_LOG_RATIO) > 1e-14 and self.score(_WIDEST_LOG_RATIO) < -1e-14:
             return root(self.score, -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO)
@@ -61,6 +69,18 @@ class PartialLikelihood:
             "Check the curves and their time unit.",
         )
 
+    def _closing_ratio(self) -> float | None:
+        """One arm's hazard ratio among those at risk on the date of the analysis, if events decide that date.
+
+        An event fewer puts the analysis off until there is another, and meanwhile 1 / ratio more are expected.
+        """
+        end = self.trial.follow_up.end
+        if not self.at_events or math.isinf(end):
+            return None
+        before, after = (self.trial.ending(end * (1 + step)) for step in (-_DATE_STEP, _DATE_STEP))
+        events, expected = after.event_chance - before.event_chance, _expected_events(after) - _expected_events(before)
+        return events / expected if min(events, expected) > 1e-9 * self.trial.event_chance else None
+
     def misfit(self) -> float:
         """The estimate's true variance over the model's (Lin and Wei 1989)."""
         trial, exposure = self.trial, self.trial.exposure
@@ -68,8 +88,8 @@ class PartialLikelihood:
             return 1.0
         ratio = math.exp(self.log_ratio)
         if trial.one_arm:
-            variance = exposure.residual_variance(TREATMENT, np.ones(1), ratio * exposure.hazard[CONTROL])
-            return variance / trial.event_chance
+            jump = np.full(1, ratio / (self._closing_ratio() or ratio))
+            return exposure.residual_variance(TREATMENT, jump, ratio * exposure.hazard[CONTROL]) / trial.event_chance
         chance = self._treated_chance(self.log_ratio)
         weighted = (1 - trial.share) * exposure.at_risk[CONTROL] + trial.share * ratio * exposure.at_risk[TREATMENT]
         baseline = self._events / np.maximum(weighted, 1e-300)

@@ -17,6 +17,7 @@ class ProportionalOdds(WellekRegion):
     variant_key = "estimator"
     variants = ("likelihood", "estimating-equations")
     abilities = frozenset({"one-sided", "one-arm", "covariates"})
+    simulation_cost = 7.5
     rival_for = ("non-inferiority", "equivalence", "superiority")
 
     @property

@@ -42,5 +42,5 @@ class Wellek(WellekRegion, Cox):
 
     name = "wellek"
     abilities = frozenset({"events-alone", "one-arm", "covariates", "strata"})
-    variants = ("hsueh", "schoenfeld", "lachin-foulkes", "jung")
+    variants = ("hsueh", "schoenfeld", "lachin-foulkes", "jung", "gamma")
     rival_for = ("equivalence",)

@@ -1,17 +1,46 @@
 """The combinations in a spec for which there is no sound method."""
 
+import math
 from collections.abc import Iterator
 
 from ..errors import Fault, Key
+from ..margins.scales import Scale
 from ..methods.base import Ability
+from ..methods.formula import FormulaTraits
 from ..methods.registry import METHODS
 from ..spec import Spec
+from ..spec.endpoints import EndpointSpec
 from .limits import fixed_form
 
 
 def _either(names: list[str]) -> str:
     quoted = [f'"{name}"' for name in names]
     return " or ".join(filter(None, (", ".join(quoted[:-1]), quoted[-1])))
+
+
+def chosen_variant(endpoint: EndpointSpec) -> str | None:
+    """The formula or the estimator that the spec names. Simulation starts from the test's default formula."""
+    key = METHODS[endpoint.test].variant_key
+    return None if key == "formula" and endpoint.sized_by_simulation else getattr(endpoint, key)
+
+
+def _traits(endpoint: EndpointSpec) -> FormulaTraits:
+    return METHODS[endpoint.test].traits_of(chosen_variant(endpoint))
+
+
+def is_event_driven(spec: Spec) -> bool:
+    """Whether a count of the lead endpoint's events triggers the final analysis."""
+    design, lead, accrual = spec.design, spec.endpoints[spec.lead], spec.accrual
+    if accrual is None:
+        return True
+    if design.analysis_at is not None:
+        return design.analysis_at == "events"
+    if design.events or spec.interim:
+        return True
+    # Once everyone can complete their own follow-up, the calendar no longer matters.
+    open_ended = accrual.follow_up is None or accrual.follow_up < (accrual.max_follow_up or math.inf)
+    on_a_ratio = Scale(METHODS[lead.test].scale).is_ratio
+    return design.power is not None and on_a_ratio and open_ended and not _traits(lead).fixed_date_only
 
 
 def needed_abilities(spec: Spec, index: int) -> dict[Ability, str]:
@@ -31,6 +60,7 @@ def needed_abilities(spec: Spec, index: int) -> dict[Ability, str]:
 
 def unsound_combinations(spec: Spec, index: int) -> Iterator[Fault]:
     yield from _test_faults(spec, index)
+    yield from _formula_faults(spec, index)
     yield from _margin_faults(spec, index)
     yield from _design_faults(spec, index)
 
@@ -42,17 +72,52 @@ def _test_faults(spec: Spec, index: int) -> Iterator[Fault]:
         if ability not in kind.abilities:
             able = _either([name for name, other in METHODS.items() if ability in other.abilities])
             yield Fault(f'The test "{kind.name}" has no sound method for {words}.', f"Use {able}.", (*key, "test"))
-    for name in ("formula", "estimator"):
-        choice, choices = getattr(endpoint, name), list(kind.variants) if kind.variant_key == name else []
-        if choice is not None and choice not in choices:
-            remedy = f"Use {_either(choices)}." if choices else f"Remove {name}."
-            yield Fault(f'The {name} "{choice}" does not apply to the test "{kind.name}".', remedy, (*key, name))
     if kind.needs_horizon and endpoint.horizon is None:
         yield Fault(
             f'The test "{kind.name}" needs a horizon.',
             "Add horizon, the time at which the curves are compared.",
             (*key, "horizon"),
         )
+
+
+def _formula_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint, key = spec.endpoints[index], ("endpoints", index)
+    kind = METHODS[endpoint.test]
+    serving = [name for name in kind.variants if _unserved(spec, index, kind.traits_of(name)) is None]
+    for name in ("formula", "estimator"):
+        choice, own = getattr(endpoint, name), kind.variant_key == name and bool(kind.variants)
+        if choice is None or (name == "formula" and endpoint.sized_by_simulation):
+            continue
+        remedy = f"Use {_either(serving)}." if own else f"Remove {name}."
+        if not own or choice not in kind.variants:
+            yield Fault(f'The {name} "{choice}" does not apply to the test "{kind.name}".', remedy, (*key, name))
+        elif reason := _unserved(spec, index, kind.traits_of(choice)):
+            yield Fault(f'The {name} "{choice}" {reason}.', remedy, (*key, name))
+    if endpoint.sized_by_simulation and not (endpoint.control or endpoint.strata):
+        yield Fault(
+            "A trial cannot be simulated without a control curve and [accrual].",
+            "Add them, or remove formula.",
+            (*key, "formula"),
+        )
+
+
+def _unserved(spec: Spec, index: int, traits: FormulaTraits) -> str | None:
+    """Why a formula does not serve this design, as the rest of a sentence."""
+    margin, one_arm = spec.endpoints[index].margin, spec.arms.historical_control
+    if one_arm and 1 not in traits.arms:
+        return "compares two randomised arms, and this trial has one"
+    if not one_arm and 2 not in traits.arms:
+        return "is for one arm against a known curve, and this trial has two"
+    if margin and not traits.takes_margin:
+        return "has no margin, so it serves superiority only"
+    if traits.fixed_date_only and index == spec.lead and is_event_driven(spec):
+        return "is for an analysis on a fixed date, and this one is triggered by events"
+    if traits.averages_history and (not margin or margin.retention is None or fixed_form(margin) or spec.interim):
+        return (
+            "averages power over the historical estimate, so it needs a retention margin with no clinical cap, and "
+            "no interim analyses"
+        )
+    return None
 
 
 def _margin_faults(spec: Spec, index: int) -> Iterator[Fault]:
@@ -70,13 +135,6 @@ def _margin_faults(spec: Spec, index: int) -> Iterator[Fault]:
             f'Retention is tested on the hazard ratio, which the test "{endpoint.test}" does not estimate.',
             'Use test = "cox", or give a fixed margin beside the historical data.',
             (*key, "margin", "retention"),
-        )
-    if endpoint.formula == "holmgren" and not (margin and retained and not fixed_form(margin) and not spec.interim):
-        yield Fault(
-            "Holmgren's formula averages power over the historical estimate. It needs a retention margin with no "
-            "clinical cap, and no interim analyses.",
-            'Use formula = "schoenfeld".',
-            (*key, "formula"),
         )
 
 

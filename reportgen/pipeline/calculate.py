@@ -15,9 +15,11 @@ from ..spec import Source, to_dict
 from ..trial.accrual import ExponentialEntry, PiecewiseEntry
 from ..version import FORMAT, __version__
 from . import comparisons, what_if
+from .calibration import solve_or_simulate
 from .cells import events_of, subjects_of, timeline_of, unless_refused
 from .derivation import retention_result
 from .design import Design
+from .event_count import chance_reached
 from .interim import Looks
 from .observed import observed_result
 from .plan import Endpoint, plan_of
@@ -27,16 +29,15 @@ from .robustness import robustness
 from .sensitivity import grids
 from .series import plots_of
 from .simulated import require_simulable, simulation_result
-from .solve import solve
 from .translation import margin_result
-from .workings import critical_values, effect_result, sizing, workings
+from .workings import at_horizon, critical_values, effect_result, sizing, workings
 
 
 def calculate(source: Source, execution: Execution) -> Results:
     """Raises ``InputError``, with the file and line of each fault, if the design has no answer."""
     try:
         require_known_waivers(source.spec)
-        design = solve(plan_of(source.spec))
+        design = solve_or_simulate(plan_of(source.spec), execution)
         require_simulable(design)
         endpoints = [_endpoint_result(source, design, endpoint) for endpoint in design.plan.endpoints]
         sensitivity = grids(design)
@@ -99,6 +100,7 @@ def _conduct(design: Design) -> Conduct | None:
 def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> EndpointResult:
     """What holds whether or not the endpoint has a power."""
     spec, hypothesis = endpoint.spec, endpoint.hypothesis
+    leads = endpoint is design.plan.lead
     _require_cutoff(design, endpoint)
     looks = Looks(design) if design.monitored(endpoint) else None
     observed = [
@@ -110,12 +112,12 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> Endp
         role="secondary" if spec.role == "secondary" else "co-primary" if design.plan.co_primary else "primary",
         objective=spec.objective,
         test=spec.test,
-        variant=endpoint.method.variant,
+        variant=getattr(spec, endpoint.method.variant_key) or endpoint.method.variant,
         scale=endpoint.scale.name,
         one_sided_alpha=hypothesis.alpha,
         confidence=1 - 2 * hypothesis.alpha,
         larger_is_worse=hypothesis.loss_sign > 0,
-        events=events_of(design, endpoint),
+        events=replace(events_of(design, endpoint), chance_reached=chance_reached(design) if leads else None),
         margin=margin_result(design, endpoint),
         retention=retention_result(design, endpoint),
         looks=looks.looks() if looks else (),
@@ -144,6 +146,9 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
     size = design.final_for(endpoint)
     prospect = design.prospect(endpoint, size)
     stated, steps = prospect.power(size.subjects), workings(design, prospect, size)
+    simulated = design.simulated.get(endpoint.index)
+    if simulated and ("power" in design.solved_for or endpoint.spec.role == "secondary"):
+        stated = simulated.power
     effect, critical = effect_result(design, prospect, size), critical_values(result, steps)
     deciding = endpoint.spec.role != "secondary"
     horizon = comparisons.comparison_horizon(design, endpoint) if deciding else None
@@ -161,6 +166,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         stated_power=stated,
         superiority_power=superiority and min(superiority, stated),
         power_with_no_difference=unless_refused(lambda: design.rejection_rate(endpoint.at_log_ratio(0.0))),
+        type_one_error=what_if.exact_size(design, endpoint),
         critical_hazard_ratio=critical[-1 if result.larger_is_worse else 0]
         if critical and result.scale == "hazard_ratio"
         else None,
@@ -169,6 +175,8 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         readings=readings(design.plan.spec, endpoint),
         workings=steps,
         sizing=sizing(design, endpoint),
+        simulated_size=simulated,
+        at_horizon=at_horizon(prospect, size),
         shift=unless_refused(lambda: what_if.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),
         assurance=what_if.assurance(design, endpoint),
         non_adherence=what_if.non_adherence(design, endpoint),

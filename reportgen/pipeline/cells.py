@@ -8,9 +8,8 @@ from typing import TypeVar
 from ..errors import InputError, Key
 from ..numeric import round_up
 from ..results.sizes import Cell, Events, Subjects, Timeline
-from ..spec import Spec, changed
 from .design import Design
-from .plan import Endpoint, plan_of
+from .plan import Endpoint, Plan
 from .power import Size
 from .solve import solve
 
@@ -51,8 +50,8 @@ def events_of(design: Design, endpoint: Endpoint) -> Events:
     return Events(*required, control + treatment, control, treatment, adjusted)
 
 
-def design_of(spec: Spec, changes: Changes, held_futility: tuple[float, ...] | None = None) -> Design:
-    design = solve(plan_of(changed(spec, changes)))
+def design_of(plan: Plan, changes: Changes, held_futility: tuple[float, ...] | None = None) -> Design:
+    design = solve(plan.changed(changes))
     return replace(design, held_futility=held_futility) if held_futility else design
 
 
@@ -81,7 +80,7 @@ def unless_refused(calculation: Callable[[], Answer]) -> Answer | None:
 
 
 def variant(
-    spec: Spec,
+    plan: Plan,
     changes: Changes,
     index: int,
     values: tuple[float | str, ...],
@@ -89,7 +88,7 @@ def variant(
 ) -> tuple[Design | None, Cell]:
     """The changed design with its cell, or a cell that says why there is none."""
     try:
-        design = design_of(spec, changes, held_futility)
+        design = design_of(plan, changes, held_futility)
         return design, cell_of(design, index, values)
     except InputError as error:
         return None, Cell(values, error.faults[0].problem)
@@ -101,6 +100,8 @@ def size_held(design: Design, by_events: bool) -> dict[Key, object]:
     changes["design", "power"] = None
     changes["design", "events"] = design.events if by_events else None
     changes["design", "analysis_at"] = "events" if by_events else None
+    if (lead := design.plan.lead).method.traits.exact_at_events and not lead.spec.sized_by_simulation:
+        changes[*lead.key, "formula"] = lead.method.variant
     enrolment = design.plan.enrolment
     if design.arms is None or enrolment is None:
         return changes

@@ -16,12 +16,22 @@ _COMPARED_TESTS = ("cox", "rmst", "milestone")
 def other_formulas(design: Design, endpoint: Endpoint) -> tuple[Cell, ...]:
     """A cell for every formula or estimator that applies, the chosen one included."""
     method = endpoint.method
-    cells = []
-    for name in method.variants:
-        _, cell = variant(design.plan.spec, {(*endpoint.key, method.variant_key): name}, endpoint.index, (name,))
-        if cell.reason is None:
-            cells.append(replace(cell, chosen=name == method.variant))
+    chosen = None if endpoint.spec.sized_by_simulation else method.variant
+    cells = [replace(cell, chosen=name == chosen) for name, cell in formula_cells(design, endpoint).items()]
     return tuple(cells) if len(cells) > 1 else ()
+
+
+def formula_cells(design: Design, endpoint: Endpoint) -> dict[str, Cell]:
+    """By formula or estimator, the design that it gives with the same trigger of the analysis, if it gives one."""
+    method, cells = endpoint.method, {}
+    changes: dict[Key, object] = {(*endpoint.key, "formula"): None}
+    if design.arms is not None:
+        changes["design", "analysis_at"] = "events" if design.event_driven else "time"
+    for name in method.variants:
+        _, cell = variant(design.plan, {**changes, (*endpoint.key, method.variant_key): name}, endpoint.index, (name,))
+        if cell.reason is None:
+            cells[name] = cell
+    return cells
 
 
 def comparison_horizon(design: Design, endpoint: Endpoint) -> float | None:
@@ -54,6 +64,7 @@ def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[Cel
     cells = []
     for test in _COMPARED_TESTS:
         own = {(*key, "formula"): endpoint.spec.formula} if endpoint.spec.formula in METHODS[test].variants else {}
-        _, cell = variant(design.plan.spec, {**changes, **own, (*key, "test"): test}, endpoint.index, (test,))
-        cells.append(replace(cell, chosen=test == endpoint.spec.test and design.plan.schedule is None))
+        _, cell = variant(design.plan, {**changes, **own, (*key, "test"): test}, endpoint.index, (test,))
+        is_design = test == endpoint.spec.test and not (design.plan.schedule or endpoint.spec.sized_by_simulation)
+        cells.append(replace(cell, chosen=is_design))
     return tuple(cells)

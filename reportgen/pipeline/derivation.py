@@ -10,6 +10,7 @@ from ..margins import meta_analysis
 from ..margins.meta_analysis import Estimate, Pooled
 from ..margins.retention import PROCEDURES
 from ..methods.approximation import Normal
+from ..methods.formulas import FORMULAS
 from ..methods.sequential import crossings
 from ..numeric import bounded_exp, interval_quantile
 from ..results.margin import (
@@ -140,17 +141,18 @@ def _meta_analysis(history: History, margin: MarginSpec, alpha: float) -> MetaAn
 
 
 def _procedures(design: Design, endpoint: Endpoint, margin: MarginSpec) -> tuple[ProcedureResult, ...]:
-    key, holmgren = endpoint.key, endpoint.spec.formula == "holmgren"
+    key, method = endpoint.key, endpoint.method
+    averaging = next(name for name, formula in FORMULAS.items() if formula.traits.averages_history)
     rows = []
     for name, averaged in [*((name, False) for name in PROCEDURES), ("synthesis", True)]:
         changes: dict[Key, object] = {(*key, "margin", "method"): name}
         if name != "synthesis":
             changes[*key, "margin", "cutoff_events"] = None
-        if averaged or holmgren:
-            changes[*key, "formula"] = "holmgren" if averaged else None
-        other, cell = variant(design.plan.spec, changes, endpoint.index, (name,))
-        cell = replace(cell, chosen=name == margin.method and averaged == holmgren)
-        row = ProcedureResult(name, "holmgren" if averaged else None, None, None, None, cell)
+        if averaged or method.traits.averages_history:
+            changes[*key, "formula"] = averaging if averaged else None
+        other, cell = variant(design.plan, changes, endpoint.index, (name,))
+        cell = replace(cell, chosen=name == margin.method and averaged == method.traits.averages_history)
+        row = ProcedureResult(name, averaging if averaged else None, None, None, None, cell)
         if other is not None and cell.limit:
             twin = other.plan.endpoints[endpoint.index]
             error, procedure = other.standard_error(twin), twin.retention

@@ -1,7 +1,8 @@
 """A solved design, and its power under any truth."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..errors import refusal
 from ..numeric import round_up
+from ..results.checks import SimulatedSize
 from .enrolment import Arms
 from .plan import Endpoint, Plan
 from .power import Monitoring, Prospect, Size
@@ -28,9 +30,14 @@ class Design:
     """The real-valued size that meets the target exactly, if one was solved for."""
     events: int | None
     """The lead endpoint's required events."""
-    event_driven: bool
     held_futility: tuple[float, ...] | None = None
     """Futility bounds taken over from another design."""
+    simulated: Mapping[int, SimulatedSize] = field(default_factory=dict)
+    """By index, the endpoints that are sized by simulation."""
+
+    @property
+    def event_driven(self) -> bool:
+        return self.plan.event_driven
 
     @property
     def unrounded_subjects(self) -> float | None:
@@ -116,6 +123,10 @@ class Design:
             return 0.0
         size = self.final_for(endpoint)
         return self.prospect(endpoint, size).approximation.standard_error(size.subjects)
+
+    def chance_of_estimate(self, endpoint: Endpoint) -> float:
+        size = self.final_for(endpoint)
+        return self.prospect(endpoint, size).approximation.chance_of_estimate(size.subjects)
 
     def typical_time(self, endpoint: Endpoint) -> float:
         """A round time that is well within the data: the median potential follow-up, or the control's median."""

@@ -167,7 +167,7 @@ class Looks:
         design = self.design
         fixed = inflation = None
         if design.unrounded_events and len(design.plan.deciding) == 1:
-            single, _ = variant(design.plan.spec, {("interim",): None}, design.plan.lead.index, ())
+            single, _ = variant(design.plan, {("interim",): None}, design.plan.lead.index, ())
             if single is not None and (fixed := sizing(single, single.plan.lead)):
                 inflation = design.unrounded_events / fixed.events
         expectations = (self._expectation(*case) for case in (self._assumed, self._on_margin))

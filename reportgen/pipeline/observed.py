@@ -35,7 +35,8 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         return test.analyse(batch) if batch is not None and isinstance(test, ScoreMethod) else test.judge(fit)
 
     estimate, error, statistic, p_value = (float(values[0]) for values in (*fit, *run(method)))
-    if not all(map(math.isfinite, (estimate, error, statistic, p_value))) or error <= 0:
+    estimated = math.isfinite(estimate) and 0 < error < math.inf
+    if not (math.isfinite(statistic) and math.isfinite(p_value) and (estimated or isinstance(method, ScoreMethod))):
         raise refusal(
             (*key, "file"),
             f'The test "{method.name}" has no estimate for these data.',
@@ -47,20 +48,20 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
     superior = None
     if endpoint.spec.then_superiority:
         superior = success and float(run(endpoint.superiority().method).p_value[0]) < level
-    retention, loss = endpoint.retention, endpoint.hypothesis.loss_sign * estimate
+    retention, loss = endpoint.retention if estimated else None, endpoint.hypothesis.loss_sign * estimate
     return ObservedResult(
         name=given.name,
-        estimate=estimate,
-        standard_error=error,
+        estimate=estimate if estimated else None,
+        standard_error=error if estimated else None,
         statistic=statistic,
         p_value=max(p_value, 0.0),
         success=success,
         look=looks.reached if looks else None,
         level=level,
         confidence=1 - 2 * level,
-        value=scale.shown(estimate),
-        lower=scale.shown(estimate - half),
-        upper=scale.shown(estimate + half),
+        value=scale.shown(estimate) if estimated else None,
+        lower=scale.shown(estimate - half) if estimated else None,
+        upper=scale.shown(estimate + half) if estimated else None,
         superior=superior,
         control=_arm(subjects, False),
         treatment=_arm(subjects, True),

@@ -1,6 +1,7 @@
 """A spec as objects that can calculate: everything but the size."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ..errors import Fault, InputError, Key, refusal
@@ -12,11 +13,11 @@ from ..methods.base import Method, UnsoundError
 from ..methods.hypothesis import Hypothesis, Limit
 from ..methods.registry import METHODS
 from ..methods.sequential import Schedule, Spending
-from ..spec import Spec
+from ..spec import Spec, changed
 from ..spec.endpoints import EndpointSpec
 from ..spec.models import SpendingSpec
 from ..trial.trial import FollowUp, Population, Trial
-from .abilities import unsound_combinations
+from .abilities import chosen_variant, is_event_driven, unsound_combinations
 from .assumptions import dropout_of, effect_of, population_of
 from .enrolment import Allocation, Enrolment
 from .history import History, require_no_summary, require_reliable
@@ -35,6 +36,8 @@ class Endpoint:
     history: History | None
     population: Population | None
     """None if no power can be calculated. In a design in events alone, that of rare events."""
+    calibration: float = 1.0
+    """In a design sized by simulation, the factor on the subjects that gives the formula the simulated power."""
 
     @property
     def key(self) -> Key:
@@ -71,7 +74,7 @@ class Endpoint:
         return replace(self, population=self.population.with_effect(self.family.effect(log_ratio)))
 
     def at_limit(self, limit: Limit) -> "Endpoint":
-        return self.at_log_ratio(self.log_ratio(limit.value))
+        return replace(self.at_log_ratio(self.log_ratio(limit.value)), calibration=1.0)
 
     def adherent(self) -> "Endpoint":
         assert self.population is not None
@@ -85,7 +88,7 @@ class Endpoint:
 
     def superiority(self) -> "Endpoint":
         hypothesis = replace(self.hypothesis, margin=FixedMargin(0.0))
-        variant = self.method.variants[0] if self.method.variant == "holmgren" else self.method.variant
+        variant = self.method.variants[0] if self.method.traits.averages_history else self.method.variant
         return replace(self, method=replace(self.method, hypothesis=hypothesis, variant=variant))
 
 
@@ -103,6 +106,10 @@ class Plan:
         return self.endpoints[self.spec.lead]
 
     @property
+    def event_driven(self) -> bool:
+        return self.lead.method.at_events
+
+    @property
     def deciding(self) -> tuple[Endpoint, ...]:
         """The endpoints that the size must serve."""
         return tuple(endpoint for endpoint in self.endpoints if endpoint.spec.role != "secondary")
@@ -110,6 +117,22 @@ class Plan:
     @property
     def co_primary(self) -> bool:
         return len(self.deciding) > 1 and any(endpoint.spec.role == "co-primary" for endpoint in self.deciding)
+
+    def calibrated(self, factors: Mapping[int, float]) -> "Plan":
+        """With these calibrations, by index, of the endpoints that are sized by simulation."""
+        endpoints = (
+            replace(e, calibration=factors[e.index]) if e.spec.sized_by_simulation and e.index in factors else e
+            for e in self.endpoints
+        )
+        return replace(self, endpoints=tuple(endpoints))
+
+    @property
+    def calibrations(self) -> dict[int, float]:
+        return {e.index: e.calibration for e in self.endpoints if e.spec.sized_by_simulation}
+
+    def changed(self, changes: Mapping[Key, object]) -> "Plan":
+        """The plan of the same spec with some keys changed. It keeps its calibrations, and simulates nothing."""
+        return plan_of(changed(self.spec, changes)).calibrated(self.calibrations)
 
 
 def plan_of(spec: Spec) -> Plan:
@@ -152,12 +175,14 @@ def _endpoint(spec: Spec, index: int) -> Endpoint:
             'Give an exponential control curve with no cure, or use test = "cox".',
         )
     history = History.of(given.margin.historical, given.harm) if given.margin and given.margin.historical else None
+    at_events = index == spec.lead and is_event_driven(spec)
     method = kind(
         _hypothesis(spec, index, family, scale, history),
-        variant=getattr(given, kind.variant_key) or next(iter(kind.variants), None),
+        variant=chosen_variant(given) or kind.default_variant(spec.arms.historical_control, at_events),
         horizon=given.horizon,
         ties=given.ties,
         known_control=population.strata[0].control if population and spec.arms.historical_control else None,
+        at_events=at_events,
     )
     if spec.accrual is None and index == spec.lead:
         population = Population.of_rare_events(effect_of(given, key))

@@ -67,6 +67,7 @@ class Prospect:
 
     def looks(self, subjects: float) -> list[Look]:
         limits = self.endpoint.hypothesis.limits(self.approximation.standard_error(subjects))
+        subjects *= self.endpoint.calibration
         return [tuple(look.statistic(subjects, limit) for limit in limits) for look in self.interim_approximations]
 
     def bounds(self, subjects: float) -> Bounds:
@@ -81,4 +82,4 @@ class Prospect:
     def power(self, subjects: float) -> float:
         if self.monitoring is not None:
             return self.crossings(subjects).power
-        return self.endpoint.method.power(self.approximation, subjects)
+        return self.endpoint.method.power(self.approximation, subjects * self.endpoint.calibration)

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from ..errors import Fault, InputError, key_text
 from ..results.design import Finding, Results
 from ..spec import Source, Spec
-from . import data_rules, plausibility  # noqa: F401 - they register their rules
+from . import data_rules, plausibility, simulation_rules  # noqa: F401 - they register their rules
 from .rules import RULES, Subject
 
 

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from functools import cache, partial
 from itertools import product
 
+from .. import progress
 from ..errors import Key
 from ..results.sizes import Cell, Grid
 from ..spec import Axis, axes
@@ -42,11 +43,12 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
     own = [_own_value(design, axis) for axis in varied]
     also = _also_moved(design.plan.endpoints[index], keys)
     cells, example = [], design
-    for values in product(*(axis.values for axis in varied)):
+    ranges = tuple(axis.values for axis in varied)
+    for values in progress.counted("Solving a grid", product(*ranges), math.prod(map(len, ranges))):
         changes = dict(zip(keys, values, strict=True))
         choices = () if grid.solve else tuple(item for item in changes.items() if not _is_truth(item[0]))
         bounds = futility(choices) if grid.solve or "power" in design.solved_for else None
-        solved, cell = variant(spec, {**held, **changes}, index, values, bounds)
+        solved, cell = variant(design.plan, {**held, **changes}, index, values, bounds)
         chosen = all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
         if solved is not None:
             cell = _with_also(cell, solved, index, also)
@@ -54,7 +56,6 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
         example = solved or example
     shows = "power" if grid.solve else _shown(example, index)
     paths = tuple(".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key)) for key in keys)
-    ranges = tuple(axis.values for axis in varied)
     return Grid(grid.title, index, paths, ranges, shows, also, bool(grid.solve), example.event_driven, tuple(cells))
 
 
@@ -90,7 +91,7 @@ def _planned_futility(
     if design.plan.schedule is None or design.plan.schedule.futility is None:
         return None
     changes = {**held, **dict(choices)}
-    monitoring = unless_refused(lambda: (design_of(design.plan.spec, changes) if choices else design).monitoring)
+    monitoring = unless_refused(lambda: (design_of(design.plan, changes) if choices else design).monitoring)
     return monitoring.held_futility if monitoring else None
 
 

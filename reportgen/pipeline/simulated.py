@@ -1,11 +1,13 @@
-"""The simulation check: the trial as designed, under the effect and on the margin."""
+"""The trial as designed, simulated under the effect and on the margin."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
+from .. import progress
 from ..errors import refusal
 from ..methods.sequential import Bounds
 from ..results.checks import Rate, SimulationResult
@@ -19,6 +21,8 @@ from .what_if import prior_truths, size_on_margin
 
 # A difference of more standard errors than this arises by chance in about 1 comparison in 370.
 MONTE_CARLO_ERRORS = 3
+# In the units of ``Scenario.cost``: about two seconds of one core.
+WORK_OF_A_CHECK = 30e6
 _PRIOR_SLICES = 50
 
 
@@ -45,14 +49,44 @@ def rate_of(outcome: Outcome, method: int, alpha: float) -> Rate:
     return Rate(rate, error, outcome.failures[method], rate > alpha and _beyond_error(rate, alpha, outcome.replicates))
 
 
+def is_simulable(design: Design) -> bool:
+    return design.arms is not None and sum(design.arms) <= SIMULATED_SUBJECTS
+
+
 def require_simulable(design: Design) -> None:
-    if design.plan.spec.simulation and design.arms and sum(design.arms) > SIMULATED_SUBJECTS:
+    """If the spec asks for any simulation."""
+    asking = [(*endpoint.key, "formula") for endpoint in design.plan.endpoints if endpoint.spec.sized_by_simulation]
+    if (asking or design.plan.spec.simulation) and design.arms and not is_simulable(design):
         raise refusal(
-            ("simulation",),
+            asking[0] if asking else ("simulation",),
             f"A simulated trial may have at most {SIMULATED_SUBJECTS:,} subjects, and this one has "
             f"{sum(design.arms):,}.",
-            "Remove [simulation]: at this size the formulas are accurate.",
+            f"Remove {'formula' if asking else '[simulation]'}: with many events the formulas are accurate.",
         )
+
+
+def _bounds(design: Design, endpoint: Endpoint) -> Bounds | None:
+    size = design.final_for(endpoint)
+    return design.prospect(endpoint, size).bounds(size.subjects) if design.monitored(endpoint) else None
+
+
+def effect_scenario(design: Design, endpoint: Endpoint) -> Scenario:
+    """The trial under the assumed effect. A test of superiority that follows is its second method."""
+    scenario = scenario_of(design, endpoint, _bounds(design, endpoint))
+    following = (endpoint.superiority().method,) if endpoint.spec.then_superiority else ()
+    averaged = endpoint.method.traits.averages_history
+    return replace(scenario, methods=(*scenario.methods, *following), redraw_history=averaged)
+
+
+def null_scenarios(design: Design, endpoint: Endpoint) -> list[Scenario]:
+    """The trial on each edge of the null hypothesis. Futility bounds that do not bind are ignored."""
+    bounds = _bounds(design, endpoint)
+    if bounds and design.plan.schedule and not design.plan.schedule.binding:
+        bounds = bounds.without_futility()
+    return [
+        replace(scenario_of(design, endpoint.at_limit(limit), bounds), redraw_history=endpoint.retention is not None)
+        for limit in endpoint.hypothesis.boundaries()
+    ]
 
 
 def simulation_result(
@@ -61,72 +95,72 @@ def simulation_result(
     settings = design.plan.spec.simulation
     if settings is None or endpoint.population is None:
         return None
-    size, alpha, retention = design.final_for(endpoint), endpoint.hypothesis.alpha, endpoint.retention
-    prospect = design.prospect(endpoint, size)
-    bounds = null_bounds = prospect.bounds(size.subjects) if prospect.monitoring else None
-    if bounds and prospect.monitoring and not prospect.monitoring.schedule.binding:
-        null_bounds = bounds.without_futility()
-    averaged = endpoint.method.variant == "holmgren"
-    effect = replace(scenario_of(design, endpoint, bounds), redraw_history=averaged)
-    if endpoint.spec.then_superiority:
-        effect = replace(effect, methods=(*effect.methods, endpoint.superiority().method))
-    nulls = [
-        replace(scenario_of(design, endpoint.at_limit(limit), null_bounds), redraw_history=retention is not None)
-        for limit in endpoint.hypothesis.boundaries()
-    ]
-    outcomes = simulate([effect, *nulls], settings.replicates, settings.seed, execution)
-    first, replicates = outcomes[0], settings.replicates
+    scenarios = [effect_scenario(design, endpoint), *null_scenarios(design, endpoint)]
+    outcomes = simulate(scenarios, settings.replicates, settings.seed, execution)
+    assurance, error = _assurance(design, endpoint, execution)
+    summary = summarised(design, endpoint, result, outcomes, settings.seed)
+    return replace(summary, assurance=assurance, assurance_standard_error=error)
+
+
+def summarised(
+    design: Design, endpoint: Endpoint, result: EndpointResult, outcomes: Sequence[Outcome], seed: int
+) -> SimulationResult:
+    """The outcomes under the effect and then under the null hypothesis, beside what was calculated."""
+    (first, *nulls), alpha = outcomes, endpoint.hypothesis.alpha
     power = rate_of(first, 0, alpha)
     superiority = rate_of(first, 1, alpha) if endpoint.spec.then_superiority else None
-    error = max((rate_of(outcome, 0, alpha) for outcome in outcomes[1:]), key=lambda rate: rate.rate)
-    calculated_power, calculated_error = prospect.power(size.subjects), _calculated_size(design, endpoint, result)
-    assurance, assurance_error = _assurance(design, endpoint, bounds, execution)
-    duration = first.duration if size.follow_up.entry.duration else None
+    worst = max(nulls, key=lambda outcome: outcome.successes[0] / outcome.replicates)
+    error, calculated_error = rate_of(worst, 0, alpha), _calculated_size(design, endpoint, result)
+    duration = first.duration if design.planned.follow_up.entry.duration else None
+    assert result.stated_power is not None
+
+    def by_look(counts: tuple[int, ...]) -> tuple[float, ...]:
+        return tuple(count / first.replicates for count in counts) if design.monitored(endpoint) else ()
+
     return SimulationResult(
-        replicates=replicates,
-        seed=settings.seed,
+        replicates=first.replicates,
+        seed=seed,
         power=power.rate,
         power_standard_error=power.standard_error,
-        calculated_power=calculated_power,
-        power_agrees=not _beyond_error(power.rate, calculated_power, replicates),
+        calculated_power=result.stated_power,
+        power_agrees=not _beyond_error(power.rate, result.stated_power, first.replicates),
         type_one_error=error.rate,
         type_one_error_standard_error=error.standard_error,
         calculated_type_one_error=calculated_error,
-        type_one_error_agrees=calculated_error is None or not _beyond_error(error.rate, calculated_error, replicates),
+        type_one_error_agrees=calculated_error is None
+        or not _beyond_error(error.rate, calculated_error, worst.replicates),
         inflated=error.inflated,
-        power_redraws_history=averaged,
-        type_one_error_redraws_history=retention is not None,
+        power_redraws_history=endpoint.method.traits.averages_history,
+        type_one_error_redraws_history=endpoint.retention is not None,
         superiority_power=superiority.rate if superiority else None,
         superiority_power_standard_error=superiority.standard_error if superiority else None,
-        assurance=assurance,
-        assurance_standard_error=assurance_error,
+        assurance=None,
+        assurance_standard_error=None,
         events=first.events.value,
         events_standard_error=first.events.standard_error,
         duration=duration.value if duration else None,
         duration_standard_error=duration.standard_error if duration else None,
-        trials=replicates * len(outcomes),
+        trials=sum(outcome.replicates for outcome in outcomes),
         failed_fits=sum(outcome.failures[0] for outcome in outcomes),
         without_events=sum(outcome.without_events for outcome in outcomes),
         short_of_events=sum(outcome.short_of_events for outcome in outcomes),
-        efficacy_stops=tuple(count / replicates for count in first.efficacy_stops) if bounds else (),
-        futility_stops=tuple(count / replicates for count in first.futility_stops) if bounds else (),
+        efficacy_stops=by_look(first.efficacy_stops),
+        futility_stops=by_look(first.futility_stops),
         robustness=None,
     )
 
 
-def _assurance(
-    design: Design, endpoint: Endpoint, bounds: Bounds | None, execution: Execution
-) -> tuple[float | None, float | None]:
+def _assurance(design: Design, endpoint: Endpoint, execution: Execution) -> tuple[float | None, float | None]:
     """The trials are shared among equally likely slices of the prior, each with its own random numbers."""
     settings = design.plan.spec.simulation
     if settings is None or endpoint.spec.prior is None:
         return None, None
     truths = prior_truths(endpoint, ndtri((np.arange(_PRIOR_SLICES) + 0.5) / _PRIOR_SLICES))
     each, quietly = math.ceil(settings.replicates / _PRIOR_SLICES), replace(execution, progress=None)
-    outcomes = [
-        simulate([scenario_of(design, truth, bounds)], each, settings.seed + number, quietly)[0]
-        for number, truth in enumerate(truths, 1)
-    ]
+    bounds, outcomes = _bounds(design, endpoint), []
+    for number, truth in enumerate(progress.counted("Simulating the assurance", truths, len(truths)), 1):
+        with progress.watched_by(None):
+            outcomes += simulate([scenario_of(design, truth, bounds)], each, settings.seed + number, quietly)
     rates = np.array([outcome.successes[0] / each for outcome in outcomes])
     return float(rates.mean()), math.sqrt(float(rates @ (1 - rates)) / each) / _PRIOR_SLICES
 

@@ -95,7 +95,8 @@ def solve(plan: Plan) -> Design:
         return _solve_follow_up(goal, plan.enrolment, arms)
     size = _size(plan.enrolment, arms, after_accrual)
     if plan.spec.design.events:
-        _require_enough_subjects(goal, size)
+        # A design that is solved for rounds its events up, so it may ask for as many.
+        _require_enough_subjects(goal, size, round_up)
     return _design(goal, ("power",), size, arms)
 
 
@@ -130,12 +131,12 @@ def _events_alone(goal: _Goal) -> Design:
         return replace(one, subjects=events / chance)
 
     if events := plan.spec.design.events:
-        return Design(plan, ("power",), size_of(events), None, None, events, True)
+        return Design(plan, ("power",), size_of(events), None, None, events)
     unrounded = goal.search(size_of, 400, 1e-3, MOST_SUBJECTS)
     if unrounded is None:
         raise out_of_reach(goal.prospects(one), plan)
     events = max(round_up(unrounded), 1)
-    return Design(plan, ("events",), size_of(events), None, size_of(unrounded), events, True)
+    return Design(plan, ("events",), size_of(events), None, size_of(unrounded), events)
 
 
 def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> Design:
@@ -188,7 +189,7 @@ def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:
     size_of = partial(_size, enrolment, arms)
     after_accrual = goal.search(size_of, accrual / 64, least, most)
     if after_accrual is None:
-        _require_enough_subjects(goal, unlimited)
+        _require_enough_subjects(goal, unlimited, round_down)
         best = goal.peak(size_of, min(accrual, most) / 64, most)
         after_accrual = goal.search(size_of, best, least, best)
         if after_accrual is None:
@@ -205,10 +206,10 @@ def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:
     return _design(goal, unknowns, size, arms, size)
 
 
-def _require_enough_subjects(goal: _Goal, size: Size) -> None:
+def _require_enough_subjects(goal: _Goal, size: Size, rounded: Callable[[float], int]) -> None:
     wanted = goal.plan.spec.design.events
     most = goal.events(replace(size, follow_up=replace(size.follow_up, end=math.inf)))
-    if wanted and round_down(most) < wanted:
+    if wanted and rounded(most) < wanted:
         raise refusal(
             ("design", "events"),
             f"However long they are followed, {size.subjects:,.0f} subjects are expected to have only "
@@ -225,21 +226,9 @@ def _design(
     exact: Size | None = None,
 ) -> Design:
     plan, given = goal.plan, goal.plan.spec.design
-    event_driven = _event_driven(plan, size.follow_up)
     events = given.events
     if events is None and exact is not None:
         events = max(round_up(goal.events(exact)), 1)
-    elif events is None and event_driven:
+    elif events is None and plan.event_driven:
         events = max(round_down(goal.events(size)), 1)
-    return Design(plan, unknowns, size, arms, exact, events, event_driven)
-
-
-def _event_driven(plan: Plan, follow_up: FollowUp) -> bool:
-    given = plan.spec.design
-    if given.analysis_at is not None:
-        return given.analysis_at == "events"
-    if given.events or plan.schedule:
-        return True
-    # Once everyone can complete their own follow-up, the calendar no longer matters.
-    open_ended = follow_up.end < follow_up.entry.duration + follow_up.longest
-    return given.power is not None and plan.lead.scale.is_ratio and open_ended
+    return Design(plan, unknowns, size, arms, exact, events)

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from ..numeric import upper_quantile
-from ..results.endpoint import CurveResult, EffectResult, EndpointResult
+from ..results.endpoint import AtHorizon, CurveResult, EffectResult, EndpointResult
 from ..results.sizes import ByArm
 from ..results.workings import SideWorkings, Workings
 from ..spec.assumptions import CurveSpec
@@ -48,6 +50,19 @@ def effect_result(design: Design, prospect: Prospect, size: Size) -> EffectResul
     )
 
 
+def at_horizon(prospect: Prospect, size: Size) -> AtHorizon | None:
+    approximation, strata = prospect.approximation, prospect.endpoint.spec.strata
+    if (at_risk := approximation.at_risk(size.subjects)) is None:
+        return None
+    arm, stratum = np.unravel_index(at_risk.argmin(), at_risk.shape)
+    return AtHorizon(
+        "control" if arm == CONTROL else "treatment",
+        strata[stratum].name if strata else None,
+        float(at_risk.min()),
+        approximation.chance_of_estimate(size.subjects),
+    )
+
+
 def _dimension(term: str) -> int:
     """The power of the number of subjects that a term carries: a variance is multiplied by it, most else divided."""
     return 1 if term.endswith("variance") else 0 if term.endswith("ratio") else -1
@@ -65,7 +80,7 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
     subjects, target = size.subjects, design.plan.spec.design.power
     error = approximation.standard_error(subjects)
     z = prospect.bounds(subjects).efficacy[-1] if prospect.monitoring else endpoint.method.critical_z(error)
-    chances = trial.exposure.event_chances
+    chances, traits = trial.exposure.event_chances, endpoint.method.traits
     # In a design in events alone the subjects are a stand-in, so amounts are given per event.
     unit = 1.0 if design.arms else trial.event_chance
 
@@ -104,6 +119,11 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
             for limit in endpoint.hypothesis.limits(error)
         ),
         terms=per_unit(approximation.terms),
+        chance_of_estimate=approximation.chance_of_estimate(subjects),
+        # Just below the size that meets the target, an estimate may no longer be all but certain.
+        has_closed_form=not traits.exact_at_events and approximation.chance_of_estimate(subjects * (1 - 1e-6)) == 1,
+        gives_events=traits.gives_events,
+        averages_history=traits.averages_history,
     )
 
 

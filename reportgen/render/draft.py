@@ -32,7 +32,9 @@ class Draft:
     @classmethod
     def using(cls, environment: jinja2.Environment, templates: Path | None = None) -> "Draft":
         assert environment.loader is not None
-        bibliography = tomllib.loads(environment.loader.get_source(environment, "references.toml")[0])
+        # A sponsor's bibliography may be older than the templates that cite from it.
+        files = (environment.loader.get_source(environment, f"{at}references.toml")[0] for at in ("builtin/", ""))
+        bibliography = {key: work for text in files for key, work in tomllib.loads(text).items()}
         return cls(bibliography, figure_style=read_style(templates))
 
     def start(self, first: int, prefix: str = "") -> str:
@@ -61,6 +63,8 @@ class Draft:
         return self._link(key, "{authors} ({year})")
 
     def _link(self, key: str, form: str) -> Markup:
+        if label := self.bibliography[key].get("label"):
+            return Markup.escape(label)
         self._cited.add(key)
         return Markup('<a class="cite" href="#ref-{}">{}</a>').format(key, form.format_map(self.bibliography[key]))
 

@@ -67,6 +67,7 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
     for seen in filter(None, (endpoint.observed, *endpoint.further_observed)):
         ends = f"{f.significant(seen.lower)} to {f.significant(seen.upper)}"
         interval = f"{f.significant(seen.value)} ({f.given_percent(seen.confidence)} CI {ends})"
+        interval = "no estimate" if seen.value is None else interval
         verdict = f"{endpoint.objective} {'shown' if seen.success else 'not shown'}"
         yield f"Observed {seen.name or ''}".strip(), f"{interval}, p {f.probability(seen.p_value)}: {verdict}"
 

@@ -65,6 +65,20 @@ class SimulationResult:
 
 
 @dataclass(frozen=True)
+class SimulatedSize:
+    """The simulation that confirmed a size found by simulation."""
+
+    replicates: int
+    seed: int
+    power: float
+    power_standard_error: float
+    formula: str | None
+    """The formula or the estimator that is calibrated to the simulation, for every other power and size."""
+    calibration: float
+    """The factor on the subjects in that formula."""
+
+
+@dataclass(frozen=True)
 class ArmSummary:
     subjects: int
     events: int
@@ -73,11 +87,14 @@ class ArmSummary:
 
 @dataclass(frozen=True)
 class ObservedResult:
-    """``estimate`` is a log ratio or a difference. ``value``, ``lower`` and ``upper`` are the ratio itself."""
+    """``estimate`` is a log ratio or a difference. ``value``, ``lower`` and ``upper`` are the ratio itself.
+
+    A score test can have a result where there is no estimate, as when an arm has no events.
+    """
 
     name: str | None
-    estimate: float
-    standard_error: float
+    estimate: float | None
+    standard_error: float | None
     statistic: float
     p_value: float
     success: bool
@@ -86,9 +103,9 @@ class ObservedResult:
     level: float
     """The one-sided level that the p-value is compared with."""
     confidence: float
-    value: float
-    lower: float
-    upper: float
+    value: float | None
+    lower: float | None
+    upper: float | None
     superior: bool | None
     control: ArmSummary | None
     treatment: ArmSummary | None

@@ -1,8 +1,9 @@
 """The results of one endpoint."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
-from .checks import ObservedResult, SimulationResult
+from .checks import ObservedResult, SimulatedSize, SimulationResult
 from .interim import InterimResult, LookResult
 from .margin import MarginResult, RetentionResult
 from .serialise import NOT_STORED
@@ -75,6 +76,19 @@ class Assurance:
     lower: float
     upper: float
     assurance: float
+    keeps_change: bool = False
+    """Whether the prior is on the ratio in the periods of a delayed or waning effect, with 1 at other times."""
+
+
+@dataclass(frozen=True)
+class AtHorizon:
+    """The arm, and the stratum if there are any, with the fewest subjects at risk at a test's horizon."""
+
+    arm: Literal["control", "treatment"]
+    stratum: str | None
+    at_risk: float
+    chance_of_estimate: float
+    """That every curve is defined at the horizon. The power is multiplied by it."""
 
 
 @dataclass(frozen=True)
@@ -107,6 +121,8 @@ class EndpointResult:
     """The figure that the text quotes: ``power_at_events`` if there is one."""
     superiority_power: float | None = None
     power_with_no_difference: float | None = None
+    type_one_error: float | None = None
+    """On the margin, where the formula gives it exactly and it need not equal alpha."""
     events: Events
     margin: MarginResult | None
     critical_hazard_ratio: float | None = None
@@ -119,6 +135,8 @@ class EndpointResult:
     """At the final analysis of the rounded design."""
     sizing: Workings | None = None
     """At the real-valued size that meets the target exactly."""
+    simulated_size: SimulatedSize | None = None
+    at_horizon: AtHorizon | None = None
     shift: Shift | None = None
     assurance: Assurance | None = None
     non_adherence: NonAdherenceResult | None = None

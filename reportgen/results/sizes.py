@@ -39,6 +39,8 @@ class Events:
     expected_treatment: float | None
     adjusted: bool = False
     """Whether ``required`` is other than ``unrounded`` rounded up, to meet the target with the rounded arms."""
+    chance_reached: float | None = None
+    """That the required events ever come, if they trigger the analysis. A grid's cells do not give it."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """The numbers that go into a test's formula."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from .serialise import NOT_STORED
 
 
 @dataclass(frozen=True)
@@ -42,3 +44,9 @@ class Workings:
     single_look_power: float
     sides: tuple[SideWorkings, ...]
     terms: Mapping[str, float]
+    chance_of_estimate: float = 1.0
+    """A factor in the power: that the test can be run at its horizon."""
+    has_closed_form: bool = field(default=True, metadata=NOT_STORED)
+    """Whether, against one limit, the formula can be solved for the size."""
+    gives_events: bool = field(default=False, metadata=NOT_STORED)
+    averages_history: bool = field(default=False, metadata=NOT_STORED)

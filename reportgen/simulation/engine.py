@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from .. import progress
 from .cache import Entry
 from .chunks import SUBJECTS_PER_BATCH, divide
 from .cluster import on_cluster
@@ -58,7 +59,12 @@ def _completed(
     else:
         largest = max(SUBJECTS_PER_BATCH, *(sum(scenario.subjects) for scenario in scenarios))
         parts = on_threads(chunks, execution.jobs, largest)
-    report = execution.progress or (lambda done, total: None)
+
+    def report(done: int, total: int) -> None:
+        progress.report("Simulating", done, total)
+        if execution.progress:
+            execution.progress(done, total)
+
     done, total, outcome = 0, replicates * len(scenarios), None
     report(done, total)
     with closing(parts):

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from ..methods.base import Method
 from ..trial.trial import Trial
 
+_SWITCHING_COST = 1.5
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -42,3 +44,9 @@ class Scenario:
     @property
     def looks(self) -> int:
         return max(len(self.events), 1)
+
+    @property
+    def cost(self) -> float:
+        """Roughly the time for one trial, where a subject in a plain trial with a log-rank test takes 1."""
+        analyses = self.looks * sum(method.simulation_cost for method in self.methods)
+        return sum(self.subjects) * (analyses + _SWITCHING_COST * any(self.trial.population.switching_rates))

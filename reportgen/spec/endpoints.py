@@ -27,7 +27,9 @@ TestName = Literal[
     "rmst",
     "milestone",
 ]
-FormulaName = Literal["schoenfeld", "hsueh", "lachin-foulkes", "jung", "freedman", "holmgren"]
+FormulaName = Literal[
+    "schoenfeld", "hsueh", "lachin-foulkes", "jung", "freedman", "holmgren", "gamma", "wu", "simulation"
+]
 
 
 class IntercurrentEventSpec(Model):
@@ -110,7 +112,8 @@ class EndpointSpec(Model):
     test: TestName = "cox"
     """The statistical test."""
     formula: FormulaName | None = None
-    """The size formula for `cox`, `log-rank` and `wellek`: `schoenfeld` by default, `hsueh` for `wellek`."""
+    """The size formula. `simulation` serves any test, and the others `cox`, `log-rank` and `wellek`. The default is
+    `schoenfeld`; `hsueh` for `wellek`; and `gamma` for one arm analysed at its events."""
     estimator: Literal["likelihood", "estimating-equations"] | None = None
     """The estimator for `proportional-odds`: `likelihood` by default."""
     horizon: Time | None = None
@@ -139,6 +142,10 @@ class EndpointSpec(Model):
     """Wording that replaces the defaults."""
     observed: tuple[ObservedSpec, ...] = ()
     """Results to analyse: one table, or an array of them for several trials."""
+
+    @property
+    def sized_by_simulation(self) -> bool:
+        return self.formula == "simulation"
 
     @property
     def harm(self) -> int:

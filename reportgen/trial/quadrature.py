@@ -1,5 +1,6 @@
 """One quadrature for every integral over follow-up."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,9 +50,31 @@ class Grid:
             np.concatenate([edges[0] * _WEIGHTS / 2, (times * half * _WEIGHTS).ravel()]),
         )
 
+    @classmethod
+    def stacked(cls, grids: Sequence["Grid"]) -> "Grid":
+        """A row for each grid, padded to one length with panels of no weight. A single grid stays as it is."""
+        if len(grids) == 1:
+            return grids[0]
+
+        def rows(arrays: list[Array], repeating: bool) -> Array:
+            table = np.zeros((len(arrays), max(map(len, arrays))))
+            for row, values in zip(table, arrays, strict=True):
+                row[: len(values)], row[len(values) :] = values, values[-1] * repeating
+            return table
+
+        return cls(
+            rows([grid.edges for grid in grids], True),
+            rows([grid.times for grid in grids], True),
+            rows([grid.weights for grid in grids], False),
+        )
+
+    def integrals(self, values: Array) -> Array:
+        """The integral over the whole grid, for each position along the leading axes."""
+        return np.asarray(np.vecdot(values, self.weights))
+
     def integral(self, values: Array) -> float:
         """The integral over the whole grid, summed over any leading axes."""
-        return float((values @ self.weights).sum())
+        return float(self.integrals(values).sum())
 
     def running(self, values: Array) -> Array:
         """The integral from zero to each of the grid's times."""

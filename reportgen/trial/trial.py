@@ -1,7 +1,7 @@
 """A trial as it is assumed to run, and what that implies per randomised subject."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -17,6 +17,10 @@ from .switching import switching
 # Axis 0 of every array by arm, and the order of every pair by arm.
 CONTROL, TREATMENT = 0, 1
 _RARE_HAZARD = 1e-9
+
+
+def _landmarks(curves: Iterable[Curve]) -> Array:
+    return np.concatenate([curve.landmarks() for curve in dict.fromkeys(curves)])
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class Population:
 
     def survival(self, arm: int, time: ArrayLike) -> Array:
         """One arm's curve over all strata."""
-        return np.sum([s.share * c.survival(time) for s, c in zip(self.strata, self.curves[arm], strict=True)], 0)
+        return np.asarray(sum(s.share * c.survival(time) for s, c in zip(self.strata, self.curves[arm], strict=True)))
 
     def median(self, arm: int) -> float | None:
         """One arm's median over all strata, if its curve falls that far."""
@@ -61,8 +65,7 @@ class Population:
         return rising_root(lambda time: 0.5 - float(self.survival(arm, time)), 1.0, 1e-100, 1e100)
 
     def landmarks(self) -> Array:
-        distinct = dict.fromkeys(curve for arm in self.curves for curve in arm)
-        return np.concatenate([curve.landmarks() for curve in distinct])
+        return _landmarks(curve for arm in self.curves for curve in arm)
 
     def with_effect(self, effect: Callable[[Curve], Curve]) -> "Population":
         """The same controls, with each treatment curve made from its control curve."""
@@ -100,7 +103,10 @@ class FollowUp:
 
 @dataclass(frozen=True)
 class Exposure:
-    """The trial on a quadrature grid. Arrays are indexed by arm, stratum and time."""
+    """The trial on a quadrature grid. Arrays are indexed by arm, stratum and time.
+
+    Each stratum has times of its own, as one grid for all would grow with the square of their number.
+    """
 
     grid: Grid
     survival: Array
@@ -128,17 +134,20 @@ class Exposure:
         grid, at_risk, events = self.grid, self.at_risk[arm], self.event_density[arm]
         spent = grid.running(np.broadcast_to(drift, at_risk.shape))
         square = grid.integral(events * jump * (jump - 2 * spent) + 2 * at_risk * spent * drift)
-        means = (events * jump - at_risk * drift) @ grid.weights
+        means = grid.integrals(events * jump - at_risk * drift)
         return square - float((means**2 / self.shares).sum())
 
 
 @lru_cache(maxsize=64)
 def _exposure(population: Population, follow_up: FollowUp) -> Exposure:
-    grid = Grid.split_at(np.concatenate([population.landmarks(), follow_up.landmarks()]), follow_up.limit)
-    survival = np.array([[curve.survival(grid.times) for curve in arm] for arm in population.curves])
-    hazard = np.array([[curve.hazard(grid.times) for curve in arm] for arm in population.curves])
+    shared, pairs = follow_up.landmarks(), zip(*population.curves, strict=True)
+    grid = Grid.stacked([Grid.split_at(np.concatenate([_landmarks(pair), shared]), follow_up.limit) for pair in pairs])
+    times = np.atleast_2d(grid.times)
+    arms = [list(zip(arm, times, strict=True)) for arm in population.curves]
+    survival = np.array([[curve.survival(own) for curve, own in arm] for arm in arms])
+    hazard = np.array([[curve.hazard(own) for curve, own in arm] for arm in arms])
     shares = np.array([stratum.share for stratum in population.strata])
-    at_risk = survival * shares[:, None] * follow_up.observed(grid.times)[:, None, :]
+    at_risk = survival * shares[:, None] * follow_up.observed(times)
     return Exposure(grid, survival, hazard, at_risk, shares)
 
 

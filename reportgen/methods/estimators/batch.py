@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,6 +32,8 @@ class Fit(NamedTuple):
 @dataclass(eq=False)
 class Batch:
     """Data sets with the same numbers randomised, and no tied event times, as a simulation draws them."""
+
+    untied: ClassVar[bool] = True
 
     time: Array
     """By data set and subject. It is negative for a subject who gives no data, and may be infinite."""
@@ -91,8 +93,8 @@ class Batch:
             self._keys = risk_table.in_order(self.time, self.event, self.treated, self.strata)
         return self._keys
 
-    def untied_odds(self) -> Array | None:
-        """``risk_table.odds_against_treatment`` for every subject, unless there may be ties."""
+    def untied_odds(self) -> Array:
+        """``risk_table.odds_against_treatment`` for every subject, if there are no ties."""
         return risk_table.odds_against_treatment(self._in_order(), self.strata)
 
     @property
@@ -120,6 +122,8 @@ class Batch:
 
 @dataclass(eq=False)
 class _Observed(Batch):
+    untied = False
+
     covariates: Array
     """By covariate and subject."""
 
@@ -142,9 +146,6 @@ class _Observed(Batch):
     @property
     def table(self) -> RiskTable:
         return self._tabulated[0]
-
-    def untied_odds(self) -> None:
-        return None
 
     @property
     def adjusted(self) -> Subjects | None:

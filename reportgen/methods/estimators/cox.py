@@ -41,6 +41,24 @@ def score(batch: Batch, log_ratio: float | Array, ties: Ties) -> Array:
         return np.asarray(scores[:1] * np.sqrt(variance))
 
 
+def log_rank(batch: Batch, log_ratio: float | Array, ties: Ties) -> Array:
+    """The log-rank statistic, with the treatment arm's numbers at risk weighted by the ratio.
+
+    Tied events have the hypergeometric variance, which is Breslow's times (n - d) / (n - 1) for d events among n.
+    Without ties it is ``score``. That also stands in for it when there are covariates, and at a margin if
+    Breslow's method was asked for.
+    """
+    if batch.untied or batch.adjusted is not None or (ties == "breslow" and np.any(log_ratio)):
+        return score(batch, log_ratio, ties)
+    table = batch.table
+    events, at_risk = table.events.sum(axis=0), table.at_risk.sum(axis=0)
+    treated = np.exp(log_ratio) * table.at_risk[1]
+    chance = treated / (treated + table.at_risk[0])
+    excess = table.trials.total(table.events[1] - events * chance)
+    variance = table.trials.total(events * chance * (1 - chance) * (at_risk - events) / np.maximum(at_risk - 1, 1))
+    return np.asarray(excess / np.sqrt(np.where(variance > 0, variance, np.nan)))
+
+
 def _tied_events(table: RiskTable, ties: Ties) -> tuple[Segments, Array]:
     """The events of each row, and for each event the share of its row's events no longer at risk."""
     rows = Segments.of_sizes(table.events.sum(axis=0).astype(np.intp))
@@ -50,8 +68,9 @@ def _tied_events(table: RiskTable, ties: Ties) -> tuple[Segments, Array]:
 
 def _two_arms(batch: Batch, ties: Ties) -> Logistic:
     """Each event falls in the treatment arm with the chance r n₁ / (n₀ + r n₁)."""
-    if (odds := batch.untied_odds()) is not None:
-        return Logistic(odds, Segments(np.arange(len(batch) + 1) * batch.time.shape[1]), batch.events()[1])
+    if batch.untied:
+        trials = Segments(np.arange(len(batch) + 1) * batch.time.shape[1])
+        return Logistic(batch.untied_odds(), trials, batch.events()[1])
     table = batch.table
     rows, gone = _tied_events(table, ties)
     at_risk = rows.spread(table.at_risk) - gone * rows.spread(table.events)

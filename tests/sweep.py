@@ -1,0 +1,91 @@
+"""Seeded random designs that combine features. ``python -m tests.sweep FOLDER COUNT`` writes them as specs."""
+
+import random
+import sys
+from itertools import count, islice
+from pathlib import Path
+
+import reportgen
+from tests import designs
+
+COX_TESTS = ("cox", "log-rank")
+TESTS = (*COX_TESTS * 3, "wellek", "exponential-score", "exponential-f", "proportional-odds", "rmst", "milestone")
+
+
+def _curve(draw, median, plain):
+    curve = {"distribution": "exponential", "median": median}
+    if not plain and draw.random() < 0.3:
+        curve |= {"distribution": "weibull", "shape": draw.choice([0.7, 1.4])}
+    if not plain and draw.random() < 0.25:
+        curve["cure"] = draw.choice([0.15, 0.3, 0.4])
+    return curve
+
+
+def _hypothesis(draw, test, good):
+    """``good`` turns a ratio that is favourable for a harmful event into one that is favourable here."""
+    objective = "equivalence" if test == "wellek" else draw.choice(["superiority", "superiority", "non-inferiority"])
+    change = {"objective": objective, "margin": None}
+    if objective == "superiority":
+        ratio = good(draw.choice([0.45, 0.55, 0.65, 0.7]))
+        delayed = not test.startswith("exponential") and draw.random() < 0.3
+        change["effect"] = {"hazard_ratios": [1, ratio], "breaks": [3]} if delayed else {"hazard_ratio": ratio}
+    elif test == "proportional-odds":
+        change["margin"] = {"odds_ratio": draw.choice([1.8, 2.2])}
+    else:
+        change["margin"] = {"hazard_ratio": draw.choice([1.4, 1.6, 1.9])}
+    return change
+
+
+def random_design(seed):
+    """Changes to the base design, which may be refused."""
+    draw = random.Random(seed)
+    test, beneficial = draw.choice(TESTS), draw.random() < 0.25
+    median, plain = draw.choice([6, 10, 16, 30, 60]), test.startswith("exponential")
+    change = {
+        "test": test,
+        "event_is": "beneficial" if beneficial else "harmful",
+        "design.power": draw.choice([0.8, 0.9]),
+        "accrual": {"duration": draw.choice([12, 24]), "follow_up": draw.choice([6, 12, 30])},
+        "control": _curve(draw, median, plain),
+        **_hypothesis(draw, test, lambda ratio: round(1 / ratio, 2) if beneficial else ratio),
+    }
+    if test in ("rmst", "milestone"):
+        change["horizon"] = round(sum(change["accrual"].values()) * draw.choice([0.4, 0.6, 0.85]))
+    if test in (*COX_TESTS, "wellek", "proportional-odds") and draw.random() < 0.25:
+        change["arms.historical_control"] = True
+    else:
+        control, treatment = draw.choice([(1, 1), (1, 1), (1, 2), (2, 1), (1, 3)])
+        change["arms.allocation"] = {"control": control, "treatment": treatment}
+        if not plain and test != "proportional-odds" and draw.random() < 0.35:
+            parts = (("poor", 0.25, 0.5), ("fair", 0.5, 1), ("good", 0.25, 2))
+            strata = [{"name": n, "share": s, "control": _curve(draw, median * k, plain)} for n, s, k in parts]
+            change |= {"control": None, "strata": strata}
+    if draw.random() < 0.4:
+        change["dropout"] = {"probability": draw.choice([0.05, 0.15]), "at": 12}
+    if test in COX_TESTS and draw.random() < 0.35:
+        change["interim"] = {"information": draw.choice([[0.5], [0.4, 0.7]]), "efficacy": "obrien-fleming"}
+        if draw.random() < 0.5:
+            change["interim"]["futility"] = "obrien-fleming"
+    elif test in COX_TESTS and draw.random() < 0.25:
+        change["design.analysis_at"] = "time"
+    return change
+
+
+def sweep(number, most_subjects=3000):
+    """The first designs that have an answer of a size that is quick to simulate, each with its seed."""
+
+    def answered():
+        for seed in count():
+            change = random_design(seed)
+            try:
+                if sum(designs.design(change).arms) <= most_subjects:
+                    yield seed, change
+            except reportgen.InputError:
+                continue
+
+    return list(islice(answered(), number))
+
+
+if __name__ == "__main__":
+    for seed, change in sweep(int(sys.argv[2])):
+        Path(sys.argv[1], f"design-{seed:03}.toml").write_text(designs.source(change).text, encoding="utf-8")
