@@ -7,16 +7,17 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from ..api import FORMATS, calculate
+from ..api import FORMATS
 from ..building import Prepared, prepare
 from ..errors import Fault, InputError, ReportgenError
 from ..output import shortcut
 from ..output.record import read_file
 from ..render.printer import printing
 from ..resources import default_cache
-from ..results.design import Finding, Results
+from ..results.design import Finding
 from ..spec import Source, load
-from .console import add_specs, print_findings, report, results_of, spec_paths
+from .console import add_specs, findings_of, print_findings, report, results_of, spec_paths
+from .progress_bar import ProgressBar
 from .writing import add_output_options, format_list
 
 _LINES_A_FILE = 8
@@ -63,8 +64,8 @@ def run(options: argparse.Namespace) -> int:
     options.printers = 1 if workers > 1 else min(cores, len(_PDFS))
     options.no_cache |= options.check
     status, missing_pango = 0, None
-    with in_processes(partial(_attempt, options, workers > 1), paths, workers) as answers:
-        for path, made in zip(paths, answers, strict=True):
+    with in_processes(partial(_attempt, options), paths, workers) as answers:
+        for path, made in zip(paths, ProgressBar().over("Building", answers, len(paths)), strict=True):
             status = max(status, _conclude(path, made, options))
             missing_pango = missing_pango or (made.prepared.missing_pango if made.prepared else None)
     return max(status, report(missing_pango)) if missing_pango else status
@@ -87,40 +88,34 @@ def _distinct(paths: Sequence[Path]) -> list[Path]:
     return list(first.values())
 
 
-def _attempt(options: argparse.Namespace, in_worker: bool, path: Path) -> _Made:
+def _attempt(options: argparse.Namespace, path: Path) -> _Made:
     try:
-        return _make(path, options, in_worker)
+        return _make(path, options)
     except InputError as error:
         return _Made(error=InputError(replace(fault, file=fault.file or str(path)) for fault in error.faults))
     except ReportgenError as error:
         return _Made(error=type(error)(f"{path}: {error}"))
 
 
-def _make(path: Path, options: argparse.Namespace, in_worker: bool) -> _Made:
+def _make(path: Path, options: argparse.Namespace) -> _Made:
     source, folder, reference = load(path), options.output / path.stem, options.reference_docx
     if options.check:
         from ..check import differences
 
-        results = _results(source, options, in_worker)
+        results = results_of(source, options)
         return _Made(differences=differences(source, results, folder, options.templates, reference))
     facts = [path.resolve(), source.name, source.sha256, source.data_files, options.format]
     digest = shortcut.digest_of_inputs(facts, options.templates, reference)
     if digest and not options.no_cache and (last := shortcut.recall(folder, digest)):
         return _Made(findings=tuple(Finding(**finding) for finding in last["findings"]))
     with printing(options.printers if "pdf" in options.format and _pdfs_are_due(source, folder) else 1) as printer:
-        results = _results(source, options, in_worker)
+        results = results_of(source, options)
+        findings = tuple(finding for finding in findings_of(source, results, options) if not finding.waiver)
         from ..render.compiled import COMPILED
 
         with COMPILED.kept_in(None if options.no_cache else default_cache() / "templates"):
             prepared = prepare(source, results, folder, options.format, options.templates, reference, printer)
-    findings = tuple(finding for finding in results.findings if not finding.waiver)
     return _Made(prepared, digest, findings)
-
-
-def _results(source: Source, options: argparse.Namespace, in_worker: bool) -> Results:
-    if in_worker:
-        return calculate(source, jobs=options.jobs, scheduler=options.scheduler, cache=not options.no_cache)
-    return results_of(source, options)
 
 
 def _pdfs_are_due(source: Source, folder: Path) -> bool:

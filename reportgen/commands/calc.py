@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..spec import load
 from .console import add_specs, for_each, print_findings, results_of, spec_paths
+from .progress_bar import ProgressBar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,10 +16,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    bar = ProgressBar()
+
     def calculate(path: Path) -> int:
         from ..render.summary import summary_text
 
-        results = results_of(load(path), options)
+        with bar.shown():
+            results = results_of(load(path), options)
         print(
             json.dumps(results.to_dict(), allow_nan=False) if options.json else summary_text(results),
             flush=True,

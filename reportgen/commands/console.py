@@ -11,8 +11,6 @@ from ..errors import Fault, InputError, ReportgenError
 from ..results.design import Finding, Results
 from ..spec import Source
 
-_BAR = 30
-
 
 def positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
@@ -45,20 +43,7 @@ def spec_paths(given: Sequence[Path]) -> list[Path]:
 
 
 def results_of(source: Source, options: argparse.Namespace) -> Results:
-    """Calculate, with a progress bar for the simulation if standard error is a terminal."""
-
-    def show(done: int, total: int) -> None:
-        filled = _BAR * done // total
-        line = f"Simulating [{'#' * filled}{'.' * (_BAR - filled)}] {done:,} of {total:,} trials"
-        print("\r" + (line if done < total else " " * len(line) + "\r"), end="", file=sys.stderr, flush=True)
-
-    return calculate(
-        source,
-        jobs=options.jobs,
-        scheduler=options.scheduler,
-        cache=not options.no_cache,
-        progress=show if sys.stderr.isatty() else None,
-    )
+    return calculate(source, jobs=options.jobs, scheduler=options.scheduler, cache=not options.no_cache)
 
 
 def findings_of(source: Source, results: Results, options: argparse.Namespace) -> tuple[Finding, ...]:

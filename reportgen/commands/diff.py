@@ -9,6 +9,7 @@ from ..api import FORMATS
 from ..errors import Fault, InputError
 from ..output import Inputs
 from .console import add_simulation_options, report, results_of
+from .progress_bar import ProgressBar
 from .writing import add_output_options, format_list, possible_formats, write_documents
 
 
@@ -31,15 +32,17 @@ def run(options: argparse.Namespace) -> int:
     from ..amendment.document import amendment_files, amendment_markdown, amendment_text
     from ..amendment.versions import read_version
 
-    versions, faults = [], list[Fault]()
+    versions, faults, bar = [], list[Fault](), ProgressBar()
     for path in (options.old, options.new):
         try:
-            versions.append(read_version(path, lambda source: results_of(source, options)))
+            with bar.shown():
+                versions.append(read_version(path, lambda source: results_of(source, options)))
         except InputError as error:
             faults += error.faults
     if faults:
         raise InputError(dict.fromkeys(faults))
-    comparison = compare(*versions)
+    with bar.shown():
+        comparison = compare(*versions)
     printed = []
     if "text" in options.format:
         printed.append(
@@ -49,7 +52,8 @@ def run(options: argparse.Namespace) -> int:
         printed.append(amendment_markdown(comparison, options.templates))
     formats, missing_pango = possible_formats([name for name in options.format if name in FORMATS])
     if formats:
-        files = amendment_files(comparison, formats, options.templates, options.reference_docx)
+        with bar.shown():
+            files = amendment_files(comparison, formats, options.templates, options.reference_docx)
         inputs = Inputs((options.old, options.new, options.reference_docx), options.templates)
         paths = write_documents(options.output, files, inputs)
         # Printed text may be bound for a file or a pull request, so nothing is mixed into it.

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..spec import load
 from .console import add_specs, findings_of, for_each, print_findings, results_of, spec_paths
+from .progress_bar import ProgressBar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,9 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    bar = ProgressBar()
+
     def review(path: Path) -> int:
-        source = load(path)
-        findings = findings_of(source, results_of(source, options), options)
+        with bar.shown():
+            source = load(path)
+            findings = findings_of(source, results_of(source, options), options)
         print_findings(path, findings, sys.stdout)
         standing = sum(not finding.waiver for finding in findings)
         waived = f", {len(findings) - standing} waived" if len(findings) > standing else ""

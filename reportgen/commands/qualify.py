@@ -2,9 +2,11 @@
 
 import argparse
 import sys
+from functools import partial
 
 from ..output import Inputs
 from .console import positive, report
+from .progress_bar import ProgressBar
 from .writing import add_output_options, possible_formats, write_documents
 
 
@@ -26,11 +28,14 @@ def run(options: argparse.Namespace) -> int:
         for outcome in done.failures:
             print(f"FAILED {done.suite.name}: {outcome.case.table}: {outcome.case.name}: {faults_of(outcome)}")
 
-    suites = run_suites([read_suite(name) for name in SUITES], options.jobs or usable_cores(), show)
-    total, failed = sum(len(suite.outcomes) for suite in suites), sum(len(suite.failures) for suite in suites)
+    planned, bar = [read_suite(name) for name in SUITES], ProgressBar()
+    total = sum(len(suite.cases) for suite in planned)
+    suites = run_suites(planned, options.jobs or usable_cores(), show, partial(bar.over, "Checking", total=total))
+    failed = sum(len(suite.failures) for suite in suites)
     print(f"{'FAILED' if failed else 'Passed'}: {total - failed} of {total} reference cases agree.", flush=True)
     formats, missing_pango = possible_formats(("html", "pdf"))
-    files = validation_report(suites, formats, options.paper, options.templates)
+    with bar.shown():
+        files = validation_report(suites, formats, options.paper, options.templates)
     print(*write_documents(options.output, files, Inputs(templates=options.templates)), sep="\n")
     status = 0
     if missing_pango:

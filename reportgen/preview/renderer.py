@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..errors import ReportgenError, lack_of_memory
+from ..progress import watched_by
 from ..results.design import Results
 from ..spec import load
 from .board import Board
@@ -16,7 +17,7 @@ from .watch import Watch
 
 
 class Superseded(Exception):
-    """A file was saved during a simulation, whose outcome is therefore no longer wanted."""
+    """A file was saved during a calculation, whose outcome is therefore no longer wanted."""
 
 
 @dataclass
@@ -57,11 +58,12 @@ class Renderer:
         # A change to the templates alone needs no calculation.
         inputs = (source.sha256, source.data_files)
         if self._latest is None or self._latest[0] != inputs:
-            self._latest = inputs, self.calculate(source, progress=partial(self._progress, watch))
+            with watched_by(partial(self._progress, watch)):
+                self._latest = inputs, self.calculate(source)
         return render_pages(source, self._latest[1], self.templates)[0]
 
-    def _progress(self, watch: Watch, done: int, total: int) -> None:
-        activity = f"Simulating: {done / total:.0%}"
+    def _progress(self, watch: Watch, work: str, done: int, total: int) -> None:
+        activity = f"{work}: {done / total:.0%}"
         if activity != self.board.notice.activity:
             if watch.changed():
                 raise Superseded

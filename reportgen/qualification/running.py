@@ -4,7 +4,7 @@ import json
 import math
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,10 +55,16 @@ class SuiteOutcome:
         return tuple(outcome for outcome in self.outcomes if not outcome.passed)
 
 
-def run_suites(suites: Sequence[Suite], jobs: int, on_suite: Callable[[SuiteOutcome], None]) -> list[SuiteOutcome]:
+def run_suites(
+    suites: Sequence[Suite],
+    jobs: int,
+    on_suite: Callable[[SuiteOutcome], None],
+    awaited: Callable[[Iterator[Outcome]], Iterator[Outcome]] = iter,
+) -> list[SuiteOutcome]:
     """Run every case on this many cores, and pass on each suite's outcome as soon as it is known."""
     finished = []
-    with in_processes(run_case, [case for suite in suites for case in suite.cases], jobs) as outcomes:
+    with in_processes(run_case, [case for suite in suites for case in suite.cases], jobs) as running:
+        outcomes = awaited(running)
         for suite in suites:
             finished.append(SuiteOutcome(suite, tuple(next(outcomes) for _ in suite.cases)))
             on_suite(finished[-1])

@@ -42,6 +42,7 @@ SUITES = (
     "martinez-power",
     "nam-power",
     "restricted-mean",
+    "one-arm",
     "real-trials",
     "corrections",
     "refusals",

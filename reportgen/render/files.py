@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from ..progress import counted
 from ..results.design import Results
 from ..spec import Source
 from ..version import __version__
@@ -46,7 +47,9 @@ def render_pages(source: Source, results: Results, templates: Path | None) -> tu
             "software": {"Python": platform.python_version()}
             | {name: metadata.version(name) for name in ("NumPy", "SciPy")},
         }
-        pages = {name: jinja.get_template(f"{name}.html").render() for name in DOCUMENTS}
+        pages = {
+            name: jinja.get_template(f"{name}.html").render() for name in counted("Writing", DOCUMENTS, len(DOCUMENTS))
+        }
     if spec.study.status == "final" and draft.gaps:
         raise source.locate(draft.gaps)
     return {name: finish(page) for name, page in pages.items()}, draft
@@ -113,8 +116,11 @@ def convert(
     pages = {name: sources[f"{name.rpartition('.')[0]}.html"].decode() for name in names}
     printing = {name: printer.start(page) for name, page in pages.items() if name.endswith(".pdf")}
     files = {}
-    for name in (name for name in names if name not in printing):
-        from .word import to_docx
+    for name in counted("Making PDF and Word files", sorted(names, key=printing.__contains__), len(names)):
+        if name in printing:
+            files[name] = printing[name]()
+        else:
+            from .word import to_docx
 
-        files[name] = to_docx(pages[name], figures, reference)
-    return files | {name: printed() for name, printed in printing.items()}
+            files[name] = to_docx(pages[name], figures, reference)
+    return files

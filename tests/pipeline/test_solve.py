@@ -125,8 +125,8 @@ def test_superiority_after_non_inferiority():
     assert endpoint.superiority_power == pytest.approx(schoenfeld_power(endpoint.events.required, 1 / 0.85))
 
 
-def test_one_arm_needs_a_quarter_of_the_events():
-    result = results({"arms.historical_control": True})
+def test_by_schoenfelds_formula_one_arm_needs_a_quarter_of_the_events():
+    result = results({"arms.historical_control": True, "formula": "schoenfeld"})
     assert result.subjects.control == 0
     assert result.endpoints[0].events.unrounded == pytest.approx(Z**2 / math.log(1.3) ** 2)
 
@@ -207,8 +207,8 @@ def test_a_fixed_margin_is_reported_as_the_share_that_it_retains():
     ("changes", "words"),
     [
         ({"test": "wellek"}, ["wellek", "non-inferiority"]),
-        ({"formula": "freedman"}, ["Freedman", "superiority"]),
-        ({"formula": "holmgren"}, ["Holmgren", "retention"]),
+        ({"formula": "freedman"}, ["freedman", "superiority"]),
+        ({"formula": "holmgren"}, ["holmgren", "retention"]),
         ({"test": "rmst"}, ["horizon"]),
         ({"test": "rmst", "horizon": 40}, ["horizon", "followed"]),
         ({"test": "rmst", "horizon": 12, **INTERIM}, ["rmst", "interim"]),

@@ -55,3 +55,6 @@ means <- summary(curves, rmean = 365)$table
 show("restricted mean", diff(means[, "rmean"]), sqrt(sum(means[, "se(rmean)"]^2)))
 year <- summary(curves, times = 365)
 show("milestone", diff(year$surv), sqrt(sum(year$std.err^2)))
+
+log_rank <- function(test) (sum(matrix(test$exp, 2)[2, ]) - sum(matrix(test$obs, 2)[2, ])) / sqrt(test$var[2, 2])
+show("survdiff", log_rank(survdiff(y ~ treated)), log_rank(survdiff(y ~ treated + strata(site))))
