@@ -128,16 +128,16 @@ class TestRenderer:
     def test_a_save_abandons_a_running_simulation(self, renderer, spec):
         spec.write_text(SPEC + "[simulation]\nreplicates = 100000\nseed = 1\n")
 
-        def saved_meanwhile(source, progress):
+        def saved_meanwhile(source):
             spec.write_text(SPEC)
-            return calculate(source, progress=progress, cache=False)
+            return calculate(source, cache=False)
 
         renderer.calculate = saved_meanwhile
         with pytest.raises(Superseded):
             renderer.refresh()
 
     def test_a_bug_is_shown_and_survived(self, renderer):
-        renderer.calculate = lambda source, progress: 1 / 0
+        renderer.calculate = lambda source: 1 / 0
         renderer.refresh()
         assert "ZeroDivisionError" in renderer.board.notice.error
 

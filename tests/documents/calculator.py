@@ -5,6 +5,7 @@ import re
 from statistics import NormalDist
 
 from scipy.stats import f as f_distribution
+from scipy.stats import gamma
 
 _TOKEN = re.compile(r"\d+(?:\.\d+)?|\\[A-Za-z]+|\S")
 _FUNCTIONS = {r"\sqrt": math.sqrt, r"\exp": math.exp, r"\log": math.log, r"\Phi": NormalDist().cdf}
@@ -56,6 +57,9 @@ def value(latex, freedom=None):
             below = f_distribution.cdf(total(), *freedom)
             take()
             return below if relation == "<" else 1 - below
+        if token == "G" and peek() == "_" and take():
+            shape = atom()
+            return gamma.cdf(atom(), shape)
         if token in _FUNCTIONS:
             return _FUNCTIONS[token](atom())
         if token == "e":
