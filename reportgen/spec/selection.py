@@ -108,7 +108,9 @@ def population_flags(table: Columns, where: Where) -> list[Caution]:
 
     Beside a flag for the full set, one for a subset such as the per-protocol set is no cause for it.
     """
-    if any(_FULL_SET.fullmatch(name) or _SUBSET.fullmatch(name) for name in map(squash, where)):
+    # ANL01FL chooses among a subject's records, and not among subjects.
+    chosen = [name for name in map(squash, where) if not name.startswith("anl")]
+    if any(_FULL_SET.fullmatch(name) or _SUBSET.fullmatch(name) for name in chosen):
         return []
     flags = _flags(table, _FULL_SET) or _flags(table, _SUBSET)
     counts, choices = [], []
@@ -120,12 +122,15 @@ def population_flags(table: Columns, where: Where) -> list[Caution]:
             counts.append(f"{name} leaves out {outside:,}")
             if inside:
                 key = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else whole(name)
-                choices.append(f"where = {{ {key} = {json.dumps(inside[0] if len(inside) == 1 else inside)} }}")
+                condition = f"{key} = {json.dumps(inside[0] if len(inside) == 1 else inside)}"
+                choices.append(condition if where else f"where = {{ {condition} }}")
     if not counts:
         return []
     problem = f"All {len(table.rows):,} rows are analysed, but the flag {listed(counts)} of them."
-    remedy = f"To analyse that set alone, add {listed(choices, 'or')} beside file."
-    return [Caution("population-flag", problem, remedy if choices else "Check the flag, and choose rows with where.")]
+    remedy = "Check the flag, and choose rows with where."
+    if choices:
+        remedy = f"To analyse that set alone, add {listed(choices, 'or')} {'to where' if where else 'beside file'}."
+    return [Caution("population-flag", problem, remedy)]
 
 
 def _flags(table: Columns, pattern: re.Pattern[str]) -> list[int]:

@@ -229,6 +229,13 @@ def test_a_population_flag_is_noticed_and_its_remedy_works(with_table, header, i
     assert (mended.subjects[0, 0].time.tolist(), mended.cautions) == ([1, 2], ())
 
 
+def test_a_flag_is_noticed_beside_other_conditions_and_in_every_row(with_table):
+    (caution,) = with_table(FLAGGED.replace("PPROTFL", "ANL01FL"), where(ANL01FL=["Y", ""])).cautions
+    assert 'add ITTFL = "Y" or ANL01FL = "Y" to where' in caution.remedy
+    (caution,) = with_table(FLAGGED.replace("Y", "N"), OBSERVED).cautions
+    assert "ITTFL leaves out 5" in caution.problem
+
+
 def test_a_subset_of_a_whole_full_set_is_no_cause_for_caution(with_table):
     assert with_table(FLAGGED.replace("Standard,N", "Standard,Y"), OBSERVED).cautions == ()
 
