@@ -4,9 +4,9 @@ import io
 from functools import cached_property
 
 import matplotlib
-import numpy as np
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -39,13 +39,18 @@ class Picture:
         size = round(self.width * _PNG_DPI / 72), round(self.height * _PNG_DPI / 72)
         with settings.applied(self._style):
             add_fallback_fonts(self._figure)
+            if to_rgba(self._figure.get_facecolor())[3] < 1 or not self._figure.get_frameon():
+                self._figure.set(facecolor="white", frameon=True)
             self._figure.set_dpi(_PNG_DPI)
             self._figure.draw(renderer := RendererAgg(*size, _PNG_DPI))
-        pixels = np.asarray(renderer.buffer_rgba())
-        image = Image.fromarray(pixels)
-        # With fewer channels the file is smaller, and quicker to compress.
-        if pixels[..., 3].min() == 255:
-            grey = (pixels[..., 0] == pixels[..., 1]).all() and (pixels[..., 1] == pixels[..., 2]).all()
-            image = image.getchannel("R") if grey else image.convert("RGB")
+        image = _with_palette(Image.frombytes("RGB", size, bytes(renderer.buffer_rgba()), "raw", "RGBX"))
         image.save(output := io.BytesIO(), "PNG", dpi=(_PNG_DPI, _PNG_DPI), compress_level=3)
         return output.getvalue()
+
+
+def _with_palette(drawn: Image.Image) -> Image.Image:
+    """A chart has few colours, and with a palette its file is half the size and quicker to compress."""
+    image = drawn.quantize(method=Image.Quantize.FASTOCTREE)
+    # Averaging leaves the paper a shade off white.
+    image.putpalette([255 if level > 252 else level for level in image.getpalette() or ()])
+    return image

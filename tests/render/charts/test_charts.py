@@ -86,7 +86,7 @@ def test_a_point_between_gaps_is_shown():
 
 def test_a_curve_stops_at_the_edge_of_the_range():
     drawn = chart(Series("", [0, 1], [0, 5]), y_range=(0, 1))
-    ink = np.asarray(Image.open(io.BytesIO(drawn.png())))[:, 400:] < 100
+    ink = np.asarray(Image.open(io.BytesIO(drawn.png())).convert("L"))[:, 400:] < 100
     (inside,) = first_curve(chart(Series("", [0, 1], [0, 1]), y_range=(0, 1)))
     assert np.flatnonzero(ink.any(axis=1))[0] * 72 / 300 == pytest.approx(inside[1][1], abs=0.3)
     assert curves(drawn)[0].get("clip-path")
@@ -165,8 +165,9 @@ def test_degenerate_data_still_gives_a_chart(x, y, log_x):
     assert b"nan" not in chart(Series("", x, y), log_x=log_x).svg
 
 
-def test_the_picture_is_at_print_resolution():
-    assert Image.open(io.BytesIO(chart(Series("", [0, 1], [0, 1])).png())).width == 1860
+def test_the_picture_is_on_white_at_print_resolution():
+    picture = Image.open(io.BytesIO(chart(Series("", [0, 1], [0, 1])).png()))
+    assert (picture.width, picture.convert("RGB").getpixel((0, 0))) == (1860, (255, 255, 255))
 
 
 def test_chinese_is_text_and_is_drawn_where_there_is_a_font():

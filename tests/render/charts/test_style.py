@@ -43,6 +43,10 @@ def test_a_sponsors_sheet_is_laid_over_the_built_in_one(tmp_path):
     assert drawn.png() != sample.charts()["power"].png()
 
 
+def test_a_transparent_figure_is_on_white_in_word(tmp_path):
+    assert styled(tmp_path, "figure.facecolor: none").png() == sample.charts()["power"].png()
+
+
 def test_a_sponsors_colours_keep_the_dashes(tmp_path):
     root = ElementTree.fromstring(styled(tmp_path, "axes.prop_cycle: cycler(color=['003366'])").svg)
     assert len({path.get("stroke-dasharray") for path in root.findall("{*}path[@stroke='#003366']")}) == 4
