@@ -14,8 +14,6 @@ from ..spec.assumptions import PriorSpec
 from ..spec.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
 from ..spec.spelling import rounding, whole
 
-_SUSPECTS = 4
-
 
 def estimate_of(spec: EstimateSpec | PriorSpec) -> Estimate:
     if spec.hazard_ratio and spec.lower and spec.upper:
@@ -95,47 +93,57 @@ def _trial_estimate(trial: HistoricalTrialSpec, way: int, harm: int) -> Estimate
 
 def require_no_summary(spec: HistoricalSpec, harm: int, key: Key) -> None:
     """Refuse a trial that is the pool of the others, whatever it is named."""
-    if spec.trials and (found := _summary(spec.trials, 1 if spec.compares == "placebo/control" else -1, harm)):
-        index, which = found
-        raise refusal(
-            (*key, "trials", index),
-            f"The estimate and the standard error of {whole(spec.trials[index].name)} equal the pool of {which}, "
-            "so it looks like a summary, which would count them twice.",
-            "Remove it. If it is a trial of its own, give its figures to more decimal places.",
-        )
+    way = 1 if spec.compares == "placebo/control" else -1
+    if not spec.trials or (row := _summary(spec.trials, way, harm)) is None:
+        return
+    trial = spec.trials[row]
+    value, error = estimate_of(trial)
+    remedy = "give its figures to more decimal places"
+    if trial.hazard_ratio:
+        remedy = f"give it as log_hazard_ratio = {value:.6f} with standard_error = {error:.6f}, which says the same"
+    raise refusal(
+        (*key, "trials", row),
+        f"The figures of {whole(trial.name)} equal the pool of the other trials to within rounding, so it looks like "
+        "a summary, which would count them twice.",
+        f"Remove it. If it is a trial of its own, {remedy}.",
+    )
 
 
 @lru_cache(maxsize=8)
-def _summary(trials: tuple[HistoricalTrialSpec, ...], way: int, harm: int) -> tuple[int, str] | None:
-    """A summary is among the first, the last or the most precise rows. It may pool only the rows above it."""
+def _summary(trials: tuple[HistoricalTrialSpec, ...], way: int, harm: int) -> int | None:
+    """The row that pools the others. Each row tried may match by chance, so only the likely ones are.
+
+    Any summary may be first or last, or be followed by a second one. Elsewhere, one with a fixed effect is known by
+    being the most precise row.
+    """
     estimates = [_trial_estimate(trial, way, harm) for trial in trials]
-    rows = range(len(trials))
-    precise = sorted(rows, key=lambda row: estimates[row].standard_error)
-    for row in sorted({0, *rows[-_SUSPECTS:], *precise[:_SUSPECTS]}):
-        if (slack := _slack(trials[row])) is None:
-            continue
-        above, below = estimates[:row], estimates[row + 1 :]
-        for which, others in (("the other trials", above + below), ("the trials before it", above if below else [])):
-            pools = (meta_analysis.pool(others, name).estimate for name in meta_analysis.POOLINGS if len(others) > 1)
-            if any(
-                all(abs(a - b) <= most for a, b, most in zip(estimates[row], pool, slack, strict=True))
-                for pool in pools
-            ):
-                return row, which
-    return None
+    last, every = len(trials) - 1, tuple(meta_analysis.POOLINGS)
+    precise = min(range(len(trials)), key=lambda row: estimates[row].standard_error)
+
+    def pools(row: int, others: list[Estimate], poolings: tuple[str, ...] = every) -> bool:
+        return len(others) > 1 and any(
+            _rounds_to(meta_analysis.pool(others, pooling).estimate, trials[row], way) for pooling in poolings
+        )
+
+    if pools(last, estimates[:-1]) or (pools(last, estimates[:-2]) and pools(last - 1, estimates[:-2])):
+        return last
+    if pools(0, estimates[1:]):
+        return 0
+    return precise if pools(precise, estimates[:precise] + estimates[precise + 1 :], ("fixed",)) else None
 
 
-def _slack(trial: HistoricalTrialSpec) -> Estimate | None:
-    """How far rounding, its own and a little of the other trials', can move a summary. Counts are no summary."""
+def _rounds_to(pool: Estimate, trial: HistoricalTrialSpec, way: int) -> bool:
+    """Whether a trial's figures are a pool's, but for their own rounding and a little of the other trials'."""
+    value, error = way * pool.value, pool.standard_error
     if trial.hazard_ratio and trial.lower and trial.upper:
-        figures = (trial.hazard_ratio, trial.lower, trial.upper)
-        value, lower, upper = (half / figure for half, figure in zip(rounding(figures, 2), figures, strict=True))
-        error = (lower + upper) / (2 * interval_quantile(trial.confidence))
+        half = interval_quantile(trial.confidence) * error
+        given = [trial.hazard_ratio, trial.lower, trial.upper]
+        pooled = [bounded_exp(value + side * half) for side in (0, -1, 1)]
     elif trial.log_hazard_ratio is not None and trial.standard_error:
-        value, error = rounding((trial.log_hazard_ratio, trial.standard_error), 2)
+        given, pooled = [trial.log_hazard_ratio, trial.standard_error], [value, error]
     else:
-        return None
-    return Estimate(1.5 * value + 1e-5, 1.5 * error + 1e-5)
+        return False
+    return all(abs(a - b) <= 1.5 * half + 1e-5 for a, b, half in zip(given, pooled, rounding(given, 2), strict=True))
 
 
 def require_reliable(procedure: Retention, harm: int, key: Key) -> None:

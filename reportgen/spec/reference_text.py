@@ -140,7 +140,8 @@ The `hazard_ratio` cell may hold the interval too, as in `0.79 (0.68-0.92)`, or 
 column, 90 is 90%.
 
 In a table or in the spec, a trial is refused if its name is repeated or is that of a summary (Total, Pooled estimate,
-Random effects model), or if its estimate and standard error equal the pool of two or more others to within rounding.
+Random effects model), or if it is the first, the last or the most precise and equals the pool of two or more others to
+within rounding. A real trial can do so by chance, and the message says how to keep it.
 Any ratio is refused if, beyond rounding, it is off its interval's centre on the log scale by over 35% of the
 half-width.
 

@@ -1,5 +1,6 @@
 """Slips in the assumptions and in the evidence are shown, warned of or refused, and ordinary designs pass."""
 
+import itertools
 import math
 import random
 import re
@@ -181,8 +182,7 @@ def test_the_documents_print_the_published_figures():
     assert "0.69 (0.55 to 0.87)" in appendix
 
 
-@pytest.mark.parametrize("pooling", meta_analysis.POOLINGS)
-@pytest.mark.parametrize("place", [0, 2, 4])
+@pytest.mark.parametrize(("pooling", "place"), [*itertools.product(meta_analysis.POOLINGS, [0, 4]), ("fixed", 2)])
 def test_the_pool_of_the_others_is_refused_under_any_name(pooling, place):
     estimates = [meta_analysis.Estimate(*each) for each in ((-0.45, 0.15), (-0.1, 0.12), (-0.82, 0.22), (-0.28, 0.1))]
     estimates.insert(place, meta_analysis.pool(estimates, pooling).estimate)
@@ -192,8 +192,12 @@ def test_the_pool_of_the_others_is_refused_under_any_name(pooling, place):
         for number, (y, s) in enumerate(estimates)
     ]
     history = {"compares": "control/placebo", "pooling": "fixed", "trials": trials}
-    with pytest.raises(InputError, match='"Gesamt" equal the pool'):
+    with pytest.raises(InputError, match='"Gesamt" equal the pool') as caught:
         plan_of(source(retained(history)).spec)
+    # A real trial may match by chance, and the remedy then keeps its estimate.
+    before = History.of(source(retained(history)).spec.endpoints[0].margin.historical, 1).estimate
+    trials[place] = {"name": "Gesamt", **dict(re.findall(r"(\w+) = (-?[\d.]+)", caught.value.faults[0].remedy))}
+    assert plan_of(source(retained(history)).spec).lead.history.estimate == pytest.approx(before, abs=1e-5)
     del trials[place]
     assert len(plan_of(source(retained(history)).spec).lead.history.trials) == 4
 
