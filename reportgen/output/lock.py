@@ -38,7 +38,11 @@ def locked(folder: Path) -> Iterator[None]:
 
 def _acquire(path: Path) -> int | None:
     """The open lock file, or None if another process has it."""
-    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    try:
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    except PermissionError:
+        # A colleague's run made it.
+        descriptor = os.open(path, os.O_RDONLY | os.O_CREAT, 0o666)
     with suppress(FileNotFoundError):
         # The last holder may have deleted this file since it was opened.
         if _try_lock(descriptor) and os.path.samestat(os.fstat(descriptor), path.stat()):

@@ -25,7 +25,7 @@ def apply(changes: Sequence[Change]) -> None:
     """Whatever needs room is done first, beside each file, so that only renaming is left."""
     scratch: list[Path] = []
     folders: list[Path] = []
-    begun: list[tuple[Path, Path | None]] = []
+    begun: list[tuple[Path, Path | None, Path | None]] = []
 
     def beside(path: Path) -> Path:
         scratch.append(path.with_name(f".reportgen-{uuid.uuid4().hex}.tmp"))
@@ -39,23 +39,35 @@ def apply(changes: Sequence[Change]) -> None:
                 spare = _spare(change.path, beside(change.path))
                 staged.append((change.path, _draft(change, beside(change.path)), spare))
         for path, draft, spare in staged:
-            begun.append((path, spare))
+            begun.append((path, draft, spare))
             with _blaming(path):
                 if draft:
                     draft.replace(path)
                 else:
                     path.unlink(missing_ok=True)
     except BaseException:
-        for path, spare in reversed(begun):
-            with suppress(OSError):
-                if spare:
-                    spare.replace(path)
-                else:
-                    path.unlink()
+        if begun and os.path.lexists(begun[-1][1] or begun[-1][0]):
+            begun.pop()  # That step did not happen.
+        for path, _, spare in reversed(begun):
+            _put_back(path, spare)
         raise
     finally:
         remove(scratch)
         remove_empty(folders)
+
+
+def _put_back(path: Path, spare: Path | None) -> None:
+    """A failure ends the undoing, as an earlier change may have made the only copy of this file."""
+    try:
+        if spare:
+            spare.replace(path)
+        else:
+            path.unlink()
+    except OSError as error:
+        raise MachineError(
+            f"{path}: Writing failed, and this file could not be put back ({error.strerror or error}). Every file is "
+            "whole, but some are new and some old. Check the drive, and run the command again."
+        ) from None
 
 
 def _draft(change: Change, draft: Path) -> Path | None:

@@ -242,10 +242,31 @@ def test_a_failure_at_any_step_changes_nothing(folder, monkeypatch, owner, name,
     assert output(folder) == OLD | {"section.docx": b"my edits"}
 
 
-def test_a_file_that_word_has_open_is_named(folder, monkeypatch):
-    failing_at(monkeypatch, Path, "replace", 1, PermissionError(errno.EACCES, "Access is denied"))
+def failing_when(monkeypatch, fails):
+    real = Path.replace
+
+    def replace(draft, path):
+        if fails(path):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return real(draft, path)
+
+    monkeypatch.setattr(Path, "replace", replace)
+
+
+def test_a_file_that_word_has_open_is_named_and_the_others_are_put_back(folder, monkeypatch):
+    before = snapshot(folder)
+    failing_when(monkeypatch, lambda path: path.name == "section.docx")
     with pytest.raises(MachineError, match=r"section\.docx: .*Close it if it is open in Word"):
+        write(folder, dict(reversed(NEW.items())))
+    assert snapshot(folder) == before
+
+
+def test_the_copy_of_an_edited_file_stays_if_the_file_cannot_be_put_back(folder, monkeypatch):
+    (folder / "section.docx").write_bytes(b"my edits")
+    failing_when(monkeypatch, lambda path: (folder / "section.docx").read_bytes() != b"my edits")
+    with pytest.raises(MachineError, match="could not be put back"):
         write(folder, NEW)
+    assert copies(folder) == {"section.docx": b"my edits"}
 
 
 def test_a_drive_without_links_or_locks_is_written_to_and_restored(folder, monkeypatch):
