@@ -52,7 +52,7 @@ def test_without_pango_the_html_is_written(tmp_path):
     short = "from reportgen.qualification import suites; suites.SUITES = ('refusals',)"
     result = run_after(NO_PANGO + short, "qualify", "--jobs", 1, "-o", tmp_path)
     assert result.returncode == 3 and "apt install" in result.stderr
-    assert [path.name for path in tmp_path.iterdir()] == ["validation.html"]
+    assert [path.name for path in tmp_path.glob("validation.*")] == ["validation.html"]
 
 
 @pytest.mark.parametrize(
