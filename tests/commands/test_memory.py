@@ -24,7 +24,7 @@ def spec(tmp_path, monkeypatch):
 )
 @pytest.mark.usefixtures("spec")
 def test_every_command_says_when_memory_runs_out(monkeypatch, capsys, command):
-    monkeypatch.setattr("reportgen.pipeline.calculate.solve", failing(MemoryError()))
+    monkeypatch.setattr("reportgen.pipeline.calculate.solve_or_simulate", failing(MemoryError()))
     assert main(command.split()) == 3
     assert "ran out of memory" in capsys.readouterr().err
 
@@ -35,12 +35,12 @@ def test_every_command_says_when_memory_runs_out(monkeypatch, capsys, command):
 )
 @pytest.mark.usefixtures("spec")
 def test_other_signs_of_it(monkeypatch, error):
-    monkeypatch.setattr("reportgen.pipeline.calculate.solve", failing(error))
+    monkeypatch.setattr("reportgen.pipeline.calculate.solve_or_simulate", failing(error))
     assert main(["calc", "a.toml"]) == 3
 
 
 @pytest.mark.usefixtures("spec")
 def test_a_bug_is_not_passed_off_as_it(monkeypatch):
-    monkeypatch.setattr("reportgen.pipeline.calculate.solve", failing(RuntimeError("A bug.")))
+    monkeypatch.setattr("reportgen.pipeline.calculate.solve_or_simulate", failing(RuntimeError("A bug.")))
     with pytest.raises(RuntimeError):
         main(["calc", "a.toml"])
