@@ -29,8 +29,8 @@ lint: $(TOOLS)
 	$(BIN)/mypy
 
 docs: $(RUNTIME)
-	$(BIN)/python -m reportgen.spec.reference docs/spec-reference.md
-	$(BIN)/python -X utf8 -m reportgen.pipeline.rules_page > docs/review.md
+	$(BIN)/python -m tools.spec_reference docs/spec-reference.md
+	$(BIN)/python -X utf8 -m tools.review_page > docs/review.md
 
 picture: report
 	pdftoppm -png -r 90 -f 5 -l 5 -singlefile output/oncology/section.pdf output/oncology/page

@@ -7,11 +7,11 @@ from measuring import at_least, least_seconds, numbers_from_r, report
 
 import reportgen
 from reportgen.methods import sequential
-from reportgen.pipeline.design import Design
-from reportgen.pipeline.interim import Looks
-from reportgen.pipeline.plan import plan_of
-from reportgen.pipeline.sensitivity import grids
-from reportgen.pipeline.solve import solve
+from reportgen.pipeline.analyses.boundaries import Looks
+from reportgen.pipeline.analyses.sensitivity import grids
+from reportgen.pipeline.planning.plan import plan_of
+from reportgen.pipeline.solving.design import Design
+from reportgen.pipeline.solving.solve import solve
 from reportgen.trial import trial
 
 ROUNDS = 5

@@ -198,7 +198,7 @@ def build(
         'reports/trial'
     """
     from .building import prepare
-    from .render.printer import Printer
+    from .render.pdf.printer import Printer
 
     source, formats = _source(source), _formats(formats)
     folder = _path(output, "output") / Path(source.name).stem

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .errors import MachineError
 from .output import Design, Inputs, write_files
-from .render.printer import Printer
+from .render.pdf.printer import Printer
 from .results.design import Results
 from .spec import Source
 

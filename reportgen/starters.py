@@ -9,7 +9,7 @@ from .errors import Fault, InputError, refusal
 from .output import create_files
 from .resources import EXAMPLES
 from .spec import json_schema, load
-from .spec.spelling import listed, nearest, squash
+from .spec.text.spelling import listed, nearest, squash
 
 SCHEMA_FILE = "reportgen.schema.json"
 

@@ -3,8 +3,8 @@
 import copy
 
 import reportgen
-from reportgen.pipeline.plan import plan_of
-from reportgen.pipeline.solve import solve
+from reportgen.pipeline.planning.plan import plan_of
+from reportgen.pipeline.solving.solve import solve
 
 BASE = {
     "format": 1,

@@ -11,9 +11,9 @@ import yaml
 
 import reportgen
 from reportgen.cli import _parser, main
-from reportgen.pipeline import rules_page
 from reportgen.qualification import suites
 from tests.designs import BASE
+from tools import review_page
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -78,4 +78,4 @@ def test_the_sizes_that_the_pages_quote(page, events, subjects):
 
 
 def test_the_page_of_findings_is_current():
-    assert (ROOT / "docs/review.md").read_text(encoding="utf-8") == rules_page.page(), "run: make docs"
+    assert (ROOT / "docs/review.md").read_text(encoding="utf-8") == review_page.page(), "run: make docs"

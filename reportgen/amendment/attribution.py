@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from .. import progress
 from ..errors import InputError
-from ..pipeline.cells import events_of, subjects_of
-from ..pipeline.plan import plan_of
-from ..pipeline.solve import solve
+from ..pipeline.planning.plan import plan_of
+from ..pipeline.solving.solve import solve
+from ..pipeline.solving.variants import events_of, subjects_of
 from ..spec import Spec, to_dict
 from .changes import Place
 from .factors import Factor, by_table, factors_between, merged, mixture, sizing_spec

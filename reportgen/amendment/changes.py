@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..spec import Spec
-from ..spec.endpoints import EndpointSpec
-from ..spec.fields import Model
-from ..spec.kinds import Quantity, Text
-from ..spec.models import AllocationSpec
-from ..spec.shapes import Either, Many, Selection, Shape, Table, Variations, inner_table, table_of
+from ..spec.models.endpoints import EndpointSpec
+from ..spec.models.fields import Model
+from ..spec.models.kinds import Quantity, Text
+from ..spec.models.spec import AllocationSpec
+from ..spec.models.structure import Either, Many, Selection, Shape, Table, Variations, inner_table, table_of
 
 # These hold text, but it names the data that are analysed.
 _NAMES_OF_DATA = frozenset({"file", "covariates", "stratify_by", "parameter", "arm_column"})

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ..render.environment import blaming, environment
+from ..render.templating.environment import blaming, environment
 from ..version import __version__
 from .comparison import Comparison
 from .plain import as_markdown, as_text

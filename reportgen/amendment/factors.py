@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import Key
 from ..spec import Spec, to_dict, validate
-from ..spec.fields import Model
+from ..spec.models.fields import Model
 from .changes import Change, Item, Place, changes_between, paired
 
 _SIZING_TABLES = (

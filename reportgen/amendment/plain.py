@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from ..render import dom
 from ..render.formats import MINUS
+from ..render.html import dom
 
 _GAP = "  "
 _NARROWEST = 12

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from xml.etree.ElementTree import ParseError
 
-from ..render import dom
 from ..render.charts.record import read_record
+from ..render.html import dom
 from ..render.seal import Seal
 from ..render.stable import figure_parts, stable_tree
 from .numbers import close

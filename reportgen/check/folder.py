@@ -8,10 +8,11 @@ from pathlib import Path
 
 from ..errors import Fault, InputError
 from ..output.record import RECORD, Record, is_part, read_file
-from ..pipeline.review import review
-from ..render import dom, seal
+from ..pipeline.review.findings import review
+from ..render import seal
 from ..render.csv_tables import tables_as_csv
 from ..render.files import DOCUMENTS, render_sources
+from ..render.html import dom
 from ..render.stable import environment_tables
 from ..results.design import Results
 from ..spec import Source

@@ -12,7 +12,7 @@ from ..building import Prepared, prepare
 from ..errors import Fault, InputError, ReportgenError
 from ..output import shortcut
 from ..output.record import read_file
-from ..render.printer import printing
+from ..render.pdf.printer import printing
 from ..resources import default_cache
 from ..results.design import Finding
 from ..spec import Source, load
@@ -111,7 +111,7 @@ def _make(path: Path, options: argparse.Namespace) -> _Made:
     with printing(options.printers if "pdf" in options.format and _pdfs_are_due(source, folder) else 1) as printer:
         results = results_of(source, options)
         findings = tuple(finding for finding in findings_of(source, results, options) if not finding.waiver)
-        from ..render.compiled import COMPILED
+        from ..render.templating.compiled import COMPILED
 
         with COMPILED.kept_in(None if options.no_cache else default_cache() / "templates"):
             prepared = prepare(source, results, folder, options.format, options.templates, reference, printer)

@@ -48,7 +48,7 @@ def results_of(source: Source, options: argparse.Namespace) -> Results:
 
 def findings_of(source: Source, results: Results, options: argparse.Namespace) -> tuple[Finding, ...]:
     """Those of the results, and those of the check by simulation."""
-    from ..pipeline.claims import check_claims
+    from ..pipeline.review.claims import check_claims
     from ..simulation import Execution, default_cache
 
     execution = Execution(options.jobs, options.scheduler, None, None if options.no_cache else default_cache())

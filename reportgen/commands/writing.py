@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import MachineError
 from ..output import Inputs, write_files
-from ..render.printer import Printer
+from ..render.pdf.printer import Printer
 
 
 def add_output_options(parser: argparse.ArgumentParser, *, word: bool = True) -> None:

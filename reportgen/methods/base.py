@@ -12,8 +12,8 @@ from ..trial.curves import Curve
 from ..trial.trial import Trial
 from .approximation import Approximation
 from .estimators.batch import Batch, Fit, Ties
-from .formula import FormulaTraits
 from .hypothesis import Hypothesis
+from .traits import FormulaTraits
 
 Ability = Literal[
     "one-sided",  # non-inferiority and superiority

@@ -1,13 +1,13 @@
 """The tests by the names that a spec uses."""
 
 from .base import Method
-from .cox import Cox
-from .exponential import ExponentialF, ExponentialScore
-from .hazard_difference import HazardDifference
+from .cox.log_rank import LogRank
+from .cox.wald import Cox
+from .cox.wellek import Wellek
 from .kaplan_meier import Milestone, RestrictedMean
-from .log_rank import LogRank
-from .proportional_odds import ProportionalOdds
-from .wellek import Wellek
+from .odds.proportional_odds import ProportionalOdds
+from .rates.exponential import ExponentialF, ExponentialScore
+from .rates.hazard_difference import HazardDifference
 
 METHODS: dict[str, type[Method]] = {
     method.name: method

@@ -14,23 +14,23 @@ from ..simulation import Execution
 from ..spec import Source, to_dict
 from ..trial.accrual import ExponentialEntry, PiecewiseEntry
 from ..version import FORMAT, __version__
-from . import comparisons, what_if
-from .calibration import solve_or_simulate
-from .cells import events_of, subjects_of, timeline_of, unless_refused
-from .derivation import retention_result
-from .design import Design
-from .event_count import chance_reached
-from .interim import Looks
-from .observed import observed_result
-from .plan import Endpoint, plan_of
-from .readings import readings
-from .review import require_known_waivers, review
-from .robustness import robustness
-from .sensitivity import grids
-from .series import plots_of
-from .simulated import require_simulable, simulation_result
-from .translation import margin_result
-from .workings import at_horizon, critical_values, effect_result, sizing, workings
+from .analyses import comparisons, other_truths
+from .analyses.boundaries import Looks
+from .analyses.formula_steps import at_horizon, critical_values, effect_result, sizing, workings
+from .analyses.margin_scales import margin_result
+from .analyses.observed import observed_result
+from .analyses.plot_series import plots_of
+from .analyses.readings import readings
+from .analyses.retention_steps import retention_result
+from .analyses.robustness import robustness
+from .analyses.sensitivity import grids
+from .analyses.simulated import require_simulable, simulation_result
+from .planning.plan import Endpoint, plan_of
+from .review.findings import require_known_waivers, review
+from .solving.calibration import solve_or_simulate
+from .solving.design import Design
+from .solving.event_count import chance_reached
+from .solving.variants import events_of, subjects_of, timeline_of, unless_refused
 
 
 def calculate(source: Source, execution: Execution) -> Results:
@@ -166,7 +166,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         stated_power=stated,
         superiority_power=superiority and min(superiority, stated),
         power_with_no_difference=unless_refused(lambda: design.rejection_rate(endpoint.at_log_ratio(0.0))),
-        type_one_error=what_if.exact_size(design, endpoint),
+        type_one_error=other_truths.exact_size(design, endpoint),
         critical_hazard_ratio=critical[-1 if result.larger_is_worse else 0]
         if critical and result.scale == "hazard_ratio"
         else None,
@@ -177,9 +177,9 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         sizing=sizing(design, endpoint),
         simulated_size=simulated,
         at_horizon=at_horizon(prospect, size),
-        shift=unless_refused(lambda: what_if.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),
-        assurance=what_if.assurance(design, endpoint),
-        non_adherence=what_if.non_adherence(design, endpoint),
+        shift=unless_refused(lambda: other_truths.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),
+        assurance=other_truths.assurance(design, endpoint),
+        non_adherence=other_truths.non_adherence(design, endpoint),
         other_formulas=comparisons.other_formulas(design, endpoint),
         other_tests=comparisons.other_tests(design, endpoint, horizon) if horizon else (),
         comparison_horizon=horizon,

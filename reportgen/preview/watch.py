@@ -11,10 +11,10 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..resources import TEMPLATES
-from ..spec import limits
-from ..spec.decoding import decode, read_bytes
-from ..spec.spelling import Misfit, squash
-from ..spec.syntax import parse
+from ..spec.models import maxima
+from ..spec.text.decoding import decode, read_bytes
+from ..spec.text.spelling import Misfit, squash
+from ..spec.text.syntax import parse
 
 _POLL_SECONDS = 0.1
 _SETTLE_SECONDS = 0.03
@@ -63,7 +63,7 @@ class Watch:
 def _tables(spec: Path) -> list[Path]:
     """The tables that a spec names, even if they are missing or the spec has faults."""
     try:
-        pending: list[object] = [parse(decode(read_bytes(spec, limits.SPEC_BYTES)))]
+        pending: list[object] = [parse(decode(read_bytes(spec, maxima.SPEC_BYTES)))]
     except (InputError, Misfit):
         return []
     names = []

@@ -21,7 +21,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..spec.paths import is_endpoint_key
+from ..spec.models.paths import is_endpoint_key
 
 CASES = Path(__file__).parent / "cases"
 DATA = Path(__file__).parent / "data"

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Sequence
 from numbers import Real
 
-from . import dom
-from .table_grid import Cell, Grid
+from .html import dom
+from .html.table_grid import Cell, Grid
 
 _NUMBER = re.compile(r"-?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?%?", flags=re.ASCII)
 _THOUSANDS = re.compile(r"(?<![\d.,])\d{1,3}(,\d{3})+(?!\d)")

@@ -14,12 +14,12 @@ from ..version import __version__
 from . import charts
 from .charts import Chart
 from .csv_tables import tables_as_csv, write_rows
-from .draft import Draft
-from .environment import blaming, environment
-from .finish import finish
-from .printer import Printer
+from .html.finish import finish
+from .pdf.printer import Printer
 from .quiet import quiet_libraries
-from .views import EndpointView, GridView, grid_rows
+from .templating.draft import Draft
+from .templating.environment import blaming, environment
+from .templating.views import EndpointView, GridView, grid_rows
 
 DOCUMENTS = ("section", "appendix")
 _CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "Panel", "line_chart", "stacked_chart", "forest_plot")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..results.design import Results
 from ..results.endpoint import CurveReading, EndpointResult
 from ..results.sizes import ByArm
-from ..spec.spelling import converted
+from ..spec.text.spelling import converted
 from . import formats as f
 
 Row = tuple[str, str]

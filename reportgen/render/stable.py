@@ -5,8 +5,8 @@ from base64 import b64decode
 from contextlib import suppress
 from xml.etree import ElementTree
 
-from . import dom
 from .charts.record import read_record
+from .html import dom
 
 _SVG_PREFIX = "data:image/svg+xml;base64,"
 _GEOMETRY = frozenset({"cx", "cy", "d", "height", "points", "textLength", "transform", "viewBox", "width", "x", "y"})

@@ -4,10 +4,10 @@ from .changes import changed
 from .export import to_dict
 from .grids import Axis, axes
 from .loading import from_dict, load
-from .models import Spec
+from .models.spec import Spec
 from .schema import json_schema
 from .source import DataFile, Source
-from .subjects import Subjects
+from .tables.subjects import Subjects
 from .validation import validate
 
 __all__ = [

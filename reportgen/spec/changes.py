@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..errors import InputError, Key
-from .fields import Model
-from .hints import unknown_key
-from .margins import MarginSpec
-from .models import DesignSpec, Spec
-from .reader import Reader
-from .shapes import Either, Many, Shape, Table, table_of
-from .unreadable import UNREADABLE
+from .models.fields import Model
+from .models.margins import MarginSpec
+from .models.spec import DesignSpec, Spec
+from .models.structure import Either, Many, Shape, Table, table_of
+from .reading.hints import unknown_key
+from .reading.reader import Reader
+from .reading.unreadable import UNREADABLE
 
 Changes = Mapping[Key, object]
 

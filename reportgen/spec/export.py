@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from .fields import Model
-from .models import Spec
-from .shapes import table_of
+from .models.fields import Model
+from .models.spec import Spec
+from .models.structure import table_of
 
 
 def to_dict(spec: Spec) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from ..errors import Fault, Key, refusal
-from . import limits, paths
-from .models import RangeSpec, SensitivitySpec, Spec
+from .models import maxima, paths
+from .models.spec import RangeSpec, SensitivitySpec, Spec
+from .reading.unreadable import UNREADABLE, Undecidable
 from .rules.design import endpoint_named, unknown_endpoint
-from .spelling import Misfit
-from .unreadable import UNREADABLE, Undecidable
+from .text.spelling import Misfit
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ def check_grids(spec: Spec) -> list[Fault]:
                     faults.append(Fault(fault.problem, fault.remedy, ("sensitivity", index, *fault.key)))
     with contextlib.suppress(Undecidable):
         sizes = [_cells(grid) for grid in spec.sensitivity]
-        if max(sizes, default=0) <= limits.GRID_CELLS and sum(sizes) > limits.ALL_GRID_CELLS:
-            problem = f"The grids have {sum(sizes):,} cells in all, and the limit is {limits.ALL_GRID_CELLS:,}."
+        if max(sizes, default=0) <= maxima.GRID_CELLS and sum(sizes) > maxima.ALL_GRID_CELLS:
+            problem = f"The grids have {sum(sizes):,} cells in all, and the limit is {maxima.ALL_GRID_CELLS:,}."
             faults.append(Fault(problem, "Give fewer grids, fewer values or larger steps.", ("sensitivity",)))
     return faults
 
@@ -54,10 +54,10 @@ def _cells(grid: SensitivitySpec) -> int:
 
 def _size(spec: Spec, grid: SensitivitySpec) -> Iterator[Fault]:
     cells = _cells(grid)
-    if cells > limits.GRID_CELLS:
+    if cells > maxima.GRID_CELLS:
         count = f"{cells:,}" if cells < 10**12 else "far too many"
         yield Fault(
-            f"The grid has {count} cells, and the limit is {limits.GRID_CELLS:,}.",
+            f"The grid has {count} cells, and the limit is {maxima.GRID_CELLS:,}.",
             "Give fewer values, or a larger step.",
             ("vary",),
         )

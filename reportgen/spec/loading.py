@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Fault, InputError
-from . import limits
-from .attachments import Attachments
-from .decoding import decode, read_bytes
 from .export import to_toml
+from .models import maxima
 from .source import Source, located
-from .spelling import Misfit
-from .syntax import parse
+from .tables.attachments import Attachments
+from .text.decoding import decode, read_bytes
+from .text.spelling import Misfit
+from .text.syntax import parse
 from .validation import read_spec
 
 
@@ -21,7 +21,7 @@ def load(path: str | os.PathLike[str]) -> Source:
     """Read a spec file and its tables, or raise InputError with all of their faults."""
     path = Path(path)
     try:
-        content = read_bytes(path, limits.SPEC_BYTES)
+        content = read_bytes(path, maxima.SPEC_BYTES)
         text = decode(content)
         data = parse(text)
         if not data:

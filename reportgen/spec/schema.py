@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from .descriptions import descriptions, summary, title
 from .export import plain
-from .kinds import CellValue, Kind
-from .models import RangeSpec, Spec
-from .shapes import Either, Many, Selection, Shape, Table, table_of
+from .models.descriptions import descriptions, summary, title
+from .models.kinds import CellValue, Kind
+from .models.spec import RangeSpec, Spec
+from .models.structure import Either, Many, Selection, Shape, Table, table_of
 
 Schema = dict[str, Any]
 

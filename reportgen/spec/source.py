@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..errors import Fault, InputError
-from .cautions import Caution
-from .models import Spec
-from .subjects import Subjects
-from .syntax import repaired
-from .tokens import Lines
+from .models.spec import Spec
+from .tables.cautions import Caution
+from .tables.subjects import Subjects
+from .text.syntax import repaired
+from .text.tokens import Lines
 
 
 @dataclass(frozen=True)

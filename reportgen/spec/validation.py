@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import Fault, InputError
-from . import limits
 from .grids import check_grids
-from .models import Spec
-from .reader import Reader, time_unit
-from .shapes import table_of
-from .unreadable import UNREADABLE
+from .models import maxima
+from .models.spec import Spec
+from .models.structure import table_of
+from .reading.reader import Reader, time_unit
+from .reading.unreadable import UNREADABLE
 
 
 def validate(data: Mapping[str, Any]) -> Spec:
@@ -24,9 +24,9 @@ def read_spec(data: Mapping[str, Any]) -> tuple[Spec, list[Fault]]:
     """The spec and its faults. With any fault, parts of the spec may be ``UNREADABLE``."""
     reader = Reader(time_unit(data))
     spec = reader.read(table_of(Spec), data, ())
-    if len(reader.faults) >= limits.FAULTS:
-        notice = Fault(f"Checking stopped after {limits.FAULTS} faults.", "Mend those to see the rest.")
-        return UNREADABLE, [*reader.faults[: limits.FAULTS], notice]
+    if len(reader.faults) >= maxima.FAULTS:
+        notice = Fault(f"Checking stopped after {maxima.FAULTS} faults.", "Mend those to see the rest.")
+        return UNREADABLE, [*reader.faults[: maxima.FAULTS], notice]
     if spec is UNREADABLE:
         return spec, reader.faults
     # Nothing else can be said of a spec in a format that is not known yet.

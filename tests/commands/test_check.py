@@ -10,7 +10,7 @@ import pytest
 import reportgen
 from reportgen.check.contents import figure_differences, table_differences
 from reportgen.check.numbers import adopted, value_differences
-from reportgen.render import finish
+from reportgen.render.html import finish
 from reportgen.resources import TEMPLATES
 from tests.commands.designs import NO_PANGO, run, run_after, snapshot, write_spec
 

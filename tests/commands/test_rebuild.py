@@ -10,7 +10,7 @@ import pytest
 
 import reportgen
 from reportgen.commands import build as command
-from reportgen.render import pdf, word
+from reportgen.render import word
 from tests.commands.designs import run, run_after, snapshot, write_spec
 
 PAGE = """{% extends "page.html" %}
@@ -56,7 +56,7 @@ def test_current_files_from_another_machine_are_neither_made_again_nor_rewritten
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     shutil.rmtree("cache")
     before = stamps()
-    forbid(monkeypatch, pdf, "to_pdf")
+    forbid(monkeypatch, document, "to_pdf")
     forbid(monkeypatch, word, "to_docx")
     assert build(formats="html,pdf,docx") == 0
     reportgen.build(source, templates="short")

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 from unittest import mock
 
 import reportgen
-from reportgen.pipeline import series
-from reportgen.render import charts, dom, files, numbering, whitespace
+from reportgen.render import charts, files
+from reportgen.render.html import dom, numbering, whitespace
 from tests.designs import EVENTS_ALONE, sized, source
 
 BENEFICIAL = {"event_is": "beneficial", "name": "Recovery"}
@@ -285,7 +285,7 @@ def drafted(given, templates=None):
     with (
         mock.patch.object(files, "finish", str),
         mock.patch.object(charts.Chart, "svg", b""),
-        mock.patch.object(series, "_POINTS", 3),
+        mock.patch.object(plot_series, "_POINTS", 3),
     ):
         pages, draft = files.render_pages(given, results, templates)
     trees = {name: dom.parse(page) for name, page in pages.items()}

@@ -10,7 +10,7 @@ import lxml.etree
 import pytest
 
 import reportgen
-from reportgen.render import dom
+from reportgen.render.html import dom
 from tests.designs import EVENTS_ALONE, source
 from tests.documents.matrix import TRIALS, another, documents, drafted, exponential, pooled, seen, text
 

@@ -9,8 +9,8 @@ import pytest
 import reportgen
 from reportgen.render.files import render_pages
 from tests.designs import EVENTS_ALONE, data, sized
+from tests.pipeline.analyses.test_simulated import DESIGNS
 from tests.pipeline.test_properties import METHODS, random_world
-from tests.pipeline.test_simulated import DESIGNS
 
 MODES = [
     {},

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.stats import beta, norm
 
 from reportgen.numeric import round_down, round_up
-from reportgen.pipeline.cells import cell_of
+from reportgen.pipeline.solving.variants import cell_of
 from tests.designs import design, results, sized
 
 HORIZON = {"horizon": 18}

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from reportgen.methods import formulas
+from reportgen.methods.cox import formulas
 from reportgen.qualification import running, suites
 from reportgen.qualification.running import Comparison, run_case
 from reportgen.qualification.suites import CASES, SUITES, Expectation, read_suite

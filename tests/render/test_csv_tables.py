@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from reportgen.render.csv_tables import tables_as_csv, write_rows
-from reportgen.render.finish import finish
+from reportgen.render.html.finish import finish
 from tests.render import sample
 
 

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from ...errors import MachineError
-from ..dom import printable
+from ..html.dom import printable
 from .content import Curves, Forest, Interval, Mark, Panel, Rule, Series, usable
 from .style_sheet import Setting, read_style
 

@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 import pikepdf
 from PIL import Image
 
-from ..dom import Element
+from ..html.dom import Element
 
 _PREFIX = "data:image/svg+xml;base64,"
 _SVG = "{http://www.w3.org/2000/svg}"

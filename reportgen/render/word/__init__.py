@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from .. import dom, seal
+from .. import seal
 from ..charts import Chart
+from ..html import dom
 from .body import BodyWriter
 from .package import assemble
 from .reference import read_reference

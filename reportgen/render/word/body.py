@@ -5,18 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from ..charts import Chart
-from ..dom import (
-    BLOCKS,
-    HEADINGS,
-    NUMBER_ROOM,
-    TEXT_SIZE,
-    Element,
-    has_class,
-    page_setup,
-    plain_text,
-)
+from ..html.dom import BLOCKS, HEADINGS, NUMBER_ROOM, TEXT_SIZE, Element, has_class, page_setup, plain_text
+from ..html.numbering import link_target
 from ..maths.omml import to_omml
-from ..numbering import link_target
 from . import markup
 from .markup import KEEP_WITH_NEXT, field, paragraph, run, setting, twips
 from .package import section

@@ -7,7 +7,7 @@ from html import escape
 
 from lxml import etree
 
-from ..dom import PAGE_MARGIN, Element, PageSetup, page_setup
+from ..html.dom import PAGE_MARGIN, Element, PageSetup, page_setup
 from ..seal import seal_of_docx
 from . import markup
 from .markup import NAMESPACES, RELATIONSHIPS, field, paragraph, run, setting, twips

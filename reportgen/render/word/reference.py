@@ -9,7 +9,7 @@ from pathlib import Path
 from lxml import etree
 
 from ...errors import Fault, InputError
-from ..dom import Element
+from ..html.dom import Element
 from .markup import RELATIONSHIPS, WORD
 
 _LARGEST_PART = 20_000_000

@@ -5,7 +5,7 @@ from html import escape
 
 from lxml import etree
 
-from ..dom import Element
+from ..html.dom import Element
 from .markup import KEEP_WITH_NEXT, WORD, border, setting, shading, twips
 from .reference import Reference
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
-from ..dom import Element, has_class
-from ..table_grid import Cell, Grid
-from ..table_layout import COMPACT_SIZE, FULL_SIZE
+from ..html.dom import Element, has_class
+from ..html.table_grid import Cell, Grid
+from ..html.table_layout import COMPACT_SIZE, FULL_SIZE
 from .markup import KEEP_WITH_NEXT, border, paragraph, setting, shading, twips
 from .styles import CELL_MARGIN, Styles
 

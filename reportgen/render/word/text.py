@@ -10,10 +10,10 @@ from PIL import Image
 
 from ...errors import refusal
 from ..charts import Chart
-from ..dom import HEADINGS, Element, has_class, plain_text
+from ..html.dom import HEADINGS, Element, has_class, plain_text
+from ..html.numbering import heading_number, link_target
 from ..maths.inline import RAISED
 from ..maths.omml import to_omml
-from ..numbering import heading_number, link_target
 from . import markup
 from .markup import field, run, setting
 from .styles import Styles

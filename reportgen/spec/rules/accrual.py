@@ -3,9 +3,9 @@
 import math
 
 from ...errors import Fault
-from .. import limits
-from ..assumptions import AccrualSpec, PeriodSpec
-from ..spelling import shown
+from ..models import maxima
+from ..models.assumptions import AccrualSpec, PeriodSpec
+from ..text.spelling import shown
 from .registry import Faults, one_form, rule
 
 
@@ -94,5 +94,5 @@ def _period_lengths(accrual: AccrualSpec) -> Faults:
 
 @rule(AccrualSpec)
 def _total(accrual: AccrualSpec) -> Faults:
-    if fixes_subjects(accrual) and enrolled(accrual) > limits.LARGEST:
-        yield Fault(f"The rates enrol over {limits.LARGEST:,.0f} subjects.", "Check their unit of time.")
+    if fixes_subjects(accrual) and enrolled(accrual) > maxima.LARGEST:
+        yield Fault(f"The rates enrol over {maxima.LARGEST:,.0f} subjects.", "Check their unit of time.")

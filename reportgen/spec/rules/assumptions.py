@@ -3,9 +3,9 @@
 import itertools
 
 from ...errors import Fault
-from ..assumptions import CurveSpec, DropoutSpec, EffectSpec, NonAdherenceSpec, RateSpec
-from ..fields import Forms, Model
-from ..spelling import listed, shown
+from ..models.assumptions import CurveSpec, DropoutSpec, EffectSpec, NonAdherenceSpec, RateSpec
+from ..models.fields import Forms, Model
+from ..text.spelling import listed, shown
 from .registry import Faults, choices, given, one_form, rising, rule
 
 _ANCHORS = (("median",), ("survival", "at"))

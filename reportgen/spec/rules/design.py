@@ -3,9 +3,9 @@
 import math
 
 from ...errors import Fault, Key
-from .. import limits
-from ..models import AllocationSpec, ArmsSpec, DesignSpec, Spec, SubjectsSpec
-from ..spelling import fold, listed, shown, whole
+from ..models import maxima
+from ..models.spec import AllocationSpec, ArmsSpec, DesignSpec, Spec, SubjectsSpec
+from ..text.spelling import fold, listed, shown, whole
 from .accrual import enrolled, fixes_subjects
 from .registry import Faults, given, one_form, rule
 
@@ -19,15 +19,15 @@ def endpoint_named(spec: Spec, name: str) -> int | None:
 
 def unknown_endpoint(spec: Spec, name: str, key: Key) -> Fault:
     """The fault for a name that no endpoint has."""
-    names = listed((whole(f"{endpoint.name}") for endpoint in spec.endpoints[: limits.ENDPOINTS]), "or")
+    names = listed((whole(f"{endpoint.name}") for endpoint in spec.endpoints[: maxima.ENDPOINTS]), "or")
     return Fault(f"No endpoint is named {shown(name)}.", f"Give {names}.", key)
 
 
 @rule(AllocationSpec)
 def _allocation(allocation: AllocationSpec) -> Faults:
     ratio = allocation.treatment / allocation.control
-    if max(ratio, 1 / ratio) > limits.LARGEST_ALLOCATION:
-        problem = f"One arm is over {limits.LARGEST_ALLOCATION:,} times the other."
+    if max(ratio, 1 / ratio) > maxima.LARGEST_ALLOCATION:
+        problem = f"One arm is over {maxima.LARGEST_ALLOCATION:,} times the other."
         yield Fault(problem, "Give a ratio such as { control = 1, treatment = 2 }.")
 
 

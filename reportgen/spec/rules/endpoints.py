@@ -3,10 +3,10 @@
 import math
 
 from ...errors import Fault
-from .. import limits
-from ..endpoints import EndpointSpec
-from ..models import Spec
-from ..spelling import fold, shown
+from ..models import maxima
+from ..models.endpoints import EndpointSpec
+from ..models.spec import Spec
+from ..text.spelling import fold, shown
 from .registry import Faults, distinct_names, given, one_form, rule
 
 
@@ -27,8 +27,8 @@ def _strata(endpoint: EndpointSpec) -> Faults:
         return
     if len(endpoint.strata) < 2:
         yield Fault("There is only one stratum.", "Give two or more, or `control` instead.", ("strata",))
-    elif len(endpoint.strata) > limits.STRATA:
-        problem = f"There are {len(endpoint.strata):,} strata, and the limit is {limits.STRATA}."
+    elif len(endpoint.strata) > maxima.STRATA:
+        problem = f"There are {len(endpoint.strata):,} strata, and the limit is {maxima.STRATA}."
         remedy = "Merge those with like curves. `stratify_by` can still stratify the analysis more finely."
         yield Fault(problem, remedy, ("strata",))
     elif not math.isclose(total := sum(stratum.share for stratum in endpoint.strata), 1, abs_tol=1e-6):
@@ -65,8 +65,8 @@ def _own_share(endpoint: EndpointSpec) -> Faults:
 
 @rule(Spec)
 def _count(spec: Spec) -> Faults:
-    if len(spec.endpoints) > limits.ENDPOINTS:
-        problem = f"There are {len(spec.endpoints):,} endpoints, and the limit is {limits.ENDPOINTS}."
+    if len(spec.endpoints) > maxima.ENDPOINTS:
+        problem = f"There are {len(spec.endpoints):,} endpoints, and the limit is {maxima.ENDPOINTS}."
         yield Fault(problem, "Keep those that are tested, and describe the rest in `text.exploratory`.", ("endpoints",))
 
 

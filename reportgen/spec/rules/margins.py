@@ -4,11 +4,11 @@ import math
 import re
 
 from ...errors import Fault
-from .. import limits
-from ..assumptions import PriorSpec
-from ..endpoints import EndpointSpec, ObservedSpec
-from ..margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
-from ..spelling import fold, rounding, shown, tidy, whole
+from ..models import maxima
+from ..models.assumptions import PriorSpec
+from ..models.endpoints import EndpointSpec, ObservedSpec
+from ..models.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
+from ..text.spelling import fold, rounding, shown, tidy, whole
 from .registry import Faults, distinct_names, given, keys, one_form, rule
 
 _FIXED = [name for (name,) in MarginSpec.forms]
@@ -185,7 +185,7 @@ def _direction(endpoint: EndpointSpec) -> Faults:
         return
     for name in given(margin, _RATIOS + _DIFFERENCES):
         size, key = getattr(margin, name), ("margin", name)
-        if abs(size - (name in _RATIOS)) < limits.SMALLEST:
+        if abs(size - (name in _RATIOS)) < maxima.SMALLEST:
             remedy = 'Give the loss that is tolerated, or use objective = "superiority".'
             yield Fault(f"A margin of {shown(size)} tolerates no loss.", remedy, key)
         elif name in _RATIOS and size < 1 and endpoint.event_is == "harmful" and margin.retention is None:
@@ -207,11 +207,11 @@ def _two_limits(endpoint: EndpointSpec) -> Faults:
     if margin is None or margin.lower is None or endpoint.objective != "equivalence":
         return
     for name in given(margin, _FIXED)[:1]:
-        upper, tiny = getattr(margin, name), limits.SMALLEST
+        upper, tiny = getattr(margin, name), maxima.SMALLEST
         if name == "hazard":
             sound, wanted = tiny <= margin.lower < upper, "`lower` above 0 and below `hazard`"
         elif name in _RATIOS:
-            sound = 1 / limits.LARGEST_RATIO <= margin.lower <= 1 - tiny and upper >= 1 + tiny
+            sound = 1 / maxima.LARGEST_RATIO <= margin.lower <= 1 - tiny and upper >= 1 + tiny
             wanted = f"`lower` between 0 and 1, and `{name}` above 1"
         else:
             sound = margin.lower <= -tiny and upper >= tiny

@@ -3,9 +3,9 @@
 import itertools
 
 from ...errors import Fault
-from .. import limits
-from ..models import InterimSpec, RangeSpec, SpendingSpec
-from ..spelling import shown
+from ..models import maxima
+from ..models.spec import InterimSpec, RangeSpec, SpendingSpec
+from ..text.spelling import shown
 from .registry import Faults, rising, rule
 
 
@@ -32,8 +32,8 @@ def _bounds(interim: InterimSpec) -> Faults:
 @rule(InterimSpec)
 def _information(interim: InterimSpec) -> Faults:
     key = ("information",)
-    if (looks := len(interim.information) + 1) > limits.LOOKS:
-        problem = f"There are {looks} looks with the final analysis, and the limit is {limits.LOOKS}."
+    if (looks := len(interim.information) + 1) > maxima.LOOKS:
+        problem = f"There are {looks} looks with the final analysis, and the limit is {maxima.LOOKS}."
         yield Fault(problem, "Give fewer.", key)
     for earlier, later in itertools.pairwise(interim.information):
         if later - earlier < 0.01 - 1e-12:

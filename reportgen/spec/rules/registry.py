@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from ...errors import Fault
-from ..fields import Forms, Model
-from ..spelling import fold, listed, shown
-from ..unreadable import Undecidable
+from ..models.fields import Forms, Model
+from ..reading.unreadable import Undecidable
+from ..text.spelling import fold, listed, shown
 
 Faults = Iterator[Fault]
 Rule = TypeVar("Rule", bound=Callable[[Any], Faults])

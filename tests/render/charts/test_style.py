@@ -14,8 +14,8 @@ from reportgen.errors import InputError
 from reportgen.render.charts import Series, line_chart
 from reportgen.render.charts.picture import Picture
 from reportgen.render.charts.style_sheet import read_style
-from reportgen.render.draft import Draft
-from reportgen.render.environment import environment
+from reportgen.render.templating.draft import Draft
+from reportgen.render.templating.environment import environment
 from tests.render import sample
 
 ROOT = Path(__file__).resolve().parents[3]

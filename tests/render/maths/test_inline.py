@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from reportgen.render.finish import finish
+from reportgen.render.html.finish import finish
 from reportgen.render.maths.inline import Run, as_runs
 from reportgen.render.word import to_docx
 from tests.render import sample

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from reportgen.render import pdf
-from reportgen.render.finish import finish
+from reportgen.render.html.finish import finish
+from reportgen.render.pdf import document
 from tests.render import sample
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs Poppler")
@@ -22,7 +22,7 @@ MAIN = (
 
 @pytest.fixture(scope="module")
 def printed():
-    return pdf.to_pdf(finish(sample.page(MAIN)))
+    return document.to_pdf(finish(sample.page(MAIN)))
 
 
 def ink(document):
@@ -37,8 +37,8 @@ def test_symbols_in_a_sentence_are_copied_with_it(printed):
 
 def test_formulas_look_as_weasyprint_would_draw_them(printed):
     """It does draw them whenever a stand-in cannot be found."""
-    with mock.patch.object(pdf, "put_formulas", return_value=False):
-        slow = pdf.to_pdf(finish(sample.page(MAIN)))
+    with mock.patch.object(document, "put_formulas", return_value=False):
+        slow = document.to_pdf(finish(sample.page(MAIN)))
     assert b"/Subtype /Image" not in printed + slow
     assert slow != printed
     assert np.abs(ink(printed) - ink(slow)).sum() < 0.02 * ink(slow).sum()

@@ -1,0 +1,1 @@
+"""The tests on the Cox model, and their size formulas."""

@@ -1,0 +1,47 @@
+"""The Wald test on the Cox estimate: a confidence interval against the margin, or two one-sided tests."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from ...trial.trial import TREATMENT, Trial
+from ..approximation import Approximation
+from ..base import Method
+from ..estimators import cox
+from ..estimators.batch import Batch, Fit
+from ..traits import FormulaTraits
+from .formulas import FORMULAS
+from .partial_likelihood import PartialLikelihood
+
+
+class Cox(Method):
+    """Against a known control curve, the estimate is the log of observed over expected events."""
+
+    name = "cox"
+    abilities = frozenset({"one-sided", "events-alone", "one-arm", "covariates", "strata", "interim", "moving-cutoff"})
+    variants: ClassVar[tuple[str, ...]] = (
+        "schoenfeld",
+        "hsueh",
+        "lachin-foulkes",
+        "jung",
+        "freedman",
+        "holmgren",
+        "gamma",
+    )
+    simulation_cost = 1.3
+    rival_for: ClassVar[tuple[str, ...]] = ("non-inferiority", "equivalence", "superiority")
+
+    @classmethod
+    def traits_of(cls, variant: str | None) -> FormulaTraits:
+        return FORMULAS[variant].traits if variant in FORMULAS else FormulaTraits()
+
+    def approximate(self, trial: Trial) -> Approximation:
+        return FORMULAS[self.variant or self.variants[0]].approximate(PartialLikelihood(trial, self.at_events), self)
+
+    def fit(self, batch: Batch) -> Fit:
+        if self.known_control is None:
+            return cox.fit(batch, self.ties)
+        events = batch.events()[TREATMENT]
+        events = np.where(events > 0, events, np.nan)
+        with np.errstate(divide="ignore"):
+            return Fit(np.log(events / batch.expected_events(self.known_control)), 1 / np.sqrt(events))

@@ -1,0 +1,1 @@
+"""The test under proportional odds, and its behaviour in a large trial."""

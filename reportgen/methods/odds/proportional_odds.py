@@ -1,0 +1,50 @@
+"""Tests on the log odds ratio of the proportional-odds model (Martinez et al. 2017)."""
+
+from ...trial.trial import Trial
+from ..approximation import Approximation
+from ..base import UnsoundError
+from ..cox.wellek import WellekRegion
+from ..estimators import odds_equations, odds_likelihood
+from ..estimators.batch import Batch, Fit
+from . import large_sample
+
+
+class ProportionalOdds(WellekRegion):
+    """The Wald test, with Wellek's region for equivalence (equations 3.2 and 3.3)."""
+
+    name = "proportional-odds"
+    scale = "odds_ratio"
+    variant_key = "estimator"
+    variants = ("likelihood", "estimating-equations")
+    abilities = frozenset({"one-sided", "one-arm", "covariates"})
+    simulation_cost = 7.5
+    rival_for = ("non-inferiority", "equivalence", "superiority")
+
+    @property
+    def _by_equations(self) -> bool:
+        return self.variant == "estimating-equations"
+
+    def approximate(self, trial: Trial) -> Approximation:
+        if len(trial.population.strata) > 1:
+            raise UnsoundError(
+                "test",
+                "The proportional-odds test has no formula for a stratified trial.",
+                'Remove the strata, or use test = "cox".',
+            )
+        if trial.one_arm and self._by_equations:
+            raise UnsoundError(
+                "estimator",
+                "The estimating equations compare two randomised arms, and this trial has one.",
+                'Use estimator = "likelihood".',
+            )
+        if trial.one_arm:
+            limit = large_sample.one_sample(trial)
+        else:
+            limit = large_sample.equations(trial) if self._by_equations else large_sample.likelihood(trial)
+        terms = {"information": 1 / limit.variance}
+        return Approximation(limit.log_ratio, limit.variance, limit.misfit, terms)
+
+    def fit(self, batch: Batch) -> Fit:
+        if self.known_control is not None:
+            return odds_likelihood.fit_one_sample(batch, self.known_control)
+        return odds_equations.fit(batch) if self._by_equations else odds_likelihood.fit(batch)

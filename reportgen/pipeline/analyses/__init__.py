@@ -1,0 +1,1 @@
+"""The third stage: everything that is reported about a solved design."""

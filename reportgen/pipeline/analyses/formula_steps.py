@@ -1,0 +1,136 @@
+"""The assumed truth and the numbers in the formulas, as the documents print them."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...numeric import upper_quantile
+from ...results.endpoint import AtHorizon, CurveResult, EffectResult, EndpointResult
+from ...results.sizes import ByArm
+from ...results.workings import SideWorkings, Workings
+from ...spec.models.assumptions import CurveSpec
+from ...trial.trial import CONTROL, TREATMENT
+from ..planning.assumptions import uncured_curve
+from ..planning.plan import Endpoint
+from ..solving.design import Design
+from ..solving.power import Prospect, Size
+from .margin_scales import observable_median
+
+
+def _curve(spec: CurveSpec) -> CurveResult:
+    parameters = vars(uncured_curve(spec))
+    return CurveResult(parameters.get("rate"), *map(parameters.get, ("scale", "mu", "hazards", "breaks")))
+
+
+def effect_result(design: Design, prospect: Prospect, size: Size) -> EffectResult:
+    endpoint, approximation = prospect.endpoint, prospect.approximation
+    spec, population = endpoint.spec, endpoint.family.population
+    medians = [population.adherent().median(arm) if population else None for arm in (CONTROL, TREATMENT)]
+    if not observable_median(design, medians[0]):
+        medians = [None, None]
+    controls = [spec.control] if spec.control else [stratum.control for stratum in spec.strata or ()]
+    limits = endpoint.hypothesis.boundaries()
+    exposure, follow_up = prospect.trial.exposure, size.follow_up
+    time_at_risk = [exposure.grid.integral(arm) for arm in exposure.at_risk]
+    lost = (1 - follow_up.evaluable + rate * time for rate, time in zip(follow_up.dropout, time_at_risk, strict=True))
+    hazards = [rate for arm in prospect.trial.population.curves for c in arm if (rate := c.constant_hazard)]
+    return EffectResult(
+        hazard_ratio=endpoint.adherent().trial(size.follow_up, size.share).hazard_ratio,
+        value=float(f"{endpoint.scale.shown(approximation.estimate):.12g}"),
+        model_holds=approximation.misfit == 1,
+        past_margin=any(limit.side * (limit.value - approximation.estimate) <= 1e-7 for limit in limits),
+        control_median=medians[0],
+        treatment_median=medians[1],
+        hazards=ByArm(*hazards) if spec.control and len(hazards) == 2 else None,
+        control_rate=exposure.event_chances[CONTROL] / time_at_risk[CONTROL] if population else None,
+        lost=ByArm(*lost) if population else None,
+        control_curves=tuple(map(_curve, controls)),
+        treatment_curve=_curve(spec.treatment) if spec.treatment else None,
+    )
+
+
+def at_horizon(prospect: Prospect, size: Size) -> AtHorizon | None:
+    approximation, strata = prospect.approximation, prospect.endpoint.spec.strata
+    if (at_risk := approximation.at_risk(size.subjects)) is None:
+        return None
+    arm, stratum = np.unravel_index(at_risk.argmin(), at_risk.shape)
+    return AtHorizon(
+        "control" if arm == CONTROL else "treatment",
+        strata[stratum].name if strata else None,
+        float(at_risk.min()),
+        approximation.chance_of_estimate(size.subjects),
+    )
+
+
+def _dimension(term: str) -> int:
+    """The power of the number of subjects that a term carries: a variance is multiplied by it, most else divided."""
+    return 1 if term.endswith("variance") else 0 if term.endswith("ratio") else -1
+
+
+def sizing(design: Design, endpoint: Endpoint) -> Workings | None:
+    size = design.exact
+    if size is None or endpoint.spec.role == "secondary":
+        return None
+    return workings(design, Prospect(endpoint, endpoint.trial(size.follow_up, size.share)), size)
+
+
+def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
+    endpoint, approximation, trial = prospect.endpoint, prospect.approximation, prospect.trial
+    subjects, target = size.subjects, design.plan.spec.design.power
+    error = approximation.standard_error(subjects)
+    z = prospect.bounds(subjects).efficacy[-1] if prospect.monitoring else endpoint.method.critical_z(error)
+    chances, traits = trial.exposure.event_chances, endpoint.method.traits
+    # In a design in events alone the subjects are a stand-in, so amounts are given per event.
+    unit = 1.0 if design.arms else trial.event_chance
+
+    def per_unit(terms: Mapping[str, float]) -> dict[str, float]:
+        return {name: value * unit ** _dimension(name) for name, value in terms.items()}
+
+    return Workings(
+        subjects=subjects * unit,
+        share=size.share,
+        accrual=size.follow_up.entry.duration,
+        follow_up=round(after, 12)
+        if math.isfinite(after := size.follow_up.end - size.follow_up.entry.duration)
+        else None,
+        end=size.follow_up.end,
+        events=subjects * trial.event_chance,
+        events_control=subjects * (1 - size.share) * chances[CONTROL],
+        events_treatment=subjects * size.share * chances[TREATMENT],
+        event_chance=trial.event_chance / unit,
+        event_chance_control=chances[CONTROL] / unit,
+        event_chance_treatment=chances[TREATMENT] / unit,
+        estimate=approximation.estimate,
+        variance=approximation.variance * unit,
+        standard_error=error,
+        misfit=approximation.misfit,
+        z_alpha=endpoint.hypothesis.z,
+        z_beta=None if target is None else upper_quantile(1 - target),
+        critical_z=z,
+        single_look_power=endpoint.method.power(approximation, subjects),
+        sides=tuple(
+            SideWorkings(
+                *limit,
+                endpoint.scale.shown(approximation.critical(subjects, limit, z)),
+                approximation.chance(subjects, limit, z),
+                per_unit(approximation.terms_at(limit)),
+            )
+            for limit in endpoint.hypothesis.limits(error)
+        ),
+        terms=per_unit(approximation.terms),
+        chance_of_estimate=approximation.chance_of_estimate(subjects),
+        # Just below the size that meets the target, an estimate may no longer be all but certain.
+        has_closed_form=not traits.exact_at_events and approximation.chance_of_estimate(subjects * (1 - 1e-6)) == 1,
+        gives_events=traits.gives_events,
+        averages_history=traits.averages_history,
+    )
+
+
+def critical_values(result: EndpointResult, steps: Workings) -> tuple[float, ...]:
+    """At the final analysis, whose bound moves if the events reached at a look were not those planned."""
+    if result.looks:
+        last = result.looks[-1]
+        return tuple(sorted(filter(None, (last.efficacy_hazard_ratio, last.efficacy_opposite_hazard_ratio))))
+    values = [side.critical for side in sorted(steps.sides, key=lambda side: side.side)]
+    return tuple(values) if all(map(math.isfinite, values)) and values == sorted(set(values)) else ()

@@ -1,0 +1,103 @@
+"""The planned test, run on observed results."""
+
+import math
+
+import numpy as np
+
+from ...errors import Key, refusal
+from ...methods.base import Method, ScoreMethod, Verdict
+from ...methods.estimators.batch import Batch, Fit
+from ...numeric import normal_cdf, upper_quantile
+from ...results.checks import ArmSummary, ObservedResult
+from ...spec import Subjects
+from ..planning.history import estimate_of
+from ..planning.plan import Endpoint
+from .boundaries import Looks
+
+
+def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None) -> ObservedResult:
+    given, method, scale = endpoint.spec.observed[number], endpoint.method, endpoint.scale
+    key: Key = (*endpoint.key, "observed", number)
+    batch = None
+    if subjects is None:
+        if scale.name != "hazard_ratio" or isinstance(method, ScoreMethod):
+            raise refusal(
+                key,
+                f'The test "{method.name}" cannot be run from a hazard ratio and its standard error.',
+                'Give the subjects\' data as a file, or use test = "cox".',
+            )
+        fit = Fit(*(np.array([value]) for value in estimate_of(given)))
+    else:
+        batch = Batch.of_subjects(subjects.time, subjects.event, subjects.treated, subjects.covariates, subjects.strata)
+        fit = method.fit(batch)
+
+    def run(test: Method) -> Verdict:
+        return test.analyse(batch) if batch is not None and isinstance(test, ScoreMethod) else test.judge(fit)
+
+    estimate, error, statistic, p_value = (float(values[0]) for values in (*fit, *run(method)))
+    estimated = math.isfinite(estimate) and 0 < error < math.inf
+    if not (math.isfinite(statistic) and math.isfinite(p_value) and (estimated or isinstance(method, ScoreMethod))):
+        raise refusal(
+            (*key, "file"),
+            f'The test "{method.name}" has no estimate for these data.',
+            "Check that each arm has events, that no covariate is constant or repeats another or the arm, and that "
+            "each arm is followed to any horizon.",
+        )
+    level = endpoint.hypothesis.alpha if looks is None else _nominal_level(looks, subjects, key)
+    success, half = p_value < level, upper_quantile(level) * error
+    superior = None
+    if endpoint.spec.then_superiority:
+        superior = success and float(run(endpoint.superiority().method).p_value[0]) < level
+    retention, loss = endpoint.retention if estimated else None, endpoint.hypothesis.loss_sign * estimate
+    return ObservedResult(
+        name=given.name,
+        estimate=estimate if estimated else None,
+        standard_error=error if estimated else None,
+        statistic=statistic,
+        p_value=max(p_value, 0.0),
+        success=success,
+        look=looks.reached if looks else None,
+        level=level,
+        confidence=1 - 2 * level,
+        value=scale.shown(estimate) if estimated else None,
+        lower=scale.shown(estimate - half) if estimated else None,
+        upper=scale.shown(estimate + half) if estimated else None,
+        superior=superior,
+        control=_arm(subjects, False),
+        treatment=_arm(subjects, True),
+        cutoff=scale.shown(endpoint.hypothesis.limits(error)[0].value) if retention else None,
+        gamma=retention.gamma(error) if retention else None,
+        retained=retention.retained(loss, float(retention.effect)) if retention else None,
+        retention_lower_bound=retention.share_lower_bound(loss, error) if retention and looks is None else None,
+        tipping_discount=retention.tipping_discount(loss, error) if retention and looks is None else None,
+    )
+
+
+def _nominal_level(looks: Looks, subjects: Subjects | None, key: Key) -> float:
+    """The level at the last look reached. The final one's level would let interim data succeed too easily."""
+    if not looks.reached:
+        raise refusal(
+            key,
+            "With interim analyses, the bound for these results depends on which analysis they come from.",
+            "Give the events at each analysis so far, this one last, as events_reached in [interim].",
+        )
+    events, bound = looks.events[looks.reached - 1], looks.bounds.efficacy[looks.reached - 1]
+    if subjects is not None and subjects.event.sum() != events:
+        raise refusal(
+            (*key, "file"),
+            f"These data hold {subjects.event.sum():,} events, but the last analysis reached had {events:,}.",
+            "End events_reached in [interim] with the events in these data.",
+        )
+    if math.isinf(bound):
+        raise refusal(
+            key,
+            "These results are from an interim analysis at which the trial cannot stop with success.",
+            "Remove observed, and compare the result with the futility bound in the report.",
+        )
+    return normal_cdf(-bound)
+
+
+def _arm(subjects: Subjects | None, treated: bool) -> ArmSummary | None:
+    if subjects is None or not (members := subjects.treated == treated).any():
+        return None
+    return ArmSummary(int(members.sum()), int(subjects.event[members].sum()), float(subjects.time[members].sum()))

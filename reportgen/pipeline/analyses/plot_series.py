@@ -1,0 +1,153 @@
+"""The series that the figures draw."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
+from functools import partial
+
+import numpy as np
+
+from ...margins.retention import PROCEDURES
+from ...methods.estimators import kaplan_meier
+from ...numeric import Array
+from ...results.plots import EndpointPlots, Lines, Plots
+from ...spec import Source, Subjects
+from ...trial.trial import CONTROL, TREATMENT
+from ..planning.plan import Endpoint
+from ..solving.design import Design
+from ..solving.power import Prospect, Size
+from ..solving.variants import unless_refused
+from .comparisons import comparison_horizon
+
+_POINTS = 41
+_MOST_STEPS = 2000
+# Enough for the width of a line, at a twelfth of the cost of a printed figure.
+_COARSE_STEPS = 16
+
+
+def _lines(x: Iterable[float], **series: Callable[[float], float]) -> Lines:
+    """A point that has no answer leaves a gap."""
+    points = tuple(map(float, x))
+    return Lines(
+        points,
+        {name: tuple(unless_refused(partial(function, at)) for at in points) for name, function in series.items()},
+    )
+
+
+def plots_of(source: Source, design: Design) -> Plots:
+    return Plots(_progress(design), tuple(_endpoint(source, design, endpoint) for endpoint in design.plan.endpoints))
+
+
+def _endpoint(source: Source, design: Design, endpoint: Endpoint) -> EndpointPlots:
+    powered = endpoint.population is not None and endpoint.spec.role != "secondary"
+    tables = (source.subjects.get((endpoint.index, number)) for number in range(len(endpoint.spec.observed)))
+    errors, ratio = _error_by_information(design, endpoint)
+    return EndpointPlots(
+        power_by_size=_power_by_size(design, endpoint) if powered else None,
+        power_by_effect=_power_by_effect(design, endpoint) if powered else None,
+        power_by_time=_power_by_time(design, endpoint) if powered else None,
+        curves=_curves(design, endpoint) if powered and design.arms else None,
+        error_by_information=errors,
+        information_ratio=ratio,
+        kaplan_meier=tuple(_kaplan_meier(table) if table else None for table in tables),
+    )
+
+
+def _power_by_size(design: Design, endpoint: Endpoint) -> Lines:
+    """Against events if they trigger the analysis, else against subjects. The durations stay as they are."""
+    size = design.final_for(endpoint)
+    prospect = design.prospect(endpoint, size)
+    by_events = design.event_driven and endpoint is design.plan.lead
+    unit = prospect.trial.event_chance if by_events else 1.0
+    return _lines(size.subjects * unit * np.linspace(0.1, 1.8, 35), power=lambda x: prospect.power(x / unit))
+
+
+def _power_by_effect(design: Design, endpoint: Endpoint) -> Lines:
+    """Against a constant ratio of the test's own kind, from well inside the margin to just past it."""
+    size = design.final_for(endpoint)
+    prospect = design.prospect(endpoint, size)
+    limits = [endpoint.log_ratio(limit.value) for limit in endpoint.hypothesis.limits(design.standard_error(endpoint))]
+    events = size.subjects * prospect.trial.event_chance
+    error = min(1 / math.sqrt(events * (size.share * (1 - size.share) or 1)), 0.5)
+    sign = endpoint.hypothesis.loss_sign * endpoint.scale.event_sign
+    own = endpoint.adherent().trial(size.follow_up, size.share).hazard_ratio
+    ends = [
+        limits[0] + sign * error / 2,
+        limits[1] - sign * error / 2 if limits[1:] else limits[0] - 5 * sign * error,
+    ]
+    ends += [math.log(own) + side * error / 2 for side in (-1, 1)] if own else []
+    truth = endpoint.at_log_ratio
+    ratios = np.exp(np.linspace(min(ends), max(ends), _POINTS))
+    return _lines(ratios, power=lambda ratio: design.rejection_rate(truth(math.log(ratio))))
+
+
+def _power_by_time(design: Design, endpoint: Endpoint) -> Lines | None:
+    """For a hazard ratio that changes: the power of a single analysis at each calendar time."""
+    size = design.final_for(endpoint)
+    end = size.follow_up.end
+    if comparison_horizon(design, endpoint) is None or math.isinf(end):
+        return None
+    trial = endpoint.trial(size.follow_up, size.share)
+    times = end * np.linspace(0.3, 2, 35)
+    return _lines(times, power=lambda time: Prospect(endpoint, trial.ending(time)).power(size.subjects))
+
+
+def _span(design: Design, endpoint: Endpoint) -> float:
+    limit = design.final.follow_up.limit
+    return limit if math.isfinite(limit) else 3 * design.typical_time(endpoint)
+
+
+def _curves(design: Design, endpoint: Endpoint) -> Lines:
+    population = endpoint.adherent().population
+    assert population is not None
+    times = np.linspace(0, _span(design, endpoint), 121)
+    series = {
+        "control": population.survival(CONTROL, times),
+        "treatment": population.survival(TREATMENT, times),
+    }
+    if endpoint.spec.margin is not None:
+        limits = endpoint.hypothesis.limits(design.standard_error(endpoint))
+        for name, limit in zip(("margin", "opposite"), limits, strict=False):
+            series[name] = endpoint.family.member(endpoint.log_ratio(limit.value)).survival(TREATMENT, times)
+    return Lines(tuple(times.tolist()), {name: tuple(values.tolist()) for name, values in series.items()})
+
+
+def _progress(design: Design) -> Lines | None:
+    size: Size = design.final
+    entry, lead = size.follow_up.entry, design.plan.lead
+    if design.arms is None or not entry.duration:
+        return None
+    end = size.follow_up.end if math.isfinite(size.follow_up.end) else entry.duration + _span(design, lead)
+    trial = lead.trial(size.follow_up, size.share)
+    return _lines(
+        np.union1d(np.linspace(0, 1.1 * end, _POINTS), [min(entry.duration, end)]),
+        subjects=lambda time: size.subjects * float(entry.share_by(time)),
+        events=lambda time: size.subjects * trial.ending(time).event_chance if time else 0.0,
+    )
+
+
+def _error_by_information(design: Design, endpoint: Endpoint) -> tuple[Lines | None, float | None]:
+    """Against Rothmann's x: the margin's standard error over the trial's."""
+    chosen, error = endpoint.retention, design.standard_error(endpoint)
+    if chosen is None or not chosen.variance or not error:
+        return None, None
+    spread = math.sqrt(chosen.variance)
+    settings = asdict(replace(chosen, frozen_at=None))
+    procedures = {name: kind(**settings) for name, kind in PROCEDURES.items()}
+
+    def size_of(name: str) -> Callable[[float], float]:
+        return lambda ratio: procedures[name].type_one_error(spread / ratio, _COARSE_STEPS)
+
+    ratios = np.geomspace(min(0.1, spread / error / 2), max(4, 2 * spread / error), 17)
+    return _lines(ratios, **{name: size_of(name) for name in procedures}), spread / error
+
+
+def _kaplan_meier(table: Subjects) -> dict[str, Lines]:
+    arms = {"control": ~table.treated, "treatment": table.treated}
+    curves = {name: kaplan_meier.curve(table.time[at], table.event[at]) for name, at in arms.items() if at.any()}
+    return {name: _steps(*curve) for name, curve in curves.items()}
+
+
+def _steps(times: Array, survival: Array) -> Lines:
+    kept = np.unique(np.linspace(0, len(times) - 1, _MOST_STEPS).round().astype(int))
+    return Lines(tuple(times[kept].tolist()), {"survival": tuple(survival[kept].tolist())})

@@ -1,0 +1,166 @@
+"""Sensitivity grids: the design solved again at every combination of some inputs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from functools import cache, partial
+from itertools import product
+
+from ... import progress
+from ...errors import Key
+from ...results.sizes import Cell, Grid
+from ...spec import Axis, axes
+from ...spec.models.spec import SensitivitySpec, SubjectsSpec
+from ..planning.plan import Endpoint
+from ..solving.design import Design
+from ..solving.variants import Changes, design_of, size_held, unless_refused, variant
+from . import other_truths
+
+_STEPS = (0.9, 0.95, 1.0, 1.05, 1.1)
+# What an input is when the spec leaves it out.
+_IMPLIED: dict[Key, float] = {
+    ("allocation", "control"): 1,
+    ("allocation", "treatment"): 1,
+    ("accrual", "half_enrolled_by"): 0.5,
+    ("dropout", "unevaluable"): 0,
+}
+
+
+def grids(design: Design) -> tuple[Grid, ...]:
+    return tuple(grid_of(design, grid) for grid in design.plan.spec.sensitivity or (_default_grid(design),))
+
+
+def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
+    spec = design.plan.spec
+    index = next((i for i, endpoint in enumerate(spec.endpoints) if endpoint.name == grid.endpoint), spec.lead)
+    varied = axes(spec, grid)
+    keys = [axis.key for axis in varied]
+    held = _held(design, keys) if grid.solve else {}
+    if isinstance(spec.design.subjects, SubjectsSpec) and {("design", "subjects"), ("design", "power")} & set(keys):
+        # Subjects by arm set the allocation, which must outlive them when a total or a power takes their place.
+        held["arms", "allocation"] = asdict(design.plan.allocation)
+    futility = cache(partial(_planned_futility, design, held))
+    own = [_own_value(design, axis) for axis in varied]
+    also = _also_moved(design.plan.endpoints[index], keys)
+    cells, example = [], design
+    ranges = tuple(axis.values for axis in varied)
+    for values in progress.counted("Solving a grid", product(*ranges), math.prod(map(len, ranges))):
+        changes = dict(zip(keys, values, strict=True))
+        choices = () if grid.solve else tuple(item for item in changes.items() if not _is_truth(item[0]))
+        bounds = futility(choices) if grid.solve or "power" in design.solved_for else None
+        solved, cell = variant(design.plan, {**held, **changes}, index, values, bounds)
+        chosen = all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
+        if solved is not None:
+            cell = _with_also(cell, solved, index, also)
+        cells.append(replace(cell, chosen=True) if chosen else cell)
+        example = solved or example
+    shows = "power" if grid.solve else _shown(example, index)
+    paths = tuple(".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key)) for key in keys)
+    return Grid(grid.title, index, paths, ranges, shows, also, bool(grid.solve), example.event_driven, tuple(cells))
+
+
+def _with_also(cell: Cell, design: Design, index: int, also: tuple[str, ...]) -> Cell:
+    endpoint = design.plan.endpoints[index]
+    if "assurance" in also and (result := unless_refused(lambda: other_truths.assurance(design, endpoint))):
+        cell = replace(cell, assurance=result.assurance)
+    if "type_one_error" in also:
+        cell = replace(cell, type_one_error=unless_refused(lambda: other_truths.size_on_margin(design, endpoint)[0]))
+    return cell
+
+
+def _also_moved(endpoint: Endpoint, keys: Sequence[Key]) -> tuple[str, ...]:
+    """A prior changes no size or power, and non-adherence matters most for the type I error."""
+    moved = {
+        "assurance": any(key[:3] == (*endpoint.key, "prior") for key in keys),
+        "type_one_error": endpoint.spec.margin is not None and any(key[0] == "non_adherence" for key in keys),
+    }
+    return tuple(name for name, varied in moved.items() if varied and endpoint.population is not None)
+
+
+def _is_truth(key: Key) -> bool:
+    """Whether an input describes the world, and is not the designer's to choose."""
+    return key[0] in ("dropout", "non_adherence") or (
+        key[0] == "endpoints" and key[2] in ("effect", "treatment", "control", "strata")
+    )
+
+
+def _planned_futility(
+    design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]
+) -> tuple[float, ...] | None:
+    """Futility bounds are set under the assumed truth, and a trial keeps them when the truth is otherwise."""
+    if design.plan.schedule is None or design.plan.schedule.futility is None:
+        return None
+    changes = {**held, **dict(choices)}
+    monitoring = unless_refused(lambda: (design_of(design.plan, changes) if choices else design).monitoring)
+    return monitoring.held_futility if monitoring else None
+
+
+def _shown(design: Design, index: int) -> str:
+    if "power" in design.solved_for or design.plan.endpoints[index] not in design.plan.deciding:
+        return "power"
+    return next(unknown for unknown in ("follow_up", "subjects", "events") if unknown in design.solved_for)
+
+
+def _held(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
+    """Varying the subjects or the follow-up at a fixed event count would change nothing, so those free it."""
+    resized = {("design", "subjects"), ("accrual", "follow_up")} & {key[:2] for key in keys}
+    by_events = (design.event_driven and not resized) or ("design", "events") in keys
+    changes = size_held(design, by_events)
+    if any(key[:2] == ("arms", "allocation") for key in keys) or ("design", "subjects") in keys:
+        changes.pop(("arms", "allocation"), None)
+        if design.arms and ("design", "subjects") in changes:
+            changes["design", "subjects"] = sum(design.arms)
+    return {key: value for key, value in changes.items() if key not in keys}
+
+
+def _own_value(design: Design, axis: Axis) -> float | None:
+    spec, key = design.plan.spec, axis.key
+    if key == ("design", "subjects") and design.arms:
+        return sum(design.arms)
+    if key == ("design", "events"):
+        return design.events
+    value = spec.value_at(key)
+    if isinstance(value, int | float):
+        return value
+    if key[0] == "endpoints" and key[2] == "effect":
+        population = design.plan.endpoints[int(key[1])].population
+        if population and all(stratum.control == stratum.treatment for stratum in population.strata):
+            return 0 if key[3] == "hazard_difference" else 1
+    if key[0] == "dropout" and spec.dropout is None:
+        return 0
+    return _IMPLIED.get(key[-2:])
+
+
+def _near(value: float) -> tuple[float, ...]:
+    """The value itself, and round values 5% and 10% either side."""
+    return tuple(sorted({value if step == 1 else float(f"{value * step:.3g}") for step in _STEPS}))
+
+
+def _default_grid(design: Design) -> SensitivitySpec:
+    """The true effect against the target power, or against the size if that was given."""
+    given, endpoint = design.plan.spec.design, design.plan.lead.spec
+    effect, vary = endpoint.effect, dict[str, tuple[float, ...]]()
+    if endpoint.treatment is not None:
+        name = next((n for n in ("median", "hazard", "scale") if getattr(endpoint.treatment, n)), None)
+        if name is not None:
+            vary[f"treatment.{name}"] = _near(getattr(endpoint.treatment, name))
+        elif isinstance(survival := endpoint.treatment.survival, float):
+            vary["treatment.survival"] = tuple(survival if s == 1 else round(survival**s, 3) for s in _STEPS[::-1])
+    elif effect and effect.hazard_ratios:
+        vary[f"effect.hazard_ratios.{len(effect.hazard_ratios) - 1}"] = _near(effect.hazard_ratios[-1])
+    elif effect and effect.hazard_difference is not None and (hazard := design.plan.lead.family.control_hazard):
+        own = effect.hazard_difference
+        vary["effect.hazard_difference"] = tuple(own + float(f"{hazard * (s - 1):.2g}") for s in _STEPS)
+    elif (effect and effect.odds_ratio) or (design.plan.lead.family.odds and not (effect and effect.hazard_ratio)):
+        vary["effect.odds_ratio"] = _near((effect and effect.odds_ratio) or 1.0)
+    elif not (effect and effect.hazard_difference):
+        vary["effect.hazard_ratio"] = _near((effect and effect.hazard_ratio) or 1.0)
+    if given.power is not None:
+        vary["design.power"] = tuple(sorted({0.8, 0.9, given.power}))
+    elif given.events and not given.subjects:
+        vary["design.events"] = tuple(round(given.events * factor) for factor in (0.8, 1, 1.2))
+    elif isinstance(given.subjects, int) and not given.events:
+        vary["design.subjects"] = tuple(round(given.subjects * factor) for factor in (0.8, 1, 1.2))
+    if not vary:
+        vary["design.one_sided_alpha"] = (given.alpha / 2, given.alpha)
+    return SensitivitySpec(vary=dict(vary))

@@ -1,0 +1,172 @@
+"""The trial as designed, simulated under the effect and on the margin."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from ... import progress
+from ...errors import refusal
+from ...methods.sequential import Bounds
+from ...results.checks import Rate, SimulationResult
+from ...results.endpoint import EndpointResult
+from ...simulation import Execution, Outcome, Scenario, simulate
+from ...spec.models.maxima import SIMULATED_SUBJECTS
+from ..planning.plan import Endpoint
+from ..solving.design import Design
+from ..solving.variants import unless_refused
+from .other_truths import prior_truths, size_on_margin
+
+# A difference of more standard errors than this arises by chance in about 1 comparison in 370.
+MONTE_CARLO_ERRORS = 3
+# In the units of ``Scenario.cost``: about two seconds of one core.
+WORK_OF_A_CHECK = 30e6
+_PRIOR_SLICES = 50
+
+
+def scenario_of(design: Design, truth: Endpoint, bounds: Bounds | None = None) -> Scenario:
+    """The trial with one endpoint's curves and test. Without bounds it has only its final analysis."""
+    assert design.arms is not None
+    leads = truth.index == design.plan.lead.index
+    size = design.planned if leads else design.stated
+    events = (design.events,) if leads and design.event_driven and design.events else ()
+    scenario = Scenario(truth.trial(size.follow_up, size.share), design.arms, (truth.method,), events)
+    if bounds is None:
+        return scenario
+    return replace(scenario, events=design.look_events, efficacy=bounds.efficacy, futility=bounds.futility)
+
+
+def _beyond_error(simulated: float, expected: float, replicates: int) -> bool:
+    error = math.sqrt(max(expected * (1 - expected), 1 / replicates) / replicates)
+    return abs(simulated - expected) > MONTE_CARLO_ERRORS * error
+
+
+def rate_of(outcome: Outcome, method: int, alpha: float) -> Rate:
+    rate = outcome.successes[method] / outcome.replicates
+    error = math.sqrt(rate * (1 - rate) / outcome.replicates)
+    return Rate(rate, error, outcome.failures[method], rate > alpha and _beyond_error(rate, alpha, outcome.replicates))
+
+
+def is_simulable(design: Design) -> bool:
+    return design.arms is not None and sum(design.arms) <= SIMULATED_SUBJECTS
+
+
+def require_simulable(design: Design) -> None:
+    """If the spec asks for any simulation."""
+    asking = [(*endpoint.key, "formula") for endpoint in design.plan.endpoints if endpoint.spec.sized_by_simulation]
+    if (asking or design.plan.spec.simulation) and design.arms and not is_simulable(design):
+        raise refusal(
+            asking[0] if asking else ("simulation",),
+            f"A simulated trial may have at most {SIMULATED_SUBJECTS:,} subjects, and this one has "
+            f"{sum(design.arms):,}.",
+            f"Remove {'formula' if asking else '[simulation]'}: with many events the formulas are accurate.",
+        )
+
+
+def _bounds(design: Design, endpoint: Endpoint) -> Bounds | None:
+    size = design.final_for(endpoint)
+    return design.prospect(endpoint, size).bounds(size.subjects) if design.monitored(endpoint) else None
+
+
+def effect_scenario(design: Design, endpoint: Endpoint) -> Scenario:
+    """The trial under the assumed effect. A test of superiority that follows is its second method."""
+    scenario = scenario_of(design, endpoint, _bounds(design, endpoint))
+    following = (endpoint.superiority().method,) if endpoint.spec.then_superiority else ()
+    averaged = endpoint.method.traits.averages_history
+    return replace(scenario, methods=(*scenario.methods, *following), redraw_history=averaged)
+
+
+def null_scenarios(design: Design, endpoint: Endpoint) -> list[Scenario]:
+    """The trial on each edge of the null hypothesis. Futility bounds that do not bind are ignored."""
+    bounds = _bounds(design, endpoint)
+    if bounds and design.plan.schedule and not design.plan.schedule.binding:
+        bounds = bounds.without_futility()
+    return [
+        replace(scenario_of(design, endpoint.at_limit(limit), bounds), redraw_history=endpoint.retention is not None)
+        for limit in endpoint.hypothesis.boundaries()
+    ]
+
+
+def simulation_result(
+    design: Design, endpoint: Endpoint, result: EndpointResult, execution: Execution
+) -> SimulationResult | None:
+    settings = design.plan.spec.simulation
+    if settings is None or endpoint.population is None:
+        return None
+    scenarios = [effect_scenario(design, endpoint), *null_scenarios(design, endpoint)]
+    outcomes = simulate(scenarios, settings.replicates, settings.seed, execution)
+    assurance, error = _assurance(design, endpoint, execution)
+    summary = summarised(design, endpoint, result, outcomes, settings.seed)
+    return replace(summary, assurance=assurance, assurance_standard_error=error)
+
+
+def summarised(
+    design: Design, endpoint: Endpoint, result: EndpointResult, outcomes: Sequence[Outcome], seed: int
+) -> SimulationResult:
+    """The outcomes under the effect and then under the null hypothesis, beside what was calculated."""
+    (first, *nulls), alpha = outcomes, endpoint.hypothesis.alpha
+    power = rate_of(first, 0, alpha)
+    superiority = rate_of(first, 1, alpha) if endpoint.spec.then_superiority else None
+    worst = max(nulls, key=lambda outcome: outcome.successes[0] / outcome.replicates)
+    error, calculated_error = rate_of(worst, 0, alpha), _calculated_size(design, endpoint, result)
+    duration = first.duration if design.planned.follow_up.entry.duration else None
+    assert result.stated_power is not None
+
+    def by_look(counts: tuple[int, ...]) -> tuple[float, ...]:
+        return tuple(count / first.replicates for count in counts) if design.monitored(endpoint) else ()
+
+    return SimulationResult(
+        replicates=first.replicates,
+        seed=seed,
+        power=power.rate,
+        power_standard_error=power.standard_error,
+        calculated_power=result.stated_power,
+        power_agrees=not _beyond_error(power.rate, result.stated_power, first.replicates),
+        type_one_error=error.rate,
+        type_one_error_standard_error=error.standard_error,
+        calculated_type_one_error=calculated_error,
+        type_one_error_agrees=calculated_error is None
+        or not _beyond_error(error.rate, calculated_error, worst.replicates),
+        inflated=error.inflated,
+        power_redraws_history=endpoint.method.traits.averages_history,
+        type_one_error_redraws_history=endpoint.retention is not None,
+        superiority_power=superiority.rate if superiority else None,
+        superiority_power_standard_error=superiority.standard_error if superiority else None,
+        assurance=None,
+        assurance_standard_error=None,
+        events=first.events.value,
+        events_standard_error=first.events.standard_error,
+        duration=duration.value if duration else None,
+        duration_standard_error=duration.standard_error if duration else None,
+        trials=sum(outcome.replicates for outcome in outcomes),
+        failed_fits=sum(outcome.failures[0] for outcome in outcomes),
+        without_events=sum(outcome.without_events for outcome in outcomes),
+        short_of_events=sum(outcome.short_of_events for outcome in outcomes),
+        efficacy_stops=by_look(first.efficacy_stops),
+        futility_stops=by_look(first.futility_stops),
+        robustness=None,
+    )
+
+
+def _assurance(design: Design, endpoint: Endpoint, execution: Execution) -> tuple[float | None, float | None]:
+    """The trials are shared among equally likely slices of the prior, each with its own random numbers."""
+    settings = design.plan.spec.simulation
+    if settings is None or endpoint.spec.prior is None:
+        return None, None
+    truths = prior_truths(endpoint, ndtri((np.arange(_PRIOR_SLICES) + 0.5) / _PRIOR_SLICES))
+    each, quietly = math.ceil(settings.replicates / _PRIOR_SLICES), replace(execution, progress=None)
+    bounds, outcomes = _bounds(design, endpoint), []
+    for number, truth in enumerate(progress.counted("Simulating the assurance", truths, len(truths)), 1):
+        with progress.watched_by(None):
+            outcomes += simulate([scenario_of(design, truth, bounds)], each, settings.seed + number, quietly)
+    rates = np.array([outcome.successes[0] / each for outcome in outcomes])
+    return float(rates.mean()), math.sqrt(float(rates @ (1 - rates)) / each) / _PRIOR_SLICES
+
+
+def _calculated_size(design: Design, endpoint: Endpoint, result: EndpointResult) -> float | None:
+    """A retention procedure's size is calculated only for full adherence."""
+    if endpoint.retention is None or result.retention is None:
+        return unless_refused(lambda: size_on_margin(design, endpoint)[0])
+    return None if result.non_adherence else result.retention.type_one_error

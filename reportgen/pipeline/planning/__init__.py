@@ -1,0 +1,1 @@
+"""The first stage: a spec as objects that can calculate, with everything but the size."""

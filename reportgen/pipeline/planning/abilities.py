@@ -1,0 +1,180 @@
+"""The combinations in a spec for which there is no sound method."""
+
+import math
+from collections.abc import Iterator
+
+from ...errors import Fault, Key
+from ...margins.scales import Scale
+from ...methods.base import Ability
+from ...methods.registry import METHODS
+from ...methods.traits import FormulaTraits
+from ...spec import Spec
+from ...spec.models.endpoints import EndpointSpec
+from .fixed_margin import fixed_form
+
+
+def _either(names: list[str]) -> str:
+    quoted = [f'"{name}"' for name in names]
+    return " or ".join(filter(None, (", ".join(quoted[:-1]), quoted[-1])))
+
+
+def chosen_variant(endpoint: EndpointSpec) -> str | None:
+    """The formula or the estimator that the spec names. Simulation starts from the test's default formula."""
+    key = METHODS[endpoint.test].variant_key
+    return None if key == "formula" and endpoint.sized_by_simulation else getattr(endpoint, key)
+
+
+def _traits(endpoint: EndpointSpec) -> FormulaTraits:
+    return METHODS[endpoint.test].traits_of(chosen_variant(endpoint))
+
+
+def is_event_driven(spec: Spec) -> bool:
+    """Whether a count of the lead endpoint's events triggers the final analysis."""
+    design, lead, accrual = spec.design, spec.endpoints[spec.lead], spec.accrual
+    if accrual is None:
+        return True
+    if design.analysis_at is not None:
+        return design.analysis_at == "events"
+    if design.events or spec.interim:
+        return True
+    # Once everyone can complete their own follow-up, the calendar no longer matters.
+    open_ended = accrual.follow_up is None or accrual.follow_up < (accrual.max_follow_up or math.inf)
+    on_a_ratio = Scale(METHODS[lead.test].scale).is_ratio
+    return design.power is not None and on_a_ratio and open_ended and not _traits(lead).fixed_date_only
+
+
+def needed_abilities(spec: Spec, index: int) -> dict[Ability, str]:
+    """What an endpoint asks of its test, each with the words for it."""
+    endpoint = spec.endpoints[index]
+    curves = endpoint.control or endpoint.strata
+    needs: list[tuple[Ability, object, str]] = [
+        ("one-sided", endpoint.objective != "equivalence", f"the objective {endpoint.objective}"),
+        ("events-alone", not curves, "an endpoint with no control curve"),
+        ("one-arm", spec.arms.historical_control, "a historical control"),
+        ("covariates", endpoint.covariates, "covariates"),
+        ("strata", endpoint.strata or endpoint.stratify_by, "strata"),
+        ("interim", spec.interim and index == spec.lead, "interim analyses timed by events"),
+    ]
+    return {ability: words for ability, needed, words in needs if needed}
+
+
+def unsound_combinations(spec: Spec, index: int) -> Iterator[Fault]:
+    yield from _test_faults(spec, index)
+    yield from _formula_faults(spec, index)
+    yield from _margin_faults(spec, index)
+    yield from _design_faults(spec, index)
+
+
+def _test_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint, key = spec.endpoints[index], ("endpoints", index)
+    kind = METHODS[endpoint.test]
+    for ability, words in needed_abilities(spec, index).items():
+        if ability not in kind.abilities:
+            able = _either([name for name, other in METHODS.items() if ability in other.abilities])
+            yield Fault(f'The test "{kind.name}" has no sound method for {words}.', f"Use {able}.", (*key, "test"))
+    if kind.needs_horizon and endpoint.horizon is None:
+        yield Fault(
+            f'The test "{kind.name}" needs a horizon.',
+            "Add horizon, the time at which the curves are compared.",
+            (*key, "horizon"),
+        )
+
+
+def _formula_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint, key = spec.endpoints[index], ("endpoints", index)
+    kind = METHODS[endpoint.test]
+    serving = [name for name in kind.variants if _unserved(spec, index, kind.traits_of(name)) is None]
+    for name in ("formula", "estimator"):
+        choice, own = getattr(endpoint, name), kind.variant_key == name and bool(kind.variants)
+        if choice is None or (name == "formula" and endpoint.sized_by_simulation):
+            continue
+        remedy = f"Use {_either(serving)}." if own else f"Remove {name}."
+        if not own or choice not in kind.variants:
+            yield Fault(f'The {name} "{choice}" does not apply to the test "{kind.name}".', remedy, (*key, name))
+        elif reason := _unserved(spec, index, kind.traits_of(choice)):
+            yield Fault(f'The {name} "{choice}" {reason}.', remedy, (*key, name))
+    if endpoint.sized_by_simulation and not (endpoint.control or endpoint.strata):
+        yield Fault(
+            "A trial cannot be simulated without a control curve and [accrual].",
+            "Add them, or remove formula.",
+            (*key, "formula"),
+        )
+
+
+def _unserved(spec: Spec, index: int, traits: FormulaTraits) -> str | None:
+    """Why a formula does not serve this design, as the rest of a sentence."""
+    margin, one_arm = spec.endpoints[index].margin, spec.arms.historical_control
+    if one_arm and 1 not in traits.arms:
+        return "compares two randomised arms, and this trial has one"
+    if not one_arm and 2 not in traits.arms:
+        return "is for one arm against a known curve, and this trial has two"
+    if margin and not traits.takes_margin:
+        return "has no margin, so it serves superiority only"
+    if traits.fixed_date_only and index == spec.lead and is_event_driven(spec):
+        return "is for an analysis on a fixed date, and this one is triggered by events"
+    if traits.averages_history and (not margin or margin.retention is None or fixed_form(margin) or spec.interim):
+        return (
+            "averages power over the historical estimate, so it needs a retention margin with no clinical cap, and "
+            "no interim analyses"
+        )
+    return None
+
+
+def _margin_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint, key = spec.endpoints[index], ("endpoints", index)
+    margin = endpoint.margin
+    retained = margin is not None and margin.retention is not None
+    if margin and margin.historical and (METHODS[endpoint.test].scale == "odds_ratio" or spec.arms.historical_control):
+        yield Fault(
+            "Historical hazard ratios justify a margin only in a randomised trial analysed under proportional hazards.",
+            'Remove historical, or use two arms and test = "cox".',
+            (*key, "margin", "historical"),
+        )
+    elif retained and METHODS[endpoint.test].scale != "hazard_ratio":
+        yield Fault(
+            f'Retention is tested on the hazard ratio, which the test "{endpoint.test}" does not estimate.',
+            'Use test = "cox", or give a fixed margin beside the historical data.',
+            (*key, "margin", "retention"),
+        )
+
+
+def _design_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint = spec.endpoints[index]
+    key: Key = ("endpoints", index)
+    curves = endpoint.control or endpoint.strata
+    if spec.arms.historical_control and not curves:
+        yield Fault("A trial against a historical control needs its curve.", "Add control.", (*key, "control"))
+    if spec.arms.historical_control and (endpoint.covariates or endpoint.stratify_by):
+        yield Fault(
+            "A test against one known control curve cannot be adjusted or stratified.",
+            "Remove covariates and stratify_by.",
+            (*key, "covariates" if endpoint.covariates else "stratify_by"),
+        )
+    if endpoint.prior and not curves and index != spec.lead:
+        yield Fault(
+            "Assurance needs a power, and so a control curve.",
+            "Add control, or remove prior.",
+            (*key, "prior"),
+        )
+    if spec.interim is None:
+        return
+    if endpoint.role == "co-primary" and sum(other.role != "secondary" for other in spec.endpoints) > 1:
+        yield Fault(
+            "Interim analyses of co-primary endpoints have no sound method here: the bounds would depend on how the "
+            "endpoints are correlated.",
+            "Remove [interim], or make this endpoint secondary.",
+            (*key, "role"),
+        )
+    if index == spec.lead and spec.design.analysis_at == "time":
+        yield Fault(
+            "Interim analyses are timed by shares of the final events, so the final analysis must be too.",
+            'Remove analysis_at = "time".',
+            ("design", "analysis_at"),
+        )
+    if index == spec.lead and endpoint.then_superiority and spec.interim.binding:
+        yield Fault(
+            "Binding futility lowers the efficacy bounds for non-inferiority, and those would not hold the level of "
+            "the superiority test.",
+            "Set binding = false, or remove then_superiority.",
+            (*key, "then_superiority"),
+        )

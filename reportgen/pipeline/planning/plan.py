@@ -1,0 +1,227 @@
+"""A spec as objects that can calculate: everything but the size."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from ...errors import Fault, InputError, Key, refusal
+from ...margins.cutoff import FixedMargin, Margin
+from ...margins.retention import Retention
+from ...margins.scales import Family, Scale
+from ...methods.approximation import Approximation
+from ...methods.base import Method, UnsoundError
+from ...methods.hypothesis import Hypothesis, Limit
+from ...methods.registry import METHODS
+from ...methods.sequential import Schedule, Spending
+from ...spec import Spec, changed
+from ...spec.models.endpoints import EndpointSpec
+from ...spec.models.spec import SpendingSpec
+from ...trial.trial import FollowUp, Population, Trial
+from .abilities import chosen_variant, is_event_driven, unsound_combinations
+from .assumptions import dropout_of, effect_of, population_of
+from .enrolment import Allocation, Enrolment
+from .fixed_margin import fixed_limits
+from .history import History, require_no_summary, require_reliable
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    """An endpoint's test, and the curves that it is assumed to meet."""
+
+    index: int
+    spec: EndpointSpec
+    method: Method
+    scale: Scale
+    family: Family
+    history: History | None
+    population: Population | None
+    """None if no power can be calculated. In a design in events alone, that of rare events."""
+    calibration: float = 1.0
+    """In a design sized by simulation, the factor on the subjects that gives the formula the simulated power."""
+
+    @property
+    def key(self) -> Key:
+        return "endpoints", self.index
+
+    @property
+    def hypothesis(self) -> Hypothesis:
+        return self.method.hypothesis
+
+    @property
+    def retention(self) -> Retention | None:
+        margin = self.hypothesis.margin
+        return margin if isinstance(margin, Retention) else None
+
+    def trial(self, follow_up: FollowUp, share: float) -> Trial:
+        assert self.population is not None
+        return Trial(self.population, follow_up, share)
+
+    def approximate(self, trial: Trial) -> Approximation:
+        if min(trial.exposure.event_chances) < 1e-14:
+            raise refusal(
+                (*self.key, "control"),
+                "No events are expected in an arm before the analysis.",
+                "Check the curves, the dropout and the follow-up, and that all are in the study's time unit.",
+            )
+        try:
+            return self.method.approximate(trial)
+        except UnsoundError as error:
+            raise refusal((*self.key, error.key), error.problem, error.remedy) from None
+
+    def at_log_ratio(self, log_ratio: float) -> "Endpoint":
+        """The same endpoint, with a true effect that is a member of the margin's family."""
+        assert self.population is not None
+        return replace(self, population=self.population.with_effect(self.family.effect(log_ratio)))
+
+    def at_limit(self, limit: Limit) -> "Endpoint":
+        return replace(self.at_log_ratio(self.log_ratio(limit.value)), calibration=1.0)
+
+    def adherent(self) -> "Endpoint":
+        assert self.population is not None
+        return replace(self, population=self.population.adherent())
+
+    def log_ratio(self, value: float) -> float:
+        """The log ratio of the curve that lies on a limit."""
+        log_ratio = self.scale.log_ratio(self.family, value)
+        assert log_ratio is not None, "a margin is checked to be reachable when it is built"
+        return log_ratio
+
+    def superiority(self) -> "Endpoint":
+        hypothesis = replace(self.hypothesis, margin=FixedMargin(0.0))
+        variant = self.method.variants[0] if self.method.traits.averages_history else self.method.variant
+        return replace(self, method=replace(self.method, hypothesis=hypothesis, variant=variant))
+
+
+@dataclass(frozen=True)
+class Plan:
+    spec: Spec
+    endpoints: tuple[Endpoint, ...]
+    allocation: Allocation
+    enrolment: Enrolment | None
+    """None in a design in events alone."""
+    schedule: Schedule | None
+
+    @property
+    def lead(self) -> Endpoint:
+        return self.endpoints[self.spec.lead]
+
+    @property
+    def event_driven(self) -> bool:
+        return self.lead.method.at_events
+
+    @property
+    def deciding(self) -> tuple[Endpoint, ...]:
+        """The endpoints that the size must serve."""
+        return tuple(endpoint for endpoint in self.endpoints if endpoint.spec.role != "secondary")
+
+    @property
+    def co_primary(self) -> bool:
+        return len(self.deciding) > 1 and any(endpoint.spec.role == "co-primary" for endpoint in self.deciding)
+
+    def calibrated(self, factors: Mapping[int, float]) -> "Plan":
+        """With these calibrations, by index, of the endpoints that are sized by simulation."""
+        endpoints = (
+            replace(e, calibration=factors[e.index]) if e.spec.sized_by_simulation and e.index in factors else e
+            for e in self.endpoints
+        )
+        return replace(self, endpoints=tuple(endpoints))
+
+    @property
+    def calibrations(self) -> dict[int, float]:
+        return {e.index: e.calibration for e in self.endpoints if e.spec.sized_by_simulation}
+
+    def changed(self, changes: Mapping[Key, object]) -> "Plan":
+        """The plan of the same spec with some keys changed. It keeps its calibrations, and simulates nothing."""
+        return plan_of(changed(self.spec, changes)).calibrated(self.calibrations)
+
+
+def plan_of(spec: Spec) -> Plan:
+    """Raises ``InputError`` with the faults of every endpoint."""
+    endpoints: list[Endpoint] = []
+    faults: list[Fault] = []
+    for index in range(len(spec.endpoints)):
+        try:
+            endpoints.append(_endpoint(spec, index))
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    enrolment, schedule = None, None
+    if spec.accrual is not None:
+        evaluable = 1 - spec.dropout.unevaluable if spec.dropout else 1.0
+        enrolment = Enrolment(spec.accrual, dropout_of(spec, endpoints[spec.lead].population), evaluable)
+    if (interim := spec.interim) is not None:
+        spendings = _spending(interim.efficacy), _spending(interim.futility)
+        schedule = Schedule((*interim.information, 1.0), *spendings, interim.binding)
+    return Plan(spec, tuple(endpoints), Allocation.of(spec), enrolment, schedule)
+
+
+def _spending(spec: SpendingSpec | None) -> Spending | None:
+    return None if spec is None else Spending(spec.family, spec.gamma)
+
+
+def _endpoint(spec: Spec, index: int) -> Endpoint:
+    given, key = spec.endpoints[index], ("endpoints", index)
+    kind = METHODS[given.test]
+    if faults := list(unsound_combinations(spec, index)):
+        raise InputError(faults)
+    population = population_of(spec, index)
+    family = Family(population, odds=kind.scale == "odds_ratio")
+    scale = Scale(kind.scale, given.horizon if kind.needs_horizon else None)
+    if scale.name == "hazard_difference" and family.control_hazard is None:
+        raise refusal(
+            (*key, "test"),
+            f'The test "{kind.name}" compares constant hazards, and the control curve is not exponential.',
+            'Give an exponential control curve with no cure, or use test = "cox".',
+        )
+    history = History.of(given.margin.historical, given.harm) if given.margin and given.margin.historical else None
+    at_events = index == spec.lead and is_event_driven(spec)
+    method = kind(
+        _hypothesis(spec, index, family, scale, history),
+        variant=chosen_variant(given) or kind.default_variant(spec.arms.historical_control, at_events),
+        horizon=given.horizon,
+        ties=given.ties,
+        known_control=population.strata[0].control if population and spec.arms.historical_control else None,
+        at_events=at_events,
+    )
+    if spec.accrual is None and index == spec.lead:
+        population = Population.of_rare_events(effect_of(given, key))
+    return Endpoint(index, given, method, scale, family, history, population)
+
+
+def _hypothesis(spec: Spec, index: int, family: Family, scale: Scale, history: History | None) -> Hypothesis:
+    given, key = spec.endpoints[index], ("endpoints", index)
+    alpha = spec.design.alpha * (given.alpha_share or 1.0)
+    loss_sign = scale.event_sign * given.harm
+    losses = sorted((loss_sign * limit for limit in fixed_limits(given, family, scale, key)), reverse=True)
+    margin: Margin = FixedMargin(losses[0] if losses else 0.0)
+    if history is not None and given.margin is not None:
+        assert given.margin.historical is not None
+        require_no_summary(given.margin.historical, history.harm, (*key, "margin", "historical"))
+        procedure = history.procedure(given.margin, alpha)
+        require_reliable(procedure, history.harm, (*key, "margin", "historical"))
+        if given.margin.retention is not None:
+            share, events = Allocation.of(spec).share, given.margin.cutoff_events
+            frozen_at = 1 / math.sqrt(share * (1 - share) * events) if events else None
+            margin = replace(procedure, cap=losses[0] if losses else math.inf, frozen_at=frozen_at)
+    if margin.fixed_cutoff is None:
+        _require_moving_cutoff(spec, index)
+    return Hypothesis(alpha, loss_sign, margin, losses[1] if len(losses) > 1 else None)
+
+
+def _require_moving_cutoff(spec: Spec, index: int) -> None:
+    given, key = spec.endpoints[index], ("endpoints", index, "margin", "method")
+    fix = 'method = "95-95", or method = "synthesis" with cutoff_events'
+    if "moving-cutoff" not in METHODS[given.test].abilities:
+        raise refusal(
+            key,
+            f'This procedure\'s cutoff depends on the standard error, which the test "{given.test}" does not use.',
+            f'Use test = "cox", or {fix}.',
+        )
+    if spec.interim is not None and index == spec.lead:
+        raise refusal(
+            key,
+            "Every interim analysis would reuse the same historical estimate, so spending functions do not hold "
+            "this procedure's level.",
+            f"Remove [interim], or use {fix}.",
+        )

@@ -1,0 +1,120 @@
+"""Holds a design's stated power and level against a short simulation, when the spec asks for none.
+
+It gives findings and nothing else, so results and documents are the same with it and without it. Its work is
+counted and not timed, so that it finds the same on every machine.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ... import progress
+from ...results.checks import SimulationResult
+from ...results.design import Finding, Results
+from ...results.endpoint import EndpointResult
+from ...simulation import Execution, Outcome, Scenario, simulate
+from ...spec import Source
+from ..analyses.simulated import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios, summarised
+from ..planning.plan import Endpoint
+from ..solving.calibration import design_behind
+from ..solving.design import Design
+from .findings import review
+from .simulation import LEVEL_TOLERANCE, POWER_TOLERANCE
+
+_SEED = 20_000
+_STAGE = 2_500
+_MOST_STAGES = 8
+_FEWEST_TRIALS = 20
+# A warning quotes the rate, and its remedy rests on it.
+_TO_QUOTE = 10_000
+# A rate this many standard errors from its threshold needs no more trials.
+_SETTLED = 2.5
+_OFTEN = 0.03
+_WEIGHT_OF_A_SECONDARY = 0.3
+
+
+def check_claims(source: Source, results: Results, execution: Execution) -> tuple[Finding, ...]:
+    """The findings that ``results`` lacks."""
+    if source.spec.simulation is not None or results.subjects is None:
+        return ()
+    design = design_behind(source.spec, results)
+    if not is_simulable(design):
+        return ()
+    weights = {
+        endpoint.index: _WEIGHT_OF_A_SECONDARY if endpoint.spec.role == "secondary" else 1.0
+        for endpoint in design.plan.endpoints
+        if endpoint.population is not None
+    }
+    checked = list(results.endpoints)
+    for index, weight in weights.items():
+        work = WORK_OF_A_CHECK * weight / sum(weights.values())
+        run = _checked(design, design.plan.endpoints[index], checked[index], work, execution)
+        checked[index] = replace(checked[index], simulation=run)
+    known = {(finding.code, finding.endpoint) for finding in results.findings}
+    findings = review(source, replace(results, endpoints=tuple(checked)))
+    return tuple(finding for finding in findings if (finding.code, finding.endpoint) not in known)
+
+
+@dataclass
+class _Claim:
+    """A scenario's rate of success, and how far that is past what would be worth a warning."""
+
+    scenario: Scenario
+    stated: float
+    excess: Callable[[float], float]
+    outcome: Outcome | None = None
+
+    @property
+    def rate(self) -> float:
+        return self.outcome.successes[0] / self.outcome.replicates if self.outcome else math.nan
+
+    @property
+    def settled(self) -> bool:
+        if self.outcome is None or (self.excess(self.rate) > 0 and self.outcome.replicates < _TO_QUOTE):
+            return False
+        near = min((self.stated, self.rate), key=lambda rate: abs(rate - 0.5))
+        return abs(self.excess(self.rate)) > _SETTLED * math.sqrt(near * (1 - near) / self.outcome.replicates)
+
+
+def _run(claims: list[_Claim], work: float, execution: Execution) -> list[Outcome]:
+    """Simulate in stages, until every claim is settled or the work is spent."""
+    left, quietly = work, replace(execution, progress=None)
+    for stage in range(_MOST_STAGES):
+        progress.report("Checking by simulation", round(work - left), round(work))
+        doubtful = [claim for claim in claims if not claim.settled]
+        cost = sum(claim.scenario.cost for claim in doubtful)
+        # The first stage leaves work for whichever claim turns out to need it.
+        trials = min(_STAGE, int(left / cost / (1 if stage else 2))) if doubtful else 0
+        if stage and trials < _FEWEST_TRIALS:
+            break
+        trials = max(trials, _FEWEST_TRIALS)
+        with progress.watched_by(None):
+            outcomes = simulate([claim.scenario for claim in doubtful], trials, _SEED + stage, quietly)
+        for claim, outcome in zip(doubtful, outcomes, strict=True):
+            claim.outcome = claim.outcome + outcome if claim.outcome else outcome
+        left = max(left - trials * cost, 0)
+    progress.report("Checking by simulation", 1, 1)
+    return [claim.outcome for claim in claims if claim.outcome]
+
+
+def _checked(
+    design: Design, endpoint: Endpoint, result: EndpointResult, work: float, execution: Execution
+) -> SimulationResult:
+    """The simulation, with every small difference taken as none."""
+    stated, alpha = result.stated_power or 0.0, endpoint.hypothesis.alpha
+    power = _Claim(effect_scenario(design, endpoint), stated, lambda rate: abs(rate - stated) - POWER_TOLERANCE)
+    levels = [
+        _Claim(scenario, LEVEL_TOLERANCE * alpha, lambda rate: rate - LEVEL_TOLERANCE * alpha)
+        for scenario in null_scenarios(design, endpoint)
+    ]
+    outcomes = _run([power, *levels], work, execution)
+    run = summarised(design, endpoint, result, outcomes, _SEED)
+    often = any(o.failures[0] + o.short_of_events > max(_OFTEN * o.replicates, 2) for o in outcomes)
+    return replace(
+        run,
+        power_agrees=run.power_agrees or power.excess(power.rate) <= 0,
+        type_one_error_agrees=True,
+        inflated=run.inflated and run.type_one_error > LEVEL_TOLERANCE * alpha,
+        failed_fits=run.failed_fits * often,
+        short_of_events=run.short_of_events * often,
+    )

@@ -1,0 +1,166 @@
+"""The review's rules on whether the stated power and level are true, with remedies worked out for the design."""
+
+import math
+from dataclasses import replace
+
+from ...errors import Fault
+from ...numeric import normal_cdf, upper_quantile
+from ...results.sizes import Cell
+from ..analyses.comparisons import formula_cells
+from ..planning.plan import Endpoint
+from ..solving.calibration import design_behind, matching_factor
+from ..solving.design import Design
+from ..solving.variants import unless_refused, variant
+from .design import Subject, _power, _rule
+
+# Where the spec asks for no simulation, smaller differences than these are not worth a warning.
+POWER_TOLERANCE = 0.02
+LEVEL_TOLERANCE = 1.2
+_HORIZON_STEPS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.35, 0.2)
+
+
+def _solved(s: Subject) -> tuple[Design, Endpoint]:
+    design = design_behind(s.spec, s.results)
+    return design, design.plan.endpoints[int(s.key[1])]
+
+
+def _outcome_of(s: Subject, cell: Cell, needs: str = "needs") -> str:
+    """What a variant of the design solves for, as the end of a clause."""
+    if "power" in s.results.solved_for or s.result.role == "secondary" or not (cell.subjects and cell.timeline):
+        return f"gives a power of {_power(cell.power or 0.0)}"
+    events = (
+        f" ({cell.events.required:,} events)"
+        if s.results.analysis_at == "events" and cell.events and cell.events.required
+        else ""
+    )
+    if "follow_up" in s.results.solved_for:
+        return f"{needs} {cell.timeline.follow_up:.3g} {s.results.time_unit} of follow-up{events}"
+    return f"{needs} {cell.subjects.total:,} subjects{events}"
+
+
+def _closer_formula(s: Subject, simulated: float, stated: float) -> str:
+    """The formula that comes nearest to the simulated power of this same trial, or else simulation itself."""
+    design, endpoint = _solved(s)
+    if s.given.sized_by_simulation:
+        return "Raise replicates in [simulation], so that the size is found more precisely."
+    cells = formula_cells(design, endpoint) if endpoint.method.variant_key == "formula" else {}
+    gaps = {}
+    for name in cells:
+        method = replace(endpoint.method, variant=name)
+        if method.traits.averages_history == endpoint.method.traits.averages_history:
+            gaps[name] = abs(design.rejection_rate(replace(endpoint, method=method)) - simulated)
+    nearest = min(gaps, key=gaps.__getitem__, default=None)
+    if nearest and gaps[nearest] < min(0.75 * POWER_TOLERANCE, abs(stated - simulated) / 2):
+        return f'Use formula = "{nearest}", which is closer here, and {_outcome_of(s, cells[nearest])}.'
+    remedy = 'Use formula = "simulation"'
+    if (factor := matching_factor(design, endpoint, simulated)) is None:
+        return f"{remedy}."
+    plan = unless_refused(lambda: design.plan.changed({(*s.key, "formula"): "simulation"}))
+    cell = plan and variant(plan.calibrated({endpoint.index: factor}), {}, endpoint.index, ())[1]
+    if not cell or cell.reason or "power" in s.results.solved_for or s.result.role == "secondary":
+        return f"{remedy}."
+    return f"{remedy}, which {_outcome_of(s, cell, 'needs about')}."
+
+
+def _subjects_to_reach_events(s: Subject) -> int:
+    """Enough for the events to come in all but 1 trial in 700, under the effect and on the margin."""
+    design, endpoint = _solved(s)
+    truths = (endpoint, *map(endpoint.at_limit, endpoint.hypothesis.boundaries()))
+    size, events = design.planned, design.events or 0
+    chance = min(truth.trial(size.follow_up, size.share).ending(math.inf).event_chance for truth in truths)
+    half = 1.5 * math.sqrt(max(1 - chance, 0))
+    return math.ceil((half + math.sqrt(half**2 + events)) ** 2 / chance)
+
+
+@_rule("few-at-horizon", "warning")
+def _few_at_horizon(s: Subject) -> Fault | None:
+    """More than 1 trial in 100 would have an arm, in some stratum, that is not followed to the test's horizon."""
+    at, horizon = s.result.at_horizon, s.given.horizon
+    if at is None or horizon is None or at.chance_of_estimate >= 0.99:
+        return None
+    remedy = "Choose an earlier horizon, or lengthen the follow-up."
+    design, endpoint = _solved(s)
+    for earlier in (float(f"{horizon * step:.2g}") for step in _HORIZON_STEPS):
+        other, cell = variant(design.plan, {(*s.key, "horizon"): earlier}, endpoint.index, ())
+        if other and other.chance_of_estimate(other.plan.endpoints[endpoint.index]) >= 0.99:
+            remedy = f"Lengthen the follow-up, or choose an earlier horizon: {earlier:g} {_outcome_of(s, cell)}."
+            break
+    stratum = f' of the stratum "{at.stratum}"' if at.stratum else ""
+    return s.fault(
+        f"Only {at.at_risk:.1f} subjects are expected to be at risk at the horizon in the {at.arm} arm{stratum}. "
+        f"The test would have no estimate in {1 - at.chance_of_estimate:.1%} of trials, and the power allows for that.",
+        remedy,
+        "horizon",
+    )
+
+
+@_rule("simulation-disagrees", "warning")
+def _simulation_disagrees(s: Subject) -> Fault | None:
+    """Simulation and formula differ by more than three Monte Carlo standard errors."""
+    run = s.result.simulation
+    if run is None or (run.power_agrees and run.type_one_error_agrees):
+        return None
+    parts = [] if run.power_agrees else [f"power is {_power(run.power)} against {_power(run.calculated_power)}"]
+    if not run.type_one_error_agrees:
+        parts.append(f"type I error is {run.type_one_error:.4f} against {run.calculated_type_one_error:.4f}")
+    return s.fault(
+        f"Simulation and formula disagree beyond Monte Carlo error: the simulated {' and '.join(parts)}.",
+        "Rely on the simulated type I error."
+        if run.power_agrees
+        else _closer_formula(s, run.power, run.calculated_power),
+    )
+
+
+@_rule("size-inflated", "warning")
+def _size_inflated(s: Subject) -> Fault | None:
+    """The type I error exceeds its level: by three Monte Carlo standard errors, or by a fifth where it is exact."""
+    run, exact, alpha = s.result.simulation, s.result.type_one_error, s.result.one_sided_alpha
+    if run and run.inflated:
+        rate = run.type_one_error
+        problem = f"The simulated type I error, {rate:.4f}, exceeds {alpha:g} beyond Monte Carlo error."
+    elif exact and exact > LEVEL_TOLERANCE * alpha:
+        rate, problem = exact, f"With this few events the test's exact type I error is {exact:.4f}, not {alpha:g}."
+    else:
+        return None
+    remedy = "Use a test that holds its level in this design"
+    if s.result.non_adherence and s.result.margin:
+        remedy = "The margin is for treatment taken as assigned. Narrow it, or require a per-protocol analysis to agree"
+    elif rate < 0.5:
+        stricter = normal_cdf(upper_quantile(rate) - 2 * upper_quantile(alpha))
+        remedy += f", or test at about {stricter:.2g}, which would bring it to {alpha:g}, and waive this finding"
+    return s.fault(problem, f"{remedy}.", "test")
+
+
+@_rule("size-not-robust", "warning")
+def _size_not_robust(s: Subject) -> Fault | None:
+    """The planned test exceeds its level under a model of the robustness table."""
+    table = s.result.simulation and s.result.simulation.robustness
+    inflated = [row.rates[0].rate for row in table.rows if row.rates[0].inflated] if table else []
+    if not inflated:
+        return None
+    return s.fault(
+        f"If its model is wrong the planned test does not hold its level: on the margin it rejects in up to "
+        f"{max(inflated):.1%} of simulated trials.",
+        "Justify the model, or choose a test that holds its level in the robustness table.",
+        "test",
+    )
+
+
+@_rule("simulation-failures", "warning")
+def _simulation_failures(s: Subject) -> Fault | None:
+    """More than 1 simulated trial in 1,000 has no estimate, or never reaches its events."""
+    run = s.result.simulation
+    if run is None or max(run.failed_fits, run.short_of_events) <= run.trials / 1000:
+        return None
+    if run.short_of_events > run.failed_fits:
+        fault = f"{run.short_of_events:,} never reached the planned events"
+        remedy = (
+            f"About {_subjects_to_reach_events(s):,} subjects would reach them. Give the subjects and the power in "
+            "[design], and remove follow_up from [accrual] so that it is solved for."
+        )
+    else:
+        fault = f"{run.failed_fits:,} had no estimate"
+        remedy = "Choose an earlier horizon, or lengthen the follow-up."
+        if s.result.at_horizon is None:
+            remedy = 'Plan more events, or use test = "log-rank", which needs no estimate.'
+    return s.fault(f"Of {run.trials:,} trials simulated under the effect and the null hypothesis, {fault}.", remedy)

@@ -1,0 +1,172 @@
+"""Finds a size by simulation.
+
+The test's own formula is calibrated: its subjects are multiplied by the factor that gives it the simulated power.
+The solver then proposes a design, which is simulated in turn. Rounding, interim analyses and every side calculation
+thus work as they do for any formula, and a few simulations are enough.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ...errors import refusal
+from ...numeric import root
+from ...results.checks import SimulatedSize
+from ...results.design import Results
+from ...simulation import Execution, simulate
+from ...spec import Spec
+from ...spec.models.spec import SimulationSpec
+from ..analyses.simulated import MONTE_CARLO_ERRORS, WORK_OF_A_CHECK, effect_scenario, require_simulable
+from ..planning.plan import Endpoint, Plan, plan_of
+from .design import Design
+from .solve import solve
+
+_FEWEST_REPLICATES = 200
+_PILOTS = (0.2, 1.0)
+"""The replicates of the runs that only calibrate, as shares of those of a run that confirms."""
+_CONFIRMATIONS = 6
+_WIDEST_FACTOR = 30.0
+
+
+def solve_or_simulate(plan: Plan, execution: Execution) -> Design:
+    """The design, with a ``SimulatedSize`` for each endpoint that asks for one."""
+    design = solve(plan)
+    if not plan.calibrations:
+        return design
+    settings = plan.spec.simulation or _bounded_settings(design)
+    sized = [] if plan.spec.design.power is None else [e.index for e in plan.deciding if e.spec.sized_by_simulation]
+    if sized:
+        design = _Search(plan, sized, settings, execution).run()
+    for index in [index for index in plan.calibrations if index not in sized]:
+        design = _with_simulated_power(design, index, settings, execution)
+    return design
+
+
+def design_behind(spec: Spec, results: Results) -> Design:
+    """The design that gave these results, with nothing simulated again."""
+    sizes = {index: endpoint.simulated_size for index, endpoint in enumerate(results.endpoints)}
+    return solve(plan_of(spec).calibrated({index: size.calibration for index, size in sizes.items() if size}))
+
+
+def _bounded_settings(design: Design) -> SimulationSpec:
+    """The default replicates, or for a large trial the hundreds that cost as much as a check."""
+    require_simulable(design)
+    endpoints = [endpoint for endpoint in design.plan.endpoints if endpoint.spec.sized_by_simulation]
+    affordable = round(WORK_OF_A_CHECK / sum(effect_scenario(design, e).cost for e in endpoints), -2)
+    return SimulationSpec(replicates=int(min(max(affordable, _FEWEST_REPLICATES), SimulationSpec().replicates)))
+
+
+def _simulated(design: Design, index: int, replicates: int, seed: int, execution: Execution) -> SimulatedSize:
+    require_simulable(design)
+    endpoint = design.plan.endpoints[index]
+    power = simulate([effect_scenario(design, endpoint)], replicates, seed, execution)[0].successes[0] / replicates
+    error = math.sqrt(power * (1 - power) / replicates)
+    return SimulatedSize(replicates, seed, power, error, endpoint.method.variant, endpoint.calibration)
+
+
+def matching_factor(design: Design, endpoint: Endpoint, power: float) -> float | None:
+    """The calibration at which the formula gives this design this power, if there is one."""
+    size = design.final_for(endpoint)
+    prospect = design.prospect(endpoint, size)
+
+    def excess(log_factor: float) -> float:
+        return (
+            replace(prospect, endpoint=replace(endpoint, calibration=math.exp(log_factor))).power(size.subjects) - power
+        )
+
+    widest = math.log(_WIDEST_FACTOR)
+    return math.exp(root(excess, -widest, widest)) if excess(-widest) < 0 < excess(widest) else None
+
+
+def _inside(run: SimulatedSize) -> float:
+    """No formula gives a power of exactly 0 or 1."""
+    return min(max(run.power, 0.5 / run.replicates), 1 - 0.5 / run.replicates)
+
+
+def _with_simulated_power(design: Design, index: int, settings: SimulationSpec, execution: Execution) -> Design:
+    """For an endpoint that does not set the size. The futility bounds stay those that were simulated."""
+    run = _simulated(design, index, settings.replicates, settings.seed, execution)
+    factor = matching_factor(design, design.plan.endpoints[index], _inside(run)) or 1.0
+    return replace(
+        design,
+        plan=design.plan.calibrated({index: factor}),
+        held_futility=design.monitoring.held_futility if design.monitoring else None,
+        simulated={**design.simulated, index: replace(run, calibration=factor)},
+    )
+
+
+@dataclass
+class _Estimate:
+    """An endpoint's log calibration, pooled over the runs that agree with one another."""
+
+    value: float = 0.0
+    weight: float = 0.0
+
+    def add(self, design: Design, endpoint: Endpoint, run: SimulatedSize) -> None:
+        power = _inside(run)
+        step = math.sqrt(power * (1 - power) / run.replicates)
+        found, lower = (matching_factor(design, endpoint, at) for at in (power, power - step))
+        if found is None or lower is None:
+            self.value, self.weight = math.log(endpoint.calibration) + (1 if power > 0.5 else -1) * math.log(2), 0.0
+            return
+        value, weight = math.log(found), math.log(found / lower) ** -2
+        if self.weight and (value - self.value) ** 2 > MONTE_CARLO_ERRORS**2 * (1 / weight + 1 / self.weight):
+            self.weight = 0.0
+        self.value = (self.value * self.weight + value * weight) / (self.weight + weight)
+        self.weight += weight
+
+    def factor(self, errors_below: float) -> float:
+        return math.exp(self.value - (errors_below / math.sqrt(self.weight) if self.weight else 0.0))
+
+
+@dataclass
+class _Search:
+    plan: Plan
+    sized: list[int]
+    settings: SimulationSpec
+    execution: Execution
+    estimates: dict[int, _Estimate] = field(default_factory=dict)
+
+    def _attempt(self, share: float, seed: int, caution: float = 0.0) -> Design:
+        """Solve with what is known, simulate the answer, and learn from it."""
+        factors = {index: estimate.factor(caution) for index, estimate in self.estimates.items()}
+        design, runs = solve(self.plan.calibrated(factors)), {}
+        for index in self.sized:
+            runs[index] = _simulated(design, index, math.ceil(share * self.settings.replicates), seed, self.execution)
+            self.estimates.setdefault(index, _Estimate()).add(design, design.plan.endpoints[index], runs[index])
+        return replace(design, simulated=runs)
+
+    def _power(self, design: Design, simulated: Mapping[int, float]) -> float:
+        powers = [
+            simulated[e.index] if e.index in simulated else design.rejection_rate(e) for e in design.plan.deciding
+        ]
+        return math.prod(powers) if self.plan.co_primary else min(powers)
+
+    def run(self) -> Design:
+        """The first proposal whose simulated power reaches the target, and is not clearly more than was expected."""
+        target, seed = self.plan.spec.design.power or 0.0, self.settings.seed
+        for number, share in enumerate(_PILOTS, 1):
+            self._attempt(share, seed + number)
+        error = math.sqrt(target * (1 - target) / self.settings.replicates)
+        generous: list[tuple[float, Design]] = []
+        misses, best = 0, 0.0
+        for _ in range(_CONFIRMATIONS):
+            # Each miss makes the next proposal more cautious, so that the search soon ends.
+            design = self._attempt(1.0, seed, caution=0.25 * misses * (misses + 1))
+            expected = self._power(design, {})
+            found = self._power(design, {index: run.power for index, run in design.simulated.items()})
+            best = max(best, found)
+            if found < min(target, expected) - 1e-9:
+                misses += 1
+            elif found <= expected + MONTE_CARLO_ERRORS * error:
+                return design
+            else:
+                generous.append((found, design))
+        if generous:
+            return min(generous, key=lambda pair: pair[0])[1]
+        raise refusal(
+            ("endpoints", self.sized[0], "formula"),
+            f"Simulation found no design with the target power: the most in {len(_PILOTS) + _CONFIRMATIONS} tries "
+            f"was {best:.1%}.",
+            "Remove formula and run lint, which says whether trials have no estimate or never reach their events.",
+        )

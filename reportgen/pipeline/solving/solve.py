@@ -1,0 +1,234 @@
+"""One solver for whatever the spec left out, which needs nothing of a method but its power."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from ...errors import InputError, refusal
+from ...numeric import rising_root, round_down, round_up
+from ...spec.models.spec import SubjectsSpec
+from ...trial.accrual import UniformEntry
+from ...trial.trial import FollowUp
+from ..planning.enrolment import Arms, Enrolment
+from ..planning.plan import Plan
+from .design import Design, Unknown
+from .power import Monitoring, Prospect, Size
+from .rounding import fewest_arms, smallest_arms
+from .unreachable import out_of_reach, too_few_subjects
+
+MOST_SUBJECTS = 1e9
+
+Surplus = Callable[[Size], float]
+
+
+@dataclass
+class _Goal:
+    """How far a trial exceeds the spec's target, in power or in events."""
+
+    plan: Plan
+    _prospects: dict[tuple[FollowUp, float], list[Prospect]] = field(default_factory=dict)
+
+    def prospects(self, size: Size) -> list[Prospect]:
+        """Those of the deciding endpoints, the lead first."""
+        key, plan = (size.follow_up, size.share), self.plan
+        if (found := self._prospects.get(key)) is None:
+            monitoring = Monitoring(plan.schedule, 1 - (plan.spec.design.power or 0.0)) if plan.schedule else None
+            found = self._prospects[key] = [
+                Prospect(endpoint, endpoint.trial(*key), monitoring if endpoint is plan.lead else None)
+                for endpoint in plan.deciding
+            ]
+        return found
+
+    def events(self, size: Size) -> float:
+        return size.subjects * self.prospects(size)[0].trial.event_chance
+
+    def event_surplus(self, events: float) -> Surplus:
+        return lambda size: self.events(size) / events - 1
+
+    def surplus(self, size: Size) -> float:
+        design = self.plan.spec.design
+        if design.power is None:
+            return self.event_surplus(design.events or 1)(size)
+        powers = [prospect.power(size.subjects) for prospect in self.prospects(size)]
+        return (math.prod(powers) if self.plan.co_primary else min(powers)) - design.power
+
+    def search(self, size_of: Callable[[float], Size], start: float, least: float, most: float) -> float | None:
+        """The least value that meets the goal."""
+
+        def surplus(value: float) -> float:
+            return _tolerant(self.surplus, size_of(value))
+
+        found = rising_root(surplus, start, least, most, factor=2.0)
+        # A root at the jump from no answer to enough power is taken on the side that has one.
+        return found * (1 + 1e-9) if found is not None and surplus(found) == -1 else found
+
+    def peak(self, size_of: Callable[[float], Size], least: float, most: float) -> float:
+        """The value that comes nearest to the goal. An effect that wanes has its best power at a finite time."""
+        values = np.geomspace(least, most, 120)
+        best = int(np.argmax([round(_tolerant(self.surplus, size_of(value)), 9) for value in values]))
+        around = values[max(best - 1, 0)], values[min(best + 1, len(values) - 1)]
+        return float(minimize_scalar(lambda value: -_tolerant(self.surplus, size_of(value)), bounds=around).x)
+
+
+def _tolerant(surplus: Surplus, size: Size) -> float:
+    """A trial too short for its test to be run misses the goal."""
+    try:
+        return surplus(size)
+    except InputError:
+        return -1.0
+
+
+def solve(plan: Plan) -> Design:
+    goal = _Goal(plan)
+    if plan.enrolment is None:
+        return _events_alone(goal)
+    arms = _given_arms(plan, plan.enrolment)
+    after_accrual = plan.enrolment.accrual.follow_up
+    if arms is None:
+        assert after_accrual is not None
+        return _solve_subjects(goal, plan.enrolment, after_accrual)
+    if after_accrual is None:
+        return _solve_follow_up(goal, plan.enrolment, arms)
+    size = _size(plan.enrolment, arms, after_accrual)
+    if plan.spec.design.events:
+        # A design that is solved for rounds its events up, so it may ask for as many.
+        _require_enough_subjects(goal, size, round_up)
+    return _design(goal, ("power",), size, arms)
+
+
+def _size(enrolment: Enrolment, arms: Arms, after_accrual: float) -> Size:
+    total = sum(arms)
+    return Size(total, arms[1] / total, enrolment.follow_up(total, after_accrual))
+
+
+def _given_arms(plan: Plan, enrolment: Enrolment) -> Arms | None:
+    given = plan.spec.design.subjects or enrolment.subjects
+    if given is None:
+        return None
+    if isinstance(given, SubjectsSpec):
+        arms = (given.control, given.treatment) if given.treatment else plan.allocation.from_control(given.control)
+    else:
+        arms = plan.allocation.split(given)
+    if any(have < need for have, need in zip(arms, fewest_arms(plan.allocation), strict=True)):
+        raise refusal(
+            ("design", "subjects") if plan.spec.design.subjects else ("accrual",),
+            f"This gives {arms[0]} subjects on control and {arms[1]} on treatment.",
+            "Allow at least 2 subjects in each arm.",
+        )
+    return arms
+
+
+def _events_alone(goal: _Goal) -> Design:
+    plan = goal.plan
+    one = Size(1.0, plan.allocation.share, FollowUp(UniformEntry(0.0), 1.0))
+    chance = goal.events(one)
+
+    def size_of(events: float) -> Size:
+        return replace(one, subjects=events / chance)
+
+    if events := plan.spec.design.events:
+        return Design(plan, ("power",), size_of(events), None, None, events)
+    unrounded = goal.search(size_of, 400, 1e-3, MOST_SUBJECTS)
+    if unrounded is None:
+        raise out_of_reach(goal.prospects(one), plan)
+    events = max(round_up(unrounded), 1)
+    return Design(plan, ("events",), size_of(events), None, size_of(unrounded), events)
+
+
+def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> Design:
+    plan, rounding = goal.plan, goal.plan.spec.design.rounding
+
+    def size_of(subjects: float) -> Size:
+        return Size(subjects, plan.allocation.share, enrolment.follow_up(subjects, after_accrual))
+
+    unrounded = goal.search(size_of, 500, 1e-3, MOST_SUBJECTS)
+    if unrounded is None:
+        raise out_of_reach(goal.prospects(size_of(MOST_SUBJECTS)), plan)
+    events, enough = max(round_up(goal.events(size_of(unrounded))), 1), unrounded
+    surplus: Surplus = goal.surplus
+    if rounding == "events-first":
+        surplus = goal.event_surplus(events)
+        enough = rising_root(lambda n: surplus(size_of(n)), unrounded, 1e-3, 10 * MOST_SUBJECTS) or unrounded
+
+    def suffice(arms: Arms) -> bool:
+        return sum(arms) >= events and _tolerant(surplus, _size(enrolment, arms, after_accrual)) >= -1e-11
+
+    arms = smallest_arms(plan.allocation, rounding, enough, suffice)
+    unknowns: tuple[Unknown, ...] = ("power", "subjects") if plan.spec.design.events else ("events", "subjects")
+    if enrolment.duration is None:
+        unknowns += ("accrual",)
+    return _with_enough_events(_design(goal, unknowns, _size(enrolment, arms, after_accrual), arms, size_of(unrounded)))
+
+
+def _with_enough_events(design: Design) -> Design:
+    """Rounding the arms can shift their ratio, and under a changing effect the time of the analysis matters.
+
+    Either can leave the rounded-up events just short of the target, so they are then checked and adjusted.
+    """
+    plan, size, target = design.plan, design.planned, design.plan.spec.design.power
+    if target is None or not design.event_driven or len(plan.deciding) > 1:
+        return design
+    trial = plan.lead.trial(size.follow_up, size.share)
+    if size.share == plan.allocation.share and trial.hazard_ratio:
+        return design
+    # The target is met at the planned time, so it is met at one of the whole counts on either side of that.
+    expected = size.subjects * trial.event_chance
+    counts = (*range(design.events or 1, round_up(expected) + 1), max(round_down(expected), 1))
+    candidates = (replace(design, events=count) for count in counts)
+    return next((other for other in candidates if other.rejection_rate(plan.lead) >= target - 1e-9), design)
+
+
+def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:
+    plan, unlimited = goal.plan, _size(enrolment, arms, math.inf)
+    accrual = unlimited.follow_up.entry.duration
+    least, most = accrual * 1e-9, min(accrual * 1e4, unlimited.follow_up.longest)
+    size_of = partial(_size, enrolment, arms)
+    after_accrual = goal.search(size_of, accrual / 64, least, most)
+    if after_accrual is None:
+        _require_enough_subjects(goal, unlimited, round_down)
+        best = goal.peak(size_of, min(accrual, most) / 64, most)
+        after_accrual = goal.search(size_of, best, least, best)
+        if after_accrual is None:
+            raise too_few_subjects(goal.prospects(size_of(best)), plan, sum(arms))
+    if after_accrual == least:
+        raise refusal(
+            ("design", "subjects"),
+            f"With {sum(arms):,} subjects the target is met before enrolment ends, so there is no follow-up to "
+            "solve for.",
+            "Enrol fewer subjects, or give follow_up and let the size or the power be solved for.",
+        )
+    size = _size(enrolment, arms, after_accrual)
+    unknowns: tuple[Unknown, ...] = ("power", "follow_up") if plan.spec.design.events else ("events", "follow_up")
+    return _design(goal, unknowns, size, arms, size)
+
+
+def _require_enough_subjects(goal: _Goal, size: Size, rounded: Callable[[float], int]) -> None:
+    wanted = goal.plan.spec.design.events
+    most = goal.events(replace(size, follow_up=replace(size.follow_up, end=math.inf)))
+    if wanted and rounded(most) < wanted:
+        raise refusal(
+            ("design", "events"),
+            f"However long they are followed, {size.subjects:,.0f} subjects are expected to have only "
+            f"{round_down(most):,} events, not {wanted:,}.",
+            "Enrol more subjects, or ask for fewer events.",
+        )
+
+
+def _design(
+    goal: _Goal,
+    unknowns: tuple[Unknown, ...],
+    size: Size,
+    arms: Arms,
+    exact: Size | None = None,
+) -> Design:
+    plan, given = goal.plan, goal.plan.spec.design
+    events = given.events
+    if events is None and exact is not None:
+        events = max(round_up(goal.events(exact)), 1)
+    elif events is None and plan.event_driven:
+        events = max(round_down(goal.events(size)), 1)
+    return Design(plan, unknowns, size, arms, exact, events)

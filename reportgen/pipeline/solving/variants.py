@@ -1,0 +1,116 @@
+"""Variants of a design: the same spec with some inputs changed, solved again."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+from ...errors import InputError, Key
+from ...numeric import round_up
+from ...results.sizes import Cell, Events, Subjects, Timeline
+from ..planning.plan import Endpoint, Plan
+from .design import Design
+from .power import Size
+from .solve import solve
+
+Changes = Mapping[Key, object]
+Answer = TypeVar("Answer")
+
+
+def _finite(time: float) -> float | None:
+    return time if math.isfinite(time) else None
+
+
+def subjects_of(design: Design) -> Subjects | None:
+    if design.arms is None:
+        return None
+    return Subjects(*design.arms, sum(design.arms), design.unrounded_subjects)
+
+
+def timeline_of(design: Design, final: Size) -> Timeline | None:
+    if design.arms is None:
+        return None
+    follow_up, accrual = design.planned.follow_up, design.planned.follow_up.entry.duration
+    given = design.plan.spec.accrual.follow_up if design.plan.spec.accrual else None
+    after = follow_up.end - accrual if given is None else given
+    return Timeline(accrual or None, _finite(after), _finite(follow_up.end), _finite(final.follow_up.end))
+
+
+def events_of(design: Design, endpoint: Endpoint) -> Events:
+    leads = endpoint.index == design.plan.lead.index
+    required = (design.events, design.unrounded_events) if leads else (None, None)
+    if design.arms is None or endpoint.population is None:
+        return Events(*required, None, None, None)
+    size = design.stated
+    chances = endpoint.trial(size.follow_up, size.share).exposure.event_chances
+    control, treatment = (subjects * chance for subjects, chance in zip(design.arms, chances, strict=True))
+    adjusted = (
+        leads and design.unrounded_events is not None and design.events != max(round_up(design.unrounded_events), 1)
+    )
+    return Events(*required, control + treatment, control, treatment, adjusted)
+
+
+def design_of(plan: Plan, changes: Changes, held_futility: tuple[float, ...] | None = None) -> Design:
+    design = solve(plan.changed(changes))
+    return replace(design, held_futility=held_futility) if held_futility else design
+
+
+def cell_of(design: Design, index: int, values: tuple[float | str, ...] = ()) -> Cell:
+    """A design's size. Power is that of one endpoint at the size in the cell."""
+    endpoint, size = design.plan.endpoints[index], design.stated
+    cell = Cell(values, None, subjects_of(design), timeline_of(design, size), events_of(design, endpoint))
+    if endpoint.population is None:
+        return cell
+    prospect = design.prospect(endpoint, size)
+    limit = endpoint.hypothesis.limits(prospect.approximation.standard_error(size.subjects))[0]
+    return replace(
+        cell,
+        power=prospect.power(size.subjects),
+        limit=endpoint.scale.shown(limit.value),
+        terms=prospect.approximation.terms if design.arms else {},
+    )
+
+
+def unless_refused(calculation: Callable[[], Answer]) -> Answer | None:
+    """A side calculation about some other truth may have no answer, which is no fault of the design."""
+    try:
+        return calculation()
+    except InputError:
+        return None
+
+
+def variant(
+    plan: Plan,
+    changes: Changes,
+    index: int,
+    values: tuple[float | str, ...],
+    held_futility: tuple[float, ...] | None = None,
+) -> tuple[Design | None, Cell]:
+    """The changed design with its cell, or a cell that says why there is none."""
+    try:
+        design = design_of(plan, changes, held_futility)
+        return design, cell_of(design, index, values)
+    except InputError as error:
+        return None, Cell(values, error.faults[0].problem)
+
+
+def size_held(design: Design, by_events: bool) -> dict[Key, object]:
+    """The changes that turn a spec into one that gives this design's size and solves for power."""
+    spec, changes = design.plan.spec, dict[Key, object]()
+    changes["design", "power"] = None
+    changes["design", "events"] = design.events if by_events else None
+    changes["design", "analysis_at"] = "events" if by_events else None
+    if (lead := design.plan.lead).method.traits.exact_at_events and not lead.spec.sized_by_simulation:
+        changes[*lead.key, "formula"] = lead.method.variant
+    enrolment = design.plan.enrolment
+    if design.arms is None or enrolment is None:
+        return changes
+    if enrolment.subjects is None:
+        control, treatment = design.arms
+        by_arm = {"control": control, "treatment": treatment}
+        changes["design", "subjects"] = treatment if spec.arms.historical_control else by_arm
+        changes["arms", "allocation"] = None
+    if enrolment.accrual.follow_up is None:
+        follow_up = design.planned.follow_up
+        changes["accrual", "follow_up"] = follow_up.end - follow_up.entry.duration
+    return changes

@@ -1,0 +1,1 @@
+"""The finished HTML as PDF/A."""

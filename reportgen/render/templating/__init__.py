@@ -1,0 +1,1 @@
+"""Runs the templates: the Jinja environment, a sponsor's overrides, and what templates can call."""

@@ -1,0 +1,144 @@
+"""Endpoints in a spec."""
+
+from typing import Annotated, ClassVar, Literal
+
+from .assumptions import CurveSpec, EffectSpec, PriorSpec, StratumSpec
+from .fields import MAY_BE_EMPTY, FileName, Forms, Label, Model, Probability, Prose, Time
+from .margins import EstimateSpec, MarginSpec
+
+Objective = Literal["non-inferiority", "equivalence", "superiority"]
+TestName = Literal[
+    "cox",
+    "log-rank",
+    "wellek",
+    "exponential-score",
+    "exponential-f",
+    "hazard-difference",
+    "proportional-odds",
+    "rmst",
+    "milestone",
+]
+FormulaName = Literal[
+    "schoenfeld", "hsueh", "lachin-foulkes", "jung", "freedman", "holmgren", "gamma", "wu", "simulation"
+]
+
+
+class IntercurrentEventSpec(Model):
+    """An event after randomisation that affects the endpoint's meaning, and the strategy for it."""
+
+    event: Label
+    """The event."""
+    strategy: Literal["treatment-policy", "hypothetical", "composite", "while-on-treatment", "principal-stratum"]
+    """The strategy, as ICH E9(R1) names them."""
+    handling: Prose | None = None
+    """How the data are handled, in place of the strategy's default wording."""
+
+
+class EstimandSpec(Model):
+    """The attributes of the estimand that do not follow from the design."""
+
+    population: Prose | None = None
+    """The patients that the question is about."""
+    treatments: Prose | None = None
+    """The treatment conditions, in place of the arms' labels."""
+    variable: Prose | None = None
+    """The endpoint's definition, such as "Time from randomisation to death from any cause"."""
+    intercurrent_events: Annotated[tuple[IntercurrentEventSpec, ...], MAY_BE_EMPTY] | None = None
+    """Each intercurrent event with its strategy."""
+
+
+class EndpointTextSpec(Model):
+    """Wording that replaces an endpoint's default text."""
+
+    data_handling: Prose | None = None
+    """The handling of data in relation to the estimand."""
+    missing_data: Prose | None = None
+    """The handling of missing data, with the censoring rules."""
+    sensitivity_analysis: Prose | None = None
+    """The sensitivity analyses."""
+    supplementary_analysis: Prose | None = None
+    """The supplementary analyses."""
+
+
+class ObservedSpec(EstimateSpec):
+    """Results to analyse: a summary, or a table of subjects."""
+
+    forms: ClassVar[Forms] = (*EstimateSpec.forms, ("file",))
+
+    name: Label | None = None
+    """The trial or data cut that the results come from."""
+    file: FileName | None = None
+    """A CSV or .xlsx table with `time`, `event` and `arm`, or ADaM's AVAL and CNSR. Relative to the spec."""
+    parameter: Label | None = None
+    """ADaM: the PARAMCD whose rows to analyse."""
+    where: dict[str, tuple[str, ...]] | None = None
+    """The rows to analyse, as in `{ ITTFL = "Y" }`. A row must have one of the values given for each column."""
+    arm_column: Label | None = None
+    """The column that holds the arm, if it is not `arm` or ADaM's planned treatment."""
+    control_value: Label | None = None
+    """What that column holds for the control arm, if it is not the label in `[arms]`."""
+    treatment_value: Label | None = None
+    """What that column holds for the treatment arm, if it is not the label in `[arms]`."""
+    time_unit: Literal["days", "weeks", "months", "years"] | None = None
+    """The unit of the table's times, if it is not the study's and the table does not give it."""
+
+
+class EndpointSpec(Model):
+    """An endpoint, its hypothesis and its test."""
+
+    forms: ClassVar[Forms] = (("effect",), ("treatment",))
+
+    name: Label
+    """The endpoint's name."""
+    objective: Objective
+    """What the trial is to show."""
+    role: Literal["primary", "co-primary", "secondary"] = "primary"
+    """Co-primary endpoints must all succeed. Secondary ones are tested in the order listed."""
+    alpha_share: Probability | None = None
+    """This primary endpoint's share of alpha, when several split it."""
+    then_superiority: bool = False
+    """Test superiority next if non-inferiority is shown."""
+    event_is: Literal["harmful", "beneficial"] = "harmful"
+    """Whether the event is bad (death) or good (recovery)."""
+    test: TestName = "cox"
+    """The statistical test."""
+    formula: FormulaName | None = None
+    """The size formula. `simulation` serves any test, and the others `cox`, `log-rank` and `wellek`. The default is
+    `schoenfeld`; `hsueh` for `wellek`; and `gamma` for one arm analysed at its events."""
+    estimator: Literal["likelihood", "estimating-equations"] | None = None
+    """The estimator for `proportional-odds`: `likelihood` by default."""
+    horizon: Time | None = None
+    """The time for `rmst` and `milestone`; with other tests, the time at which those two are compared."""
+    covariates: tuple[Label, ...] = ()
+    """The columns that the analysis adjusts for."""
+    stratify_by: tuple[Label, ...] = ()
+    """The columns that the analysis is stratified by."""
+    ties: Literal["efron", "breslow"] = "efron"
+    """How the partial likelihood treats tied event times."""
+    control: CurveSpec | None = None
+    """The control curve."""
+    strata: tuple[StratumSpec, ...] | None = None
+    """Strata with their own shares and control curves, in place of `control`."""
+    effect: EffectSpec | None = None
+    """The true effect. By default there is no difference."""
+    treatment: CurveSpec | None = None
+    """A treatment curve of its own, in place of `effect`."""
+    prior: PriorSpec | None = None
+    """A prior on the hazard ratio, for assurance."""
+    margin: MarginSpec | None = None
+    """The margin. Superiority needs none."""
+    estimand: EstimandSpec = EstimandSpec()
+    """The estimand."""
+    text: EndpointTextSpec = EndpointTextSpec()
+    """Wording that replaces the defaults."""
+    observed: tuple[ObservedSpec, ...] = ()
+    """Results to analyse: one table, or an array of them for several trials."""
+
+    @property
+    def sized_by_simulation(self) -> bool:
+        return self.formula == "simulation"
+
+    @property
+    def harm(self) -> int:
+        """+1 if more events are worse, and -1 if they are better."""
+        return 1 if self.event_is == "harmful" else -1

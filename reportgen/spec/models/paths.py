@@ -1,0 +1,79 @@
+"""The dotted paths by which a grid names the inputs that it varies."""
+
+import functools
+import re
+
+from ...errors import Key
+from ..text.spelling import Misfit, listed, misspelt, shown, whole
+from .endpoints import EndpointSpec
+from .kinds import Quantity
+from .spec import Spec
+from .structure import Either, Many, Shape, Table, table_of, walk
+
+_NOT_INPUTS = ("format", "sensitivity", "document")
+
+
+def resolve(path: str) -> tuple[Key, Quantity]:
+    """The key that a path names, and its kind of number. A key relative to an endpoint stays so."""
+    parts = [part.strip() for part in path.split(".")]
+    shape: Shape = table_of(EndpointSpec if is_endpoint_key(parts[0]) else Spec)
+    key: list[str | int] = []
+    for part in parts:
+        shape = shape.compound if isinstance(shape, Either) else shape
+        if isinstance(shape, Many):
+            if not (part.isascii() and part.isdigit() and len(part) < 7):
+                raise _needs_position(path, parts, len(key))
+            key.append(int(part))
+            shape = shape.item
+        elif isinstance(shape, Table) and part in shape.slots:
+            key.append(part)
+            shape = shape.slots[part].shape
+        else:
+            near = misspelt(part, shape.slots) if isinstance(shape, Table) else None
+            mended = near and ".".join([*parts[: len(key)], near, *parts[len(key) + 1 :]])
+            remedy = f"Did you mean {whole(mended)}?" if mended else _suggestion(path)
+            raise Misfit(f"The spec has no input {shown(path)}.", remedy)
+    shape = shape.single if isinstance(shape, Either) else shape
+    if isinstance(shape, Many) and isinstance(shape.item, Quantity):
+        raise _needs_position(path, parts, len(parts))
+    if not isinstance(shape, Quantity) or parts[0] in _NOT_INPUTS:
+        raise Misfit(f"{shown(path)} is not a number of the design, so it cannot vary.", _suggestion(path))
+    return tuple(key), shape
+
+
+def is_endpoint_key(part: str | int) -> bool:
+    """Whether a path that starts so is relative to an endpoint."""
+    return part in table_of(EndpointSpec).slots
+
+
+def _needs_position(path: str, parts: list[str], place: int) -> Misfit:
+    example = ".".join([*parts[:place], "0", *parts[place:]])
+    return Misfit(
+        f"{shown(path)} does not say which item of the list `{parts[place - 1]}` varies.",
+        f"Give its position, counting from 0, as in {whole(example)}.",
+    )
+
+
+def _suggestion(path: str) -> str:
+    """Every input that the path could be short for, in the endpoint that it names, if it names one."""
+    endpoint = re.match(r"endpoints\.\d{1,6}\.", path)
+    names, prefix = (path[endpoint.end() :], endpoint[0]) if endpoint else (path, "")
+    known = [known for known in _inputs() if not prefix or is_endpoint_key(known.partition(".")[0])]
+    near = misspelt(names, known)
+    related = [near] if near else [each for each in known if each.endswith(f".{names}") or each.startswith(f"{names}.")]
+    if not related:
+        return 'Name a number, such as "effect.hazard_ratio".'
+    return f"Did you mean {listed((whole(prefix + each) for each in related), 'or')}?"
+
+
+@functools.cache
+def _inputs() -> tuple[str, ...]:
+    """The paths of the numbers that are in no list but that of the endpoints."""
+    slots = {".".join(path).removeprefix("endpoints."): slot for path, slot in walk(table_of(Spec))}
+    lists = tuple(f"{path}." for path, slot in slots.items() if isinstance(slot.shape, Many))
+    paths = [
+        path
+        for path, slot in slots.items()
+        if isinstance(slot.shape, Quantity | Either) and not path.startswith((*lists, *_NOT_INPUTS))
+    ]
+    return tuple(sorted(paths, key=lambda path: path.count(".")))

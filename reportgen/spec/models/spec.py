@@ -1,0 +1,259 @@
+"""A whole spec, and its tables that concern the trial as a whole."""
+
+import datetime
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from ...errors import Key
+from .assumptions import AccrualSpec, DropoutSpec, NonAdherenceSpec
+from .endpoints import EndpointSpec
+from .fields import (
+    Count,
+    Forms,
+    Gamma,
+    Information,
+    Label,
+    Model,
+    Number,
+    OneSidedAlpha,
+    Positive,
+    Probability,
+    Prose,
+    Replicates,
+    Seed,
+)
+from .kinds import FormatVersion
+
+Rounding = Literal["allocation", "total", "control-first", "events-first"]
+
+
+class StudySpec(Model):
+    """The study's identity."""
+
+    title: Label
+    """The study's title."""
+    time_unit: Literal["days", "weeks", "months", "years"]
+    """The unit of every time and rate."""
+    protocol_id: Label | None = None
+    """The protocol's identifier, printed on every page."""
+    version: Label | None = None
+    """The protocol's version."""
+    date: datetime.date | None = None
+    """The date of that version."""
+    sponsor: Label | None = None
+    """The sponsor's name."""
+    phase: Label | None = None
+    """The trial's phase."""
+    indication: Label | None = None
+    """The condition studied."""
+    status: Literal["draft", "final"] = "draft"
+    """A draft says so on every page. A final document is refused while a sponsor's statement is missing."""
+
+
+class AllocationSpec(Model):
+    """The randomisation ratio."""
+
+    control: Positive = 1.0
+    """The control arm's part."""
+    treatment: Positive = 1.0
+    """The treatment arm's part."""
+
+
+class ArmsSpec(Model):
+    """The arms."""
+
+    control: Label
+    """The control arm's label."""
+    treatment: Label
+    """The treatment arm's label."""
+    allocation: AllocationSpec | None = None
+    """The randomisation ratio: 1:1 by default."""
+    historical_control: bool = False
+    """A one-arm trial against a control curve that is taken as known."""
+
+
+class SubjectsSpec(Model):
+    """Subjects by arm."""
+
+    control: Count
+    """Subjects in the control arm."""
+    treatment: Count | None = None
+    """Subjects in the treatment arm. By default it follows from the allocation, rounded up."""
+
+
+class DesignSpec(Model):
+    """Error rates and size. What is left out is solved for."""
+
+    forms: ClassVar[Forms] = (("one_sided_alpha",), ("two_sided_alpha",))
+
+    one_sided_alpha: OneSidedAlpha | None = None
+    """The one-sided significance level. For equivalence, that of each one-sided test and of Wellek's."""
+    two_sided_alpha: Probability | None = None
+    """The two-sided significance level: 0.05 is one-sided 0.025."""
+    power: Probability | None = None
+    """The target power."""
+    subjects: Count | SubjectsSpec | None = None
+    """The number of subjects: a total, or by arm."""
+    events: Count | None = None
+    """The number of events at the final analysis."""
+    analysis_at: Literal["events", "time"] | None = None
+    """What triggers the final analysis."""
+    rounding: Rounding = "allocation"
+    """How the number of subjects is rounded."""
+
+    @property
+    def alpha(self) -> float:
+        """The one-sided level, however it was given."""
+        return self.one_sided_alpha or (self.two_sided_alpha or 0.0) / 2
+
+
+class SpendingSpec(Model):
+    """A spending function."""
+
+    shorthand = "family"
+
+    family: Literal["obrien-fleming", "pocock", "hwang-shih-decani"]
+    """The family. The first two are Lan and DeMets's, and may be given as a bare word."""
+    gamma: Gamma | None = None
+    """The parameter of the Hwang-Shih-DeCani family."""
+
+
+class InterimSpec(Model):
+    """Interim analyses of the first primary endpoint."""
+
+    information: tuple[Information, ...]
+    """The shares of the final events at which to look."""
+    efficacy: SpendingSpec | None = None
+    """How alpha is spent."""
+    futility: SpendingSpec | None = None
+    """How beta is spent."""
+    binding: bool = False
+    """Whether the trial must stop at a futility bound."""
+    events_reached: tuple[Count, ...] = ()
+    """The events actually reached at the looks so far, from which the bounds are recomputed."""
+
+
+class SimulationSpec(Model):
+    """A check of the design by simulation. The table's presence turns it on."""
+
+    replicates: Replicates = 10_000
+    """The number of trials simulated in each scenario."""
+    seed: Seed = 1
+    """The seed of the random numbers."""
+    robustness: bool = False
+    """Also simulate the rival tests, and models other than the assumed one."""
+
+
+class RangeSpec(Model):
+    """Evenly spaced values, both ends included."""
+
+    start: Number = Field(alias="from")
+    """The first value."""
+    to: Number
+    """The last value."""
+    by: Number
+    """The step."""
+
+
+class SensitivitySpec(Model):
+    """A grid of designs: one table and one plot."""
+
+    vary: dict[str, tuple[Number, ...] | RangeSpec]
+    """The values of each varied input, by its dotted path. An endpoint's keys need no prefix."""
+    endpoint: Label | None = None
+    """The endpoint whose keys are varied, by name. By default the first primary one."""
+    solve: Literal["power"] | None = None
+    """`power` holds the design's size fixed. By default each cell solves for what the design solves for."""
+    title: Label | None = None
+    """The table's caption."""
+
+
+class DocumentSpec(Model):
+    """The form of the documents."""
+
+    layout: Literal["ich-m11", "sample-size", "nih"] = "ich-m11"
+    """The section's headings."""
+    first_section: Count | None = None
+    """The section's number: 10 for `ich-m11`, 9 for `nih` and 1 for `sample-size` by default."""
+    paper: Literal["a4", "letter"] = "a4"
+    """The page size."""
+
+
+class TextSpec(Model):
+    """The sponsor's wording for routine matter, in Markdown."""
+
+    general: Prose | None = None
+    """Added to the general considerations."""
+    analysis_sets: Prose | None = None
+    """Replaces the analysis sets."""
+    baseline: Prose | None = None
+    """Replaces the analyses of baseline variables."""
+    exploratory: Prose | None = None
+    """The exploratory analyses."""
+    safety: Prose | None = None
+    """Replaces the safety analyses."""
+    other_analyses: Prose | None = None
+    """Other analyses, such as subgroups."""
+    interim: Prose | None = None
+    """Added to the interim analyses: who sees the results, and how the blind is kept."""
+    multiplicity: Prose | None = None
+    """Added to the multiplicity adjustments."""
+    sample_size: Prose | None = None
+    """Added to the sample size determination."""
+
+
+class WaiverSpec(Model):
+    """A finding of the design review that the sponsor accepts."""
+
+    code: Label
+    """The finding's code."""
+    reason: Prose
+    """Why it is accepted. The appendix prints it."""
+    endpoint: Label | None = None
+    """The endpoint that the waiver is limited to, by name."""
+
+
+class Spec(Model):
+    """The design of a time-to-event trial."""
+
+    format: Annotated[Literal[1], FormatVersion()]
+    """The version of the spec format."""
+    study: StudySpec
+    """The study's identity."""
+    arms: ArmsSpec
+    """The arms."""
+    design: DesignSpec
+    """Error rates and size."""
+    accrual: AccrualSpec | None = None
+    """Enrolment and follow-up. Without it and a control curve, the design is in events alone."""
+    dropout: DropoutSpec | None = None
+    """Loss to follow-up."""
+    non_adherence: NonAdherenceSpec | None = None
+    """Stopping treatment, and crossover."""
+    endpoints: tuple[EndpointSpec, ...] = Field(min_length=1)
+    """The endpoints. The first primary or co-primary one drives the analyses."""
+    interim: InterimSpec | None = None
+    """Interim analyses."""
+    simulation: SimulationSpec | None = None
+    """A check by simulation."""
+    sensitivity: tuple[SensitivitySpec, ...] = ()
+    """Grids of designs. With none, a default one is made."""
+    document: DocumentSpec = DocumentSpec()
+    """The form of the documents."""
+    text: TextSpec = TextSpec()
+    """The sponsor's wording."""
+    waivers: tuple[WaiverSpec, ...] = ()
+    """Accepted findings of the design review."""
+
+    def value_at(self, key: Key) -> Any:
+        """What a path leads to, or None if the spec leaves any of it out."""
+        node: Any = self
+        for part in key:
+            node = node[part] if isinstance(part, int) and node and part < len(node) else getattr(node, str(part), None)
+        return node
+
+    @property
+    def lead(self) -> int:
+        """The index of the endpoint whose events drive the analyses."""
+        return next(index for index, endpoint in enumerate(self.endpoints) if endpoint.role != "secondary")

@@ -1,0 +1,1 @@
+"""From plain data to the models, collecting every fault with its remedy."""

@@ -1,0 +1,1 @@
+"""The tables of historical trials and of subjects that a spec names."""

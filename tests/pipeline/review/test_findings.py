@@ -1,0 +1,98 @@
+import pytest
+
+import reportgen
+from reportgen.pipeline.review.design import RULES
+from tests.designs import results, sized, source
+
+SOUND = {
+    "margin.justification": "Acceptable.",
+    "estimand": {
+        "population": "Adults",
+        "variable": "Time to death",
+        "intercurrent_events": [{"event": "Stopping", "strategy": "treatment-policy"}],
+    },
+}
+ONE = {"compares": "placebo/control", "log_hazard_ratio": 0.4, "standard_error": 0.1}
+TRIALS = [{"name": name, "log_hazard_ratio": value, "standard_error": 0.08} for name, value in (("A", 0.3), ("B", 1.2))]
+SIMULATION = {"simulation": {"replicates": 2000, "seed": 1}}
+SWITCHING = {"non_adherence": {"treatment": {"hazard": 0.04}}}
+ON_DATA = ("observed-time-unit", "hidden-rows", "population-flag")
+TRIGGERS = {
+    "few-at-horizon": {"test": "milestone", "horizon": 35, "control.median": 8, "margin.hazard_ratio": 1.6},
+    "alpha-high": {"design.one_sided_alpha": 0.05},
+    "margin-unjustified": {"margin.justification": None},
+    "margin-above-m1": {"margin.historical": ONE},
+    "level-not-held": {"margin": {"retention": 0.5, "method": "point-estimate", "historical": ONE}},
+    "one-historical-trial": {"margin.historical": ONE},
+    "historical-heterogeneity": {
+        "margin.historical": {"compares": "placebo/control", "pooling": "fixed", "trials": TRIALS}
+    },
+    "effect-past-margin": {**sized(800), "effect.hazard_ratio": 1.3},
+    "assumes-benefit": {"effect.hazard_ratio": 0.9},
+    "power-fragile": {"margin.hazard_ratio": 1.1},
+    "power-low": sized(300),
+    "gap-after-trial": {"control.median": 200, "margin": {"survival_difference": 0.1}},
+    "exponential-unchecked": {"test": "exponential-f"},
+    "model-contradicted": {"effect": {"hazard_ratios": [1.2, 0.8], "breaks": [6]}},
+    "few-events": {"margin.hazard_ratio": 3},
+    "dropout-heavy": {"dropout.hazard": 0.03},
+    "dropout-unequal": {"dropout.treatment.hazard": 0.01},
+    "no-estimand": {"estimand": None},
+    "time-unit": {"control": {"distribution": "exponential", "hazard": 5}},
+    "implausible-survival": {"control": {"distribution": "exponential", "survival": 0.04, "at": 12}},
+    "implausible-hazard": {"control": {"distribution": "exponential", "hazard": 1.6}},
+    "implausible-margin": {"margin.hazard_ratio": 13},
+    "implausible-effect": {"effect.hazard_ratio": 0.07},
+    "implausible-dropout": {"dropout": {"probability": 0.95, "at": 12}},
+    "implausible-non-adherence": {"non_adherence.treatment": {"probability": 0.9, "at": 12}},
+    "implausible-power": {"design.power": 0.2},
+    "non-adherence-inflation": SWITCHING,
+    "early-look": {"interim": {"information": [0.2], "efficacy": "pocock"}},
+    "binding-futility": {"interim": {"information": [0.5], "futility": "pocock", "binding": True}},
+    "events-out-of-step": {**sized(800), "design.events": 300},
+    "simulation-disagrees": {**SIMULATION, "dropout.treatment.hazard": 0.15},
+    "size-inflated": {**SIMULATION, **SWITCHING},
+    "size-not-robust": {
+        "test": "exponential-score",
+        "margin.hazard_ratio": 1.8,
+        "simulation": {"replicates": 1000, "robustness": True},
+    },
+    "simulation-failures": {**SIMULATION, **sized(8), "control.median": 80},
+}
+
+
+def test_a_sound_design_has_no_findings():
+    assert results(SOUND, SIMULATION).findings == ()
+
+
+@pytest.mark.parametrize("code", [code for code in RULES if code not in ON_DATA])
+def test_each_rule_is_raised_by_its_fault(code):
+    (finding,) = (finding for finding in results(SOUND, TRIGGERS[code]).findings if finding.code == code)
+    assert finding.reason.endswith(".")
+    assert finding.remedy.endswith(".")
+    assert finding.waiver is None
+
+
+def test_a_waiver_can_be_limited_to_one_endpoint():
+    second = {"name": "Relapse", "role": "secondary", "objective": "non-inferiority", "margin": {"hazard_ratio": 1.5}}
+    waiver = {"code": "margin-unjustified", "reason": "Exploratory.", "endpoint": "Relapse"}
+    findings = results(SOUND, {"margin.justification": None, "endpoints.1": second, "waivers": [waiver]}).findings
+    assert [(f.endpoint, f.waiver) for f in findings] == [("Overall survival", None), ("Relapse", "Exploratory.")]
+
+
+@pytest.mark.parametrize(("unit", "codes"), [({}, ["observed-time-unit"]), ({"time_unit": "days"}, [])])
+def test_days_read_as_months_are_noticed(tmp_path, unit, codes):
+    rows = (f"{days},0,{arm} therapy\n" for days in (100, 400, 900) for arm in ("Standard", "New"))
+    (tmp_path / "adtte.csv").write_text("AVAL,CNSR,TRTP\n" + "".join(rows))
+    found = reportgen.calculate(source(SOUND, {"observed": {"file": "adtte.csv", **unit}}, folder=tmp_path)).findings
+    assert [finding.code for finding in found] == codes
+
+
+def test_a_short_illness_is_not_taken_for_a_wrong_unit():
+    assert results(SOUND, {"study.time_unit": "days", "control.median": 4, "accrual.follow_up": 21}).findings == ()
+
+
+def test_a_finding_rounds_power_down():
+    # Schoenfeld's formula: Phi(sqrt(456) / 2 * log(1.2999) - 1.959964) = 0.7997.
+    findings = results(SOUND, {"design.power": None, "design.events": 456, "margin.hazard_ratio": 1.2999}).findings
+    assert "79.9%" in next(finding.reason for finding in findings if finding.code == "power-low")

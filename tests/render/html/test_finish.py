@@ -1,0 +1,123 @@
+import pytest
+
+from reportgen.errors import InputError
+from reportgen.render.html import dom
+from reportgen.render.html.finish import finish
+from reportgen.render.html.table_grid import Grid
+from tests.render import sample
+
+
+def finished(main, **setup):
+    return dom.parse(finish(sample.page(main, **setup)))
+
+
+def texts(root, path):
+    return [dom.plain_text(element).replace("\u00a0", " ") for element in root.xpath(path)]
+
+
+@pytest.fixture(scope="module")
+def whole():
+    return dom.parse(finish(sample.document(sample.charts())))
+
+
+def test_only_captioned_things_are_numbered(whole):
+    assert texts(whole, "//caption|//figcaption") == [
+        "Table 1. Size by true hazard ratio",
+        "Figure 1. The power chart",
+        "Figure 2. The forest chart",
+        "Table 2. The wide grid",
+        "Table 2. The wide grid (continued)",
+    ]
+
+
+def test_references_are_filled(whole):
+    assert texts(whole, "//a[@class='ref']") == ["Table 1", "Figure 2", "Equation 2", "Section 10.11"]
+
+
+def test_contents_list_three_levels(whole):
+    assert whole.xpath("//nav//a/@href") == ["#statistics", "#general", "#formulas", "#size", "#references"]
+    assert texts(whole, "//nav//a")[1] == "10.1 General Considerations"
+
+
+def test_the_file_needs_nothing_else(whole):
+    assert all(address.startswith(("data:", "#")) for address in whole.xpath("//@src|//@href"))
+    assert "url(" not in "".join(whole.xpath("//style/text()"))
+
+
+def test_an_equation_without_an_id_has_no_number():
+    root = finished('<div class="equation">a</div><div class="equation" id="equation-b">b</div>')
+    assert texts(root, "//div[@class='equation']") == ["", "(1)"]
+
+
+def test_every_bad_link_and_id_is_reported():
+    with pytest.raises(InputError) as caught:
+        finished('<p id="a"><a class="ref" href="#lost"></a></p><p id="a"><a class="ref" href="#a"></a></p>')
+    problems = str(caught.value)
+    assert "2 elements with the id 'a'" in problems
+    assert "'#lost'" in problems
+    assert "'#a' by number" in problems
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        ("\n  One\n  two\n  , three\n  .\n", "One two, three."),
+        ("a <em>b\n</em>\n. c", "a b. c"),
+        ("<em>a</em> <strong>b</strong>", "a b"),
+        ("about\n.5 (\n  or so\n)", "about .5 (or so)"),
+        ("the file\n.docx", "the file .docx"),
+        ("12\u00a0months", "12\u00a0months"),
+    ],
+)
+def test_whitespace_is_collapsed(written, read):
+    assert finished(f"<p>{written}</p>").xpath("//main/p")[0].text_content() == read
+
+
+def test_preformatted_text_is_untouched():
+    assert finished("<pre>a\n    , b</pre>").xpath("//pre")[0].text == "a\n    , b"
+
+
+def test_simple_inline_maths_is_text_and_keeps_its_source():
+    root = finished(r'<p>so <span class="math">y_{j+1} = 2</span> is</p>')
+    assert 'data-text="y_(j+1) = 2"><i>y</i><sub><i>j</i>+1</sub>\u00a0=\u00a02</span> is' in dom.serialise(root)
+    assert root.xpath("//span/@data-latex") == ["y_{j+1} = 2"]
+
+
+def test_other_inline_maths_is_typeset_and_sits_on_the_baseline():
+    root = finished(r'<p>so <span class="math">\frac{y}{j}</span> is</p>')
+    (image,) = root.xpath("//span[@data-latex]/img")
+    assert "vertical-align:-0." in image.get("style")
+    assert texts(root, "//main/p") == ["so y/j is"]
+
+
+def test_numbers_line_up_on_the_decimal_point():
+    cells = "".join(f'<tr><td class="number">{text}</td></tr>' for text in ("100", "1.25", "10.5", "–"))
+    root = finished(f"<table>{cells}</table>")
+    # A digit is half an em wide, and a point a quarter.
+    assert list(Grid(root.xpath("//table")[0]).decimal_padding().values()) == [(0, 1.25), (1, 0), (0.5, 0.5)]
+    assert root.xpath("//td/span/@style") == ["padding-right:2.50ch", "padding-left:2.00ch"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "compact", "turned", "parts"),
+    [(6, False, False, 1), (11, True, False, 1), (15, True, True, 1), (40, True, True, 3)],
+)
+def test_a_wide_table_shrinks_then_turns_then_splits(columns, compact, turned, parts):
+    root = finished(sample.grid("a", columns))
+    tables = root.xpath("//table")
+    assert len(tables) == parts
+    assert dom.has_class(tables[0], "compact") == compact
+    assert bool(dom.with_class(root, "div", "turned")) == turned
+    assert all(texts(table, "tbody/tr/th") == ["Row 1", "Row 2", "Row 3"] for table in tables)
+    assert len(set(texts(root, "//td"))) == 3 * columns
+
+
+def test_only_a_draft_is_marked():
+    assert "DRAFT" in finished("").body.text_content()
+    assert "DRAFT" not in finish(sample.page("", status="final"))
+
+
+def test_the_running_identifier_cannot_leave_its_style_rule():
+    root = finished("", running='"}</style><b>x')
+    assert root.xpath("//b") == []
+    assert len(root.xpath("//style")) == 2

@@ -1,0 +1,45 @@
+"""The manual's page on the design review, from the rules themselves: ``python -m tools.review_page``."""
+
+from reportgen.pipeline.review.findings import RULES
+
+_PAGE = """\
+# Design review
+
+`reportgen lint` reviews a valid design as a regulator's statistician would. Each finding has a stable code, a reason
+and a remedy. `build` prints them too, and `calc` prints the warnings. `lint --strict` exits with 1 if any
+is not waived.
+
+A warning bears on whether the numbers hold. Advice is a question that a reviewer is likely to ask.
+
+| code | kind | raised when |
+| --- | --- | --- |
+{rows}
+
+## The check by simulation
+
+With no `[simulation]`, `lint` and `build` still simulate the design. That adds nothing to the results or the documents,
+and smaller differences pass: the power may be 2 points out, the type I error a fifth above its level, and 3% of trials
+may have no estimate or fall short of their events. The check is seeded and cached. It stops once the answer is clear,
+and after about two seconds' work in any case, so in a trial of many thousands it sees only larger faults. A design in
+events alone, or of over 200,000 subjects, is not checked.
+
+## Waivers
+
+To accept a finding, give its code and your reason, which the appendix prints. `endpoint` limits the waiver to one
+endpoint.
+
+```toml
+[[waivers]]
+code = "alpha-high"
+reason = "This is a phase 2 trial."
+```
+"""
+
+
+def page() -> str:
+    rows = (f"| `{code}` | {rule.severity} | {rule.check.__doc__} |" for code, rule in RULES.items())
+    return _PAGE.format(rows="\n".join(rows))
+
+
+if __name__ == "__main__":
+    print(page(), end="")

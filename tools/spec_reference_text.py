@@ -1,0 +1,212 @@
+"""The prose of the spec reference, with a place for each part that comes from the models."""
+
+PAGE = r"""# Spec reference
+
+<!-- Written by `python -m tools.spec_reference`. Change the models or tools/spec_reference_text.py instead. -->
+
+A spec is a [TOML](https://toml.io) file. This one is complete:
+
+```toml
+format = 1
+
+[study]
+title = "Oral versus infusional therapy"
+time_unit = "months"
+
+[arms]
+control = "Infusional therapy"
+treatment = "Oral therapy"
+
+[design]
+one_sided_alpha = 0.025
+power = 0.9
+
+[accrual]
+duration = 24
+follow_up = 12
+
+[[endpoints]]
+name = "Overall survival"
+objective = "non-inferiority"
+control = {{ distribution = "exponential", median = 12 }}
+margin = {{ hazard_ratio = 1.3 }}
+```
+
+Every time and rate is in `study.time_unit`. Every ratio is treatment over control, and every difference
+treatment minus control. Unknown keys are errors. A bad spec is refused with all of its faults, each with
+file, line, key and remedy; in those messages `endpoints[1]` is the first endpoint. Faults of TOML syntax come
+first, and an open quote or bracket hides those after it.
+
+Contents: [solve modes](#solve-modes), [curves](#curves), [margins](#margins),
+[several endpoints](#several-endpoints), [grids](#grids), [tables of data](#tables-of-data),
+[accepted spellings](#accepted-spellings), [limits](#limits), [every key](#every-key).
+
+## Solve modes
+
+What is left out is solved for. The *size* is given by `design.subjects`, or by absolute accrual rates
+whose duration is fixed (`accrual.duration`, or every period closed), and never by both.
+
+| given | solved |
+| --- | --- |
+| `power`, `follow_up` | events and subjects |
+| `power`, size | events and follow-up |
+| size, `follow_up` | power |
+| `events`, `follow_up` | power and subjects |
+| size, `events` | power and follow-up |
+| size, `events`, `follow_up` | power |
+
+With absolute rates and an open duration, the duration follows from the subjects. Otherwise `[accrual]`
+needs a duration, unless `follow_up = inf`. `power` with `events` is refused, and so is `power` with both the
+size and `follow_up`. Each arm needs at least 2 subjects. With `analysis_at = "time"`, `events` is the number to
+expect by then, so the size or `follow_up` must be left out.
+
+With no `[accrual]` and no control curve, the design is in events alone. It takes `power` or `events`, and
+one primary endpoint, and no subjects, dropout, non-adherence or simulation.
+
+`arms.historical_control = true` makes a one-arm trial. It takes no allocation, subjects by arm,
+`dropout.control`, non-adherence or strata.
+
+## Curves
+
+{curves}
+
+Any curve takes `cure`. `median` and `survival` describe everyone, as published figures do, so they must be
+reachable above `cure`. `hazard`, `hazards`, `scale` and `mu` describe the uncured.
+
+## Margins
+
+A margin is the size of the tolerated loss: a ratio above 1, or a positive difference. For a beneficial
+event the limit itself is accepted too (0.8 for 1.25, or a negative `hazard_difference`). Superiority takes
+no margin.
+
+| keys | meaning |
+| --- | --- |
+| `hazard_ratio`, `odds_ratio`, `hazard_difference` or `rmst_difference` | a margin on that scale |
+| `hazard` | the treatment hazard at the boundary |
+| `survival_difference` | the largest gap between the curves at any time; for `milestone`, at the horizon |
+| `survival_difference`, `within` | the largest gap up to that time |
+| `survival_difference`, `at` | the gap at that time |
+| a fixed margin, `lower` | equivalence between two limits, one on each side of no difference |
+| `retention`, `method`, `historical` | non-inferiority: keep that share of the control's effect |
+| the same, and a fixed margin | the fixed margin caps the derived one |
+| a fixed margin, `historical` | the margin is reported as the share that it retains |
+
+`scale`, `discount`, `inflate_standard_error` and `historical_confidence` need `historical`. Two or more
+historical trials need `pooling`; a single estimate takes none.
+
+## Several endpoints
+
+| roles | meaning |
+| --- | --- |
+| one `"primary"` | the default |
+| several `"primary"` | each needs an `alpha_share`, and the shares add up to at most 1 |
+| `"co-primary"`, with at most one `"primary"` | all must succeed |
+| `"secondary"` | its power is given at the trial's size; it may lack a curve |
+
+## Grids
+
+Each `[[sensitivity]]` table varies up to {limits.GRID_AXES} numbers, named by their dotted paths in `vary`.
+
+| path | names |
+| --- | --- |
+| `"design.power"` | a key of the spec |
+| `"effect.hazard_ratio"` | a key of the first primary endpoint, or of the one that `endpoint` names |
+| `"endpoints.1.control.median"` | a key of the second endpoint: positions in paths count from 0 |
+| `"accrual.periods.0.rate"` | a key of the first period |
+
+The values are a list, one number, or `{{ from = 0.9, to = 1.05, by = 0.05 }}`. A value replaces its
+alternatives: `control.median` replaces `hazard`, `effect.hazard_ratio` any other effect, and
+`design.subjects` the target power (unless the spec gives both). A value that is out of range does not stop
+the report: its cell says why it has no answer.
+
+## Tables of data
+
+A `file` is relative to the spec. It is an .xlsx workbook, or text divided by commas, semicolons, tabs or
+bars. Titles above the header, empty rows and other columns are ignored, as are the case and padding of
+headers and labels. Of a workbook, the one visible sheet with such a header is read. Bad rows are never
+dropped: up to 50 different faults are listed, each with up to 20 of its rows.
+An empty cell, `NA`, `N/A`, `NaN`, `NULL`, `.` and `-` are missing values. In a column that is used, a spreadsheet's
+error such as `#VALUE!` is refused, and so is a formula whose value the workbook does not hold. Hidden rows are used,
+with a [warning](review.md).
+
+Decimal commas are read. `1,234` and `1.234` are read as the table's other numbers show. Where those do not
+settle it, `1.234` is a decimal unless the table has semicolons, and anything else is refused.
+
+### Historical trials
+
+The columns are the keys of a [historical trial](#historicaltrial), and each row fills those of one form.
+The `hazard_ratio` cell may hold the interval too, as in `0.79 (0.68-0.92)`, or a `95% CI` column may hold
+`0.68-0.92`. A level in such a cell, in a header or in a title above the table sets `confidence`; in its own
+column, 90 is 90%.
+
+In a table or in the spec, a trial is refused if its name is repeated or is that of a summary (Total, Pooled estimate,
+Random effects model), or if it is the first, the last or the most precise and equals the pool of two or more others to
+within rounding. A real trial can do so by chance, and the message says how to keep it.
+Any ratio is refused if, beyond rounding, it is off its interval's centre on the log scale by over 35% of the
+half-width.
+
+{headers}
+
+### Subject tables
+
+| holds | plain column | CDISC ADaM |
+| --- | --- | --- |
+| the time | `time` | `AVAL`, converted from `AVALU` if that is present |
+| the event | `event`: 1 for an event, 0 if censored | `CNSR`: 0 for an event, 1 or more if censored |
+| the arm, as labelled in `[arms]` | `arm` | `TRTP`, `TRT01P` or `ARM`, the first present |
+| the endpoint | | `PARAMCD`; with several, `parameter` chooses one |
+| the subject, optional, and refused if repeated | `id`, `subject`, `patient` or the like | `USUBJID` or `SUBJID` |
+
+`event` also takes {event_words} for an event, and {censored_words} for none.
+Times are in the study's unit, unless `AVALU` or a `time_unit` beside `file` gives another. ADaM's are often days.
+`arm_column` names another column for the arm; a one-arm trial needs none. `control_value` and `treatment_value`
+say what it holds, if not the labels in `[arms]`. A covariate is numeric if its
+cells are numbers. Otherwise it is categorical, with the first level in alphabetical order as the reference.
+With a level that has no events, a Cox model gives the limit of the treatment's estimate, as R does; the
+proportional-odds model is refused. An identifier other than `USUBJID` may start again in each `site`, `centre` or
+`study`, and may repeat if it is in `stratify_by`, as for matched pairs.
+
+`where = {{ ITTFL = "Y", REGION = ["Europe", "Asia"] }}` keeps the rows that meet every condition, and the appendix says
+so. `""` stands for a missing value, and a value that no row has is refused. If a flag such as `ITTFL` leaves out rows
+and `where` names no such flag, every row is analysed, with a warning. With `strata` and no `stratify_by`, the analysis
+is stratified by the one column whose values are the strata's names, and refused if there is not just one.
+
+## Accepted spellings
+
+| what | examples |
+| --- | --- |
+| encodings | UTF-8 or UTF-16, with or without a byte-order mark; Windows-1252; any line ending |
+| pasted from Word | curly quotes, non-breaking spaces, Unicode minus signs and dashes |
+| paths | `"data\trials.csv"` or `"data/trials.csv"` |
+| keywords | `"Non-Inferiority"`, `"noninferiority"`, `"Month"`, `"O'Brien-Fleming"`, `TRUE`, `"yes"` |
+| numbers | `"0.9"`, `"0,9"`, `.9`, `"10 000"`, `"1/3"`; for shares, `"90%"` |
+| times | `"2 years"`, `"6 wk"`, at 365.25 days and 12 months a year; `inf` or `"unlimited"` for `follow_up` |
+| labels | `phase = 3`, `version = 1.10` |
+| dates | `2025-03-31`, `"31 March 2025"`, `"Mar 31, 2025"`, `"31MAR2025"`, `"31/03/2025"` |
+| lists | `[endpoints]` for `[[endpoints]]`; one item for a list of one |
+
+What has two readings is refused with both: `"01/02/2024"`, `"1,234"`, an allocation of `2:1`. So is a file whose
+bytes show it to be in another code page. Arithmetic such as `log(2)/12` is refused with its value, and a name from
+rpact, gsDesign or PASS with what says the same here.
+
+## Limits
+
+| what | limit |
+| --- | --- |
+| a spec | {spec_megabytes} MB, nested {limits.NESTING} deep |
+| a grid | {limits.GRID_CELLS:,} cells, {limits.GRID_AXES} varied inputs |
+| all grids together | {limits.ALL_GRID_CELLS:,} cells |
+| endpoints | {limits.ENDPOINTS} |
+| strata with curves of their own | {limits.STRATA} for an endpoint |
+| simulation | {limits.REPLICATES:,} replicates, {limits.SIMULATED_SUBJECTS:,} subjects a trial |
+| a table | {limits.TABLE_ROWS:,} rows, {table_megabytes} MB |
+| a categorical covariate | {limits.COVARIATE_LEVELS} levels |
+| looks | {limits.LOOKS} with the final analysis, at least 0.01 apart in information |
+| ratios | 1/{limits.LARGEST_RATIO:,.0f} to {limits.LARGEST_RATIO:,.0f} |
+| allocation | one arm {limits.LARGEST_ALLOCATION:,} times the other |
+| times, hazards and rates | {limits.SMALLEST:g} to {limits.LARGEST:g} |
+
+## Every key
+
+{tables}
+"""
