@@ -27,6 +27,7 @@ lint: $(TOOLS)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 docs: $(RUNTIME)
 	$(BIN)/python -m tools.spec_reference docs/spec-reference.md

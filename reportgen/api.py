@@ -1,5 +1,6 @@
 """The public functions: read a spec, calculate, make the documents, write them."""
 
+import dataclasses
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -114,6 +115,7 @@ def calculate(
         0.9
     """
     from .pipeline.calculate import calculate as run
+    from .render.summary import summary_html
     from .simulation import Execution, default_cache
 
     if jobs is not None and (not isinstance(jobs, Integral) or jobs < 0):
@@ -123,7 +125,8 @@ def calculate(
         raise _wrong("scheduler", scheduler, 'Give its address, such as "tcp://host:8786".')
     if progress is not None and not callable(progress):
         raise _wrong("progress", progress, "Give a function of two numbers: the work done, and its total.")
-    return run(_source(source), Execution(jobs, scheduler, progress, default_cache() if cache else None))
+    results = run(_source(source), Execution(jobs, scheduler, progress, default_cache() if cache else None))
+    return dataclasses.replace(results, summariser=summary_html)
 
 
 def documents(

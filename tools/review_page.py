@@ -1,6 +1,6 @@
-"""The manual's page on the design review, from the rules themselves: ``python -m tools.review_page``."""
+"""The manual's page on the design review, from the concerns themselves: ``python -m tools.review_page``."""
 
-from reportgen.pipeline.review.findings import RULES
+from reportgen.pipeline.review.findings import concerns
 
 _PAGE = """\
 # Design review
@@ -37,7 +37,7 @@ reason = "This is a phase 2 trial."
 
 
 def page() -> str:
-    rows = (f"| `{code}` | {rule.severity} | {rule.check.__doc__} |" for code, rule in RULES.items())
+    rows = (f"| `{code}` | {entry.severity} | {entry.check.__doc__} |" for code, entry in concerns().items())
     return _PAGE.format(rows="\n".join(rows))
 
 

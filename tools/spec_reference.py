@@ -10,7 +10,7 @@ from reportgen.spec.models import maxima
 from reportgen.spec.models.descriptions import descriptions, summary, title
 from reportgen.spec.models.kinds import Kind
 from reportgen.spec.models.spec import RangeSpec, Spec
-from reportgen.spec.models.structure import Either, Many, Selection, Shape, Slot, Table, inner_table, table_of, walk
+from reportgen.spec.models.structure import Either, Many, Selection, Slot, Structure, Table, inner_table, table_of, walk
 from reportgen.spec.rules.assumptions import CURVES, curve_parameters
 from reportgen.spec.rules.registry import choices, keys
 from reportgen.spec.tables.subjects import EVENT_WORDS
@@ -29,7 +29,7 @@ def reference() -> str:
         event_words=keys(EVENT_WORDS[True], "or"),
         censored_words=keys(EVENT_WORDS[False], "or"),
         tables="\n\n".join(_sections()),
-        maxima=limits,
+        limits=maxima,
         spec_megabytes=maxima.SPEC_BYTES // 10**6,
         table_megabytes=maxima.TABLE_BYTES // 10**6,
     )
@@ -38,14 +38,14 @@ def reference() -> str:
 def _sections() -> Iterator[str]:
     places: dict[Table, list[str]] = {table_of(Spec): []}
     for path, slot in walk(table_of(Spec)):
-        if table := inner_table(slot.shape):
+        if table := inner_table(slot.structure):
             places.setdefault(table, []).append(".".join(path))
     places[table_of(RangeSpec)] = ["sensitivity.vary"]
     for table, paths in places.items():
         yield f"### {title(table.model)}"
         yield f"{summary(table.model)} Found at {keys(paths) if paths else 'the top level'}."
         rows = (
-            (f"`{key}`", _value(slot.shape), _default(slot), descriptions(table.model)[slot.name])
+            (f"`{key}`", _value(slot.structure), _default(slot), descriptions(table.model)[slot.name])
             for key, slot in table.slots.items()
         )
         yield _grid(("key", "value", "default", "meaning"), rows)
@@ -53,16 +53,16 @@ def _sections() -> Iterator[str]:
             yield f"Alternatives: {choices(table.model.forms)}."
 
 
-def _value(shape: Shape) -> str:
-    if isinstance(shape, Kind):
-        return shape.wanted.removesuffix(" in quotes")
-    if isinstance(shape, Table):
-        return f"[{title(shape.model)}](#{title(shape.model).lower()})"
-    if isinstance(shape, Many):
-        return f"a list, each {_value(shape.item)}"
-    if isinstance(shape, Either):
-        return f"{_value(shape.single)}; or {_value(shape.compound)}"
-    if isinstance(shape, Selection):
+def _value(structure: Structure) -> str:
+    if isinstance(structure, Kind):
+        return structure.wanted.removesuffix(" in quotes")
+    if isinstance(structure, Table):
+        return f"[{title(structure.model)}](#{title(structure.model).lower()})"
+    if isinstance(structure, Many):
+        return f"a list, each {_value(structure.item)}"
+    if isinstance(structure, Either):
+        return f"{_value(structure.single)}; or {_value(structure.compound)}"
+    if isinstance(structure, Selection):
         return "columns, each with a value or a list of them"
     return f"paths, each with a list of numbers or a {_value(table_of(RangeSpec))}"
 

@@ -9,7 +9,7 @@ from ..spec.models.endpoints import EndpointSpec
 from ..spec.models.fields import Model
 from ..spec.models.kinds import Quantity, Text
 from ..spec.models.spec import AllocationSpec
-from ..spec.models.structure import Either, Many, Selection, Shape, Table, Variations, inner_table, table_of
+from ..spec.models.structure import Either, Many, Selection, Structure, Table, Variations, inner_table, table_of
 
 # These hold text, but it names the data that are analysed.
 _NAMES_OF_DATA = frozenset({"file", "covariates", "stratify_by", "parameter", "arm_column"})
@@ -89,33 +89,37 @@ def _table(table: Table, old: Model | None, new: Model | None, place: Place) -> 
             if not isinstance(slot.default, Model):
                 # A table that is absent does not state its defaults.
                 before, after = old and before, new and after
-            yield from _value(slot.shape, before, after, (*place, key))
+            yield from _value(slot.structure, before, after, (*place, key))
 
 
-def _value(shape: Shape, old: Any, new: Any, place: Place) -> Iterator[Change]:
+def _value(structure: Structure, old: Any, new: Any, place: Place) -> Iterator[Change]:
     if place == ("arms", "allocation"):
         old, new = (_ratio(side or AllocationSpec()) for side in (old, new))
         yield from [Change(place, old, new, "word", False)] if old != new else []
         return
     if old == new:
         return
-    table = inner_table(shape)
-    if isinstance(shape, Selection):
+    table = inner_table(structure)
+    if isinstance(structure, Selection):
         old, new = (side and _conditions(side) for side in (old, new))
         yield Change(place, old, new, "text", False)
     elif table is None:
-        yield Change(place, old, new, _kind(shape), _is_wording(place, shape))
-    elif isinstance(shape, Many):
+        yield Change(place, old, new, _kind(structure), _is_wording(place, structure))
+    elif isinstance(structure, Many):
         yield from _list(table, old or (), new or (), place) if old or new else [_presence(old, new, place)]
-    elif isinstance(shape, Either) and not all(isinstance(side, Model | None) for side in (old, new)):
+    elif isinstance(structure, Either) and not all(isinstance(side, Model | None) for side in (old, new)):
         tables = [side if isinstance(side, Model) else None for side in (old, new)]
         singles = [None if isinstance(side, Model) else side for side in (old, new)]
-        yield from _value(shape.single, singles[0], singles[1], place)
+        yield from _value(structure.single, singles[0], singles[1], place)
         yield from _table(table, tables[0], tables[1], place)
     else:
         inner = list(_table(table, old, new, place))
         # The mere presence of some tables means something, as that of [simulation] does.
-        if (old is None or new is None) and all(change.wording for change in inner) and not _is_wording(place, shape):
+        if (
+            (old is None or new is None)
+            and all(change.wording for change in inner)
+            and not _is_wording(place, structure)
+        ):
             yield _presence(old, new, place)
         yield from inner
 
@@ -154,20 +158,26 @@ def _list(table: Table, old: Sequence[Model], new: Sequence[Model], place: Place
         yield from inner
 
 
-def _single(shape: Shape) -> Shape:
-    return _single(shape.item) if isinstance(shape, Many) else shape.single if isinstance(shape, Either) else shape
+def _single(structure: Structure) -> Structure:
+    return (
+        _single(structure.item)
+        if isinstance(structure, Many)
+        else structure.single
+        if isinstance(structure, Either)
+        else structure
+    )
 
 
-def _kind(shape: Shape) -> str:
-    single = _single(shape)
+def _kind(structure: Structure) -> str:
+    single = _single(structure)
     if isinstance(single, Quantity):
         return "number" if single.time == single.percent else "time" if single.time else "share"
     return "text" if isinstance(single, Text) else "grid" if isinstance(single, Variations) else "word"
 
 
-def _is_wording(place: Place, shape: Shape) -> bool:
+def _is_wording(place: Place, structure: Structure) -> bool:
     if not _PRESENTATION.isdisjoint(place):
         return True
     if place[0] == "sensitivity" and place[-1] == "endpoint":
         return False
-    return isinstance(_single(shape), Text) and place[-1] not in _NAMES_OF_DATA
+    return isinstance(_single(structure), Text) and place[-1] not in _NAMES_OF_DATA

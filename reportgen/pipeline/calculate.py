@@ -24,12 +24,13 @@ from .analyses.readings import readings
 from .analyses.retention_steps import retention_result
 from .analyses.robustness import robustness
 from .analyses.sensitivity import grids
-from .analyses.simulated import require_simulable, simulation_result
+from .analyses.simulated import simulation_result
 from .planning.plan import Endpoint, plan_of
 from .review.findings import require_known_waivers, review
 from .solving.calibration import solve_or_simulate
 from .solving.design import Design
 from .solving.event_count import chance_reached
+from .solving.scenarios import require_simulable
 from .solving.variants import events_of, subjects_of, timeline_of, unless_refused
 
 

@@ -85,11 +85,12 @@ class Results:
     plots: Callable[[], Plots] = field(repr=False, compare=False, metadata=NOT_STORED)
     """The series behind the figures, calculated on first use."""
 
+    summariser: Callable[["Results"], str] | None = field(default=None, repr=False, compare=False, metadata=NOT_STORED)
+    """Makes the table that a notebook shows. The API supplies it, as results know nothing of rendering."""
+
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
         return dict(plain(self))
 
-    def _repr_html_(self) -> str:
-        from ..render.summary import summary_html
-
-        return summary_html(self)
+    def _repr_html_(self) -> str | None:
+        return self.summariser(self) if self.summariser else None

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .checks import ObservedResult, SimulatedSize, SimulationResult
 from .interim import InterimResult, LookResult
 from .margin import MarginResult, RetentionResult
+from .observed import ObservedResult
 from .serialise import NOT_STORED
+from .simulation import SimulatedSize, SimulationResult
 from .sizes import ByArm, Cell, Events
 from .workings import Workings
 

@@ -7,7 +7,7 @@ from ..errors import InputError, Key
 from .models.fields import Model
 from .models.margins import MarginSpec
 from .models.spec import DesignSpec, Spec
-from .models.structure import Either, Many, Shape, Table, table_of
+from .models.structure import Either, Many, Structure, Table, table_of
 from .reading.hints import unknown_key
 from .reading.reader import Reader
 from .reading.unreadable import UNREADABLE
@@ -27,22 +27,22 @@ def changed(spec: Spec, changes: Changes) -> Spec:
     return result
 
 
-def _apply(reader: Reader, shape: Shape, held: Any, changes: Changes, key: Key) -> Any:
+def _apply(reader: Reader, structure: Structure, held: Any, changes: Changes, key: Key) -> Any:
     if () in changes:
-        held = None if changes[()] is None else reader.read(shape, changes[()], key)
+        held = None if changes[()] is None else reader.read(structure, changes[()], key)
     inner: dict[str | int, dict[Key, object]] = {}
     for path, value in changes.items():
         if path:
             inner.setdefault(path[0], {})[path[1:]] = value
     if not inner or held is UNREADABLE:
         return held
-    shape = shape.compound if isinstance(shape, Either) else shape
+    structure = structure.compound if isinstance(structure, Either) else structure
     if not isinstance(held, Model | tuple) and not _sets(changes):
         return held
-    if isinstance(shape, Table):
-        return _table(reader, shape, held if isinstance(held, Model) else None, inner, key)
-    if isinstance(shape, Many):
-        return _list(reader, shape, held if isinstance(held, tuple) else (), inner, key)
+    if isinstance(structure, Table):
+        return _table(reader, structure, held if isinstance(held, Model) else None, inner, key)
+    if isinstance(structure, Many):
+        return _list(reader, structure, held if isinstance(held, tuple) else (), inner, key)
     return reader.refuse(key, "This has no keys of its own to change.", "Give it a whole value.")
 
 
@@ -54,7 +54,7 @@ def _table(reader: Reader, table: Table, held: Model | None, inner: Mapping[Any,
             values[rival] = None
     for word, changes in inner.items():
         if slot := table.slots.get(word):
-            values[slot.name] = _apply(reader, slot.shape, values.get(slot.name), changes, (*key, word))
+            values[slot.name] = _apply(reader, slot.structure, values.get(slot.name), changes, (*key, word))
         else:
             reader.faults.append(unknown_key(str(word), table, key, set())[0])
     return reader.build(table, values, key)

@@ -6,7 +6,7 @@ from .export import plain
 from .models.descriptions import descriptions, summary, title
 from .models.kinds import CellValue, Kind
 from .models.spec import RangeSpec, Spec
-from .models.structure import Either, Many, Selection, Shape, Table, table_of
+from .models.structure import Either, Many, Selection, Structure, Table, table_of
 
 Schema = dict[str, Any]
 
@@ -33,29 +33,29 @@ def json_schema() -> Schema:
     }
 
 
-def _schema(shape: Shape, definitions: Schema) -> Schema:
-    if isinstance(shape, Kind):
-        return shape.schema()
-    if isinstance(shape, Either):
-        return {"anyOf": [shape.single.schema(), _schema(shape.compound, definitions)]}
-    if isinstance(shape, Many):
-        item = _schema(shape.item, definitions)
-        return {"anyOf": [{"type": "array", "items": item, "minItems": int(not shape.may_be_empty)}, item]}
-    if isinstance(shape, Selection):
+def _schema(structure: Structure, definitions: Schema) -> Schema:
+    if isinstance(structure, Kind):
+        return structure.schema()
+    if isinstance(structure, Either):
+        return {"anyOf": [structure.single.schema(), _schema(structure.compound, definitions)]}
+    if isinstance(structure, Many):
+        item = _schema(structure.item, definitions)
+        return {"anyOf": [{"type": "array", "items": item, "minItems": int(not structure.may_be_empty)}, item]}
+    if isinstance(structure, Selection):
         values = _schema(Many(CellValue(), may_be_empty=False), definitions)
         return {"type": "object", "minProperties": 1, "additionalProperties": values}
-    if not isinstance(shape, Table):
+    if not isinstance(structure, Table):
         return {
             "type": "object",
             "minProperties": 1,
             "additionalProperties": {"$ref": "#/definitions/Variation"},
         }
-    name = title(shape.model)
+    name = title(structure.model)
     if name not in definitions:
-        definitions[name] = _table(shape, definitions)
+        definitions[name] = _table(structure, definitions)
     options = [{"$ref": f"#/definitions/{name}"}]
-    if shape.model.shorthand:
-        options.append(_schema(shape.slots[shape.model.shorthand].shape, definitions))
+    if structure.model.shorthand:
+        options.append(_schema(structure.slots[structure.model.shorthand].structure, definitions))
     # Draft 7 ignores whatever stands beside a $ref, so it is wrapped even when it is alone.
     return {"anyOf": options}
 
@@ -65,7 +65,7 @@ def _table(table: Table, definitions: Schema) -> Schema:
     for key, slot in table.slots.items():
         properties[key] = {
             "description": descriptions(table.model)[slot.name],
-            **_schema(slot.shape, definitions),
+            **_schema(slot.structure, definitions),
         }
         if slot.default is not None:
             properties[key]["default"] = plain(slot.default)

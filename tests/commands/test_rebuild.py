@@ -11,6 +11,7 @@ import pytest
 import reportgen
 from reportgen.commands import build as command
 from reportgen.render import word
+from reportgen.render.pdf import document
 from tests.commands.designs import run, run_after, snapshot, write_spec
 
 PAGE = """{% extends "page.html" %}

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 import reportgen
+from reportgen.pipeline.analyses import plot_series
 from reportgen.render import charts, files
 from reportgen.render.html import dom, numbering, whitespace
 from tests.designs import EVENTS_ALONE, sized, source

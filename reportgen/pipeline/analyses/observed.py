@@ -8,7 +8,7 @@ from ...errors import Key, refusal
 from ...methods.base import Method, ScoreMethod, Verdict
 from ...methods.estimators.batch import Batch, Fit
 from ...numeric import normal_cdf, upper_quantile
-from ...results.checks import ArmSummary, ObservedResult
+from ...results.observed import ArmSummary, ObservedResult
 from ...spec import Subjects
 from ..planning.history import estimate_of
 from ..planning.plan import Endpoint

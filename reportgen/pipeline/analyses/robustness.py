@@ -9,15 +9,16 @@ from ...margins.scales import Family, Scale
 from ...methods.base import Method
 from ...methods.hypothesis import Hypothesis
 from ...methods.registry import METHODS
-from ...results.checks import Robustness, RobustnessRow
+from ...results.simulation import Robustness, RobustnessRow
 from ...simulation import Execution, simulate
 from ...trial.curves import Curve, Weibull
 from ...trial.trial import CONTROL, Population, Stratum
 from ..planning.abilities import needed_abilities
 from ..planning.plan import Endpoint
 from ..solving.design import Design
+from ..solving.scenarios import scenario_of
 from .margin_scales import gap_scale
-from .simulated import rate_of, scenario_of
+from .simulated import rate_of
 
 # A falling and a rising hazard.
 WEIBULL_SHAPES = (0.5, 2.0)

@@ -9,15 +9,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ... import progress
-from ...results.checks import SimulationResult
 from ...results.design import Finding, Results
 from ...results.endpoint import EndpointResult
+from ...results.simulation import SimulationResult
 from ...simulation import Execution, Outcome, Scenario, simulate
 from ...spec import Source
-from ..analyses.simulated import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios, summarised
+from ..analyses.simulated import summarised
 from ..planning.plan import Endpoint
 from ..solving.calibration import design_behind
 from ..solving.design import Design
+from ..solving.scenarios import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios
 from .findings import review
 from .simulation import LEVEL_TOLERANCE, POWER_TOLERANCE
 

@@ -1,24 +1,24 @@
 """The review's findings on tables of data. The readers of the tables notice them."""
 
 from ...errors import Fault
-from .design import Subject, _rule
+from .concerns import Reviewed, concern
 
 
-def _noticed(s: Subject, code: str) -> Fault | None:
-    found = [each for each in s.source.cautions if each.code == code and each.key[: len(s.key)] == s.key]
+def _noticed(case: Reviewed, code: str) -> Fault | None:
+    found = [each for each in case.source.cautions if each.code == code and each.key[: len(case.key)] == case.key]
     if not found:
         return None
     remedies = dict.fromkeys(each.remedy for each in found)
     return Fault(" ".join(each.problem for each in found), " ".join(remedies), found[0].key)
 
 
-@_rule("hidden-rows", "warning")
-def _hidden_rows(s: Subject) -> Fault | None:
+@concern("hidden-rows", "warning")
+def _hidden_rows(case: Reviewed) -> Fault | None:
     """Rows that a workbook hides, or that its filter does, are used."""
-    return _noticed(s, "hidden-rows")
+    return _noticed(case, "hidden-rows")
 
 
-@_rule("population-flag", "warning")
-def _population_flag(s: Subject) -> Fault | None:
+@concern("population-flag", "warning")
+def _population_flag(case: Reviewed) -> Fault | None:
     """Subjects outside a flagged analysis set, such as `ITTFL`, are analysed, and `where` chooses no set."""
-    return _noticed(s, "population-flag")
+    return _noticed(case, "population-flag")

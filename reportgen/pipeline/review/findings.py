@@ -5,37 +5,45 @@ from difflib import get_close_matches
 from ...errors import Fault, InputError, key_text
 from ...results.design import Finding, Results
 from ...spec import Source, Spec
-from . import data, plausibility, simulation  # noqa: F401 - they register their rules
-from .design import RULES, Subject
+from . import data, design, plausibility, simulation
+from .concerns import CONCERNS, Concern, Reviewed
 
 
 def require_known_waivers(spec: Spec) -> None:
     faults = [
         Fault(
             f'No finding has the code "{waiver.code}".',
-            f'Did you mean "{get_close_matches(waiver.code, RULES, 1, 0)[0]}"?',
+            f'Did you mean "{get_close_matches(waiver.code, CONCERNS, 1, 0)[0]}"?',
             ("waivers", number, "code"),
         )
         for number, waiver in enumerate(spec.waivers)
-        if waiver.code not in RULES
+        if waiver.code not in CONCERNS
     ]
     if faults:
         raise InputError(faults)
 
 
+# Findings come in the order of these modules, and of the concerns in each.
+_ORDER = [module.__name__ for module in (design, plausibility, data, simulation)]
+
+
+def concerns() -> dict[str, Concern]:
+    return dict(sorted(CONCERNS.items(), key=lambda item: _ORDER.index(item[1].check.__module__)))
+
+
 def review(source: Source, results: Results) -> tuple[Finding, ...]:
     spec, findings = source.spec, []
-    for code, rule in RULES.items():
-        for index in rule.endpoints(results):
+    for code, entry in concerns().items():
+        for index in entry.endpoints(results):
             given, result = spec.endpoints[index], results.endpoints[index]
-            subject = Subject(spec, results, given, result, ("endpoints", index), source)
-            if (fault := rule.check(subject)) is None:
+            case = Reviewed(spec, results, given, result, ("endpoints", index), source)
+            if (fault := entry.check(case)) is None:
                 continue
-            name = None if rule.scope == "trial" else subject.result.name
-            waivers = (w.reason for w in spec.waivers if w.code == code and w.endpoint in (None, subject.result.name))
+            name = None if entry.scope == "trial" else case.result.name
+            waivers = (w.reason for w in spec.waivers if w.code == code and w.endpoint in (None, case.result.name))
             line = source.locate([fault]).faults[0].line
             key = key_text(fault.key)
             findings.append(
-                Finding(code, rule.severity, name, key, fault.problem, fault.remedy, next(waivers, None), line)
+                Finding(code, entry.severity, name, key, fault.problem, fault.remedy, next(waivers, None), line)
             )
     return tuple(findings)

@@ -9,47 +9,47 @@ from collections.abc import Iterator
 from ...errors import Fault, Key
 from ...spec.models.assumptions import CurveSpec
 from ...spec.text.spelling import DAYS
-from .design import Subject, _rule
+from .concerns import Reviewed, concern
 
 
-def _curves(s: Subject) -> Iterator[tuple[Key, CurveSpec]]:
-    for index, stratum in enumerate(s.given.strata or ()):
-        yield (*s.key, "strata", index, "control"), stratum.control
-    for name, curve in (("control", s.given.control), ("treatment", s.given.treatment)):
+def _curves(case: Reviewed) -> Iterator[tuple[Key, CurveSpec]]:
+    for index, stratum in enumerate(case.given.strata or ()):
+        yield (*case.key, "strata", index, "control"), stratum.control
+    for name, curve in (("control", case.given.control), ("treatment", case.given.treatment)):
         if curve is not None:
-            yield (*s.key, name), curve
+            yield (*case.key, name), curve
 
 
-def _follow_up(s: Subject) -> float:
+def _follow_up(case: Reviewed) -> float:
     """For how long the last subject is followed, or 0 if that is unlimited."""
-    return (s.results.timeline and s.results.timeline.follow_up) or 0.0
+    return (case.results.timeline and case.results.timeline.follow_up) or 0.0
 
 
-@_rule("implausible-survival", "warning")
-def _implausible_survival(s: Subject) -> Fault | None:
+@concern("implausible-survival", "warning")
+def _implausible_survival(case: Reviewed) -> Fault | None:
     """A curve for a harmful event has a `survival` under 10%, or of 10% within the least follow-up: a risk, perhaps."""
-    for key, curve in _curves(s) if s.given.event_is == "harmful" else ():
+    for key, curve in _curves(case) if case.given.event_is == "harmful" else ():
         if not isinstance(curve.survival, float) or curve.at is None or curve.cure:
             continue
-        if curve.survival < 0.1 or (curve.survival == 0.1 and curve.at <= _follow_up(s)):
+        if curve.survival < 0.1 or (curve.survival == 0.1 and curve.at <= _follow_up(case)):
             return Fault(
                 f"survival is the share still free of the event, so {100 * (1 - curve.survival):.6g}% are assumed "
-                f"to have had it by {curve.at:g} {s.results.time_unit.removesuffix('s' * (curve.at == 1))}.",
+                f"to have had it by {curve.at:g} {case.results.time_unit.removesuffix('s' * (curve.at == 1))}.",
                 f"If {100 * curve.survival:.6g}% have the event, write survival = {1 - curve.survival:.12g}.",
                 (*key, "survival"),
             )
     return None
 
 
-@_rule("implausible-hazard", "warning")
-def _implausible_hazard(s: Subject) -> Fault | None:
+@concern("implausible-hazard", "warning")
+def _implausible_hazard(case: Reviewed) -> Fault | None:
     """A round `hazard` is over 1 (3 if the margin is a hazard), or over 8 a year in a long trial: per 100, perhaps."""
-    unit, margin = s.results.time_unit, s.given.margin
+    unit, margin = case.results.time_unit, case.given.margin
     per_year = DAYS["years"] / DAYS[unit]
     most = 3.0 if margin and (margin.hazard or margin.hazard_difference) else 1.0
-    if s.given.event_is == "harmful" and _follow_up(s) >= per_year / 2:
+    if case.given.event_is == "harmful" and _follow_up(case) >= per_year / 2:
         most = min(most, 8 / per_year)
-    for key, curve in _curves(s):
+    for key, curve in _curves(case):
         hazards = [hazard for hazard in curve.hazards or [curve.hazard] if hazard]
         # One with more decimal places was worked out from a median or a risk.
         if hazards and not curve.cure and all(hazard > most and round(hazard, 2) == hazard for hazard in hazards):
@@ -64,10 +64,10 @@ def _implausible_hazard(s: Subject) -> Fault | None:
     return None
 
 
-@_rule("implausible-margin", "warning")
-def _implausible_margin(s: Subject) -> Fault | None:
+@concern("implausible-margin", "warning")
+def _implausible_margin(case: Reviewed) -> Fault | None:
     """A margin tolerates over 5 times the hazard or the odds, over 35 points of survival, or half of the horizon."""
-    given, margin = s.given.margin, s.result.margin
+    given, margin = case.given.margin, case.result.margin
     if given is None or margin is None:
         return None
     ratios = [limit.hazard_ratio for limit in (margin, margin.opposite) if limit]
@@ -81,69 +81,69 @@ def _implausible_margin(s: Subject) -> Fault | None:
         remedy = "A hazard difference is for one subject, in the study's unit of time: 1.5 per 100 is 0.015."
         if given.hazard_ratio or given.odds_ratio:
             remedy = "Check the decimal point. A ratio is no percentage: for up to 30% more, write 1.3."
-        return s.fault(problem, remedy, "margin")
+        return case.fault(problem, remedy, "margin")
     if (gap := given.survival_difference or 0) > 0.35:
         problem = f"The margin tolerates a gap of {100 * gap:.3g} percentage points between the curves."
-        return s.fault(problem, "Check the decimal point: 5 percentage points is 0.05.", "margin")
-    if given.rmst_difference and s.given.horizon and given.rmst_difference > s.given.horizon / 2:
-        problem = f"The margin tolerates the loss of {given.rmst_difference / s.given.horizon:.0%} of the horizon."
-        return s.fault(problem, f"Check that it is in {s.results.time_unit}.", "margin")
+        return case.fault(problem, "Check the decimal point: 5 percentage points is 0.05.", "margin")
+    if given.rmst_difference and case.given.horizon and given.rmst_difference > case.given.horizon / 2:
+        problem = f"The margin tolerates the loss of {given.rmst_difference / case.given.horizon:.0%} of the horizon."
+        return case.fault(problem, f"Check that it is in {case.results.time_unit}.", "margin")
     return None
 
 
-@_rule("implausible-effect", "warning")
-def _implausible_effect(s: Subject) -> Fault | None:
+@concern("implausible-effect", "warning")
+def _implausible_effect(case: Reviewed) -> Fault | None:
     """The assumed hazard ratio or odds ratio is under 0.1, or over 5."""
-    given, effect = s.given.effect, s.result.effect
+    given, effect = case.given.effect, case.result.effect
     ratios = [*(given.hazard_ratios or ()), given.hazard_ratio, given.odds_ratio] if given else []
     if effect is not None:
-        ratios += [effect.hazard_ratio, effect.value if s.result.scale.endswith("ratio") else None]
+        ratios += [effect.hazard_ratio, effect.value if case.result.scale.endswith("ratio") else None]
     extreme = next((ratio for ratio in ratios if ratio and not 0.1 - 1e-6 < ratio < 5 + 1e-6), None)
     if extreme is None:
         return None
-    measure = "odds" if (given and given.odds_ratio) or s.result.scale == "odds_ratio" else "hazard"
+    measure = "odds" if (given and given.odds_ratio) or case.result.scale == "odds_ratio" else "hazard"
     problem = f"The treatment is assumed to multiply the {measure} of the event by {extreme:.3g}."
-    if s.given.treatment:
-        return s.fault(problem, "Check that both curves are in the same form and unit.", "treatment")
+    if case.given.treatment:
+        return case.fault(problem, "Check that both curves are in the same form and unit.", "treatment")
     remedy = "Check the decimal point. A ratio is treatment over control: for 7% fewer events, write 0.93."
     if given and given.hazard_difference:
         remedy = "A hazard difference is for one subject, in the study's unit of time: 1.5 per 100 is 0.015."
-    return s.fault(problem, remedy, "effect")
+    return case.fault(problem, remedy, "effect")
 
 
-@_rule("implausible-dropout", "warning", "trial")
-def _implausible_dropout(s: Subject) -> Fault | None:
+@concern("implausible-dropout", "warning", "trial")
+def _implausible_dropout(case: Reviewed) -> Fault | None:
     """More than half of an arm is expected to be lost."""
-    lost = s.result.effect and s.result.effect.lost
+    lost = case.result.effect and case.result.effect.lost
     if not lost or (share := max(lost.control, lost.treatment)) <= 0.5 + 1e-6:
         return None
     return Fault(
         f"About {share:.0%} of an arm is assumed to be lost before the event and the analysis.",
         f"Check that a probability is the share lost, not the share kept, and that a hazard is per "
-        f"{s.results.time_unit[:-1]} for one subject.",
+        f"{case.results.time_unit[:-1]} for one subject.",
         ("dropout",),
     )
 
 
-@_rule("implausible-non-adherence", "warning", "trial")
-def _implausible_non_adherence(s: Subject) -> Fault | None:
+@concern("implausible-non-adherence", "warning", "trial")
+def _implausible_non_adherence(case: Reviewed) -> Fault | None:
     """Non-adherence has a `probability` of 75% or more, or a `hazard` of 1 or more."""
     for arm in ("treatment", "control"):
-        rate = getattr(s.spec.non_adherence, arm, None)
+        rate = getattr(case.spec.non_adherence, arm, None)
         if rate and ((rate.probability or 0) >= 0.75 or (rate.hazard or 0) >= 1):
             return Fault(
                 f"Most of the {arm} arm is assumed to take on the other arm's hazard.",
                 "Check that a probability is the share who stop or cross over, not the share who adhere, and that a "
-                f"hazard is per {s.results.time_unit[:-1]} for one subject.",
+                f"hazard is per {case.results.time_unit[:-1]} for one subject.",
                 ("non_adherence", arm),
             )
     return None
 
 
-@_rule("implausible-power", "warning", "trial")
-def _implausible_power(s: Subject) -> Fault | None:
+@concern("implausible-power", "warning", "trial")
+def _implausible_power(case: Reviewed) -> Fault | None:
     """The target power is under 50%: the type II error, perhaps."""
-    power = s.spec.design.power
+    power = case.spec.design.power
     if power is None or power >= 0.5:
         return None
     return Fault(

@@ -1,4 +1,4 @@
-"""The review's rules on whether the stated power and level are true, with remedies worked out for the design."""
+"""The review's concerns on whether the stated power and level are true, with remedies worked out for the design."""
 
 import math
 from dataclasses import replace
@@ -11,7 +11,7 @@ from ..planning.plan import Endpoint
 from ..solving.calibration import design_behind, matching_factor
 from ..solving.design import Design
 from ..solving.variants import unless_refused, variant
-from .design import Subject, _power, _rule
+from .concerns import Reviewed, concern, printed_power
 
 # Where the spec asks for no simulation, smaller differences than these are not worth a warning.
 POWER_TOLERANCE = 0.02
@@ -19,29 +19,29 @@ LEVEL_TOLERANCE = 1.2
 _HORIZON_STEPS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.35, 0.2)
 
 
-def _solved(s: Subject) -> tuple[Design, Endpoint]:
-    design = design_behind(s.spec, s.results)
-    return design, design.plan.endpoints[int(s.key[1])]
+def _solved(case: Reviewed) -> tuple[Design, Endpoint]:
+    design = design_behind(case.spec, case.results)
+    return design, design.plan.endpoints[int(case.key[1])]
 
 
-def _outcome_of(s: Subject, cell: Cell, needs: str = "needs") -> str:
+def _outcome_of(case: Reviewed, cell: Cell, needs: str = "needs") -> str:
     """What a variant of the design solves for, as the end of a clause."""
-    if "power" in s.results.solved_for or s.result.role == "secondary" or not (cell.subjects and cell.timeline):
-        return f"gives a power of {_power(cell.power or 0.0)}"
+    if "power" in case.results.solved_for or case.result.role == "secondary" or not (cell.subjects and cell.timeline):
+        return f"gives a power of {printed_power(cell.power or 0.0)}"
     events = (
         f" ({cell.events.required:,} events)"
-        if s.results.analysis_at == "events" and cell.events and cell.events.required
+        if case.results.analysis_at == "events" and cell.events and cell.events.required
         else ""
     )
-    if "follow_up" in s.results.solved_for:
-        return f"{needs} {cell.timeline.follow_up:.3g} {s.results.time_unit} of follow-up{events}"
+    if "follow_up" in case.results.solved_for:
+        return f"{needs} {cell.timeline.follow_up:.3g} {case.results.time_unit} of follow-up{events}"
     return f"{needs} {cell.subjects.total:,} subjects{events}"
 
 
-def _closer_formula(s: Subject, simulated: float, stated: float) -> str:
+def _closer_formula(case: Reviewed, simulated: float, stated: float) -> str:
     """The formula that comes nearest to the simulated power of this same trial, or else simulation itself."""
-    design, endpoint = _solved(s)
-    if s.given.sized_by_simulation:
+    design, endpoint = _solved(case)
+    if case.given.sized_by_simulation:
         return "Raise replicates in [simulation], so that the size is found more precisely."
     cells = formula_cells(design, endpoint) if endpoint.method.variant_key == "formula" else {}
     gaps = {}
@@ -51,20 +51,20 @@ def _closer_formula(s: Subject, simulated: float, stated: float) -> str:
             gaps[name] = abs(design.rejection_rate(replace(endpoint, method=method)) - simulated)
     nearest = min(gaps, key=gaps.__getitem__, default=None)
     if nearest and gaps[nearest] < min(0.75 * POWER_TOLERANCE, abs(stated - simulated) / 2):
-        return f'Use formula = "{nearest}", which is closer here, and {_outcome_of(s, cells[nearest])}.'
+        return f'Use formula = "{nearest}", which is closer here, and {_outcome_of(case, cells[nearest])}.'
     remedy = 'Use formula = "simulation"'
     if (factor := matching_factor(design, endpoint, simulated)) is None:
         return f"{remedy}."
-    plan = unless_refused(lambda: design.plan.changed({(*s.key, "formula"): "simulation"}))
+    plan = unless_refused(lambda: design.plan.changed({(*case.key, "formula"): "simulation"}))
     cell = plan and variant(plan.calibrated({endpoint.index: factor}), {}, endpoint.index, ())[1]
-    if not cell or cell.reason or "power" in s.results.solved_for or s.result.role == "secondary":
+    if not cell or cell.reason or "power" in case.results.solved_for or case.result.role == "secondary":
         return f"{remedy}."
-    return f"{remedy}, which {_outcome_of(s, cell, 'needs about')}."
+    return f"{remedy}, which {_outcome_of(case, cell, 'needs about')}."
 
 
-def _subjects_to_reach_events(s: Subject) -> int:
+def _subjects_to_reach_events(case: Reviewed) -> int:
     """Enough for the events to come in all but 1 trial in 700, under the effect and on the margin."""
-    design, endpoint = _solved(s)
+    design, endpoint = _solved(case)
     truths = (endpoint, *map(endpoint.at_limit, endpoint.hypothesis.boundaries()))
     size, events = design.planned, design.events or 0
     chance = min(truth.trial(size.follow_up, size.share).ending(math.inf).event_chance for truth in truths)
@@ -72,21 +72,21 @@ def _subjects_to_reach_events(s: Subject) -> int:
     return math.ceil((half + math.sqrt(half**2 + events)) ** 2 / chance)
 
 
-@_rule("few-at-horizon", "warning")
-def _few_at_horizon(s: Subject) -> Fault | None:
+@concern("few-at-horizon", "warning")
+def _few_at_horizon(case: Reviewed) -> Fault | None:
     """More than 1 trial in 100 would have an arm, in some stratum, that is not followed to the test's horizon."""
-    at, horizon = s.result.at_horizon, s.given.horizon
+    at, horizon = case.result.at_horizon, case.given.horizon
     if at is None or horizon is None or at.chance_of_estimate >= 0.99:
         return None
     remedy = "Choose an earlier horizon, or lengthen the follow-up."
-    design, endpoint = _solved(s)
+    design, endpoint = _solved(case)
     for earlier in (float(f"{horizon * step:.2g}") for step in _HORIZON_STEPS):
-        other, cell = variant(design.plan, {(*s.key, "horizon"): earlier}, endpoint.index, ())
+        other, cell = variant(design.plan, {(*case.key, "horizon"): earlier}, endpoint.index, ())
         if other and other.chance_of_estimate(other.plan.endpoints[endpoint.index]) >= 0.99:
-            remedy = f"Lengthen the follow-up, or choose an earlier horizon: {earlier:g} {_outcome_of(s, cell)}."
+            remedy = f"Lengthen the follow-up, or choose an earlier horizon: {earlier:g} {_outcome_of(case, cell)}."
             break
     stratum = f' of the stratum "{at.stratum}"' if at.stratum else ""
-    return s.fault(
+    return case.fault(
         f"Only {at.at_risk:.1f} subjects are expected to be at risk at the horizon in the {at.arm} arm{stratum}. "
         f"The test would have no estimate in {1 - at.chance_of_estimate:.1%} of trials, and the power allows for that.",
         remedy,
@@ -94,27 +94,31 @@ def _few_at_horizon(s: Subject) -> Fault | None:
     )
 
 
-@_rule("simulation-disagrees", "warning")
-def _simulation_disagrees(s: Subject) -> Fault | None:
+@concern("simulation-disagrees", "warning")
+def _simulation_disagrees(case: Reviewed) -> Fault | None:
     """Simulation and formula differ by more than three Monte Carlo standard errors."""
-    run = s.result.simulation
+    run = case.result.simulation
     if run is None or (run.power_agrees and run.type_one_error_agrees):
         return None
-    parts = [] if run.power_agrees else [f"power is {_power(run.power)} against {_power(run.calculated_power)}"]
+    parts = (
+        []
+        if run.power_agrees
+        else [f"power is {printed_power(run.power)} against {printed_power(run.calculated_power)}"]
+    )
     if not run.type_one_error_agrees:
         parts.append(f"type I error is {run.type_one_error:.4f} against {run.calculated_type_one_error:.4f}")
-    return s.fault(
+    return case.fault(
         f"Simulation and formula disagree beyond Monte Carlo error: the simulated {' and '.join(parts)}.",
         "Rely on the simulated type I error."
         if run.power_agrees
-        else _closer_formula(s, run.power, run.calculated_power),
+        else _closer_formula(case, run.power, run.calculated_power),
     )
 
 
-@_rule("size-inflated", "warning")
-def _size_inflated(s: Subject) -> Fault | None:
+@concern("size-inflated", "warning")
+def _size_inflated(case: Reviewed) -> Fault | None:
     """The type I error exceeds its level: by three Monte Carlo standard errors, or by a fifth where it is exact."""
-    run, exact, alpha = s.result.simulation, s.result.type_one_error, s.result.one_sided_alpha
+    run, exact, alpha = case.result.simulation, case.result.type_one_error, case.result.one_sided_alpha
     if run and run.inflated:
         rate = run.type_one_error
         problem = f"The simulated type I error, {rate:.4f}, exceeds {alpha:g} beyond Monte Carlo error."
@@ -123,22 +127,22 @@ def _size_inflated(s: Subject) -> Fault | None:
     else:
         return None
     remedy = "Use a test that holds its level in this design"
-    if s.result.non_adherence and s.result.margin:
+    if case.result.non_adherence and case.result.margin:
         remedy = "The margin is for treatment taken as assigned. Narrow it, or require a per-protocol analysis to agree"
     elif rate < 0.5:
         stricter = normal_cdf(upper_quantile(rate) - 2 * upper_quantile(alpha))
         remedy += f", or test at about {stricter:.2g}, which would bring it to {alpha:g}, and waive this finding"
-    return s.fault(problem, f"{remedy}.", "test")
+    return case.fault(problem, f"{remedy}.", "test")
 
 
-@_rule("size-not-robust", "warning")
-def _size_not_robust(s: Subject) -> Fault | None:
+@concern("size-not-robust", "warning")
+def _size_not_robust(case: Reviewed) -> Fault | None:
     """The planned test exceeds its level under a model of the robustness table."""
-    table = s.result.simulation and s.result.simulation.robustness
+    table = case.result.simulation and case.result.simulation.robustness
     inflated = [row.rates[0].rate for row in table.rows if row.rates[0].inflated] if table else []
     if not inflated:
         return None
-    return s.fault(
+    return case.fault(
         f"If its model is wrong the planned test does not hold its level: on the margin it rejects in up to "
         f"{max(inflated):.1%} of simulated trials.",
         "Justify the model, or choose a test that holds its level in the robustness table.",
@@ -146,21 +150,21 @@ def _size_not_robust(s: Subject) -> Fault | None:
     )
 
 
-@_rule("simulation-failures", "warning")
-def _simulation_failures(s: Subject) -> Fault | None:
+@concern("simulation-failures", "warning")
+def _simulation_failures(case: Reviewed) -> Fault | None:
     """More than 1 simulated trial in 1,000 has no estimate, or never reaches its events."""
-    run = s.result.simulation
+    run = case.result.simulation
     if run is None or max(run.failed_fits, run.short_of_events) <= run.trials / 1000:
         return None
     if run.short_of_events > run.failed_fits:
         fault = f"{run.short_of_events:,} never reached the planned events"
         remedy = (
-            f"About {_subjects_to_reach_events(s):,} subjects would reach them. Give the subjects and the power in "
+            f"About {_subjects_to_reach_events(case):,} subjects would reach them. Give the subjects and the power in "
             "[design], and remove follow_up from [accrual] so that it is solved for."
         )
     else:
         fault = f"{run.failed_fits:,} had no estimate"
         remedy = "Choose an earlier horizon, or lengthen the follow-up."
-        if s.result.at_horizon is None:
+        if case.result.at_horizon is None:
             remedy = 'Plan more events, or use test = "log-rank", which needs no estimate.'
-    return s.fault(f"Of {run.trials:,} trials simulated under the effect and the null hypothesis, {fault}.", remedy)
+    return case.fault(f"Of {run.trials:,} trials simulated under the effect and the null hypothesis, {fault}.", remedy)

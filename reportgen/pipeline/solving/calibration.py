@@ -11,14 +11,14 @@ from dataclasses import dataclass, field, replace
 
 from ...errors import refusal
 from ...numeric import root
-from ...results.checks import SimulatedSize
 from ...results.design import Results
+from ...results.simulation import SimulatedSize
 from ...simulation import Execution, simulate
 from ...spec import Spec
 from ...spec.models.spec import SimulationSpec
-from ..analyses.simulated import MONTE_CARLO_ERRORS, WORK_OF_A_CHECK, effect_scenario, require_simulable
 from ..planning.plan import Endpoint, Plan, plan_of
 from .design import Design
+from .scenarios import MONTE_CARLO_ERRORS, WORK_OF_A_CHECK, effect_scenario, require_simulable
 from .solve import solve
 
 _FEWEST_REPLICATES = 200

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import refusal
 from ...numeric import round_up
-from ...results.checks import SimulatedSize
+from ...results.simulation import SimulatedSize
 from ..planning.enrolment import Arms
 from ..planning.plan import Endpoint, Plan
 from .power import Monitoring, Prospect, Size

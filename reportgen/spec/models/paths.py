@@ -8,7 +8,7 @@ from ..text.spelling import Misfit, listed, misspelt, shown, whole
 from .endpoints import EndpointSpec
 from .kinds import Quantity
 from .spec import Spec
-from .structure import Either, Many, Shape, Table, table_of, walk
+from .structure import Either, Many, Structure, Table, table_of, walk
 
 _NOT_INPUTS = ("format", "sensitivity", "document")
 
@@ -16,29 +16,29 @@ _NOT_INPUTS = ("format", "sensitivity", "document")
 def resolve(path: str) -> tuple[Key, Quantity]:
     """The key that a path names, and its kind of number. A key relative to an endpoint stays so."""
     parts = [part.strip() for part in path.split(".")]
-    shape: Shape = table_of(EndpointSpec if is_endpoint_key(parts[0]) else Spec)
+    structure: Structure = table_of(EndpointSpec if is_endpoint_key(parts[0]) else Spec)
     key: list[str | int] = []
     for part in parts:
-        shape = shape.compound if isinstance(shape, Either) else shape
-        if isinstance(shape, Many):
+        structure = structure.compound if isinstance(structure, Either) else structure
+        if isinstance(structure, Many):
             if not (part.isascii() and part.isdigit() and len(part) < 7):
                 raise _needs_position(path, parts, len(key))
             key.append(int(part))
-            shape = shape.item
-        elif isinstance(shape, Table) and part in shape.slots:
+            structure = structure.item
+        elif isinstance(structure, Table) and part in structure.slots:
             key.append(part)
-            shape = shape.slots[part].shape
+            structure = structure.slots[part].structure
         else:
-            near = misspelt(part, shape.slots) if isinstance(shape, Table) else None
+            near = misspelt(part, structure.slots) if isinstance(structure, Table) else None
             mended = near and ".".join([*parts[: len(key)], near, *parts[len(key) + 1 :]])
             remedy = f"Did you mean {whole(mended)}?" if mended else _suggestion(path)
             raise Misfit(f"The spec has no input {shown(path)}.", remedy)
-    shape = shape.single if isinstance(shape, Either) else shape
-    if isinstance(shape, Many) and isinstance(shape.item, Quantity):
+    structure = structure.single if isinstance(structure, Either) else structure
+    if isinstance(structure, Many) and isinstance(structure.item, Quantity):
         raise _needs_position(path, parts, len(parts))
-    if not isinstance(shape, Quantity) or parts[0] in _NOT_INPUTS:
+    if not isinstance(structure, Quantity) or parts[0] in _NOT_INPUTS:
         raise Misfit(f"{shown(path)} is not a number of the design, so it cannot vary.", _suggestion(path))
-    return tuple(key), shape
+    return tuple(key), structure
 
 
 def is_endpoint_key(part: str | int) -> bool:
@@ -70,10 +70,10 @@ def _suggestion(path: str) -> str:
 def _inputs() -> tuple[str, ...]:
     """The paths of the numbers that are in no list but that of the endpoints."""
     slots = {".".join(path).removeprefix("endpoints."): slot for path, slot in walk(table_of(Spec))}
-    lists = tuple(f"{path}." for path, slot in slots.items() if isinstance(slot.shape, Many))
+    lists = tuple(f"{path}." for path, slot in slots.items() if isinstance(slot.structure, Many))
     paths = [
         path
         for path, slot in slots.items()
-        if isinstance(slot.shape, Quantity | Either) and not path.startswith((*lists, *_NOT_INPUTS))
+        if isinstance(slot.structure, Quantity | Either) and not path.startswith((*lists, *_NOT_INPUTS))
     ]
     return tuple(sorted(paths, key=lambda path: path.count(".")))

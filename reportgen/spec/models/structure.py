@@ -18,7 +18,7 @@ class Slot:
 
     key: str
     name: str
-    shape: "Shape"
+    structure: "Structure"
     required: bool
     default: Any
 
@@ -35,7 +35,7 @@ class Table:
 class Many:
     """A list. A single item may stand for a list of one."""
 
-    item: "Shape"
+    item: "Structure"
     may_be_empty: bool
 
 
@@ -55,33 +55,33 @@ class Selection:
     """The ``where`` table of observed data, whose keys are the names of columns."""
 
 
-Shape = Kind | Table | Many | Either | Variations | Selection
+Structure = Kind | Table | Many | Either | Variations | Selection
 
 
 @functools.cache
 def table_of(model: type[Model]) -> Table:
-    """The shape of a model."""
+    """The structure of a model."""
     slots = {}
     for name, field in model.model_fields.items():
         default = None if field.is_required() else field.default
-        shape = _shape(field.annotation, (*field.metadata, MAY_BE_EMPTY if default == () else None))
-        slots[field.alias or name] = Slot(field.alias or name, name, shape, field.is_required(), default)
+        structure = _structure(field.annotation, (*field.metadata, MAY_BE_EMPTY if default == () else None))
+        slots[field.alias or name] = Slot(field.alias or name, name, structure, field.is_required(), default)
     return Table(model, slots)
 
 
-def _shape(annotation: Any, notes: tuple[object, ...] = ()) -> Shape:
+def _structure(annotation: Any, notes: tuple[object, ...] = ()) -> Structure:
     origin, parts = typing.get_origin(annotation), typing.get_args(annotation)
     if kinds := [note for note in notes if isinstance(note, Kind)]:
         return kinds[0]
     if origin is Annotated:
-        return _shape(parts[0], parts[1:])
+        return _structure(parts[0], parts[1:])
     if origin in (typing.Union, types.UnionType):
-        options: list[Any] = [_shape(part) for part in parts if part is not types.NoneType]
+        options: list[Any] = [_structure(part) for part in parts if part is not types.NoneType]
         return options[0] if len(options) == 1 else Either(*options)
     if origin is Literal:
         return Keyword(parts)
     if origin is tuple:
-        return Many(_shape(parts[0]), MAY_BE_EMPTY in notes)
+        return Many(_structure(parts[0]), MAY_BE_EMPTY in notes)
     if origin is dict:
         return Selection() if parts[1] == tuple[str, ...] else Variations()
     if annotation is bool:
@@ -89,18 +89,18 @@ def _shape(annotation: Any, notes: tuple[object, ...] = ()) -> Shape:
     return Date() if annotation is datetime.date else table_of(annotation)
 
 
-def inner_table(shape: Shape) -> Table | None:
-    """The table that a shape is, may be, or is a list of."""
-    if isinstance(shape, Either):
-        return inner_table(shape.compound)
-    if isinstance(shape, Many):
-        return inner_table(shape.item)
-    return shape if isinstance(shape, Table) else None
+def inner_table(structure: Structure) -> Table | None:
+    """The table that a structure is, may be, or is a list of."""
+    if isinstance(structure, Either):
+        return inner_table(structure.compound)
+    if isinstance(structure, Many):
+        return inner_table(structure.item)
+    return structure if isinstance(structure, Table) else None
 
 
 def walk(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Slot]]:
     """Every slot under a table, with its path of keys. List positions are left out."""
     for key, slot in table.slots.items():
         yield (*path, key), slot
-        if inner := inner_table(slot.shape):
+        if inner := inner_table(slot.structure):
             yield from walk(inner, (*path, key))

@@ -12,7 +12,7 @@ from ..models import maxima, paths
 from ..models.fields import Model
 from ..models.kinds import CellValue, Kind, Quantity, Text
 from ..models.spec import AllocationSpec, RangeSpec, StudySpec
-from ..models.structure import Either, Many, Selection, Shape, Table, table_of
+from ..models.structure import Either, Many, Selection, Structure, Table, table_of
 from ..text.spelling import Misfit, listed, shown
 from ..text.unquoted import allocation_misfit
 from .hints import unknown_key
@@ -20,27 +20,27 @@ from .unreadable import UNREADABLE
 
 
 class Reader:
-    """Reads values by their shapes. What cannot be read becomes ``UNREADABLE``, with a fault."""
+    """Reads values by their structures. What cannot be read becomes ``UNREADABLE``, with a fault."""
 
     def __init__(self, unit: str | None) -> None:
         self.unit = unit
         self.faults: list[Fault] = []
 
-    def read(self, shape: Shape, value: object, key: Key) -> Any:
+    def read(self, structure: Structure, value: object, key: Key) -> Any:
         """The value at ``key`` in its proper type."""
         if len(self.faults) >= maxima.FAULTS:
             return UNREADABLE
         try:
-            if isinstance(shape, Kind):
-                return shape.read(value, self.unit)
+            if isinstance(structure, Kind):
+                return structure.read(value, self.unit)
             value = _as_data(value)
-            if isinstance(shape, Table):
-                return self._table(shape, value, key)
-            if isinstance(shape, Many):
-                return self._many(shape, value, key)
-            if isinstance(shape, Either):
-                return self.read(shape.compound if isinstance(value, dict | list) else shape.single, value, key)
-            return self._selection(value, key) if isinstance(shape, Selection) else self._variations(value, key)
+            if isinstance(structure, Table):
+                return self._table(structure, value, key)
+            if isinstance(structure, Many):
+                return self._many(structure, value, key)
+            if isinstance(structure, Either):
+                return self.read(structure.compound if isinstance(value, dict | list) else structure.single, value, key)
+            return self._selection(value, key) if isinstance(structure, Selection) else self._variations(value, key)
         except Misfit as misfit:
             return self.refuse(key, misfit.problem, misfit.remedy)
 
@@ -55,7 +55,7 @@ class Reader:
         for slot in table.slots.values():
             value = values.get(slot.name)
             if value is None and slot.required:
-                value = self.refuse((*key, slot.key), f"`{slot.key}` is missing.", _addition(slot.shape))
+                value = self.refuse((*key, slot.key), f"`{slot.key}` is missing.", _addition(slot.structure))
             fields[slot.name] = slot.default if value is None else value
         model = table.model.model_construct(**fields)
         self.faults += (replace(fault, key=key + fault.key) for fault in rules.check(model))
@@ -77,7 +77,7 @@ class Reader:
             if word not in table.slots:
                 self._unknown(str(word), table, key, values, value.keys() & table.slots.keys(), item)
             elif item is not None:
-                values[table.slots[word].name] = self.read(table.slots[word].shape, item, (*key, word))
+                values[table.slots[word].name] = self.read(table.slots[word].structure, item, (*key, word))
         return self.build(table, values, key)
 
     def _unknown(
@@ -132,7 +132,7 @@ class Reader:
     def _values(self, kind: Quantity, values: object, key: Key) -> Any:
         if not isinstance(values, dict):
             return self.read(Many(kind, may_be_empty=False), values, key)
-        slots = {word: replace(slot, shape=kind) for word, slot in table_of(RangeSpec).slots.items()}
+        slots = {word: replace(slot, structure=kind) for word, slot in table_of(RangeSpec).slots.items()}
         return self.read(Table(RangeSpec, slots), values, key)
 
 
@@ -140,7 +140,7 @@ def time_unit(data: object) -> str | None:
     """The unit of a spec that has not been read yet, if it has one."""
     study = _as_data(data.get("study")) if isinstance(data, Mapping) else None
     study = study[0] if isinstance(study, list) and study else study
-    kind = table_of(StudySpec).slots["time_unit"].shape
+    kind = table_of(StudySpec).slots["time_unit"].structure
     with contextlib.suppress(Misfit):
         if isinstance(study, dict) and isinstance(kind, Kind):
             return str(kind.read(study.get("time_unit")))
@@ -183,11 +183,11 @@ def _outline(table: Table) -> str:
     return f"a table such as {{ {', '.join(f'{key} = ...' for key in keys)} }}"
 
 
-def _addition(shape: Shape) -> str:
-    if isinstance(shape, Kind):
-        return f"Add it, giving {shape.wanted}."
-    if isinstance(shape, Many):
-        return _addition(shape.item) if isinstance(shape.item, Table) else "Add it, giving a list in [ ]."
-    if isinstance(shape, Table) and (keys := [key for key, slot in shape.slots.items() if slot.required]):
+def _addition(structure: Structure) -> str:
+    if isinstance(structure, Kind):
+        return f"Add it, giving {structure.wanted}."
+    if isinstance(structure, Many):
+        return _addition(structure.item) if isinstance(structure.item, Table) else "Add it, giving a list in [ ]."
+    if isinstance(structure, Table) and (keys := [key for key, slot in structure.slots.items() if slot.required]):
         return f"Add that table, with {listed(f'`{key}`' for key in keys)}."
     return "Add that table."

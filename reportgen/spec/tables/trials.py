@@ -155,7 +155,7 @@ def _cell(table: Columns, key: str, headed: float | None, cell: str) -> dict[str
     elif key == "confidence":
         return {key: _level(table, cell)}
     else:
-        values, level = {key: table.number(cell) if isinstance(_TRIAL.slots[key].shape, Quantity) else cell}, None
+        values, level = {key: table.number(cell) if isinstance(_TRIAL.slots[key].structure, Quantity) else cell}, None
     if confidence := _level(table, level) if level else headed:
         values["confidence"] = confidence
     return values

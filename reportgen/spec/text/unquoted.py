@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 
 from ..models.kinds import Kind, Quantity, Text
 from ..models.spec import Spec
-from ..models.structure import Either, Many, Shape, Table, table_of, walk
+from ..models.structure import Either, Many, Structure, Table, table_of, walk
 from .spelling import Misfit, shown, whole
 from .tokens import tokens
 
@@ -63,11 +63,11 @@ def lacking_quotes(line: str) -> Misfit | None:
         written, (key, text) = found[0], found
     else:
         return None
-    shapes = _shapes(key)
-    if "," in text and any(isinstance(shape, Many) for shape in shapes):
+    structures = _structures(key)
+    if "," in text and any(isinstance(structure, Many) for structure in structures):
         items = (item if _is_toml(item) else whole(item) for item in map(str.strip, text.split(",")) if item)
         return Misfit("A list goes in square brackets.", f"Write {written} = [{', '.join(items)}].")
-    misfits = [_misfit(shape, text) for shape in shapes]
+    misfits = [_misfit(structure, text) for structure in structures]
     if misfits and all(misfits):
         return misfits[0]
     problem = f"The value of `{written}` is not a plain number, so it needs quotes."
@@ -94,25 +94,31 @@ def _is_toml(text: str) -> bool:
     return False
 
 
-def _shapes(key: str) -> list[Shape]:
-    return [slot.shape for path, slot in walk(table_of(Spec)) if path[-1] == key]
+def _structures(key: str) -> list[Structure]:
+    return [slot.structure for path, slot in walk(table_of(Spec)) if path[-1] == key]
 
 
 def _takes_only_text(key: str) -> bool:
     """A protocol may be numbered 2024-17."""
-    singles = [_single(shape) for shape in _shapes(key)]
+    singles = [_single(structure) for structure in _structures(key)]
     return any(isinstance(single, Kind) for single in singles) and not any(isinstance(s, Quantity) for s in singles)
 
 
-def _single(shape: Shape) -> Shape:
-    if isinstance(shape, Table) and shape.model.shorthand:
-        return shape.slots[shape.model.shorthand].shape
-    return _single(shape.item) if isinstance(shape, Many) else shape.single if isinstance(shape, Either) else shape
+def _single(structure: Structure) -> Structure:
+    if isinstance(structure, Table) and structure.model.shorthand:
+        return structure.slots[structure.model.shorthand].structure
+    return (
+        _single(structure.item)
+        if isinstance(structure, Many)
+        else structure.single
+        if isinstance(structure, Either)
+        else structure
+    )
 
 
-def _misfit(shape: Shape, text: str) -> Misfit | None:
+def _misfit(structure: Structure, text: str) -> Misfit | None:
     """Why the text would be refused even in quotes."""
-    single = _single(shape)
+    single = _single(structure)
     if not isinstance(single, Kind):
         keys = f", with keys among {', '.join(single.slots)}" if isinstance(single, Table) else ""
         return Misfit(f"This must be a table of keys, not {shown(text)}.", f"Give {{ key = value }}{keys}.")

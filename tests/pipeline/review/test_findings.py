@@ -1,7 +1,7 @@
 import pytest
 
 import reportgen
-from reportgen.pipeline.review.design import RULES
+from reportgen.pipeline.review.findings import CONCERNS
 from tests.designs import results, sized, source
 
 SOUND = {
@@ -65,7 +65,7 @@ def test_a_sound_design_has_no_findings():
     assert results(SOUND, SIMULATION).findings == ()
 
 
-@pytest.mark.parametrize("code", [code for code in RULES if code not in ON_DATA])
+@pytest.mark.parametrize("code", [code for code in CONCERNS if code not in ON_DATA])
 def test_each_rule_is_raised_by_its_fault(code):
     (finding,) = (finding for finding in results(SOUND, TRIGGERS[code]).findings if finding.code == code)
     assert finding.reason.endswith(".")

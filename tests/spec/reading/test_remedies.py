@@ -14,7 +14,7 @@ from reportgen.spec.text.foreign import _POINTERS
 from reportgen.spec.text.spelling import misspelt
 
 TABLES = {"": table_of(Spec)} | {
-    ".".join(path): table for path, slot in walk(table_of(Spec)) if (table := inner_table(slot.shape))
+    ".".join(path): table for path, slot in walk(table_of(Spec)) if (table := inner_table(slot.structure))
 }
 KEYS = {key for table in TABLES.values() for key in table.slots}
 

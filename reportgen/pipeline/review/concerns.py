@@ -1,0 +1,59 @@
+"""The register of what the review looks for. Codes are stable: specs waive findings by them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from ...errors import Fault, Key
+from ...numeric import round_down
+from ...results.design import Results
+from ...results.endpoint import EndpointResult
+from ...spec import Source, Spec
+from ...spec.models.endpoints import EndpointSpec
+
+
+@dataclass(frozen=True)
+class Reviewed:
+    """What a concern looks at: one endpoint of a design."""
+
+    spec: Spec
+    results: Results
+    given: EndpointSpec
+    result: EndpointResult
+    key: Key
+    source: Source
+
+    def fault(self, problem: str, remedy: str, *key: str) -> Fault:
+        return Fault(problem, remedy, (*self.key, *key))
+
+
+Check = Callable[[Reviewed], Fault | None]
+Scope = Literal["trial", "primary", "every"]
+
+
+@dataclass(frozen=True)
+class Concern:
+    severity: Literal["warning", "advice"]
+    scope: Scope
+    check: Check
+
+    def endpoints(self, results: Results) -> list[int]:
+        if self.scope == "trial":
+            return [results.lead]
+        return [i for i, e in enumerate(results.endpoints) if self.scope == "every" or e.role != "secondary"]
+
+
+CONCERNS: dict[str, Concern] = {}
+
+
+def concern(code: str, severity: Literal["warning", "advice"], scope: Scope = "every") -> Callable[[Check], Check]:
+    def register(check: Check) -> Check:
+        CONCERNS[code] = Concern(severity, scope, check)
+        return check
+
+    return register
+
+
+def printed_power(value: float) -> str:
+    """Rounded down, as the documents print it: 79.96% is not 80%."""
+    return f"{round_down(1000 * value) / 10:.1f}%"

@@ -1,0 +1,67 @@
+"""A solved design as scenarios for the simulator: under the effect, and on the margin."""
+
+from dataclasses import replace
+
+from ...errors import refusal
+from ...methods.sequential import Bounds
+from ...simulation import Scenario
+from ...spec.models.maxima import SIMULATED_SUBJECTS
+from ..planning.plan import Endpoint
+from .design import Design
+
+# A difference of more standard errors than this arises by chance in about 1 comparison in 370.
+MONTE_CARLO_ERRORS = 3
+# In the units of ``Scenario.cost``: about two seconds of one core.
+WORK_OF_A_CHECK = 30e6
+
+
+def scenario_of(design: Design, truth: Endpoint, bounds: Bounds | None = None) -> Scenario:
+    """The trial with one endpoint's curves and test. Without bounds it has only its final analysis."""
+    assert design.arms is not None
+    leads = truth.index == design.plan.lead.index
+    size = design.planned if leads else design.stated
+    events = (design.events,) if leads and design.event_driven and design.events else ()
+    scenario = Scenario(truth.trial(size.follow_up, size.share), design.arms, (truth.method,), events)
+    if bounds is None:
+        return scenario
+    return replace(scenario, events=design.look_events, efficacy=bounds.efficacy, futility=bounds.futility)
+
+
+def is_simulable(design: Design) -> bool:
+    return design.arms is not None and sum(design.arms) <= SIMULATED_SUBJECTS
+
+
+def require_simulable(design: Design) -> None:
+    """If the spec asks for any simulation."""
+    asking = [(*endpoint.key, "formula") for endpoint in design.plan.endpoints if endpoint.spec.sized_by_simulation]
+    if (asking or design.plan.spec.simulation) and design.arms and not is_simulable(design):
+        raise refusal(
+            asking[0] if asking else ("simulation",),
+            f"A simulated trial may have at most {SIMULATED_SUBJECTS:,} subjects, and this one has "
+            f"{sum(design.arms):,}.",
+            f"Remove {'formula' if asking else '[simulation]'}: with many events the formulas are accurate.",
+        )
+
+
+def bounds_of(design: Design, endpoint: Endpoint) -> Bounds | None:
+    size = design.final_for(endpoint)
+    return design.prospect(endpoint, size).bounds(size.subjects) if design.monitored(endpoint) else None
+
+
+def effect_scenario(design: Design, endpoint: Endpoint) -> Scenario:
+    """The trial under the assumed effect. A test of superiority that follows is its second method."""
+    scenario = scenario_of(design, endpoint, bounds_of(design, endpoint))
+    following = (endpoint.superiority().method,) if endpoint.spec.then_superiority else ()
+    averaged = endpoint.method.traits.averages_history
+    return replace(scenario, methods=(*scenario.methods, *following), redraw_history=averaged)
+
+
+def null_scenarios(design: Design, endpoint: Endpoint) -> list[Scenario]:
+    """The trial on each edge of the null hypothesis. Futility bounds that do not bind are ignored."""
+    bounds = bounds_of(design, endpoint)
+    if bounds and design.plan.schedule and not design.plan.schedule.binding:
+        bounds = bounds.without_futility()
+    return [
+        replace(scenario_of(design, endpoint.at_limit(limit), bounds), redraw_history=endpoint.retention is not None)
+        for limit in endpoint.hypothesis.boundaries()
+    ]

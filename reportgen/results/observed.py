@@ -1,0 +1,41 @@
+"""The results of the planned test on observed data."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ArmSummary:
+    subjects: int
+    events: int
+    time_at_risk: float
+
+
+@dataclass(frozen=True)
+class ObservedResult:
+    """``estimate`` is a log ratio or a difference. ``value``, ``lower`` and ``upper`` are the ratio itself.
+
+    A score test can have a result where there is no estimate, as when an arm has no events.
+    """
+
+    name: str | None
+    estimate: float | None
+    standard_error: float | None
+    statistic: float
+    p_value: float
+    success: bool
+    look: int | None
+    """With interim analyses, the analysis that the results come from, counted from 1."""
+    level: float
+    """The one-sided level that the p-value is compared with."""
+    confidence: float
+    value: float | None
+    lower: float | None
+    upper: float | None
+    superior: bool | None
+    control: ArmSummary | None
+    treatment: ArmSummary | None
+    cutoff: float | None
+    gamma: float | None
+    retained: float | None
+    retention_lower_bound: float | None
+    tipping_discount: float | None
