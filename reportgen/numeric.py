@@ -71,3 +71,15 @@ def rising_root(
         if function(high) >= 0:
             return root(function, low, high)
     return None
+
+
+def round_step(size: float) -> float:
+    """1, 2 or 5 times a power of ten, whichever is nearest in ratio."""
+    power = math.floor(math.log10(size))
+    return min((float(f"{digit}e{power}") for digit in (1, 2, 5, 10)), key=lambda step: abs(math.log(step / size)))
+
+
+def round_neighbours(value: float, step: float) -> tuple[float, ...]:
+    """Two multiples of the step on either side of a value, leaving out one that is all but the value itself."""
+    below, above = math.floor(value / step - 0.3), math.ceil(value / step + 0.3)
+    return tuple(float(f"{count * step:.10g}") for count in (below - 1, below, above, above + 1))

@@ -16,6 +16,7 @@ from ..trial.accrual import ExponentialEntry, PiecewiseEntry
 from ..version import FORMAT, __version__
 from .analyses import comparisons, other_truths
 from .analyses.boundaries import Looks
+from .analyses.departures import departures
 from .analyses.formula_steps import at_horizon, critical_values, effect_result, sizing, workings
 from .analyses.margin_scales import margin_result
 from .analyses.observed import observed_result
@@ -23,7 +24,7 @@ from .analyses.plot_series import plots_of
 from .analyses.readings import readings
 from .analyses.retention_steps import retention_result
 from .analyses.robustness import robustness
-from .analyses.sensitivity import grids
+from .analyses.sensitivity import grids, rounded_grid
 from .analyses.simulated import simulation_result
 from .planning.plan import Endpoint, plan_of
 from .review.findings import require_known_waivers, review
@@ -42,6 +43,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         require_simulable(design)
         endpoints = [_endpoint_result(source, design, endpoint) for endpoint in design.plan.endpoints]
         sensitivity = grids(design)
+        rounded = rounded_grid(design, sensitivity[0])
         # Simulation comes last, so that every refusal comes before the slow work.
         endpoints = [
             _with_simulation(design, endpoint, result, execution)
@@ -71,6 +73,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         conduct=_conduct(design),
         endpoints=tuple(endpoints),
         sensitivity=sensitivity,
+        rounded_grid=rounded,
         findings=(),
         inputs=to_dict(spec),
         plots=LazyPlots(lambda: plots_of(source, design)),
@@ -179,6 +182,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         simulated_size=simulated,
         at_horizon=at_horizon(prospect, size),
         shift=unless_refused(lambda: other_truths.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),
+        departures=departures(design, endpoint) if deciding and not effect.past_margin else (),
         assurance=other_truths.assurance(design, endpoint),
         non_adherence=other_truths.non_adherence(design, endpoint),
         other_formulas=comparisons.other_formulas(design, endpoint),

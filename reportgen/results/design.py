@@ -88,6 +88,14 @@ class Results:
     summariser: Callable[["Results"], str] | None = field(default=None, repr=False, compare=False, metadata=NOT_STORED)
     """Makes the table that a notebook shows. The API supplies it, as results know nothing of rendering."""
 
+    rounded_grid: Grid | None = None
+    """If the spec asks for no grid: the default one again, at round values."""
+
+    @property
+    def printed_grids(self) -> tuple[Grid, ...]:
+        """The grids that the documents show."""
+        return (self.rounded_grid,) if self.rounded_grid else self.sensitivity
+
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
         return dict(plain(self))

@@ -71,6 +71,27 @@ class Shift:
 
 
 @dataclass(frozen=True)
+class Departure:
+    """The trial as sized and run, with one assumption changed."""
+
+    varied: str
+    """What ``amount`` is: the true "hazard_ratio" or "odds_ratio", or a factor on the "treatment_hazard" or on both
+    arms' hazards ("event_rate"). With "nothing", all is as assumed."""
+    amount: float
+    value: float
+    """What the test's estimate then tends to."""
+    power: float
+    events: float | None = None
+    """Expected at the final analysis."""
+    time: float | None = None
+    """When the events that trigger the analysis are expected, if they ever are."""
+    events_on_date: float | None = None
+    """If events trigger the analysis: those expected by the time at which the design expects them all."""
+    power_on_date: float | None = None
+    """Of a final analysis that is held then, without waiting."""
+
+
+@dataclass(frozen=True)
 class Assurance:
     hazard_ratio: float
     standard_deviation: float
@@ -139,6 +160,7 @@ class EndpointResult:
     simulated_size: SimulatedSize | None = None
     at_horizon: AtHorizon | None = None
     shift: Shift | None = None
+    departures: tuple[Departure, ...] = ()
     assurance: Assurance | None = None
     non_adherence: NonAdherenceResult | None = None
     retention: RetentionResult | None

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import refusal
 from ...numeric import Array, bounded_exp, interval_quantile
 from ...results.endpoint import Assurance, NonAdherenceResult, Shift
-from ...trial.effects import changing_ratio, proportional_hazards
+from ...trial.effects import changing_ratio, proportional_hazards, proportional_odds
 from ..planning.history import estimate_of
 from ..planning.plan import Endpoint
 from ..solving.design import Design
@@ -24,17 +24,32 @@ def at_hazard_ratio(endpoint: Endpoint, ratio: float) -> Endpoint:
     return replace(endpoint, population=endpoint.population.with_effect(lambda c: proportional_hazards(c, ratio)))
 
 
+def at_odds_ratio(endpoint: Endpoint, ratio: float) -> Endpoint:
+    assert endpoint.population is not None
+    return replace(endpoint, population=endpoint.population.with_effect(lambda c: proportional_odds(c, ratio)))
+
+
+def scaled_treatment(endpoint: Endpoint, factor: float) -> Endpoint:
+    """The endpoint with the treatment's hazard multiplied at all times."""
+    population = endpoint.population
+    assert population is not None
+    strata = tuple(replace(s, treatment=proportional_hazards(s.treatment, factor)) for s in population.strata)
+    return replace(endpoint, population=replace(population, strata=strata))
+
+
+def worse_side(endpoint: Endpoint, estimate: float) -> int:
+    """+1 if a higher hazard on treatment moves the estimate towards the nearest limit, and -1 if a lower one does."""
+    nearest = min(endpoint.hypothesis.boundaries(), key=lambda limit: round(limit.side * (limit.value - estimate), 9))
+    return nearest.side * endpoint.scale.event_sign
+
+
 def shift(design: Design, endpoint: Endpoint, hazard_ratio: float | None, estimate: float) -> Shift:
     """A treatment hazard about 5% nearer to the nearest limit."""
-    population, limits = endpoint.population, endpoint.hypothesis.boundaries()
-    assert population is not None
-    nearest = min(limits, key=lambda limit: round(limit.side * (limit.value - estimate), 9))
-    factor = 1 + _SHIFT * nearest.side * endpoint.scale.event_sign
+    factor = 1 + _SHIFT * worse_side(endpoint, estimate)
     if hazard_ratio is not None:
         ratio = float(f"{hazard_ratio * factor:.{3 if hazard_ratio * factor >= 1 else 2}g}")
         return Shift(ratio / hazard_ratio, ratio, design.rejection_rate(at_hazard_ratio(endpoint, ratio)))
-    strata = tuple(replace(s, treatment=proportional_hazards(s.treatment, factor)) for s in population.strata)
-    return Shift(factor, None, design.rejection_rate(replace(endpoint, population=replace(population, strata=strata))))
+    return Shift(factor, None, design.rejection_rate(scaled_treatment(endpoint, factor)))
 
 
 def _is_delayed_or_waning(endpoint: Endpoint) -> bool:

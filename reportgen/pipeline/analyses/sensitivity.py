@@ -8,6 +8,7 @@ from itertools import product
 
 from ... import progress
 from ...errors import Key
+from ...numeric import round_neighbours, round_step
 from ...results.sizes import Cell, Grid
 from ...spec import Axis, axes
 from ...spec.models.spec import SensitivitySpec, SubjectsSpec
@@ -15,6 +16,7 @@ from ..planning.plan import Endpoint
 from ..solving.design import Design
 from ..solving.variants import Changes, design_of, size_held, unless_refused, variant
 from . import other_truths
+from .departures import nearest_limit
 
 _STEPS = (0.9, 0.95, 1.0, 1.05, 1.1)
 # What an input is when the spec leaves it out.
@@ -28,6 +30,35 @@ _IMPLIED: dict[Key, float] = {
 
 def grids(design: Design) -> tuple[Grid, ...]:
     return tuple(grid_of(design, grid) for grid in design.plan.spec.sensitivity or (_default_grid(design),))
+
+
+def rounded_grid(design: Design, first: Grid) -> Grid | None:
+    """The default grid with round values of the effect. None if the spec has grids of its own."""
+    if design.plan.spec.sensitivity:
+        return None
+    given = _default_grid(design)
+    axis = axes(design.plan.spec, given)[0]
+    own = _own_value(design, axis)
+    if not own or axis.key[0] != "endpoints" or (values := _round_values(design, axis, own)) == axis.values:
+        return first
+    return grid_of(design, SensitivitySpec(vary={**given.vary, axis.path: values}))
+
+
+def _round_values(design: Design, axis: Axis, own: float) -> tuple[float, ...]:
+    """Steps of about 5%, or finer ones near a margin. No difference is among them, if it is short of the margin."""
+    lead, name = design.plan.lead, axis.key[3]
+    step, neutral = round_step((max(axis.values) - min(axis.values)) / (len(_STEPS) - 1) or abs(own) / 20), []
+    if name in ("hazard_ratio", "odds_ratio", "hazard_ratios") and own >= 0.5:
+        step = max(step, 0.05)
+    if name in ("hazard_ratio", "odds_ratio"):
+        limit = nearest_limit(design, lead)
+        if design.plan.spec.design.power and not math.isclose(limit, own):
+            step = min(step, round_step(abs(limit - own) / 4))
+        neutral = [1.0] if (limit - 1) * (limit - own) > 0 else []
+    elif name == "hazard_difference" and lead.spec.margin:
+        neutral = [0.0]
+    near = [value for value in round_neighbours(own, step) if name != "survival" or 0 < value < 1]
+    return tuple(sorted({own, *near, *neutral}))
 
 
 def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
