@@ -98,24 +98,36 @@ def _attempt(options: argparse.Namespace, path: Path) -> _Made:
 
 
 def _make(path: Path, options: argparse.Namespace) -> _Made:
-    source, folder, reference = load(path), options.output / path.stem, options.reference_docx
+    source, folder = load(path), options.output / path.stem
     if options.check:
-        from ..check import differences
-
-        results = results_of(source, options)
-        return _Made(differences=differences(source, results, folder, options.templates, reference))
+        return _compared(source, folder, options)
     facts = [path.resolve(), source.name, source.sha256, source.data_files, options.format]
-    digest = shortcut.digest_of_inputs(facts, options.templates, reference)
+    digest = shortcut.digest_of_inputs(facts, options.templates, options.reference_docx)
     if digest and not options.no_cache and (last := shortcut.recall(folder, digest)):
         return _Made(findings=tuple(Finding(**finding) for finding in last["findings"]))
-    with printing(options.printers if "pdf" in options.format and _pdfs_are_due(source, folder) else 1) as printer:
+    return replace(_built(source, folder, options), digest_of_inputs=digest)
+
+
+def _compared(source: Source, folder: Path, options: argparse.Namespace) -> _Made:
+    from ..check import differences
+
+    results = results_of(source, options)
+    return _Made(differences=differences(source, results, folder, options.templates, options.reference_docx))
+
+
+def _built(source: Source, folder: Path, options: argparse.Namespace) -> _Made:
+    """The printers are started first, so that they load while the design is calculated."""
+    printers = options.printers if "pdf" in options.format and _pdfs_are_due(source, folder) else 1
+    with printing(printers) as printer:
         results = results_of(source, options)
         findings = tuple(finding for finding in findings_of(source, results, options) if not finding.waiver)
         from ..render.templating.compiled import COMPILED
 
         with COMPILED.kept_in(None if options.no_cache else default_cache() / "templates"):
-            prepared = prepare(source, results, folder, options.format, options.templates, reference, printer)
-    return _Made(prepared, digest, findings)
+            prepared = prepare(
+                source, results, folder, options.format, options.templates, options.reference_docx, printer
+            )
+    return _Made(prepared, findings=findings)
 
 
 def _pdfs_are_due(source: Source, folder: Path) -> bool:

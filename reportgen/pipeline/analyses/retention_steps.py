@@ -146,7 +146,7 @@ def _procedures(design: Design, endpoint: Endpoint, margin: MarginSpec) -> tuple
     rows = []
     for name, averaged in [*((name, False) for name in PROCEDURES), ("synthesis", True)]:
         changes: dict[Key, object] = {(*key, "margin", "method"): name}
-        if name != "synthesis":
+        if name != margin.method:
             changes[*key, "margin", "cutoff_events"] = None
         if averaged or method.traits.averages_history:
             changes[*key, "formula"] = averaging if averaged else None

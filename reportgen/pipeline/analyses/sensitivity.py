@@ -1,7 +1,7 @@
 """Sensitivity grids: the design solved again at every combination of some inputs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import cache, partial
 from itertools import product
@@ -11,12 +11,15 @@ from ...errors import Key
 from ...numeric import round_neighbours, round_step
 from ...results.sizes import Cell, Grid
 from ...spec import Axis, axes
-from ...spec.models.spec import SensitivitySpec, SubjectsSpec
+from ...spec.models.assumptions import CurveSpec, EffectSpec
+from ...spec.models.spec import DesignSpec, SensitivitySpec, SubjectsSpec
 from ..planning.plan import Endpoint
 from ..solving.design import Design
 from ..solving.variants import Changes, design_of, size_held, unless_refused, variant
 from . import other_truths
 from .departures import nearest_limit
+
+_Axes = dict[str, tuple[float, ...]]
 
 _STEPS = (0.9, 0.95, 1.0, 1.05, 1.1)
 # What an input is when the spec leaves it out.
@@ -65,29 +68,48 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
     spec = design.plan.spec
     index = next((i for i, endpoint in enumerate(spec.endpoints) if endpoint.name == grid.endpoint), spec.lead)
     varied = axes(spec, grid)
-    keys = [axis.key for axis in varied]
-    held = _held(design, keys) if grid.solve else {}
-    if isinstance(spec.design.subjects, SubjectsSpec) and {("design", "subjects"), ("design", "power")} & set(keys):
-        # Subjects by arm set the allocation, which must outlive them when a total or a power takes their place.
-        held["arms", "allocation"] = asdict(design.plan.allocation)
-    futility = cache(partial(_planned_futility, design, held))
+    keys, ranges = [axis.key for axis in varied], tuple(axis.values for axis in varied)
+    at_fixed_size = bool(grid.solve)
+    solve_at = _point_solver(design, index, keys, at_fixed_size)
     own = [_own_value(design, axis) for axis in varied]
     also = _also_moved(design.plan.endpoints[index], keys)
-    cells, example = [], design
-    ranges = tuple(axis.values for axis in varied)
+    cells, last_solved = [], design
     for values in progress.counted("Solving a grid", product(*ranges), math.prod(map(len, ranges))):
-        changes = dict(zip(keys, values, strict=True))
-        choices = () if grid.solve else tuple(item for item in changes.items() if not _is_truth(item[0]))
-        bounds = futility(choices) if grid.solve or "power" in design.solved_for else None
-        solved, cell = variant(design.plan, {**held, **changes}, index, values, bounds)
-        chosen = all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
+        solved, cell = solve_at(values)
         if solved is not None:
-            cell = _with_also(cell, solved, index, also)
-        cells.append(replace(cell, chosen=True) if chosen else cell)
-        example = solved or example
-    shows = "power" if grid.solve else _shown(example, index)
-    paths = tuple(".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key)) for key in keys)
-    return Grid(grid.title, index, paths, ranges, shows, also, bool(grid.solve), example.event_driven, tuple(cells))
+            cell, last_solved = _with_also(cell, solved, index, also), solved
+        cells.append(replace(cell, chosen=True) if _is_own_point(own, values) else cell)
+    shows = "power" if at_fixed_size else _shown(last_solved, index)
+    paths = tuple(_path(key, index) for key in keys)
+    return Grid(grid.title, index, paths, ranges, shows, also, at_fixed_size, last_solved.event_driven, tuple(cells))
+
+
+def _point_solver(
+    design: Design, index: int, keys: Sequence[Key], at_fixed_size: bool
+) -> Callable[[tuple[float, ...]], tuple[Design | None, Cell]]:
+    """A function from a value for each key to the design that has those values, and its cell."""
+    held = _held_size(design, keys) if at_fixed_size else {}
+    held |= _held_allocation(design, keys)
+    futility = cache(partial(_planned_futility, design, held))
+
+    def solve_at(values: tuple[float, ...]) -> tuple[Design | None, Cell]:
+        changes, bounds = dict(zip(keys, values, strict=True)), None
+        if at_fixed_size:
+            bounds = futility(())
+        elif "power" in design.solved_for:
+            bounds = futility(tuple((key, value) for key, value in changes.items() if not _is_truth(key)))
+        return variant(design.plan, {**held, **changes}, index, values, bounds)
+
+    return solve_at
+
+
+def _is_own_point(own: Sequence[float | None], values: Sequence[float]) -> bool:
+    return all(mine is not None and math.isclose(mine, value) for mine, value in zip(own, values, strict=True))
+
+
+def _path(key: Key, index: int) -> str:
+    """A key as a grid names it: those of the grid's own endpoint have no prefix."""
+    return ".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key))
 
 
 def _with_also(cell: Cell, design: Design, index: int, also: tuple[str, ...]) -> Cell:
@@ -132,7 +154,7 @@ def _shown(design: Design, index: int) -> str:
     return next(unknown for unknown in ("follow_up", "subjects", "events") if unknown in design.solved_for)
 
 
-def _held(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
+def _held_size(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
     """Varying the subjects or the follow-up at a fixed event count would change nothing, so those free it."""
     resized = {("design", "subjects"), ("accrual", "follow_up")} & {key[:2] for key in keys}
     by_events = (design.event_driven and not resized) or ("design", "events") in keys
@@ -142,6 +164,13 @@ def _held(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
         if design.arms and ("design", "subjects") in changes:
             changes["design", "subjects"] = sum(design.arms)
     return {key: value for key, value in changes.items() if key not in keys}
+
+
+def _held_allocation(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
+    """Subjects by arm set the allocation, which must outlive them when a total or a power takes their place."""
+    by_arm = isinstance(design.plan.spec.design.subjects, SubjectsSpec)
+    replaced = ("design", "subjects") in keys or ("design", "power") in keys
+    return {("arms", "allocation"): asdict(design.plan.allocation)} if by_arm and replaced else {}
 
 
 def _own_value(design: Design, axis: Axis) -> float | None:
@@ -169,29 +198,45 @@ def _near(value: float) -> tuple[float, ...]:
 
 def _default_grid(design: Design) -> SensitivitySpec:
     """The true effect against the target power, or against the size if that was given."""
-    given, endpoint = design.plan.spec.design, design.plan.lead.spec
-    effect, vary = endpoint.effect, dict[str, tuple[float, ...]]()
-    if endpoint.treatment is not None:
-        name = next((n for n in ("median", "hazard", "scale") if getattr(endpoint.treatment, n)), None)
-        if name is not None:
-            vary[f"treatment.{name}"] = _near(getattr(endpoint.treatment, name))
-        elif isinstance(survival := endpoint.treatment.survival, float):
-            vary["treatment.survival"] = tuple(survival if s == 1 else round(survival**s, 3) for s in _STEPS[::-1])
-    elif effect and effect.hazard_ratios:
-        vary[f"effect.hazard_ratios.{len(effect.hazard_ratios) - 1}"] = _near(effect.hazard_ratios[-1])
-    elif effect and effect.hazard_difference is not None and (hazard := design.plan.lead.family.control_hazard):
-        own = effect.hazard_difference
-        vary["effect.hazard_difference"] = tuple(own + float(f"{hazard * (s - 1):.2g}") for s in _STEPS)
-    elif (effect and effect.odds_ratio) or (design.plan.lead.family.odds and not (effect and effect.hazard_ratio)):
-        vary["effect.odds_ratio"] = _near((effect and effect.odds_ratio) or 1.0)
-    elif not (effect and effect.hazard_difference):
-        vary["effect.hazard_ratio"] = _near((effect and effect.hazard_ratio) or 1.0)
+    given, lead = design.plan.spec.design, design.plan.lead
+    truth = _effect_axis(lead) if lead.spec.treatment is None else _curve_axis(lead.spec.treatment)
+    vary = truth | _size_axis(given)
+    return SensitivitySpec(vary=dict(vary or {"design.one_sided_alpha": (given.alpha / 2, given.alpha)}))
+
+
+def _curve_axis(treatment: CurveSpec) -> _Axes:
+    """The one number that places the treatment arm's curve, if there is one."""
+    for name in ("median", "hazard", "scale"):
+        if value := getattr(treatment, name):
+            return {f"treatment.{name}": _near(value)}
+    if isinstance(survival := treatment.survival, float):
+        heights = (survival if step == 1 else round(survival**step, 3) for step in reversed(_STEPS))
+        return {"treatment.survival": tuple(heights)}
+    return {}
+
+
+def _effect_axis(endpoint: Endpoint) -> _Axes:
+    """The effect on the scale on which it was given, or else on the model's own."""
+    effect, family = endpoint.spec.effect or EffectSpec(), endpoint.family
+    if effect.hazard_ratios:
+        return {f"effect.hazard_ratios.{len(effect.hazard_ratios) - 1}": _near(effect.hazard_ratios[-1])}
+    if effect.hazard_difference is not None and (hazard := family.control_hazard):
+        shifts = (float(f"{hazard * (step - 1):.2g}") for step in _STEPS)
+        return {"effect.hazard_difference": tuple(effect.hazard_difference + shift for shift in shifts)}
+    if effect.odds_ratio or (family.odds and not effect.hazard_ratio):
+        return {"effect.odds_ratio": _near(effect.odds_ratio or 1.0)}
+    return {} if effect.hazard_difference else {"effect.hazard_ratio": _near(effect.hazard_ratio or 1.0)}
+
+
+def _size_axis(given: DesignSpec) -> _Axes:
     if given.power is not None:
-        vary["design.power"] = tuple(sorted({0.8, 0.9, given.power}))
-    elif given.events and not given.subjects:
-        vary["design.events"] = tuple(round(given.events * factor) for factor in (0.8, 1, 1.2))
-    elif isinstance(given.subjects, int) and not given.events:
-        vary["design.subjects"] = tuple(round(given.subjects * factor) for factor in (0.8, 1, 1.2))
-    if not vary:
-        vary["design.one_sided_alpha"] = (given.alpha / 2, given.alpha)
-    return SensitivitySpec(vary=dict(vary))
+        return {"design.power": tuple(sorted({0.8, 0.9, given.power}))}
+    if given.events and not given.subjects:
+        return {"design.events": _fifth_either_side(given.events)}
+    if isinstance(given.subjects, int) and not given.events:
+        return {"design.subjects": _fifth_either_side(given.subjects)}
+    return {}
+
+
+def _fifth_either_side(count: int) -> tuple[int, ...]:
+    return tuple(round(count * factor) for factor in (0.8, 1, 1.2))

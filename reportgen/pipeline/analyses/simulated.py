@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from ... import progress
 from ...results.endpoint import EndpointResult
 from ...results.simulation import Rate, SimulationResult
-from ...simulation import Execution, Outcome, simulate
+from ...simulation import Execution, Outcome, Scenario, simulate
 from ..planning.plan import Endpoint
 from ..solving.design import Design
 from ..solving.scenarios import MONTE_CARLO_ERRORS, bounds_of, effect_scenario, null_scenarios, scenario_of
@@ -23,6 +23,14 @@ _PRIOR_SLICES = 50
 def _beyond_error(simulated: float, expected: float, replicates: int) -> bool:
     error = math.sqrt(max(expected * (1 - expected), 1 / replicates) / replicates)
     return abs(simulated - expected) > MONTE_CARLO_ERRORS * error
+
+
+def _agrees(simulated: Rate, calculated: float | None, replicates: int) -> bool:
+    return calculated is None or not _beyond_error(simulated.rate, calculated, replicates)
+
+
+def _shares(counts: Sequence[int], replicates: int) -> tuple[float, ...]:
+    return tuple(count / replicates for count in counts)
 
 
 def rate_of(outcome: Outcome, method: int, alpha: float) -> Rate:
@@ -48,46 +56,43 @@ def summarised(
     design: Design, endpoint: Endpoint, result: EndpointResult, outcomes: Sequence[Outcome], seed: int
 ) -> SimulationResult:
     """The outcomes under the effect and then under the null hypothesis, beside what was calculated."""
-    (first, *nulls), alpha = outcomes, endpoint.hypothesis.alpha
-    power = rate_of(first, 0, alpha)
-    superiority = rate_of(first, 1, alpha) if endpoint.spec.then_superiority else None
-    worst = max(nulls, key=lambda outcome: outcome.successes[0] / outcome.replicates)
-    error, calculated_error = rate_of(worst, 0, alpha), _calculated_size(design, endpoint, result)
-    duration = first.duration if design.planned.follow_up.entry.duration else None
+    under_effect, *under_null = outcomes
+    worst_null = max(under_null, key=lambda outcome: outcome.successes[0] / outcome.replicates)
+    alpha = endpoint.hypothesis.alpha
+    power, type_one_error = rate_of(under_effect, 0, alpha), rate_of(worst_null, 0, alpha)
+    superiority = rate_of(under_effect, 1, alpha) if endpoint.spec.then_superiority else None
+    calculated = _calculated_type_one_error(design, endpoint, result)
+    duration = under_effect.duration if design.planned.follow_up.entry.duration else None
+    monitored = design.monitored(endpoint)
     assert result.stated_power is not None
-
-    def by_look(counts: tuple[int, ...]) -> tuple[float, ...]:
-        return tuple(count / first.replicates for count in counts) if design.monitored(endpoint) else ()
-
     return SimulationResult(
-        replicates=first.replicates,
+        replicates=under_effect.replicates,
         seed=seed,
         power=power.rate,
         power_standard_error=power.standard_error,
         calculated_power=result.stated_power,
-        power_agrees=not _beyond_error(power.rate, result.stated_power, first.replicates),
-        type_one_error=error.rate,
-        type_one_error_standard_error=error.standard_error,
-        calculated_type_one_error=calculated_error,
-        type_one_error_agrees=calculated_error is None
-        or not _beyond_error(error.rate, calculated_error, worst.replicates),
-        inflated=error.inflated,
+        power_agrees=_agrees(power, result.stated_power, under_effect.replicates),
+        type_one_error=type_one_error.rate,
+        type_one_error_standard_error=type_one_error.standard_error,
+        calculated_type_one_error=calculated,
+        type_one_error_agrees=_agrees(type_one_error, calculated, worst_null.replicates),
+        inflated=type_one_error.inflated,
         power_redraws_history=endpoint.method.traits.averages_history,
         type_one_error_redraws_history=endpoint.retention is not None,
         superiority_power=superiority.rate if superiority else None,
         superiority_power_standard_error=superiority.standard_error if superiority else None,
         assurance=None,
         assurance_standard_error=None,
-        events=first.events.value,
-        events_standard_error=first.events.standard_error,
+        events=under_effect.events.value,
+        events_standard_error=under_effect.events.standard_error,
         duration=duration.value if duration else None,
         duration_standard_error=duration.standard_error if duration else None,
         trials=sum(outcome.replicates for outcome in outcomes),
         failed_fits=sum(outcome.failures[0] for outcome in outcomes),
         without_events=sum(outcome.without_events for outcome in outcomes),
         short_of_events=sum(outcome.short_of_events for outcome in outcomes),
-        efficacy_stops=by_look(first.efficacy_stops),
-        futility_stops=by_look(first.futility_stops),
+        efficacy_stops=_shares(under_effect.efficacy_stops, under_effect.replicates) if monitored else (),
+        futility_stops=_shares(under_effect.futility_stops, under_effect.replicates) if monitored else (),
         robustness=None,
     )
 
@@ -98,17 +103,25 @@ def _assurance(design: Design, endpoint: Endpoint, execution: Execution) -> tupl
     if settings is None or endpoint.spec.prior is None:
         return None, None
     truths = prior_truths(endpoint, ndtri((np.arange(_PRIOR_SLICES) + 0.5) / _PRIOR_SLICES))
-    each, quietly = math.ceil(settings.replicates / _PRIOR_SLICES), replace(execution, progress=None)
-    bounds, outcomes = bounds_of(design, endpoint), []
-    for number, truth in enumerate(progress.counted("Simulating the assurance", truths, len(truths)), 1):
-        with progress.watched_by(None):
-            outcomes += simulate([scenario_of(design, truth, bounds)], each, settings.seed + number, quietly)
+    each = math.ceil(settings.replicates / _PRIOR_SLICES)
+    bounds = bounds_of(design, endpoint)
+    scenarios = (scenario_of(design, truth, bounds) for truth in truths)
+    outcomes = [
+        _unwatched(scenario, each, settings.seed + number, execution)
+        for number, scenario in enumerate(progress.counted("Simulating the assurance", scenarios, len(truths)), 1)
+    ]
     rates = np.array([outcome.successes[0] / each for outcome in outcomes])
     return float(rates.mean()), math.sqrt(float(rates @ (1 - rates)) / each) / _PRIOR_SLICES
 
 
-def _calculated_size(design: Design, endpoint: Endpoint, result: EndpointResult) -> float | None:
-    """A retention procedure's size is calculated only for full adherence."""
+def _unwatched(scenario: Scenario, replicates: int, seed: int, execution: Execution) -> Outcome:
+    """A simulation that is one step of longer work, and so reports no progress of its own."""
+    with progress.watched_by(None):
+        return simulate([scenario], replicates, seed, replace(execution, progress=None))[0]
+
+
+def _calculated_type_one_error(design: Design, endpoint: Endpoint, result: EndpointResult) -> float | None:
+    """A retention procedure's type I error is calculated only for full adherence."""
     if endpoint.retention is None or result.retention is None:
         return unless_refused(lambda: size_on_margin(design, endpoint)[0])
     return None if result.non_adherence else result.retention.type_one_error

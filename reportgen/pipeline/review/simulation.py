@@ -1,6 +1,7 @@
 """The review's concerns on whether the stated power and level are true, with remedies worked out for the design."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ...errors import Fault
@@ -24,15 +25,17 @@ def _solved(case: Reviewed) -> tuple[Design, Endpoint]:
     return design, design.plan.endpoints[int(case.key[1])]
 
 
+def _solves_for_power(case: Reviewed) -> bool:
+    return "power" in case.results.solved_for or case.result.role == "secondary"
+
+
 def _outcome_of(case: Reviewed, cell: Cell, needs: str = "needs") -> str:
     """What a variant of the design solves for, as the end of a clause."""
-    if "power" in case.results.solved_for or case.result.role == "secondary" or not (cell.subjects and cell.timeline):
+    if _solves_for_power(case) or not (cell.subjects and cell.timeline):
         return f"gives a power of {printed_power(cell.power or 0.0)}"
-    events = (
-        f" ({cell.events.required:,} events)"
-        if case.results.analysis_at == "events" and cell.events and cell.events.required
-        else ""
-    )
+    events = ""
+    if case.results.analysis_at == "events" and cell.events and cell.events.required:
+        events = f" ({cell.events.required:,} events)"
     if "follow_up" in case.results.solved_for:
         return f"{needs} {cell.timeline.follow_up:.3g} {case.results.time_unit} of follow-up{events}"
     return f"{needs} {cell.subjects.total:,} subjects{events}"
@@ -40,26 +43,36 @@ def _outcome_of(case: Reviewed, cell: Cell, needs: str = "needs") -> str:
 
 def _closer_formula(case: Reviewed, simulated: float, stated: float) -> str:
     """The formula that comes nearest to the simulated power of this same trial, or else simulation itself."""
-    design, endpoint = _solved(case)
     if case.given.sized_by_simulation:
         return "Raise replicates in [simulation], so that the size is found more precisely."
+    design, endpoint = _solved(case)
     cells = formula_cells(design, endpoint) if endpoint.method.variant_key == "formula" else {}
-    gaps = {}
-    for name in cells:
-        method = replace(endpoint.method, variant=name)
-        if method.traits.averages_history == endpoint.method.traits.averages_history:
-            gaps[name] = abs(design.rejection_rate(replace(endpoint, method=method)) - simulated)
+    gaps = {name: abs(power - simulated) for name, power in _powers_by_formula(design, endpoint, cells).items()}
     nearest = min(gaps, key=gaps.__getitem__, default=None)
     if nearest and gaps[nearest] < min(0.75 * POWER_TOLERANCE, abs(stated - simulated) / 2):
         return f'Use formula = "{nearest}", which is closer here, and {_outcome_of(case, cells[nearest])}.'
-    remedy = 'Use formula = "simulation"'
+    cell = None if _solves_for_power(case) else _sized_as_simulated(design, endpoint, simulated)
+    if cell is None or cell.reason:
+        return 'Use formula = "simulation".'
+    return f'Use formula = "simulation", which {_outcome_of(case, cell, "needs about")}.'
+
+
+def _powers_by_formula(design: Design, endpoint: Endpoint, formulas: Iterable[str]) -> dict[str, float]:
+    """This same trial's power by each formula that treats the historical estimate as the chosen one does."""
+    methods = {name: replace(endpoint.method, variant=name) for name in formulas}
+    return {
+        name: design.rejection_rate(replace(endpoint, method=method))
+        for name, method in methods.items()
+        if method.traits.averages_history == endpoint.method.traits.averages_history
+    }
+
+
+def _sized_as_simulated(design: Design, endpoint: Endpoint, simulated: float) -> Cell | None:
+    """About what sizing by simulation would give, from the formula calibrated to this one simulated power."""
     if (factor := matching_factor(design, endpoint, simulated)) is None:
-        return f"{remedy}."
-    plan = unless_refused(lambda: design.plan.changed({(*case.key, "formula"): "simulation"}))
-    cell = plan and variant(plan.calibrated({endpoint.index: factor}), {}, endpoint.index, ())[1]
-    if not cell or cell.reason or "power" in case.results.solved_for or case.result.role == "secondary":
-        return f"{remedy}."
-    return f"{remedy}, which {_outcome_of(case, cell, 'needs about')}."
+        return None
+    plan = unless_refused(lambda: design.plan.changed({(*endpoint.key, "formula"): "simulation"}))
+    return variant(plan.calibrated({endpoint.index: factor}), {}, endpoint.index, ())[1] if plan else None
 
 
 def _subjects_to_reach_events(case: Reviewed) -> int:
@@ -100,18 +113,14 @@ def _simulation_disagrees(case: Reviewed) -> Fault | None:
     run = case.result.simulation
     if run is None or (run.power_agrees and run.type_one_error_agrees):
         return None
-    parts = (
-        []
-        if run.power_agrees
-        else [f"power is {printed_power(run.power)} against {printed_power(run.calculated_power)}"]
-    )
+    parts, remedy = [], "Rely on the simulated type I error."
+    if not run.power_agrees:
+        parts.append(f"power is {printed_power(run.power)} against {printed_power(run.calculated_power)}")
+        remedy = _closer_formula(case, run.power, run.calculated_power)
     if not run.type_one_error_agrees:
         parts.append(f"type I error is {run.type_one_error:.4f} against {run.calculated_type_one_error:.4f}")
     return case.fault(
-        f"Simulation and formula disagree beyond Monte Carlo error: the simulated {' and '.join(parts)}.",
-        "Rely on the simulated type I error."
-        if run.power_agrees
-        else _closer_formula(case, run.power, run.calculated_power),
+        f"Simulation and formula disagree beyond Monte Carlo error: the simulated {' and '.join(parts)}.", remedy
     )
 
 

@@ -9,7 +9,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ...errors import refusal
+from ...errors import InputError, refusal
 from ...numeric import root
 from ...results.design import Results
 from ...results.simulation import SimulatedSize
@@ -70,15 +70,14 @@ def matching_factor(design: Design, endpoint: Endpoint, power: float) -> float |
     prospect = design.prospect(endpoint, size)
 
     def excess(log_factor: float) -> float:
-        return (
-            replace(prospect, endpoint=replace(endpoint, calibration=math.exp(log_factor))).power(size.subjects) - power
-        )
+        calibrated = replace(endpoint, calibration=math.exp(log_factor))
+        return replace(prospect, endpoint=calibrated).power(size.subjects) - power
 
     widest = math.log(_WIDEST_FACTOR)
     return math.exp(root(excess, -widest, widest)) if excess(-widest) < 0 < excess(widest) else None
 
 
-def _inside(run: SimulatedSize) -> float:
+def _attainable_power(run: SimulatedSize) -> float:
     """No formula gives a power of exactly 0 or 1."""
     return min(max(run.power, 0.5 / run.replicates), 1 - 0.5 / run.replicates)
 
@@ -86,7 +85,7 @@ def _inside(run: SimulatedSize) -> float:
 def _with_simulated_power(design: Design, index: int, settings: SimulationSpec, execution: Execution) -> Design:
     """For an endpoint that does not set the size. The futility bounds stay those that were simulated."""
     run = _simulated(design, index, settings.replicates, settings.seed, execution)
-    factor = matching_factor(design, design.plan.endpoints[index], _inside(run)) or 1.0
+    factor = matching_factor(design, design.plan.endpoints[index], _attainable_power(run)) or 1.0
     return replace(
         design,
         plan=design.plan.calibrated({index: factor}),
@@ -103,13 +102,17 @@ class _Estimate:
     weight: float = 0.0
 
     def add(self, design: Design, endpoint: Endpoint, run: SimulatedSize) -> None:
-        power = _inside(run)
-        step = math.sqrt(power * (1 - power) / run.replicates)
-        found, lower = (matching_factor(design, endpoint, at) for at in (power, power - step))
-        if found is None or lower is None:
+        power = _attainable_power(run)
+        error = math.sqrt(power * (1 - power) / run.replicates)
+        found, one_error_lower = (matching_factor(design, endpoint, at) for at in (power, power - error))
+        if found is None or one_error_lower is None:
+            # No calibration matches, so the search starts afresh from twice or half the last.
             self.value, self.weight = math.log(endpoint.calibration) + (1 if power > 0.5 else -1) * math.log(2), 0.0
-            return
-        value, weight = math.log(found), math.log(found / lower) ** -2
+        else:
+            self._pool(math.log(found), math.log(found / one_error_lower) ** -2)
+
+    def _pool(self, value: float, weight: float) -> None:
+        """Weights are inverse variances. Earlier runs are dropped if this one contradicts them."""
         if self.weight and (value - self.value) ** 2 > MONTE_CARLO_ERRORS**2 * (1 / weight + 1 / self.weight):
             self.weight = 0.0
         self.value = (self.value * self.weight + value * weight) / (self.weight + weight)
@@ -164,7 +167,10 @@ class _Search:
                 generous.append((found, design))
         if generous:
             return min(generous, key=lambda pair: pair[0])[1]
-        raise refusal(
+        raise self._out_of_reach(best)
+
+    def _out_of_reach(self, best: float) -> InputError:
+        return refusal(
             ("endpoints", self.sized[0], "formula"),
             f"Simulation found no design with the target power: the most in {len(_PILOTS) + _CONFIRMATIONS} tries "
             f"was {best:.1%}.",
