@@ -1,5 +1,6 @@
 """The numbers of tables, figures and equations, the references to them, and the contents list."""
 
+import re
 from collections import Counter
 from urllib.parse import unquote
 
@@ -11,8 +12,9 @@ _NO_BREAK = "\u00a0"
 
 def number(root: Element) -> None:
     """Number what is captioned, fill each ``a.ref``, and refuse links that lead nowhere."""
-    names = _number_captions(root, "table", "caption") | _number_captions(root, "figure", "figcaption")
-    names |= _number_equations(root) | _heading_names(root)
+    prefix = _prefix(root)
+    names = _number_captions(root, "table", "caption", prefix) | _number_captions(root, "figure", "figcaption", prefix)
+    names |= _number_equations(root, prefix) | _heading_names(root)
     ids = Counter(root.xpath("//@id"))
     faults = [
         Fault(
@@ -47,10 +49,16 @@ def heading_number(heading: Element) -> Element | None:
     return None
 
 
-def _number_captions(root: Element, tag: str, caption_tag: str) -> dict[str, str]:
+def _prefix(root: Element) -> str:
+    """A document whose first heading is A1 numbers its tables, figures and equations from A1 too."""
+    first = root.xpath("string((//h1/span[@class='number'])[1])")
+    return first[0] if re.fullmatch(r"[A-Z]\d+", first) else ""
+
+
+def _number_captions(root: Element, tag: str, caption_tag: str, prefix: str) -> dict[str, str]:
     names = {}
     for count, caption in enumerate(root.xpath(f"//{tag}/{caption_tag}"), start=1):
-        name = names[caption.getparent().get("id", "")] = f"{tag.title()}{_NO_BREAK}{count}"
+        name = names[caption.getparent().get("id", "")] = f"{tag.title()}{_NO_BREAK}{prefix}{count}"
         label = make("span", f"{name}.", "label")
         label.tail, caption.text = f" {caption.text or ''}", None
         caption.insert(0, label)
@@ -58,12 +66,12 @@ def _number_captions(root: Element, tag: str, caption_tag: str) -> dict[str, str
     return names
 
 
-def _number_equations(root: Element) -> dict[str, str]:
+def _number_equations(root: Element, prefix: str) -> dict[str, str]:
     names = {}
     numbered = [equation for equation in with_class(root, "div", "equation") if equation.get("id")]
     for count, equation in enumerate(numbered, start=1):
-        names[equation.get("id")] = f"Equation{_NO_BREAK}{count}"
-        equation.append(make("span", f"({count})", "equation-number"))
+        names[equation.get("id")] = f"Equation{_NO_BREAK}{prefix}{count}"
+        equation.append(make("span", f"({prefix}{count})", "equation-number"))
     return names
 
 

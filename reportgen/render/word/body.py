@@ -150,7 +150,7 @@ class BodyWriter:
         labels = equation.xpath("span[@class='equation-number']/text()")
         if not labels:
             return lines
-        number = self.text.bookmark(equation, field("SEQ Equation \\* ARABIC", labels[0].strip("()")))
+        number = self.text.bookmark(equation, markup.sequence("Equation", labels[0].strip("()")))
         label = self._paragraph(run("(") + number + run(")"), _Context("Equation", setting("jc", "right")))
         return markup.layout_row([(room, lines), (NUMBER_ROOM, label)]) + self._spacer(0)
 

@@ -75,3 +75,11 @@ def layout_row(cells: list[tuple[float, str]], align: str = "center") -> str:
         '<w:left w:w="0" w:type="dxa"/><w:right w:w="0" w:type="dxa"/></w:tblCellMar></w:tblPr>'
         f"<w:tblGrid>{columns}</w:tblGrid><w:tr><w:trPr><w:cantSplit/></w:trPr>{row}</w:tr></w:tbl>"
     )
+
+
+def sequence(kind: str, number: str, switch: str = "\\* ARABIC") -> str:
+    """A number that Word keeps in order. One such as A2 has a sequence apart from the protocol's own."""
+    prefix = number.rstrip("0123456789")
+    if not prefix:
+        return field(f"SEQ {kind} {switch}", number)
+    return run(prefix) + field(f"SEQ {kind}_{prefix} {switch}", number.removeprefix(prefix))

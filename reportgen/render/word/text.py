@@ -67,7 +67,7 @@ class TextWriter:
             return self.content(caption)
         kind, number = caption[0].text.rstrip(".").split()
         repeats = "\\c" if caption.getparent().get("data-repeated-columns") else "\\* ARABIC"
-        label = run(f"{kind}\u00a0") + field(f"SEQ {kind} {repeats}", number)
+        label = run(f"{kind}\u00a0") + markup.sequence(kind, number, repeats)
         return self.bookmark(caption.getparent(), label) + run(".") + self.nodes(with_tails(caption)[1:])
 
     def _text(self, text: str, formats: Formats) -> str:

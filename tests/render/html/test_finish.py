@@ -121,3 +121,15 @@ def test_the_running_identifier_cannot_leave_its_style_rule():
     root = finished("", running='"}</style><b>x')
     assert root.xpath("//b") == []
     assert len(root.xpath("//style")) == 2
+
+
+def test_an_appendix_numbers_its_own_tables_and_equations():
+    root = finished(
+        '<h1 id="a"><span class="number">A1</span> Scope</h1><p><a class="ref" href="#t"></a></p>'
+        '<table id="t"><caption>Sizes</caption><tr><td>1</td></tr></table><div class="equation" id="e">x = 1</div>'
+    )
+    assert texts(root, "//a[@class='ref']|//caption|//*[@class='equation-number']") == [
+        "Table A1",
+        "Table A1. Sizes",
+        "(A1)",
+    ]

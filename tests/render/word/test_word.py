@@ -119,3 +119,14 @@ def test_libreoffice_opens_it_with_its_equations_whole(written, tmp_path):
     assert "¿" not in text
     assert "1,234.5" in text
     assert len(re.findall(r"Page \d+ of \d+", text)) == text.count("DRAFT") == text.count("\f")
+
+
+def test_an_appendix_has_sequences_apart_from_the_protocols():
+    content = converted(
+        '<h1 id="a"><span class="number">A1</span> Scope</h1>'
+        '<table id="t"><caption>Sizes</caption><tr><td>1</td></tr></table><div class="equation" id="e">x = 1</div>'
+    )
+    body = docx.Document(io.BytesIO(content))
+    fields = [code.split()[:2] for code in body.element.xpath("//w:instrText/text()")]
+    assert [name for kind, name in fields if kind == "SEQ"] == ["Table_A", "Equation_A"]
+    assert "Table\u00a0A1. Sizes" in [paragraph.text for paragraph in body.paragraphs]
