@@ -70,6 +70,11 @@ class Family:
             total += stratum.share * grid.integral(gap)
         return total
 
+    def control_rmst(self, horizon: float) -> float:
+        member = self.member(0.0)
+        grid = Grid.split_at(member.landmarks(), horizon)
+        return grid.integral(member.survival(CONTROL, grid.times))
+
     def largest_gap(self, log_ratio: float, within: float = math.inf) -> Gap:
         """The gap peaks where control survival is r ** (1 / (1 - r)) (Wellek 1993), or √r / (1 + √r) for odds."""
         if log_ratio == 0:

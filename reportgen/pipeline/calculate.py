@@ -17,7 +17,7 @@ from ..version import FORMAT, __version__
 from .analyses import comparisons, other_truths
 from .analyses.boundaries import Looks
 from .analyses.departures import departures
-from .analyses.formula_steps import at_horizon, critical_values, effect_result, sizing, workings
+from .analyses.formula_steps import at_horizon, at_planned_end, critical_values, effect_result, sizing, workings
 from .analyses.margin_scales import margin_result
 from .analyses.observed import observed_result
 from .analyses.plot_series import plots_of
@@ -156,7 +156,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
     effect, critical = effect_result(design, prospect, size), critical_values(result, steps)
     deciding = endpoint.spec.role != "secondary"
     horizon = comparisons.comparison_horizon(design, endpoint) if deciding else None
-    superiority = None
+    power, superiority = design.power(endpoint, design.stated), None
     if endpoint.spec.then_superiority:
         harder = design.prospect(endpoint.superiority(), size)
         if prospect.monitoring:
@@ -165,7 +165,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
             superiority = harder.power(size.subjects)
     return replace(
         result,
-        power=design.power(endpoint, design.stated),
+        power=power,
         power_at_events=stated if design.event_driven and endpoint is design.plan.lead else None,
         stated_power=stated,
         superiority_power=superiority and min(superiority, stated),
@@ -177,8 +177,9 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         critical_values=critical,
         effect=effect,
         readings=readings(design.plan.spec, endpoint),
-        workings=steps,
+        workings=replace(steps, power=stated),
         sizing=sizing(design, endpoint),
+        at_planned_end=at_planned_end(design, endpoint, power),
         simulated_size=simulated,
         at_horizon=at_horizon(prospect, size),
         shift=unless_refused(lambda: other_truths.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),

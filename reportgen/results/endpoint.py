@@ -8,7 +8,7 @@ from .margin import MarginResult, RetentionResult
 from .observed import ObservedResult
 from .serialise import NOT_STORED
 from .simulation import SimulatedSize, SimulationResult
-from .sizes import ByArm, Cell, Events
+from .sizes import ByArm, Cell, Events, WorkedCell
 from .workings import Workings
 
 
@@ -157,6 +157,8 @@ class EndpointResult:
     """At the final analysis of the rounded design."""
     sizing: Workings | None = None
     """At the real-valued size that meets the target exactly."""
+    at_planned_end: Workings | None = None
+    """The rounded design at the planned end of follow-up, if the final analysis is expected at another time."""
     simulated_size: SimulatedSize | None = None
     at_horizon: AtHorizon | None = None
     shift: Shift | None = None
@@ -167,7 +169,7 @@ class EndpointResult:
     looks: tuple[LookResult, ...]
     interim: InterimResult | None
     other_formulas: tuple[Cell, ...] = ()
-    other_tests: tuple[Cell, ...] = ()
+    other_tests: tuple[WorkedCell, ...] = ()
     comparison_horizon: float | None = None
     simulation: SimulationResult | None = None
     observed: ObservedResult | None

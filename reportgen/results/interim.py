@@ -30,6 +30,12 @@ class LookResult:
     futility_chance: float
     efficacy_chance_on_margin: float
     futility_chance_on_margin: float
+    standard_error: float | None = None
+    statistic_means: tuple[float, ...] = ()
+    """Under the assumed effect, against each limit."""
+    statistic_deviations: tuple[float, ...] = ()
+    unrounded_means: tuple[float, ...] = ()
+    """The means at the unrounded size, if the futility bounds were found there."""
 
 
 @dataclass(frozen=True)

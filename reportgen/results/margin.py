@@ -34,6 +34,12 @@ class MarginResult:
     landmark: Landmark | None
     opposite: "MarginResult | None" = None
     """For equivalence, the limit on the side that favours the treatment."""
+    given_gap: Landmark | None = None
+    """The curves where the spec's ``survival_difference`` applies. The time is unlimited if the gap grows for ever."""
+    horizon_gap: Landmark | None = None
+    follow_up_gap: Landmark | None = None
+    """The curves where they are furthest apart within the trial's follow-up, if that is limited."""
+    control_rmst: float | None = None
 
 
 @dataclass(frozen=True)

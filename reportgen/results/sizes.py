@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .workings import Workings
+
 
 @dataclass(frozen=True)
 class ByArm:
@@ -62,6 +64,15 @@ class Cell:
     terms: Mapping[str, float] = field(default_factory=dict)
     chosen: bool = False
     """Whether the inputs are the design's own."""
+
+
+@dataclass(frozen=True)
+class WorkedCell(Cell):
+    """A variant with the numbers in its formula: at the unrounded size, if a size was solved for."""
+
+    workings: Workings | None = None
+    variant: str | None = None
+    """The formula or the estimator."""
 
 
 @dataclass(frozen=True)

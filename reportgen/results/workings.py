@@ -46,6 +46,8 @@ class Workings:
     terms: Mapping[str, float]
     chance_of_estimate: float = 1.0
     """A factor in the power: that the test can be run at its horizon."""
+    power: float | None = None
+    """With any interim analyses, and any calibration to a simulation."""
     has_closed_form: bool = field(default=True, metadata=NOT_STORED)
     """Whether, against one limit, the formula can be solved for the size."""
     gives_events: bool = field(default=False, metadata=NOT_STORED)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import refusal
 from ...methods.hypothesis import Limit
-from ...methods.sequential import Bounds, Crossings
+from ...methods.sequential import Bounds, Crossings, Look
 from ...numeric import bounded_exp, normal_cdf
 from ...results.interim import Expectation, InterimResult, LookResult
 from ..planning.plan import Endpoint
@@ -116,12 +116,21 @@ class Looks:
             return [None, None]
         return [*map(bounded_exp, values), None]
 
+    def _unrounded_statistics(self) -> list[Look]:
+        """The statistics at the size that meets the target exactly, if the futility bounds were found there."""
+        design, size = self.design, self.design.exact
+        if size is None or self.reached or not (self.beta and design.plan.spec.design.power):
+            return [()] * len(self.events)
+        return design.prospect(design.plan.lead, size).looks(size.subjects)
+
     def looks(self) -> tuple[LookResult, ...]:
         lead, schedule = self.design.plan.lead, self._monitoring.schedule
         assumed, null = (prospect.crossings(size.subjects) for prospect, size in (self._assumed, self._on_margin))
         alphas = schedule.spent(schedule.efficacy, lead.hypothesis.alpha)
         betas = schedule.spent(schedule.futility, self.beta) if self.beta else None
         no_difference = (Limit(0.0, self._limits[0].side),)
+        prospect, size = self._assumed
+        statistics, unrounded = prospect.looks(size.subjects), self._unrounded_statistics()
         rows = []
         for k, (time, subjects) in enumerate(self._calendar(*self._assumed)):
             efficacy = self.bounds.efficacy[k]
@@ -151,6 +160,10 @@ class Looks:
                     futility_chance=assumed.futility[k],
                     efficacy_chance_on_margin=null.efficacy[k],
                     futility_chance_on_margin=null.futility[k],
+                    standard_error=prospect.interim_approximations[k].standard_error(size.subjects),
+                    statistic_means=tuple(normal.mean for normal in statistics[k]),
+                    statistic_deviations=tuple(normal.deviation for normal in statistics[k]),
+                    unrounded_means=tuple(normal.mean for normal in unrounded[k]),
                 )
             )
         return tuple(rows)

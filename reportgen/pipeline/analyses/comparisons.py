@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ...errors import Key
 from ...methods.registry import METHODS
-from ...results.sizes import Cell
+from ...results.sizes import Cell, WorkedCell
 from ..planning.plan import Endpoint
 from ..solving.design import Design
 from ..solving.variants import size_held, variant
+from .formula_steps import sizing, workings
 
 _COMPARED_TESTS = ("cox", "rmst", "milestone")
 
@@ -44,7 +45,7 @@ def comparison_horizon(design: Design, endpoint: Endpoint) -> float | None:
     return endpoint.spec.horizon or design.typical_time(endpoint)
 
 
-def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[Cell, ...]:
+def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[WorkedCell, ...]:
     """Each test with no interim analyses, and the margins that are equivalent under proportional hazards."""
     changes: dict[Key, object] = {("interim",): None, ("design", "analysis_at"): None}
     if "power" in design.solved_for:
@@ -64,7 +65,15 @@ def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[Cel
     cells = []
     for test in _COMPARED_TESTS:
         own = {(*key, "formula"): endpoint.spec.formula} if endpoint.spec.formula in METHODS[test].variants else {}
-        _, cell = variant(design.plan, {**changes, **own, (*key, "test"): test}, endpoint.index, (test,))
+        other, cell = variant(design.plan, {**changes, **own, (*key, "test"): test}, endpoint.index, (test,))
         is_design = test == endpoint.spec.test and not (design.plan.schedule or endpoint.spec.sized_by_simulation)
-        cells.append(replace(cell, chosen=is_design))
+        cells.append(_worked(replace(cell, chosen=is_design), other, endpoint.index))
     return tuple(cells)
+
+
+def _worked(cell: Cell, design: Design | None, index: int) -> WorkedCell:
+    if design is None:
+        return WorkedCell(**vars(cell))
+    endpoint, size = design.plan.endpoints[index], design.stated
+    steps = sizing(design, endpoint) or workings(design, design.prospect(endpoint, size), size)
+    return WorkedCell(**vars(cell), workings=steps, variant=endpoint.method.variant)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -72,7 +73,15 @@ def sizing(design: Design, endpoint: Endpoint) -> Workings | None:
     size = design.exact
     if size is None or endpoint.spec.role == "secondary":
         return None
-    return workings(design, Prospect(endpoint, endpoint.trial(size.follow_up, size.share)), size)
+    steps = workings(design, Prospect(endpoint, endpoint.trial(size.follow_up, size.share)), size)
+    return replace(steps, power=design.power(endpoint, size))
+
+
+def at_planned_end(design: Design, endpoint: Endpoint, power: float) -> Workings | None:
+    size, final = design.stated, design.final_for(endpoint)
+    if design.arms is None or math.isclose(size.follow_up.end, final.follow_up.end):
+        return None
+    return replace(workings(design, design.prospect(endpoint, size), size), power=power)
 
 
 def workings(design: Design, prospect: Prospect, size: Size) -> Workings:

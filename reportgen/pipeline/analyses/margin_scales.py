@@ -42,7 +42,7 @@ def _limit_result(design: Design, endpoint: Endpoint, value: float) -> MarginRes
         landmark = Landmark(time, *(float(member.survival(arm, time)) for arm in (CONTROL, TREATMENT)))
         median = member.median(TREATMENT) if observable_median(design, member.median(CONTROL)) else None
         rmst = _tidy(family.rmst_difference(log_ratio, horizon)) if horizon else None
-    return MarginResult(
+    result = MarginResult(
         value=_tidy(endpoint.scale.shown(value)),
         hazard_ratio=ratio,
         odds_ratio=ratio if family.odds else None,
@@ -56,6 +56,26 @@ def _limit_result(design: Design, endpoint: Endpoint, value: float) -> MarginRes
         median=median,
         landmark=landmark,
     )
+    return result if family.population is None else _with_readings(design, endpoint, log_ratio, result)
+
+
+def _with_readings(design: Design, endpoint: Endpoint, log_ratio: float, result: MarginResult) -> MarginResult:
+    """The heights of the two curves from which each conversion of the margin can be checked."""
+    family, horizon = endpoint.family, endpoint.spec.horizon
+    member, given = family.member(log_ratio), given_scale(endpoint.spec, endpoint.scale)
+    longest = design.final_for(endpoint).follow_up.limit
+
+    def reading(time: float) -> Landmark:
+        return Landmark(time, *(float(member.survival(arm, time)) for arm in (CONTROL, TREATMENT)))
+
+    def widest(within: float) -> Landmark:
+        return reading(family.largest_gap(log_ratio, within).time or within)
+
+    if given and given.name == "survival_difference":
+        result = replace(result, given_gap=reading(given.at) if given.at else widest(given.within))
+    if horizon:
+        result = replace(result, horizon_gap=reading(horizon), control_rmst=family.control_rmst(horizon))
+    return replace(result, follow_up_gap=widest(longest)) if math.isfinite(longest) and log_ratio else result
 
 
 def observable_median(design: Design, median: float | None) -> float | None:
