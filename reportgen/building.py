@@ -25,10 +25,12 @@ class Prepared:
     """The documents in the folder that were not made again, and do not match the new ones."""
     missing_pango: MachineError | None
     """Why the PDFs are not among the files."""
+    notes: tuple[str, ...] = ()
+    """About the user's templates."""
 
     def write(self) -> list[str]:
         """Returns what the user should be told."""
-        return write_files(self.folder, self.files, self.inputs, self.design)
+        return [*self.notes, *write_files(self.folder, self.files, self.inputs, self.design)]
 
 
 def prepare(
@@ -45,7 +47,7 @@ def prepare(
     from .render.files import DOCUMENTS, convert, render_sources
 
     as_stored, differences = settled(source, results, folder)
-    fresh, charts = render_sources(source, results if differences else as_stored, templates)
+    fresh, draft = render_sources(source, results if differences else as_stored, templates)
     stored = Stored(folder, fresh, reference)
     documents = [f"{name}.{kind}" for name in DOCUMENTS for kind in ("html", "pdf", "docx")]
     wanted = [name for name in documents if name.rpartition(".")[2] in formats]
@@ -62,7 +64,7 @@ def prepare(
     to_make = [name for name in wanted if name not in fresh and name not in found]
     missing_pango = printer.missing_pango() if any(name.endswith(".pdf") for name in to_make) else None
     to_make = [name for name in to_make if not (missing_pango and name.endswith(".pdf"))]
-    made = fresh | found | convert(to_make, fresh, charts, reference, printer)
+    made = fresh | found | convert(to_make, fresh, draft.charts, reference, printer)
     files = {name: content for name, content in made.items() if name in wanted or name not in documents}
     return Prepared(
         folder,
@@ -71,6 +73,7 @@ def prepare(
         Design(_study(source, folder), frozenset(found)),
         tuple(name for name in documents if name not in files and stored.differences(name)),
         missing_pango,
+        tuple(draft.notes),
     )
 
 

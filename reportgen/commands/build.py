@@ -160,7 +160,7 @@ def _conclude(path: Path, made: _Made, options: argparse.Namespace) -> int:
 
 def _remember(prepared: Prepared, digest: str | None, findings: Sequence[Finding]) -> None:
     """A build that left something to be done is not one to repeat from memory."""
-    if digest and not prepared.stale and not prepared.missing_pango:
+    if digest and not prepared.stale and not prepared.missing_pango and not prepared.notes:
         others = [str(Path(name).with_suffix(f".{kind}")) for name in _PDFS for kind in FORMATS]
         answer = {"findings": [asdict(finding) for finding in findings]}
         shortcut.remember(prepared.folder, digest, prepared.files, others, answer)

@@ -17,7 +17,7 @@ class Inputs:
     def among(self, paths: Iterable[Path]) -> dict[Path, Path]:
         """The input that each of these paths is, by whatever link or spelling, for those that are one."""
         read = [path for path in self.files if path]
-        names = [path.relative_to(TEMPLATES) for path in TEMPLATES.rglob("*.*")]
+        names = [path.relative_to(top) for top in (TEMPLATES, TEMPLATES / "released") for path in top.rglob("*.*")]
         # A template counts even if it is not there: output in its place would be read by the next build.
         read += [folder / name for folder in (TEMPLATES, self.templates) if folder for name in names]
         known = {identity(path): path for path in read}

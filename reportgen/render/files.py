@@ -1,9 +1,9 @@
 """A design's results as the files of its output folder."""
 
 import json
-import platform
+import warnings
 from collections.abc import Collection, Mapping
-from importlib import metadata
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +11,18 @@ from ..progress import counted
 from ..results.design import Results
 from ..spec import Source
 from ..version import __version__
-from . import charts
+from . import charts, views
 from .charts import Chart
 from .csv_tables import tables_as_csv, write_rows
+from .html.companions import joined
 from .html.finish import finish
 from .pdf.printer import Printer
 from .quiet import quiet_libraries
+from .templating import released
 from .templating.draft import Draft
-from .templating.environment import blaming, environment
-from .templating.views import EndpointView, GridView, grid_rows
+from .templating.environment import blaming, environment, with_fitting_set
+from .templating.released import grid_rows
+from .views.trial import Trial
 
 DOCUMENTS = ("section", "appendix")
 _CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "Panel", "line_chart", "stacked_chart", "forest_plot")
@@ -28,43 +31,43 @@ _CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "Panel", "line_chart", "st
 @quiet_libraries()
 def render_pages(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, str], Draft]:
     """The finished HTML of each document. Raises ``InputError`` if a final one lacks a sponsor's statement."""
-    spec, jinja = source.spec, environment(templates)
-    endpoints = [EndpointView(spec, results, index) for index in range(len(spec.endpoints))]
-    with blaming(templates):
-        draft = Draft.using(jinja, templates)
-        jinja.globals |= {name: getattr(charts, name) for name in _CHART_NAMES}
-        jinja.globals |= {
-            "doc": draft,
-            "version": __version__,
-            "spec": spec,
-            "spec_text": source.text,
-            "results": results,
-            "endpoints": endpoints,
-            "lead": endpoints[results.lead],
-            "primaries": [endpoint for endpoint in endpoints if endpoint.role != "secondary"],
-            "secondaries": [endpoint for endpoint in endpoints if endpoint.role == "secondary"],
-            "grids": [GridView(spec, grid, number) for number, grid in enumerate(results.sensitivity, 1)],
-            "software": {"Python": platform.python_version()}
-            | {name: metadata.version(name) for name in ("NumPy", "SciPy")},
-        }
-        pages = {
-            name: jinja.get_template(f"{name}.html").render() for name in counted("Writing", DOCUMENTS, len(DOCUMENTS))
-        }
-    if spec.study.status == "final" and draft.gaps:
+    trial = Trial(source.spec, results)
+    (pages, draft), notes = with_fitting_set(templates, "section.html", partial(_pages, source, trial, templates))
+    if source.spec.study.status == "final" and draft.gaps:
         raise source.locate(draft.gaps)
+    draft.notes += notes
+    return pages, draft
+
+
+def _pages(source: Source, trial: Trial, templates: Path | None, released_first: bool) -> tuple[dict[str, str], Draft]:
+    american = source.spec.document.spelling == "american"
+    live = environment(templates, american=american)
+    chosen = environment(templates, released_first=True, american=american) if released_first else live
+    with blaming(templates):
+        draft = Draft.using(live, templates)
+        names = {name: getattr(charts, name) for name in _CHART_NAMES} | {"doc": draft, "version": __version__}
+        names |= released.variables(source, trial.results) | views.variables(trial)
+        live.globals |= names
+        chosen.globals |= names
+        pages = {
+            name: (chosen if name in released.DOCUMENTS else live).get_template(f"{name}.html").render()
+            for name in counted("Writing", DOCUMENTS, len(DOCUMENTS))
+        }
+    pages = joined(pages, trial.terms.meanings(), trial.abbreviations)
     return {name: finish(page) for name, page in pages.items()}, draft
 
 
 def render_files(
     source: Source, results: Results, formats: Collection[str], templates: Path | None, reference: Path | None
 ) -> dict[str, bytes]:
-    return _in_formats(DOCUMENTS, *render_sources(source, results, templates), formats, reference)
+    sources, draft = render_sources(source, results, templates)
+    for note in draft.notes:
+        warnings.warn(note, stacklevel=3)
+    return _in_formats(DOCUMENTS, sources, draft.charts, formats, reference)
 
 
-def render_sources(
-    source: Source, results: Results, templates: Path | None
-) -> tuple[dict[str, bytes], Mapping[str, Chart]]:
-    """Every file but the PDF and Word files, which are made from these, and the charts that Word needs."""
+def render_sources(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, bytes], Draft]:
+    """Every file but the PDF and Word files, which are made from these, and the draft with its charts."""
     pages, draft = render_pages(source, results, templates)
     stored = json.dumps(results.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
     files = {"results.json": f"{stored}\n".encode()}
@@ -73,7 +76,7 @@ def render_sources(
         files |= {f"tables/{name}": table for name, table in tables_as_csv(page).items()}
     for number, grid in enumerate(results.sensitivity, 1):
         files[f"tables/sensitivity-{number}-all.csv"] = write_rows(grid_rows(grid))
-    return files | {f"{name}.html": page.encode() for name, page in pages.items()}, draft.charts
+    return files | {f"{name}.html": page.encode() for name, page in pages.items()}, draft
 
 
 @quiet_libraries()
@@ -84,9 +87,12 @@ def render_document(
     formats: Collection[str],
     templates: Path | None = None,
     reference: Path | None = None,
+    *,
+    released_first: bool = False,
+    american: bool = False,
 ) -> dict[str, bytes]:
     """A document that is no part of a design's output, such as the validation report."""
-    jinja = environment(templates)
+    jinja = environment(templates, released_first=released_first, american=american)
     with blaming(templates):
         page = jinja.get_template(template).render({"version": __version__, **context})
     return _in_formats([name], {f"{name}.html": finish(page).encode()}, {}, formats, reference)

@@ -1,4 +1,4 @@
-"""Users' labels, fitted into sentences."""
+"""Users' labels, fitted into sentences, and the American spelling of our own words."""
 
 import re
 from collections.abc import Iterable
@@ -18,20 +18,57 @@ _COMMON_WORDS = frozenset(
     relapse-free remission renal short size standard standard-dose stroke subcutaneous surgery surgical survival
     surveillance test the time treatment usual weekly
     events follow-up power
+    acute anticoagulation antibiotic aspirin bleeding cancer catheter chronic confirmed deterioration discharge drug
+    endocrine enhanced external first-line generic graft heparin induction infection inhaled insulin medical natural
+    neoadjuvant once-daily optimal originator physician's quality radiation resolution routine salvage second-line
+    serious severe sham short-course single-agent supportive sustained symptom symptomatic targeted topical
+    twice-daily venous viral warfarin watchful
     """.split()  # noqa: SIM905
 )
+# The stems of non-proprietary drug names, which brand names may not use.
+_GENERIC_NAME = re.compile(
+    r"[A-Z][a-z]{2,}(mab|nib|ciclib|parib|lisib|[aeio]vir|platin|taxel|rubicin|citabine|tecan|uracil|lutamide|xaban"
+    r"|gatran|parin|grel|grelor|statin|sartan|gliflozin|glutide|gliptin|mycin|cillin|floxacin|conazole)"
+)
+# British stems, and what replaces them.
+_AMERICAN = {
+    r"(random|summar|final|standard|minim|maxim|normal|character|categor|hospital|recogn|author|util|general|penal"
+    r"|priorit|optim|stabil|real|organ|parameter|dichotom|hypothes(?=is(?:ed|ing))|emphas(?=is(?:e|ing))"
+    r"|linear|symbol|central)is(?=e|ing|ation)": r"\1iz",
+    r"(analy)s(?=e\b|ed\b|ing\b)": r"\1z",
+    r"(fav|behavi|col|tum|neighb)our": r"\1or",
+    r"(enrol|fulfil)(?=ment|s?\b)": r"\1l",
+    r"(model|label|cancel|total|signal)l(?=ed|ing)": r"\1",
+    r"(cent)re(?=s?\b)": r"\1er",
+    r"(cent)red": r"\1ered",
+    r"(judg)ement": r"\1ment",
+    r"(program)me(?=s?\b)": r"\1",
+    r"(gr)ey\b": r"\1ay",
+    r"\b(toward|afterward)s": r"\1",
+    r"(cut)-off": r"\1off",
+}
+
+
+def american(wording: str) -> str:
+    """Our own wording, which is written in British spelling, in American."""
+    for british, replacement in _AMERICAN.items():
+        wording = re.sub(british, replacement, wording, flags=re.IGNORECASE)
+    return wording
 
 
 def midsentence(label: str) -> str:
     """ "Oral therapy" becomes "oral therapy". "Xeloda", "5-FU" and "Treatment A" stay as they are."""
     first, _, rest = label.partition(" ")
     titled = re.match(r"[A-Z]([a-z]|$)|\d+$", rest)
-    return label[:1].lower() + label[1:] if first[:1].lower() + first[1:] in _COMMON_WORDS and not titled else label
+    common = first[:1].lower() + first[1:] in _COMMON_WORDS or _GENERIC_NAME.fullmatch(first)
+    return label[:1].lower() + label[1:] if common and not titled else label
 
 
 def opening(text: str) -> str:
     """A capital first letter, unless the first word has capitals of its own, as "mFOLFOX6" has."""
     stripped = text.strip()
+    if isinstance(stripped, Markup) and (tags := re.match(r"(<[^>]*>)+", stripped)):
+        return stripped[: tags.end()] + opening(stripped[tags.end() :])
     if not stripped.partition(" ")[0].islower():
         return stripped
     return stripped[:1].upper() + stripped[1:]

@@ -24,6 +24,8 @@ class Draft:
     charts: dict[str, Chart] = field(default_factory=dict)
     figure_style: tuple[Setting, ...] = field(default_factory=read_style)
     gaps: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What the user should be told about their templates."""
     _cited: set[str] = field(default_factory=set)
     _numbers: list[int] = field(default_factory=list)
     _ids: Counter[str] = field(default_factory=Counter)

@@ -5,44 +5,43 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
+from typing import TypeVar
 
 import jinja2
 
 from ...errors import Fault, InputError, ReportgenError
 from ...resources import TEMPLATES
-from .. import formats, wording
-from . import markdown
+from . import markdown, released
 from .compiled import COMPILED
+from .spelling import respelled
 
-_FILTERS: tuple[Callable[..., object], ...] = (
-    formats.fixed,
-    formats.significant,
-    formats.trimmed,
-    formats.ratio,
-    formats.limit,
-    formats.percent,
-    formats.given_percent,
-    formats.points,
-    formats.power,
-    formats.probability,
-    formats.plural,
-    formats.latex,
-    formats.term,
-    formats.date,
-    formats.complement,
-    wording.midsentence,
-    wording.opening,
-    wording.listed,
-)
+_Made = TypeVar("_Made")
+_RELEASED = "released"
 
 
-def environment(templates: Path | None = None) -> jinja2.Environment:
+class _BuiltIn(jinja2.FileSystemLoader):
+    """The live templates and the released ones, under the same names, with either set taking precedence."""
+
+    def __init__(self, *, released_first: bool, american: bool) -> None:
+        folders = [TEMPLATES, TEMPLATES / _RELEASED]
+        super().__init__(folders[::-1] if released_first else folders)
+        self._american = american
+
+    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, Callable[[], bool]]:
+        source, file, is_current = super().get_source(environment, template)
+        return respelled(source) if self._american and template.endswith(".html") else source, file, is_current
+
+
+def environment(
+    templates: Path | None = None, *, released_first: bool = False, american: bool = False
+) -> jinja2.Environment:
     """An override can build on the template that it replaces, which is also named ``builtin/<name>``."""
-    builtin = jinja2.FileSystemLoader(TEMPLATES)
+    builtin = _BuiltIn(released_first=released_first, american=american)
     loaders: list[jinja2.BaseLoader] = [builtin, jinja2.PrefixLoader({"builtin": builtin})]
     if templates is not None:
         own = jinja2.FileSystemLoader(templates, encoding="utf-8-sig")
-        _require_overrides(templates, own.list_templates(), builtin.list_templates())
+        names = [name for name in builtin.list_templates() if not name.startswith(f"{_RELEASED}/")]
+        _require_overrides(templates, own.list_templates(), names)
         loaders.insert(0, own)
     result = jinja2.Environment(
         loader=jinja2.ChoiceLoader(loaders),
@@ -53,9 +52,44 @@ def environment(templates: Path | None = None) -> jinja2.Environment:
         optimized=False,
         extensions=["jinja2.ext.do"],
     )
-    result.filters |= {function.__name__: function for function in _FILTERS}
+    result.filters |= {function.__name__: function for function in released.FILTERS}
     result.filters |= {"markdown": markdown.block, "markdown_inline": markdown.inline}
     return result
+
+
+def with_fitting_set(templates: Path | None, document: str, make: Callable[[bool], _Made]) -> tuple[_Made, list[str]]:
+    """What ``make(released_first)`` gives with the built-in set that a user's templates fit, and notes for the user.
+
+    That is the live set, unless they override a part of ``document`` that only the released set has, or render only
+    with the released set, as when they refer to a table that is no longer there.
+    """
+    if templates is None or not (TEMPLATES / _RELEASED / document).is_file():
+        return make(False), []
+    retired = [
+        name
+        for name in jinja2.FileSystemLoader(templates).list_templates()
+        if released.is_part_of(name, document)
+        and (TEMPLATES / _RELEASED / name).is_file()
+        and not (TEMPLATES / name).is_file()
+    ]
+    if retired:
+        reason = f"The built-in templates no longer read {', '.join(retired[:3])}{' and others' * (len(retired) > 3)}."
+        return make(True), [_note(templates, reason)]
+    try:
+        return make(False), []
+    except InputError as error:
+        try:
+            return make(True), [_note(templates, f"They do not fit the built-in templates. {error.faults[0].problem}")]
+        except InputError:
+            raise error from None
+
+
+def _note(templates: Path, reason: str) -> str:
+    return (
+        f"{templates}: note: These templates were used with the wording of reportgen 0.1.0, which prints none of the "
+        f"spec's newer keys. {reason} For the current wording, make your changes again in copies of the current "
+        "built-in templates, and remove the old files."
+    )
 
 
 def _require_overrides(folder: Path, names: list[str], builtin: list[str]) -> None:

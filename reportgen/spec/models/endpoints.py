@@ -21,6 +21,7 @@ TestName = Literal[
 FormulaName = Literal[
     "schoenfeld", "hsueh", "lachin-foulkes", "jung", "freedman", "holmgren", "gamma", "wu", "simulation"
 ]
+STANDARD_ABBREVIATIONS = ("CI", "DMC", "FAS", "HR", "MedDRA", "OR", "PPS", "REML", "RMST", "SAP", "SE", "TEAE")
 
 
 class IntercurrentEventSpec(Model):
@@ -92,6 +93,11 @@ class EndpointSpec(Model):
     """The endpoint's name."""
     objective: Objective
     """What the trial is to show."""
+    abbreviation: Label | None = None
+    """A short form of the name, such as "OS". Each document defines it where it first uses it."""
+    kind: Literal["death", "progression", "assessed", "adjudicated", "recovery"] | None = None
+    """What the event is, which chooses the censoring rules: death; progression or death, as in progression-free
+    survival; another event found at scheduled assessments; an adjudicated clinical event; or recovery."""
     role: Literal["primary", "co-primary", "secondary"] = "primary"
     """Co-primary endpoints must all succeed. Secondary ones are tested in the order listed."""
     alpha_share: Probability | None = None

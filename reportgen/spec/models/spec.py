@@ -60,6 +60,15 @@ class AllocationSpec(Model):
     """The treatment arm's part."""
 
 
+class AbbreviationSpec(Model):
+    """Short forms of the arms' labels. Each document defines one where it first uses it."""
+
+    control: Label | None = None
+    """The control arm's."""
+    treatment: Label | None = None
+    """The treatment arm's."""
+
+
 class ArmsSpec(Model):
     """The arms."""
 
@@ -67,6 +76,8 @@ class ArmsSpec(Model):
     """The control arm's label."""
     treatment: Label
     """The treatment arm's label."""
+    abbreviation: AbbreviationSpec = AbbreviationSpec()
+    """Short forms of the labels."""
     allocation: AllocationSpec | None = None
     """The randomisation ratio: 1:1 by default."""
     historical_control: bool = False
@@ -178,6 +189,8 @@ class DocumentSpec(Model):
     """The section's number: 10 for `ich-m11`, 9 for `nih` and 1 for `sample-size` by default."""
     paper: Literal["a4", "letter"] = "a4"
     """The page size."""
+    spelling: Literal["british", "american"] = "british"
+    """The spelling of the built-in wording. The sponsor's text, labels and references are printed as written."""
 
 
 class TextSpec(Model):

@@ -2,9 +2,9 @@
 
 import math
 
-from ...errors import Fault
+from ...errors import Fault, Key
 from ..models import maxima
-from ..models.endpoints import EndpointSpec
+from ..models.endpoints import STANDARD_ABBREVIATIONS, EndpointSpec
 from ..models.spec import Spec
 from ..text.spelling import fold, shown
 from .registry import Faults, distinct_names, given, one_form, rule
@@ -54,6 +54,26 @@ def _then_superiority(endpoint: EndpointSpec) -> Faults:
     if endpoint.then_superiority and endpoint.objective != "non-inferiority":
         remedy = 'Set objective = "non-inferiority" if that is to be tested first, or else remove `then_superiority`.'
         yield Fault("`then_superiority` applies only to non-inferiority.", remedy, ("then_superiority",))
+
+
+@rule(EndpointSpec)
+def _kind(endpoint: EndpointSpec) -> Faults:
+    implied = {"death": "harmful", "progression": "harmful", "recovery": "beneficial"}.get(endpoint.kind or "")
+    if implied and implied != endpoint.event_is:
+        problem = f'An event of the kind "{endpoint.kind}" is {implied}, but this one is taken as {endpoint.event_is}.'
+        yield Fault(problem, f'Set event_is = "{implied}", or change `kind`.', ("kind",))
+
+
+@rule(Spec)
+def _abbreviations(spec: Spec) -> Faults:
+    keys: list[Key] = [("arms", "abbreviation", "control"), ("arms", "abbreviation", "treatment")]
+    keys += [("endpoints", index, "abbreviation") for index in range(len(spec.endpoints))]
+    taken = set(STANDARD_ABBREVIATIONS)
+    for key in keys:
+        if (short := spec.value_at(key)) in taken:
+            yield Fault(f"The documents use {shown(short)} for something else.", "Choose another abbreviation.", key)
+        elif short:
+            taken.add(short)
 
 
 @rule(EndpointSpec)

@@ -1,18 +1,68 @@
-"""Results arranged for the templates. Nothing here calculates."""
+"""The variables and filters of release 0.1.0, which are kept for sponsors' overrides.
 
-from collections.abc import Iterator, Sequence
+With the macros in ``templates/released/``, they are all that a template written for that release can use. The built-in
+templates use ``render/views/`` instead.
+"""
+
+import platform
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import metadata
 from itertools import product
 from typing import Any
 
 from ...results.design import Results
 from ...results.plots import EndpointPlots
 from ...results.sizes import Cell, Grid
-from ...spec import Spec
+from ...spec import Source, Spec
 from ...spec.models.endpoints import EndpointSpec
+from .. import formats, wording
 
+DOCUMENTS = ("section", "appendix")
 _MOST_LINES = 8
+FILTERS: tuple[Callable[..., object], ...] = (
+    formats.fixed,
+    formats.significant,
+    formats.trimmed,
+    formats.ratio,
+    formats.limit,
+    formats.percent,
+    formats.given_percent,
+    formats.points,
+    formats.power,
+    formats.probability,
+    formats.plural,
+    formats.latex,
+    formats.term,
+    formats.date,
+    formats.complement,
+    wording.midsentence,
+    wording.opening,
+    wording.listed,
+)
+
+
+def variables(source: Source, results: Results) -> dict[str, object]:
+    spec = source.spec
+    endpoints = [EndpointView(spec, results, index) for index in range(len(spec.endpoints))]
+    return {
+        "spec": spec,
+        "spec_text": source.text,
+        "results": results,
+        "endpoints": endpoints,
+        "lead": endpoints[results.lead],
+        "primaries": [endpoint for endpoint in endpoints if endpoint.role != "secondary"],
+        "secondaries": [endpoint for endpoint in endpoints if endpoint.role == "secondary"],
+        "grids": [GridView(spec, grid, number) for number, grid in enumerate(results.sensitivity, 1)],
+        "software": {"Python": platform.python_version()}
+        | {name: metadata.version(name) for name in ("NumPy", "SciPy")},
+    }
+
+
+def is_part_of(name: str, document: str) -> bool:
+    """The amendment's templates share only their frame with those of the section and the appendix."""
+    return name.startswith("amendment") == document.startswith("amendment")
 
 
 @dataclass(frozen=True)

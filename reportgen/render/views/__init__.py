@@ -1,0 +1,14 @@
+"""What the built-in templates are given: frozen views in which each fact is decided and each value is formatted.
+
+A view's properties are worked out when a template asks for them. They are noun phrases and values, never sentences.
+"""
+
+from .trial import Trial
+
+
+def variables(trial: Trial) -> dict[str, object]:
+    """The names that every template sees. A view of one endpoint is a class, called with that endpoint."""
+    return {
+        "trial": trial,
+        "terms": trial.terms,
+    }

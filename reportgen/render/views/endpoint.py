@@ -1,0 +1,346 @@
+"""An endpoint's vocabulary: its name, its measure, its level, its margin and its assumed effect, as printed."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from markupsafe import Markup
+
+from ...errors import Key
+from ...results.endpoint import EndpointResult
+from ...results.margin import MarginResult
+from ...spec.models.endpoints import EndpointSpec
+from .. import formats
+from ..formats import Way
+from ..templating.released import EndpointView
+from ..wording import midsentence
+from .terms import Term, phrase
+
+if TYPE_CHECKING:
+    from .trial import Trial
+
+
+@dataclass(frozen=True)
+class _Test:
+    name: str
+    single_arm_name: str = ""
+    joins_margins: bool = False
+    """Whether it tests both margins of equivalence at once."""
+
+
+_TESTS = {
+    "cox": _Test("Wald test from a Cox model", "one-sample Wald test"),
+    "log-rank": _Test("log-rank test", "one-sample log-rank test"),
+    "wellek": _Test("Wellek test", joins_margins=True),
+    "exponential-score": _Test("exponential score test"),
+    "exponential-f": _Test("exponential F test"),
+    "hazard-difference": _Test("Wald test of the difference in hazard rates"),
+    "proportional-odds": _Test("test from a proportional odds model", joins_margins=True),
+    "rmst": _Test("Wald test of the difference in restricted means"),
+    "milestone": _Test("Wald test of the difference in Kaplan–Meier estimates"),
+}
+_RATIOS = {"hazard_ratio": "HR", "odds_ratio": "OR"}
+_EVENTS = {"death": ("death", "deaths")}
+_CLAIMS = {"non-inferiority": "non-inferior", "equivalence": "equivalent", "superiority": "superior"}
+
+
+@dataclass(frozen=True, eq=False)
+class Endpoint:
+    """Templates know this as ``endpoint``. ``given`` and ``result`` are for other views."""
+
+    trial: "Trial"
+    index: int
+
+    @property
+    def given(self) -> EndpointSpec:
+        return self.trial.spec.endpoints[self.index]
+
+    @property
+    def result(self) -> EndpointResult:
+        return self.trial.results.endpoints[self.index]
+
+    @property
+    def released(self) -> EndpointView:
+        """What a released template knows as ``e``."""
+        return EndpointView(self.trial.spec, self.trial.results, self.index)
+
+    def id(self, name: str) -> str:
+        """An element's id, which also names its CSV or SVG file."""
+        return self.released.id(name)
+
+    def key(self, *names: str | int) -> Key:
+        return "endpoints", self.index, *names
+
+    # What it is
+
+    @property
+    def name(self) -> Term:
+        return Term(midsentence(self.given.name), self.given.abbreviation)
+
+    @property
+    def role(self) -> str:
+        return self.given.role
+
+    @property
+    def is_secondary(self) -> bool:
+        return self.role == "secondary"
+
+    @property
+    def is_lead(self) -> bool:
+        return self.index == self.trial.results.lead
+
+    @property
+    def is_monitored(self) -> bool:
+        return bool(self.result.looks)
+
+    @property
+    def kind(self) -> str | None:
+        return self.given.kind
+
+    @property
+    def is_harmful(self) -> bool:
+        return self.given.event_is == "harmful"
+
+    @property
+    def event(self) -> str:
+        return _EVENTS.get(self.kind or "", ("event", "events"))[0]
+
+    @property
+    def events(self) -> str:
+        return _EVENTS.get(self.kind or "", ("event", "events"))[1]
+
+    @property
+    def _is_named_survival(self) -> bool:
+        """A matter of grammar alone: "median" and "rate" fit such a name."""
+        return self.is_harmful and self.name.lower().endswith("survival")
+
+    @property
+    def speaks_of_survival(self) -> bool:
+        """Whether probabilities are given as those of being free of the event, and not of having had it."""
+        return self.kind == "death" or self._is_named_survival
+
+    @property
+    def survival_rate(self) -> Markup:
+        """The probability of being free of the event: "OS rate", "event-free rate"."""
+        if self._is_named_survival:
+            return phrase("{} rate", self.name)
+        return Markup("survival rate" if self.kind == "death" else "event-free rate")
+
+    @property
+    def median(self) -> Markup:
+        """ "median OS", "median time to event"."""
+        if self._is_named_survival:
+            return phrase("median {}", self.name)
+        return Markup(
+            {"death": "median survival", "recovery": "median time to recovery"}.get(
+                self.kind or "", "median time to event"
+            )
+        )
+
+    # What is tested
+
+    @property
+    def objective(self) -> str:
+        return self.given.objective
+
+    @property
+    def claim(self) -> str:
+        """ "non-inferior", "equivalent" or "superior"."""
+        return _CLAIMS[self.objective]
+
+    @property
+    def is_non_inferiority(self) -> bool:
+        return self.objective == "non-inferiority"
+
+    @property
+    def is_equivalence(self) -> bool:
+        return self.objective == "equivalence"
+
+    @property
+    def is_superiority(self) -> bool:
+        return self.objective == "superiority"
+
+    @property
+    def test_name(self) -> str:
+        """It can follow "the"."""
+        return self.name_of_test(self.result.test)
+
+    def name_of_test(self, test: str) -> str:
+        return (self.trial.is_single_arm and _TESTS[test].single_arm_name) or _TESTS[test].name
+
+    @property
+    def is_single_equivalence_test(self) -> bool:
+        """Whether equivalence has one test of both margins, and not two one-sided tests."""
+        return self.is_equivalence and _TESTS[self.result.test].joins_margins
+
+    @property
+    def alpha(self) -> str:
+        return formats.trimmed(self.result.one_sided_alpha)
+
+    @property
+    def level(self) -> str:
+        """ "one-sided significance level of 0.025". It can follow "a"."""
+        return f"{'' if self.is_single_equivalence_test else 'one-sided '}significance level of {self.alpha}"
+
+    @property
+    def confidence(self) -> str:
+        return formats.given_percent(self.result.confidence)
+
+    @property
+    def interval(self) -> Markup:
+        """ "two-sided 95% CI"."""
+        return phrase("two-sided {} {}", self.confidence, self.trial.terms.ci)
+
+    # The measure
+
+    @property
+    def is_ratio(self) -> bool:
+        return self.result.scale in _RATIOS
+
+    @property
+    def is_hazard_ratio(self) -> bool:
+        return self.result.scale == "hazard_ratio"
+
+    @property
+    def lower_is_better(self) -> bool:
+        return self.result.larger_is_worse
+
+    @property
+    def horizon(self) -> str | None:
+        time = self.given.horizon or self.result.comparison_horizon
+        return self.trial.time(time) if time else None
+
+    @property
+    def restricted_mean(self) -> Term:
+        return self.trial.terms.rmst if self.is_harmful else Term("restricted mean time to event")
+
+    @property
+    def measure(self) -> Markup:
+        """ "HR", "difference in RMST at 24 months"."""
+        return self.measure_on(self.result.scale)
+
+    def measure_on(self, scale: str) -> Markup:
+        terms = self.trial.terms
+        return {
+            "hazard_ratio": phrase("{}", terms.hr),
+            "odds_ratio": phrase("{}", terms.odds_ratio),
+            "hazard_difference": Markup("difference in hazard rates"),
+            "rmst_difference": phrase("difference in {} at {}", self.restricted_mean, self.horizon),
+            "survival_difference": phrase("difference in the {} at {}", self.survival_rate, self.horizon),
+        }[scale]
+
+    @property
+    def short_measure(self) -> Markup:
+        """For a sentence that gives a value, once the measure has been named."""
+        return self.measure if self.is_ratio else Markup("difference")
+
+    @property
+    def direction(self) -> Markup:
+        """ "oral therapy versus infusional therapy", or "minus"."""
+        return phrase("{} versus {}" if self.is_ratio else "{} minus {}", self.trial.treatment, self.trial.control)
+
+    @property
+    def symbol(self) -> str:
+        """In LaTeX."""
+        return rf"\mathrm{{{_RATIOS[self.result.scale]}}}" if self.is_ratio else r"\Delta"
+
+    @property
+    def no_difference(self) -> str:
+        return "1" if self.is_ratio else "0"
+
+    def value(self, number: float, way: Way = "nearest") -> str:
+        """A value of the measure, with its unit."""
+        return self.value_on(self.result.scale, number, way)
+
+    def value_on(self, scale: str, number: float, way: Way = "nearest", *, binding: bool = False) -> str:
+        """A ``binding`` value is a margin, which gets a digit more."""
+        if scale in _RATIOS:
+            return formats.limit(number, way) if binding else formats.ratio(number, way)
+        if scale == "survival_difference":
+            return formats.plural(formats.points(number, way, 4 if binding else 2), "percentage points")
+        digits = formats.trimmed(number, 4)
+        if digits != formats.trimmed(number, 9):
+            digits = formats.significant(number, 4 if binding else 3, way)
+        return (
+            formats.plural(digits, self.trial.units)
+            if scale == "rmst_difference"
+            else f"{digits} per {self.trial.unit}"
+        )
+
+    # The margin
+
+    @property
+    def has_margin(self) -> bool:
+        return self.result.margin is not None
+
+    @property
+    def has_moving_threshold(self) -> bool:
+        """Whether a fraction of the control's effect is tested, so that the threshold depends on the standard error."""
+        return bool(self.result.retention and not self.result.retention.cutoff_is_fixed)
+
+    @property
+    def margin_name(self) -> str:
+        if self.is_equivalence:
+            return "equivalence margins"
+        return "non-inferiority threshold" if self.has_moving_threshold else "non-inferiority margin"
+
+    def strict_way(self, *, opposite: bool = False) -> Way:
+        """The rounding that never widens a margin, nor the range of estimates that reject the null hypothesis."""
+        return "down" if self.lower_is_better != opposite else "up"
+
+    def _limit(self, *, opposite: bool) -> str:
+        margin: MarginResult | None = self.result.margin
+        if not (margin := margin and (margin.opposite if opposite else margin)):
+            return self.no_difference
+        return self.value_on(self.result.scale, margin.value, self.strict_way(opposite=opposite), binding=True)
+
+    @property
+    def margin(self) -> str:
+        """ "1.30"; "0.80 and 1.25" for equivalence; no difference for superiority."""
+        return f"{self.lower_margin} and {self.upper_margin}" if self.is_equivalence else self._limit(opposite=False)
+
+    @property
+    def lower_margin(self) -> str:
+        """For equivalence."""
+        return self._limit(opposite=self.lower_is_better)
+
+    @property
+    def upper_margin(self) -> str:
+        """For equivalence."""
+        return self._limit(opposite=not self.lower_is_better)
+
+    # The assumed effect
+
+    @property
+    def effect(self) -> Markup:
+        """What can follow "Assuming": "a true HR of 1.00", "no true difference between the arms"."""
+        given, ratio, trial = self.given.effect, self.result.effect and self.result.effect.hazard_ratio, self.trial
+        if ratio == 1 and not self.is_hazard_ratio:
+            if trial.is_single_arm:
+                return phrase("no true difference from {}", trial.control)
+            return Markup("no true difference between the arms")
+        if given and given.odds_ratio and ratio != 1:
+            return phrase("a true {} of {}", trial.terms.odds_ratio, formats.trimmed(given.odds_ratio, 6, 2))
+        if given and given.hazard_difference:
+            return phrase("a true difference in hazard rates of {}", trial.rate(given.hazard_difference, 5))
+        if given and given.hazard_ratios and not ratio:
+            ratios = [formats.trimmed(each, 6, 2) for each in given.hazard_ratios]
+            return phrase("a true {} of {}", trial.terms.hr, trial.by_period(ratios, given.breaks or ()))
+        if given and given.hazard_ratio:
+            return phrase("a true {} of {}", trial.terms.hr, formats.trimmed(given.hazard_ratio, 6, 2))
+        if ratio:
+            return phrase("a true {} of {}", trial.terms.hr, formats.ratio(ratio))
+        return Markup("the specified time-to-event distributions")
+
+    @property
+    def effect_is_in_null(self) -> bool:
+        """Whether the assumed effect lies in the null hypothesis, so that ``power`` is an error rate."""
+        return bool(self.result.effect and self.result.effect.past_margin)
+
+    @property
+    def power(self) -> str | None:
+        """The probability of rejecting the null hypothesis under the assumed effect, if it was calculated."""
+        if (power := self.result.stated_power) is None:
+            return None
+        if self.effect_is_in_null:
+            return formats.percent(power, 1, "up")
+        return formats.power(power) if self.is_secondary else self.trial.power(power)

@@ -1,0 +1,163 @@
+"""The trial as a whole: its arms, its units and its endpoints."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from markupsafe import Markup
+
+from ...results.design import Results
+from ...spec import Spec
+from ...spec.models.spec import TextSpec
+from .. import formats
+from ..wording import american, midsentence
+from .endpoint import Endpoint
+from .terms import Term, Terms, meanings, phrase
+
+_SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Templates know this as ``trial``. ``spec`` and ``results`` are for other views."""
+
+    spec: Spec
+    results: Results
+    terms: Terms = Terms()  # noqa: RUF009
+
+    def spelled(self, wording: str) -> str:
+        """A view's own words in the document's spelling. Never pass a user's text."""
+        return american(wording) if self.spec.document.spelling == "american" else wording
+
+    @property
+    def text(self) -> TextSpec:
+        """The sponsor's wording."""
+        return self.spec.text
+
+    @property
+    def treatment(self) -> Term:
+        return Term(midsentence(self.spec.arms.treatment), self.spec.arms.abbreviation.treatment)
+
+    @property
+    def control(self) -> Term:
+        return Term(midsentence(self.spec.arms.control), self.spec.arms.abbreviation.control)
+
+    @property
+    def is_single_arm(self) -> bool:
+        return self.spec.arms.historical_control
+
+    @property
+    def has_equal_arms(self) -> bool:
+        return not self.is_single_arm and self.results.allocation.control == self.results.allocation.treatment
+
+    @property
+    def allocation(self) -> str:
+        """Treatment to control: "2:1"."""
+        parts = self.results.allocation
+        return "1:1" if self.has_equal_arms else f"{formats.trimmed(parts.treatment)}:{formats.trimmed(parts.control)}"
+
+    @property
+    def entered(self) -> str:
+        return self.spelled("enrolled" if self.is_single_arm else "randomised")
+
+    @property
+    def entry(self) -> str:
+        """What time is measured from."""
+        return self.spelled("enrolment" if self.is_single_arm else "randomisation")
+
+    @property
+    def participants(self) -> Markup | None:
+        """ "872 participants (436 per arm)". None if the design is in events alone."""
+        if not (subjects := self.results.subjects):
+            return None
+        total = self.count(subjects.total, "participants")
+        control, treatment = formats.fixed(subjects.control), formats.fixed(subjects.treatment)
+        if not subjects.control:
+            return phrase("{}", total)
+        if control == treatment:
+            return phrase("{} ({} per arm)", total, control)
+        return phrase("{} ({} to {} and {} to {})", total, treatment, self.treatment, control, self.control)
+
+    @property
+    def alpha(self) -> str:
+        """The overall one-sided significance level."""
+        return formats.trimmed(self.results.one_sided_alpha)
+
+    @property
+    def has_interim_analyses(self) -> bool:
+        return bool(self.lead.result.looks)
+
+    @property
+    def may_stop_for_efficacy(self) -> bool:
+        return bool(self.has_interim_analyses and self.spec.interim and self.spec.interim.efficacy)
+
+    @cached_property
+    def endpoints(self) -> tuple[Endpoint, ...]:
+        return tuple(Endpoint(self, index) for index in range(len(self.spec.endpoints)))
+
+    @property
+    def lead(self) -> Endpoint:
+        """The endpoint whose events drive the analyses."""
+        return self.endpoints[self.results.lead]
+
+    @property
+    def primaries(self) -> tuple[Endpoint, ...]:
+        return tuple(endpoint for endpoint in self.endpoints if not endpoint.is_secondary)
+
+    @property
+    def secondaries(self) -> tuple[Endpoint, ...]:
+        return tuple(endpoint for endpoint in self.endpoints if endpoint.is_secondary)
+
+    @property
+    def has_several_endpoints(self) -> bool:
+        return len(self.endpoints) > 1
+
+    @property
+    def has_several_primaries(self) -> bool:
+        return len(self.primaries) > 1
+
+    @property
+    def abbreviations(self) -> dict[str, str]:
+        """Those that the spec declares."""
+        return meanings([self.treatment, self.control, *(endpoint.name for endpoint in self.endpoints)])
+
+    @property
+    def units(self) -> str:
+        return self.results.time_unit
+
+    @property
+    def unit(self) -> str:
+        return self.units.removesuffix("s")
+
+    def time(self, value: float) -> str:
+        """A time that was given: "24 months"."""
+        return formats.plural(formats.trimmed(value, 5), self.units)
+
+    def about(self, value: float) -> str:
+        """A time that was calculated: "9.2 months"."""
+        return formats.plural(formats.trimmed(value, 2 if value < 10 else 3), self.units)
+
+    def rate(self, value: float, digits: int = 4) -> str:
+        return f"{formats.trimmed(value, digits)} per {self.unit}"
+
+    def count(self, value: float, things: str) -> str:
+        """ "611 deaths", "1 death"."""
+        return formats.plural(formats.fixed(value), things)
+
+    def in_words(self, number: int) -> str:
+        return _SMALL_NUMBERS[number] if number < len(_SMALL_NUMBERS) else formats.fixed(number)
+
+    def power(self, value: float) -> str:
+        """A target that is met is quoted as the target, unless rounding has added half a point or more."""
+        target = self.spec.design.power
+        if target and target - 1e-9 <= value < target + 0.005:
+            return formats.given_percent(target)
+        return formats.power(value)
+
+    def by_period(self, values: list[str], breaks: tuple[float, ...]) -> str:
+        """ "1.00 up to 6 months and 0.60 thereafter"."""
+        if not breaks:
+            return values[0]
+        spans = [f"up to {self.time(breaks[0])}"]
+        spans += [f"from {formats.trimmed(start, 5)} to {self.time(end)}" for start, end in pairwise(breaks)]
+        return f"{', '.join(map(' '.join, zip(values, spans, strict=False)))} and {values[-1]} thereafter"
