@@ -116,7 +116,8 @@ def calculate(
     """
     from .pipeline.calculate import calculate as run
     from .render.summary import summary_html
-    from .simulation import Execution, default_cache
+    from .resources import default_cache
+    from .simulation import Execution
 
     if jobs is not None and (not isinstance(jobs, Integral) or jobs < 0):
         raise _wrong("jobs", jobs, "Give a whole number of 1 or more, or None for all cores.")

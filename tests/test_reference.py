@@ -2,10 +2,10 @@
 
 import pytest
 
+from reportgen.parallel import usable_cores
 from reportgen.qualification.report import faults_of
 from reportgen.qualification.running import run_suites
 from reportgen.qualification.suites import SUITES, read_suite
-from reportgen.simulation.workers import usable_cores
 
 # Starting processes pays only for these.
 LONG = ("hsueh-power", "hsueh-simulated", "martinez-simulated", "rothmann")

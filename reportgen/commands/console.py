@@ -8,6 +8,7 @@ from typing import TextIO
 
 from ..api import calculate
 from ..errors import Fault, InputError, ReportgenError
+from ..resources import default_cache
 from ..results.design import Finding, Results
 from ..spec import Source
 
@@ -49,7 +50,7 @@ def results_of(source: Source, options: argparse.Namespace) -> Results:
 def findings_of(source: Source, results: Results, options: argparse.Namespace) -> tuple[Finding, ...]:
     """Those of the results, and those of the check by simulation."""
     from ..pipeline.review.claims import check_claims
-    from ..simulation import Execution, default_cache
+    from ..simulation import Execution
 
     execution = Execution(options.jobs, options.scheduler, None, None if options.no_cache else default_cache())
     return results.findings + check_claims(source, results, execution)

@@ -1,8 +1,7 @@
 """Draws batches of trials and hands them to a method, without knowing which test it is."""
 
-from ..resources import default_cache
 from .engine import Execution, simulate
 from .outcome import Mean, Outcome
 from .scenario import Scenario
 
-__all__ = ["Execution", "Mean", "Outcome", "Scenario", "default_cache", "simulate"]
+__all__ = ["Execution", "Mean", "Outcome", "Scenario", "simulate"]

@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from reportgen.simulation import Execution, Mean, Outcome, Scenario, cache, default_cache, simulate
+from reportgen.resources import default_cache
+from reportgen.simulation import Execution, Mean, Outcome, Scenario, cache, simulate
 from reportgen.simulation.chunks import Chunk
 from tests.simulation.designs import method, run, trial
 

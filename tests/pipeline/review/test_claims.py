@@ -10,7 +10,8 @@ from reportgen.amendment.versions import read_version
 from reportgen.cli import main
 from reportgen.pipeline.review import claims
 from reportgen.pipeline.solving import calibration
-from reportgen.simulation import Execution, default_cache, simulate
+from reportgen.resources import default_cache
+from reportgen.simulation import Execution, simulate
 from tests import designs
 from tests.sweep import sweep
 
