@@ -51,6 +51,10 @@ class Method(ABC):
     """The time that it takes to simulate a subject, relative to the log-rank test."""
     rival_for: ClassVar[tuple[str, ...]] = ()
     """The objectives for which a robustness table sets this test beside the planned one."""
+    needs_of_data: ClassVar[str] = "each arm has events and time at risk"
+    """What a randomised trial's data must hold for the test to have a result, as a clause of a message."""
+    needs_of_covariates: ClassVar[str] = "the covariates do not determine the arm"
+    """The same for the covariates, if the test takes any."""
 
     hypothesis: Hypothesis
     variant: str | None = None

@@ -57,6 +57,7 @@ class _CurveSummary(Method):
     abilities = frozenset({"one-sided", "strata"})
     needs_horizon = True
     simulation_cost = 3.0
+    needs_of_data = "each arm is followed to the horizon, and that some subjects, but not all, had the event before it"
 
     @property
     def _horizon(self) -> float:

@@ -18,6 +18,7 @@ class LogRank(ScoreMethod, Cox):
     variants = (*Cox.variants, "wu")
     simulation_cost = 1.0
     rival_for = ("non-inferiority", "superiority")
+    needs_of_data = "there is an event while both arms have subjects at risk"
 
     def excess(self, batch: Batch, limit: float | Array) -> Array:
         if self.known_control is None:

@@ -30,6 +30,7 @@ class Cox(Method):
     )
     simulation_cost = 1.3
     rival_for: ClassVar[tuple[str, ...]] = ("non-inferiority", "equivalence", "superiority")
+    needs_of_data = "each arm has an event while the other has subjects at risk"
 
     @classmethod
     def traits_of(cls, variant: str | None) -> FormulaTraits:

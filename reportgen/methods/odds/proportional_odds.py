@@ -19,6 +19,8 @@ class ProportionalOdds(WellekRegion):
     abilities = frozenset({"one-sided", "one-arm", "covariates"})
     simulation_cost = 7.5
     rival_for = ("non-inferiority", "equivalence", "superiority")
+    needs_of_data = "each arm has an event while the other has subjects at risk"
+    needs_of_covariates = "no covariate repeats the others or the arm, or sorts the subjects by outcome"
 
     @property
     def _by_equations(self) -> bool:

@@ -74,6 +74,7 @@ class ExponentialScore(_Exponential):
 
     name = "exponential-score"
     rival_for = ("non-inferiority", "equivalence", "superiority")
+    needs_of_data = "there is an event, and each arm has time at risk"
     _approximation = _ScoreCritical
 
     def excess(self, batch: Batch, limit: float | Array) -> Array:

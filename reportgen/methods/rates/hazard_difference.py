@@ -16,6 +16,7 @@ class HazardDifference(Method):
     scale = "hazard_difference"
     abilities = frozenset({"one-sided"})
     assumes_exponential = True
+    needs_of_data = "there is an event, and each arm has time at risk"
 
     def approximate(self, trial: Trial) -> Approximation:
         arms = control, treatment = event_rates(trial)

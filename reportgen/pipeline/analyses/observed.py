@@ -40,8 +40,7 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         raise refusal(
             (*key, "file"),
             f'The test "{method.name}" has no estimate for these data.',
-            "Check that each arm has events, that no covariate is constant or repeats another or the arm, and that "
-            "each arm is followed to any horizon.",
+            _what_to_check(method, subjects),
         )
     level = endpoint.hypothesis.alpha if looks is None else _nominal_level(looks, subjects, key)
     success, half = p_value < level, upper_quantile(level) * error
@@ -71,6 +70,19 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         retention_lower_bound=retention.share_lower_bound(loss, error) if retention and looks is None else None,
         tipping_discount=retention.tipping_discount(loss, error) if retention and looks is None else None,
     )
+
+
+def _what_to_check(method: Method, subjects: Subjects | None) -> str:
+    """The remedy for data that give this test no result."""
+    if method.known_control is not None:
+        events = "" if isinstance(method, ScoreMethod) else "there is an event, and that "
+        return f"Check that {events}the control curve falls during the subjects' follow-up."
+    sentences = [f"Check that {method.needs_of_data}."]
+    if subjects is not None and subjects.strata is not None:
+        sentences.append("The arms are compared only within a stratum.")
+    if subjects is not None and subjects.covariate_names:
+        sentences.append(f"Check too that {method.needs_of_covariates}.")
+    return " ".join(sentences)
 
 
 def _nominal_level(looks: Looks, subjects: Subjects | None, key: Key) -> float:
