@@ -3,9 +3,10 @@
 import contextlib
 import functools
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import TypeVar
 
+from ... import progress
 from ...errors import Fault, InputError
 from ..models import maxima
 from ..text import spelling
@@ -109,6 +110,10 @@ class Columns:
             self.refuse(self.header_row, None, problem, hint + remedy)
         return place
 
+    def counted(self, activity: str) -> Iterable[Row]:
+        """The rows, with the progress through them reported."""
+        return progress.counted_rows(activity, self.rows, len(self.rows))
+
     def cells(self, place: int) -> list[str]:
         """A column's cells."""
         return [cells[place] for _, cells in self.rows]
@@ -117,7 +122,7 @@ class Columns:
         """A column's values. A cell that is missing or cannot be converted gives a fault and ``stand_in``."""
         known: dict[str, Value] = {}
         values = []
-        for row, cells in self.rows:
+        for row, cells in self.counted(f"Reading column {place + 1}"):
             cell = cells[place]
             if cell not in known:
                 try:

@@ -90,7 +90,7 @@ def check_repeats(table: Columns, stratify_by: Iterable[str]) -> None:
     seen: dict[tuple[str, ...], int] = {}
     repeats = [
         (row, first, tidy(cells[places[0]]))
-        for row, cells in table.rows
+        for row, cells in table.counted("Checking the subjects")
         if is_sound(cells[places[0]])
         and (first := seen.setdefault(tuple(tidy(cells[place]) for place in places), row)) != row
     ]

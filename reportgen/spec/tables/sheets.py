@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from ... import progress
 from ..models import maxima
 from ..text.decoding import decode
 from ..text.spelling import Misfit, doubtful_mark
@@ -51,20 +52,21 @@ def read_rows(content: bytes, file: str) -> Rows:
         if content.startswith(start):
             raise Misfit(f"It is {sort}.", _SAVE_AGAIN)
     text = decode(content)
-    if text.count("\n") > 2 * maxima.TABLE_ROWS + HEADER_SEARCH:
+    lines = text.count("\n")
+    if lines > 2 * maxima.TABLE_ROWS + HEADER_SEARCH:
         raise _too_long()
     if declared := re.match(r'"?sep=(.)"?[,;]*\n', text):
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
-    return Rows(file, {"": _kept(_records(text, delimiter))}, delimiter)
+    return Rows(file, {"": _kept(_records(text, delimiter), lines)}, delimiter)
 
 
 def _too_long() -> Misfit:
     return Misfit(f"It has over {maxima.TABLE_ROWS:,} rows, which is the limit.", "Give a smaller table.")
 
 
-def _kept(rows: Iterable[Row]) -> list[Row]:
-    filled = (row for row in rows if "".join(row[1]).strip())
+def _kept(rows: Iterable[Row], expected: int) -> list[Row]:
+    filled = (row for row in progress.counted_rows("Reading a table", rows, expected) if "".join(row[1]).strip())
     kept = list(itertools.islice(filled, maxima.TABLE_ROWS + HEADER_SEARCH + 1))
     if len(kept) > maxima.TABLE_ROWS + HEADER_SEARCH:
         raise _too_long()
@@ -118,7 +120,7 @@ def _workbook(content: bytes, file: str) -> Rows:
                     sheet.reset_dimensions()
                     rows = enumerate(sheet.iter_rows(values_only=True), start=1)
                     cells = ((number, _cells(row, marks.uncalculated.get(number, []))) for number, row in rows)
-                    sheets[sheet.title], hidden[sheet.title] = _kept(cells), marks.hidden_rows
+                    sheets[sheet.title], hidden[sheet.title] = _kept(cells, marks.last_row), marks.hidden_rows
             return Rows(file, sheets, None, hidden)
     except (Misfit, MemoryError):
         raise

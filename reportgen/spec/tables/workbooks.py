@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+from ... import progress
+
+_BYTES_A_REPORT = 2**20
+
 
 @dataclass
 class Marks:
@@ -14,6 +18,7 @@ class Marks:
     hidden_rows: set[int] = field(default_factory=set)
     uncalculated: dict[int, list[int]] = field(default_factory=dict)
     """By row, the columns of formulas with no stored value."""
+    last_row: int = 0
 
 
 def marks_of(archive: zipfile.ZipFile, sheet: str) -> Marks:
@@ -25,8 +30,13 @@ def marks_of(archive: zipfile.ZipFile, sheet: str) -> Marks:
     scan = _Scan(any(_is_true(entry.get("fullCalcOnLoad")) for entry in root.iterfind("{*}calcPr")))
     parser = expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = scan.start, scan.end, scan.text
-    with archive.open(_related(archive, book)[link][1]) as part:
-        parser.ParseFile(part)
+    member = archive.getinfo(_related(archive, book)[link][1])
+    with archive.open(member) as part:
+        while piece := part.read(_BYTES_A_REPORT):
+            parser.Parse(piece)
+            if member.file_size > _BYTES_A_REPORT:
+                progress.report("Opening a workbook", part.tell(), member.file_size)
+    parser.Parse(b"", True)
     return scan.marks
 
 
@@ -61,6 +71,7 @@ class _Scan:
         self._tag = tag.rpartition(":")[2]
         if self._tag == "row":
             self._row, self._column = int(float(attributes.get("r", self._row + 1))), 0
+            self.marks.last_row = self._row
             if _is_true(attributes.get("hidden")) or float(attributes.get("ht", 1)) == 0:
                 self.marks.hidden_rows.add(self._row)
         elif self._tag == "c":

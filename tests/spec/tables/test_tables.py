@@ -4,9 +4,11 @@ import io
 import openpyxl
 import pytest
 
+from reportgen import progress
 from reportgen.errors import InputError
 from reportgen.spec import to_dict
 from reportgen.spec.models import maxima
+from reportgen.spec.tables import workbooks
 
 HISTORY = {"e.margin.historical": {"compares": "control/placebo", "pooling": "fixed", "file": "table.csv"}}
 OBSERVED = {"e.observed": {"file": "table.csv"}}
@@ -208,3 +210,19 @@ def test_the_row_limit(with_table, monkeypatch):
     assert len(with_table(SUBJECTS, OBSERVED).subjects[0, 0].time) == 3
     with pytest.raises(InputError, match="over 3 rows"):
         with_table(SUBJECTS + "1,1,New\n", OBSERVED)
+
+
+@pytest.mark.parametrize("as_workbook", [False, True])
+def test_a_long_table_reports_its_progress_and_loses_no_row(with_table, monkeypatch, as_workbook):
+    monkeypatch.setattr(progress, "_ROWS_A_REPORT", 10)
+    monkeypatch.setattr(workbooks, "_BYTES_A_REPORT", 1000)
+    rows = [["id", "time", "event", "arm"], *([n, n, 1, ("Standard", "New")[n % 2]] for n in range(1, 26))]
+    content = workbook(rows) if as_workbook else "".join(",".join(map(str, row)) + "\n" for row in rows)
+    told = {}
+    with progress.watched_by(lambda activity, *step: told.setdefault(activity, []).append(step)):
+        (subjects,) = with_table(content, OBSERVED).subjects.values()
+    assert subjects.time.tolist() == list(range(1, 26))
+    assert told["Reading a table"] == [(0, 26), (10, 26), (20, 26), (26, 26)]
+    assert told["Checking the subjects"] == told["Reading column 2"] == [(0, 25), (10, 25), (20, 25), (25, 25)]
+    assert ("Opening a workbook" in told) == as_workbook
+    assert all(steps[-1][0] == steps[-1][1] for steps in told.values())
