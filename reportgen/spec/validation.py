@@ -30,6 +30,6 @@ def read_spec(data: Mapping[str, Any]) -> tuple[Spec, list[Fault]]:
     if spec is UNREADABLE:
         return spec, reader.faults
     # Nothing else can be said of a spec in a format that is not known yet.
-    if later := [fault for fault in reader.faults if fault.key == ("format",) and "Upgrade" in fault.remedy]:
-        return UNREADABLE, later
+    if reader.later_format:
+        return UNREADABLE, [reader.later_format]
     return spec, reader.faults + check_grids(spec)

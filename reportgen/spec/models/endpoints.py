@@ -145,6 +145,11 @@ class EndpointSpec(Model):
         return self.formula == "simulation"
 
     @property
+    def needs_events_in_each_category(self) -> bool:
+        """Whether the test has no estimate if a covariate has a category with no events."""
+        return self.test == "proportional-odds"
+
+    @property
     def harm(self) -> int:
         """+1 if more events are worse, and -1 if they are better."""
         return 1 if self.event_is == "harmful" else -1

@@ -219,6 +219,10 @@ class Date(Kind):
         return {"type": "string"}
 
 
+class LaterFormat(Misfit):
+    """The spec is in a format that only a later version reads."""
+
+
 class FormatVersion(Kind):
     """The version of the spec format."""
 
@@ -227,7 +231,7 @@ class FormatVersion(Kind):
     def read(self, value: object, unit: str | None = None) -> int:
         version = Quantity(self.wanted, 1, maxima.LARGEST, whole=True).read(value)
         if version > 1:
-            raise Misfit(
+            raise LaterFormat(
                 f"The spec is in format {version}, and this version of reportgen reads format 1.",
                 "Upgrade reportgen.",
             )

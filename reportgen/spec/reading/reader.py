@@ -10,7 +10,7 @@ from .. import rules
 from ..export import plain
 from ..models import maxima, paths
 from ..models.fields import Model
-from ..models.kinds import CellValue, Kind, Quantity, Text
+from ..models.kinds import CellValue, Kind, LaterFormat, Quantity, Text
 from ..models.spec import AllocationSpec, RangeSpec, StudySpec
 from ..models.structure import Either, Many, Selection, Structure, Table, table_of
 from ..text.spelling import Misfit, listed, shown
@@ -25,6 +25,7 @@ class Reader:
     def __init__(self, unit: str | None) -> None:
         self.unit = unit
         self.faults: list[Fault] = []
+        self.later_format: Fault | None = None
 
     def read(self, structure: Structure, value: object, key: Key) -> Any:
         """The value at ``key`` in its proper type."""
@@ -42,6 +43,8 @@ class Reader:
                 return self.read(structure.compound if isinstance(value, dict | list) else structure.single, value, key)
             return self._selection(value, key) if isinstance(structure, Selection) else self._variations(value, key)
         except Misfit as misfit:
+            if isinstance(misfit, LaterFormat):
+                self.later_format = Fault(misfit.problem, misfit.remedy, key)
             return self.refuse(key, misfit.problem, misfit.remedy)
 
     def refuse(self, key: Key, problem: str, remedy: str) -> Any:

@@ -12,7 +12,7 @@ from ..models import maxima
 from ..models.spec import Spec
 from ..reading.unreadable import Undecidable
 from ..source import DataFile
-from ..text.decoding import read_bytes
+from ..text.decoding import AbsentFile, read_bytes
 from ..text.spelling import Misfit, whole
 from .cautions import Caution
 from .sheets import Rows, read_rows
@@ -88,7 +88,7 @@ class Attachments:
                 self._rows[name] = read_rows(content, str(path))
             except Misfit as misfit:
                 problem = f"The table {whole(name)} cannot be used. {misfit.problem}"
-                relative = " Paths are relative to the spec." * ("exist" in misfit.problem)
+                relative = " Paths are relative to the spec." * isinstance(misfit, AbsentFile)
                 raise Misfit(problem, misfit.remedy + relative) from None
             self.files += (DataFile(name, hashlib.sha256(content).hexdigest(), path),)
         return self._rows[name]

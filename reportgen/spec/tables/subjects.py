@@ -64,7 +64,7 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
     adjusted = [name for name in endpoint.covariates if table.find(name) not in set(places) - {None}]
     covariates = [column for name in adjusted for column in _covariate(table, name)]
     table.finish()
-    if endpoint.test == "proportional-odds":
+    if endpoint.needs_events_in_each_category:
         _require_events(table, adjusted, event)
     hidden = table.hidden_rows("analysed", "Delete the rows that do not belong, or choose rows with where.")
     return Subjects(

@@ -26,13 +26,17 @@ _FOREIGN = re.compile(rf"{_SPECIAL}{{4}}|{_RARE}{_SPECIAL}|{_SPECIAL}{_RARE}|[a-
 _UTF8_SEQUENCE = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 
 
+class AbsentFile(Misfit):
+    """Nothing has this path."""
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """A regular file's content, refused unread if it is over ``limit`` bytes."""
     try:
         status = path.stat()
         content = path.read_bytes() if stat.S_ISREG(status.st_mode) and status.st_size <= limit else None
     except (FileNotFoundError, NotADirectoryError, ValueError):
-        raise Misfit("The file does not exist.", _remedy_for_absent(path)) from None
+        raise AbsentFile("The file does not exist.", _remedy_for_absent(path)) from None
     except OSError as error:
         raise Misfit(
             f"The file cannot be read ({error.strerror}).",
