@@ -1,9 +1,7 @@
 """Solving designs, beside rpact in one run: python benchmarks/design.py"""
 
-from typing import Any
-
 import numpy as np
-from measuring import at_least, least_seconds, numbers_from_r, report
+from measuring import BASE, at_least, least_seconds, numbers_from_r, report
 
 import reportgen
 from reportgen.methods import sequential
@@ -15,22 +13,7 @@ from reportgen.pipeline.solving.solve import solve
 from reportgen.trial import trial
 
 ROUNDS = 5
-SPEC: dict[str, Any] = {
-    "format": 1,
-    "study": {"title": "Benchmark", "time_unit": "months"},
-    "arms": {"control": "Standard", "treatment": "New"},
-    "design": {"one_sided_alpha": 0.025, "power": 0.9},
-    "accrual": {"duration": 24, "follow_up": 12},
-    "dropout": {"probability": 0.05, "at": 12},
-    "endpoints": [
-        {
-            "name": "Overall survival",
-            "objective": "non-inferiority",
-            "control": {"distribution": "exponential", "median": 12},
-            "margin": {"hazard_ratio": 1.3},
-        }
-    ],
-}
+SPEC = BASE | {"dropout": {"probability": 0.05, "at": 12}}
 # Every cell has curves and follow-up of its own, so that no integral is shared between cells.
 GRID = {
     "effect.hazard_ratio": np.linspace(0.9, 1.08, 10).tolist(),

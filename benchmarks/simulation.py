@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from measuring import Timing, at_least, at_most, numbers_from_r, peak_megabytes, report, timed
+from measuring import BASE, Timing, at_least, at_most, numbers_from_r, peak_megabytes, report, timed
 
 from reportgen.margins.cutoff import FixedMargin
 from reportgen.methods.hypothesis import Hypothesis
@@ -21,7 +21,10 @@ from reportgen.trial.accrual import UniformEntry
 from reportgen.trial.curves import Exponential
 from reportgen.trial.trial import FollowUp, Population, Stratum, Trial
 
-TRIALS, SUBJECTS, EVENT_SHARE, MARGIN, MEDIAN, ACCRUAL = 10_000, 600, 0.7, 1.3, 12.0, 24.0
+TRIALS, SUBJECTS, EVENT_SHARE = 10_000, 600, 0.7
+MARGIN = BASE["endpoints"][0]["margin"]["hazard_ratio"]
+MEDIAN = BASE["endpoints"][0]["control"]["median"]
+ACCRUAL = float(BASE["accrual"]["duration"])
 FLOOR_BATCH = 128
 
 RPACT = f"""

@@ -1,26 +1,24 @@
-"""Specs for tests: one plain design, changed by dotted paths."""
+"""Specs for tests: the plain design in base.toml, changed as data by dotted paths, or as text."""
 
 import copy
+import tomllib
+from pathlib import Path
 
 import reportgen
 from reportgen.pipeline.planning.plan import plan_of
 from reportgen.pipeline.solving.solve import solve
 
-BASE = {
-    "format": 1,
-    "study": {"title": "Test trial", "time_unit": "months"},
-    "arms": {"control": "Standard therapy", "treatment": "New therapy"},
-    "design": {"one_sided_alpha": 0.025, "power": 0.9},
-    "accrual": {"duration": 24, "follow_up": 12},
-    "endpoints": [
-        {
-            "name": "Overall survival",
-            "objective": "non-inferiority",
-            "control": {"distribution": "exponential", "median": 12},
-            "margin": {"hazard_ratio": 1.3},
-        }
-    ],
-}
+TEXT = Path(__file__).with_name("base.toml").read_text(encoding="utf-8")
+BASE = tomllib.loads(TEXT)
+SHORT_ARMS = (("Standard therapy", "Standard"), ("New therapy", "New"))
+
+
+def edited(*edits, text=TEXT):
+    """The spec's text with each pair's first words, which must occur once, replaced by its second."""
+    for old, new in edits:
+        assert text.count(old) == 1, old
+        text = text.replace(old, new)
+    return text
 
 
 def data(*changes):

@@ -12,20 +12,9 @@ import lxml.html
 import pytest
 
 import reportgen
+from tests.designs import edited
 
-SPEC = """\
-format = 1
-study = { title = "Tablets <script>alert(1)</script> & drips", time_unit = "months" }
-arms = { control = "Standard", treatment = "New" }
-design = { one_sided_alpha = 0.025, power = 0.9 }
-accrual = { duration = 24, follow_up = 12 }
-
-[[endpoints]]
-name = "<b>Survival</b>"
-objective = "non-inferiority"
-control = { distribution = "exponential", median = 12 }
-margin = { hazard_ratio = 1.3 }
-"""
+SPEC = edited(("Test trial", "Tablets <script>alert(1)</script> & drips"), ("Overall survival", "<b>Survival</b>"))
 # Schoenfeld: 4 (1.95996 + 1.28155)² / (log 1.3)² = 610.6.
 EVENTS = 611
 

@@ -1,11 +1,15 @@
-"""What the benchmarks share: timing in turns, running R, and printing a ratio beside its target."""
+"""What the benchmarks share: the base spec, timing in turns, running R, and printing a ratio beside its target."""
 
 import shutil
 import subprocess
 import sys
 import time
+import tomllib
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
+
+BASE = tomllib.loads((Path(__file__).parents[2] / "tests/base.toml").read_text(encoding="utf-8"))
 
 
 class Timing(NamedTuple):

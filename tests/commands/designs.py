@@ -1,40 +1,18 @@
-"""A small spec to change, and ways to run the commands on it."""
+"""The base spec with dropout, and ways to run the commands on it."""
 
 import subprocess
 import sys
 from pathlib import Path
 
 from reportgen.cli import main
+from tests.designs import edited
 
-SPEC = """\
-format = 1
-
-[study]
-title = "Oral against infusional therapy"
-time_unit = "months"
-
-[arms]
-control = "Infusional therapy"
-treatment = "Oral therapy"
-
-[design]
-one_sided_alpha = 0.025
-power = 0.9
-
-[accrual]
-duration = 24
-follow_up = 12
-
-[dropout]
-probability = 0.05
-at = 12
-
-[[endpoints]]
-name = "Overall survival"
-objective = "non-inferiority"
-control = { distribution = "exponential", median = 12 }
-margin = { hazard_ratio = 1.3 }
-"""
+SPEC = edited(
+    ("Test trial", "Oral against infusional therapy"),
+    ("Standard therapy", "Infusional therapy"),
+    ("New therapy", "Oral therapy"),
+    ("[[endpoints]]", "[dropout]\nprobability = 0.05\nat = 12\n\n[[endpoints]]"),
+)
 
 NO_PANGO = """\
 import cffi, sys
@@ -44,12 +22,8 @@ cffi.FFI.dlopen = missing
 
 
 def write_spec(path: Path, *changes: tuple[str, str], more: str = "") -> Path:
-    text = SPEC
-    for old, new in changes:
-        assert text.count(old) == 1, old
-        text = text.replace(old, new)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes((text + more).encode())
+    path.write_bytes((edited(*changes, text=SPEC) + more).encode())
     return path
 
 

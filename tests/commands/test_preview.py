@@ -15,20 +15,9 @@ from reportgen import calculate
 from reportgen.cli import main
 from reportgen.preview import Board, Renderer, serving
 from reportgen.preview.renderer import Superseded
+from tests.designs import edited
 
-SPEC = """\
-format = 1
-study = { title = "First title", time_unit = "months" }
-arms = { control = "Standard", treatment = "New" }
-design = { one_sided_alpha = 0.025, power = 0.9 }
-accrual = { duration = 24, follow_up = 12 }
-
-[[endpoints]]
-name = "Survival"
-objective = "non-inferiority"
-control = { distribution = "exponential", median = 12 }
-margin = { hazard_ratio = 1.3 }
-"""
+SPEC = edited(("Test trial", "First title"))
 WITH_TABLE = SPEC.replace(
     "margin = { hazard_ratio = 1.3 }",
     'margin = { retention = 0.5, method = "95-95", historical = '
@@ -81,7 +70,7 @@ class TestRenderer:
         spec.write_text(SPEC.replace("power = 0.9", "powr = 0.9"))
         assert watch.changed()
         renderer.refresh()
-        assert f"{spec}:4: design.powr" in board.notice.error
+        assert f"{spec}:13: design.powr" in board.notice.error
         assert board.notice.checksums == good
         spec.write_text(SPEC.replace("First", "Second"))
         renderer.refresh()

@@ -1,4 +1,4 @@
-"""Trials and methods for the tests that simulate."""
+"""The base spec's trial and method, for the tests that simulate."""
 
 import math
 
@@ -11,17 +11,22 @@ from reportgen.simulation import Execution, simulate
 from reportgen.trial.accrual import UniformEntry
 from reportgen.trial.curves import Exponential
 from reportgen.trial.trial import FollowUp, Population, Stratum, Trial
+from tests.designs import BASE
 
-CONTROL = Exponential(math.log(2) / 12)
+(_ENDPOINT,) = BASE["endpoints"]
+CONTROL = Exponential(math.log(2) / _ENDPOINT["control"]["median"])
+_MARGIN = _ENDPOINT["margin"]["hazard_ratio"]
+_ACCRUAL = float(BASE["accrual"]["duration"])
+_END = _ACCRUAL + BASE["accrual"]["follow_up"]
 
 
-def trial(control=CONTROL, treatment=None, accrual=24.0, end=36.0, share=0.5, switching=(0, 0), **follow_up):
+def trial(control=CONTROL, treatment=None, accrual=_ACCRUAL, end=_END, share=0.5, switching=(0, 0), **follow_up):
     population = Population((Stratum(1.0, control, treatment or control),), switching)
     return Trial(population, FollowUp(UniformEntry(accrual), end, **follow_up), share)
 
 
-def method(name="log-rank", ratio=1.3, **options):
-    return METHODS[name](Hypothesis(0.025, 1, FixedMargin(math.log(ratio))), **options)
+def method(name="log-rank", ratio=_MARGIN, **options):
+    return METHODS[name](Hypothesis(BASE["design"]["one_sided_alpha"], 1, FixedMargin(math.log(ratio))), **options)
 
 
 def run(scenario, replicates=2000, seed=1):

@@ -5,32 +5,9 @@ import pytest
 
 from reportgen.errors import InputError, key_text
 from reportgen.spec import from_dict, load, validate
+from tests.designs import SHORT_ARMS, edited
 
-TEXT = """\
-format = 1
-
-[study]
-title = "Zürich trial"
-time_unit = "months"
-
-[arms]
-control = "Standard"
-treatment = "New"
-
-[design]
-one_sided_alpha = 0.025
-power = 0.9
-
-[accrual]
-duration = 24
-follow_up = 12
-
-[[endpoints]]
-name = "Survival"
-objective = "non-inferiority"
-control = { distribution = "exponential", median = 12 }
-margin = { hazard_ratio = 1.3 }
-"""
+TEXT = edited(("Test trial", "Zürich trial"), ("Overall survival", "Survival"), *SHORT_ARMS)
 
 
 @pytest.fixture
