@@ -54,7 +54,7 @@ def _pages(source: Source, trial: Trial, templates: Path | None, released_first:
             for name in counted("Writing", DOCUMENTS, len(DOCUMENTS))
         }
     pages = joined(pages, trial.terms.meanings(), trial.abbreviations)
-    return {name: finish(page) for name, page in pages.items()}, draft
+    return {name: finish(page, draft.charts) for name, page in pages.items()}, draft
 
 
 def render_files(

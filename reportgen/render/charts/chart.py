@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -41,6 +41,12 @@ class Chart:
     @property
     def height(self) -> float:
         return self._picture().height
+
+    def at_width(self, width: float) -> "Chart":
+        """The same chart, with labels of the same size, for a narrower place."""
+        last = next(setting for setting in reversed(self.style) if setting.key == "figure.figsize")
+        height = last.value.strip("[]() ").rpartition(",")[2]
+        return replace(self, style=(*self.style, replace(last, value=f"{width / 72:.3f},{height}")))
 
     def png(self) -> bytes:
         """Raster form at print resolution."""
@@ -141,7 +147,7 @@ def _text(label: str | None) -> str:
     return "" if label is None else printable(str(label)).strip()
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=64)
 def _drawn(chart: Chart) -> "Picture":
     _import_matplotlib()
     from .picture import Picture

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
@@ -47,6 +47,9 @@ def draw_forest(figure: Figure, forest: Forest) -> None:
         spare = _TALLEST - bottom - frame.room_above - 2 * _END_GAP - sum(row.height for row in rows)
         if spare >= 0:
             break
+    else:
+        rows = _within(rows, sum(row.height for row in rows) + spare, left - 12)
+        spare = 0.0
     gap = min(max(spare, 0.0) / max(len(rows), 1), _ROW_GAP)
     height = sum(row.height + gap for row in rows) + 2 * _END_GAP
     figure.set_size_inches(width / 72, (bottom + height + frame.room_above) / 72)
@@ -72,6 +75,17 @@ def _rows(intervals: Sequence[Interval], label_room: float, text_room: float) ->
         _Row(row, letters, letters.wrap(row.label, label_room), letters.wrap(row.text, text_room))
         for row, letters in pairs
     ]
+
+
+def _within(rows: list[_Row], height: float, label_room: float) -> list[_Row]:
+    """Cut the longest labels short, since a figure that is shrunk to fit the page cannot be read."""
+    rows = list(rows)
+    while sum(row.height for row in rows) > height and (longer := [r for r in rows if len(r.label) > len(r.text) > 0]):
+        row = max(longer, key=lambda row: len(row.label))
+        *kept, last, dropped = row.label
+        ending = row.letters.wrap(f"{last} {dropped}", label_room - row.letters.width("…"))[0]
+        rows[rows.index(row)] = replace(row, label=[*kept, f"{ending}…"])
+    return rows
 
 
 def _draw_interval(axes: Axes, row: Interval, y: float, heaviest: float) -> None:

@@ -80,6 +80,10 @@ def make(tag: str, text: str | None = None, css_class: str | None = None, **attr
     return element
 
 
+def css_string(text: str) -> str:
+    return '"' + re.sub(r"[^\w ,.-]", lambda match: f"\\{ord(match[0]):06x} ", text) + '"'
+
+
 def has_class(element: Element, name: str) -> bool:
     return name in element.get("class", "").split()
 

@@ -1,15 +1,15 @@
 """From what the templates wrote to the finished HTML, which the PDF and Word files are made from."""
 
-import re
 from base64 import b64encode
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 
 from ...errors import Fault, InputError
+from ..charts import Chart
 from ..maths.equations import Formula, typeset, typeset_lines
 from ..maths.inline import RAISED, Run, as_runs, unbroken
 from ..maths.latex import as_text
-from . import dom, numbering, table_layout, whitespace
+from . import dom, numbering, phone, table_layout, whitespace
 from .dom import Element, PageSetup, make
 
 # In characters: a formula that is kept on one line.
@@ -18,7 +18,7 @@ _SHORT_FORMULA = 16
 _OVER_LETTER = "margin:0 0.02em 0 -0.35em;vertical-align:0.25em;line-height:0"
 
 
-def finish(html: str) -> str:
+def finish(html: str, charts: Mapping[str, Chart] | None = None) -> str:
     """Number, cross-refer, typeset and lay out a rendered template. The result needs no other file."""
     root = dom.parse(html)
     page = dom.page_setup(root)
@@ -29,6 +29,7 @@ def finish(html: str) -> str:
     for table in list(root.iter("table")):
         table_layout.lay_out(table, page)
     _add_page_rules(root, page)
+    phone.add_narrow_figures(root, charts or {})
     if page.draft:
         root.body.insert(0, make("p", "DRAFT", "draft-mark"))
     _one_block_a_line(root)
@@ -109,18 +110,14 @@ def _add_page_rules(root: Element, page: PageSetup) -> None:
     """The paper and the text of its margins, ahead of the style sheet so that it can restyle them."""
     rules = (
         f"@page{{size:{page.paper};margin:{dom.PAGE_MARGIN:g}pt;"
-        f"@top-left{{content:{_css_string(page.running)}}}"
-        f"@top-right{{content:{_css_string('DRAFT' if page.draft else '')}}}"
-        f"@bottom-left{{content:{_css_string(page.stamp)}}}"
+        f"@top-left{{content:{dom.css_string(page.running)}}}"
+        f"@top-right{{content:{dom.css_string('DRAFT' if page.draft else '')}}}"
+        f"@bottom-left{{content:{dom.css_string(page.stamp)}}}"
         '@bottom-right{content:"Page " counter(page) " of " counter(pages)}}'
         f"@page turned{{size:{page.paper} landscape}}"
     )
     sheet = root.head.find("style")
     root.head.insert(len(root.head) if sheet is None else root.head.index(sheet), make("style", rules))
-
-
-def _css_string(text: str) -> str:
-    return '"' + re.sub(r"[^\w ,.-]", lambda match: f"\\{ord(match[0]):06x} ", text) + '"'
 
 
 def _one_block_a_line(root: Element) -> None:

@@ -11,6 +11,7 @@ CELL_PADDING = 0.45
 _LONGEST_WORD = 13.0
 _LONGEST_NUMBER = 16.0
 _WHOLE_PART = re.compile(r"[<>≤≥≈~±+−-]?\s?[+−-]?\d+(?:,\d{3})*")
+_DECIMALS = re.compile(r"(?:\.(\d+))?(%)?")
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,12 @@ class Cell:
     @property
     def numeric(self) -> bool:
         return has_class(self.element, "number")
+
+    @property
+    def notation(self) -> tuple[int, bool]:
+        """The decimal places of the number that it starts with, and whether that is a percentage."""
+        match = _DECIMALS.match(self.text, len(self.whole_part or ""))
+        return (len(match[1] or ""), bool(match[2])) if match else (0, False)
 
     @property
     def whole_part(self) -> str | None:
@@ -70,15 +77,20 @@ class Grid:
         self.slots = [[covered.get((y, x)) for x in range(self.columns)] for y in range(len(self.rows))]
 
     def decimal_padding(self) -> dict[Cell, tuple[float, float]]:
-        """The ems to add left and right of each number, so that centred numbers line up on the point."""
+        """The ems to add left and right of each number, so that centred numbers line up.
+
+        Numbers of one kind line up on the point. A column of counts, percentages and ratios lines up on the right.
+        """
+        numbers = [cell for cell in self.cells if cell.whole_part is not None]
+        alike = [_alike({cell.notation for cell in numbers if cell.column == x}) for x in range(self.columns)]
         sides: dict[Cell, tuple[float, float]] = {}
         widest = [(0.0, 0.0)] * self.columns
-        for cell in self.cells:
-            if (whole := cell.whole_part) is not None:
-                left = text_width(whole, bold=cell.bold)
-                right = text_width(cell.text[len(whole) :], bold=cell.bold)
-                sides[cell] = left, right
-                widest[cell.column] = max(left, widest[cell.column][0]), max(right, widest[cell.column][1])
+        for cell in numbers:
+            whole = (cell.whole_part or "") if alike[cell.column] else cell.text
+            left = text_width(whole, bold=cell.bold)
+            right = text_width(cell.text[len(whole) :], bold=cell.bold)
+            sides[cell] = left, right
+            widest[cell.column] = max(left, widest[cell.column][0]), max(right, widest[cell.column][1])
         return {
             cell: (widest[cell.column][0] - left, widest[cell.column][1] - right)
             for cell, (left, right) in sides.items()
@@ -100,6 +112,20 @@ class Grid:
                     widths[column] += max(lacking, 0.0) / cell.columns
         return least, [max(pair) for pair in zip(least, most, strict=True)]
 
+    def column_texts(self) -> list[float]:
+        """For each column, in ems: the length of all its text."""
+        lengths = [1.0] * self.columns
+        for cell in self.cells:
+            if cell.columns == 1:
+                lengths[cell.column] += text_width(cell.text)
+        return lengths
+
+
+def _alike(notations: set[tuple[int, bool]]) -> bool:
+    """1.30 and 1.109 are numbers of one kind. 331, 50.1% and 0.00152 are not."""
+    places = [count for count, _ in notations] or [0]
+    return len({(count > 0, percentage) for count, percentage in notations}) < 2 and max(places) - min(places) < 2
+
 
 def _span(element: Element, name: str) -> int:
     value = element.get(name, "").strip()
@@ -113,6 +139,6 @@ def _text_needs(cell: Cell) -> tuple[float, float]:
     if cell.element.find(".//code") is not None:
         whole, word = whole * 1.3, word * 1.3
     # Prose squeezed to one word a line fits, but cannot be read.
-    readable = min(whole / 4 if cell.heading else max(whole / 2, min(whole, 5.0)), 10.0)
+    readable = min(whole / 4 if cell.heading else max(whole / 2, min(whole, 5.0)), 8.0)
     least = max(min(word, _LONGEST_WORD), readable, *formulas)
     return least, max(least, whole + 0.2 * sum(formulas))

@@ -1,15 +1,21 @@
 """Fit each table to the page: at full size, in smaller type, on a turned page, or split by columns."""
 
+import math
 from copy import deepcopy
 
-from .dom import HEADINGS, Element, PageSetup, has_class, make, wrap
+from .dom import HEADINGS, Element, PageSetup, has_class, make, plain_text, wrap
+from .phone import PHONE_WIDTH, label_cells
 from .table_grid import Cell, Grid
 
 # In points, as in the style sheet.
 FULL_SIZE = 10.0
 COMPACT_SIZE = 9.0
-_SHORT_TABLE_LINES = 16
+# What is kept on one page, and so the most that a table can leave blank on the page before.
+_SHORT_TABLE_LINES = 8
+_SHORT_ROW_LINES = 6
 _WIDER_FONT = 1.22
+# Widths in proportion to the text would give the fewest lines, but would squeeze the labels of the rows.
+_GROWTH = 0.7
 
 
 def lay_out(table: Element, page: PageSetup) -> None:
@@ -28,12 +34,14 @@ def lay_out(table: Element, page: PageSetup) -> None:
         if len(parts) > 1:
             grid = Grid(part)
             least, most = grid.column_needs()
-        widths = _share(least, most, room)
+        widths = _share(least, most, grid.column_texts(), room)
         _set_widths(part, widths, sum(least))
         _align_numbers(grid)
         if compact:
             part.classes.add("compact")
         _mark_heights(part, grid, widths)
+        if sum(least) * COMPACT_SIZE > PHONE_WIDTH:
+            label_cells(part, grid)
         wrap(part, make("div", css_class="scroll"))
     holder.extend(notes)
     if turned:
@@ -59,8 +67,8 @@ def _turn(holder: Element) -> None:
         previous.classes.add("turned")
 
 
-def _share(least: list[float], most: list[float], room: float) -> list[float]:
-    """Widths that fill the room. Columns that are nearest to not wrapping get their wish first."""
+def _share(least: list[float], most: list[float], texts: list[float], room: float) -> list[float]:
+    """Widths that fill the room. Where text must wrap, the column with most of it is the widest."""
     if sum(least) >= room:
         return [width * room / sum(least) for width in least]
     # Where there is room, allow for a wider font, so that words still do not break in a sponsor's styles.
@@ -70,15 +78,15 @@ def _share(least: list[float], most: list[float], room: float) -> list[float]:
     if sum(most) <= room:
         spare = room - sum(most)
         return [width + spare * (1 / len(most) + width / sum(most)) / 2 for width in most]
-    widths, spare = list(least), room - sum(least)
-    wishes = {column: high - low for column, (low, high) in enumerate(zip(least, most, strict=True))}
-    weights = {column: wish**0.5 for column, wish in wishes.items() if wish > 0}
-    for column in sorted(weights, key=weights.__getitem__):
-        granted = min(wishes[column], spare * weights[column] / sum(weights.values()))
-        widths[column] += granted
-        spare -= granted
-        del weights[column]
-    return widths
+
+    def scaled(scale: float) -> list[float]:
+        return [min(max(scale * text**_GROWTH, low), high) for low, high, text in zip(least, most, texts, strict=True)]
+
+    below, above = 0.0, max(most)
+    for _ in range(40):
+        middle = (below + above) / 2
+        below, above = (middle, above) if sum(scaled(middle)) < room else (below, middle)
+    return scaled(below)
 
 
 def _mark_heights(table: Element, grid: Grid, widths: list[float]) -> None:
@@ -86,11 +94,12 @@ def _mark_heights(table: Element, grid: Grid, widths: list[float]) -> None:
     heights = [1.0] * len(grid.rows)
     for cell in grid.cells:
         width = sum(widths[cell.column : cell.column + cell.columns])
-        heights[cell.row] = max(heights[cell.row], len(cell.text) * 0.45 / width)
+        paragraphs = [plain_text(part) for part in cell.element.iter("p", "li")] or [cell.text]
+        heights[cell.row] = max(heights[cell.row], sum(math.ceil(len(text) * 0.45 / width) for text in paragraphs))
     if sum(heights) <= _SHORT_TABLE_LINES:
         table.classes.add("short")
     for row, lines in zip(grid.rows, heights, strict=True):
-        if lines > _SHORT_TABLE_LINES:
+        if lines > _SHORT_ROW_LINES:
             row.classes.add("tall")
 
 

@@ -16,8 +16,11 @@ import pikepdf
 from ...errors import MachineError, refusal
 from .. import fonts, seal
 from ..html import dom
+from ..html.phone import drop_narrow_figures
 from ..maths.printing import put_formulas, take_formulas
 from ..quiet import quiet_libraries
+from .continuation import CONTINUATION_RULES, mark_tables
+from .floats import Floats
 from .images import Pictures
 
 _NO_PANGO = """\
@@ -28,6 +31,9 @@ A PDF needs the Pango library, which could not be loaded. Install it, then build
                    (if it is still not found, set DYLD_FALLBACK_LIBRARY_PATH to Homebrew's lib folder)
   Windows:         install MSYS2, run "pacman -S mingw-w64-ucrt-x86_64-pango" in its shell, and set
                    WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin folder"""
+
+# Each move of a figure costs another layout.
+_MOST_MOVES = 6
 
 _BOOKMARKS = """
 [data-bookmark] { bookmark-label: attr(data-bookmark) }
@@ -53,9 +59,13 @@ def _printed(root: dom.Element) -> bytes:
     with _collector_paused(), _fixed_font_dates():
         weasyprint = _weasyprint()
         font_config, base_sheet = _base_style()
-        pictures = Pictures(root)
-        source = weasyprint.HTML(string=dom.serialise(root), url_fetcher=pictures.fetcher)
-        document = source.render(font_config=font_config, stylesheets=[base_sheet], **options)
+        pictures, floats, images = Pictures(root), Floats(root), dict[str, Any]()
+        for moves in range(_MOST_MOVES + 1):
+            source = weasyprint.HTML(string=dom.serialise(root), url_fetcher=pictures.fetcher)
+            document = source.render(font_config=font_config, stylesheets=[base_sheet], cache=images, **options)
+            if moves == _MOST_MOVES or not floats.close_first_gap(document.pages):
+                break
+        floats.forget_names(document.pages)
         printed: bytes = document.write_pdf(**options)
     pictures.require_all_read()
     return printed
@@ -82,7 +92,8 @@ def _base_style() -> tuple[Any, Any]:
     weasyprint = _weasyprint()
     font_config = weasyprint.text.fonts.FontConfiguration()
     fetcher = weasyprint.URLFetcher(allowed_protocols=["file"])
-    sheet = weasyprint.CSS(string=fonts.font_faces() + _BOOKMARKS, font_config=font_config, url_fetcher=fetcher)
+    rules = fonts.font_faces() + _BOOKMARKS + CONTINUATION_RULES
+    sheet = weasyprint.CSS(string=rules, font_config=font_config, url_fetcher=fetcher)
     # The configuration removes its temporary folder when it is freed, which fails once the interpreter shuts down.
     atexit.register(_free_base_style)
     return font_config, sheet
@@ -94,8 +105,10 @@ def _free_base_style() -> None:
 
 
 def _for_print(html: str) -> dom.Element:
-    """Add the document's properties, and take out web links and attachments."""
+    """Add the document's properties, and take out web links, attachments and what only a screen needs."""
     root = dom.parse(html)
+    drop_narrow_figures(root)
+    mark_tables(root)
     page = dom.page_setup(root)
     root.set("lang", root.get("lang") or "en")
     for image in root.iter("img"):

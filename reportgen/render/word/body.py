@@ -86,6 +86,8 @@ class BodyWriter:
             return self._turn_page(element) + self._equation(element)
         if element.tag == "nav" and element.get("id") == "contents" and element.find("ol") is not None:
             return self._contents(element)
+        if has_class(element, "page-break"):
+            return self._paragraph('<w:r><w:br w:type="page"/></w:r>', _Context("Table End"))
         if element.tag == "figcaption":
             keep = KEEP_WITH_NEXT * _is_note(element.getparent().getnext())
             return self._paragraph(self.text.caption(element), _Context("caption", keep))
@@ -115,7 +117,8 @@ class BodyWriter:
             style, inner = context.style, replace(inner, style=context.style)
         written = []
         for item in element.iterchildren("li"):
-            self._marker = style, numbering
+            # Works are cited by author and year, so their list has no numbers.
+            self._marker = style, "" if style == "Bibliography" else numbering
             written.append(self._block(item, inner) or self._paragraph("", inner))
         return "".join(written)
 

@@ -76,7 +76,7 @@ _STYLES = (
     _Style("List Bullet", paragraph=_space(0, 4)),
     _Style("List Number", paragraph=_space(0, 4)),
     _Style("List Continue", paragraph=_space(0, 4)),
-    _Style("Bibliography", paragraph=_space(0, 3), text=_size(11)),
+    _Style("Bibliography", paragraph=_space(0, 3) + '<w:ind w:left="360" w:hanging="360"/>', text=_size(11)),
     _Style("Quote", paragraph=_space(0, 7) + _indent(LIST_INDENT)),
     _Style("caption", paragraph="<w:keepLines/>" + _space(8, 5), text=_BOLD + _size(10.5)),
     _Style("Figure", paragraph=KEEP_WITH_NEXT + _space(10, 0) + setting("jc", "center")),

@@ -152,6 +152,15 @@ def test_forty_trials_fit_a_page_at_full_size():
     assert drawn.height <= 576.01
 
 
+def test_a_forest_plot_cuts_very_long_names_short_rather_than_shrink():
+    rows = [Interval(f"Trial {row} " + "of a long name " * 8, 1, 0.5, 2, "1.00 (0.50 to 2.00)") for row in range(41)]
+    drawn = forest_plot(rows, x_label="Ratio", vertical=[Rule(1, "No effect")])
+    require_tidy(drawn)
+    assert drawn.height <= 576.01
+    assert sum(label.startswith("Trial ") for label in labels(drawn)) == 41
+    assert sum(label.endswith("…") for label in labels(drawn)) == 41
+
+
 def test_users_text_is_literal():
     names = ["$5 vs $10", "_hidden", "<b>&</b>"]
     drawn = chart(*(Series(name, [0, 1], [0, 1]) for name in names), marks=[Mark(0.5, 0.5, r"$\frac$")])

@@ -90,12 +90,36 @@ def test_other_inline_maths_is_typeset_and_sits_on_the_baseline():
     assert texts(root, "//main/p") == ["so y/j is"]
 
 
+def column(*numbers):
+    return finished("<table>" + "".join(f'<tr><td class="number">{text}</td></tr>' for text in numbers) + "</table>")
+
+
 def test_numbers_line_up_on_the_decimal_point():
-    cells = "".join(f'<tr><td class="number">{text}</td></tr>' for text in ("100", "1.25", "10.5", "–"))
-    root = finished(f"<table>{cells}</table>")
+    root = column("100.5", "1.25", "10.25", "–")
     # A digit is half an em wide, and a point a quarter.
-    assert list(Grid(root.xpath("//table")[0]).decimal_padding().values()) == [(0, 1.25), (1, 0), (0.5, 0.5)]
-    assert root.xpath("//td/span/@style") == ["padding-right:2.50ch", "padding-left:2.00ch"]
+    assert list(Grid(root.xpath("//table")[0]).decimal_padding().values()) == [(0, 0.5), (1, 0), (0.5, 0)]
+    assert root.xpath("//td/span/@style") == ["padding-right:1.00ch", "padding-left:2.00ch", "padding-left:1.00ch"]
+
+
+def test_unlike_numbers_line_up_on_the_right():
+    root = column("331", "24.5", "0.00152")
+    assert list(Grid(root.xpath("//table")[0]).decimal_padding().values()) == [(1.75, 0), (1.5, 0), (0, 0)]
+
+
+def test_the_column_with_most_text_is_the_widest():
+    rows = [("name " * 14, "value " * 25, "source " * 30), *[("name", "value " * 25, "source")] * 5]
+    root = finished("<table>" + "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows) + "</table>")
+    name, value, source = (float(style[6:-1]) for style in root.xpath("//col/@style"))
+    assert value > 1.5 * max(name, source)
+
+
+def test_only_a_table_too_wide_for_a_phone_labels_its_cells():
+    assert finished(sample.grid("a", 2)).xpath("//@data-label") == []
+    assert finished(sample.grid("a", 8)).xpath("//tbody/tr[1]/*/@data-label")[:3] == [
+        "Case",
+        "Events: C0",
+        "Events: C1",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 import hashlib
 import io
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,19 +14,14 @@ from reportgen.render.html.finish import finish
 from reportgen.render.pdf.document import to_pdf
 from reportgen.render.word import to_docx
 from tests.render import sample
+from tests.render.pdf.pages import needs_poppler, page_texts
 
 ROOT = Path(__file__).resolve().parents[3]
-needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
 
 
 @pytest.fixture(scope="module")
 def printed():
     return to_pdf(finish(sample.document(sample.charts())))
-
-
-def page_texts(pdf, *options):
-    text = subprocess.run(["pdftotext", *options, "-", "-"], input=pdf, capture_output=True, check=True)
-    return text.stdout.decode().split("\f")[:-1]
 
 
 def python(code, **options):

@@ -1,0 +1,87 @@
+import random
+import re
+
+import pytest
+
+from reportgen.render.charts import Panel, Series, stacked_chart
+from reportgen.render.html.finish import finish
+from reportgen.render.pdf.document import to_pdf
+from tests.render import sample
+from tests.render.pdf.pages import blank_shares, needs_poppler, page_texts
+
+pytestmark = needs_poppler
+
+
+def printed(main):
+    """The main text starts on page 2."""
+    return to_pdf(finish(sample.page(f'<p style="break-after: page">Title</p>{main}')))
+
+
+def paragraph(name, lines):
+    return f"<p>{name}{'<br>text' * (lines - 1)}</p>"
+
+
+def figure(name, panels=2):
+    """With two panels, half a page high."""
+    return sample.figure(name, stacked_chart([Panel([Series("", [0, 1], [0, 1])], "y")] * panels, x_label="x"))
+
+
+def order(pdf, pattern=r"P\d+|Figure \d+|Heading|References"):
+    return re.findall(pattern, "".join(page_texts(pdf, "-layout")[1:]))
+
+
+def test_text_of_the_same_section_fills_the_room_that_a_figure_cannot_use():
+    pdf = printed(paragraph("P1", 26) + figure("a", 3) + paragraph("P2", 20) + paragraph("P3", 2))
+    assert order(pdf) == ["P1", "P2", "Figure 1", "P3"]
+    assert blank_shares(pdf)[1] < 0.1
+
+
+def test_a_figure_that_ends_its_section_rises_and_stays_out_of_the_references():
+    ending = '<h2 id="references">References</h2>' + paragraph("P3", 20)
+    pdf = printed(paragraph("P1", 10) + paragraph("P2", 16) + figure("a", 3) + ending)
+    assert order(pdf) == ["P1", "Figure 1", "P2", "References", "P3"]
+    assert blank_shares(pdf)[1] < 0.1
+
+
+def test_a_figure_that_fits_is_not_moved():
+    assert order(printed(paragraph("P1", 5) + figure("a") + paragraph("P2", 40))) == ["P1", "Figure 1", "P2"]
+
+
+def test_text_fills_the_page_before_a_turned_table():
+    pdf = printed(paragraph("P1", 5) + sample.grid("wide", 15) + paragraph("P2", 36))
+    assert order(pdf, r"P\d|Table 1") == ["P1", "P2", "Table 1"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_page_is_a_third_empty_and_nothing_is_lost(seed):
+    draw, main = random.Random(seed), ""
+    for number in range(5):
+        main += f"<h2>Heading</h2>{paragraph(f'P{2 * number}', draw.randint(2, 14))}"
+        main += sample.grid(f"t{number}", 2, draw.randint(2, 12)) + figure(f"f{number}", draw.randint(1, 3))
+        main += paragraph(f"P{2 * number + 1}", draw.randint(2, 14))
+    pdf = printed(main + paragraph("P10", 25))
+    assert max(blank_shares(pdf)[1:-1]) < 1 / 3
+    assert order(pdf, r"P\d+") == [f"P{number}" for number in range(11)]
+    assert order(pdf, r"Figure \d") == [f"Figure {number}" for number in range(1, 6)]
+    assert b"unnamed-block" not in pdf
+
+
+def test_a_table_says_that_it_continues_on_each_later_page_and_no_other():
+    pages = page_texts(printed(sample.grid("a", 1, 90) + paragraph("P1", 50) + sample.grid("b", 1, 3)))
+    continuing = [",000.5" in text and "grid" not in text.partition(",000.5")[0] for text in pages]
+    assert sum(continuing) == 2
+    assert ["Table 1 (continued)" in text for text in pages] == continuing
+    assert "".join(pages).count("continued") == 2
+
+
+def test_a_table_leaves_no_row_alone():
+    main = "".join(
+        f'<div style="break-before: page; height: {height}pt"></div>{sample.grid(f"t{height}", 1, 10)}'
+        for height in (470, 485, 600, 615)
+    )
+    assert 1 not in [text.count(",000.5") for text in page_texts(printed(main))]
+
+
+def test_closing_lines_are_never_alone_on_a_page():
+    for lines in (42, 43, 44):
+        assert "text" in page_texts(printed(paragraph("P1", lines)))[-1]
