@@ -16,6 +16,7 @@ from .charts import Chart
 from .csv_tables import tables_as_csv, write_rows
 from .html.companions import joined
 from .html.finish import finish
+from .html.phone import with_narrow_figures
 from .pdf.printer import Printer
 from .quiet import quiet_libraries
 from .templating import released
@@ -54,7 +55,7 @@ def _pages(source: Source, trial: Trial, templates: Path | None, released_first:
             for name in counted("Writing", DOCUMENTS, len(DOCUMENTS))
         }
     pages = joined(pages, trial.terms.meanings(), trial.abbreviations)
-    return {name: finish(page, draft.charts) for name, page in pages.items()}, draft
+    return {name: finish(page) for name, page in pages.items()}, draft
 
 
 def render_files(
@@ -76,7 +77,8 @@ def render_sources(source: Source, results: Results, templates: Path | None) -> 
         files |= {f"tables/{name}": table for name, table in tables_as_csv(page).items()}
     for number, grid in enumerate(results.sensitivity, 1):
         files[f"tables/sensitivity-{number}-all.csv"] = write_rows(grid_rows(grid))
-    return files | {f"{name}.html": page.encode() for name, page in pages.items()}, draft
+    files |= {f"{name}.html": with_narrow_figures(page, draft.charts).encode() for name, page in pages.items()}
+    return files, draft
 
 
 @quiet_libraries()

@@ -1,15 +1,14 @@
 """From what the templates wrote to the finished HTML, which the PDF and Word files are made from."""
 
 from base64 import b64encode
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import groupby
 
 from ...errors import Fault, InputError
-from ..charts import Chart
 from ..maths.equations import Formula, typeset, typeset_lines
 from ..maths.inline import RAISED, Run, as_runs, unbroken
 from ..maths.latex import as_text
-from . import dom, numbering, phone, table_layout, whitespace
+from . import dom, numbering, table_layout, whitespace
 from .dom import Element, PageSetup, make
 
 # In characters: a formula that is kept on one line.
@@ -18,7 +17,7 @@ _SHORT_FORMULA = 16
 _OVER_LETTER = "margin:0 0.02em 0 -0.35em;vertical-align:0.25em;line-height:0"
 
 
-def finish(html: str, charts: Mapping[str, Chart] | None = None) -> str:
+def finish(html: str) -> str:
     """Number, cross-refer, typeset and lay out a rendered template. The result needs no other file."""
     root = dom.parse(html)
     page = dom.page_setup(root)
@@ -29,7 +28,6 @@ def finish(html: str, charts: Mapping[str, Chart] | None = None) -> str:
     for table in list(root.iter("table")):
         table_layout.lay_out(table, page)
     _add_page_rules(root, page)
-    phone.add_narrow_figures(root, charts or {})
     if page.draft:
         root.body.insert(0, make("p", "DRAFT", "draft-mark"))
     _one_block_a_line(root)

@@ -4,7 +4,7 @@ from base64 import b64encode
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from .dom import Element, css_string, make
+from .dom import Element, css_string, make, parse, serialise
 from .table_grid import Grid
 
 if TYPE_CHECKING:
@@ -13,13 +13,14 @@ if TYPE_CHECKING:
 # In points: the text and a figure on a screen of 390 pixels, as in the style sheet.
 PHONE_WIDTH = 268.0
 _FIGURE_WIDTH = 288.0
-FIGURES_ID = "narrow-figures"
+_FIGURES_ID = "narrow-figures"
 # On any wider screen, the printed figure's labels are shown at 9 pt or more.
 _NARROW_SCREEN = "screen and (max-width: 568px)"
 
 
-def add_narrow_figures(root: Element, charts: Mapping[str, "Chart"]) -> None:
+def with_narrow_figures(html: str, charts: Mapping[str, "Chart"]) -> str:
     """A figure that was only shrunk would have labels of 6 pt."""
+    root = parse(html)
     rules = [
         f"img[data-figure={css_string(name)}]"
         f"{{content:url(data:image/svg+xml;base64,{b64encode(charts[name].at_width(_FIGURE_WIDTH).svg).decode()})}}"
@@ -27,11 +28,12 @@ def add_narrow_figures(root: Element, charts: Mapping[str, "Chart"]) -> None:
         if name in charts
     ]
     if rules:
-        root.head.append(make("style", "\n".join(rules), id=FIGURES_ID, media=_NARROW_SCREEN))
+        root.head.append(make("style", "\n".join(rules), id=_FIGURES_ID, media=_NARROW_SCREEN))
+    return serialise(root) if rules else html
 
 
 def drop_narrow_figures(root: Element) -> None:
-    for sheet in root.head.findall(f"style[@id='{FIGURES_ID}']"):
+    for sheet in root.head.findall(f"style[@id='{_FIGURES_ID}']"):
         sheet.drop_tree()
 
 

@@ -3,6 +3,7 @@
 A view's properties are worked out when a template asks for them. They are noun phrases and values, never sentences.
 """
 
+from .cover import Cover
 from .trial import Trial
 
 
@@ -11,4 +12,5 @@ def variables(trial: Trial) -> dict[str, object]:
     return {
         "trial": trial,
         "terms": trial.terms,
+        "cover": Cover(trial.spec),
     }

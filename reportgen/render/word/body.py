@@ -16,6 +16,7 @@ from .tables import TableWriter
 from .text import Formats, TextWriter, with_tails
 
 _PARAGRAPH_STYLES = {
+    "list-title": "TOC Heading",
     "title": "Title",
     "subtitle": "Subtitle",
     "meta": "Document Details",
