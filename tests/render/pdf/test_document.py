@@ -132,7 +132,7 @@ def test_without_pango_the_error_says_what_to_install():
         "import cffi\n"
         "def missing(*arguments): raise OSError('cannot load library')\n"
         "cffi.FFI.dlopen = missing\n"
-        "from reportgen.render.pdf import to_pdf\n"
+        "from reportgen.render.pdf.document import to_pdf\n"
         "to_pdf('<p>a</p>')"
     )
     assert result.stdout == ""
@@ -143,7 +143,9 @@ def test_the_bytes_do_not_depend_on_the_surroundings(printed, tmp_path):
     result = python(
         "from hashlib import sha256\n"
         "from tests.render import sample\n"
-        "from reportgen.render import finish, pdf, word\n"
+        "from reportgen.render import word\n"
+        "from reportgen.render.html import finish\n"
+        "from reportgen.render.pdf import document as pdf\n"
         "html = finish.finish(sample.document(charts := sample.charts()))\n"
         "for content in pdf.to_pdf(html), word.to_docx(html, charts): print(sha256(content).hexdigest())",
         cwd=tmp_path,
