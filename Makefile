@@ -6,10 +6,12 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 # Constraints do not reach an isolated build, so the build backends are installed beforehand: hatchling for this
 # project, and setuptools for the tools that are published as source only.
 INSTALL_HERE := $(INSTALL) --no-build-isolation --editable
+# A file's tests stay with one worker, so that what they share is made once.
+PYTEST := $(BIN)/python -m pytest --numprocesses logical --dist loadfile
 RUNTIME := .venv/runtime.stamp
 TOOLS := .venv/tools.stamp
 
-.PHONY: report examples check test lint benchmarks docs picture
+.PHONY: report examples check test quick lint benchmarks docs picture
 
 report: $(RUNTIME)
 	$(BIN)/reportgen build specs/oncology.toml --output output
@@ -21,7 +23,10 @@ check: $(RUNTIME)
 	$(BIN)/reportgen build --check specs
 
 test: $(TOOLS)
-	$(BIN)/python -m pytest --numprocesses logical
+	$(PYTEST)
+
+quick: $(TOOLS)
+	$(PYTEST) -m "not (pdf or browser or slow)" --durations 10 --durations-min 2
 
 lint: $(TOOLS)
 	$(BIN)/ruff check

@@ -165,6 +165,7 @@ def test_sources_results_and_errors_can_be_pickled(source):
     )
 
 
+@pytest.mark.pdf
 def test_making_documents_prints_nothing_and_leaves_the_callers_logging_alone(source):
     script = """if True:
         import logging, sys, reportgen, weasyprint.pdf.fonts

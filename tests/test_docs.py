@@ -34,6 +34,7 @@ def run(line):
 
 
 @each_page
+@pytest.mark.pdf
 def test_everything_on_the_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # tests/test_reference.py runs all of the cases.

@@ -11,6 +11,8 @@ import docx
 import pikepdf
 import pytest
 
+pytestmark = pytest.mark.slow
+
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 
@@ -41,6 +43,7 @@ def test_the_wheel_holds_the_package_its_templates_and_its_examples(wheel):
     assert names == expected
 
 
+@pytest.mark.pdf
 def test_an_installed_copy_goes_from_an_empty_folder_to_pdf_and_word(wheel, tmp_path):
     target, folder = tmp_path / "installed", tmp_path / "my trial"
     folder.mkdir()

@@ -19,7 +19,6 @@ SHORT_PAGE = """{% extends "page.html" %}
 def workspace(tmp_path, monkeypatch):
     """A current folder that holds templates for documents of one line, which are quick to print."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("REPORTGEN_CACHE", str(tmp_path / "cache"))
     (tmp_path / "short").mkdir()
     (tmp_path / "short/style.css").write_bytes((TEMPLATES / "style.css").read_bytes())
     for name in ("section", "appendix"):
@@ -34,6 +33,7 @@ def documents_in(folder):
     return sorted(path.name for path in folder.glob("*.*") if path.stem in ("section", "appendix"))
 
 
+@pytest.mark.pdf
 def test_formats_forgive_case_and_spaces_and_findings_are_printed(tmp_path, capsys):
     assert build(write_spec(tmp_path / "a.toml"), "--format", " DOCX, Pdf ") == 0
     assert documents_in(tmp_path / "output/a") == [
@@ -66,6 +66,7 @@ def test_a_spec_named_twice_is_built_once(tmp_path, capsys):
     assert len(capsys.readouterr().out.splitlines()) == 1
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_files_and_messages_and_a_bad_spec_stops_no_other(tmp_path, capsys):
     write_spec(tmp_path / "specs/a.toml")
     write_spec(tmp_path / "specs/b.toml", ("power = 0.9", "power = 9"))
@@ -89,6 +90,7 @@ def test_a_failed_build_leaves_earlier_output_whole(tmp_path, capsys):
     assert snapshot(tmp_path / "output") == before
 
 
+@pytest.mark.pdf
 def test_a_document_left_behind_is_called_stale_for_as_long_as_it_is(tmp_path, capsys):
     spec = write_spec(tmp_path / "a.toml")
     build(spec)
@@ -107,6 +109,7 @@ def test_a_document_left_behind_is_called_stale_for_as_long_as_it_is(tmp_path, c
     assert len(documents_in(tmp_path / "output/a")) == 6
 
 
+@pytest.mark.slow
 def test_without_pango_the_other_formats_are_written(tmp_path):
     result = run_after(NO_PANGO, "build", write_spec(tmp_path / "a.toml"), "--templates", "short")
     assert result.returncode == 3
@@ -120,6 +123,7 @@ def test_without_pango_the_other_formats_are_written(tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs process groups")
+@pytest.mark.slow
 def test_an_interrupt_stops_the_workers_and_leaves_earlier_output_whole(tmp_path):
     write_spec(tmp_path / "specs/a.toml")
     build(write_spec(tmp_path / "specs/b.toml"), "--format", "html")

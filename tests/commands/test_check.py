@@ -14,6 +14,8 @@ from reportgen.render.html import finish
 from reportgen.resources import TEMPLATES
 from tests.commands.designs import NO_PANGO, run, run_after, snapshot, write_spec
 
+pytestmark = pytest.mark.pdf
+
 DOCUMENTS = [f"{name}.{kind}" for name in ("section", "appendix") for kind in ("html", "pdf", "docx")]
 SIMULATION = "[simulation]\nreplicates = 100"
 

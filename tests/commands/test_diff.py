@@ -45,6 +45,7 @@ def test_no_change_is_said_in_words(capsys):
     assert "No input of the design or its analysis changed, and no wording." in lines(capsys)
 
 
+@pytest.mark.pdf
 def test_users_text_stays_text_in_every_format(tmp_path, capsys):
     write_spec(
         tmp_path / "new.toml",

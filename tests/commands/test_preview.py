@@ -190,6 +190,7 @@ def browser(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.browser
 def test_a_browser_follows_saves_from_a_broken_start_to_ctrl_c(browser, spec):
     from selenium.webdriver.support.wait import WebDriverWait
 

@@ -26,7 +26,6 @@ TABLE = FOLDER / "tables/sensitivity-3-all.csv"
 @pytest.fixture(autouse=True)
 def workspace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("REPORTGEN_CACHE", str(tmp_path / "cache"))
     Path("short").mkdir()
     for name in ("section", "appendix"):
         Path(f"short/{name}.html").write_text(PAGE)
@@ -45,7 +44,8 @@ def forbid(monkeypatch, module, name):
     monkeypatch.setattr(module, name, lambda *arguments: pytest.fail(f"{name} was called"))
 
 
-def test_current_files_from_another_machine_are_neither_made_again_nor_rewritten(monkeypatch):
+@pytest.mark.pdf
+def test_current_files_from_another_machine_are_neither_made_again_nor_rewritten(monkeypatch, tmp_path):
     source = reportgen.load("a.toml")
     results = reportgen.calculate(source)
     with monkeypatch.context() as patch:
@@ -55,7 +55,7 @@ def test_current_files_from_another_machine_are_neither_made_again_nor_rewritten
         other.save(compress_streams=False)
     for path in (FOLDER / "results.json", FOLDER / "section.html", FOLDER / ".reportgen.json"):
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
-    shutil.rmtree("cache")
+    monkeypatch.setenv("REPORTGEN_CACHE", str(tmp_path / "empty-cache"))
     before = stamps()
     forbid(monkeypatch, document, "to_pdf")
     forbid(monkeypatch, word, "to_docx")
@@ -64,6 +64,7 @@ def test_current_files_from_another_machine_are_neither_made_again_nor_rewritten
     assert stamps() == before
 
 
+@pytest.mark.pdf
 def test_a_rebuild_with_nothing_changed_loads_no_library_and_still_prints_the_findings():
     script = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
     first, again = (run_after(script, "build", "a.toml", "--templates", "short", "--jobs", 2) for _ in range(2))
@@ -169,6 +170,7 @@ def test_diff_keeps_a_copy_of_an_edited_amendment(capsys):
     assert list(snapshot(Path("output/replaced")).values()) == [b"mine"]
 
 
+@pytest.mark.pdf
 def test_a_failure_in_a_printing_process_is_reported_and_leaves_no_file(monkeypatch, tmp_path):
     Path("scratch").mkdir()
     monkeypatch.setenv("TMPDIR", str(tmp_path / "scratch"))

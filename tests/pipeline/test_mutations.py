@@ -12,6 +12,8 @@ from tests.designs import EVENTS_ALONE, data, sized
 from tests.pipeline.analyses.test_simulated import DESIGNS
 from tests.pipeline.test_properties import METHODS, random_world
 
+pytestmark = pytest.mark.slow
+
 MODES = [
     {},
     {},

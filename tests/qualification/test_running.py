@@ -20,6 +20,7 @@ def qualify(tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.pdf
 def test_a_sound_installation_passes(qualify, tmp_path, capsys):
     status, report = qualify()
     assert status == 0
@@ -28,6 +29,7 @@ def test_a_sound_installation_passes(qualify, tmp_path, capsys):
     assert (tmp_path / "validation.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.pdf
 def test_a_broken_formula_fails(qualify, monkeypatch, capsys):
     sound = formulas._schoenfeld_variance
     monkeypatch.setattr(formulas, "_schoenfeld_variance", lambda trial: 1.002 * sound(trial))
@@ -37,6 +39,7 @@ def test_a_broken_formula_fails(qualify, monkeypatch, capsys):
     assert "This installation failed" in report and "This installation passed" not in report
 
 
+@pytest.mark.pdf
 def test_an_exception_fails_its_case_even_if_a_refusal_was_due(qualify, monkeypatch, capsys):
     def crash(path):
         raise ZeroDivisionError("power <i>duration</i>")
@@ -48,6 +51,7 @@ def test_an_exception_fails_its_case_even_if_a_refusal_was_due(qualify, monkeypa
     assert "ZeroDivisionError: power &lt;i&gt;" in report
 
 
+@pytest.mark.slow
 def test_without_pango_the_html_is_written(tmp_path):
     short = "from reportgen.qualification import suites; suites.SUITES = ('refusals',)"
     result = run_after(NO_PANGO + short, "qualify", "--jobs", 1, "-o", tmp_path)

@@ -13,6 +13,8 @@ from reportgen.errors import MachineError
 from reportgen.simulation import Execution, Scenario, cluster, simulate
 from tests.simulation.designs import method, trial
 
+pytestmark = pytest.mark.slow
+
 SCENARIOS = [
     Scenario(trial(), (1500, 1500), (method(ratio=1.1),), (800, 1600), (2.8, 2.0), (0.0, 2.0)),
     Scenario(trial(switching=(0.01, 0.02)), (40, 40), (method("proportional-odds"), method("cox"))),

@@ -6,6 +6,8 @@ import pytest
 
 from tests.designs import results, sized
 
+pytestmark = pytest.mark.slow
+
 REPLICATES = 3000
 WORLD = {
     "design.power": 0.8,

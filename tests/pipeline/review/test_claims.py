@@ -15,6 +15,8 @@ from reportgen.simulation import Execution, simulate
 from tests import designs
 from tests.sweep import sweep
 
+pytestmark = pytest.mark.slow
+
 CODES = {"simulation-disagrees", "size-inflated", "simulation-failures"}
 SUPERIORITY = {"objective": "superiority", "margin": None}
 # A separate NumPy simulation of 10,000 trials gives this design, as Schoenfeld's formula sizes it, 74.9% power.
@@ -129,10 +131,11 @@ def test_a_size_found_by_simulation_has_the_target_power(change, work):
     one_check = sum(work)
     work.clear()
     by_simulation = (UNEQUAL, change, {"formula": "simulation"})
-    endpoint = designs.results(*by_simulation).endpoints[0]
+    results = designs.results(*by_simulation)
+    (endpoint,) = results.endpoints
     assert sum(work) <= 10 * one_check
     assert min(endpoint.simulated_size.power, endpoint.stated_power) >= 0.8
-    design = calibration.design_behind(designs.source(*by_simulation).spec, designs.results(*by_simulation))
+    design = calibration.design_behind(designs.source(*by_simulation).spec, results)
     fresh = simulate([calibration.effect_scenario(design, design.plan.lead)], 20_000, 99, Execution())[0]
     assert 0.79 <= fresh.successes[0] / 20_000 <= 0.82
 

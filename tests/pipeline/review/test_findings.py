@@ -18,7 +18,7 @@ SIMULATION = {"simulation": {"replicates": 2000, "seed": 1}}
 SWITCHING = {"non_adherence": {"treatment": {"hazard": 0.04}}}
 ON_DATA = ("observed-time-unit", "hidden-rows", "population-flag")
 TRIGGERS = {
-    "few-at-horizon": {"test": "milestone", "horizon": 35, "control.median": 8, "margin.hazard_ratio": 1.6},
+    "few-at-horizon": {**sized(800), "test": "milestone", "horizon": 35, "control.median": 8},
     "alpha-high": {"design.one_sided_alpha": 0.05},
     "margin-unjustified": {"margin.justification": None},
     "margin-above-m1": {"margin.historical": ONE},

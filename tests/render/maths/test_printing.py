@@ -11,7 +11,7 @@ from reportgen.render.html.finish import finish
 from reportgen.render.pdf import document
 from tests.render import sample
 
-pytestmark = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs Poppler")
+pytestmark = [pytest.mark.pdf, pytest.mark.skipif(not shutil.which("pdftoppm"), reason="needs Poppler")]
 TALL = r"\left(\frac{\frac{\frac{a}{b}}{c}}{\frac{d}{\frac{e}{\frac{f}{g}}}}\right)"
 MAIN = (
     r'<p>Let <span class="math">\mathrm{HR}</span> be <span class="math">\theta = 1/\sqrt{d}</span> or'

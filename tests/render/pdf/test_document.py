@@ -16,6 +16,8 @@ from reportgen.render.word import to_docx
 from tests.render import sample
 from tests.render.pdf.pages import needs_poppler, page_texts
 
+pytestmark = pytest.mark.pdf
+
 ROOT = Path(__file__).resolve().parents[3]
 
 

@@ -12,6 +12,8 @@ from reportgen.render.pdf.document import to_pdf
 from reportgen.render.seal import read_pdf_seal
 from tests.render import sample
 
+pytestmark = pytest.mark.pdf
+
 RED, GREY = (255, 0, 0), (128, 128, 128)
 IN_AN_ELEMENT = '<img alt="Our logo" src="{}">'
 IN_A_STYLE = "<style>p::before {{ content: url({}) }}</style><p>a</p>"

@@ -109,6 +109,7 @@ def test_a_bad_reference_is_an_input_error(tmp_path, content):
 
 
 @pytest.mark.skipif(not (shutil.which("soffice") and shutil.which("pdftotext")), reason="needs LibreOffice")
+@pytest.mark.pdf
 def test_libreoffice_opens_it_with_its_equations_whole(written, tmp_path):
     (tmp_path / "section.docx").write_bytes(written)
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
