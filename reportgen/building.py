@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .errors import MachineError
-from .output import Design, Inputs, write_files
+from .output import Inputs, WholeOutput, write_files
 from .render.pdf.printer import Printer
 from .results.design import Results
 from .spec import Source
@@ -20,7 +20,7 @@ class Prepared:
     folder: Path
     files: Mapping[str, bytes]
     inputs: Inputs
-    design: Design
+    design: WholeOutput
     stale: tuple[str, ...]
     """The documents in the folder that were not made again, and do not match the new ones."""
     missing_pango: MachineError | None
@@ -70,7 +70,7 @@ def prepare(
         folder,
         files,
         Inputs((source.path, *(file.path for file in source.data_files), reference), templates),
-        Design(_study(source, folder), frozenset(found)),
+        WholeOutput(_study(source, folder), frozenset(found)),
         tuple(name for name in documents if name not in files and stored.differences(name)),
         missing_pango,
         tuple(draft.notes),

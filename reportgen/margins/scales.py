@@ -16,7 +16,7 @@ from scipy.optimize import minimize_scalar
 from ..numeric import Array, bounded_exp, root
 from ..trial.curves import Curve
 from ..trial.effects import proportional_hazards, proportional_odds
-from ..trial.quadrature import Grid
+from ..trial.quadrature import TimeGrid
 from ..trial.trial import CONTROL, TREATMENT, Population
 
 _WIDEST_LOG_RATIO = 14.0
@@ -65,14 +65,14 @@ class Family:
     def rmst_difference(self, log_ratio: float, horizon: float) -> float:
         total = 0.0
         for stratum in self.member(log_ratio).strata:
-            grid = Grid.split_at(Population((stratum,)).landmarks(), horizon)
+            grid = TimeGrid.split_at(Population((stratum,)).landmarks(), horizon)
             gap = stratum.treatment.survival(grid.times) - stratum.control.survival(grid.times)
             total += stratum.share * grid.integral(gap)
         return total
 
     def control_rmst(self, horizon: float) -> float:
         member = self.member(0.0)
-        grid = Grid.split_at(member.landmarks(), horizon)
+        grid = TimeGrid.split_at(member.landmarks(), horizon)
         return grid.integral(member.survival(CONTROL, grid.times))
 
     def largest_gap(self, log_ratio: float, within: float = math.inf) -> Gap:
@@ -92,7 +92,7 @@ class Family:
 
     def _search_gap(self, log_ratio: float, within: float) -> Gap:
         """A mixture of strata has no formula for its peak."""
-        grid = Grid.split_at(self.member(log_ratio).landmarks(), within)
+        grid = TimeGrid.split_at(self.member(log_ratio).landmarks(), within)
         times = np.append(grid.times[:: math.ceil(len(grid.times) / _MOST_TIMES_TRIED)], grid.edges[-1])
         peak = int(np.argmax(np.abs(self.gap_at(log_ratio, times))))
         time = float(times[peak])

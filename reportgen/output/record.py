@@ -15,7 +15,7 @@ from pathlib import Path
 
 from ..errors import MachineError
 from ..resources import default_cache
-from .transaction import Change, apply
+from .transaction import FileChange, apply
 
 RECORD = ".reportgen.json"
 _ABOUT = "What reportgen wrote here, so that it never replaces other files unnoticed. Keep it with them."
@@ -62,7 +62,7 @@ def cached_path(folder: Path, kind: str) -> Path:
 
 def write_cached(path: Path, content: bytes) -> None:
     with suppress(MachineError):
-        apply([Change(path, content)])
+        apply([FileChange(path, content)])
 
 
 def read_file(path: Path) -> bytes | None:

@@ -13,7 +13,7 @@ from ..errors import MachineError
 _SCRATCH = f".reportgen-{'[0-9a-f]' * 32}.tmp"
 
 
-class Change(NamedTuple):
+class FileChange(NamedTuple):
     path: Path
     content: bytes | None
     """None removes the file."""
@@ -21,7 +21,7 @@ class Change(NamedTuple):
     """The file that this is a copy of, whose dates and permissions it takes."""
 
 
-def apply(changes: Sequence[Change]) -> None:
+def apply(changes: Sequence[FileChange]) -> None:
     """Whatever needs room is done first, beside each file, so that only renaming is left."""
     scratch: list[Path] = []
     folders: list[Path] = []
@@ -70,7 +70,7 @@ def _put_back(path: Path, spare: Path | None) -> None:
         ) from None
 
 
-def _draft(change: Change, draft: Path) -> Path | None:
+def _draft(change: FileChange, draft: Path) -> Path | None:
     if change.content is None:
         return None
     # Unlike a file from tempfile, this one is as open to colleagues as its folder makes it.

@@ -11,14 +11,14 @@ from pathlib import Path
 from .inputs import Inputs, identity
 from .lock import LOCK, locked
 from .record import RECORD, Record, cached_path, digest, is_part, read_file, write_cached
-from .transaction import Change, apply, litter, make_folder, remove, remove_empty, unwritable
+from .transaction import FileChange, apply, litter, make_folder, remove, remove_empty, unwritable
 
 COPIES = "replaced"
 _MOST_NOTES = 4
 
 
 @dataclass(frozen=True)
-class Design:
+class WholeOutput:
     """Says that the files are a design's whole output, so that its earlier tables and figures may go."""
 
     study: str
@@ -27,7 +27,9 @@ class Design:
     """The files whose content was taken from the folder, as still current. A user may have touched them."""
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], inputs: Inputs, design: Design | None = None) -> list[str]:
+def write_files(
+    folder: Path, files: Mapping[str, bytes], inputs: Inputs, design: WholeOutput | None = None
+) -> list[str]:
     """Bring ``files`` up to date, all or none, and return what the user should be told."""
     inputs.refuse_among(folder / name for name in (*files, RECORD))
     with _writing_to(folder):
@@ -42,7 +44,7 @@ def create_files(folder: Path, files: Mapping[Path, bytes]) -> None:
     with _writing_to(folder):
         for path in filter(os.path.lexists, files):
             raise unwritable(path, FileExistsError("it exists already"))
-        apply([Change(path, content) for path, content in files.items()])
+        apply([FileChange(path, content) for path, content in files.items()])
 
 
 def left_by_a_killed_run(folder: Path) -> list[Path]:
@@ -65,7 +67,7 @@ def _writing_to(folder: Path) -> Iterator[None]:
 
 
 class _Plan:
-    def __init__(self, folder: Path, files: Mapping[str, bytes], inputs: Inputs, design: Design | None) -> None:
+    def __init__(self, folder: Path, files: Mapping[str, bytes], inputs: Inputs, design: WholeOutput | None) -> None:
         self.folder, self.files, self.design = folder, files, design
         self.record = Record.read(folder / RECORD)
         self.records = [record for record in (self.record, Record.read(cached_path(folder, "record"))) if record]
@@ -123,17 +125,17 @@ class _Plan:
             entries |= {name: earlier[name] for name in entries if len(earlier.get(name, ())) == 1}
         return Record(self.study, entries)
 
-    def changes(self) -> list[Change]:
+    def changes(self) -> list[FileChange]:
         folder, final = self.folder, self._record_for_the_folder()
-        changes = [Change(self.copies / name, self.stored[name], folder / name) for name in self.copied]
+        changes = [FileChange(self.copies / name, self.stored[name], folder / name) for name in self.copied]
         if self.written or self.removed:
-            changes.append(Change(folder / RECORD, self._record_meanwhile(final).to_bytes()))
-        changes += [Change(folder / name, None) for name in self.removed]
+            changes.append(FileChange(folder / RECORD, self._record_meanwhile(final).to_bytes()))
+        changes += [FileChange(folder / name, None) for name in self.removed]
         # The results come last, so that `--check` fails after a build that was killed.
         last = sorted(self.written, key=lambda name: name == "results.json")
-        changes += [Change(folder / name, self.files[name]) for name in last]
+        changes += [FileChange(folder / name, self.files[name]) for name in last]
         if changes or final != self.record:
-            changes.append(Change(folder / RECORD, final.to_bytes()))
+            changes.append(FileChange(folder / RECORD, final.to_bytes()))
         return changes
 
     def _record_meanwhile(self, final: Record) -> Record:

@@ -170,7 +170,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         stated_power=stated,
         superiority_power=superiority and min(superiority, stated),
         power_with_no_difference=unless_refused(lambda: design.rejection_rate(endpoint.at_log_ratio(0.0))),
-        type_one_error=other_truths.exact_size(design, endpoint),
+        type_one_error=other_truths.exact_type_one_error(design, endpoint),
         critical_hazard_ratio=critical[-1 if result.larger_is_worse else 0]
         if critical and result.scale == "hazard_ratio"
         else None,

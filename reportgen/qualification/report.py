@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 from ..render.files import render_document
-from .running import Outcome, SuiteOutcome
+from .running import CaseOutcome, SuiteOutcome
 
 _PACKAGE = Path(__file__).parent.parent
 _LIBRARIES = ("NumPy", "SciPy", "pydantic", "Jinja2", "WeasyPrint")
@@ -33,7 +33,7 @@ def validation_report(
     return render_document("validation.html", "validation", context, formats, templates)
 
 
-def faults_of(outcome: Outcome) -> str:
+def faults_of(outcome: CaseOutcome) -> str:
     """Why a case failed, on one line for a terminal."""
     if outcome.crash:
         return outcome.crash

@@ -13,12 +13,12 @@ from ..api import calculate
 from ..errors import InputError
 from ..parallel import in_processes
 from ..spec import load
-from .suites import DATA, Case, Expectation, Suite
+from .suites import DATA, Case, ExpectedValue, Suite
 
 
 @dataclass(frozen=True)
-class Comparison:
-    expected: Expectation
+class ComparedValue:
+    expected: ExpectedValue
     obtained: float | bool | None
 
     @property
@@ -30,11 +30,11 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CaseOutcome:
     """``refusal`` is the message with which the spec was refused, and ``crash`` any other exception."""
 
     case: Case
-    comparisons: tuple[Comparison, ...] = ()
+    comparisons: tuple[ComparedValue, ...] = ()
     refusal: str | None = None
     crash: str | None = None
 
@@ -48,10 +48,10 @@ class Outcome:
 @dataclass(frozen=True)
 class SuiteOutcome:
     suite: Suite
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[CaseOutcome, ...]
 
     @property
-    def failures(self) -> tuple[Outcome, ...]:
+    def failures(self) -> tuple[CaseOutcome, ...]:
         return tuple(outcome for outcome in self.outcomes if not outcome.passed)
 
 
@@ -59,7 +59,7 @@ def run_suites(
     suites: Sequence[Suite],
     jobs: int,
     on_suite: Callable[[SuiteOutcome], None],
-    awaited: Callable[[Iterator[Outcome]], Iterator[Outcome]] = iter,
+    awaited: Callable[[Iterator[CaseOutcome]], Iterator[CaseOutcome]] = iter,
 ) -> list[SuiteOutcome]:
     """Run every case on this many cores, and pass on each suite's outcome as soon as it is known."""
     finished = []
@@ -71,7 +71,7 @@ def run_suites(
     return finished
 
 
-def run_case(case: Case) -> Outcome:
+def run_case(case: Case) -> CaseOutcome:
     """Simulations are always run afresh, since a cached one would say nothing of this installation."""
     with tempfile.TemporaryDirectory(prefix="reportgen-") as folder:
         path = Path(folder, "case.toml")
@@ -81,12 +81,12 @@ def run_case(case: Case) -> Outcome:
         try:
             results = json.loads(json.dumps(calculate(load(path), jobs=1, cache=False).to_dict(), allow_nan=False))
         except InputError as error:
-            return Outcome(case, refusal=str(error).replace(str(path), path.name))
+            return CaseOutcome(case, refusal=str(error).replace(str(path), path.name))
         except MemoryError:
             raise
         except Exception as error:
-            return Outcome(case, crash=f"{type(error).__name__}: {error}")
-    return Outcome(case, tuple(Comparison(wanted, _find(results, wanted.path)) for wanted in case.expectations))
+            return CaseOutcome(case, crash=f"{type(error).__name__}: {error}")
+    return CaseOutcome(case, tuple(ComparedValue(wanted, _find(results, wanted.path)) for wanted in case.expectations))
 
 
 def _find(results: Mapping[str, Any], path: str) -> float | bool | None:

@@ -50,7 +50,7 @@ SUITES = (
 
 
 @dataclass(frozen=True)
-class Expectation:
+class ExpectedValue:
     path: str
     value: float | bool
     tolerance: float
@@ -63,7 +63,7 @@ class Case:
     table: str
     name: str
     spec: Mapping[str, Any]
-    expectations: tuple[Expectation, ...] = ()
+    expectations: tuple[ExpectedValue, ...] = ()
     refusal: tuple[str, ...] = ()
 
 
@@ -111,8 +111,8 @@ def _listed_cases(base: Mapping[str, Any], table: Mapping[str, Any]) -> Iterator
         )
 
 
-def _expectation(path: str, cell: Any, tolerance: float) -> Expectation:
-    return Expectation(path, *cell) if isinstance(cell, list) else Expectation(path, cell, tolerance)
+def _expectation(path: str, cell: Any, tolerance: float) -> ExpectedValue:
+    return ExpectedValue(path, *cell) if isinstance(cell, list) else ExpectedValue(path, cell, tolerance)
 
 
 def _changed(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -33,13 +33,13 @@ def _digest(data: object) -> str:
 
 
 @dataclass(frozen=True)
-class Entry:
+class CacheFile:
     """The file for one simulation. It holds a checksum, so that damage cannot pass for a result."""
 
     path: Path
 
     @classmethod
-    def of(cls, folder: Path, scenario: Scenario, replicates: int, seed: int) -> "Entry":
+    def of(cls, folder: Path, scenario: Scenario, replicates: int, seed: int) -> "CacheFile":
         return cls(folder / f"{_digest([build(), _described(scenario), str(replicates), str(seed)])}.json")
 
     def read(self) -> Outcome | None:

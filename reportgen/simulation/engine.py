@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .. import progress
-from .cache import Entry
+from .cache import CacheFile
 from .chunks import SUBJECTS_PER_BATCH, divide
 from .cluster import on_cluster
 from .outcome import Outcome
@@ -37,7 +37,7 @@ def simulate(scenarios: Sequence[Scenario], replicates: int, seed: int, executio
     if replicates < 1:
         raise ValueError("A simulation needs at least one replicate.")
     folder = execution.cache
-    entries = [Entry.of(folder, scenario, replicates, seed) if folder else None for scenario in scenarios]
+    entries = [CacheFile.of(folder, scenario, replicates, seed) if folder else None for scenario in scenarios]
     outcomes = [entry.read() if entry else None for entry in entries]
     missing = [index for index, outcome in enumerate(outcomes) if outcome is None]
     if missing:

@@ -9,7 +9,7 @@ from .models.spec import Spec
 from .tables.cautions import Caution
 from .tables.subjects import Subjects
 from .text.syntax import repaired
-from .text.tokens import Lines
+from .text.tokens import KeyLines
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Source:
 
 def located(faults: Iterable[Fault], path: Path, text: str | None) -> list[Fault]:
     """Give each fault that has no file this one, and the line of the nearest key present in its text."""
-    lines = None if text is None else Lines(repaired(text))
+    lines = None if text is None else KeyLines(repaired(text))
 
     def line(fault: Fault) -> int | None:
         return fault.line if fault.line or lines is None else lines.find(fault.key) or 1

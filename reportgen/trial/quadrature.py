@@ -24,7 +24,7 @@ def usable(times: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Grid:
+class TimeGrid:
     """Gauss-Legendre panels from time zero, all but the first in log time.
 
     Log time absorbs both the infinite hazard at zero of a Weibull shape below 1 and the long tails met
@@ -36,7 +36,7 @@ class Grid:
     weights: Array
 
     @classmethod
-    def split_at(cls, landmarks: Array, limit: float) -> "Grid":
+    def split_at(cls, landmarks: Array, limit: float) -> "TimeGrid":
         """Panels between the landmarks, up to ``limit``; if that is infinite, up to the last landmark."""
         if np.isfinite(limit):
             landmarks = np.concatenate([landmarks[landmarks < limit], limit * np.array([1e-3, 0.03, 0.3, 1])])
@@ -51,7 +51,7 @@ class Grid:
         )
 
     @classmethod
-    def stacked(cls, grids: Sequence["Grid"]) -> "Grid":
+    def stacked(cls, grids: Sequence["TimeGrid"]) -> "TimeGrid":
         """A row for each grid, padded to one length with panels of no weight. A single grid stays as it is."""
         if len(grids) == 1:
             return grids[0]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..numeric import Array, rising_root
 from .accrual import Entry
 from .curves import LANDMARK_HAZARDS, Curve, Exponential
-from .quadrature import Grid
+from .quadrature import TimeGrid
 from .switching import switching
 
 # Axis 0 of every array by arm, and the order of every pair by arm.
@@ -108,7 +108,7 @@ class Exposure:
     Each stratum has times of its own, as one grid for all would grow with the square of their number.
     """
 
-    grid: Grid
+    grid: TimeGrid
     survival: Array
     hazard: Array
     at_risk: Array
@@ -141,7 +141,9 @@ class Exposure:
 @lru_cache(maxsize=64)
 def _exposure(population: Population, follow_up: FollowUp) -> Exposure:
     shared, pairs = follow_up.landmarks(), zip(*population.curves, strict=True)
-    grid = Grid.stacked([Grid.split_at(np.concatenate([_landmarks(pair), shared]), follow_up.limit) for pair in pairs])
+    grid = TimeGrid.stacked(
+        [TimeGrid.split_at(np.concatenate([_landmarks(pair), shared]), follow_up.limit) for pair in pairs]
+    )
     times = np.atleast_2d(grid.times)
     arms = [list(zip(arm, times, strict=True)) for arm in population.curves]
     survival = np.array([[curve.survival(own) for curve, own in arm] for arm in arms])

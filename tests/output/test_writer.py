@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from reportgen.errors import InputError, MachineError
-from reportgen.output import Design, Inputs, lock, write_files
+from reportgen.output import Inputs, WholeOutput, lock, write_files
 from reportgen.output.record import RECORD
 from tests.commands.designs import snapshot
 
@@ -31,7 +31,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def write(folder, files, *inputs, study="one", found=()):
-    return write_files(folder, files, Inputs(inputs), Design(study, found))
+    return write_files(folder, files, Inputs(inputs), WholeOutput(study, found))
 
 
 def on_another_machine(folder):
@@ -285,10 +285,10 @@ def test_a_drive_without_links_or_locks_is_written_to_and_restored(folder, monke
 KILLED = """
 import os, sys
 from pathlib import Path
-from reportgen.output import Design, Inputs, write_files
+from reportgen.output import WholeOutput, Inputs, write_files
 real, turns = Path.replace, iter(range(int(sys.argv[2])))
 Path.replace = lambda *paths: os._exit(9) if next(turns, None) is None else real(*paths)
-write_files(Path(sys.argv[1]), %r, Inputs(), Design("one"))
+write_files(Path(sys.argv[1]), %r, Inputs(), WholeOutput("one"))
 """
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from reportgen.methods.cox import formulas
 from reportgen.qualification import running, suites
-from reportgen.qualification.running import Comparison, run_case
-from reportgen.qualification.suites import CASES, SUITES, Expectation, read_suite
+from reportgen.qualification.running import ComparedValue, run_case
+from reportgen.qualification.suites import CASES, SUITES, ExpectedValue, read_suite
 from tests.commands.designs import NO_PANGO, run, run_after
 
 
@@ -63,7 +63,7 @@ def test_without_pango_the_html_is_written(tmp_path):
     ("expected", "obtained"), [(1, None), (1, math.nan), (1, True), (False, 0), (False, None), (1, 1.11)]
 )
 def test_a_missing_or_unlike_value_never_passes(expected, obtained):
-    assert not Comparison(Expectation("power", expected, 0.1), obtained).passed
+    assert not ComparedValue(ExpectedValue("power", expected, 0.1), obtained).passed
 
 
 def test_a_case_passes_only_in_the_way_that_it_names():

@@ -68,7 +68,7 @@ def test_an_interrupt_stops_the_workers_and_keeps_what_was_finished(tmp_path, ch
         simulate([SMALL, LARGE], 20_000, 1, Execution(2, progress=interrupt, cache=tmp_path))
     assert len(chunks_run) < 20
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("simulation")]
-    assert list(tmp_path.iterdir()) == [cache.Entry.of(tmp_path, SMALL, 20_000, 1).path]
+    assert list(tmp_path.iterdir()) == [cache.CacheFile.of(tmp_path, SMALL, 20_000, 1).path]
 
 
 def test_memory_does_not_grow_with_the_replicates():
@@ -113,10 +113,10 @@ def test_every_input_and_the_version_are_in_the_key(tmp_path, monkeypatch):
         {"futility": (2.0,)},
         {"redraw_history": True},
     ]
-    entries = [cache.Entry.of(tmp_path, replace(SMALL, **change), 40, 1) for change in changes]
-    entries += [cache.Entry.of(tmp_path, SMALL, *run) for run in ((41, 1), (40, 2**60), (40, 2**60 + 1))]
+    entries = [cache.CacheFile.of(tmp_path, replace(SMALL, **change), 40, 1) for change in changes]
+    entries += [cache.CacheFile.of(tmp_path, SMALL, *run) for run in ((41, 1), (40, 2**60), (40, 2**60 + 1))]
     monkeypatch.setattr(cache, "build", lambda: "another version")
-    entries.append(cache.Entry.of(tmp_path, SMALL, 40, 1))
+    entries.append(cache.CacheFile.of(tmp_path, SMALL, 40, 1))
     assert len(set(entries)) == len(entries)
 
 
@@ -124,7 +124,7 @@ def test_the_key_is_the_same_in_another_process():
     script = (
         "from pathlib import Path; from reportgen.simulation import Scenario, cache;"
         "from tests.simulation.designs import method, trial;"
-        "print(cache.Entry.of(Path(), Scenario(trial(), (20, 20), (method(),), (25,)), 40, 1).path)"
+        "print(cache.CacheFile.of(Path(), Scenario(trial(), (20, 20), (method(),), (25,)), 40, 1).path)"
     )
     printed = subprocess.check_output(
         [sys.executable, "-c", script],
@@ -132,7 +132,7 @@ def test_the_key_is_the_same_in_another_process():
         env=os.environ | {"PYTHONHASHSEED": "7"},
         text=True,
     )
-    assert printed.strip() == cache.Entry.of(Path(), SMALL, 40, 1).path.name
+    assert printed.strip() == cache.CacheFile.of(Path(), SMALL, 40, 1).path.name
 
 
 @pytest.mark.parametrize(

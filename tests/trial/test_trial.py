@@ -6,7 +6,7 @@ from scipy import integrate
 
 from reportgen.trial.accrual import ExponentialEntry, Rates, UniformEntry
 from reportgen.trial.curves import Cured, Exponential, LogLogistic, LogNormal, Piecewise, Weibull
-from reportgen.trial.quadrature import Grid
+from reportgen.trial.quadrature import TimeGrid
 from reportgen.trial.trial import FollowUp, Population, Stratum, Trial
 
 ENTRIES = [
@@ -68,6 +68,6 @@ def test_time_of_inverts_the_expected_events(entry):
 
 
 def test_running_and_remaining_integrals():
-    grid = Grid.split_at(Exponential(1).landmarks(), 5)
+    grid = TimeGrid.split_at(Exponential(1).landmarks(), 5)
     assert grid.running(np.exp(-grid.times)) == pytest.approx(1 - np.exp(-grid.times), abs=1e-8)
     assert grid.remaining(np.exp(-grid.times)) == pytest.approx(np.exp(-grid.times) - math.exp(-5), abs=1e-8)

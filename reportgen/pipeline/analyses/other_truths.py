@@ -107,27 +107,27 @@ def assurance(design: Design, endpoint: Endpoint) -> Assurance | None:
     return Assurance(math.exp(mean), deviation, lower, upper, average, keeps_change)
 
 
-def size_on_margin(design: Design, endpoint: Endpoint) -> tuple[float, Endpoint]:
+def type_one_error_on_margin(design: Design, endpoint: Endpoint) -> tuple[float, Endpoint]:
     """The rejection rate when adherent subjects are on the cutoff, on the worse side, and that truth."""
     truths = [endpoint.at_limit(limit) for limit in endpoint.hypothesis.limits(design.standard_error(endpoint))]
     return max(((design.rejection_rate(truth, futility=False), truth) for truth in truths), key=lambda pair: pair[0])
 
 
-def exact_size(design: Design, endpoint: Endpoint) -> float | None:
+def exact_type_one_error(design: Design, endpoint: Endpoint) -> float | None:
     method = endpoint.method
     if not (method.at_events and method.traits.exact_at_events) or design.monitored(endpoint):
         return None
-    return unless_refused(lambda: size_on_margin(design, endpoint)[0])
+    return unless_refused(lambda: type_one_error_on_margin(design, endpoint)[0])
 
 
 def non_adherence(design: Design, endpoint: Endpoint) -> NonAdherenceResult | None:
     if endpoint.population is None or not any(endpoint.population.switching_rates):
         return None
-    size, truth = size_on_margin(design, endpoint)
+    size, truth = type_one_error_on_margin(design, endpoint)
     return NonAdherenceResult(
         power=design.rejection_rate(endpoint),
         adherent_power=design.rejection_rate(endpoint.adherent()),
         type_one_error=size,
-        adherent_type_one_error=size_on_margin(design, endpoint.adherent())[0],
+        adherent_type_one_error=type_one_error_on_margin(design, endpoint.adherent())[0],
         value_on_margin=endpoint.scale.shown(design.prospect(truth, design.final_for(truth)).approximation.estimate),
     )

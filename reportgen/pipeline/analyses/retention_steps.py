@@ -45,7 +45,7 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         m1=bounded_exp(procedure.assured_effect),
         m1_limit=bounded_exp(harm * procedure.assured_effect),
         gamma=chosen.gamma(error) if chosen else None,
-        type_one_error=_true_size(design, endpoint) if chosen and error else None,
+        type_one_error=_true_type_one_error(design, endpoint) if chosen and error else None,
         method=margin.method if chosen else None,
         share=share,
         share_of_estimate=procedure.retained(loss, float(procedure.effect)),
@@ -69,7 +69,7 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
     )
 
 
-def _true_size(design: Design, endpoint: Endpoint) -> float:
+def _true_type_one_error(design: Design, endpoint: Endpoint) -> float:
     """A retention procedure's type I error. With interim analyses, the crossings are averaged over the history."""
     procedure, size = endpoint.retention, design.final_for(endpoint)
     assert procedure is not None
@@ -162,7 +162,7 @@ def _procedures(design: Design, endpoint: Endpoint, margin: MarginSpec) -> tuple
                 row,
                 cutoff=cutoff,
                 gamma=procedure.gamma(error),
-                type_one_error=_true_size(other, twin),
+                type_one_error=_true_type_one_error(other, twin),
             )
         rows.append(row)
     return tuple(rows)

@@ -117,7 +117,9 @@ def _with_also(cell: Cell, design: Design, index: int, also: tuple[str, ...]) ->
     if "assurance" in also and (result := unless_refused(lambda: other_truths.assurance(design, endpoint))):
         cell = replace(cell, assurance=result.assurance)
     if "type_one_error" in also:
-        cell = replace(cell, type_one_error=unless_refused(lambda: other_truths.size_on_margin(design, endpoint)[0]))
+        cell = replace(
+            cell, type_one_error=unless_refused(lambda: other_truths.type_one_error_on_margin(design, endpoint)[0])
+        )
     return cell
 
 

@@ -15,7 +15,7 @@ from ..planning.plan import Endpoint
 from ..solving.design import Design
 from ..solving.scenarios import MONTE_CARLO_ERRORS, bounds_of, effect_scenario, null_scenarios, scenario_of
 from ..solving.variants import unless_refused
-from .other_truths import prior_truths, size_on_margin
+from .other_truths import prior_truths, type_one_error_on_margin
 
 _PRIOR_SLICES = 50
 
@@ -123,5 +123,5 @@ def _unwatched(scenario: Scenario, replicates: int, seed: int, execution: Execut
 def _calculated_type_one_error(design: Design, endpoint: Endpoint, result: EndpointResult) -> float | None:
     """A retention procedure's type I error is calculated only for full adherence."""
     if endpoint.retention is None or result.retention is None:
-        return unless_refused(lambda: size_on_margin(design, endpoint)[0])
+        return unless_refused(lambda: type_one_error_on_margin(design, endpoint)[0])
     return None if result.non_adherence else result.retention.type_one_error

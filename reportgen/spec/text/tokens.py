@@ -27,7 +27,7 @@ def tokens(text: str) -> Iterator[tuple[str, str]]:
     return ((match.lastgroup or "", match[0]) for match in _TOKEN.finditer(text))
 
 
-class Lines:
+class KeyLines:
     """The line of each key in a valid TOML text."""
 
     def __init__(self, text: str) -> None:
