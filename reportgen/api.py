@@ -11,6 +11,7 @@ from typing import Any
 
 from . import spec
 from .errors import InputError, refusal
+from .render.into import Into
 from .results.design import Results
 from .spec import Source
 
@@ -137,6 +138,8 @@ def documents(
     formats: Iterable[str] = FORMATS,
     templates: StrPath | None = None,
     reference_docx: StrPath | None = None,
+    into: StrPath | None = None,
+    into_heading: str | None = None,
 ) -> dict[str, bytes]:
     """Make every output file in memory, and write none.
 
@@ -145,7 +148,9 @@ def documents(
         results: What ``calculate`` returned for this source. They are calculated if not given.
         formats: Any of "html", "pdf" and "docx". The results, tables and figures come with each.
         templates: A folder whose files replace the built-in templates of the same name.
-        reference_docx: A Word file whose styles the Word documents take.
+        reference_docx: A Word file whose styles, page, header and footer the Word documents take.
+        into: A protocol in Word. ``protocol.docx`` is a copy of it, with the section in its place.
+        into_heading: The heading of that protocol's statistical section, if it is not the section's own.
 
     Returns:
         Each file's content by its relative path, such as ``section.pdf`` or ``tables/design.csv``.
@@ -164,7 +169,8 @@ def documents(
 
     source, formats = _source(source), _formats(formats)
     own, reference = _optional_path(templates, "templates"), _optional_path(reference_docx, "reference_docx")
-    return render_files(source, _results(source, results), formats, own, reference)
+    protocol = _into(into, into_heading)
+    return render_files(source, _results(source, results), formats, own, reference, protocol)
 
 
 def build(
@@ -175,6 +181,8 @@ def build(
     formats: Iterable[str] = FORMATS,
     templates: StrPath | None = None,
     reference_docx: StrPath | None = None,
+    into: StrPath | None = None,
+    into_heading: str | None = None,
 ) -> Path:
     """Write the documents, results, tables and figures. A failure changes nothing.
 
@@ -187,7 +195,9 @@ def build(
         output: The folder in which the design gets one of its own, named for the spec.
         formats: Any of "html", "pdf" and "docx". The results, tables and figures come with each.
         templates: A folder whose files replace the built-in templates of the same name.
-        reference_docx: A Word file whose styles the Word documents take.
+        reference_docx: A Word file whose styles, page, header and footer the Word documents take.
+        into: A protocol in Word. ``protocol.docx`` is a copy of it, with the section in its place.
+        into_heading: The heading of that protocol's statistical section, if it is not the section's own.
 
     Returns:
         The design's folder.
@@ -207,7 +217,8 @@ def build(
     source, formats = _source(source), _formats(formats)
     folder = _path(output, "output") / Path(source.name).stem
     own, reference = _optional_path(templates, "templates"), _optional_path(reference_docx, "reference_docx")
-    prepared = prepare(source, _results(source, results), folder, formats, own, reference, Printer())
+    protocol = _into(into, into_heading)
+    prepared = prepare(source, _results(source, results), folder, formats, own, reference, Printer(), protocol)
     if prepared.missing_pango:
         raise prepared.missing_pango
     for note in prepared.write():
@@ -250,6 +261,14 @@ def _formats(given: object) -> tuple[str, ...]:
     if unknown := [name for name in formats if name not in FORMATS]:
         raise refusal((), f'There is no format "{unknown[0]}".', remedy)
     return formats
+
+
+def _into(path: object, heading: object) -> Into | None:
+    if not isinstance(heading, str | None):
+        raise _wrong("into_heading", heading, 'Give the text of a heading, such as "Statistical Methods".')
+    if path is None and heading is not None:
+        raise refusal((), "The argument into_heading needs a protocol to look in.", "Give its path as into.")
+    return None if path is None else Into(_path(path, "into"), heading)
 
 
 def _path(given: object, argument: str) -> Path:

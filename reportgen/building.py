@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .errors import MachineError
 from .output import Inputs, WholeOutput, write_files
+from .render.into import PROTOCOLS, Into
 from .render.pdf.printer import Printer
 from .results.design import Results
 from .spec import Source
@@ -27,10 +28,12 @@ class Prepared:
     """Why the PDFs are not among the files."""
     notes: tuple[str, ...] = ()
     """About the user's templates."""
+    protocol_notes: tuple[str, ...] = ()
+    """About a protocol that has just been made."""
 
     def write(self) -> list[str]:
         """Returns what the user should be told."""
-        return [*self.notes, *write_files(self.folder, self.files, self.inputs, self.design)]
+        return [*self.notes, *write_files(self.folder, self.files, self.inputs, self.design), *self.protocol_notes]
 
 
 def prepare(
@@ -41,19 +44,21 @@ def prepare(
     templates: Path | None,
     reference: Path | None,
     printer: Printer,
+    into: Into | None = None,
 ) -> Prepared:
     """A stored file that `--check` would accept stands in for a new one. Nothing is written."""
     from .check import Stored, settled
-    from .render.files import DOCUMENTS, convert, render_sources
+    from .render.files import DOCUMENTS, convert, render_protocol, render_sources
 
     as_stored, differences = settled(source, results, folder)
     fresh, draft = render_sources(source, results if differences else as_stored, templates)
-    stored = Stored(folder, fresh, reference)
+    stored = Stored(folder, fresh, reference, into)
     documents = [f"{name}.{kind}" for name in DOCUMENTS for kind in ("html", "pdf", "docx")]
     wanted = [name for name in documents if name.rpartition(".")[2] in formats]
+    protocol = [into.output_name(folder)] if into else []
     parts = [name for name in fresh if "/" in name]
 
-    current = {name for name in (*parts, *wanted) if stored.differences(name) == []}
+    current = {name for name in (*parts, *wanted, *protocol) if stored.differences(name) == []}
     if any(name.startswith("figures/") and stored.differences(name) for name in parts):
         # A seal does not cover where a figure's lines lie.
         current = {name for name in current if name in fresh}
@@ -61,19 +66,29 @@ def prepare(
         current.add("results.json")
     found = {name: content for name in current if (content := stored.content(name)) and content != fresh.get(name)}
 
+    # The protocol comes first, as it is the likeliest to be refused.
+    merged: dict[str, bytes] = {}
+    notes: list[str] = []
+    if into and protocol[0] not in found:
+        merged, notes = render_protocol(into, protocol[0], fresh, draft.charts)
+        if into.is_at(folder / PROTOCOLS[0]):
+            notes.insert(0, f"it has this name because {PROTOCOLS[0]} is the input, which is never changed.")
     to_make = [name for name in wanted if name not in fresh and name not in found]
     missing_pango = printer.missing_pango() if any(name.endswith(".pdf") for name in to_make) else None
     to_make = [name for name in to_make if not (missing_pango and name.endswith(".pdf"))]
-    made = fresh | found | convert(to_make, fresh, draft.charts, reference, printer)
+    made = fresh | found | merged | convert(to_make, fresh, draft.charts, reference, printer)
     files = {name: content for name, content in made.items() if name in wanted or name not in documents}
     return Prepared(
         folder,
         files,
-        Inputs((source.path, *(file.path for file in source.data_files), reference), templates),
+        Inputs(
+            (source.path, *(file.path for file in source.data_files), reference, into.path if into else None), templates
+        ),
         WholeOutput(_study(source, folder), frozenset(found)),
-        tuple(name for name in documents if name not in files and stored.differences(name)),
+        tuple(name for name in (*documents, *PROTOCOLS) if name not in files and stored.differences(name)),
         missing_pango,
         tuple(draft.notes),
+        tuple(f"{folder / protocol[0]}: {note}" for note in notes),
     )
 
 

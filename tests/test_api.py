@@ -18,7 +18,7 @@ SPEC = edited(("Test trial", "Tablets <script>alert(1)</script> & drips"), ("Ove
 # Schoenfeld: 4 (1.95996 + 1.28155)² / (log 1.3)² = 610.6.
 EVENTS = 611
 
-RENDERING = "formats=('html', 'pdf', 'docx'), templates=None, reference_docx=None"
+RENDERING = "formats=('html', 'pdf', 'docx'), templates=None, reference_docx=None, into=None, into_heading=None"
 SIGNATURES = {
     "load": "(path)",
     "from_dict": "(data, *, folder='.', name='spec.toml')",

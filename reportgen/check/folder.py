@@ -11,8 +11,9 @@ from ..output.record import RECORD, Record, is_part, read_file
 from ..pipeline.review.findings import review
 from ..render import seal
 from ..render.csv_tables import tables_as_csv
-from ..render.files import DOCUMENTS, render_sources
+from ..render.files import DOCUMENTS, protocol_pages, render_sources
 from ..render.html import dom
+from ..render.into import PROTOCOL, PROTOCOLS, Into
 from ..render.stable import environment_tables
 from ..results.design import Results
 from ..spec import Source
@@ -25,15 +26,23 @@ _FIRST = ("inputs", "data_files", "version", "subjects", "timeline", "power")
 
 
 def differences(
-    source: Source, results: Results, folder: Path, templates: Path | None, reference: Path | None
+    source: Source,
+    results: Results,
+    folder: Path,
+    templates: Path | None,
+    reference: Path | None,
+    into: Into | None = None,
 ) -> dict[str, list[str]]:
-    """The ways in which each stored file differs, by its name. Only results.json must be stored."""
+    """The ways in which each stored file differs, by its name. Only results.json and any protocol must be stored."""
     results, of_results = settled(source, results, folder)
     fresh, _ = render_sources(source, results, templates)
-    stored = Stored(folder, fresh, reference)
+    stored = Stored(folder, fresh, reference, into)
     names = [f"{name}.{kind}" for name in DOCUMENTS for kind in ("html", "pdf", "docx")]
-    names += sorted(name for name in fresh if "/" in name)
+    names += [*PROTOCOLS, *sorted(name for name in fresh if "/" in name)]
     found = {_RESULTS: of_results} | {name: stored.differences(name) for name in names}
+    if into and stored.content(name := into.output_name(folder)) is None:
+        # With no newer one beside it, the folder's own protocol must itself be current.
+        found[PROTOCOL] = ["It does not exist."] if name == PROTOCOL else stored.protocol_differences(PROTOCOL, None)
     record = Record.read(folder / RECORD) or Record()
     for name in filter(is_part, sorted(record.files.keys() - fresh.keys())):
         if (content := stored.content(name)) is not None and record.vouches_for(name, content):
@@ -61,8 +70,8 @@ def settled(source: Source, results: Results, folder: Path) -> tuple[Results, li
 class Stored:
     """A folder's documents, tables and figures, beside the HTML, CSV and SVG that would be built now."""
 
-    def __init__(self, folder: Path, fresh: Mapping[str, bytes], reference: Path | None) -> None:
-        self._folder, self._fresh, self._reference = folder, fresh, reference
+    def __init__(self, folder: Path, fresh: Mapping[str, bytes], reference: Path | None, into: Into | None) -> None:
+        self._folder, self._fresh, self._reference, self._into = folder, fresh, reference, into
         self._contents: dict[str, bytes | None] = {}
 
     def content(self, name: str) -> bytes | None:
@@ -72,11 +81,13 @@ class Stored:
         return self._contents[name]
 
     def differences(self, name: str) -> list[str] | None:
-        """None if the file is not stored."""
+        """None if the file is not stored, or is no output."""
         if (stored := self.content(name)) is None:
             return None
         if stored == self._fresh.get(name):
             return []
+        if name in PROTOCOLS:
+            return self._of_protocol(name, stored)
         stem, _, kind = name.rpartition(".")
         match kind:
             case "pdf":
@@ -88,6 +99,24 @@ class Stored:
             case "svg":
                 return figure_differences(stored, self._fresh[name])
         return [] if name in self._tables_of_versions else table_differences(stored, self._fresh[name])
+
+    def _of_protocol(self, name: str, stored: bytes) -> list[str] | None:
+        into, record = self._into, Record.read(self._folder / RECORD) or Record()
+        if into and into.is_at(self._folder / name):
+            return None
+        if into and name == into.output_name(self._folder):
+            return self.protocol_differences(name, into)
+        return self.protocol_differences(name, None) if name in record.files or seal.read_docx_seal(stored) else None
+
+    def protocol_differences(self, name: str, into: Into | None) -> list[str]:
+        """Without ``into``, the file that it was made from is left out of the comparison."""
+        try:
+            origin = seal.protocol_origin(*protocol_pages(self._fresh), into)
+        except OSError as error:
+            problem = f"The protocol cannot be read: {error.strerror}."
+            raise InputError([Fault(problem, "Check its name and its permissions.", file=error.filename)]) from None
+        found = seal.read_docx_seal(self.content(name) or b"")
+        return seal_differences(found and found._replace(origin=found.origin[: len(origin)]), origin)
 
     def _origin(self, document: str, reference: Path | None) -> str:
         try:

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from ..api import FORMATS
 from ..building import Prepared, prepare
-from ..errors import Fault, InputError, ReportgenError
+from ..errors import Fault, InputError, ReportgenError, refusal
 from ..output import shortcut
 from ..output.record import read_file
+from ..render.into import PROTOCOLS, Into
 from ..render.pdf.printer import printing
 from ..resources import default_cache
 from ..results.design import Finding
@@ -47,6 +48,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: %(default)s",
     )
     parser.add_argument(
+        "--into",
+        type=Path,
+        metavar="FILE",
+        help="also write protocol.docx: a copy of this Word file, with the section in its place",
+    )
+    parser.add_argument("--into-heading", metavar="TEXT", help="that file's heading for the section, if it is not ours")
+    parser.add_argument(
         "--check",
         action="store_true",
         help="write nothing, and exit with 1 if the stored output is out of date",
@@ -56,6 +64,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from ..parallel import in_processes, usable_cores
 
+    if options.into_heading is not None and not options.into:
+        raise refusal((), "--into-heading needs a protocol to look in.", "Give its file with --into.")
+    options.protocol = Into(options.into, options.into_heading) if options.into else None
     paths = _distinct(spec_paths(options.specs))
     cores = options.jobs or usable_cores()
     workers = min(cores, len(paths))
@@ -101,8 +112,8 @@ def _make(path: Path, options: argparse.Namespace) -> _Made:
     source, folder = load(path), options.output / path.stem
     if options.check:
         return _compared(source, folder, options)
-    facts = [path.resolve(), source.name, source.sha256, source.data_files, options.format]
-    digest = shortcut.digest_of_inputs(facts, options.templates, options.reference_docx)
+    facts = [path.resolve(), source.name, source.sha256, source.data_files, options.format, options.protocol]
+    digest = shortcut.digest_of_inputs(facts, options.templates, options.reference_docx, options.into)
     if digest and not options.no_cache and (last := shortcut.recall(folder, digest)):
         return _Made(findings=tuple(Finding(**finding) for finding in last["findings"]))
     return replace(_built(source, folder, options), digest_of_inputs=digest)
@@ -112,7 +123,9 @@ def _compared(source: Source, folder: Path, options: argparse.Namespace) -> _Mad
     from ..check import differences
 
     results = results_of(source, options)
-    return _Made(differences=differences(source, results, folder, options.templates, options.reference_docx))
+    return _Made(
+        differences=differences(source, results, folder, options.templates, options.reference_docx, options.protocol)
+    )
 
 
 def _built(source: Source, folder: Path, options: argparse.Namespace) -> _Made:
@@ -125,7 +138,14 @@ def _built(source: Source, folder: Path, options: argparse.Namespace) -> _Made:
 
         with COMPILED.kept_in(None if options.no_cache else default_cache() / "templates"):
             prepared = prepare(
-                source, results, folder, options.format, options.templates, options.reference_docx, printer
+                source,
+                results,
+                folder,
+                options.format,
+                options.templates,
+                options.reference_docx,
+                printer,
+                options.protocol,
             )
     return _Made(prepared, findings=findings)
 
@@ -163,7 +183,7 @@ def _remember(prepared: Prepared, digest: str | None, findings: Sequence[Finding
     if digest and not prepared.stale and not prepared.missing_pango and not prepared.notes:
         others = [str(Path(name).with_suffix(f".{kind}")) for name in _PDFS for kind in FORMATS]
         answer = {"findings": [asdict(finding) for finding in findings]}
-        shortcut.remember(prepared.folder, digest, prepared.files, others, answer)
+        shortcut.remember(prepared.folder, digest, prepared.files, [*others, *PROTOCOLS], answer)
 
 
 def _print_differences(path: Path, folder: Path, differences: Mapping[str, list[str]]) -> None:

@@ -20,14 +20,14 @@ _PACKAGE = Path(__file__).parent.parent
 _MOST_TEMPLATES, _MOST_BYTES = 2000, 50_000_000
 
 
-def digest_of_inputs(facts: Sequence[object], templates: Path | None, reference: Path | None) -> str | None:
-    """Of these facts, the templates, the product's code and every installed library. None if it cannot be had."""
+def digest_of_inputs(facts: Sequence[object], templates: Path | None, *files: Path | None) -> str | None:
+    """Of these facts and files, the templates, the product's code and every library. None if it cannot be had."""
     own = list(islice(_files_under(templates), _MOST_TEMPLATES)) if templates else []
     code = [path for folder in (_PACKAGE, TEMPLATES) for path in _files_under(folder)]
     digest = hashlib.sha256(repr([facts, templates, sys.version, sorted(_libraries())]).encode(errors="replace"))
     with suppress(OSError):
         if len(own) < _MOST_TEMPLATES and sum(path.stat().st_size for path in own) < _MOST_BYTES:
-            for path in (*code, *own, *([reference] if reference else [])):
+            for path in (*code, *own, *filter(None, files)):
                 digest.update(os.fsencode(path) + hashlib.sha256(path.read_bytes()).digest())
             return digest.hexdigest()
     return None

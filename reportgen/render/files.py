@@ -17,6 +17,7 @@ from .csv_tables import tables_as_csv, write_rows
 from .html.companions import joined
 from .html.finish import finish
 from .html.phone import with_narrow_figures
+from .into import PROTOCOL, Into
 from .pdf.printer import Printer
 from .quiet import quiet_libraries
 from .templating import released
@@ -59,12 +60,34 @@ def _pages(source: Source, trial: Trial, templates: Path | None, released_first:
 
 
 def render_files(
-    source: Source, results: Results, formats: Collection[str], templates: Path | None, reference: Path | None
+    source: Source,
+    results: Results,
+    formats: Collection[str],
+    templates: Path | None,
+    reference: Path | None,
+    into: Into | None = None,
 ) -> dict[str, bytes]:
     sources, draft = render_sources(source, results, templates)
-    for note in draft.notes:
+    protocol, notes = render_protocol(into, PROTOCOL, sources, draft.charts) if into else ({}, [])
+    for note in (*draft.notes, *(f"{PROTOCOL}: {note}" for note in notes)):
         warnings.warn(note, stacklevel=3)
-    return _in_formats(DOCUMENTS, sources, draft.charts, formats, reference)
+    return _in_formats(DOCUMENTS, sources, draft.charts, formats, reference) | protocol
+
+
+@quiet_libraries()
+def render_protocol(
+    into: Into, name: str, sources: Mapping[str, bytes], figures: Mapping[str, Chart]
+) -> tuple[dict[str, bytes], list[str]]:
+    """The sponsor's protocol with our text in it, under this name, and what the user should be told of it."""
+    from .word.protocol import merge
+
+    content, notes = merge(into, *protocol_pages(sources), figures)
+    return {name: content}, notes
+
+
+def protocol_pages(sources: Mapping[str, bytes]) -> tuple[str, str | None]:
+    """The HTML of the section and of the synopsis."""
+    return sources["section.html"].decode(), sources.get("synopsis.html", b"").decode() or None
 
 
 def render_sources(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, bytes], Draft]:
@@ -130,5 +153,5 @@ def convert(
         else:
             from .word import to_docx
 
-            files[name] = to_docx(pages[name], figures, reference)
+            files[name] = to_docx(pages[name], figures, reference, name)
     return files

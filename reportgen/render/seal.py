@@ -13,11 +13,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .into import Into
 from .stable import fingerprint
 
 PDF_KEY = "/ReportgenSeal"
 _PROPERTIES = "docProps/core.xml"
 _SEAL = re.compile(r"reportgen:([0-9a-f]{64}):([0-9a-f]{64})")
+# A protocol's properties are the sponsor's, so its seal is a comment at the end of its text.
+_COMMENT = re.compile(rb"<!--reportgen:[0-9a-f]{64}:[0-9a-f]{64}-->")
+_HALF = 32
 # How a stream is compressed, and the ways back up the tree of pages.
 _NOT_CONTENT = frozenset({"/Length", "/Filter", "/DecodeParms", "/Parent", "/P"})
 
@@ -30,6 +34,19 @@ class Seal(NamedTuple):
 def origin(html: str, reference: Path | None = None) -> str:
     """The fingerprint of what a file is made from. ``reference`` is a Word file that lends its styles."""
     return fingerprint(html, reference.read_bytes() if reference else b"")
+
+
+def protocol_origin(section: str, synopsis: str | None, into: Into | None) -> str:
+    """Half is of our text and half of the sponsor's file. Without ``into``, only the first half is returned."""
+    ours = fingerprint(section, fingerprint(synopsis or "").encode())[:_HALF]
+    if into is None:
+        return ours
+    return ours + hashlib.sha256(into.path.read_bytes() + ascii(into.heading).encode()).hexdigest()[:_HALF]
+
+
+def sealed_protocol(parts: Mapping[str, bytes], main: str, made_from: str) -> dict[str, bytes]:
+    files = {**parts, main: _COMMENT.sub(b"", parts[main])}
+    return files | {main: files[main] + f"<!--{seal_of_docx(files, made_from)}-->".encode()}
 
 
 def seal_of_pdf(pdf: Any, made_from: str) -> str:
@@ -59,7 +76,11 @@ def read_docx_seal(content: bytes) -> Seal | None:
             parts = {name: archive.read(name) for name in archive.namelist() if not name.endswith("/")}
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
         return None
-    found = _SEAL.search(parts.get(_PROPERTIES, b"").decode(errors="replace"))
+    holder = parts.get(_PROPERTIES, b"")
+    for name, part in parts.items():
+        if comment := _COMMENT.search(part[-200:]):
+            holder, parts[name] = comment[0], part.replace(comment[0], b"")
+    found = _SEAL.search(holder.decode(errors="replace"))
     return Seal(found[1], found[2] == _docx_digest(parts)) if found else None
 
 

@@ -1,4 +1,4 @@
-"""The finished HTML as a Word document with real styles, fields and equations."""
+"""The finished HTML as Word files with real styles, fields and equations. The same input gives the same bytes."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -6,19 +6,15 @@ from pathlib import Path
 from .. import seal
 from ..charts import Chart
 from ..html import dom
-from .body import BodyWriter
-from .package import assemble
-from .reference import read_reference
-from .styles import Styles
+from .reference import Reference
+from .standalone import assemble
 
 
-def to_docx(finished_html: str, charts: Mapping[str, Chart], reference: Path | None = None) -> bytes:
-    """Convert a document. The same input always gives the same bytes.
+def to_docx(finished_html: str, charts: Mapping[str, Chart], reference: Path | None = None, name: str = "") -> bytes:
+    """Convert a document.
 
-    ``charts`` holds each figure under the name in its ``data-figure``. ``reference`` is a sponsor's
-    document or template, of which only the styles, list definitions and theme are used.
+    ``charts`` holds each figure under the name in its ``data-figure``. ``reference`` is a sponsor's document or
+    template, whose look is used. Documents of different ``name`` have no bookmark in common.
     """
-    root = dom.parse(finished_html)
-    styles = Styles(read_reference(reference) if reference else None, root.get("lang") or "en-GB")
-    writer = BodyWriter(root, styles, charts)
-    return assemble(root, writer.write(), styles, writer.text.pictures, seal.origin(finished_html, reference))
+    sponsors = Reference(reference) if reference else None
+    return assemble(dom.parse(finished_html), name, charts, sponsors, seal.origin(finished_html, reference))

@@ -1,6 +1,11 @@
 """The small pieces of WordprocessingML that the rest are made from."""
 
 from html import escape
+from typing import Any
+
+from lxml import etree
+
+from ..html.dom import Element
 
 WORD = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
 RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -11,8 +16,40 @@ NAMESPACES = (
     ' xmlns:a="http://schemas.openxmlformats.org/drawingml/2006/main"'
     ' xmlns:pic="http://schemas.openxmlformats.org/drawingml/2006/picture"'
 )
+W = f"{{{WORD}}}"
 KEEP_WITH_NEXT = "<w:keepNext/>"
 TAB = "<w:r><w:tab/></w:r>"
+_PREFIXES = {"w": WORD, "r": RELATIONSHIPS}
+_CHARACTERS = {f"{W}tab": "\t", f"{W}br": " ", f"{W}noBreakHyphen": "\u2011"}
+
+
+def parse(content: str, root: str = "w:body") -> Element:
+    return etree.fromstring(f"<{root} {NAMESPACES}>{content}</{root}>", etree.XMLParser(huge_tree=True))
+
+
+def find(element: Element, path: str, **variables: str) -> list[Any]:
+    return list(element.xpath(path, namespaces=_PREFIXES, **variables))
+
+
+def value(element: Element | None, path: str) -> str | None:
+    """The ``w:val`` of the first element at a path."""
+    found = [] if element is None else find(element, f"{path}/@w:val")
+    return str(found[0]) if found else None
+
+
+def whole(text: str | None, default: int = 0) -> int:
+    return int(text) if text and text.removeprefix("-").isdecimal() else default
+
+
+def characters(element: Element) -> str:
+    """What one child of a run prints."""
+    if element.tag == f"{W}t":
+        return element.text or ""
+    return _CHARACTERS.get(element.tag, "") if element.getparent().tag == f"{W}r" else ""
+
+
+def text_of(element: Element) -> str:
+    return "".join(map(characters, element.iter(f"{W}t", *_CHARACTERS)))
 
 
 def twips(points: float) -> int:
@@ -33,6 +70,10 @@ def run(text: str, properties: str = "") -> str:
 def paragraph(style_id: str, content: str = "", properties: str = "") -> str:
     """``properties`` must be in the schema's order: keepNext, numPr, pBdr, tabs, spacing, ind, jc."""
     return f"<w:p><w:pPr>{setting('pStyle', style_id)}{properties}</w:pPr>{content}</w:p>"
+
+
+def in_list(identity: object, level: int) -> str:
+    return f"<w:numPr>{setting('ilvl', level)}{setting('numId', identity)}</w:numPr>"
 
 
 def field_start(instruction: str) -> str:

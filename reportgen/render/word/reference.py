@@ -1,78 +1,73 @@
-"""What is taken from a sponsor's Word file. None of its text, pictures or properties is read."""
+"""What ``--reference-docx`` takes from a sponsor's file. Its text and its properties are left behind."""
 
-import posixpath
-import zipfile
-import zlib
-from dataclasses import dataclass
+from collections import Counter
 from pathlib import Path
 
 from lxml import etree
 
-from ...errors import Fault, InputError
 from ..html.dom import Element
-from .markup import RELATIONSHIPS, WORD
+from .markup import RELATIONSHIPS, W, find, text_of
+from .package import Package
+from .pages import Pages, margin_parts, setups
+from .sponsor.document import read_document
+from .sponsor.fields import fields
+from .sponsor.look import look_of
 
-_LARGEST_PART = 20_000_000
+_PAGE_FIELDS = ("PAGE", "NUMPAGES", "SECTIONPAGES")
 
 
-@dataclass(frozen=True)
 class Reference:
-    styles: Element
-    numbering: Element | None
-    theme: Element | None
+    def __init__(self, path: Path) -> None:
+        self._document = document = read_document(path, "reference document")
+        self.styles, self.numbering = document.styles, document.numbering
+        self.look = look_of(document.body, document.outline())
+        # Picture bullets point to files that are left behind.
+        etree.strip_elements(self.numbering, f"{W}numPicBullet", f"{W}lvlPicBulletId")
+        self._sections = _up_to_the_main_section(document.body)
+        self.paper: list[Element] = find(self._sections[-1], "w:pgSz|w:pgMar") if self._sections else []
+
+    def copy_theme(self, package: Package) -> str | None:
+        name = self._document.package.related(self._document.main, "theme")
+        return package.copy(self._document.package, name) if name else None
+
+    def copy_margin_part(self, kind: str, package: Package) -> str | None:
+        """Copy the header or the footer with its pictures, unless it is blank, and return its name."""
+        source, main = self._document.package, self._document.main
+        reference = margin_parts(self._sections).get((f"{W}{kind}Reference", "default"))
+        identity = None if reference is None else reference.get(f"{{{RELATIONSHIPS}}}id")
+        name = next((source.target(main, link) for link in source.links(main) if link.get("Id") == identity), None)
+        if not name or self._was_built():
+            return None
+        if not text_of(source.tree(name)).strip() and not find(
+            source.tree(name), ".//w:drawing|.//w:pict|.//w:fldChar"
+        ):
+            return None
+        name = package.copy(source, name)
+        _freeze(package.tree(name))
+        return name
+
+    def _was_built(self) -> bool:
+        """A restyled copy of our own output has the name and version of the study that it was built for."""
+        core = self._document.package.related("", "core-properties")
+        return core is not None and b"creator>reportgen " in self._document.package.parts[core]
 
 
-def read_reference(path: Path) -> Reference:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            parts = _related(archive, _related(archive, "")["officeDocument"])
-            styles = _read(archive, parts["styles"])
-            numbering, theme = (
-                _read(archive, parts[kind]) if kind in parts else None for kind in ("numbering", "theme")
-            )
-    except OSError as error:
-        problem = f"The reference document cannot be read: {error.strerror or error}."
-        raise InputError([Fault(problem, "Check its name and its permissions.", file=str(path))]) from error
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        etree.XMLSyntaxError,
-        KeyError,
-        ValueError,
-        RuntimeError,
-    ) as error:
-        raise _not_word(path) from error
-    if styles.tag != f"{{{WORD}}}styles":
-        raise _not_word(path)
-    # Picture bullets and picture fills point to files that are left behind.
-    if numbering is not None:
-        etree.strip_elements(numbering, f"{{{WORD}}}numPicBullet", f"{{{WORD}}}lvlPicBulletId")
-    if theme is not None and theme.xpath("//@r:embed", namespaces={"r": RELATIONSHIPS}):
-        etree.strip_elements(theme, "{*}blip")
-    return Reference(styles, numbering, theme)
+def _up_to_the_main_section(body: Element) -> list[Element]:
+    """The sections up to the upright one with the most paragraphs, as a title page or a schedule may differ."""
+    sections = setups(body)
+    lengths: Counter[int] = Counter()
+    place = 0
+    for element in body.iter(f"{W}p", f"{W}sectPr"):
+        lengths[place] += 1
+        place += element in sections
+    places = range(len(sections))
+    main = max(places, key=lambda place: (Pages(sections[place]).can_turn, lengths[place]), default=-1)
+    return sections[: main + 1]
 
 
-def _not_word(path: Path) -> InputError:
-    remedy = "Open it in Word and save it as a Word Document (.docx), without a password."
-    return InputError([Fault("The reference document is not a Word file with styles.", remedy, file=str(path))])
-
-
-def _read(archive: zipfile.ZipFile, name: str) -> Element:
-    if archive.getinfo(name).file_size > _LARGEST_PART:
-        raise ValueError(f"{name} is too large")
-    parser = etree.XMLParser(resolve_entities=False, no_network=True)
-    root: Element = etree.fromstring(archive.read(name), parser)
-    if root.getroottree().docinfo.doctype:
-        raise ValueError(f"{name} has a document type")
-    return root
-
-
-def _related(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
-    """The names of the parts that a part refers to, by the kind of relationship."""
-    folder, name = posixpath.split(part)
-    return {
-        link.get("Type", "").rpartition("/")[2]: posixpath.normpath(
-            posixpath.join("/", folder, link.get("Target", ""))
-        ).lstrip("/")
-        for link in _read(archive, posixpath.join(folder, "_rels", f"{name}.rels"))
-    }
+def _freeze(part: Element) -> None:
+    """Fields and controls that repeat the sponsor's title page or properties keep what they show."""
+    for field in fields(part):
+        if field.words[0] not in _PAGE_FIELDS:
+            field.start.set(f"{W}fldLock", "1")
+    etree.strip_elements(part, f"{W}dataBinding", f"{W}placeholder")

@@ -1,17 +1,15 @@
-"""The styles and list definitions of a document: a sponsor's where it has them, and otherwise these."""
+"""The styles of a document: a sponsor's where it has them, and otherwise these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
-from lxml import etree
-
 from ..html.dom import Element
-from .markup import KEEP_WITH_NEXT, WORD, border, setting, shading, twips
-from .reference import Reference
+from .lists import LIST_INDENT
+from .markup import KEEP_WITH_NEXT, W, border, find, parse, setting, shading, twips, value
+from .sponsor.look import Look
+from .sponsor.outline import StyleSheet
 
-LIST_INDENT = 24.0
 CELL_MARGIN = 4.0
-_W = f"{{{WORD}}}"
 _BOLD, _ITALIC = "<w:b/>", "<w:i/>"
 _MONO = '<w:rFonts w:ascii="Courier New" w:hAnsi="Courier New" w:cs="Courier New"/>'
 _KEEP = KEEP_WITH_NEXT + "<w:keepLines/>"
@@ -68,7 +66,8 @@ _STYLES = (
     _heading(3, 12, 13),
     _heading(4, 12, 13),
     _heading(5, 12, 13, _ITALIC),
-    _heading(6, 12, 13, _ITALIC),
+    *(_heading(level, 12, 13, _ITALIC) for level in range(6, 10)),
+    _Style("Side Heading", "Body Text", KEEP_WITH_NEXT, _BOLD),
     _Style("TOC Heading", paragraph=_KEEP + _space(16, 4), text=_BOLD + _size(13)),
     _Style("toc 1", paragraph=_space(4, 1), text=_BOLD + _size(11)),
     _Style("toc 2", paragraph=_space(0, 1) + _indent(18), text=_size(11)),
@@ -99,98 +98,78 @@ _STYLES = (
 )
 
 
-def _parse(content: str, root: str = "w:root") -> Element:
-    return etree.fromstring(f'<{root} xmlns:w="{WORD}">{content}</{root}>')
+_BY_NAME = {style.name: style for style in _STYLES}
+# These are set like the running text, whose spacing and size they take from a sponsor's style for it.
+_LIKE_BODY = ("List Bullet", "List Number", "List Continue")
 
 
 class Styles:
-    """Looks styles up by name, because their ids differ between the languages of Word."""
+    """The id of the style for each job. One that the sheet lacks is added when it is first asked for."""
 
-    def __init__(self, reference: Reference | None, language: str) -> None:
-        self.sheet = reference.styles if reference else _parse(_defaults(language), "w:styles")
-        has_lists = reference is not None and reference.numbering is not None
-        self.numbering: Element = reference.numbering if reference and has_lists else _parse("", "w:numbering")
-        self.theme = reference.theme if reference else None
-        self._found = {
-            (name.get(f"{_W}val", "").lower(), style.get(f"{_W}type", "paragraph")): style
-            for style in self.sheet.iterfind(f"{_W}style[@{_W}styleId]")
-            for name in style.iterfind(f"{_W}name")
-        }
-        self._used: dict[str, Element] = {}
-        for style in _STYLES:
-            found = self._found.get((style.name.lower(), style.kind))
-            self._used[style.name] = self._add(style) if found is None else found
+    def __init__(self, sheet: Element, look: Look) -> None:
+        self._sheet, self._look = sheet, look
+        self._ids = dict(look.styles)
 
     def __getitem__(self, name: str) -> str:
-        return str(self._used[name].get(f"{_W}styleId"))
+        if name not in self._ids:
+            style = _BY_NAME[name]
+            self._ids[name] = self._named(style) or self._add(style)
+        return self._ids[name]
 
-    def numbers_itself(self, name: str) -> bool:
-        """Whether Word would put a number of its own before a paragraph in this style."""
-        style = self._used[name]
-        for _ in range(10):
-            if style.find(f"{_W}pPr/{_W}numPr") is not None:
-                return True
-            parents = style.xpath(
-                "../w:style[@w:styleId = $id]",
-                id="".join(style.xpath("w:basedOn/@w:val", namespaces={"w": WORD})),
-                namespaces={"w": WORD},
-            )
-            if not parents:
-                break
-            style = parents[0]
-        return False
+    def add_all(self) -> None:
+        """So that a file can be restyled in Word, and serve as the reference for any other."""
+        for style in _STYLES:
+            self[style.name]
 
-    def new_list(self, *, ordered: bool, level: int, start: int = 1) -> str:
-        """Define a list that counts afresh, and return the property that puts a paragraph in it."""
-        taken = self.numbering.xpath("*/@w:abstractNumId|*/@w:numId", namespaces={"w": WORD})
-        identity = 1 + max((int(value) for value in taken if value.isdecimal()), default=0)
-        levels = "".join(_list_level(index, ordered, start if index == level else 1) for index in range(9))
-        definition, instance = _parse(
-            f'<w:abstractNum w:abstractNumId="{identity}">{setting("multiLevelType", "hybridMultilevel")}'
-            f"{levels}</w:abstractNum>"
-            f'<w:num w:numId="{identity}">{setting("abstractNumId", identity)}</w:num>'
-        )
-        # The schema wants all definitions before all instances.
-        definitions = len(self.numbering.findall(f"{_W}abstractNum"))
-        self.numbering.insert(definitions, definition)
-        self.numbering.insert(definitions + len(self.numbering.findall(f"{_W}num")) + 1, instance)
-        return f"<w:numPr>{setting('ilvl', level)}{setting('numId', identity)}</w:numPr>"
+    def size(self, name: str) -> float:
+        identity = self[name]  # This may add the style.
+        return StyleSheet(self._sheet).size(identity)
 
-    def _add(self, style: _Style) -> Element:
-        taken = set(self.sheet.xpath("w:style/@w:styleId", namespaces={"w": WORD}))
+    def _named(self, style: _Style) -> str | None:
+        """Ids differ between the languages of Word, and names do not.
+
+        A template with a body style of its own often leaves Word's styles in another font, and those are passed over.
+        """
+        sheet, body = StyleSheet(self._sheet), self._look.own_body
+        if added := sheet.named(_second_name(style), style.kind):
+            return added
+        found = sheet.named(style.name, style.kind)
+        is_prose = style.name in (*_LIKE_BODY, "Bibliography", "Quote", "Table Text")
+        return None if found and body and is_prose and sheet.font(found) != sheet.font(body) else found
+
+    def _add(self, style: _Style) -> str:
+        if self._look.own_body and style.based_on == "Normal" and style.name != "Table End":
+            style = replace(style, based_on="Body Text", paragraph=style.paragraph * (style.name not in _LIKE_BODY))
+        parent = setting("basedOn", self[style.based_on]) if style.based_on else ""
+        following = setting("next", self["Body Text"]) if style.name.startswith("heading") else ""
+        taken = set(find(self._sheet, "w:style/@w:styleId"))
         identity = style.name.title().replace("Toc", "TOC").replace(" ", "")
         while identity in taken:
             identity += "X"
-        name_is_taken = any(name == style.name.lower() for name, _ in self._found)
+        names = {(value(other, "w:name") or "").lower() for other in self._sheet.iterfind(f"{W}style")}
         default = ' w:default="1"' if style.name == "Normal" else ""
-        (element,) = _parse(
-            f'<w:style w:type="{style.kind}"{default} w:styleId="{identity}">'
-            + setting("name", f"{style.name} ({style.kind})" if name_is_taken else style.name)
-            + (setting("basedOn", self[style.based_on]) if style.based_on else "")
-            + (setting("next", self["Body Text"]) if style.name.startswith("heading") else "")
-            + "<w:qFormat/>"
-            + (f"<w:pPr>{style.paragraph}</w:pPr>" if style.paragraph else "")
-            + (f"<w:rPr>{style.text}</w:rPr>" if style.text else "")
-            + f"{style.table}</w:style>"
+        self._sheet.extend(
+            parse(
+                f'<w:style w:type="{style.kind}"{default} w:styleId="{identity}">'
+                + setting("name", _second_name(style) if style.name.lower() in names else style.name)
+                + f"{parent}{following}<w:qFormat/>"
+                + (f"<w:pPr>{style.paragraph}</w:pPr>" if style.paragraph else "")
+                + (f"<w:rPr>{style.text}</w:rPr>" if style.text else "")
+                + f"{style.table}</w:style>"
+            )
         )
-        self.sheet.append(element)
-        return element
+        return identity
 
 
-def _defaults(language: str) -> str:
+def _second_name(style: _Style) -> str:
+    return f"{style.name} (reportgen)"
+
+
+def new_sheet(language: str) -> Element:
     font = "Times New Roman"
-    return (
+    return parse(
         f'<w:docDefaults><w:rPrDefault><w:rPr><w:rFonts w:ascii="{font}" w:hAnsi="{font}" w:cs="{font}"/>'
         f'{_size(12)}<w:lang w:val="{escape(language)}"/></w:rPr></w:rPrDefault>'
-        "<w:pPrDefault><w:pPr><w:widowControl/></w:pPr></w:pPrDefault></w:docDefaults>"
-    )
-
-
-def _list_level(level: int, ordered: bool, start: int) -> str:
-    kind, label = ("decimal", f"%{level + 1}.") if ordered else ("bullet", "•–"[level % 2])
-    return (
-        f'<w:lvl w:ilvl="{level}">{setting("start", start)}{setting("numFmt", kind)}'
-        f"{setting('lvlText', label)}{setting('lvlJc', 'left')}"
-        f'<w:pPr><w:ind w:left="{twips(LIST_INDENT * (level + 1))}" w:hanging="380"/>'
-        "</w:pPr></w:lvl>"
+        "<w:pPrDefault><w:pPr><w:widowControl/></w:pPr></w:pPrDefault></w:docDefaults>",
+        "w:styles",
     )

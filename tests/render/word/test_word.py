@@ -12,12 +12,13 @@ from reportgen.errors import InputError
 from reportgen.render.html.finish import finish
 from reportgen.render.word import to_docx
 from tests.render import sample
+from tests.render.word import hosts, validity
 
 
 @pytest.fixture(scope="module")
 def written():
     charts = sample.charts()
-    return to_docx(finish(sample.document(charts)), charts)
+    return to_docx(finish(sample.document(charts).replace("10.11", "10.2")), charts)
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +37,7 @@ def part(content, name):
 def test_paragraphs_have_real_styles(document):
     styles = {" ".join(paragraph.text.split()): paragraph.style.name for paragraph in document.paragraphs}
     assert styles["Statistical considerations"] == "Title"
-    assert styles["10.11.1.1 A wide table"] == "Heading 4"
+    assert styles["A wide table"] == "Heading 4"
     assert styles["Table 1. Size by true hazard ratio"] == "Caption"
     assert styles["as randomised"] == styles["Per-protocol set"] == "List Bullet"
     assert styles["Second step"] == "List Number"
@@ -51,7 +52,8 @@ def test_numbers_and_references_are_fields(document):
         mark.xpath("string(@*[local-name()='name'])"): mark for mark in document.element.xpath("//w:bookmarkStart")
     }
     assert len(references) == 4
-    assert marks[references[-1]].getnext().text == "10.11"
+    assert marks[references[-1]].getnext().text == "Sample Size Determination"
+    assert fields[[code[1] for code in fields].index(references[-1])][2:] == ["\\r", "\\h"]
     assert {*references, *document.element.xpath("//w:hyperlink/@w:anchor")} <= set(marks)
 
 
@@ -80,23 +82,104 @@ def test_each_list_counts_afresh():
     assert len(set(document.element.xpath("//w:numId/@w:val"))) == 2
 
 
-def test_a_sponsors_styles_are_used_and_its_text_is_not(tmp_path):
+def test_the_file_is_valid(written):
+    assert validity.faults(written) == []
+
+
+def test_the_rules_of_validity_pass_a_file_from_word_and_fail_a_wrong_order():
+    document = docx.Document()
+    document.add_heading("Title").paragraph_format.keep_with_next = True
+    document.save(saved := io.BytesIO())
+    assert validity.faults(saved.getvalue()) == []
+    properties = document.paragraphs[0]._p.pPr
+    properties.append(properties[0])
+    document.save(saved := io.BytesIO())
+    assert validity.faults(saved.getvalue()) == ["word/document.xml: pPr has keepNext, pStyle"]
+
+
+def test_figures_are_vectors_with_a_picture_to_fall_back_on(document):
+    for blip, chart in zip(document.element.xpath("//a:blip"), sample.charts().values(), strict=True):
+        picture, vector = (document.part.related_parts[name] for name in blip.xpath(".//@*[local-name()='embed']"))
+        assert (picture.content_type, picture.blob) == ("image/png", chart.png())
+        assert (vector.content_type, vector.blob) == ("image/svg+xml", chart.svg)
+
+
+@pytest.mark.parametrize(("chapter", "start", "pattern"), [("10", "10", "%1.%2"), ("A1", "1", "A%1.%2")])
+def test_word_numbers_the_headings_through_their_styles(chapter, start, pattern):
+    content = converted(hosts.heading(1, chapter, "One") + hosts.heading(2, f"{chapter}.1", "Two") + "<h1>End</h1>")
+    document = docx.Document(io.BytesIO(content))
+    headings = [paragraph for paragraph in document.paragraphs if paragraph.style.name.startswith("Heading")]
+    assert [(each.text, each._p.xpath(".//w:numId/@w:val")) for each in headings] == [
+        ("One", []),
+        ("Two", []),
+        ("End", ["0"]),
+    ]
+    assert headings[1].style.element.xpath("w:pPr/w:numPr/*/@w:val") == ["1", "1"]
+    numbering = document.part.numbering_part.element
+    assert numbering.xpath("//w:lvl[w:pStyle/@w:val='Heading1']/w:start/@w:val") == [start]
+    assert numbering.xpath("//w:lvl[w:pStyle/@w:val='Heading2']/w:lvlText/@w:val") == [pattern]
+
+
+def test_numbers_that_word_would_not_count_so_stay_typed():
+    content = converted(hosts.heading(1, "10", "One") + hosts.heading(2, "10.7", "Two"))
+    assert "10.7\u2002Two" in [paragraph.text for paragraph in docx.Document(io.BytesIO(content)).paragraphs]
+    assert "numPr" not in part(content, "styles")
+
+
+def test_two_documents_share_no_bookmark():
+    page = finish(sample.page(hosts.SECTION))
+    one, other = (re.findall(r'w:name="(\w+)"', part(to_docx(page, {}, None, name), "document")) for name in "ab")
+    assert len(one) == len(other) > 5
+    assert not set(one) & set(other)
+
+
+def test_opening_asks_no_question_and_the_contents_lack_nothing(written):
+    assert "updateFields" not in part(written, "settings")
+    assert "PAGEREF" not in part(written, "document")
+
+
+def test_a_row_that_names_a_group_is_italic():
+    content = converted('<table><tbody><tr><th colspan="2">Efficacy</th></tr><tr><th>z</th><td>1</td></tr></table>')
+    assert docx.Document(io.BytesIO(content)).element.xpath("//w:r[w:rPr/w:i]/w:t/text()") == ["Efficacy"]
+
+
+def test_words_own_styles_are_found_in_any_language(tmp_path):
     sponsor = docx.Document()
     heading = sponsor.styles["Heading 1"]
     heading.font.size, heading.style_id = Pt(31), "berschrift1"
-    heading.element.get_or_add_pPr().get_or_add_numPr().get_or_add_numId().val = 1
-    sponsor.add_paragraph("Confidential")
-    sponsor.sections[0].header.add_paragraph("Confidential")
     sponsor.save(path := tmp_path / "sponsor.docx")
-
-    content = converted('<h1 id="a"><span class="number">10</span> Title</h1><p class="note">b</p>', path)
+    content = converted(hosts.heading(1, "10", "Title") + '<p class="note">b</p>', path)
     document = docx.Document(io.BytesIO(content))
     (written,) = (paragraph for paragraph in document.paragraphs if paragraph.style.name == "Heading 1")
     assert written.style.font.size == Pt(31)
-    assert written._p.xpath("w:pPr/w:numPr/w:numId/@w:val") == ["0"]
     assert "Table Note" in {paragraph.style.name for paragraph in document.paragraphs}
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    assert not any(b"Confidential" in archive.read(name) for name in archive.namelist())
+    assert "ONC-301" in document.sections[0].header.tables[0].cell(0, 0).text
+    assert validity.faults(content) == []
+
+
+def test_a_template_lends_the_styles_that_it_uses_and_its_page_but_not_its_text(tmp_path):
+    content = converted(hosts.SECTION, hosts.write(tmp_path / "sponsor.docx"))
+    document = docx.Document(io.BytesIO(content))
+    styles = {paragraph.text: paragraph.style.name for paragraph in document.paragraphs}
+    assert [styles[text] for text in ("Statistical Considerations", "Analysis Sets", "All are analysed.")] == [
+        "Own1",
+        "Own2",
+        "Prose",
+    ]
+    assert document.tables[0].style.name == "Boxed"
+    (section,) = document.sections
+    assert (section.page_width.pt, section.left_margin.pt) == (612, 90)
+    assert [paragraph.text for paragraph in section.header.paragraphs] == ["Acme protocol", "DRAFT"]
+    assert [each.blob for each in section.header.part.related_parts.values()] == [hosts.LOGO]
+    assert not any(b"Confidential" in each for each in hosts.parts(content).values())
+    assert validity.faults(content) == []
+
+
+def test_our_own_file_as_a_reference_does_not_lend_another_studys_header(written, tmp_path):
+    (path := tmp_path / "restyled.docx").write_bytes(written)
+    content = converted(hosts.SECTION, path, running="CV-2", status="final")
+    assert re.findall(r"<w:t[ >][^<]*>([^<]+)", part(content, "header")) == ["CV-2"]
+    assert validity.faults(content) == []
 
 
 @pytest.mark.parametrize("content", [None, b"not a zip", b"PK\x05\x06" + bytes(18)])

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable
 
-from ..html.dom import Element, has_class
-from ..html.table_grid import Cell, Grid
-from ..html.table_layout import COMPACT_SIZE, FULL_SIZE
-from .markup import KEEP_WITH_NEXT, border, paragraph, setting, shading, twips
-from .styles import CELL_MARGIN, Styles
+from ...html.dom import Element, has_class
+from ...html.table_grid import Cell, Grid
+from ...html.table_layout import COMPACT_SIZE, FULL_SIZE
+from ..markup import KEEP_WITH_NEXT, border, paragraph, setting, shading, twips
+from ..styles import CELL_MARGIN, Styles
 
+_FEW_COLUMNS = 4
 # Writes the paragraphs of a cell, given a style, paragraph properties and whether the text is bold.
 CellContent = Callable[[Element, str, str, bool], str]
 
@@ -18,9 +19,11 @@ class TableWriter:
         self._table, self._styles, self._content = table, styles, content
         self._grid = Grid(table)
         self._padding = self._grid.decimal_padding()
-        self._compact = has_class(table, "compact")
+        self._size = styles.size("Table Text")
         shares = [float(re.findall(r"[\d.]+", style)[0]) for style in table.xpath("colgroup/col/@style")]
         self._widths = [twips(width * share / 100) for share in shares]
+        # The columns were measured for type of the full size, and many have no room for a sponsor's larger type.
+        self._compact = has_class(table, "compact") or (self._size > FULL_SIZE and len(shares) > _FEW_COLUMNS)
 
     def write(self, *, before_note: bool) -> str:
         if not self._grid.cells:
@@ -30,7 +33,8 @@ class TableWriter:
         rows = "".join(self._row(index, before_note if index == last else short) for index in range(last + 1))
         return (
             f"<w:tbl><w:tblPr>{setting('tblStyle', self._styles['Ruled Table'])}"
-            '<w:tblW w:w="5000" w:type="pct"/><w:tblLayout w:type="fixed"/></w:tblPr>'
+            '<w:tblW w:w="5000" w:type="pct"/><w:tblLayout w:type="fixed"/>'
+            f'<w:tblLook w:val="{"0620" if self._grid.heading_rows else "0600"}"/></w:tblPr>'
             f"<w:tblGrid>{columns}</w:tblGrid>{rows}</w:tbl>"
         )
 
@@ -71,8 +75,8 @@ class TableWriter:
         if not cell.numeric and not (cell.heading and cell.columns > 1):
             return setting("jc", "left")
         left, right = self._padding.get(cell, (0.0, 0.0))
-        shift = twips((left - right) * (COMPACT_SIZE if self._compact else FULL_SIZE))
-        # A number may use the margins of its cell, so that in a wider font it still does not wrap.
-        reach = twips(CELL_MARGIN) if cell in self._padding else 0
+        shift = twips((left - right) * (COMPACT_SIZE if self._compact else self._size))
+        # A number or its heading may use the margins of its cell, so that in a wider font it still does not wrap.
+        reach = twips(CELL_MARGIN) if cell in self._padding or cell.heading else 0
         indent = f'<w:ind w:left="{max(shift, 0) - reach}" w:right="{max(-shift, 0) - reach}"/>'
         return indent + setting("jc", "center")

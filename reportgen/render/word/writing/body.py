@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from ..charts import Chart
-from ..html.dom import BLOCKS, HEADINGS, NUMBER_ROOM, TEXT_SIZE, Element, has_class, page_setup, plain_text
-from ..html.numbering import link_target
-from ..maths.omml import to_omml
-from . import markup
-from .markup import KEEP_WITH_NEXT, field, paragraph, run, setting, twips
-from .package import section
-from .styles import LIST_INDENT, Styles
+from ...html.dom import BLOCKS, HEADINGS, NUMBER_ROOM, TEXT_SIZE, Element, has_class, plain_text
+from ...html.numbering import link_target
+from ...maths.omml import to_omml
+from .. import markup
+from ..headings import Heading
+from ..lists import LIST_INDENT
+from ..markup import KEEP_WITH_NEXT, paragraph, run, setting, twips
+from ..styles import Styles
 from .tables import TableWriter
+from .target import Target
 from .text import Formats, TextWriter, with_tails
 
 _PARAGRAPH_STYLES = {
@@ -38,18 +39,24 @@ class _Context:
 
 
 class BodyWriter:
-    def __init__(self, root: Element, styles: Styles, charts: Mapping[str, Chart]) -> None:
-        self._root, self._styles, self._page = root, styles, page_setup(root)
-        self.text = TextWriter(root, styles, charts, self._page.text_width())
+    def __init__(self, root: Element, name: str, target: Target, headings: Mapping[Element, Heading]) -> None:
+        self._target, self._styles, self._page, self._headings = target, target.styles, target.pages, headings
+        self.text = TextWriter(root, name, target, headings)
         self._turned = False
         self._started = False
         # The bookmarks and the list marker that are waiting for the next paragraph.
         self._anchors = ""
         self._marker: tuple[str, str] | None = None
 
-    def write(self) -> str:
-        blocks = self._children(self._root.body, _Context())
-        return blocks + section(self._page, turned=self._turned)
+    def document(self, body: Element) -> str:
+        """All that ``w:body`` holds."""
+        return _parted(self._children(body, _Context()), self._styles) + self._page.end(turned=self._turned)
+
+    def passage(self, container: Element) -> str:
+        """Blocks to go among others. They end with a paragraph, on a page that lies as the first did."""
+        self._started = True
+        blocks = self._children(container, _Context()) + self._turn_page(container)
+        return _parted(blocks + self._spacer(0) * blocks.endswith("</w:tbl>"), self._styles)
 
     def _children(self, parent: Element, context: _Context) -> str:
         """Write an element's blocks, making a paragraph of each stretch of text between them."""
@@ -71,10 +78,10 @@ class BodyWriter:
     def _turn_page(self, element: Element) -> str:
         """End the section if the element belongs on a page that lies the other way."""
         turned = any(has_class(outer, "turned") for outer in (element, *element.iterancestors()))
-        if turned == self._turned:
+        if turned == self._turned or not self._page.can_turn:
             return ""
-        ending, self._turned = section(self._page, turned=self._turned), turned
-        return paragraph(self._styles["Table End"], properties=ending) if self._started else ""
+        was, self._turned = self._turned, turned
+        return paragraph(self._styles["Table End"], properties=self._page.end(turned=was)) if self._started else ""
 
     def _block(self, element: Element, context: _Context) -> str:
         if has_class(element, "draft-mark"):
@@ -90,7 +97,7 @@ class BodyWriter:
         if has_class(element, "page-break"):
             return self._paragraph('<w:r><w:br w:type="page"/></w:r>', _Context("Table End"))
         if element.tag == "figcaption":
-            keep = KEEP_WITH_NEXT * _is_note(element.getparent().getnext())
+            keep = KEEP_WITH_NEXT if _is_note(element.getparent().getnext()) else setting("keepNext", 0)
             return self._paragraph(self.text.caption(element), _Context("caption", keep))
         if element.find("figcaption") is None:
             self._anchors += self.text.bookmark(element)
@@ -102,15 +109,12 @@ class BodyWriter:
         return self._children(element, _context_within(element, context))
 
     def _heading(self, heading: Element) -> str:
-        style = f"heading {heading.tag[1]}"
-        # The numbers are those of the protocol template, so a style's own numbering is switched off.
-        unnumbered = f'<w:numPr>{setting("numId", 0)}</w:numPr><w:ind w:left="0" w:firstLine="0"/>'
-        context = _Context(style, unnumbered * self._styles.numbers_itself(style))
-        return self._paragraph(self.text.heading(heading), context)
+        plan = self._headings[heading]
+        return self._paragraph(self.text.heading(heading), _Context(plan.style, plan.properties)) if plan.style else ""
 
     def _list(self, element: Element, context: _Context) -> str:
         ordered, level, start = element.tag == "ol", min(context.list_level, 8), element.get("start", "")
-        numbering = self._styles.new_list(ordered=ordered, level=level, start=int(start) if start.isdecimal() else 1)
+        numbering = self._target.lists.new(ordered=ordered, level=level, start=int(start) if start.isdecimal() else 1)
         style = "Bibliography" if has_class(element, "references") else "List Number" if ordered else "List Bullet"
         indent = f'<w:ind w:left="{twips(LIST_INDENT * (level + 1))}"/>'
         inner = _Context("List Continue", indent, context.formats, level + 1)
@@ -137,10 +141,12 @@ class BodyWriter:
     def _cell(self, cell: Element, style: str, properties: str, bold: bool) -> str:
         for element in (cell.getparent(), cell) if cell.getprevious() is None else (cell,):
             self._anchors += self.text.bookmark(element)
-        return self._children(cell, _Context(style, properties, frozenset({"b"} if bold else ())))
+        names_group = cell.tag == "th" and cell.get("colspan") and cell.getparent().getparent().tag == "tbody"
+        formats = frozenset(["b"] * bold + ["i"] * bool(names_group))
+        return self._children(cell, _Context(style, properties, formats))
 
     def _spacer(self, points: float, *, keep: bool = False) -> str:
-        """Word has no space around tables, and joins two that touch."""
+        """Word has no space around tables."""
         properties = KEEP_WITH_NEXT * keep + f'<w:spacing w:after="{twips(points)}"/>'
         return self._paragraph("", _Context("Table End", properties))
 
@@ -156,23 +162,29 @@ class BodyWriter:
             return lines
         number = self.text.bookmark(equation, markup.sequence("Equation", labels[0].strip("()")))
         label = self._paragraph(run("(") + number + run(")"), _Context("Equation", setting("jc", "right")))
-        return markup.layout_row([(room, lines), (NUMBER_ROOM, label)]) + self._spacer(0)
+        return markup.layout_row([(room, lines), (NUMBER_ROOM, label)])
 
     def _contents(self, nav: Element) -> str:
-        """A contents field that lists the headings. Word fills in the pages when it opens the file."""
+        """A contents field that links to the headings. It has no page numbers, which only Word could work out."""
         titles = [self._paragraph(self.text.content(title), _Context("TOC Heading")) for title in nav.findall("p")]
         links = nav.xpath("ol/li/a")
-        tabs = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{twips(self._page.text_width())}"/></w:tabs>'
         entries = []
         for link in links:
             name = self.text.bookmark_name(link_target(link), "Toc")
-            entry = run(plain_text(link)) + markup.TAB + field(f"PAGEREF {name} \\h", "")
-            content = f'<w:hyperlink w:anchor="{name}">{entry}</w:hyperlink>'
-            content = markup.field_start('TOC \\o "1-3" \\h \\z') * (link is links[0]) + content
+            content = f'<w:hyperlink w:anchor="{name}">{run(plain_text(link))}</w:hyperlink>'
+            content = markup.field_start('TOC \\o "1-3" \\n \\h \\z \\u') * (link is links[0]) + content
             content += markup.field_end() * (link is links[-1])
             level = next((level for level in "23" if has_class(link.getparent(), f"level-{level}")), "1")
-            entries.append(self._paragraph(content, _Context(f"toc {level}", tabs)))
+            entries.append(self._paragraph(content, _Context(f"toc {level}")))
         return "".join(titles + entries)
+
+
+def _parted(blocks: str, styles: Styles) -> str:
+    """Word joins two tables that touch."""
+    touching = "</w:tbl><w:tbl>"
+    return (
+        blocks.replace(touching, f"</w:tbl>{paragraph(styles['Table End'])}<w:tbl>") if touching in blocks else blocks
+    )
 
 
 def _is_line_break(node: Element | str) -> bool:
