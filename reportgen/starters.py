@@ -8,7 +8,7 @@ from pathlib import Path
 from .errors import Fault, InputError, refusal
 from .output import create_files
 from .resources import EXAMPLES
-from .spec import json_schema, load
+from .spec import json_schema, load, samples
 from .spec.text.spelling import listed, nearest, squash
 
 SCHEMA_FILE = "reportgen.schema.json"
@@ -43,7 +43,7 @@ def write(example: Path, spec: Path) -> list[Path]:
     source = load(example)
     companions = {spec.parent / table.name.replace("\\", "/"): table.path.read_bytes() for table in source.data_files}
     companions[spec.parent / SCHEMA_FILE] = schema_text().encode()
-    wanted = {spec: f"#:schema ./{SCHEMA_FILE}\n{source.text}".encode()}
+    wanted = {spec: f"#:schema ./{SCHEMA_FILE}\n{samples.marked(source.text)}".encode()}
     wanted |= {path: content for path, content in companions.items() if not _holds(path, content)}
     if faults := [_in_the_way(path, spec) for path in wanted if os.path.lexists(path)]:
         raise InputError(faults)

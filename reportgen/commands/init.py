@@ -45,7 +45,8 @@ def _next_steps(example: Path, spec: Path) -> str:
     word = str(spec) if re.fullmatch(r"[\w./\\:-]+", str(spec)) else f'"{spec}"'
     return (
         f"\n{spec} is a copy of the {example.stem} example; `reportgen init --list` shows the others.\n"
-        "Open it in a text editor, such as Notepad or RStudio, and put in your own trial. Then:\n\n"
+        "Open it in a text editor, such as Notepad or RStudio, and put in your own trial.\n"
+        "Replace each statement that begins [SAMPLE]: a final document cannot keep one. Then:\n\n"
         f"  reportgen calc {word}      prints the sample size\n"
         f"  reportgen preview {word}   shows the documents in a browser as you edit\n"
         f"  reportgen build {word}     writes them as PDF, Word and HTML in {Path('output', spec.stem)}"

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..progress import counted
 from ..results.design import Results
-from ..spec import Source
+from ..spec import Source, samples
 from ..version import __version__
 from . import charts, views
 from .charts import Chart
@@ -35,6 +35,8 @@ def render_pages(source: Source, results: Results, templates: Path | None) -> tu
     """The finished HTML of each document. Raises ``InputError`` if a final one lacks a sponsor's statement."""
     trial = Trial(source.spec, results)
     (pages, draft), notes = with_fitting_set(templates, "section.html", partial(_pages, source, trial, templates))
+    for key in samples.still_marked(source.spec):
+        draft.sample(key)
     if source.spec.study.status == "final" and draft.gaps:
         raise source.locate(draft.gaps)
     draft.notes += notes

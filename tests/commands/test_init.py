@@ -34,7 +34,7 @@ def test_the_default_starter_builds_with_the_command_that_is_suggested(capsys):
     assert main(["init"]) == 0
     printed = capsys.readouterr()
     assert set(map(Path, printed.out.splitlines())) == set(files())
-    assert load("trial.toml").spec == load(EXAMPLES / "oncology.toml").spec
+    assert load("trial.toml").spec.design == load(EXAMPLES / "oncology.toml").spec.design
     assert "reportgen build trial.toml" in printed.err
     assert main(["build", "trial.toml", "--format", "html"]) == 0
     assert Path("output/trial/section.html").is_file()
@@ -45,11 +45,24 @@ def test_every_example_is_copied_whole_and_meets_the_schema_that_it_points_at(na
     assert main(["init", "new/study.toml", "--example", name]) == 0
     starter, example = load("new/study.toml"), load(EXAMPLES / f"{name}.toml")
     directive, _, rest = starter.text.partition("\n")
-    assert rest == example.text
+    assert rest.replace("[SAMPLE] ", "") == example.text
     assert [table.sha256 for table in starter.data_files] == [table.sha256 for table in example.data_files]
     assert all(table.path.resolve().is_relative_to(Path("new").resolve()) for table in starter.data_files)
     schema = json.loads(Path("new", directive.removeprefix("#:schema ")).read_text())
     jsonschema.validate(json.loads(json.dumps(tomllib.loads(starter.text), default=str)), schema)
+
+
+def test_a_final_document_cannot_keep_a_sample_statement(capsys):
+    main(["init", "--example", "hazard-difference"])
+    starter = Path("trial.toml")
+    text = starter.read_text(encoding="utf-8").replace("[study]", '[study]\nstatus = "final"')
+    starter.write_text(text, encoding="utf-8")
+    assert main(["build", "trial.toml", "--format", "html"]) == 2
+    refused = capsys.readouterr().err
+    assert refused.count("cannot keep a starter's sample text") == text.count("[SAMPLE]")
+    assert all(f"{key}: " in refused for key in ("study.title", "margin.justification", "control.source"))
+    starter.write_text(text.replace("[SAMPLE] ", ""), encoding="utf-8")
+    assert main(["build", "trial.toml", "--format", "html"]) == 0
 
 
 def test_the_list_describes_each_example_and_writes_nothing(capsys):

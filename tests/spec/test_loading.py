@@ -90,6 +90,18 @@ def test_repeated_single_brackets_make_a_list(loaded, text):
     assert len(loaded(text.replace("[[endpoints]]", "[endpoints]") + second).spec.endpoints) == 2
 
 
+@pytest.mark.parametrize(
+    "typed", [r"With $\theta$ = 1.3, $\tau$ and $\rho$.", r"\beta \times \nu", r"See C:\temp\new."]
+)
+def test_backslashes_that_look_like_escapes_are_kept(loaded, text, typed):
+    assert loaded(f'{text}\n[text]\ngeneral = "{typed}"').spec.text.general == typed
+
+
+def test_true_escapes_are_still_read(loaded, text):
+    general = loaded(text + "\n[text]\n" + r'general = "Arm A:\n\nusual care,\tthen $\\theta$"').spec.text.general
+    assert general == "Arm A:\n\nusual care,\tthen $\\theta$"
+
+
 def test_backslashes_in_a_path(loaded, text, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / "trial.csv").write_text("time,event,arm\n1,1,New\n2,0,Standard\n")

@@ -11,7 +11,8 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from ...errors import Fault
+from ...errors import Fault, Key
+from ...spec.samples import MARK
 from ..charts import Chart
 from ..charts.style_sheet import Setting, read_style
 
@@ -89,3 +90,8 @@ class Draft:
         if fault not in self.gaps:
             self.gaps.append(fault)
         return ""
+
+    def sample(self, key: Key) -> None:
+        """Note that a statement is still a starter's."""
+        problem = f"A final document cannot keep a starter's sample text, which is marked {MARK}."
+        self.gaps.append(Fault(problem, 'Write your own, or set status = "draft" in [study].', key))

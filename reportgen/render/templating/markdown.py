@@ -3,12 +3,15 @@
 Everything else, such as HTML, links, images and headings, is printed as it was typed.
 """
 
+import re
 from functools import cache
 from inspect import cleandoc
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline
 from markupsafe import Markup
+
+_LITERAL_BACKSLASH = re.compile(r"\\([({},;|]|\\(?=\w))|(?<!\d)\\\)|(?<=[^\n\d]\d)\\\)")
 
 
 def block(text: str) -> Markup:
@@ -25,6 +28,7 @@ def inline(text: str) -> Markup:
 def _parser() -> MarkdownIt:
     parser = MarkdownIt("zero").enable(["emphasis", "backticks", "escape", "newline", "list", "fence"])
     parser.inline.ruler.before("emphasis", "star_within_word", _star_within_word)
+    parser.inline.ruler.before("escape", "literal_backslash", _literal_backslash)
     return parser
 
 
@@ -36,4 +40,14 @@ def _star_within_word(state: StateInline, silent: bool) -> bool:
     if not silent:
         state.pending += "*"
     state.pos += 1
+    return True
+
+
+def _literal_backslash(state: StateInline, silent: bool) -> bool:
+    r"""Keep the backslashes of ``\(x\)`` and ``\\server``, which escape nothing in this subset."""
+    if not (found := _LITERAL_BACKSLASH.match(state.src, state.pos)):
+        return False
+    if not silent:
+        state.pending += found[0]
+    state.pos = found.end()
     return True

@@ -3,6 +3,10 @@
 A view's properties are worked out when a template asks for them. They are noun phrases and values, never sentences.
 """
 
+from .analysis.estimand import Estimand
+from .analysis.margin import Margin
+from .analysis.method import Method
+from .analysis.plan import Plan
 from .cover import Cover
 from .trial import Trial
 
@@ -13,4 +17,8 @@ def variables(trial: Trial) -> dict[str, object]:
         "trial": trial,
         "terms": trial.terms,
         "cover": Cover(trial.spec),
+        "plan": Plan(trial),
+        "estimand_of": Estimand,
+        "method_of": Method,
+        "margin_of": Margin,
     }

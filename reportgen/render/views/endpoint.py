@@ -123,7 +123,8 @@ class Endpoint:
         """The probability of being free of the event: "OS rate", "event-free rate"."""
         if self._is_named_survival:
             return phrase("{} rate", self.name)
-        return Markup("survival rate" if self.kind == "death" else "event-free rate")
+        names = {"death": "survival rate", "recovery": "proportion not yet recovered"}
+        return Markup(names.get(self.kind or "", "event-free rate"))
 
     @property
     def median(self) -> Markup:
@@ -236,7 +237,15 @@ class Endpoint:
     @property
     def direction(self) -> Markup:
         """ "oral therapy versus infusional therapy", or "minus"."""
-        return phrase("{} versus {}" if self.is_ratio else "{} minus {}", self.trial.treatment, self.trial.control)
+        return self.comparison if self.is_ratio else self.subtraction
+
+    @property
+    def comparison(self) -> Markup:
+        return phrase("{} versus {}", self.trial.treatment, self.trial.control)
+
+    @property
+    def subtraction(self) -> Markup:
+        return phrase("{} minus {}", self.trial.treatment, self.trial.control)
 
     @property
     def symbol(self) -> str:

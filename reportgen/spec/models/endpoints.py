@@ -33,6 +33,10 @@ class IntercurrentEventSpec(Model):
     """The strategy, as ICH E9(R1) names them."""
     handling: Prose | None = None
     """How the data are handled, in place of the strategy's default wording."""
+    rationale: Prose | None = None
+    """Why this strategy answers the clinical question, in whole sentences."""
+    new_therapy: bool = False
+    """Whether this is the start of another anticancer therapy, for which progression-free survival needs a rule."""
 
 
 class EstimandSpec(Model):
@@ -114,11 +118,14 @@ class EndpointSpec(Model):
     estimator: Literal["likelihood", "estimating-equations"] | None = None
     """The estimator for `proportional-odds`: `likelihood` by default."""
     horizon: Time | None = None
-    """The time for `rmst` and `milestone`; with other tests, the time at which those two are compared."""
+    """The time for `rmst` and `milestone`; with other tests, the time at which those two are compared,
+    and that of the sensitivity analysis by restricted means."""
     covariates: tuple[Label, ...] = ()
     """The columns that the analysis adjusts for."""
     stratify_by: tuple[Label, ...] = ()
     """The columns that the analysis is stratified by."""
+    subgroups: tuple[Label, ...] = ()
+    """The baseline factors that define the subgroup analyses, as the documents should name them."""
     ties: Literal["efron", "breslow"] = "efron"
     """How the partial likelihood treats tied event times."""
     control: CurveSpec | None = None

@@ -141,6 +141,10 @@ class MarginSpec(Model):
     """Synthesis: fix the cutoff at its value for this many events."""
     historical: HistoricalSpec | None = None
     """The control's effect against placebo."""
+    design_rationale: Prose | None = None
+    """Why the trial tests non-inferiority or equivalence, and not superiority."""
+    evidence: Prose | None = None
+    """The evidence that the control works, in words: in place of `historical`, or added to it."""
     justification: Prose | None = None
     """Why the loss is clinically acceptable."""
     constancy: Prose | None = None

@@ -9,6 +9,7 @@ from ...errors import Key
 from .assumptions import AccrualSpec, DropoutSpec, NonAdherenceSpec
 from .endpoints import EndpointSpec
 from .fields import (
+    MAY_BE_EMPTY,
     Count,
     Forms,
     Gamma,
@@ -80,6 +81,10 @@ class ArmsSpec(Model):
     """Short forms of the labels."""
     allocation: AllocationSpec | None = None
     """The randomisation ratio: 1:1 by default."""
+    blinding: Literal["double-blind", "single-blind", "open-label"] | None = None
+    """Whether the assigned treatment is concealed."""
+    randomisation_strata: Annotated[tuple[Label, ...], MAY_BE_EMPTY] | None = None
+    """The factors by which randomisation is stratified, as the documents should name them. `[]` says that it is not."""
     historical_control: bool = False
     """A one-arm trial against a control curve that is taken as known."""
 
@@ -202,12 +207,16 @@ class TextSpec(Model):
     """Replaces the analysis sets."""
     baseline: Prose | None = None
     """Replaces the analyses of baseline variables."""
+    disposition: Prose | None = None
+    """Replaces the summary of participant disposition."""
+    secondary: Prose | None = None
+    """The analyses of secondary endpoints that are not times to an event."""
     exploratory: Prose | None = None
     """The exploratory analyses."""
     safety: Prose | None = None
     """Replaces the safety analyses."""
     other_analyses: Prose | None = None
-    """Other analyses, such as subgroups."""
+    """Other analyses. It replaces the default on subgroups, but not an endpoint's `subgroups`."""
     interim: Prose | None = None
     """Added to the interim analyses: who sees the results, and how the blind is kept."""
     multiplicity: Prose | None = None

@@ -65,6 +65,14 @@ def _kind(endpoint: EndpointSpec) -> Faults:
 
 
 @rule(Spec)
+def _one_arm_allocation(spec: Spec) -> Faults:
+    if spec.arms.historical_control and spec.arms.randomisation_strata:
+        yield Fault("A trial with one arm is not randomised.", "Remove this key.", ("arms", "randomisation_strata"))
+    if spec.arms.historical_control and spec.arms.blinding not in (None, "open-label"):
+        yield Fault("A trial with one arm cannot be blinded.", 'Write "open-label".', ("arms", "blinding"))
+
+
+@rule(Spec)
 def _abbreviations(spec: Spec) -> Faults:
     keys: list[Key] = [("arms", "abbreviation", "control"), ("arms", "abbreviation", "treatment")]
     keys += [("endpoints", index, "abbreviation") for index in range(len(spec.endpoints))]

@@ -13,6 +13,11 @@ from .unquoted import calculation, lacking_quotes
 
 _BARE = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys(INVISIBLE))
 _ESCAPE = re.compile(r'\\(u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\\"])|\\([btnfr]|[ \t]*\n)|\\')
+# LaTeX and Windows paths whose every backslash happens to begin one of TOML's escapes.
+_NOT_ESCAPES = re.compile(
+    r"(?<!\\)\\(t(heta|au|imes|ext[a-z]*|ilde|frac)|r(ho|ight(arrow)?)|b(eta|ar|egin|f)|frac|n(u|eq?|abla))(?![A-Za-z])"
+    r"|\b[A-Z]:\\[btfr]|\b[A-Z]:\\n\w+(\\|\.\w)"
+)
 _LIST_HEADING = re.compile(r"(endpoints|sensitivity|waivers)")
 _FAULTS_LISTED = 20
 _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
@@ -134,8 +139,10 @@ def _string(token: str, *, is_path: bool) -> str:
     body = token[width:-width]
     if token[0] != '"':
         body = re.sub(r'(?<!\\)"', r'\\"', body)
-    if "\\" in body and (is_path or any(not match.lastindex for match in _ESCAPE.finditer(body))):
-        # A backslash that TOML does not know shows that the writer meant every one literally.
+    if "\\" in body and (
+        is_path or _NOT_ESCAPES.search(body) or any(not match.lastindex for match in _ESCAPE.finditer(body))
+    ):
+        # A path, LaTeX or a backslash that TOML does not know shows that the writer meant every one literally.
         body = _ESCAPE.sub(lambda match: match[0] if match[1] else f"\\{match[0]}", body)
     return '"' * width + body + '"' * width
 

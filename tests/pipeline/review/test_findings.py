@@ -5,11 +5,17 @@ from reportgen.pipeline.review.findings import CONCERNS
 from tests.designs import results, sized, source
 
 SOUND = {
+    "arms.blinding": "open-label",
+    "arms.randomisation_strata": [],
+    "kind": "death",
     "margin.justification": "Acceptable.",
+    "margin.design_rationale": "It is safer.",
+    "margin.evidence": "The control works.",
+    "margin.assay_sensitivity": "Adherence is monitored.",
     "estimand": {
         "population": "Adults",
         "variable": "Time to death",
-        "intercurrent_events": [{"event": "Stopping", "strategy": "treatment-policy"}],
+        "intercurrent_events": [{"event": "Stopping", "strategy": "treatment-policy", "rationale": "As in practice."}],
     },
 }
 ONE = {"compares": "placebo/control", "log_hazard_ratio": 0.4, "standard_error": 0.1}
@@ -18,6 +24,15 @@ SIMULATION = {"simulation": {"replicates": 2000, "seed": 1}}
 SWITCHING = {"non_adherence": {"treatment": {"hazard": 0.04}}}
 ON_DATA = ("observed-time-unit", "hidden-rows", "population-flag")
 TRIGGERS = {
+    "sample-text": {"accrual.source": "A survey (invented for this example)."},
+    "latex-in-text": {"margin.justification": r"With $\theta$ = 1.3."},
+    "allocation-unstated": {"arms.randomisation_strata": None},
+    "kind-unstated": {"kind": None},
+    "estimand-inherited": {"endpoints.1": {"name": "Stroke", "role": "secondary", "objective": "superiority"}},
+    "strategy-unexplained": {"estimand.intercurrent_events.0.rationale": None},
+    "new-therapy-unhandled": {"kind": "progression"},
+    "design-unexplained": {"margin.design_rationale": None},
+    "control-unsupported": {"margin.evidence": None},
     "few-at-horizon": {**sized(800), "test": "milestone", "horizon": 35, "control.median": 8},
     "alpha-high": {"design.one_sided_alpha": 0.05},
     "margin-unjustified": {"margin.justification": None},
@@ -77,6 +92,7 @@ def test_a_waiver_can_be_limited_to_one_endpoint():
     second = {"name": "Relapse", "role": "secondary", "objective": "non-inferiority", "margin": {"hazard_ratio": 1.5}}
     waiver = {"code": "margin-unjustified", "reason": "Exploratory.", "endpoint": "Relapse"}
     findings = results(SOUND, {"margin.justification": None, "endpoints.1": second, "waivers": [waiver]}).findings
+    findings = [finding for finding in findings if finding.code == waiver["code"]]
     assert [(f.endpoint, f.waiver) for f in findings] == [("Overall survival", None), ("Relapse", "Exploratory.")]
 
 

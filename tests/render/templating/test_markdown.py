@@ -37,3 +37,9 @@ def test_indented_text_is_still_prose():
 
 def test_inline_text_makes_no_blocks():
     assert markdown.inline("- a\n\n*b*") == "- a  <em>b</em>"
+
+
+def test_a_backslash_that_escapes_nothing_is_kept():
+    for typed in (r"\(x = 1\)", r"\\server\share", r"$\{a\,b\}$"):
+        assert markdown.inline(typed) == typed
+    assert markdown.block("1\\) not a list, \\*nor emphasis\\*") == "<p>1) not a list, *nor emphasis*</p>"

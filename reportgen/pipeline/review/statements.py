@@ -1,0 +1,144 @@
+"""What a reviewer expects the sponsor to have stated, and the documents cannot state for them."""
+
+import re
+
+from ...errors import Fault, Key, key_text
+from ...spec import samples
+from ...spec.text.spelling import listed
+from .concerns import Reviewed, concern
+
+# What the statements of the examples said of themselves before starters were marked.
+_INVENTED = re.compile(r"invented for (this|the) example")
+_LATEX = re.compile(r"\$[^$]*\\[A-Za-z][^$]*\$|\\\(.*\\\)|\\(alpha|beta|delta|theta|lambda|tau|rho|times|frac)\b")
+
+
+def _writes_whole_section(case: Reviewed) -> bool:
+    """The sample-size layout has no estimands, censoring rules or account of the allocation."""
+    return case.spec.document.layout != "sample-size"
+
+
+def _others(keys: list[Key]) -> str:
+    more = len(keys) - 1
+    return f" So does {key_text(keys[1])}." if more == 1 else f" So do {more} more." if more else ""
+
+
+@concern("sample-text", "advice", "trial")
+def _sample_text(case: Reviewed) -> Fault | None:
+    """A statement is still that of the starter."""
+    keys = [key for key, text in samples.texts(case.spec) if samples.MARK in text or _INVENTED.search(text)]
+    if not keys:
+        return None
+    remedy = f"Write your own statements, without {samples.MARK}, or remove them."
+    return Fault(f"This still holds a starter's sample text.{_others(keys)}", remedy, keys[0])
+
+
+@concern("latex-in-text", "advice", "trial")
+def _latex_in_text(case: Reviewed) -> Fault | None:
+    """The sponsor's text holds LaTeX, which is printed as typed."""
+    keys = [key for key, text in samples.texts(case.spec) if key[-1] != "file" and _LATEX.search(text)]
+    if not keys:
+        return None
+    problem = f"This holds LaTeX, which the documents print as it was typed.{_others(keys)}"
+    return Fault(problem, "Type the symbols themselves, such as θ.", keys[0])
+
+
+@concern("allocation-unstated", "advice", "trial")
+def _allocation_unstated(case: Reviewed) -> Fault | None:
+    """A randomised trial does not say whether it is blinded, or whether its randomisation is stratified."""
+    arms = case.spec.arms
+    wanted = {
+        "blinding": ("the trial is blinded", "blinding"),
+        "randomisation_strata": ("randomisation is stratified", "randomisation_strata ([] if it is not)"),
+    }
+    missing = [words for name, words in wanted.items() if getattr(arms, name) is None]
+    if arms.historical_control or not missing or not _writes_whole_section(case):
+        return None
+    facts, keys = zip(*missing, strict=True)
+    return Fault(
+        f"The section cannot say whether {' or whether '.join(facts)}.", f"Give {' and '.join(keys)}.", ("arms",)
+    )
+
+
+@concern("kind-unstated", "advice")
+def _kind_unstated(case: Reviewed) -> Fault | None:
+    """An endpoint has neither a `kind` nor censoring rules of its own."""
+    if case.given.kind or case.given.text.missing_data or not _writes_whole_section(case):
+        return None
+    return case.fault(
+        "The kind of event is not given, so the censoring rule is a general one.",
+        'Set kind to "death", "progression", "assessed", "adjudicated" or "recovery".',
+        "kind",
+    )
+
+
+@concern("estimand-inherited", "advice")
+def _estimand_inherited(case: Reviewed) -> Fault | None:
+    """An endpoint leaves attributes of its estimand to be those of the first primary endpoint."""
+    lead = case.spec.endpoints[case.spec.lead]
+    attributes = ("population", "treatments", "intercurrent_events")
+    taken = [name for name in attributes if getattr(lead.estimand, name) and not getattr(case.given.estimand, name)]
+    if not taken or not _writes_whole_section(case):
+        return None
+    return case.fault(
+        f'The estimand gives no {listed(taken, "or")}, so the section takes those of "{lead.name}", which may not '
+        "suit this endpoint.",
+        "Give them in this endpoint's estimand.",
+        "estimand",
+    )
+
+
+@concern("strategy-unexplained", "advice")
+def _strategy_unexplained(case: Reviewed) -> Fault | None:
+    """An intercurrent event has no `rationale` for its strategy."""
+    bare = [f'"{each.event}"' for each in case.given.estimand.intercurrent_events or () if not each.rationale]
+    if not bare or not _writes_whole_section(case):
+        return None
+    return case.fault(
+        f"No reason is given for the strategy for {' or '.join(bare)}.",
+        "Give each intercurrent event a rationale.",
+        "estimand",
+        "intercurrent_events",
+    )
+
+
+@concern("new-therapy-unhandled", "advice")
+def _new_therapy_unhandled(case: Reviewed) -> Fault | None:
+    """Progression-free survival has no strategy for the start of another anticancer therapy."""
+    events = case.given.estimand.intercurrent_events or ()
+    if case.given.kind != "progression" or any(each.new_therapy for each in events) or not _writes_whole_section(case):
+        return None
+    return case.fault(
+        "No intercurrent event is marked as the start of another anticancer therapy, which the censoring rules need.",
+        "List that event with its strategy, and with new_therapy = true.",
+        "estimand",
+        "intercurrent_events",
+    )
+
+
+@concern("design-unexplained", "advice", "primary")
+def _design_unexplained(case: Reviewed) -> Fault | None:
+    """No reason is given for a non-inferiority or equivalence design."""
+    if case.given.margin is None or case.given.margin.design_rationale:
+        return None
+    return case.fault(
+        f"No reason is given for testing {case.given.objective}, and not superiority.",
+        "Say what the treatment offers in return, in design_rationale.",
+        "margin",
+    )
+
+
+@concern("control-unsupported", "advice", "primary")
+def _control_unsupported(case: Reviewed) -> Fault | None:
+    """A fixed margin has no evidence that the control works, or no statement of assay sensitivity."""
+    margin = case.given.margin
+    if margin is None or margin.historical:
+        return None
+    missing = [name for name in ("evidence", "assay_sensitivity") if not getattr(margin, name)]
+    if not missing:
+        return None
+    return case.fault(
+        f"A conclusion of {case.given.objective} shows efficacy only if the control works and the trial could detect "
+        "a loss, and the spec does not support both.",
+        f"Give {' and '.join(missing)}. If the control is a placebo, say so there.",
+        "margin",
+    )

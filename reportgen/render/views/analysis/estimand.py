@@ -1,0 +1,123 @@
+"""An endpoint's estimand, and the handling of data that follows from it."""
+
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from ....errors import Key
+from ....spec.models.endpoints import EndpointTextSpec, IntercurrentEventSpec
+from ...wording import opening
+from ..endpoint import Endpoint
+from ..terms import series
+
+_STRATEGIES = {
+    "treatment-policy": "treatment policy",
+    "principal-stratum": "principal stratum",
+}
+
+
+@dataclass(frozen=True)
+class IntercurrentEvent:
+    name: str
+    strategy: str
+    """As the spec has it."""
+    strategy_name: str
+    handling: str | None
+    rationale: str | None
+
+
+@dataclass(frozen=True)
+class Estimand:
+    """Templates get this from ``estimand_of(endpoint)``."""
+
+    endpoint: Endpoint
+
+    def _is_borrowed(self, attribute: str) -> bool:
+        """Whether the spec gives it only for the lead endpoint, which the documents then point to."""
+        return not self.endpoint.is_lead and not getattr(self.endpoint.given.estimand, attribute)
+
+    def key(self, attribute: str) -> Key:
+        return self.endpoint.key("estimand", attribute)
+
+    @property
+    def text(self) -> EndpointTextSpec:
+        """The sponsor's wording."""
+        return self.endpoint.given.text
+
+    @property
+    def table(self) -> str:
+        return f"table-{self.endpoint.id('estimand')}"
+
+    @property
+    def lead_table(self) -> str:
+        return Estimand(self.endpoint.trial.lead).table
+
+    @property
+    def censoring_table(self) -> str:
+        return f"table-{self.endpoint.id('censoring')}"
+
+    @property
+    def population(self) -> str | None:
+        return self.endpoint.given.estimand.population
+
+    @property
+    def borrows_population(self) -> bool:
+        return self._is_borrowed("population")
+
+    @property
+    def treatments(self) -> str | None:
+        return self.endpoint.given.estimand.treatments
+
+    @property
+    def borrows_treatments(self) -> bool:
+        return self._is_borrowed("treatments") and bool(self.endpoint.trial.lead.given.estimand.treatments)
+
+    @property
+    def variable(self) -> str | None:
+        return self.endpoint.given.estimand.variable
+
+    @property
+    def borrows_intercurrent_events(self) -> bool:
+        return self._is_borrowed("intercurrent_events")
+
+    @property
+    def _given_events(self) -> tuple[IntercurrentEventSpec, ...]:
+        owner = self.endpoint.trial.lead if self.borrows_intercurrent_events else self.endpoint
+        return owner.given.estimand.intercurrent_events or ()
+
+    @property
+    def intercurrent_events(self) -> list[IntercurrentEvent]:
+        """Wording that the sponsor wrote for another endpoint is left out."""
+        own = not self.borrows_intercurrent_events
+        return [
+            IntercurrentEvent(
+                opening(given.event),
+                given.strategy,
+                f"{_STRATEGIES.get(given.strategy, given.strategy)} strategy",
+                given.handling if own else None,
+                given.rationale if own else None,
+            )
+            for given in self._given_events
+        ]
+
+    @property
+    def censors_hypothetically(self) -> bool:
+        """Whether the built-in wording censors at an intercurrent event, to estimate what would have followed."""
+        events = self.intercurrent_events
+        return not self.text.data_handling and any(e.strategy == "hypothetical" and not e.handling for e in events)
+
+    @property
+    def has_overriding_strategies(self) -> bool:
+        """Whether an intercurrent event may end, or extend, the time at risk."""
+        return any(event.strategy != "treatment-policy" or event.handling for event in self.intercurrent_events)
+
+    @property
+    def longest_follow_up(self) -> str | None:
+        """If each participant's is limited."""
+        trial = self.endpoint.trial
+        limit = trial.spec.accrual and trial.spec.accrual.max_follow_up
+        return trial.time(limit) if limit else None
+
+    @property
+    def subgroups(self) -> Markup:
+        return series(self.endpoint.given.subgroups)

@@ -1,0 +1,130 @@
+"""An endpoint's analysis: its model, its decision rule, and the analyses that check it."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from markupsafe import Markup
+
+from ..endpoint import Endpoint
+from ..terms import series
+
+Model = Literal["proportional-hazards", "constant-hazards", "proportional-odds", "none"]
+Rule = Literal["boundaries", "retention", "single-test", "statistic", "interval"]
+
+# Each test's model, and whether it computes its statistic at the margin, and not from the confidence interval.
+_TESTS: dict[str, tuple[Model, bool]] = {
+    "cox": ("proportional-hazards", False),
+    "log-rank": ("proportional-hazards", True),
+    "wellek": ("proportional-hazards", False),
+    "exponential-score": ("constant-hazards", True),
+    "exponential-f": ("constant-hazards", True),
+    "hazard-difference": ("constant-hazards", False),
+    "proportional-odds": ("proportional-odds", False),
+    "rmst": ("none", False),
+    "milestone": ("none", False),
+}
+_ROUND_TIMES = {
+    "days": (1, 2, 3, 5, 7, 10, 14, 21, 28, 42, 60, 90, 120, 180, 270, 365, 540, 730, 1095, 1460, 1825),
+    "weeks": (1, 2, 3, 4, 6, 8, 12, 16, 24, 36, 52, 78, 104, 156, 208, 260),
+    "months": (1, 2, 3, 6, 9, 12, 18, 24, 30, 36, 48, 60, 72, 84, 96, 120),
+    "years": (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15),
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    """Templates get this from ``method_of(endpoint)``."""
+
+    endpoint: Endpoint
+
+    @property
+    def template(self) -> str:
+        return f"section/methods/{self.endpoint.result.test}.html"
+
+    @property
+    def model(self) -> Model:
+        return _TESTS[self.endpoint.result.test][0]
+
+    @property
+    def rule(self) -> Rule:
+        """What decides whether the null hypothesis is rejected."""
+        if self.endpoint.is_monitored:
+            return "boundaries"
+        if self.endpoint.has_moving_threshold:
+            return "retention"
+        if self.endpoint.is_single_equivalence_test:
+            return "single-test"
+        return "statistic" if _TESTS[self.endpoint.result.test][1] else "interval"
+
+    @property
+    def tests_superiority_next(self) -> bool:
+        return self.endpoint.given.then_superiority
+
+    @property
+    def model_is_contradicted(self) -> bool:
+        """Whether the assumed distributions, with full adherence, depart from the model."""
+        result = self.endpoint.result
+        if result.effect is None or self.model == "none":
+            return False
+        return not (result.effect.model_holds or (result.non_adherence and result.effect.hazard_ratio))
+
+    @property
+    def covariates(self) -> Markup:
+        return series(self.endpoint.given.covariates)
+
+    @property
+    def model_terms(self) -> Markup:
+        return series(["treatment", *self.endpoint.given.covariates])
+
+    @property
+    def stratification_factors(self) -> Markup:
+        return series(self.endpoint.given.stratify_by)
+
+    @property
+    def named_strata(self) -> str:
+        """Those of the assumptions, if no factors are given."""
+        given = self.endpoint.given
+        return "" if given.stratify_by else "; ".join(stratum.name for stratum in given.strata or ())
+
+    @property
+    def is_stratified(self) -> bool:
+        return bool(self.stratification_factors or self.named_strata)
+
+    @property
+    def ties(self) -> str:
+        """Also the key of its reference."""
+        return self.endpoint.given.ties
+
+    @property
+    def ties_method(self) -> str:
+        return f"{self.ties.title()}’s method"
+
+    @property
+    def is_cox_score_test(self) -> bool:
+        """Whether a log-rank test is computed from the Cox model, and not with the hypergeometric variance."""
+        return bool(self.endpoint.given.covariates or (self.endpoint.has_margin and self.ties == "breslow"))
+
+    @property
+    def uses_estimating_equations(self) -> bool:
+        return self.endpoint.result.variant == "estimating-equations"
+
+    @property
+    def sensitivity_horizon(self) -> str | None:
+        """The spec's horizon, or else a round time at which many participants should still be at risk.
+
+        That is within two thirds of the trial, each participant's follow-up, and three medians on control.
+        """
+        if self.endpoint.horizon:
+            return self.endpoint.horizon
+        trial, effect = self.endpoint.trial, self.endpoint.result.effect
+        timeline, accrual = trial.results.timeline, trial.spec.accrual
+        limits = [
+            # A little over two thirds, so that an analysis expected at 35.9 months still has 24.
+            0.68 * (timeline.final_analysis or 0) if timeline else None,
+            accrual.max_follow_up if accrual else None,
+            3 * (effect.control_median or 0) if effect else None,
+        ]
+        latest = min(filter(None, limits), default=math.inf)
+        times = [time for time in _ROUND_TIMES[trial.units] if time <= latest * (1 + 1e-9) < math.inf]
+        return trial.time(times[-1]) if times else None
