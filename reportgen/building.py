@@ -8,6 +8,7 @@ from pathlib import Path
 
 from .errors import MachineError
 from .output import Inputs, WholeOutput, write_files
+from .render.file_names import DOCUMENT_FILES
 from .render.into import PROTOCOLS, Into
 from .render.pdf.printer import Printer
 from .results.design import Results
@@ -48,13 +49,12 @@ def prepare(
 ) -> Prepared:
     """A stored file that `--check` would accept stands in for a new one. Nothing is written."""
     from .check import Stored, settled
-    from .render.files import DOCUMENTS, convert, render_protocol, render_sources
+    from .render.files import convert, render_protocol, render_sources
 
     as_stored, differences = settled(source, results, folder)
     fresh, draft = render_sources(source, results if differences else as_stored, templates)
     stored = Stored(folder, fresh, reference, into)
-    documents = [f"{name}.{kind}" for name in DOCUMENTS for kind in ("html", "pdf", "docx")]
-    wanted = [name for name in documents if name.rpartition(".")[2] in formats]
+    wanted = [name for name in DOCUMENT_FILES if name.rpartition(".")[2] in formats]
     protocol = [into.output_name(folder)] if into else []
     parts = [name for name in fresh if "/" in name]
 
@@ -77,7 +77,7 @@ def prepare(
     missing_pango = printer.missing_pango() if any(name.endswith(".pdf") for name in to_make) else None
     to_make = [name for name in to_make if not (missing_pango and name.endswith(".pdf"))]
     made = fresh | found | merged | convert(to_make, fresh, draft.charts, reference, printer)
-    files = {name: content for name, content in made.items() if name in wanted or name not in documents}
+    files = {name: content for name, content in made.items() if name in wanted or name not in DOCUMENT_FILES}
     return Prepared(
         folder,
         files,
@@ -85,7 +85,7 @@ def prepare(
             (source.path, *(file.path for file in source.data_files), reference, into.path if into else None), templates
         ),
         WholeOutput(_study(source, folder), frozenset(found)),
-        tuple(name for name in (*documents, *PROTOCOLS) if name not in files and stored.differences(name)),
+        tuple(name for name in (*DOCUMENT_FILES, *PROTOCOLS) if name not in files and stored.differences(name)),
         missing_pango,
         tuple(draft.notes),
         tuple(f"{folder / protocol[0]}: {note}" for note in notes),

@@ -85,7 +85,12 @@ def test_build_writes_what_documents_returns(source, results, tmp_path, monkeypa
     monkeypatch.chdir(tmp_path)
     files = reportgen.documents(source, results, formats=["html"])
     assert not any(tmp_path.iterdir())
-    assert {name for name in files if "/" not in name} == {"section.html", "appendix.html", "results.json"}
+    assert {name for name in files if "/" not in name} == {
+        "section.html",
+        "appendix.html",
+        "synopsis.html",
+        "results.json",
+    }
     assert json.loads(files["results.json"]) == results.to_dict()
     assert source.spec.study.title in lxml.html.fromstring(files["section.html"]).body.text_content()
 

@@ -11,7 +11,8 @@ from ..output.record import RECORD, Record, is_part, read_file
 from ..pipeline.review.findings import review
 from ..render import seal
 from ..render.csv_tables import tables_as_csv
-from ..render.files import DOCUMENTS, protocol_pages, render_sources
+from ..render.file_names import DOCUMENT_FILES, DOCUMENTS
+from ..render.files import protocol_pages, render_sources
 from ..render.html import dom
 from ..render.into import PROTOCOL, PROTOCOLS, Into
 from ..render.stable import environment_tables
@@ -37,8 +38,7 @@ def differences(
     results, of_results = settled(source, results, folder)
     fresh, _ = render_sources(source, results, templates)
     stored = Stored(folder, fresh, reference, into)
-    names = [f"{name}.{kind}" for name in DOCUMENTS for kind in ("html", "pdf", "docx")]
-    names += [*PROTOCOLS, *sorted(name for name in fresh if "/" in name)]
+    names = [*DOCUMENT_FILES, *PROTOCOLS, *sorted(name for name in fresh if "/" in name)]
     found = {_RESULTS: of_results} | {name: stored.differences(name) for name in names}
     if into and stored.content(name := into.output_name(folder)) is None:
         # With no newer one beside it, the folder's own protocol must itself be current.

@@ -1,4 +1,4 @@
-"""Write the section, the appendix, the results, the tables and the figures."""
+"""Write the section, the appendix, the synopsis, the results, the tables and the figures."""
 
 import argparse
 import sys
@@ -12,6 +12,7 @@ from ..building import Prepared, prepare
 from ..errors import Fault, InputError, ReportgenError, refusal
 from ..output import shortcut
 from ..output.record import read_file
+from ..render.file_names import DOCUMENT_FILES
 from ..render.into import PROTOCOLS, Into
 from ..render.pdf.printer import printing
 from ..resources import default_cache
@@ -22,7 +23,7 @@ from .progress_bar import ProgressBar
 from .writing import add_output_options, format_list
 
 _LINES_A_FILE = 8
-_PDFS = ("section.pdf", "appendix.pdf")
+_PDFS = tuple(name for name in DOCUMENT_FILES if name.endswith(".pdf"))
 
 
 @dataclass(frozen=True)
@@ -181,9 +182,8 @@ def _conclude(path: Path, made: _Made, options: argparse.Namespace) -> int:
 def _remember(prepared: Prepared, digest: str | None, findings: Sequence[Finding]) -> None:
     """A build that left something to be done is not one to repeat from memory."""
     if digest and not prepared.stale and not prepared.missing_pango and not prepared.notes:
-        others = [str(Path(name).with_suffix(f".{kind}")) for name in _PDFS for kind in FORMATS]
         answer = {"findings": [asdict(finding) for finding in findings]}
-        shortcut.remember(prepared.folder, digest, prepared.files, [*others, *PROTOCOLS], answer)
+        shortcut.remember(prepared.folder, digest, prepared.files, [*DOCUMENT_FILES, *PROTOCOLS], answer)
 
 
 def _print_differences(path: Path, folder: Path, differences: Mapping[str, list[str]]) -> None:

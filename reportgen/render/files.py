@@ -14,6 +14,7 @@ from ..version import __version__
 from . import charts, views
 from .charts import Chart
 from .csv_tables import tables_as_csv, write_rows
+from .file_names import DOCUMENT_FILES, DOCUMENTS
 from .html.companions import joined
 from .html.finish import finish
 from .html.phone import with_narrow_figures
@@ -26,7 +27,6 @@ from .templating.environment import blaming, environment, with_fitting_set
 from .templating.released import grid_rows
 from .views.trial import Trial
 
-DOCUMENTS = ("section", "appendix")
 _CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "Panel", "line_chart", "stacked_chart", "forest_plot")
 
 
@@ -57,6 +57,8 @@ def _pages(source: Source, trial: Trial, templates: Path | None, released_first:
             name: (chosen if name in released.DOCUMENTS else live).get_template(f"{name}.html").render()
             for name in counted("Writing", DOCUMENTS, len(DOCUMENTS))
         }
+        if not released_first:
+            draft.unprinted = f"<div>{live.get_template('size/unprinted.html').render()}</div>"
     pages = joined(pages, trial.terms.meanings(), trial.abbreviations)
     return {name: finish(page) for name, page in pages.items()}, draft
 
@@ -73,7 +75,7 @@ def render_files(
     protocol, notes = render_protocol(into, PROTOCOL, sources, draft.charts) if into else ({}, [])
     for note in (*draft.notes, *(f"{PROTOCOL}: {note}" for note in notes)):
         warnings.warn(note, stacklevel=3)
-    return _in_formats(DOCUMENTS, sources, draft.charts, formats, reference) | protocol
+    return _in_formats(DOCUMENT_FILES, sources, draft.charts, formats, reference) | protocol
 
 
 @quiet_libraries()
@@ -87,9 +89,9 @@ def render_protocol(
     return {name: content}, notes
 
 
-def protocol_pages(sources: Mapping[str, bytes]) -> tuple[str, str | None]:
+def protocol_pages(sources: Mapping[str, bytes]) -> tuple[str, str]:
     """The HTML of the section and of the synopsis."""
-    return sources["section.html"].decode(), sources.get("synopsis.html", b"").decode() or None
+    return sources["section.html"].decode(), sources["synopsis.html"].decode()
 
 
 def render_sources(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, bytes], Draft]:
@@ -98,7 +100,7 @@ def render_sources(source: Source, results: Results, templates: Path | None) -> 
     stored = json.dumps(results.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
     files = {"results.json": f"{stored}\n".encode()}
     files |= {f"figures/{name}.svg": chart.svg for name, chart in draft.charts.items()}
-    for page in pages.values():
+    for page in filter(None, (draft.unprinted, *pages.values())):
         files |= {f"tables/{name}": table for name, table in tables_as_csv(page).items()}
     for number, grid in enumerate(results.sensitivity, 1):
         files[f"tables/sensitivity-{number}-all.csv"] = write_rows(grid_rows(grid))
@@ -122,7 +124,7 @@ def render_document(
     jinja = environment(templates, released_first=released_first, american=american)
     with blaming(templates):
         page = jinja.get_template(template).render({"version": __version__, **context})
-    return _in_formats([name], {f"{name}.html": finish(page).encode()}, {}, formats, reference)
+    return _in_formats([f"{name}.docx", f"{name}.pdf"], {f"{name}.html": finish(page).encode()}, {}, formats, reference)
 
 
 def _in_formats(
@@ -132,7 +134,7 @@ def _in_formats(
     formats: Collection[str],
     reference: Path | None,
 ) -> dict[str, bytes]:
-    names = [f"{name}.{kind}" for name in documents for kind in ("docx", "pdf") if kind in formats]
+    names = [name for name in documents if name not in sources and name.rpartition(".")[2] in formats]
     files = {name: content for name, content in sources.items() if "html" in formats or not name.endswith(".html")}
     return files | convert(names, sources, figures, reference, Printer())
 

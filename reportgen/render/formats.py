@@ -39,6 +39,11 @@ def trimmed(value: float | None, digits: int = 6, least: int = 0, way: Way = "ne
     return f"{whole}.{decimals}" if decimals else whole
 
 
+def approximate(value: float | None) -> str:
+    """A calculated time, for a column: 9.2, 36.0 and 1,452."""
+    return significant(value, 2 if value and value < 10 else 3)
+
+
 def ratio(value: float | None, way: Way = "nearest") -> str:
     """1.30 and 1.109: two decimal places if they are exact, else three."""
     text = fixed(value, 3 if value is None or value >= 0.01 else _places(value, 2), way)

@@ -105,6 +105,7 @@ def test_a_document_left_behind_is_called_stale_for_as_long_as_it_is(tmp_path, c
             "section.pdf",
             "appendix.html",
             "appendix.pdf",
+            "synopsis.html",
         ]
     assert len(documents_in(tmp_path / "output/a")) == 6
 

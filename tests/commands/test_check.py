@@ -17,6 +17,7 @@ from tests.commands.designs import NO_PANGO, run, run_after, snapshot, write_spe
 pytestmark = pytest.mark.pdf
 
 DOCUMENTS = [f"{name}.{kind}" for name in ("section", "appendix") for kind in ("html", "pdf", "docx")]
+DOCUMENTS += ["synopsis.html", "synopsis.docx"]
 SIMULATION = "[simulation]\nreplicates = 100"
 
 
@@ -143,7 +144,8 @@ def test_a_changed_template_or_style_sheet_fails_every_document(folder, check, t
 
 
 def test_other_word_styles_fail_the_word_files(folder, check):
-    assert sorted(check("--reference-docx", folder / "section.docx")) == ["appendix.docx", "section.docx"]
+    found = check("--reference-docx", folder / "section.docx")
+    assert sorted(found) == ["appendix.docx", "section.docx", "synopsis.docx"]
 
 
 def test_hand_edits_are_caught_in_every_format(folder, check):

@@ -299,6 +299,32 @@ def _non_adherence_inflation(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("censoring-not-in-size", "advice", "primary")
+def _censoring_not_in_size(case: Reviewed) -> Fault | None:
+    """The estimand censors follow-up at an intercurrent event, which the sample size does not allow for."""
+    if not case.given.estimand.censors or case.results.subjects is None:
+        return None
+    return case.fault(
+        "Follow-up is censored at an intercurrent event, but the calculation has no rate for it. Events will come "
+        "more slowly than it expects, and may fall short.",
+        "Include that rate in [dropout], say so in its source, and waive this finding.",
+        "estimand",
+        "intercurrent_events",
+    )
+
+
+@concern("no-sample-size", "advice", "trial")
+def _no_sample_size(case: Reviewed) -> Fault | None:
+    """A final document gives the events alone, and `text.sample_size` does not add the subjects."""
+    if case.results.subjects or case.spec.study.status != "final" or case.spec.text.sample_size:
+        return None
+    return Fault(
+        "The design is in events alone, and a protocol must also say how many subjects will be enrolled.",
+        "Add [accrual] and a control curve, or state the number and its basis as sample_size in [text].",
+        ("study", "status"),
+    )
+
+
 @concern("early-look", "advice", "trial")
 def _early_look(case: Reviewed) -> Fault | None:
     """The trial can stop for success with fewer than 30% of its events, or fewer than 50."""

@@ -27,6 +27,8 @@ class Draft:
     gaps: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """What the user should be told about their templates."""
+    unprinted: str = ""
+    """The HTML of tables that are written as files, and are in no document."""
     _cited: set[str] = field(default_factory=set)
     _numbers: list[int] = field(default_factory=list)
     _ids: Counter[str] = field(default_factory=Counter)
@@ -77,8 +79,12 @@ class Draft:
 
     def image(self, name: str, chart: Chart) -> str:
         """Keep a chart for Word and for the figures folder, and return it as a data address."""
-        self.charts[name] = chart = replace(chart, style=self.figure_style)
-        return "data:image/svg+xml;base64," + base64.b64encode(chart.svg).decode()
+        self.keep(name, chart)
+        return "data:image/svg+xml;base64," + base64.b64encode(self.charts[name].svg).decode()
+
+    def keep(self, name: str, chart: Chart) -> None:
+        """Keep a chart for the figures folder alone. It is not drawn until its file is made."""
+        self.charts[name] = replace(chart, style=self.figure_style)
 
     def gap(self, key: Sequence[str | int], what: str) -> str:
         """Note that a sponsor's statement is missing."""

@@ -8,6 +8,10 @@ from .analysis.margin import Margin
 from .analysis.method import Method
 from .analysis.plan import Plan
 from .cover import Cover
+from .size.power import Power
+from .size.sample_size import SampleSize
+from .testing.interim import Interim
+from .testing.multiplicity import Multiplicity
 from .trial import Trial
 
 
@@ -21,4 +25,8 @@ def variables(trial: Trial) -> dict[str, object]:
         "estimand_of": Estimand,
         "method_of": Method,
         "margin_of": Margin,
+        "interim": Interim.of(trial),
+        "multiplicity": Multiplicity(trial),
+        "size": SampleSize(trial),
+        "power_of": Power,
     }

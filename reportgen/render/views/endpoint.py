@@ -93,6 +93,10 @@ class Endpoint:
         return bool(self.result.looks)
 
     @property
+    def is_simulated(self) -> bool:
+        return self.result.simulation is not None
+
+    @property
     def kind(self) -> str | None:
         return self.given.kind
 

@@ -51,6 +51,11 @@ class EstimandSpec(Model):
     intercurrent_events: Annotated[tuple[IntercurrentEventSpec, ...], MAY_BE_EMPTY] | None = None
     """Each intercurrent event with its strategy."""
 
+    @property
+    def censors(self) -> bool:
+        """Whether follow-up is censored at some intercurrent event."""
+        return any(each.strategy in ("hypothetical", "while-on-treatment") for each in self.intercurrent_events or ())
+
 
 class EndpointTextSpec(Model):
     """Wording that replaces an endpoint's default text."""

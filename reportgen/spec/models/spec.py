@@ -218,7 +218,7 @@ class TextSpec(Model):
     other_analyses: Prose | None = None
     """Other analyses. It replaces the default on subgroups, but not an endpoint's `subgroups`."""
     interim: Prose | None = None
-    """Added to the interim analyses: who sees the results, and how the blind is kept."""
+    """Who sees the interim results, in place of the default. With no `[interim]`, any other review of the data."""
     multiplicity: Prose | None = None
     """Added to the multiplicity adjustments."""
     sample_size: Prose | None = None

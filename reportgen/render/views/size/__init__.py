@@ -1,0 +1,1 @@
+"""The sample size determination: its statement, its assumptions and its sensitivity tables."""

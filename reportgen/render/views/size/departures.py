@@ -1,0 +1,111 @@
+"""The table of the power at the chosen sample size under other assumptions."""
+
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from ....results.endpoint import Departure
+from ... import formats
+from ..endpoint import Endpoint
+from ..terms import phrase
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: Markup
+    is_assumed: bool
+    value: str
+    events: str
+    power: str
+    time: str
+    events_on_date: str
+    power_on_date: str
+
+
+@dataclass(frozen=True, eq=False)
+class PowerTable:
+    endpoint: Endpoint
+
+    @property
+    def _cases(self) -> tuple[Departure, ...]:
+        return self.endpoint.result.departures
+
+    @property
+    def id(self) -> str:
+        return f"table-{self.endpoint.id('power')}"
+
+    @property
+    def exists(self) -> bool:
+        return len(self._cases) > 1
+
+    @property
+    def varies_event_rate(self) -> bool:
+        return any(case.varied == "event_rate" for case in self._cases)
+
+    @property
+    def has_values(self) -> bool:
+        """Whether the scenarios' names do not give the effect on the test's own scale."""
+        return any(case.varied not in ("nothing", "event_rate", self.endpoint.result.scale) for case in self._cases)
+
+    @property
+    def ratio(self) -> str:
+        terms = self.endpoint.trial.terms
+        return (terms.hr if self.endpoint.is_hazard_ratio else terms.odds_ratio).short
+
+    @property
+    def value_unit(self) -> str | None:
+        trial = self.endpoint.trial
+        units = {
+            "survival_difference": "percentage points",
+            "rmst_difference": trial.units,
+            "hazard_difference": f"per {trial.unit}",
+        }
+        return units.get(self.endpoint.result.scale)
+
+    @property
+    def has_dates(self) -> bool:
+        """Whether the events trigger the analysis, and are expected at a known time."""
+        timeline, first = self.endpoint.trial.results.timeline, self._cases[0]
+        return bool(timeline and timeline.accrual and timeline.final_analysis and first.time)
+
+    @property
+    def has_events(self) -> bool:
+        return self._cases[0].events is not None and not self.has_dates
+
+    @property
+    def has_shortfall(self) -> bool:
+        return self.has_dates and any(case.time is None for case in self._cases)
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        return [self._scenario(case) for case in self._cases]
+
+    def _scenario(self, case: Departure) -> Scenario:
+        return Scenario(
+            self._name(case),
+            case.varied == "nothing",
+            self._value(case.value),
+            formats.fixed(case.events),
+            self._power(case.power),
+            formats.approximate(case.time),
+            formats.fixed(case.events_on_date),
+            self._power(case.power_on_date),
+        )
+
+    def _power(self, power: float | None) -> str:
+        """One that prints as the design's does is quoted as the text quotes that."""
+        printed = formats.power(power)
+        return self.endpoint.power or printed if printed == formats.power(self._cases[0].power) else printed
+
+    def _value(self, value: float) -> str:
+        return self.endpoint.value(round(value, 12)).split()[0]
+
+    def _name(self, case: Departure) -> Markup:
+        if case.varied == "nothing":
+            return Markup("As assumed")
+        if case.varied in ("hazard_ratio", "odds_ratio"):
+            return phrase("True {} of {}", self.endpoint.measure_on(case.varied), formats.trimmed(case.amount, 6, 2))
+        change = f"{formats.given_percent(abs(case.amount - 1))} {'higher' if case.amount > 1 else 'lower'}"
+        if case.varied == "event_rate":
+            return phrase("Hazard rate {} in both arms", change)
+        return phrase("Hazard rate {} with {}", change, self.endpoint.trial.treatment)

@@ -1,0 +1,243 @@
+"""A sensitivity grid in brief, and its plot."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from markupsafe import Markup
+
+from ....results.sizes import Cell, Grid
+from ... import formats
+from ...charts import Mark, Series
+from ...templating.released import GridView
+from ...wording import opening
+from ..endpoint import Endpoint
+from ..terms import phrase, series
+from ..trial import Trial
+from .inputs import input_name, input_value, is_proportion
+
+_MOST_ROWS = 24
+_MOST_CROSSED_COLUMNS = 6
+_QUANTITIES = {
+    "subjects": "sample size",
+    "events": "number of events required",
+    "follow_up": "follow-up required",
+    "power": "power",
+    "assurance": "assurance",
+    "type_one_error": "rejection rate",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str
+    is_chosen: bool
+
+
+@dataclass(frozen=True)
+class Row:
+    inputs: tuple[str, ...]
+    entries: tuple[Entry, ...]
+    is_chosen: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class BriefGrid:
+    trial: Trial
+    grid: Grid
+    number: int
+
+    @cached_property
+    def released(self) -> GridView:
+        """What a released template knows as ``grid``."""
+        return GridView(self.trial.spec, self.grid, self.number)
+
+    @property
+    def endpoint(self) -> Endpoint:
+        return self.trial.endpoints[self.grid.endpoint]
+
+    @property
+    def name(self) -> str:
+        return f"sensitivity-{self.number}"
+
+    @property
+    def id(self) -> str:
+        return f"table-{self.name}"
+
+    def _input(self, path: str, *, with_unit: bool = True) -> str:
+        name = input_name(self.trial.spec, self.grid, path, with_unit=with_unit)
+        return "target joint power" if path == "design.power" and self.trial.results.co_primary else name
+
+    @property
+    def quantities(self) -> Markup:
+        """ "sample size", "power and assurance"."""
+        return series(_QUANTITIES[name] for name in (self.grid.shows, *self.grid.also))
+
+    @property
+    def inputs(self) -> Markup:
+        return series(self._input(path, with_unit=False) for path in self.grid.paths)
+
+    @property
+    def caption(self) -> Markup:
+        if self.grid.title:
+            return phrase("{}", self.grid.title)
+        quantities = opening(self.quantities)
+        if self.trial.has_several_endpoints and not self._serves_every_primary:
+            return phrase("{} for {}, by {}", quantities, self.endpoint.name, self.inputs)
+        return phrase("{} by {}", quantities, self.inputs)
+
+    @property
+    def is_size_held(self) -> bool:
+        return self.grid.size_held
+
+    @property
+    def is_event_driven(self) -> bool:
+        return self.grid.event_driven
+
+    @property
+    def _serves_every_primary(self) -> bool:
+        """Whether each size is found for several endpoints together."""
+        return self.trial.has_several_primaries and self.grid.shows != "power" and bool(self.trial.spec.design.power)
+
+    @property
+    def has_rejection_rate(self) -> bool:
+        """Under non-adherence, for a treatment that is at the margin when it is taken."""
+        return "type_one_error" in self.grid.also
+
+    # The table
+
+    @property
+    def _are_events_required(self) -> bool:
+        return self.grid.event_driven and self.endpoint.is_lead
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        events = opening(self.endpoint.events if self._are_events_required else f"expected {self.endpoint.events}")
+        shown = {
+            "subjects": (events, "Participants"),
+            "events": (events,),
+            "follow_up": (events, f"Follow-up ({self.trial.units})"),
+            "power": ("Power",),
+        }[self.grid.shows]
+        return (*shown, *(opening(_QUANTITIES[name]) for name in self.grid.also))
+
+    @property
+    def has_several_measures(self) -> bool:
+        return len(self.measures) > 1
+
+    @property
+    def headings(self) -> tuple[str, ...]:
+        return tuple(opening(self._input(path)) for path in self.grid.paths)
+
+    @property
+    def is_crossed(self) -> bool:
+        """Whether the second of two inputs runs across the page."""
+        axes = self.grid.axes
+        return len(axes) == 2 and len(axes[0]) <= _MOST_ROWS and self.width <= _MOST_CROSSED_COLUMNS
+
+    @property
+    def across(self) -> tuple[str, ...]:
+        return tuple(input_value(self.grid.paths[-1], value) for value in self.grid.axes[-1])
+
+    @property
+    def span(self) -> int:
+        return len(self.measures)
+
+    @property
+    def width(self) -> int:
+        return self.span * len(self.across)
+
+    @property
+    def depth(self) -> int:
+        """The rows of a crossed table's heading."""
+        return 3 if self.has_several_measures else 2
+
+    @cached_property
+    def _cells(self) -> list[Cell]:
+        return list(self.grid.cells) if self.is_crossed else self.released.sample(_MOST_ROWS)
+
+    def _entries(self, cell: Cell) -> list[Entry]:
+        events = None
+        if cell.events:
+            events = (self._are_events_required and cell.events.required) or cell.events.expected
+        texts = {
+            "subjects": [formats.fixed(events), formats.fixed(cell.subjects.total if cell.subjects else None)],
+            "events": [formats.fixed(events)],
+            "follow_up": [formats.fixed(events), formats.fixed(cell.timeline.follow_up if cell.timeline else None, 1)],
+            "power": [(cell.chosen and not cell.reason and self.endpoint.power) or formats.power(cell.power)],
+        }[self.grid.shows]
+        also = {"assurance": formats.power(cell.assurance), "type_one_error": formats.probability(cell.type_one_error)}
+        return [Entry(text, cell.chosen) for text in (*texts, *(also[name] for name in self.grid.also))]
+
+    @property
+    def rows(self) -> list[Row]:
+        paths = self.grid.paths
+        if self.is_crossed:
+            return [
+                Row((input_value(paths[0], cells[0].values[0]),), tuple(e for c in cells for e in self._entries(c)))
+                for cells in self.released.rows()
+            ]
+        return [
+            Row(tuple(map(input_value, paths, cell.values)), tuple(self._entries(cell)), cell.chosen)
+            for cell in self._cells
+        ]
+
+    @property
+    def has_chosen(self) -> bool:
+        return any(cell.chosen for cell in self._cells)
+
+    @property
+    def has_unsolved(self) -> bool:
+        return any(cell.reason for cell in self._cells)
+
+    @property
+    def is_cut_short(self) -> bool:
+        return len(self._cells) < len(self.grid.cells)
+
+    @property
+    def shown(self) -> str:
+        return formats.fixed(len(self._cells))
+
+    @property
+    def calculated(self) -> str:
+        return formats.fixed(len(self.grid.cells))
+
+    # The plot
+
+    @property
+    def has_plot(self) -> bool:
+        return self.released.plottable
+
+    @property
+    def lines(self) -> list[Series]:
+        return [
+            Series(
+                opening("; ".join(f"{self._input(path)}: {input_value(path, value)}" for path, value in settings)),
+                x,
+                y,
+                "line" if sum(value is not None for value in y) > 1 else "points",
+            )
+            for settings, x, y in self.released.lines()
+        ]
+
+    @property
+    def marks(self) -> list[Mark]:
+        plot = self.released
+        points = ((cell.values[plot.across], plot.shown(cell, plot.plotted)) for cell in self.grid.cells if cell.chosen)
+        return [Mark(float(x), y, "Design") for x, y in points if y is not None][:1]
+
+    @property
+    def x_label(self) -> str:
+        return self.headings[self.released.across]
+
+    @property
+    def y_label(self) -> str:
+        plotted = self.released.plotted
+        return f"Follow-up ({self.trial.units})" if plotted == "follow_up" else opening(_QUANTITIES[plotted])
+
+    @property
+    def is_x_percent(self) -> bool:
+        return is_proportion(self.grid.paths[self.released.across])
+
+    @property
+    def is_y_percent(self) -> bool:
+        return self.released.plotted in ("power", "assurance", "type_one_error")

@@ -1,0 +1,163 @@
+"""The inputs that a sensitivity grid varies, named from their paths."""
+
+from typing import Any
+
+from ....results.sizes import Grid
+from ....spec import Spec
+from ... import formats
+from ...wording import american
+
+_NAMES = {
+    "design.power": "target power",
+    "design.one_sided_alpha": "one-sided significance level",
+    "design.two_sided_alpha": "two-sided significance level",
+    "design.subjects": "number of participants",
+    "design.subjects.control": "number of participants in the control arm",
+    "design.subjects.treatment": "number of participants in the experimental arm",
+    "design.events": "number of events",
+    "arms.allocation.control": "allocation to the control arm",
+    "arms.allocation.treatment": "allocation to the experimental arm",
+    "accrual.duration": "enrolment period ({units})",
+    "accrual.follow_up": "follow-up after the end of enrolment ({units})",
+    "accrual.max_follow_up": "maximum follow-up ({units})",
+    "accrual.half_enrolled_by": "fraction of the enrolment period by which half are enrolled",
+    "accrual.rate": "enrolment rate (per {unit})",
+    "dropout.share_censored": "proportion lost before an event",
+    "dropout.unevaluable": "proportion not evaluable",
+    "effect.hazard_ratio": "true hazard ratio",
+    "effect.odds_ratio": "true odds ratio",
+    "effect.hazard_difference": "true difference in hazard rates (per {unit})",
+    "margin.hazard_ratio": "margin (hazard ratio)",
+    "margin.odds_ratio": "margin (odds ratio)",
+    "margin.hazard_difference": "margin (difference in hazard rates, per {unit})",
+    "margin.hazard": "hazard rate at the margin (per {unit})",
+    "margin.survival_difference": "margin (percentage points)",
+    "margin.rmst_difference": "margin (difference in restricted means, {units})",
+    "margin.lower": "lower equivalence margin",
+    "margin.at": "time point of the margin ({units})",
+    "margin.within": "period to which the margin applies ({units})",
+    "margin.retention": "fraction of the effect retained",
+    "margin.discount": "discount on the historical effect",
+    "margin.inflate_standard_error": "inflation factor for the historical standard error",
+    "margin.historical_confidence": "confidence level for the historical effect",
+    "margin.cutoff_events": "number of events at which the threshold is fixed",
+    "horizon": "time horizon ({units})",
+    "alpha_share": "proportion of alpha allocated",
+}
+# Any other path is named from its last key, the tables that hold it, and its places in lists.
+_LEAVES = {
+    "survival": "event-free rate",
+    "hazard": "hazard rate",
+    "hazards": "hazard rate",
+    "at": "reference time",
+    "cure": "cure fraction",
+    "mu": "mean log time",
+    "sigma": "standard deviation of log time",
+    "hazard_ratios": "true hazard ratio",
+    "breaks": "change point",
+    "times": "time point",
+    "information": "information fraction",
+    "gamma": "spending parameter γ",
+    "lower": "lower limit",
+    "upper": "upper limit",
+    "shape": "shape parameter",
+    "scale": "scale parameter",
+    "share": "proportion of participants",
+    "confidence": "confidence level",
+}
+_TABLES = {
+    "control": "in the control arm",
+    "treatment": "in the experimental arm",
+    "dropout": "of loss to follow-up",
+    "non_adherence": "of non-adherence",
+    "historical": "in the historical data",
+    "prior": "of the prior",
+    "efficacy": "for efficacy",
+    "futility": "for futility",
+    "accrual": "of enrolment",
+}
+_PLACES = {
+    "periods": "in period",
+    "strata": "in stratum",
+    "trials": "in trial",
+    "information": "at analysis",
+    "survival": "at time point",
+    "endpoints": "for endpoint",
+}
+_TIMES = ("median", "scale", "at", "breaks", "times", "duration")
+_RATES = ("hazard", "hazards", "rate")
+_PROPORTIONS = (
+    *("power", "probability", "survival", "cure", "retention", "discount", "unevaluable", "share_censored", "share"),
+    *("half_enrolled_by", "information", "historical_confidence", "confidence", "alpha_share"),
+)
+
+
+def _leaf(path: str) -> str:
+    return next(step for step in reversed(path.split(".")) if not step.isdecimal())
+
+
+def _beside(spec: Spec, grid: Grid, path: str, name: str) -> Any:
+    """Another key of the table that holds a varied input."""
+    parents = path.rpartition(f".{_leaf(path)}")[0].split(".")
+    table = () if parents[0] in Spec.model_fields else ("endpoints", grid.endpoint)
+    return spec.value_at((*table, *(int(part) if part.isdecimal() else part for part in parents), name))
+
+
+def _is_varied_too(grid: Grid, path: str, name: str) -> bool:
+    table = path.rpartition(f".{_leaf(path)}")[0]
+    return any(_leaf(other) == name and other.startswith(f"{table}.{name}") for other in grid.paths)
+
+
+def _time(spec: Spec, value: float) -> str:
+    return formats.plural(formats.trimmed(value, 5), spec.study.time_unit)
+
+
+def _period(spec: Spec, grid: Grid, path: str, number: int) -> str:
+    """ "after 6 months"."""
+    breaks = _beside(spec, grid, path, "breaks") or ()
+    edges = [_time(spec, time) for time in breaks]
+    if _is_varied_too(grid, path, "breaks"):
+        edges = [f"change point {count}" for count in range(1, len(breaks) + 1)]
+    if number == 0:
+        return f"up to {edges[0]}" if edges else "throughout"
+    return f"after {edges[-1]}" if number >= len(edges) else f"from {edges[number - 1]} to {edges[number]}"
+
+
+def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
+    steps, leaf = path.split("."), _leaf(path)
+    words, places = [_LEAVES.get(leaf, leaf.replace("_", " "))], []
+    for before, step in zip(["", *steps], steps, strict=False):
+        if step.isdecimal() and before in _PLACES:
+            places.append(f"{_PLACES[before]} {int(step) + 1}")
+        elif step.isdecimal() and before in ("hazards", "hazard_ratios"):
+            words.append(_period(spec, grid, path, int(step)))
+        elif step.isdecimal():
+            words.insert(1, str(int(step) + 1))
+        elif step in _TABLES and step != leaf:
+            words.append(_TABLES[step])
+    dated = leaf in ("survival", "probability") and not _is_varied_too(grid, path, "at")
+    if dated and (time := _beside(spec, grid, path, "at")):
+        words.append(f"{'at' if leaf == 'survival' else 'by'} {_time(spec, time)}")
+    return " ".join([*words, *places]) + (" ({units})" if leaf in _TIMES else " (per {unit})" * (leaf in _RATES))
+
+
+def input_name(spec: Spec, grid: Grid, path: str, *, with_unit: bool = True) -> str:
+    """ "median in the control arm (months)"."""
+    name, units = _NAMES.get(path) or _from_parts(spec, grid, path), spec.study.time_unit
+    if not with_unit:
+        name = name.partition(" (")[0]
+    name = name.format(units=units, unit=units.removesuffix("s"))
+    return american(name) if spec.document.spelling == "american" else name
+
+
+def is_proportion(path: str) -> bool:
+    return _leaf(path) in _PROPORTIONS
+
+
+def input_value(path: str, value: float | str) -> str:
+    leaf, number = _leaf(path), float(value)
+    if is_proportion(path):
+        return formats.given_percent(number)
+    if leaf == "survival_difference":
+        return formats.points(number)
+    return formats.trimmed(number, 6, 2 if "_ratio" in leaf and "log" not in leaf else 0)

@@ -1,0 +1,300 @@
+"""One endpoint's power: how it was calculated, what it rests on, and what simulation made of it."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from markupsafe import Markup
+
+from ....results.plots import Lines
+from ....spec.models.endpoints import FormulaName
+from ... import formats
+from ...wording import opening
+from ..endpoint import Endpoint
+from ..terms import phrase, series
+from .departures import PowerTable
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """A rejection rate in simulated trials."""
+
+    trials: str
+    seed: int
+    rate: str
+    standard_error: str
+
+
+@dataclass(frozen=True)
+class Assurance:
+    value: str
+    keeps_change: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Power:
+    endpoint: Endpoint
+
+    @property
+    def is_event_driven(self) -> bool:
+        """Whether this endpoint's events trigger the final analysis."""
+        return self.endpoint.is_lead and self.endpoint.trial.results.analysis_at == "events"
+
+    @property
+    def events(self) -> str:
+        """ "611 deaths": those required if they trigger the analysis, and otherwise those expected."""
+        events = self.endpoint.result.events
+        count = events.required if self.is_event_driven else events.expected
+        return self.endpoint.trial.count(count or 0, self.endpoint.events)
+
+    @property
+    def has_expected_events(self) -> bool:
+        return self.endpoint.result.events.expected is not None
+
+    @property
+    def aim(self) -> Markup:
+        """ "non-inferiority for OS (margin 1.30)"."""
+        if self.endpoint.trial.has_several_endpoints:
+            return self._with_margin(phrase("{} for {}", self.endpoint.objective, self.endpoint.name))
+        return self.bare_aim
+
+    @property
+    def bare_aim(self) -> Markup:
+        """Without the endpoint's name."""
+        return self._with_margin(phrase("{}", self.endpoint.objective))
+
+    def _with_margin(self, aim: Markup) -> Markup:
+        endpoint = self.endpoint
+        if endpoint.has_moving_threshold:
+            return phrase("{} (more than {} of the effect of {} retained)", aim, self.retained, endpoint.trial.control)
+        if not endpoint.has_margin:
+            return aim
+        return phrase("{} ({} {})", aim, "margins" if endpoint.is_equivalence else "margin", endpoint.margin)
+
+    @property
+    def retained(self) -> str | None:
+        """The fraction of the control's effect."""
+        retention = self.endpoint.result.retention
+        return formats.given_percent(retention.share) if retention else None
+
+    @property
+    def procedure(self) -> str | None:
+        retention = self.endpoint.result.retention
+        return retention.method if retention else None
+
+    @property
+    def discount(self) -> str | None:
+        margin = self.endpoint.given.margin
+        return formats.given_percent(margin.discount) if margin and margin.discount else None
+
+    @property
+    def posterior_probability(self) -> str:
+        return formats.trimmed(1 - self.endpoint.result.one_sided_alpha)
+
+    @property
+    def clinical_limit(self) -> str | None:
+        """What caps a threshold that is derived from the control's effect."""
+        retention = self.endpoint.result.retention
+        return formats.limit(retention.cap, self.endpoint.strict_way()) if retention and retention.cap else None
+
+    @property
+    def level(self) -> str:
+        """ "a one-sided significance level of 0.025"."""
+        endpoint = self.endpoint
+        level = f"an overall {endpoint.level}" if endpoint.is_monitored else f"a {endpoint.level}"
+        return (
+            f"{level} for each margin" if endpoint.is_equivalence and not endpoint.is_single_equivalence_test else level
+        )
+
+    # The calculation
+
+    @property
+    def method(self) -> str:
+        """The name of the formula, the estimator or the test, by which a template finds its sentence."""
+        return self.endpoint.result.variant or self.endpoint.result.test
+
+    @property
+    def formula(self) -> str | None:
+        """The key of the formula's paper among the references."""
+        return self.method.replace("-", "_") if self.method in get_args(FormulaName) else None
+
+    @property
+    def by_simulation(self) -> Simulated | None:
+        if not (run := self.endpoint.result.simulated_size):
+            return None
+        error = formats.percent(run.power_standard_error, 2)
+        return Simulated(formats.fixed(run.replicates), run.seed, formats.power(run.power), error)
+
+    @property
+    def events_without_interims(self) -> str | None:
+        interim = self.endpoint.result.interim
+        if not (interim and interim.fixed_design) or self.by_simulation:
+            return None
+        return formats.plural(formats.fixed(interim.fixed_design.events, 0, "up"), self.endpoint.events)
+
+    @property
+    def is_conditional_on_history(self) -> bool:
+        result = self.endpoint.result
+        return self.endpoint.has_moving_threshold and not (result.workings and result.workings.averages_history)
+
+    @property
+    def has_covariates(self) -> bool:
+        return bool(self.endpoint.given.covariates)
+
+    @property
+    def average_effect(self) -> str | None:
+        """What the estimate tends to, if the assumed distributions do not follow the test's model."""
+        effect = self.endpoint.result.effect
+        return self.endpoint.value(round(effect.value, 12)) if effect and not effect.model_holds else None
+
+    @property
+    def implied_effect(self) -> str | None:
+        """The assumed effect on the test's scale, if it was given on another."""
+        effect, scale = self.endpoint.result.effect, self.endpoint.result.scale
+        if not effect or self.endpoint.is_ratio or effect.hazard_ratio == 1:
+            return None
+        return None if getattr(self.endpoint.given.effect, scale, None) else self.endpoint.value(effect.value)
+
+    @property
+    def chance_of_no_estimate(self) -> str | None:
+        """That an arm is not followed up to the horizon."""
+        at = self.endpoint.result.at_horizon
+        return formats.percent(1 - at.chance_of_estimate, 1, "up") if at and at.chance_of_estimate < 1 else None
+
+    @property
+    def is_stratified(self) -> bool:
+        return bool(self.endpoint.given.strata)
+
+    @property
+    def censors_at_intercurrent_events(self) -> bool:
+        """The calculation has no rate for such censoring."""
+        return self.has_expected_events and self.endpoint.given.estimand.censors
+
+    # The result that would suffice
+
+    @property
+    def critical_value(self) -> str | None:
+        values = self.endpoint.result.critical_values
+        return self.endpoint.value(values[0], self.endpoint.strict_way()) if len(values) == 1 else None
+
+    @property
+    def critical_range(self) -> Markup | None:
+        """ "0.898 and 1.114", for equivalence."""
+        if len(values := self.endpoint.result.critical_values) < 2:
+            return None
+        return series([self.endpoint.value(values[0], "up"), self.endpoint.value(values[1], "down")])
+
+    # Further probabilities
+
+    @property
+    def tests_superiority_next(self) -> bool:
+        return self.endpoint.result.superiority_power is not None
+
+    @property
+    def superiority_power(self) -> str | None:
+        """None unless a benefit is assumed: it would be an error rate."""
+        result = self.endpoint.result
+        if not (result.effect and result.superiority_power):
+            return None
+        benefit = (result.effect.value - self.endpoint.is_ratio) * (-1 if result.larger_is_worse else 1)
+        return formats.power(result.superiority_power) if benefit > 1e-9 else None
+
+    @property
+    def assurance(self) -> Assurance | None:
+        if not (found := self.endpoint.result.assurance):
+            return None
+        return Assurance(formats.power(found.assurance), found.keeps_change)
+
+    @property
+    def allows_for_non_adherence(self) -> bool:
+        return self.endpoint.result.non_adherence is not None
+
+    @property
+    def adherent_power(self) -> str | None:
+        """With full adherence, if it differs."""
+        found = self.endpoint.result.non_adherence
+        if not found or formats.power(found.adherent_power) == formats.power(found.power):
+            return None
+        return formats.power(found.adherent_power)
+
+    # Error rates
+
+    @property
+    def _has_declared_null(self) -> bool:
+        """Whether the rates that were found are under the hypothesis that is tested.
+
+        With non-adherence they are for the effect among those who adhere. With a fixed margin from a retention
+        procedure they are for the fraction retained.
+        """
+        endpoint, retention = self.endpoint, self.endpoint.result.retention
+        if endpoint.has_margin and self.allows_for_non_adherence:
+            return False
+        return not (retention and retention.method) or endpoint.has_moving_threshold
+
+    @property
+    def null(self) -> Markup:
+        """ "HR of 1.30"."""
+        endpoint = self.endpoint
+        if endpoint.has_moving_threshold:
+            return phrase("exactly {} of the effect of {} retained", self.retained, endpoint.trial.control)
+        if endpoint.is_equivalence:
+            margins = endpoint.short_measure, endpoint.lower_margin, endpoint.upper_margin
+            return phrase("{} of {} or {}, whichever gives the higher rate", *margins)
+        return phrase("{} of {}", endpoint.short_measure, endpoint.margin)
+
+    @property
+    def exact_error_rate(self) -> str | None:
+        rate = self.endpoint.result.type_one_error
+        return formats.percent(rate, 2) if rate and self._has_declared_null else None
+
+    @property
+    def simulated_power(self) -> Simulated | None:
+        if not (run := self.endpoint.result.simulation) or self.by_simulation or self.endpoint.effect_is_in_null:
+            return None
+        error = formats.percent(run.power_standard_error, 2)
+        return Simulated(formats.fixed(run.replicates), run.seed, formats.power(run.power), error)
+
+    @property
+    def simulated_error_rate(self) -> Simulated | None:
+        if not (run := self.endpoint.result.simulation) or not self._has_declared_null:
+            return None
+        rate, error = (formats.percent(each, 2) for each in (run.type_one_error, run.type_one_error_standard_error))
+        return Simulated(formats.fixed(run.replicates), run.seed, rate, error)
+
+    @property
+    def ignores_futility_under_null(self) -> bool:
+        interim = self.endpoint.trial.spec.interim
+        return bool(self.endpoint.is_monitored and interim and interim.futility and not interim.binding)
+
+    # The table and the figure
+
+    @property
+    def table(self) -> PowerTable:
+        return PowerTable(self.endpoint)
+
+    @property
+    def figure(self) -> str:
+        return self.endpoint.id("power-by-size")
+
+    @property
+    def figure_id(self) -> str:
+        return f"figure-{self.figure}"
+
+    @property
+    def curve(self) -> Lines | None:
+        return self.endpoint.trial.results.plots().endpoints[self.endpoint.index].power_by_size
+
+    @property
+    def counted(self) -> str:
+        """What the power is plotted against."""
+        return self.endpoint.events if self.is_event_driven else "participants"
+
+    @property
+    def axis_label(self) -> str:
+        return opening(self.counted)
+
+    @property
+    def point(self) -> tuple[float, float, str]:
+        """The design, on that plot."""
+        result, subjects = self.endpoint.result, self.endpoint.trial.results.subjects
+        size = (result.events.required if self.is_event_driven else subjects.total if subjects else 0) or 0
+        return size, result.stated_power or 0.0, self.endpoint.trial.count(size, self.counted)

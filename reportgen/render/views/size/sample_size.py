@@ -1,0 +1,171 @@
+"""The sample size of the trial as a whole."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from markupsafe import Markup
+
+from ... import formats
+from ..endpoint import Endpoint
+from ..outline import Outline
+from ..terms import series
+from ..trial import Trial
+from .assumptions import Course, EndpointAssumptions
+from .grids import BriefGrid
+from .power import Power
+
+_ALL_BUT_CERTAIN = 0.9995
+
+
+@dataclass(frozen=True, eq=False)
+class SampleSize:
+    """Templates know this as ``size``."""
+
+    trial: Trial
+
+    @property
+    def lead(self) -> Power:
+        return Power(self.trial.lead)
+
+    @property
+    def primaries(self) -> list[Power]:
+        return [Power(endpoint) for endpoint in self.trial.primaries]
+
+    @property
+    def other_primaries(self) -> list[Power]:
+        return [power for power in self.primaries if not power.endpoint.is_lead]
+
+    @property
+    def is_event_driven(self) -> bool:
+        return self.lead.is_event_driven
+
+    @property
+    def events(self) -> str:
+        """ "611 deaths", or "611 events for PFS" if there are other endpoints."""
+        lead = self.trial.lead
+        if not self.trial.has_several_endpoints or lead.kind == "death":
+            return self.lead.events
+        return Markup("{} for {}").format(self.lead.events, lead.name)
+
+    @property
+    def required_events(self) -> str:
+        lead = self.trial.lead
+        return self.trial.count(lead.result.events.required or 0, lead.events)
+
+    @property
+    def total(self) -> str:
+        subjects = self.trial.results.subjects
+        return self.trial.count(subjects.total if subjects else 0, "participants")
+
+    @property
+    def appendix_section(self) -> str:
+        """Where the working starts: "A3"."""
+        return Outline.of(self.trial.results).sizes[self.trial.lead.index]
+
+    @property
+    def target(self) -> str | None:
+        power = self.trial.spec.design.power
+        return formats.given_percent(power) if power else None
+
+    @property
+    def joint_power(self) -> str | None:
+        results = self.trial.results
+        return self.trial.power(results.power) if results.co_primary else None
+
+    @property
+    def determining(self) -> Endpoint | None:
+        """Of several primary endpoints that must each have the target power, the one that needs the largest trial."""
+        if not (self.target and self.other_primaries) or self.joint_power:
+            return None
+        return min(self.trial.primaries, key=lambda endpoint: endpoint.result.stated_power or 0.0)
+
+    @property
+    def rounding(self) -> str | None:
+        """The spec's rule, if the participants were solved for."""
+        return self.trial.spec.design.rounding if "subjects" in self.trial.results.solved_for else None
+
+    @property
+    def follows_unrounded_events(self) -> bool:
+        """Whether dividing the rounded events by the probability of one would give other participants."""
+        solved = self.target and self.rounding not in (None, "events-first")
+        return bool(solved and self.is_event_driven and not self.other_primaries)
+
+    @property
+    def are_events_adjusted(self) -> bool:
+        return self.is_event_driven and self.trial.lead.result.events.adjusted
+
+    @property
+    def is_follow_up_solved(self) -> bool:
+        return "follow_up" in self.trial.results.solved_for
+
+    # The final analysis
+
+    @property
+    def final_analysis(self) -> str | None:
+        """Its expected time from the first participant's entry."""
+        timeline = self.trial.results.timeline
+        if not (timeline and timeline.accrual and timeline.final_analysis):
+            return None
+        return self.trial.about(timeline.final_analysis)
+
+    @property
+    def ends_during_enrolment(self) -> bool:
+        timeline = self.trial.results.timeline
+        if not (timeline and timeline.accrual and timeline.final_analysis):
+            return False
+        return timeline.final_analysis < 0.999 * timeline.accrual
+
+    @property
+    def ends_with_enrolment(self) -> bool:
+        timeline = self.trial.results.timeline
+        return bool(timeline and timeline.follow_up == 0)
+
+    @property
+    def chance_of_events(self) -> str | None:
+        """That the required events ever occur, unless it is all but certain."""
+        chance = self.trial.lead.result.events.chance_reached
+        return formats.power(chance) if chance is not None and chance < _ALL_BUT_CERTAIN else None
+
+    # The assumptions
+
+    @cached_property
+    def course(self) -> Course | None:
+        """None if the design is in events alone."""
+        accrual, results = self.trial.spec.accrual, self.trial.results
+        if not (accrual and results.conduct and results.timeline):
+            return None
+        return Course(self.trial, accrual, results.conduct, results.timeline)
+
+    @property
+    def assumptions(self) -> list[EndpointAssumptions]:
+        return [EndpointAssumptions(endpoint) for endpoint in self.trial.endpoints if endpoint.result.effect]
+
+    @property
+    def distributions(self) -> Markup:
+        """Those of the primary endpoints, in a design that has participants."""
+        return series(part for endpoint in self.trial.primaries for part in EndpointAssumptions(endpoint).in_brief)
+
+    @property
+    def conduct(self) -> Markup:
+        return series(self.course.in_brief if self.course else ())
+
+    # The sensitivity tables
+
+    @cached_property
+    def grids(self) -> list[BriefGrid]:
+        return [BriefGrid(self.trial, grid, number) for number, grid in enumerate(self.trial.results.printed_grids, 1)]
+
+    @property
+    def grid(self) -> BriefGrid | None:
+        """The section's: the first that bears on the sample size. The appendix has them all.
+
+        Several primary endpoints have a table of power each, which is enough for a protocol.
+        """
+        if self.other_primaries:
+            return None
+        fitting = (grid for grid in self.grids if not (grid.endpoint.is_secondary or grid.has_rejection_rate))
+        return next(fitting, None)
+
+    @property
+    def other_grids(self) -> list[BriefGrid]:
+        return [grid for grid in self.grids if grid is not self.grid]
