@@ -297,4 +297,4 @@ class Power:
         """The design, on that plot."""
         result, subjects = self.endpoint.result, self.endpoint.trial.results.subjects
         size = (result.events.required if self.is_event_driven else subjects.total if subjects else 0) or 0
-        return size, result.stated_power or 0.0, self.endpoint.trial.count(size, self.counted)
+        return size, result.stated_power or 0.0, f"Planned: {self.endpoint.trial.count(size, self.counted)}"
