@@ -35,10 +35,6 @@ class Trial:
         return self.spec.text
 
     @property
-    def first_section(self) -> int | None:
-        return self.spec.document.first_section
-
-    @property
     def treatment(self) -> Term:
         return Term(midsentence(self.spec.arms.treatment), self.spec.arms.abbreviation.treatment)
 
