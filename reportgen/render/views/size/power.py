@@ -9,6 +9,7 @@ from ....results.plots import Lines
 from ....spec.models.endpoints import FormulaName
 from ... import formats
 from ...wording import opening
+from ..analysis.estimand import Estimand
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from .departures import PowerTable
@@ -167,7 +168,8 @@ class Power:
     @property
     def censors_at_intercurrent_events(self) -> bool:
         """The calculation has no rate for such censoring."""
-        return self.has_expected_events and self.endpoint.given.estimand.censors
+        owner = self.endpoint.trial.lead if Estimand(self.endpoint).borrows_intercurrent_events else self.endpoint
+        return self.has_expected_events and owner.given.estimand.censors
 
     # The result that would suffice
 
