@@ -44,9 +44,17 @@ def test_strict_lint_fails_until_every_finding_is_waived(write, capsys):
     assert main(["lint", write("a.toml")]) == 0
     assert main(["lint", "--strict", write("a.toml")]) == 1
     assert "[margin-unjustified]" in capsys.readouterr().out
-    waivers = [{"code": code, "reason": "A pilot."} for code in ("margin-unjustified", "no-estimand")]
+    codes = (
+        "margin-unjustified",
+        "no-estimand",
+        "allocation-unstated",
+        "kind-unstated",
+        "design-unexplained",
+        "control-unsupported",
+    )
+    waivers = [{"code": code, "reason": "A pilot."} for code in codes]
     assert main(["lint", "--strict", write("a.toml", {"waivers": waivers})]) == 0
-    assert "valid, no findings, 2 waived" in capsys.readouterr().out
+    assert "valid, no findings, 6 waived" in capsys.readouterr().out
 
 
 def test_the_summary_rounds_a_bound_towards_failure_and_names_the_confidence(write, capsys):

@@ -4,6 +4,7 @@ import pytest
 
 from tests.documents.matrix import documents, lines, text
 
+
 @pytest.mark.parametrize(
     ("name", "sentence"),
     [

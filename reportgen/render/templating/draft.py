@@ -93,7 +93,7 @@ class Draft:
             'Add it, or set status = "draft" in [study].',
             tuple(key),
         )
-        if fault not in self.gaps:
+        if all(gap.key != fault.key for gap in self.gaps):
             self.gaps.append(fault)
         return ""
 

@@ -13,31 +13,13 @@ from .. import formats
 from ..formats import Way
 from ..templating.released import EndpointView
 from ..wording import midsentence
+from .statistical_tests import TESTS
 from .terms import Term, phrase
 
 if TYPE_CHECKING:
     from .trial import Trial
 
 
-@dataclass(frozen=True)
-class _Test:
-    name: str
-    single_arm_name: str = ""
-    joins_margins: bool = False
-    """Whether it tests both margins of equivalence at once."""
-
-
-_TESTS = {
-    "cox": _Test("Wald test from a Cox model", "one-sample Wald test"),
-    "log-rank": _Test("log-rank test", "one-sample log-rank test"),
-    "wellek": _Test("Wellek test", joins_margins=True),
-    "exponential-score": _Test("exponential score test"),
-    "exponential-f": _Test("exponential F test"),
-    "hazard-difference": _Test("Wald test of the difference in hazard rates"),
-    "proportional-odds": _Test("test from a proportional odds model", joins_margins=True),
-    "rmst": _Test("Wald test of the difference in restricted means"),
-    "milestone": _Test("Wald test of the difference in Kaplan–Meier estimates"),
-}
 _RATIOS = {"hazard_ratio": "HR", "odds_ratio": "OR"}
 _EVENTS = {"death": ("death", "deaths")}
 _CLAIMS = {"non-inferiority": "non-inferior", "equivalence": "equivalent", "superiority": "superior"}
@@ -170,12 +152,12 @@ class Endpoint:
         return self.name_of_test(self.result.test)
 
     def name_of_test(self, test: str) -> str:
-        return (self.trial.is_single_arm and _TESTS[test].single_arm_name) or _TESTS[test].name
+        return (self.trial.is_single_arm and TESTS[test].single_arm_name) or TESTS[test].name
 
     @property
     def is_single_equivalence_test(self) -> bool:
         """Whether equivalence has one test of both margins, and not two one-sided tests."""
-        return self.is_equivalence and _TESTS[self.result.test].joins_margins
+        return self.is_equivalence and TESTS[self.result.test].joins_margins
 
     @property
     def alpha(self) -> str:

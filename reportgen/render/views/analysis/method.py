@@ -7,23 +7,11 @@ from typing import Literal
 from markupsafe import Markup
 
 from ..endpoint import Endpoint
+from ..statistical_tests import TESTS, Model
 from ..terms import series
 
-Model = Literal["proportional-hazards", "constant-hazards", "proportional-odds", "none"]
 Rule = Literal["boundaries", "retention", "single-test", "statistic", "interval"]
 
-# Each test's model, and whether it computes its statistic at the margin, and not from the confidence interval.
-_TESTS: dict[str, tuple[Model, bool]] = {
-    "cox": ("proportional-hazards", False),
-    "log-rank": ("proportional-hazards", True),
-    "wellek": ("proportional-hazards", False),
-    "exponential-score": ("constant-hazards", True),
-    "exponential-f": ("constant-hazards", True),
-    "hazard-difference": ("constant-hazards", False),
-    "proportional-odds": ("proportional-odds", False),
-    "rmst": ("none", False),
-    "milestone": ("none", False),
-}
 _ROUND_TIMES = {
     "days": (1, 2, 3, 5, 7, 10, 14, 21, 28, 42, 60, 90, 120, 180, 270, 365, 540, 730, 1095, 1460, 1825),
     "weeks": (1, 2, 3, 4, 6, 8, 12, 16, 24, 36, 52, 78, 104, 156, 208, 260),
@@ -44,7 +32,7 @@ class Method:
 
     @property
     def model(self) -> Model:
-        return _TESTS[self.endpoint.result.test][0]
+        return TESTS[self.endpoint.result.test].model
 
     @property
     def rule(self) -> Rule:
@@ -55,7 +43,7 @@ class Method:
             return "retention"
         if self.endpoint.is_single_equivalence_test:
             return "single-test"
-        return "statistic" if _TESTS[self.endpoint.result.test][1] else "interval"
+        return "statistic" if TESTS[self.endpoint.result.test].has_own_statistic else "interval"
 
     @property
     def tests_superiority_next(self) -> bool:
