@@ -156,6 +156,13 @@ def test_an_interim_plan_says_who_sees_it_and_what_is_reported():
     assert "median-unbiased" not in part(documents("futility").section, "interim-analyses")
 
 
+def test_a_final_analysis_that_has_taken_place_is_not_promised():
+    made = drafted(source_of(interim(0.5, efficacy="obrien-fleming", events_reached=[310, 629])))
+    found = part(made.section, "sample-size")
+    assert "and took place at 629." in found
+    assert "will take place" not in found and "follow-up will be extended" not in found
+
+
 def test_follow_up_continues_for_another_primary_endpoint():
     changes = {"alpha_share": 0.5}, another("primary", alpha_share=0.5), interim(0.5, efficacy="pocock")
     plan = part(drafted(source_of(*changes)).section, "interim-analyses")

@@ -54,7 +54,7 @@ _LEAVES = {
     "mu": "mean log time",
     "sigma": "standard deviation of log time",
     "hazard_ratios": "true hazard ratio",
-    "breaks": "change point",
+    "breaks": "time",
     "times": "time point",
     "information": "information fraction",
     "gamma": "spending parameter γ",
@@ -112,12 +112,16 @@ def _time(spec: Spec, value: float) -> str:
     return formats.plural(formats.trimmed(value, 5), spec.study.time_unit)
 
 
+def _change(number: int, changes: int) -> str:
+    return "the change point" if changes == 1 else f"change point {number + 1}"
+
+
 def _period(spec: Spec, grid: Grid, path: str, number: int) -> str:
     """ "after 6 months"."""
     breaks = _beside(spec, grid, path, "breaks") or ()
     edges = [_time(spec, time) for time in breaks]
     if _is_varied_too(grid, path, "breaks"):
-        edges = [f"change point {count}" for count in range(1, len(breaks) + 1)]
+        edges = [_change(count, len(breaks)) for count in range(len(breaks))]
     if number == 0:
         return f"up to {edges[0]}" if edges else "throughout"
     return f"after {edges[-1]}" if number >= len(edges) else f"from {edges[number - 1]} to {edges[number]}"
@@ -131,6 +135,8 @@ def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
             places.append(f"{_PLACES[before]} {int(step) + 1}")
         elif step.isdecimal() and before in ("hazards", "hazard_ratios"):
             words.append(_period(spec, grid, path, int(step)))
+        elif step.isdecimal() and before == "breaks":
+            words.insert(1, f"of {_change(int(step), len(_beside(spec, grid, path, 'breaks')))}")
         elif step.isdecimal():
             words.insert(1, str(int(step) + 1))
         elif step in _TABLES and step != leaf:

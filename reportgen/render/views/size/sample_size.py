@@ -109,6 +109,12 @@ class SampleSize:
         return self.trial.about(timeline.final_analysis)
 
     @property
+    def events_at_final_analysis(self) -> str | None:
+        """If it has taken place."""
+        looks = self.trial.lead.result.looks
+        return formats.fixed(looks[-1].events) if looks and looks[-1].reached else None
+
+    @property
     def ends_during_enrolment(self) -> bool:
         timeline = self.trial.results.timeline
         if not (timeline and timeline.accrual and timeline.final_analysis):
