@@ -198,3 +198,11 @@ def test_every_grid_keeps_its_files_and_the_synopsis_has_its_own():
     assert expected | {"synopsis.docx"} <= set(files)
     assert "synopsis.html" not in files
     assert files["tables/sensitivity-2.csv"].decode("utf-8-sig").startswith("Median in the control arm (months),")
+
+
+def test_the_sample_size_layout_has_only_the_headings_that_it_needs():
+    def headings(name):
+        return [heading.text_content() for heading in documents(name).section.iter("h2")]
+
+    assert headings("superiority") == ["1.1 Hypotheses and Analysis", "1.2 Sample Size Determination"]
+    assert headings("reached")[1] == "1.2 Interim Analyses"
