@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..render.files import render_document
 from .running import CaseOutcome, SuiteOutcome
+from .view import Report
 
 _PACKAGE = Path(__file__).parent.parent
 _LIBRARIES = ("NumPy", "SciPy", "pydantic", "Jinja2", "WeasyPrint")
@@ -18,7 +19,9 @@ def validation_report(
     suites: Sequence[SuiteOutcome], formats: Collection[str], paper: str, templates: Path | None
 ) -> dict[str, bytes]:
     now = datetime.datetime.now(datetime.UTC)
+    libraries = {name: metadata.version(name) for name in _LIBRARIES}
     context = {
+        "report": Report.of(suites, now.date(), libraries),
         "suites": suites,
         "paper": paper,
         "status": "final",
@@ -26,7 +29,7 @@ def validation_report(
         "time": f"{now:%H:%M}",
         "system": platform.platform(),
         "python": f"{platform.python_implementation()} {platform.python_version()}",
-        "libraries": {name: metadata.version(name) for name in _LIBRARIES},
+        "libraries": libraries,
         "code_digest": _digest("**/*.py"),
         "cases_digest": _digest("qualification/cases/*.toml", "qualification/data/*.csv"),
     }
