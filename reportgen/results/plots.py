@@ -23,6 +23,8 @@ class EndpointPlots:
     information_ratio: float | None
     kaplan_meier: tuple[Mapping[str, Lines] | None, ...]
     """For each observed result, the steps by arm."""
+    at_risk: tuple[Lines | None, ...] = ()
+    """For each observed result, the numbers at risk by arm at round times."""
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from .comparisons import comparison_horizon
 
 _POINTS = 41
 _MOST_STEPS = 2000
+_MOST_TIMES = 9
 # Enough for the width of a line, at a twelfth of the cost of a printed figure.
 _COARSE_STEPS = 16
 
@@ -40,7 +41,7 @@ def plots_of(source: Source, design: Design) -> Plots:
 
 def _endpoint(source: Source, design: Design, endpoint: Endpoint) -> EndpointPlots:
     powered = endpoint.population is not None and endpoint.spec.role != "secondary"
-    tables = (source.subjects.get((endpoint.index, number)) for number in range(len(endpoint.spec.observed)))
+    tables = [source.subjects.get((endpoint.index, number)) for number in range(len(endpoint.spec.observed))]
     errors, ratio = _error_by_information(design, endpoint)
     return EndpointPlots(
         power_by_size=_power_by_size(design, endpoint) if powered else None,
@@ -50,6 +51,7 @@ def _endpoint(source: Source, design: Design, endpoint: Endpoint) -> EndpointPlo
         error_by_information=errors,
         information_ratio=ratio,
         kaplan_meier=tuple(_kaplan_meier(table) if table else None for table in tables),
+        at_risk=tuple(_at_risk(table) if table else None for table in tables),
     )
 
 
@@ -146,6 +148,17 @@ def _kaplan_meier(table: Subjects) -> dict[str, Lines]:
     arms = {"control": ~table.treated, "treatment": table.treated}
     curves = {name: kaplan_meier.curve(table.time[at], table.event[at]) for name, at in arms.items() if at.any()}
     return {name: _steps(*curve) for name, curve in curves.items()}
+
+
+def _at_risk(table: Subjects) -> Lines:
+    """Those still followed and free of the event just before each of a few round times."""
+    longest = float(table.time.max()) or 1.0
+    unit = 10.0 ** math.floor(math.log10(longest / _MOST_TIMES))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if longest / (unit * factor) <= _MOST_TIMES)
+    times = [float(f"{step * number:.6g}") for number in range(math.floor(longest / step + 1e-9) + 1)]
+    arms = {"control": table.time[~table.treated], "treatment": table.time[table.treated]}
+    counts = {name: tuple(float((own >= time).sum()) for time in times) for name, own in arms.items() if own.size}
+    return Lines(tuple(times), counts)
 
 
 def _steps(times: Array, survival: Array) -> Lines:

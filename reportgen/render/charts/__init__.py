@@ -5,6 +5,17 @@ their own outside the plotting area, and a chart grows taller to hold them.
 """
 
 from .chart import Chart, forest_plot, line_chart, stacked_chart
-from .content import Interval, Mark, Panel, Rule, Series
+from .content import Counts, Interval, Mark, Panel, Rule, Series
 
-__all__ = ["Chart", "Interval", "Mark", "Panel", "Rule", "Series", "forest_plot", "line_chart", "stacked_chart"]
+__all__ = [
+    "Chart",
+    "Counts",
+    "Interval",
+    "Mark",
+    "Panel",
+    "Rule",
+    "Series",
+    "forest_plot",
+    "line_chart",
+    "stacked_chart",
+]

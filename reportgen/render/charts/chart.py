@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from ...errors import MachineError
 from ..html.dom import printable
-from .content import Curves, Forest, Interval, Mark, Panel, Rule, Series, usable
+from .content import Counts, Curves, Forest, Interval, Mark, Panel, Rule, Series, usable
 from .style_sheet import Setting, read_style
 
 if TYPE_CHECKING:
@@ -72,12 +72,18 @@ def line_chart(
     log_x: bool = False,
     y_range: tuple[float, float] | None = None,
     legend_title: str | None = None,
+    counts: Counts | None = None,
 ) -> Chart:
     """Curves on common axes. The legend names each mark, and the series unless there is only one."""
     panel = Panel(series, y_label, marks, horizontal, percent, y_range)
-    return stacked_chart(
+    chart = stacked_chart(
         [panel], x_label=x_label, vertical=vertical, percent_x=percent_x, log_x=log_x, legend_title=legend_title
     )
+    if counts is None:
+        return chart
+    assert isinstance(chart.content, Curves)
+    plain = Counts(_text(counts.title), tuple(_series(row, log_x) for row in counts.rows))
+    return replace(chart, content=replace(chart.content, counts=plain))
 
 
 def stacked_chart(

@@ -71,6 +71,14 @@ class Panel:
 
 
 @dataclass(frozen=True)
+class Counts:
+    """Whole numbers printed under the horizontal axis, such as the numbers at risk. The rows share their ``x``."""
+
+    title: str
+    rows: Sequence[Series]
+
+
+@dataclass(frozen=True)
 class Curves:
     """Panels, from the top down, over one horizontal axis."""
 
@@ -80,6 +88,7 @@ class Curves:
     percent_x: bool
     log_x: bool
     legend_title: str
+    counts: Counts | None = None
 
 
 @dataclass(frozen=True)

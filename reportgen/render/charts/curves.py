@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from matplotlib import rcParams
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .content import Curves, Panel, Series, usable
+from .content import Counts, Curves, Panel, Series, usable
 from .frame import Frame, add_legend, draw_line, figure_size, rule_pen, spread, tick_room
 from .lettering import Lettering, axis_lettering
 from .scales import extent, linear_scale
@@ -19,6 +20,7 @@ _MARK_SHAPES = "DDsvo^"
 # Stacked panels each have this share of the height of a single one.
 _STACKED = 0.72
 _PANEL_GAP = 16.0
+_WIDEST_NAME = 110.0
 
 Pen = dict[str, Any]
 
@@ -30,17 +32,19 @@ def draw_curves(figure: Figure, curves: Curves) -> None:
     sides = [_Sides(panel, height) for panel in curves.panels]
     x = [x for panel in curves.panels for series in panel.series for x in series.x]
     x += [mark.x for panel in curves.panels for mark in panel.marks] + [rule.value for rule in curves.vertical]
-    margins = max(side.left for side in sides), max(side.right for side in sides)
+    counts = _CountRows(curves.counts or Counts("", ()))
+    margins = max(counts.left, *(side.left for side in sides)), max(side.right for side in sides)
     low, high = extent(x, 0.02, log=curves.log_x)
     if any(mark.x == low for side in sides for mark in side.marks):
         # On the vertical axis, a mark would touch the labels of its ticks.
         low -= 0.02 * high
     frame = Frame((low, high), margins, curves.x_label, curves.vertical, log=curves.log_x, percent=curves.percent_x)
+    counts.set_ticks(frame)
 
     pens = _series_pens([series for panel in curves.panels for series in panel.series])
     lines = [[(series, next(pens)) for series in panel.series] for panel in curves.panels]
     marks = _mark_pens([mark.label for side in sides for mark in side.marks])
-    bottom = _add_legends(figure, lines, marks, curves.legend_title) + frame.room_below
+    bottom = _add_legends(figure, lines, marks, curves.legend_title) + counts.height + frame.room_below
     top = bottom + count * height + (count - 1) * _PANEL_GAP
     figure.set_size_inches(width / 72, (top + frame.room_above) / 72)
 
@@ -53,6 +57,39 @@ def draw_curves(figure: Figure, curves: Curves) -> None:
         for mark in side.marks:
             axes.add_artist(Line2D([mark.x], [mark.y], clip_on=False, zorder=3, **marks[mark.label]))
     frame.write_labels(figure, bottom, top)
+    counts.draw(figure, frame, bottom - frame.room_below)
+
+
+class _CountRows:
+    """Rows of numbers under the horizontal axis, each number beneath a tick, with the rows' names at the left."""
+
+    def __init__(self, counts: Counts) -> None:
+        self._counts, self._letters = counts, Lettering()
+        self._names = [self._letters.wrap(row.label, _WIDEST_NAME) or [""] for row in counts.rows]
+        self._numbers = [[f"{number:,.0f}" for number in row.y] for row in counts.rows]
+        widths = [self._letters.width(*name) + self._letters.width(*row) / 2 + 10 for name, row in self._rows()]
+        self.left = max(widths, default=0.0)
+        self.height = sum(map(self._letters.height, [[counts.title], *self._names])) + 8 if counts.rows else 0.0
+
+    def _rows(self) -> Iterator[tuple[list[str], list[str]]]:
+        return zip(self._names, self._numbers, strict=True)
+
+    def set_ticks(self, frame: Frame) -> None:
+        for row in self._counts.rows[:1]:
+            frame.scale = replace(frame.scale, ticks=row.x, labels=[f"{x:,g}" for x in row.x])
+
+    def draw(self, figure: Figure, frame: Frame, top: float) -> None:
+        if not self._counts.rows:
+            return
+        letters = self._letters
+        Lettering(weight="bold").write(figure, [self._counts.title], 1, top - letters.line_height / 2)
+        top -= letters.line_height + 1
+        for name, numbers in self._rows():
+            middle = top - letters.height(name) / 2
+            letters.write(figure, name, 1, middle)
+            for x, number in zip(frame.scale.ticks, numbers, strict=True):
+                letters.write(figure, [number], frame.at(x), middle, "center")
+            top -= letters.height(name)
 
 
 class _Sides:
