@@ -25,7 +25,7 @@ events alone, or of over 200,000 subjects, is not checked.
 
 ## Waivers
 
-To accept a finding, give its code and your reason, which the appendix prints. `endpoint` limits the waiver to one
+To accept a finding, give its code and your reason, which no document prints. `endpoint` limits the waiver to one
 endpoint.
 
 ```toml

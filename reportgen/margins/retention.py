@@ -30,6 +30,8 @@ class Retention(Margin):
 
     name: ClassVar[str]
     holds_level: ClassVar[bool] = True
+    gives_posterior: ClassVar[bool] = False
+    starts_from_m1: ClassVar[bool] = False
 
     historical: float | Array
     historical_error: float
@@ -210,6 +212,7 @@ class LowerLimit(_TwoIntervals):
     """The effect is taken to be its lower confidence limit (sections 3.4 and A1)."""
 
     name = "95-95"
+    starts_from_m1 = True
 
     def _cutoff(self, standard_error: ArrayLike) -> Array:
         # To show more than the whole effect retained, the cautious limit is the upper one.
@@ -253,6 +256,7 @@ class Bayesian(Retention):
     """
 
     name = "bayesian"
+    gives_posterior = True
 
     def _statistic(self, loss: Array, standard_error: Array) -> Array:
         loss, spread, effect = (x[..., None] for x in np.broadcast_arrays(loss, standard_error, self.effect))

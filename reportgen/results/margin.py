@@ -153,3 +153,7 @@ class RetentionResult:
     """The interval, if the evidence is a single published one."""
     at_published_limit: bool = False
     """Whether M1 rests on the published limit, which is more cautious than the calculated one."""
+    gives_posterior: bool = False
+    """Whether the procedure's p-value is the posterior probability of the null hypothesis."""
+    starts_from_m1: bool = False
+    """Whether the procedure retains a share of M1, and not of the estimated effect."""

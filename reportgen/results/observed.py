@@ -39,3 +39,6 @@ class ObservedResult:
     retained: float | None
     retention_lower_bound: float | None
     tipping_discount: float | None
+    superiority_statistic: float | None = None
+    superiority_p_value: float | None = None
+    """Only if superiority is tested, which needs non-inferiority to have been shown."""

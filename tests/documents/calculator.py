@@ -57,7 +57,7 @@ def value(latex, freedom=None):
             below = f_distribution.cdf(total(), *freedom)
             take()
             return below if relation == "<" else 1 - below
-        if token == "G" and peek() == "_" and take():
+        if token == "F" and peek() == "_" and take():
             shape = atom()
             return gamma.cdf(atom(), shape)
         if token in _FUNCTIONS:

@@ -16,7 +16,7 @@ def test_rare_events_have_a_panel_of_their_own(median, stacked):
     progress = figures(source_of({"control": exponential(median)}))["figures/progress.svg"]
     assert b">Events</text>" in progress
     assert progress.count(b'transform="rotate(-90') == (2 if stacked else 1)
-    assert (b">Number</text>" in progress) != stacked
+    assert (b">Cumulative number</text>" in progress) != stacked
 
 
 def test_a_style_sheet_alone_is_a_folder_of_templates(tmp_path):

@@ -1,16 +1,6 @@
 """Sentences whose direction or rounding a reader relies on."""
 
-from tests.documents.matrix import documents, lines, text
-
-
-def test_the_table_of_scales_gives_the_margin_as_the_rule_does():
-    assert "Hazard ratio | 0.7693" in lines(documents("beneficial").appendix)
-
-
-def test_results_from_an_interim_analysis_are_not_called_final():
-    appendix = text(documents("reached").appendix)
-    assert "The data are those of interim analysis 1" in appendix
-    assert "Non-inferiority is not yet shown." in appendix
+from tests.documents.matrix import documents, text
 
 
 def test_one_arm_is_never_spoken_of_as_two():

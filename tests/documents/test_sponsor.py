@@ -113,7 +113,7 @@ def awkward():
                 {"vary": {"arms.allocation.control": [1, 2], "arms.allocation.treatment": [1, 2]}, "title": say()}
             ]
         },
-        {"waivers": [{"code": "assumes-benefit", "reason": say()}]},
+        {"waivers": [{"code": "assumes-benefit", "reason": "It is private."}]},
     )
     return say, reportgen.documents(given)
 
@@ -125,22 +125,18 @@ def require_plain(labels, found):
     assert found.count(AWKWARD) == found.count("$1$") > 0
 
 
-def without_the_spec(found):
-    return found.partition("from the specification below")[0]
-
-
 def test_users_text_stays_plain_in_html(awkward):
     labels, files = awkward
     trees = [dom.parse(files[f"{name}.html"].decode()) for name in ("section", "appendix")]
     assert not [tree for tree in trees if tree.xpath("//b")]
-    require_plain(labels, without_the_spec("".join(tree.body.text_content() for tree in trees)))
+    require_plain(labels, "".join(tree.body.text_content() for tree in trees))
     require_plain([], "".join(found for tree in trees for found in tree.xpath("//figure/img/@alt | //title/text()")))
 
 
 def test_users_text_stays_plain_in_word(awkward):
     labels, files = awkward
     bodies = [docx.Document(io.BytesIO(files[f"{name}.docx"])).element for name in ("section", "appendix")]
-    require_plain(labels, without_the_spec("".join(run for body in bodies for run in body.xpath("//w:t/text()"))))
+    require_plain(labels, "".join(run for body in bodies for run in body.xpath("//w:t/text()")))
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
@@ -150,7 +146,7 @@ def test_users_text_stays_plain_in_pdf(awkward):
         subprocess.check_output(["pdftotext", "-raw", "-", "-"], input=files[f"{name}.pdf"])
         for name in ("section", "appendix")
     ]
-    require_plain(labels, without_the_spec(b"".join(pages).decode()))
+    require_plain(labels, b"".join(pages).decode())
 
 
 def test_users_text_stays_plain_in_figures(awkward):

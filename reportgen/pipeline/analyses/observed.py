@@ -44,9 +44,10 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         )
     level = endpoint.hypothesis.alpha if looks is None else _nominal_level(looks, subjects, key)
     success, half = p_value < level, upper_quantile(level) * error
-    superior = None
-    if endpoint.spec.then_superiority:
-        superior = success and float(run(endpoint.superiority().method).p_value[0]) < level
+    superior, next_statistic, next_p_value = False if endpoint.spec.then_superiority else None, None, None
+    if endpoint.spec.then_superiority and success:
+        next_statistic, next_p_value = (float(values[0]) for values in run(endpoint.superiority().method))
+        superior = next_p_value < level
     retention, loss = endpoint.retention if estimated else None, endpoint.hypothesis.loss_sign * estimate
     return ObservedResult(
         name=given.name,
@@ -69,6 +70,8 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         retained=retention.retained(loss, float(retention.effect)) if retention else None,
         retention_lower_bound=retention.share_lower_bound(loss, error) if retention and looks is None else None,
         tipping_discount=retention.tipping_discount(loss, error) if retention and looks is None else None,
+        superiority_statistic=next_statistic if math.isfinite(next_statistic or 0.0) else None,
+        superiority_p_value=next_p_value if math.isfinite(next_p_value or 0.0) else None,
     )
 
 

@@ -66,6 +66,8 @@ def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | No
         procedures=_procedures(design, endpoint, margin) if chosen and error else (),
         published=history.published,
         at_published_limit=procedure.widening > 1,
+        gives_posterior=procedure.gives_posterior,
+        starts_from_m1=procedure.starts_from_m1,
     )
 
 

@@ -7,6 +7,7 @@ from .analysis.estimand import Estimand
 from .analysis.margin import Margin
 from .analysis.method import Method
 from .analysis.plan import Plan
+from .appendix import Appendix
 from .cover import Cover
 from .size.power import Power
 from .size.sample_size import SampleSize
@@ -29,4 +30,5 @@ def variables(trial: Trial) -> dict[str, object]:
         "multiplicity": Multiplicity(trial),
         "size": SampleSize(trial),
         "power_of": Power,
+        "appendix": Appendix(trial),
     }

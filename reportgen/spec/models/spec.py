@@ -231,7 +231,7 @@ class WaiverSpec(Model):
     code: Label
     """The finding's code."""
     reason: Prose
-    """Why it is accepted. The appendix prints it."""
+    """Why it is accepted. `lint` and results.json give it, and no document does."""
     endpoint: Label | None = None
     """The endpoint that the waiver is limited to, by name."""
 

@@ -178,7 +178,7 @@ def test_the_documents_print_the_published_figures():
     section, appendix = prose(made, "section.html"), prose(made, "appendix.html")
     assert "is 0.69 (95% CI 0.55 to 0.87)" in section
     assert "an HR of 1.1494" in section
-    assert "0.69 (0.55 to 0.87)" in appendix
+    assert re.search(r"is 0\.69 \(95% [^)]*0\.55 to 0\.87\)", appendix)
 
 
 @pytest.mark.parametrize(("pooling", "place"), [*itertools.product(meta_analysis.POOLINGS, [0, 4]), ("fixed", 2)])

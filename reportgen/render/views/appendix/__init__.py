@@ -1,0 +1,133 @@
+"""The appendix: the derivations behind the section, with this design's numbers."""
+
+import platform
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import metadata
+
+from markupsafe import Markup
+
+from ..endpoint import Endpoint
+from ..size.grids import BriefGrid
+from ..terms import series
+from ..trial import Trial
+from .boundaries import Boundaries
+from .grids import FullGrid
+from .inputs import Inputs
+from .margin.history import History
+from .margin.retention import Retention
+from .margin.scales import Scales
+from .observed import Observed
+from .simulation import Simulation
+from .size.alternatives import Alternatives
+from .size.calculation import Calculation
+from .size.characteristics import Characteristics
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """What the appendix has on one endpoint. A view is None if the endpoint has no such part."""
+
+    endpoint: Endpoint
+
+    def title(self, words: str) -> str:
+        """A heading, with the endpoint's name if there are several."""
+        endpoint = self.endpoint
+        return f"{words}: {endpoint.name.opening.full}" if endpoint.trial.has_several_endpoints else words
+
+    def id(self, kind: str, name: str) -> str:
+        """The id of one of this endpoint's tables, figures or equations."""
+        return f"{kind}-{self.endpoint.id(name)}"
+
+    @cached_property
+    def scales(self) -> Scales | None:
+        return Scales(self.endpoint) if self.endpoint.has_margin else None
+
+    @cached_property
+    def history(self) -> History | None:
+        return History(self.endpoint) if self.endpoint.result.retention else None
+
+    @cached_property
+    def retention(self) -> Retention | None:
+        return Retention(self.endpoint) if self.endpoint.result.retention else None
+
+    @cached_property
+    def calculation(self) -> Calculation | None:
+        return Calculation(self.endpoint) if self.endpoint.result.workings else None
+
+    @cached_property
+    def characteristics(self) -> Characteristics:
+        return Characteristics(self.endpoint)
+
+    @cached_property
+    def alternatives(self) -> Alternatives:
+        return Alternatives(self.endpoint)
+
+    @cached_property
+    def boundaries(self) -> Boundaries | None:
+        return Boundaries(self.endpoint) if self.endpoint.is_monitored else None
+
+    @cached_property
+    def simulation(self) -> Simulation | None:
+        result = self.endpoint.result.simulation
+        return Simulation(self.endpoint, result) if result else None
+
+    @cached_property
+    def observed(self) -> Observed | None:
+        return Observed(self.endpoint) if self.endpoint.result.observed else None
+
+    @property
+    def released(self) -> dict[str, object]:
+        """What the released templates on a margin and a simulation know as ``given``, ``r`` and ``run``."""
+        result = self.endpoint.result
+        return {"margin": self.endpoint.given.margin, "retention": result.retention, "simulation": result.simulation}
+
+
+@dataclass(frozen=True, eq=False)
+class Appendix:
+    """Templates know this as ``appendix``."""
+
+    trial: Trial
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        return tuple(map(Part, self.trial.endpoints))
+
+    @property
+    def lead(self) -> Part:
+        return self.parts[self.trial.results.lead]
+
+    @property
+    def simulated(self) -> tuple[Part, ...]:
+        return tuple(part for part in self.parts if part.simulation)
+
+    @property
+    def simulates_several(self) -> bool:
+        return len(self.simulated) > 1
+
+    @property
+    def grids(self) -> tuple[FullGrid, ...]:
+        grids = enumerate(self.trial.results.printed_grids, 1)
+        return tuple(FullGrid(BriefGrid(self.trial, grid, number)) for number, grid in grids)
+
+    @property
+    def inputs(self) -> Inputs:
+        return Inputs(self.trial)
+
+    @property
+    def version(self) -> str:
+        return self.trial.results.version
+
+    @property
+    def libraries(self) -> Markup:
+        versions = {name: metadata.version(name) for name in ("NumPy", "SciPy")}
+        return series(f"{name} {number}" for name, number in {"Python": platform.python_version(), **versions}.items())
+
+    @property
+    def checksum(self) -> str:
+        return self.trial.results.sha256
+
+    @property
+    def data_files(self) -> tuple[tuple[str, str], ...]:
+        """The name and the SHA-256 of each."""
+        return tuple(self.trial.results.data_files.items())

@@ -1,0 +1,280 @@
+"""What the table of inputs calls each key of a spec. A test fails if a key is neither labelled nor left out here.
+
+A key that holds the sponsor's prose needs no entry, as the section prints it.
+"""
+
+from collections import ChainMap
+from dataclasses import dataclass
+from typing import Literal
+
+from ....spec.models import assumptions, endpoints, margins, spec
+from ....spec.models.fields import Model
+from .margin.history import POOLINGS
+from .margin.retention import METHODS
+
+
+@dataclass(frozen=True)
+class Label:
+    """``words`` may have {units} and {unit}, for the study's unit of time."""
+
+    words: str
+    form: Literal["plain", "percent", "points", "ratio", "count"] = "plain"
+    """A list of tables may be given as its ``count`` alone."""
+    default_with: tuple[str, ...] = ()
+    """A default is shown if one of these keys of the same table is given, or always for "*"."""
+    inline: bool = False
+    """Whether a table is written in one row, and not under a heading of its own."""
+    empty: str = "Not used"
+    """What an empty list means."""
+
+
+_ALWAYS = ("*",)
+_TIME, _RATE = "({units})", "(per {unit})"
+
+
+def _percent(words: str, *default_with: str) -> Label:
+    return Label(words, "percent", default_with)
+
+
+def _ratio(words: str) -> Label:
+    return Label(words, "ratio")
+
+
+def _inline(words: str) -> Label:
+    return Label(words, inline=True)
+
+
+def _always(words: str) -> Label:
+    return Label(words, default_with=_ALWAYS)
+
+
+# None leaves out a key that is no input of the design, or that the title page or a table of its own gives.
+LABELS: dict[type[Model], dict[str, Label | str | None]] = {
+    spec.Spec: {
+        "study": "General",
+        "arms": "Arms",
+        "design": "Error rates and sample size",
+        "accrual": "Enrolment and follow-up",
+        "dropout": "Loss to follow-up",
+        "non_adherence": "Non-adherence",
+        "endpoints": "Endpoint",
+        "interim": "Interim analyses",
+        "simulation": "Simulation",
+        **dict.fromkeys(("format", "sensitivity", "document", "text", "waivers")),
+    },
+    spec.StudySpec: {
+        "time_unit": "Unit of time",
+        **dict.fromkeys(("title", "protocol_id", "version", "date", "sponsor", "phase", "indication", "status")),
+    },
+    spec.ArmsSpec: {
+        "control": "Control arm",
+        "treatment": "Experimental arm",
+        "abbreviation": None,
+        "allocation": _inline("Allocation ratio"),
+        "blinding": "Blinding",
+        "randomisation_strata": Label("Stratification factors for randomisation", empty="Not stratified"),
+        "historical_control": "Single arm with a historical control",
+    },
+    spec.AllocationSpec: {"control": _always("Control arm"), "treatment": _always("Experimental arm")},
+    spec.SubjectsSpec: {"control": "Control arm", "treatment": "Experimental arm"},
+    spec.DesignSpec: {
+        "one_sided_alpha": "One-sided significance level",
+        "two_sided_alpha": "Two-sided significance level",
+        "power": _percent("Target power"),
+        "subjects": _inline("Number of participants"),
+        "events": "Number of events at the final analysis",
+        "analysis_at": "Timing of the final analysis",
+        "rounding": "Rounding of the sample size",
+    },
+    spec.InterimSpec: {
+        "information": _percent("Information fractions"),
+        "efficacy": _inline("Alpha spending"),
+        "futility": _inline("Beta spending"),
+        "binding": Label("Binding futility boundaries", default_with=("futility",)),
+        "events_reached": "Events at the analyses performed so far",
+    },
+    spec.SpendingSpec: {"family": "Function", "gamma": "Parameter γ"},
+    spec.SimulationSpec: {
+        "replicates": _always("Simulated trials per scenario"),
+        "seed": _always("Random seed"),
+        "robustness": "Other tests and models simulated",
+    },
+    assumptions.AccrualSpec: {
+        "duration": f"Enrolment period {_TIME}",
+        "follow_up": f"Follow-up after the end of enrolment {_TIME}",
+        "max_follow_up": f"Maximum follow-up per participant {_TIME}",
+        "half_enrolled_by": _percent("Fraction of the enrolment period by which half are enrolled"),
+        "rate": f"Enrolment rate {_RATE}",
+        "periods": _inline("Enrolment period"),
+    },
+    assumptions.PeriodSpec: {"duration": f"Length {_TIME}", "rate": f"Rate {_RATE}", "weight": "Relative rate"},
+    assumptions.RateSpec: {
+        "hazard": f"Hazard rate {_RATE}",
+        "probability": _percent("Probability in the absence of events"),
+        "at": f"Time by which that probability applies {_TIME}",
+    },
+    assumptions.DropoutSpec: {
+        "control": _inline("Control arm"),
+        "treatment": _inline("Experimental arm"),
+        "share_censored": _percent("Proportion of the control arm lost before an event, with unlimited follow-up"),
+        "unevaluable": _percent("Proportion not evaluable"),
+    },
+    assumptions.NonAdherenceSpec: {
+        "treatment": _inline("Discontinuation in the experimental arm"),
+        "control": _inline("Crossover from the control arm"),
+    },
+    assumptions.CurveSpec: {
+        "distribution": "Distribution",
+        "hazard": f"Hazard rate {_RATE}",
+        "median": f"Median {_TIME}",
+        "survival": _percent("Event-free rate"),
+        "at": f"Time of that rate {_TIME}",
+        "shape": "Shape parameter",
+        "scale": f"Scale parameter {_TIME}",
+        "mu": "Mean of the log time",
+        "sigma": "Standard deviation of the log time",
+        "hazards": f"Hazard rate in each period {_RATE}",
+        "breaks": f"Change points {_TIME}",
+        "times": f"Times of those rates {_TIME}",
+        "cure": _percent("Cure fraction"),
+    },
+    assumptions.EffectSpec: {
+        "hazard_ratio": _ratio("Hazard ratio"),
+        "hazard_difference": f"Difference in hazard rates {_RATE}",
+        "odds_ratio": _ratio("Odds ratio"),
+        "hazard_ratios": _ratio("Hazard ratio in each period"),
+        "breaks": f"Change points {_TIME}",
+    },
+    assumptions.StratumSpec: {
+        "name": "Name",
+        "share": _percent("Proportion of participants"),
+        "control": _inline("Time to event in the control arm"),
+    },
+    assumptions.PriorSpec: {
+        "log_hazard_ratio": "Mean of the log hazard ratio",
+        "standard_deviation": "Standard deviation of the log hazard ratio",
+        "hazard_ratio": _ratio("Median hazard ratio"),
+        "lower": _ratio("Lower limit"),
+        "upper": _ratio("Upper limit"),
+        "confidence": _percent("Probability between those limits", "lower"),
+    },
+    endpoints.EndpointSpec: {
+        "name": "Name",
+        "objective": "Objective",
+        "abbreviation": None,
+        "kind": "Type of event",
+        "role": _always("Role"),
+        "alpha_share": _percent("Proportion of alpha allocated"),
+        "then_superiority": "Superiority tested after non-inferiority",
+        "event_is": _always("Nature of the event"),
+        "test": _always("Test"),
+        "formula": "Method of sample size calculation",
+        "estimator": "Estimator",
+        "horizon": f"Time horizon {_TIME}",
+        "covariates": "Covariates",
+        "stratify_by": "Stratification factors",
+        "subgroups": "Subgroups",
+        "ties": "Method for tied event times",
+        "control": _inline("Time to event in the control arm"),
+        "strata": _inline("Stratum"),
+        "effect": _inline("Assumed treatment effect"),
+        "treatment": _inline("Time to event in the experimental arm"),
+        "prior": _inline("Prior distribution for assurance"),
+        "margin": "Margin",
+        "estimand": "Estimand",
+        "text": None,
+        "observed": "Observed data",
+    },
+    endpoints.EstimandSpec: {"intercurrent_events": Label("Intercurrent event", inline=True, empty="No such event")},
+    endpoints.IntercurrentEventSpec: {
+        "event": "Event",
+        "strategy": "Strategy",
+        "new_therapy": "New anticancer therapy",
+    },
+    endpoints.ObservedSpec: {
+        "name": "Name",
+        "file": "Data file",
+        "parameter": "Parameter code",
+        "where": "Records analysed",
+        "arm_column": "Variable that identifies the arm",
+        "control_value": "Its value in the control arm",
+        "treatment_value": "Its value in the experimental arm",
+        "time_unit": "Unit of time in the data",
+    },
+    margins.EstimateSpec: {
+        "log_hazard_ratio": "Log hazard ratio",
+        "standard_error": "Standard error",
+        "hazard_ratio": _ratio("Hazard ratio"),
+        "lower": _ratio("Lower confidence limit"),
+        "upper": _ratio("Upper confidence limit"),
+        "confidence": _percent("Confidence level", "lower"),
+    },
+    margins.HistoricalSpec: {
+        "compares": "Direction of the ratios",
+        "comparator": _always("Comparator"),
+        "trials": Label("Number of trials", "count"),
+        "file": "Data file",
+        "pooling": "Method of pooling",
+    },
+    margins.MarginSpec: {
+        "hazard_ratio": _ratio("Hazard ratio"),
+        "odds_ratio": _ratio("Odds ratio"),
+        "hazard_difference": f"Difference in hazard rates {_RATE}",
+        "hazard": f"Hazard rate in the experimental arm {_RATE}",
+        "survival_difference": Label("Difference in event-free rates (percentage points)", "points"),
+        "at": f"Time of that difference {_TIME}",
+        "within": f"Period within which that difference is the largest {_TIME}",
+        "rmst_difference": f"Difference in restricted means {_TIME}",
+        "lower": "Lower equivalence margin, on the same scale",
+        "retention": _percent("Fraction of the effect to be retained"),
+        "method": "Method",
+        "scale": Label("Scale of the effect", default_with=("historical",)),
+        "discount": _percent("Discount on the historical effect", "historical"),
+        "inflate_standard_error": "Inflation factor for the historical standard error",
+        "historical_confidence": _percent("Confidence level for M1", "historical"),
+        "cutoff_events": "Number of events at which the threshold is fixed",
+        "historical": "Historical evidence",
+    },
+}
+
+# The words for a key's choices, where the choice itself is not the protocol's word.
+CHOICES = {
+    "analysis_at": {"events": "At a number of events", "time": "At a fixed time"},
+    "rounding": {
+        "allocation": "To a multiple of the allocation ratio",
+        "total": "To the smallest sufficient total",
+        "control-first": "Control arm first",
+        "events-first": "Events first",
+    },
+    "family": {
+        "obrien-fleming": "Lan–DeMets, O’Brien–Fleming type",
+        "pocock": "Lan–DeMets, Pocock type",
+        "hwang-shih-decani": "Hwang–Shih–DeCani",
+    },
+    "distribution": {"weibull": "Weibull", "piecewise": "piecewise exponential"},
+    "kind": {
+        "progression": "Progression or death",
+        "assessed": "Event detected at scheduled assessments",
+        "adjudicated": "Adjudicated clinical event",
+    },
+    "formula": {"lachin-foulkes": "Lachin–Foulkes", "gamma": "Gamma distribution"},
+    "estimator": {"likelihood": "Maximum likelihood", "estimating-equations": "Estimating equations"},
+    "strategy": {
+        "treatment-policy": "treatment policy",
+        "while-on-treatment": "while on treatment",
+        "principal-stratum": "principal stratum",
+    },
+    "compares": {
+        "placebo/control": "Comparator versus active control",
+        "control/placebo": "Active control versus comparator",
+    },
+    "pooling": POOLINGS,
+    "method": METHODS,
+    "scale": {"geometric": "Log hazard ratio (geometric)", "arithmetic": "Hazard ratio minus 1 (arithmetic)"},
+}
+
+
+def entry_of(model: type[Model], key: str) -> Label | None:
+    """Raises ``KeyError`` if the key has no entry, in its own table or in one that it builds on."""
+    entry = ChainMap(*(LABELS[owner] for owner in model.__mro__ if owner in LABELS))[key]
+    return Label(entry) if isinstance(entry, str) else entry

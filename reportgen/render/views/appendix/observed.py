@@ -1,0 +1,206 @@
+"""The planned test's results on observed data."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from markupsafe import Markup
+
+from ....results.observed import ObservedResult
+from ....results.plots import Lines
+from ... import formats
+from ...charts import Counts, Interval, Rule, Series
+from ..endpoint import Endpoint
+from ..terms import series
+
+Cells = tuple[str, ...]
+_COUNTS = ("subjects", "events", "time_at_risk")
+
+
+@dataclass(frozen=True, eq=False)
+class DataSet:
+    endpoint: Endpoint
+    number: int
+    """Counted from 1."""
+    result: ObservedResult
+
+    @property
+    def name(self) -> str | None:
+        """None if it is the only one, and the spec gives it no name."""
+        return self.result.name or (f"Data set {self.number}" if self.endpoint.result.further_observed else None)
+
+    @property
+    def is_interim(self) -> bool:
+        return bool(self.result.look and self.result.look < len(self.endpoint.result.looks))
+
+    @property
+    def restriction(self) -> Markup | None:
+        """What the analysed records have in common: "ITTFL is “Y”"."""
+        where = self.endpoint.given.observed[self.number - 1].where
+        return selection(where) if where else None
+
+    @property
+    def rejects(self) -> bool:
+        return self.result.success
+
+    @property
+    def is_superior(self) -> bool | None:
+        """None if superiority was not tested."""
+        return self.result.superior if self.result.success else None
+
+    @property
+    def has_estimate(self) -> bool:
+        return self.result.value is not None
+
+    @property
+    def tipping_discount(self) -> str | None:
+        discount = self.result.tipping_discount
+        return None if discount is None else formats.percent(discount, 1, "down")
+
+    @property
+    def tips_to_failure(self) -> bool:
+        margin = self.endpoint.given.margin
+        return margin is not None and (self.result.tipping_discount or 0.0) > margin.discount
+
+    def _arm(self, key: str) -> str:
+        return str(getattr(self.endpoint.trial, key).opening.full)
+
+    @property
+    def curves(self) -> tuple[Series, ...]:
+        steps = self.released_curves
+        return tuple(Series(self._arm(key), lines.x, lines.y["survival"], "step") for key, lines in steps.items())
+
+    @property
+    def at_risk(self) -> Counts:
+        lines = self.endpoint.released.plots.at_risk[self.number - 1]
+        assert lines is not None
+        return Counts("Number at risk", [Series(self._arm(key), lines.x, row) for key, row in lines.y.items()])
+
+    @property
+    def figure(self) -> str:
+        return self.endpoint.id(f"kaplan-meier-{self.number}")
+
+    @property
+    def figure_id(self) -> str:
+        return f"figure-{self.figure}"
+
+    @property
+    def released(self) -> ObservedResult:
+        """What a released template knows as ``seen``."""
+        return self.result
+
+    @property
+    def released_curves(self) -> Mapping[str, Lines]:
+        return self.endpoint.released.plots.kaplan_meier[self.number - 1] or {}
+
+
+def selection(where: Mapping[str, tuple[str, ...]]) -> Markup:
+    def any_of(choices: tuple[str, ...]) -> str:
+        return " or ".join(f"“{choice}”" if choice else "blank" for choice in choices)
+
+    return series(f"{column} is {any_of(choices)}" for column, choices in where.items())
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    endpoint: Endpoint
+
+    @cached_property
+    def results(self) -> list[ObservedResult]:
+        return list(filter(None, (self.endpoint.result.observed, *self.endpoint.result.further_observed)))
+
+    @property
+    def data_sets(self) -> tuple[DataSet, ...]:
+        return tuple(DataSet(self.endpoint, number, result) for number, result in enumerate(self.results, 1))
+
+    @property
+    def headings(self) -> Cells:
+        return tuple(data.name or "Result" for data in self.data_sets)
+
+    @property
+    def analysis(self) -> str | None:
+        """Which of a group sequential design's analyses the data come from."""
+        if not (look := self.results[0].look):
+            return None
+        return f"interim analysis {look}" if self.data_sets[0].is_interim else "the final analysis"
+
+    @property
+    def level(self) -> str:
+        return formats.probability(self.results[0].level, 5, "down")
+
+    @property
+    def confidence(self) -> str:
+        return formats.trimmed(100 * self.results[0].confidence, 5, way="up" if self.analysis else "nearest") + "%"
+
+    @property
+    def tests_retention(self) -> bool:
+        return any(result.cutoff for result in self.results)
+
+    @property
+    def is_posterior(self) -> bool:
+        retention = self.endpoint.result.retention
+        return bool(retention and retention.gives_posterior)
+
+    def _row(self, name: str, shown: Callable[[float | None], str]) -> Cells:
+        numbers = [getattr(result, name) for result in self.results]
+        return tuple(map(shown, numbers)) if any(number is not None for number in numbers) else ()
+
+    def _counts(self, arm: str, name: str) -> Cells:
+        numbers = [getattr(getattr(result, arm), name, None) for result in self.results]
+        return tuple(formats.fixed(n, int(name == "time_at_risk")) for n in numbers) if any(numbers) else ()
+
+    @property
+    def arms(self) -> tuple[tuple[str, dict[str, Cells]], ...]:
+        """Each arm that has data, with its participants, events and time at risk."""
+        return tuple(
+            (getattr(self.endpoint.trial, arm).opening, {name: self._counts(arm, name) for name in _COUNTS})
+            for arm in ("treatment", "control")
+            if self._counts(arm, "subjects")
+        )
+
+    def _on_scale(self, number: float | None) -> str:
+        if self.endpoint.result.scale == "survival_difference":
+            return formats.fixed(number and 100 * number, 2)
+        return formats.fixed(number, 4) if self.endpoint.is_ratio else formats.significant(number)
+
+    @property
+    def unit(self) -> str | None:
+        trial = self.endpoint.trial
+        units = {"rmst_difference": trial.units, "hazard_difference": f"per {trial.unit}"}
+        return (units | {"survival_difference": "percentage points"}).get(self.endpoint.result.scale)
+
+    @property
+    def rows(self) -> dict[str, Cells]:
+        """By result, a cell for each data set. A row is empty if none has that result."""
+        statistic, p_value = partial(formats.fixed, places=3), partial(formats.probability, places=5, way="up")
+        lower_percent = partial(formats.percent, way="down")
+        shown: dict[str, Callable[[float | None], str]] = {
+            **dict.fromkeys(("value", "lower", "upper", "cutoff"), self._on_scale),
+            "standard_error": formats.significant if self.endpoint.is_ratio else self._on_scale,
+            **dict.fromkeys(("statistic", "superiority_statistic"), statistic),
+            **dict.fromkeys(("p_value", "superiority_p_value"), p_value),
+            **dict.fromkeys(("gamma", "retained"), formats.percent),
+            "retention_lower_bound": lower_percent,
+        }
+        return {name: self._row(name, form) for name, form in shown.items()}
+
+    @property
+    def estimated(self) -> list[ObservedResult]:
+        return [result for result in self.results if result.value is not None]
+
+    @property
+    def intervals(self) -> tuple[Interval, ...]:
+        rows = []
+        for it in self.estimated:
+            assert it.value is not None and it.lower is not None and it.upper is not None
+            text = "{} ({} to {})".format(*(formats.significant(x, 3) for x in (it.value, it.lower, it.upper)))
+            rows.append(Interval(it.name or self.endpoint.given.name, it.value, it.lower, it.upper, text))
+        return tuple(rows)
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        margin, first = self.endpoint.result.margin, self.estimated[0]
+        limits = [Rule(limit.value, "Margin") for limit in filter(None, (margin, margin and margin.opposite))]
+        if self.endpoint.has_moving_threshold and first.cutoff:
+            limits = [Rule(first.cutoff, f"Threshold for {first.name}" if first.name else "Threshold")]
+        return Rule(float(self.endpoint.no_difference), "No difference"), *limits

@@ -1,0 +1,249 @@
+"""Which sizes an endpoint's formula is worked at, and the rounding that leads from one to the next."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from .....results.workings import Workings
+from .... import formats
+from ...endpoint import Endpoint
+from .. import values
+from ..columns import SizeColumns
+from ..values import Value, working
+from .steps import Step
+from .world import World
+
+
+def formula_template(test: str, variant: str | None) -> str:
+    return f"appendix/formulas/{variant}.html" if variant else f"appendix/tests/{test}.html"
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    """The simulation that confirmed a size which was found by simulation."""
+
+    trials: str
+    seed: int
+    power: str
+    error: str
+    calibration: str
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A column of the table that leads from the unrounded size to the design."""
+
+    name: str
+    step: Step
+
+
+@dataclass(frozen=True, eq=False)
+class Calculation:
+    endpoint: Endpoint
+
+    def _step(self, numbers: Workings | None) -> Step | None:
+        return Step(self.endpoint, numbers) if numbers else None
+
+    @cached_property
+    def final(self) -> Step:
+        """The rounded design at its final analysis."""
+        assert self.endpoint.result.workings is not None
+        return Step(self.endpoint, self.endpoint.result.workings)
+
+    @cached_property
+    def exact(self) -> Step | None:
+        """The size that meets the target exactly."""
+        return self._step(self.endpoint.result.sizing)
+
+    @cached_property
+    def single(self) -> Step | None:
+        """The same, had there been no interim analysis."""
+        interim = self.endpoint.result.interim
+        return self._step(interim.fixed_design if interim else None)
+
+    @property
+    def target(self) -> str | None:
+        power = self.endpoint.trial.spec.design.power
+        return formats.given_percent(power) if power else None
+
+    @property
+    def beta(self) -> Value:
+        return working(1 - (self.endpoint.trial.spec.design.power or 0.0))
+
+    @property
+    def worked(self) -> Step:
+        """The size at which the formula is set out."""
+        return self.single or (self.exact if self.target and not self.endpoint.is_monitored else None) or self.final
+
+    @property
+    def is_worked_unrounded(self) -> bool:
+        return self.worked is not self.final
+
+    @property
+    def solves_for_size(self) -> bool:
+        """Whether this endpoint's formula alone decides the size."""
+        return self.is_worked_unrounded and not self.endpoint.trial.has_several_primaries
+
+    @property
+    def has_closed_form(self) -> bool:
+        return self.solves_for_size and not self.worked.has_two_margins and self.worked.numbers.has_closed_form
+
+    @property
+    def world(self) -> World | None:
+        return World(self.endpoint, self.exact or self.final) if self.final.counts_participants else None
+
+    @property
+    def test_template(self) -> str:
+        return formula_template(self.endpoint.result.test, None)
+
+    @property
+    def _variant(self) -> str | None:
+        result = self.endpoint.result
+        return result.simulated_size.formula if result.simulated_size else result.variant
+
+    @property
+    def formula_template(self) -> str:
+        return formula_template(self.endpoint.result.test, self._variant)
+
+    @property
+    def has_risk_sets(self) -> bool:
+        """Whether the test compares two arms by the partial likelihood."""
+        return bool(self.endpoint.is_hazard_ratio and self._variant and not self.endpoint.trial.is_single_arm)
+
+    @property
+    def formula_needs_risk_sets(self) -> bool:
+        step = self.worked
+        return self.has_risk_sets and not self.confirmation and ("information" in step.terms or not step.model_holds)
+
+    @property
+    def margin_is_stated_rounded(self) -> bool:
+        """Whether the decision rule gives the margin with fewer digits than the calculation used."""
+        margin, endpoint = self.endpoint.result.margin, self.endpoint
+        stated = partial(endpoint.value_on, endpoint.result.scale, binding=True)
+        limits = filter(None, (margin, margin.opposite)) if margin else ()
+        return any(stated(limit.value, "up") != stated(limit.value, "down") for limit in limits)
+
+    @property
+    def has_covariates(self) -> bool:
+        return bool(self.endpoint.given.covariates)
+
+    @property
+    def confirmation(self) -> Confirmation | None:
+        if (run := self.endpoint.result.simulated_size) is None:
+            return None
+        trials, error = formats.fixed(run.replicates), formats.percent(run.power_standard_error, 2)
+        return Confirmation(trials, run.seed, formats.power(run.power), error, formats.fixed(run.calibration, 4))
+
+    @property
+    def inflation(self) -> Value | None:
+        interim = self.endpoint.result.interim
+        return working(interim.inflation) if interim and interim.inflation else None
+
+    @property
+    def _primary_powers(self) -> tuple[tuple[Endpoint, float], ...]:
+        """Each primary endpoint's power at the unrounded size, if several decide it."""
+        trial = self.endpoint.trial
+        if not (trial.has_several_primaries and self.target):
+            return ()
+        return tuple((it, it.result.sizing.power or 0.0) for it in trial.primaries if it.result.sizing)
+
+    @property
+    def power_product(self) -> str | None:
+        """In LaTeX, for co-primary endpoints: the product of their powers, and the target that it equals."""
+        trial = self.endpoint.trial
+        if not (trial.results.co_primary and self._primary_powers):
+            return None
+        product = r" \times ".join(working(power) for _, power in self._primary_powers)
+        return f"{product} = {working(trial.spec.design.power)}"
+
+    @property
+    def deciding_endpoint(self) -> Endpoint | None:
+        """Of several primary endpoints that must each have the target power, the one with the least."""
+        return min(self._primary_powers, key=lambda pair: pair[1])[0] if self._primary_powers else None
+
+    @property
+    def is_event_driven(self) -> bool:
+        return bool(self.endpoint.released.by_events)
+
+    @property
+    def participants_precede_rounding(self) -> bool:
+        """Whether the required events, divided by the probability of an event, would give other participants."""
+        return bool(self.events_come_first and self.required_events and self.rounding != "events-first")
+
+    @property
+    def solves_participants(self) -> bool:
+        return "subjects" in self.endpoint.trial.results.solved_for
+
+    @property
+    def solves_follow_up(self) -> bool:
+        return "follow_up" in self.endpoint.trial.results.solved_for
+
+    @property
+    def events_come_first(self) -> bool:
+        """Whether the participants follow from the events, and not the events from the participants."""
+        by_formula = self.has_closed_form and not self.confirmation and self.worked.numbers.gives_events
+        return self.solves_participants and bool(by_formula or self.inflation or not self.target)
+
+    @property
+    def required_events(self) -> str | None:
+        """If they were solved for, and the design uses them."""
+        endpoint, events = self.endpoint, self.endpoint.result.events
+        used = endpoint.released.by_events or self.rounding == "events-first"
+        return formats.fixed(events.required) if used and events.unrounded else None
+
+    @property
+    def events_are_adjusted(self) -> bool:
+        return self.endpoint.result.events.adjusted
+
+    @property
+    def rounding(self) -> str:
+        return self.endpoint.trial.spec.design.rounding
+
+    @property
+    def participants(self) -> str:
+        subjects = self.endpoint.trial.results.subjects
+        return formats.fixed(subjects.total if subjects else None)
+
+    @cached_property
+    def stages(self) -> tuple[Stage, ...]:
+        steps = {
+            "single": self.single,
+            "exact": self.exact,
+            "planned": self._step(self.endpoint.result.at_planned_end),
+            "final": self.final,
+        }
+        if not self.endpoint.is_lead and SizeColumns(self.endpoint).power_is_at_planned_end:
+            steps["planned"] = steps.pop("final")
+        return tuple(Stage(name, step) for name, step in steps.items() if step)
+
+    @property
+    def has_stages(self) -> bool:
+        return len(self.stages) > 1
+
+    def _row(self, cell: Callable[[Step], str], *, always: bool = True) -> tuple[str, ...]:
+        cells = tuple(cell(stage.step) for stage in self.stages)
+        return cells if always or len(set(cells)) > 1 else ()
+
+    @property
+    def rows(self) -> dict[str, tuple[str, ...]]:
+        """By quantity, a cell for each stage. A row is empty if it does not apply, or would add nothing."""
+        timed, by_formula = self.world is not None, self.confirmation is None
+        by_arm = any(stage.step.treatment_chance != stage.step.control_chance for stage in self.stages)
+        by_arm = by_arm and timed and not self.endpoint.trial.is_single_arm
+        uses_variance = by_formula and bool(self.final.terms) and not self.final.numbers.gives_events
+        return {
+            "participants": self._row(lambda step: step.size) if timed else (),
+            "share": self._row(lambda step: step.treatment_share, always=False),
+            "enrolment": self._row(lambda step: step.enrolment) if timed and self.final.numbers.accrual else (),
+            "end": self._row(lambda step: step.end) if timed else (),
+            "treatment_chance": self._row(lambda step: step.treatment_chance) if by_arm else (),
+            "control_chance": self._row(lambda step: step.control_chance) if by_arm else (),
+            "chance": self._row(lambda step: step.event_chance) if timed else (),
+            "events": self._row(lambda step: step.events),
+            "theta": self._row(lambda step: step.theta, always=False) if by_formula else (),
+            "misfit": self._row(lambda step: step.misfit, always=False) if by_formula else (),
+            "limit": self._row(lambda step: step.side.limit, always=False) if by_formula else (),
+            "variance": self._row(lambda step: step.variance, always=False) if uses_variance else (),
+            "error": self._row(lambda step: step.error) if by_formula else (),
+            "power": self._row(lambda step: values.power(step.numbers.power)),
+        }

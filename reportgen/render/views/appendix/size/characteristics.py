@@ -1,0 +1,110 @@
+"""What a design would conclude, and how often, when the truth is other than assumed."""
+
+import math
+from dataclasses import dataclass
+
+from .... import formats
+from ....charts import Mark, Panel, Rule, Series
+from ...endpoint import Endpoint
+from .. import values
+from ..values import Value, working
+
+_MOST_LOOKS_MARKED = 5
+
+
+@dataclass(frozen=True)
+class Prior:
+    mean: Value
+    deviation: Value
+    keeps_change: bool
+    assurance: str
+
+
+@dataclass(frozen=True)
+class NonAdherence:
+    """Each pair is with full adherence, then with the assumed non-adherence."""
+
+    powers: tuple[str, str]
+    rates: tuple[str, str]
+    diluted_margin: str
+
+
+@dataclass(frozen=True, eq=False)
+class Characteristics:
+    endpoint: Endpoint
+
+    @property
+    def has_critical_estimate(self) -> bool:
+        return bool(self.endpoint.result.critical_values) and not self.endpoint.is_monitored
+
+    @property
+    def prior(self) -> Prior | None:
+        if (found := self.endpoint.result.assurance) is None:
+            return None
+        mean, deviation = working(math.log(found.hazard_ratio)), working(found.standard_deviation)
+        return Prior(mean, deviation, found.keeps_change, formats.power(found.assurance))
+
+    @property
+    def non_adherence(self) -> NonAdherence | None:
+        """With no margin, non-adherence leaves the null hypothesis as it is."""
+        if (found := self.endpoint.result.non_adherence) is None or not self.endpoint.has_margin:
+            return None
+        return NonAdherence(
+            (values.power(found.adherent_power), values.power(found.power)),
+            (values.rate(found.adherent_type_one_error), values.rate(found.type_one_error)),
+            self.endpoint.value(found.value_on_margin),
+        )
+
+    @property
+    def ratio_name(self) -> str:
+        terms = self.endpoint.trial.terms
+        return (terms.odds_ratio if self.endpoint.result.scale == "odds_ratio" else terms.hr).full
+
+    @property
+    def power_by_effect(self) -> tuple[Series, ...]:
+        lines = self.endpoint.released.plots.power_by_effect
+        return (Series("Power", lines.x, lines.y["power"]),) if lines else ()
+
+    @property
+    def margin_rules(self) -> tuple[Rule, ...]:
+        margin = self.endpoint.result.margin
+        if margin is None:
+            return (Rule(1, "No difference"),)
+        name = "Threshold" if self.endpoint.has_moving_threshold else "Margin"
+        return tuple(Rule(limit.hazard_ratio, name) for limit in filter(None, (margin, margin.opposite)))
+
+    @property
+    def design_marks(self) -> tuple[Mark, ...]:
+        """None if the assumed effect is no constant ratio of the kind that is drawn."""
+        result = self.endpoint.result
+        assert result.effect is not None
+        on_odds = result.effect.value if result.effect.model_holds else None
+        own = on_odds if result.scale == "odds_ratio" else result.effect.hazard_ratio
+        return (Mark(own, result.stated_power, "Design"),) if own and result.stated_power is not None else ()
+
+    @property
+    def size(self) -> str:
+        endpoint, trial = self.endpoint, self.endpoint.trial
+        if trial.results.subjects and not endpoint.released.by_events:
+            return trial.count(trial.results.subjects.total, "participants")
+        return trial.count(endpoint.result.events.required or 0, endpoint.events)
+
+    @property
+    def progress(self) -> tuple[Panel, ...]:
+        """Events that would lie flat under the enrolment get a panel of their own."""
+        endpoint, trial = self.endpoint, self.endpoint.trial
+        if not (endpoint.is_lead and (lines := trial.results.plots().progress)):
+            return ()
+        entered = Series(f"Participants {trial.entered}", lines.x, lines.y["subjects"])
+        events = Series(endpoint.events.capitalize(), lines.x, lines.y["events"])
+        if events.lies_flat_under(entered):
+            return Panel([entered], entered.label), Panel([events], events.label)
+        return (Panel([entered, events], "Cumulative number"),)
+
+    @property
+    def analysis_rules(self) -> tuple[Rule, ...]:
+        looks, timeline = self.endpoint.result.looks, self.endpoint.trial.results.timeline
+        marked = looks[:-1] if len(looks) <= _MOST_LOOKS_MARKED else ()
+        rules = [Rule(look.time, f"Interim {number}") for number, look in enumerate(marked, 1) if look.time]
+        final = [Rule(timeline.final_analysis, "Final analysis")] if timeline and timeline.final_analysis else []
+        return *rules, *final

@@ -1,0 +1,303 @@
+"""The assumed distributions of event times, loss and entry, and the probability of an event that follows."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+
+from markupsafe import Markup
+
+from .....results.design import Conduct
+from .....results.endpoint import CurveResult, EffectResult
+from .....spec.models.assumptions import CurveSpec, RateSpec
+from .... import formats
+from ....charts import Series
+from ....wording import opening
+from ...endpoint import Endpoint
+from ...terms import phrase
+from ..values import Expression, Value, working, working_ratio
+from .steps import Step
+
+_MOST_STRATA = 50
+_LIMITS = ("margin", "opposite")
+
+
+@dataclass(frozen=True)
+class Anchor:
+    time: str
+    survival: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """A distribution of the time to the event. Its parameters describe those who are not cured."""
+
+    endpoint: Endpoint
+    group: Markup
+    given: CurveSpec
+    result: CurveResult
+
+    @property
+    def family(self) -> str:
+        return self.given.distribution
+
+    @property
+    def hazard(self) -> Value:
+        return working(self.result.hazard)
+
+    @property
+    def scale(self) -> Value:
+        return working(self.result.scale)
+
+    @property
+    def shape(self) -> Value:
+        return working(self.given.shape)
+
+    @property
+    def mu(self) -> Value:
+        return working(self.result.mu)
+
+    @property
+    def sigma(self) -> Value:
+        return working(self.given.sigma)
+
+    @property
+    def hazards(self) -> str:
+        hazards: list[str] = [working(hazard) for hazard in self.result.hazards or ()]
+        return self.endpoint.trial.by_period(hazards, self.result.breaks or ())
+
+    @property
+    def cure(self) -> Value | None:
+        return working(self.given.cure) if self.given.cure else None
+
+    @property
+    def anchor(self) -> Anchor | None:
+        """The time and the survival that fix a parameter, if it was not given itself."""
+        if self.given.median:
+            return Anchor(self.endpoint.trial.time(self.given.median), working(0.5))
+        survival, time = self.given.survival, self.given.at
+        if time and isinstance(survival, float):
+            return Anchor(self.endpoint.trial.time(time), working(survival))
+        return None
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """A constant hazard, with the probability by a time from which it follows, if it was given so."""
+
+    symbol: str
+    value: Value
+    probability: Value | None = None
+    time: str | None = None
+    length: Value | None = None
+
+
+@dataclass(frozen=True)
+class ExponentialArm:
+    """``subscript`` is empty if the arms are alike."""
+
+    subscript: str
+    hazard: Value
+    total_hazard: Value
+    chance: Value
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """``step`` is the size at which the probability of an event is worked."""
+
+    endpoint: Endpoint
+    step: Step
+
+    @property
+    def _conduct(self) -> Conduct:
+        assert self.endpoint.trial.results.conduct is not None
+        return self.endpoint.trial.results.conduct
+
+    @property
+    def _effect(self) -> EffectResult:
+        assert self.endpoint.result.effect is not None
+        return self.endpoint.result.effect
+
+    @property
+    def is_stratified(self) -> bool:
+        return bool(self.endpoint.given.strata)
+
+    @property
+    def first_strata(self) -> int | None:
+        return _MOST_STRATA if len(self._effect.control_curves) > _MOST_STRATA else None
+
+    @property
+    def distributions(self) -> tuple[Distribution, ...]:
+        endpoint, given, trial = self.endpoint, self.endpoint.given, self.endpoint.trial
+        groups = [(phrase("{}", trial.control.opening), given.control)] if given.control else []
+        groups += [
+            (phrase("{}: {} ({})", trial.control.opening, it.name, formats.given_percent(it.share)), it.control)
+            for it in (given.strata or ())[:_MOST_STRATA]
+        ]
+        results = self._effect.control_curves
+        found = [Distribution(endpoint, *group, result) for group, result in zip(groups, results, strict=False)]
+        if given.treatment and (own := self._effect.treatment_curve):
+            found.append(Distribution(endpoint, phrase("{}", trial.treatment.opening), given.treatment, own))
+        return tuple(found)
+
+    @property
+    def has_cure(self) -> bool:
+        return any(distribution.cure for distribution in self.distributions)
+
+    @property
+    def effect_form(self) -> str | None:
+        """The key that gives the effect. None if the experimental arm has a distribution of its own."""
+        given = self.endpoint.given
+        forms = ("odds_ratio", "hazard_ratios", "hazard_difference")
+        return None if given.treatment else next((f for f in forms if getattr(given.effect, f, None)), "hazard_ratio")
+
+    @property
+    def effect_size(self) -> str:
+        effect = self.endpoint.given.effect
+        if effect and effect.hazard_ratios:
+            ratios: list[str] = [working_ratio(ratio) for ratio in effect.hazard_ratios]
+            return self.endpoint.trial.by_period(ratios, effect.breaks or ())
+        if effect and effect.hazard_difference:
+            return working(effect.hazard_difference)
+        return working_ratio((effect and (effect.odds_ratio or effect.hazard_ratio)) or 1.0)
+
+    def _hazard(self, symbol: str, value: float, given: RateSpec | None) -> Hazard:
+        if not (given and given.probability and given.at):
+            return Hazard(symbol, working(value))
+        time = self.endpoint.trial.time(given.at)
+        return Hazard(symbol, working(value), working(given.probability), time, working(given.at))
+
+    @property
+    def switching(self) -> tuple[Hazard, ...]:
+        rates, given = self._conduct.non_adherence, self.endpoint.trial.spec.non_adherence
+        if not (rates and given and self.endpoint.result.non_adherence):
+            return ()
+        return self._hazard(r"\nu_E", rates.treatment, given.treatment), self._hazard(
+            r"\nu_C", rates.control, given.control
+        )
+
+    @property
+    def losses(self) -> tuple[Hazard, ...]:
+        """One hazard if the arms are alike, and none if there is no loss."""
+        rates, given = self._conduct.dropout, self.endpoint.trial.spec.dropout
+        if given is None or not (rates.treatment or rates.control):
+            return ()
+        if self.endpoint.trial.is_single_arm or rates.treatment == rates.control:
+            return (self._hazard(r"\eta", rates.treatment, given.treatment or given),)
+        return (
+            self._hazard(r"\eta_E", rates.treatment, given.treatment or given),
+            self._hazard(r"\eta_C", rates.control, given.control or given),
+        )
+
+    @property
+    def proportion_censored(self) -> str | None:
+        given = self.endpoint.trial.spec.dropout
+        return formats.given_percent(given.share_censored) if given and given.share_censored else None
+
+    @property
+    def unevaluable(self) -> Value | None:
+        return working(self._conduct.unevaluable) if self._conduct.unevaluable else None
+
+    @property
+    def longest(self) -> str | None:
+        accrual = self.endpoint.trial.spec.accrual
+        return self.endpoint.trial.time(accrual.max_follow_up) if accrual and accrual.max_follow_up else None
+
+    @property
+    def is_unlimited(self) -> bool:
+        return self.step.numbers.follow_up is None
+
+    @property
+    def ends_during_enrolment(self) -> bool:
+        return (self.step.numbers.follow_up or 0.0) < 0
+
+    @property
+    def entry_parameter(self) -> Value | None:
+        return working(parameter) if (parameter := self._conduct.entry_parameter) else None
+
+    @property
+    def entry_rates(self) -> str | None:
+        """The rates of enrolment, or the relative rates, if they change."""
+        accrual = self.endpoint.trial.spec.accrual
+        periods = (accrual and accrual.periods) or ()
+        if len(self._conduct.periods) < 2:
+            return None
+        ends = tuple(accumulate(period.duration or 0.0 for period in periods[:-1]))
+        return self.endpoint.trial.by_period([working(period.rate or period.weight or 0) for period in periods], ends)
+
+    @property
+    def entry_is_immediate(self) -> bool:
+        return not self.step.numbers.accrual
+
+    @property
+    def enrolment_follows_size(self) -> bool:
+        return "accrual" in self.endpoint.trial.results.solved_for
+
+    @property
+    def observed(self) -> str:
+        """In LaTeX, the probability of being under observation."""
+        loss = r"e^{-\eta_j t}" if len(self.losses) > 1 else r"e^{-\eta t}"
+        factors = ["(1 - q)" if self.unevaluable else "", loss if self.losses else ""]
+        return " ".join(filter(None, [*factors, "" if self.is_unlimited else "A(T - t)"])) or "1"
+
+    @property
+    def last_time(self) -> str:
+        """In LaTeX, the end of the integral over follow-up."""
+        return "L" if self.longest else r"\infty" if self.is_unlimited else "T"
+
+    @property
+    def evaluable(self) -> Expression:
+        if self.unevaluable is None:
+            return Expression("", "")
+        return Expression("(1 - q)", rf"{working(1 - self._conduct.unevaluable)} \times")
+
+    @property
+    def arms_are_alike(self) -> bool:
+        return self.endpoint.trial.is_single_arm or self.step.treatment_chance == self.step.control_chance
+
+    @property
+    def exponential_arms(self) -> tuple[ExponentialArm, ...]:
+        """Empty unless the probability of an event has a closed form."""
+        hazards, losses, step = self._effect.hazards, self._conduct.dropout, self.step
+        is_uniform = len(self._conduct.periods) == 1 and not self.ends_during_enrolment
+        if not hazards or self.longest or not (self.is_unlimited or is_uniform):
+            return ()
+        arms = [("_E", hazards.treatment, losses.treatment, step.treatment_chance)]
+        arms += [] if self.arms_are_alike else [("_C", hazards.control, losses.control, step.control_chance)]
+        return tuple(
+            ExponentialArm("" if self.arms_are_alike else subscript, working(hazard), working(hazard + loss), chance)
+            for subscript, hazard, loss, chance in arms
+        )
+
+    @property
+    def has_curves(self) -> bool:
+        return self.endpoint.released.plots.curves is not None
+
+    @property
+    def curve_label(self) -> str:
+        endpoint = self.endpoint
+        text = endpoint.survival_rate.striptags() if endpoint.speaks_of_survival else "cumulative incidence"
+        return opening(text)
+
+    @property
+    def curve_series(self) -> tuple[Series, ...]:
+        endpoint, trial, lines = self.endpoint, self.endpoint.trial, self.endpoint.released.plots.curves
+        assert lines is not None
+        treatment, control = trial.treatment.opening.full, trial.control.opening.full
+        labels = {"control": control, "treatment": f"{treatment}, as assumed"}
+        if self._effect.hazard_ratio == 1:
+            labels = {"control": f"{control} and {trial.treatment.full}, as assumed"}
+        if endpoint.is_equivalence:
+            names = ("upper", "lower") if endpoint.lower_is_better else ("lower", "upper")
+            labels |= {key: f"{treatment} at the {name} margin" for key, name in zip(_LIMITS, names, strict=True)}
+        elif endpoint.has_margin:
+            labels["margin"] = f"{treatment} at the {'threshold' if endpoint.has_moving_threshold else 'margin'}"
+        heights = {
+            key: [y if endpoint.speaks_of_survival or y is None else 1 - y for y in lines.y[key]] for key in labels
+        }
+        return tuple(Series(label, lines.x, heights[key]) for key, label in labels.items())
+
+    @property
+    def curve_range(self) -> tuple[float, float] | None:
+        """The whole scale, unless the curves would lie flat in it."""
+        heights = [y for series in self.curve_series for y in series.y if y is not None]
+        return (0, 1) if max(heights) - min(heights) > 0.4 else None
