@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import docx
 import pytest
 
 import reportgen
@@ -80,6 +81,15 @@ def test_the_folders_own_protocol_is_an_input_like_any_other(capsys):
     assert build("--check", "--into", PROTOCOL) == 0
     assert build("--into", "host.docx") == 0
     assert [path.read_bytes() for path in FOLDER.glob("replaced/*/protocol.docx")] == [given]
+
+
+def test_the_synopsis_refers_to_the_section_by_the_protocols_number():
+    line = '<p>See {{ heading_in("section", "top") }}.</p>'
+    synopsis = '{% extends "section.html" %}{% block main %}{% from "macros/blocks.html" import heading_in %}'
+    Path("short/synopsis.html").write_text(synopsis + line + "{% endblock %}")
+    hosts.write(Path("host.docx"), hosts.h(1, "Aims") + hosts.p(hosts.mark("reportgen_synopsis")) + BODY)
+    assert build("--into", "host.docx") == 0
+    assert docx.Document(PROTOCOL).paragraphs[1].text == "See Section\u00a03."
 
 
 def test_a_refusal_leaves_the_output_as_it_was(capsys):

@@ -23,6 +23,5 @@ def joined(pages: Mapping[str, str], standard: Mapping[str, str], declared: Mapp
                 problem = f"A document refers to the heading '{heading}' of the {document}, which has none of that id."
                 raise InputError([Fault(problem, "Correct the reference in the template, or remove it.")])
             span.text = f"Section\u00a0{numbers[document, heading]}"
-            span.drop_tag()
         abbreviations.define(root, standard, declared)
     return {name: dom.serialise(root) for name, root in roots.items()}

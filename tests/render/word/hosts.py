@@ -171,6 +171,7 @@ def write(path, body=BEFORE + TITLE + OLD + AFTER, *, last=None, numbered=True, 
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
         '<Default Extension="xml" ContentType="application/xml"/><Default Extension="png" ContentType="image/png"/>'
         f'<Override PartName="/word/document.xml" ContentType="{kind}"/>'
+        + f'<Default Extension="docx" ContentType="{_TYPE}.document"/>'
         + "".join(f'<Override PartName="/word/{name}.xml" ContentType="{_TYPE}.{name}+xml"/>' for name in texts)
         + "</Types>",
         "_rels/.rels": _links(("main", "officeDocument", "word/document.xml")),
@@ -183,6 +184,7 @@ def write(path, body=BEFORE + TITLE + OLD + AFTER, *, last=None, numbered=True, 
         "word/_rels/header.xml.rels": _links(("logo", "image", "media/picture1.png")),
         "word/media/old.png": OLD_PICTURE,
         "word/media/picture1.png": LOGO,
+        "word/embeddings/form.docx": b"PK, an embedded document",
         "customXml/item1.xml": "<own  kept = 'as typed' />",
     } | {f"word/{name}.xml": f"<w:{tag} {NAMESPACES} >{text}</w:{tag}>" for name, (tag, text) in texts.items()}
     with zipfile.ZipFile(path, "w") as archive:

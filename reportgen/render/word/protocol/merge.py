@@ -26,7 +26,7 @@ from .breaks import Breaks
 from .headings import hosted_headings, side_headings
 from .links import Links
 from .places import SYNOPSIS, Place, find_section, find_synopsis, number_in
-from .removal import clear, stories
+from .removal import clear
 
 
 def merge(into: Into, section: str, synopsis: str | None, charts: Mapping[str, Chart]) -> tuple[bytes, list[str]]:
@@ -36,7 +36,7 @@ def merge(into: Into, section: str, synopsis: str | None, charts: Mapping[str, C
     outline = host.outline()
     place = find_section(host, outline, into.heading or title_of(lead))
     marked = find_synopsis(host, outline, place) if synopsis else None
-    look, before = look_of(host.body, outline), results(stories(host), outline)
+    look, before = look_of(host.body, outline), results(host.stories(), outline)
     places = [place, *([marked] if marked else [])]
     links, breaks = [Links(host, outline, each) for each in places], Breaks(host.body, place)
     styles = Styles(host.styles, look)
@@ -46,7 +46,7 @@ def merge(into: Into, section: str, synopsis: str | None, charts: Mapping[str, C
     if marked:
         _unmark(host.body, marked)
     slots = [clear(host, each) for each in places]
-    texts = stories(host)
+    texts = host.stories()
     pictures, names = Pictures(host.package, host.main, charts, *texts), Bookmarks(*texts)
     target = Target(styles, Lists(host.numbering), breaks.pages, pictures, names, look.captions)
     summary = _graft(synopsis, root) if marked and synopsis else None

@@ -97,7 +97,7 @@ def _between(start: Element, end: Element | None, body: Element) -> Iterator[Ele
 
 def _content(elements: Iterator[Element]) -> Iterator[Element]:
     settings = {W + tag for tag in ("sectPr", "sdtPr", "sdtEndPr", "customXmlPr", "tcPr")}
-    return (element for element in elements if element.tag not in settings)
+    return (element for element in elements if isinstance(element.tag, str) and element.tag not in settings)
 
 
 def find_synopsis(host: Document, outline: Outline, section: Place) -> Place | None:

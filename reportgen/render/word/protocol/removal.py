@@ -9,12 +9,7 @@ from ..markup import W, find
 from ..sponsor.document import Document
 from .places import Place
 
-
-def stories(host: Document) -> list[Element]:
-    """All the texts of the file: its body, notes, comments, headers and footers."""
-    kinds = tuple(f"/{kind}" for kind in ("footnotes", "endnotes", "comments", "header", "footer"))
-    links = [link for link in host.package.links(host.main) if link.get("Type", "").endswith(kinds)]
-    return [host.body, *(host.package.tree(name) for link in links if (name := host.package.target(host.main, link)))]
+_MARGINS = ("/header", "/footer")
 
 
 def clear(host: Document, place: Place) -> Element:
@@ -31,14 +26,10 @@ def clear(host: Document, place: Place) -> Element:
     _drop_notes(host, place)
     if linked := _linked(place.blocks) - _linked([host.body]):
         # A header that a section break named may still be needed, so only what the text showed goes.
-        shown = {
-            link.get("Id")
-            for link in host.package.links(host.main)
-            if not link.get("Type", "").endswith(("/header", "/footer"))
-        }
-        host.package.unlink(host.main, linked & shown)
+        margins = [link for link in host.package.links(host.main) if link.get("Type", "").endswith(_MARGINS)]
+        host.package.unlink(host.main, linked - {link.get("Id") for link in margins})
     path = ".//w:numPr/w:numId/@w:val"
-    still_used = {identity for story in (*stories(host), host.styles) for identity in find(story, path)}
+    still_used = {identity for story in (*host.stories(), host.styles) for identity in find(story, path)}
     Lists(host.numbering).discard({identity for block in place.blocks for identity in find(block, path)} - still_used)
     return slot
 

@@ -39,6 +39,10 @@ class Document:
         name = self.package.related(self.main, kind)
         return self.package.tree(name) if name else None
 
+    def stories(self) -> list[Element]:
+        """All the texts of the file: its body first, and then its notes, comments, headers and footers."""
+        return [self.body, *map(self.package.tree, _stories(self.package, self.main))]
+
     def refusal(self, problem: str, remedy: str) -> InputError:
         return InputError([Fault(problem, remedy, file=str(self.path))])
 
@@ -73,13 +77,18 @@ def read_document(path: Path, role: str) -> Document:
             raise ValueError("no styles")
         # All that is read later is parsed now, so that damage is found in one place.
         package.content_type(main)
-        for name in package.parts:
-            if name.endswith(".rels") or package.content_type(name).startswith(word_type("").removesuffix("+xml")):
-                package.tree(name)
+        for name in (*(name for name in package.parts if name.endswith(".rels")), *_stories(package, main)):
+            package.tree(name)
         lists = package.related(main, "numbering")
         return Document(path, package, main, body, styles, package.tree(lists) if lists else parse("", "w:numbering"))
     except (zipfile.BadZipFile, zlib.error, etree.LxmlError, EOFError, KeyError, ValueError, RuntimeError) as error:
         raise refusal("is damaged, or is not a Word file with styles") from error
+
+
+def _stories(package: Package, main: str) -> list[str]:
+    kinds = ("/footnotes", "/endnotes", "/comments", "/header", "/footer")
+    links = [link for link in package.links(main) if link.get("Type", "").endswith(kinds)]
+    return [name for link in links if (name := package.target(main, link))]
 
 
 def _parts(content: bytes) -> dict[str, bytes]:
