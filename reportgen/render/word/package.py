@@ -43,7 +43,7 @@ class Package:
         return self._trees[name][0]
 
     def content_type(self, name: str) -> str:
-        types, extension = self.tree(_CONTENT_TYPES), name.rpartition(".")[2].lower()
+        types, extension = self.tree(_CONTENT_TYPES).iterchildren("{*}Default"), name.rpartition(".")[2].lower()
         found = self._overrides(name) or [kind for kind in types if kind.get("Extension", "").lower() == extension]
         return str(found[0].get("ContentType", "")) if found else "application/octet-stream"
 
@@ -121,7 +121,8 @@ class Package:
             found += [target for target in targets if target and target not in found]
 
     def _overrides(self, name: str) -> list[Element]:
-        return [kind for kind in self.tree(_CONTENT_TYPES) if kind.get("PartName", "").lower() == f"/{name.lower()}"]
+        overrides = self.tree(_CONTENT_TYPES).iterchildren("{*}Override")
+        return [kind for kind in overrides if kind.get("PartName", "").lower() == f"/{name.lower()}"]
 
     def files(self) -> dict[str, bytes]:
         edited = {name: now for name, (root, read) in self._trees.items() if (now := _written(root)) != read}

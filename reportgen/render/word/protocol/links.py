@@ -52,7 +52,7 @@ class Links:
         for start, paragraph, heading in self._marks:
             name = start.get(f"{W}name", "").lower()
             is_used, on_heading = name in quoted | followed, paragraph in self._old
-            if name in (*present, SYNOPSIS) or not (is_used or (on_heading and not is_ours(start))):
+            if name in (*present, SYNOPSIS, "") or not (is_used or (on_heading and not is_ours(start))):
                 continue
             title = None if paragraph is None else _caption_title(paragraph)
             same = [caption for caption in captions if title and _caption_title(caption) == title]

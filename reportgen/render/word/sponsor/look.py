@@ -125,7 +125,7 @@ def _caption(kind: str, counting: list[Field], outline: Outline) -> Caption | No
     if model is None or re.search(r"_[A-Z]$", model.words[1]) or (paragraph := model.paragraph) is None:
         return None
     inside = list(paragraph.iter(f"{W}*"))
-    if model.end not in inside:
+    if not {model.end, *model.shown} <= set(inside):
         return None
 
     def between(first: Field | None, second: Field | None) -> str:
