@@ -36,9 +36,9 @@ def origin(html: str, reference: Path | None = None) -> str:
     return fingerprint(html, reference.read_bytes() if reference else b"")
 
 
-def protocol_origin(section: str, synopsis: str | None, into: Into | None) -> str:
+def protocol_origin(section: str, synopsis: str, into: Into | None) -> str:
     """Half is of our text and half of the sponsor's file. Without ``into``, only the first half is returned."""
-    ours = fingerprint(section, fingerprint(synopsis or "").encode())[:_HALF]
+    ours = fingerprint(section, fingerprint(synopsis).encode())[:_HALF]
     if into is None:
         return ours
     return ours + hashlib.sha256(into.path.read_bytes() + ascii(into.heading).encode()).hexdigest()[:_HALF]

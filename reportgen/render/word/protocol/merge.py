@@ -29,13 +29,13 @@ from .places import SYNOPSIS, Place, find_section, find_synopsis, number_in
 from .removal import clear
 
 
-def merge(into: Into, section: str, synopsis: str | None, charts: Mapping[str, Chart]) -> tuple[bytes, list[str]]:
+def merge(into: Into, section: str, synopsis: str, charts: Mapping[str, Chart]) -> tuple[bytes, list[str]]:
     """The new protocol, from the finished HTML of the two documents, and what the user should be told of it."""
     host, root = _read(into), dom.parse(section)
     main, lead = _passage(root)
     outline = host.outline()
     place = find_section(host, outline, into.heading or title_of(lead))
-    marked = find_synopsis(host, outline, place) if synopsis else None
+    marked = find_synopsis(host, outline, place)
     look, before = look_of(host.body, outline), results(host.stories(), outline)
     places = [place, *([marked] if marked else [])]
     links, breaks = [Links(host, outline, each) for each in places], Breaks(host.body, place)
@@ -49,7 +49,7 @@ def merge(into: Into, section: str, synopsis: str | None, charts: Mapping[str, C
     texts = host.stories()
     pictures, names = Pictures(host.package, host.main, charts, *texts), Bookmarks(*texts)
     target = Target(styles, Lists(host.numbering), breaks.pages, pictures, names, look.captions)
-    summary = _graft(synopsis, root) if marked and synopsis else None
+    summary = _graft(synopsis, root) if marked else None
     writer = BodyWriter(root, "section", target, headings | ({} if summary is None else side_headings(summary)))
     written = [_fill(slots[0], writer.passage(main) + breaks.ending(styles))]
     if summary is not None:
