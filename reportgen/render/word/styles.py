@@ -67,7 +67,7 @@ _STYLES = (
     _heading(4, 12, 13),
     _heading(5, 12, 13, _ITALIC),
     *(_heading(level, 12, 13, _ITALIC) for level in range(6, 10)),
-    _Style("Side Heading", "Body Text", KEEP_WITH_NEXT, _BOLD),
+    _Style("Side Heading", "Body Text", KEEP_WITH_NEXT + _space(12, 4), _BOLD),
     _Style("TOC Heading", paragraph=_KEEP + _space(16, 4), text=_BOLD + _size(13)),
     _Style("toc 1", paragraph=_space(4, 1), text=_BOLD + _size(11)),
     _Style("toc 2", paragraph=_space(0, 1) + _indent(18), text=_size(11)),

@@ -17,7 +17,7 @@ from .target import Target
 from .text import Formats, TextWriter, with_tails
 
 _PARAGRAPH_STYLES = {
-    "list-title": "TOC Heading",
+    "list-title": "Side Heading",
     "title": "Title",
     "subtitle": "Subtitle",
     "meta": "Document Details",
