@@ -41,6 +41,16 @@ class Change:
     wording: bool
     """Whether it changes only what the documents say."""
 
+    @property
+    def is_internal(self) -> bool:
+        """Whether it concerns the design review, which no document mentions."""
+        return self.place[0] == "waivers"
+
+    @property
+    def is_identifying(self) -> bool:
+        """Whether it only tells one version from the next."""
+        return self.place in (("study", "version"), ("study", "date"), ("study", "status"))
+
 
 def changes_between(old: Spec, new: Spec) -> list[Change]:
     """In the order of a spec's tables. Stating a default is no change."""
@@ -82,10 +92,15 @@ def _name_key(item: Model) -> str:
     return next((key for key in ("event", "code", "title") if hasattr(item, key)), "name")
 
 
+def _differ(old: object, new: object) -> bool:
+    """Equality overlooks the order of a table's keys, which decides the rows and the columns of a grid."""
+    return old != new or (isinstance(old, dict | tuple | Model) and repr(old) != repr(new))
+
+
 def _table(table: Table, old: Model | None, new: Model | None, place: Place) -> Iterator[Change]:
     for key, slot in table.slots.items():
         before, after = (slot.default if side is None else getattr(side, slot.name) for side in (old, new))
-        if before != after:
+        if _differ(before, after):
             if not isinstance(slot.default, Model):
                 # A table that is absent does not state its defaults.
                 before, after = old and before, new and after
@@ -97,7 +112,7 @@ def _value(structure: Structure, old: Any, new: Any, place: Place) -> Iterator[C
         old, new = (_ratio(side or AllocationSpec()) for side in (old, new))
         yield from [Change(place, old, new, "word", False)] if old != new else []
         return
-    if old == new:
+    if not _differ(old, new):
         return
     table = inner_table(structure)
     if isinstance(structure, Selection):

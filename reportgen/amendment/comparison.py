@@ -1,10 +1,11 @@
-"""Two versions of a design, side by side: all that the amendment's template prints."""
+"""Two versions of a design, side by side: all that the amendment table is made from."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from .attribution import Attribution, attribute
 from .changes import Change, Item, changes_between, paired
+from .consequences import consequences
 from .figures import Figure, Label
 from .versions import Version
 
@@ -25,10 +26,16 @@ class Comparison:
     new: Version
     inputs: tuple[Change, ...]
     wording: tuple[Change, ...]
+    consequences: tuple[Change, ...]
+    """Changes that follow from those above."""
     figures: tuple[Pair, ...]
     findings_raised: tuple[tuple[str, str], ...]
     findings_cleared: tuple[tuple[str, str], ...]
     attribution: Attribution | None
+
+    @property
+    def has_same_lead(self) -> bool:
+        return (self.old.spec.lead, self.new.spec.lead) in paired(self.old.spec.endpoints, self.new.spec.endpoints)
 
 
 def compare(old: Version, new: Version) -> Comparison:
@@ -37,6 +44,9 @@ def compare(old: Version, new: Version) -> Comparison:
         for name, digest in new.data_files.items()
         if old.data_files.get(name, digest) != digest
     ]
+    following = {change.place: change for change in consequences(old, new, changes)}
+    # Where a key was left out on one side, what applied in its place says more than that it was not given.
+    changes = [following.pop(change.place, change) for change in changes]
     figures, renamed = list(_pairs(None, old.figures.trial, new.figures.trial)), {}
     for i, j in paired(old.spec.endpoints, new.spec.endpoints):
         name = old.spec.endpoints[i or 0].name if j is None else new.spec.endpoints[j].name
@@ -50,6 +60,7 @@ def compare(old: Version, new: Version) -> Comparison:
         new=new,
         inputs=tuple(change for change in changes if not change.wording),
         wording=tuple(change for change in changes if change.wording),
+        consequences=tuple(following.values()),
         figures=tuple(figures),
         findings_raised=tuple(sorted(new.figures.findings - old_findings)),
         findings_cleared=tuple(sorted(old_findings - new.figures.findings)),
@@ -58,4 +69,6 @@ def compare(old: Version, new: Version) -> Comparison:
 
 
 def _pairs(endpoint: str | None, old: Mapping[Label, Figure], new: Mapping[Label, Figure]) -> Iterator[Pair]:
-    return (Pair(endpoint, label, old.get(label), new.get(label)) for label in {**new, **old})
+    before, after = ({label.role: figure for label, figure in side.items()} for side in (old, new))
+    labels = {label.role: label for label in sorted((*old, *new), key=lambda label: label.order)}
+    return (Pair(endpoint, label, before.get(role), after.get(role)) for role, label in labels.items())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..errors import Key, key_text
@@ -43,6 +43,23 @@ class Label:
     name: str
     number: int | None = None
     scale: str | None = None
+    final: bool = False
+    """Whether the look is the final analysis."""
+
+    @property
+    def repeats_another(self) -> bool:
+        """The final analysis has its events and time under other labels, with or without interim analyses."""
+        return self.final and self.name in ("look.events", "look.time")
+
+    @property
+    def order(self) -> tuple[bool, bool, int]:
+        """The design's own figures, then each look with the final one last, then the observed results."""
+        return self.name.startswith("observed."), self.final, self.number or 0
+
+    @property
+    def role(self) -> "Label":
+        """What it corresponds to in another design, where the final analysis may have another number."""
+        return replace(self, number=None) if self.final else self
 
 
 @dataclass(frozen=True)
@@ -62,6 +79,9 @@ class Figures:
     subjects: float | None
     findings: frozenset[tuple[str, str]]
     """The code and the endpoint of each finding that is not waived."""
+    analysis_at: str | None
+    variants: tuple[str | None, ...]
+    """Each endpoint's formula or estimator."""
 
 
 def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
@@ -86,6 +106,8 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
         events_expected=required is None,
         subjects=_number(results, ("subjects", "total")),
         findings=findings,
+        analysis_at=_get(results, ("analysis_at",), str),
+        variants=tuple(_get(results, (*key, "variant"), str) for key in _items(results, ("endpoints",))),
     )
 
 
@@ -101,9 +123,10 @@ def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[Label, Fig
         sides = ("lower", "upper") if len(limits) > 1 else ("upper",) if larger_is_worse else ("lower",)
         for side, limit in zip(sides, limits, strict=False):
             yield Label(f"{name}.{side}", scale=scale), Figure(limit, "down" if side == "upper" else "up")
-    for number, look in enumerate(_items(results, (*key, "looks")), 1):
+    looks = _items(results, (*key, "looks"))
+    for number, look in enumerate(looks, 1):
         for label, figure in _numbers(results, look, _LOOK):
-            yield Label(f"look.{label.name}", number), figure
+            yield Label(f"look.{label.name}", number, final=number == len(looks)), figure
     for number, observed in enumerate([(*key, "observed"), *_items(results, (*key, "further_observed"))], 1):
         for label, figure in _numbers(results, observed, _OBSERVED):
             yield Label(f"observed.{label.name}", number, scale), figure

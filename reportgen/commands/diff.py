@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..amendment.comparison import compare
-    from ..amendment.document import amendment_files, amendment_markdown, amendment_text
+    from ..amendment.document import AmendmentWriter
     from ..amendment.versions import read_version
 
     versions, faults, bar = [], list[Fault](), ProgressBar()
@@ -42,22 +42,22 @@ def run(options: argparse.Namespace) -> int:
     if faults:
         raise InputError(dict.fromkeys(faults))
     with bar.shown():
-        comparison = compare(*versions)
+        writer = AmendmentWriter(compare(*versions), options.templates)
     printed = []
     if "text" in options.format:
-        printed.append(
-            amendment_text(comparison, min(shutil.get_terminal_size((100, 24)).columns, 120), options.templates)
-        )
+        printed.append(writer.text(min(shutil.get_terminal_size((100, 24)).columns, 120)))
     if "markdown" in options.format:
-        printed.append(amendment_markdown(comparison, options.templates))
+        printed.append(writer.markdown())
     formats, missing_pango = possible_formats([name for name in options.format if name in FORMATS])
     if formats:
         with bar.shown():
-            files = amendment_files(comparison, formats, options.templates, options.reference_docx)
+            files = writer.files(formats, options.reference_docx)
         inputs = Inputs((options.old, options.new, options.reference_docx), options.templates)
         paths = write_documents(options.output, files, inputs)
         # Printed text may be bound for a file or a pull request, so nothing is mixed into it.
         print(*paths, sep="\n", file=sys.stderr if printed else sys.stdout)
+    for note in sorted(writer.notes):
+        print(note, file=sys.stderr)
     for text in printed:
         print(text)
     if missing_pango and (earlier := options.output / "amendment.pdf").exists():

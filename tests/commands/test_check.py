@@ -111,7 +111,8 @@ def test_a_changed_median_fails_everywhere_and_diff_explains_the_new_size(folder
     assert any(name.startswith("tables/") for name in found) and any(name.startswith("figures/") for name in found)
     assert run("diff", folder, "a.toml") == 0
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
-    assert {"Control curve, median 12 months 14 months", "Participants 872 942", "After 611.0 942.0"} < set(lines)
+    assert {"Sample size 872 942", "Amended design 611.0 942.0"} < set(lines)
+    assert "Time to event in the control arm, median 12 months 14 months" in lines
 
 
 def test_nothing_is_written_not_even_the_cache(folder, check):

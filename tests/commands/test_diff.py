@@ -7,6 +7,7 @@ from lxml import etree, html
 from markdown_it import MarkdownIt
 
 import reportgen
+from reportgen.resources import TEMPLATES
 from tests.commands.designs import run, write_spec
 
 AWKWARD = "=1+1 <b>x</b> {{ 7*7 }} *a* _b_ $5 | $6 [c](d) `e` \\ &amp; ~~f~~ @g #12 www.h.example"
@@ -34,15 +35,34 @@ def test_specs_and_stored_results_give_the_same_account(tmp_path, stored, capsys
     assert run("diff", "old.toml", "new.toml") == 0
     from_spec = lines(capsys)
     # Schoenfeld's formula gives 610.59 events for 1.3, and 844.09 for 1.25.
-    assert {"Margin, hazard ratio 1.3 1.25", "Events required 611 845"} < set(from_spec)
+    assert {"Margin, hazard ratio 1.30 1.25", "Events required 611 845"} < set(from_spec)
     assert any(line.startswith("Margin, hazard ratio +233.5 ") for line in from_spec)
     assert run("diff", "kept", "new.toml") == 0
-    assert lines(capsys)[1:] == from_spec[1:]
+    assert lines(capsys) == from_spec
+    assert from_spec[0].startswith("This amendment changes the margin. The sample size increases from 872 to ")
 
 
 def test_no_change_is_said_in_words(capsys):
     assert run("diff", "old.toml", "old.toml") == 0
-    assert "No input of the design or its analysis changed, and no wording." in lines(capsys)
+    assert lines(capsys)[0] == "The design, the planned analyses and the text are unchanged."
+
+
+def test_the_design_review_is_for_the_authors_alone(tmp_path, capsys):
+    waiver = '\n[[waivers]]\ncode = "margin-unjustified"\nreason = "Agreed in private."\n'
+    write_spec(tmp_path / "new.toml", more=waiver)
+    assert run("diff", "old.toml", "new.toml", "--format", "text,html", "-o", "out") == 0
+    printed, filed = capsys.readouterr().out, (tmp_path / "out/amendment.html").read_text(encoding="utf-8")
+    assert all(words in printed and words not in filed for words in ("margin-unjustified", "private", "waiver"))
+
+
+def test_an_override_of_the_released_words_still_applies(tmp_path, capsys):
+    (tmp_path / "house").mkdir()
+    words = (TEMPLATES / "released/amendment_words.html").read_text(encoding="utf-8")
+    (tmp_path / "house/amendment_words.html").write_text(words.replace("target power", "aim"), encoding="utf-8")
+    write_spec(tmp_path / "new.toml", ("power = 0.9", "power = 0.8"))
+    assert run("diff", "old.toml", "new.toml", "--templates", "house") == 0
+    printed = capsys.readouterr()
+    assert "Aim" in printed.out and "amendment_words.html" in printed.err
 
 
 @pytest.mark.pdf

@@ -1,5 +1,3 @@
-import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -168,25 +166,6 @@ class TestCommand:
         assert "other.toml: There is no such file." in capsys.readouterr().err
         with pytest.raises(SystemExit, match="2"):
             main(["preview", str(spec), "--port", "70000"])
-
-
-@pytest.fixture
-def browser(tmp_path):
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("needs chromium and chromedriver")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync disable-dev-shm-usage window-size=1000,700"
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags += " no-sandbox"
-    for flag in (*flags.split(), f"user-data-dir={tmp_path / 'profile'}"):
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
-        yield chrome
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")

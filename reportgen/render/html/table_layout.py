@@ -40,7 +40,7 @@ def lay_out(table: Element, page: PageSetup) -> None:
         if compact:
             part.classes.add("compact")
         _mark_heights(part, grid, widths)
-        if sum(least) * COMPACT_SIZE > PHONE_WIDTH:
+        if sum(least) * COMPACT_SIZE * _WIDER_FONT > PHONE_WIDTH:
             label_cells(part, grid)
         wrap(part, make("div", css_class="scroll"))
     holder.extend(notes)

@@ -9,7 +9,7 @@ from reportgen.render.pdf.document import to_pdf
 from tests.render import sample
 from tests.render.pdf.pages import blank_shares, needs_poppler, page_texts
 
-pytestmark = needs_poppler
+pytestmark = [pytest.mark.pdf, needs_poppler]
 
 
 def printed(main):

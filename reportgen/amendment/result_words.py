@@ -1,0 +1,117 @@
+"""The names of a design's main results, and their values as the documents print them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..render import formats
+from ..render.wording import american, opening
+from ..spec import Spec
+from .comparison import Pair
+from .figures import Figure
+
+_Format = Callable[[Figure, str], str]
+"""Of a figure and its unit of time."""
+
+
+def _count(figure: Figure, _: str) -> str:
+    return formats.fixed(figure.value)
+
+
+def _time(figure: Figure, unit: str) -> str:
+    return "Unlimited" if math.isinf(figure.value) else formats.plural(formats.trimmed(figure.value, 3), unit)
+
+
+def _power(figure: Figure, _: str) -> str:
+    return formats.power(round(figure.value, 8))
+
+
+def _error_rate(figure: Figure, _: str) -> str:
+    return formats.percent(figure.value, 2)
+
+
+def _ratio(figure: Figure, _: str) -> str:
+    return formats.ratio(figure.value, figure.way)
+
+
+def _margin(figure: Figure, _: str) -> str:
+    return formats.limit(figure.value, figure.way)
+
+
+def _difference(figure: Figure, _: str) -> str:
+    return formats.trimmed(figure.value, 4, way=figure.way)
+
+
+_RESULTS: dict[str, tuple[str, _Format]] = {
+    "subjects.total": ("sample size", _count),
+    "subjects.control": ("participants in the control arm", _count),
+    "subjects.treatment": ("participants in the experimental arm", _count),
+    "timeline.accrual": ("enrolment period", _time),
+    "timeline.follow_up": ("follow-up after the end of enrolment", _time),
+    "timeline.final_analysis": ("time of the final analysis", _time),
+    "power": ("joint power for the co-primary endpoints", _power),
+    "events.required": ("events required", _count),
+    "events.expected": ("events expected", _count),
+    "stated_power": ("power", _power),
+    "superiority_power": ("probability of demonstrating superiority", _power),
+    "assurance.assurance": ("assurance", _power),
+    "retention.m1": ("M1", _ratio),
+    "retention.type_one_error": ("probability of falsely concluding that the effect is retained", _error_rate),
+    "simulation.power": ("simulated power", _power),
+    "simulation.type_one_error": ("simulated rejection rate under the null hypothesis", _error_rate),
+    "margin.upper": ("upper margin", _margin),
+    "margin.lower": ("lower margin", _margin),
+    "critical.upper": ("largest estimate that would reject the null hypothesis", _ratio),
+    "critical.lower": ("smallest estimate that would reject the null hypothesis", _ratio),
+    "look.events": ("events", _count),
+    "look.time": ("expected time", _time),
+    "look.efficacy_z": ("efficacy boundary (z)", lambda figure, _: formats.fixed(figure.value, 3, "up")),
+    "look.futility_z": ("futility boundary (z)", lambda figure, _: formats.fixed(figure.value, 3)),
+    "observed.value": ("estimate", _ratio),
+    "observed.lower": ("lower confidence limit", _ratio),
+    "observed.upper": ("upper confidence limit", _ratio),
+    "observed.p_value": ("p-value", lambda figure, _: formats.probability(figure.value)),
+    "observed.success": ("null hypothesis rejected", lambda figure, _: "Yes" if figure.value else "No"),
+}
+_SCALES = {
+    "hazard_difference": "difference in hazard rates",
+    "rmst_difference": "difference in restricted mean survival time",
+    "survival_difference": "difference in event-free probability",
+}
+
+
+@dataclass(frozen=True)
+class ResultWords:
+    old: Spec
+    new: Spec
+
+    def name(self, pair: Pair) -> str:
+        """ "Overall survival: final analysis, efficacy boundary (z)"."""
+        label = pair.label
+        name, form = _RESULTS[label.name]
+        if form is _margin and not self._has_two_margins:
+            name = "margin"
+        if label.final:
+            name = f"final analysis, {name}"
+        elif label.number:
+            name = f"{'observed result' if label.scale else 'interim analysis'} {label.number}, {name}"
+        if label.scale and form in (_ratio, _margin):
+            name += f" ({_SCALES.get(label.scale, label.scale.replace('_', ' '))})"
+        name = american(name) if self.new.document.spelling == "american" else name
+        several = len(self.old.endpoints) > 1 or len(self.new.endpoints) > 1
+        return f"{opening(pair.endpoint)}: {name}" if pair.endpoint and several else opening(name)
+
+    @property
+    def _has_two_margins(self) -> bool:
+        endpoints = (*self.old.endpoints, *self.new.endpoints)
+        return any(endpoint.objective == "equivalence" for endpoint in endpoints)
+
+    def values(self, pair: Pair) -> tuple[str, str]:
+        form = _RESULTS[pair.label.name][1]
+        if form in (_ratio, _margin) and not (pair.label.scale or "ratio").endswith("ratio"):
+            form = _difference
+        previous, amended = (
+            formats.MISSING if figure is None else form(figure, spec.study.time_unit)
+            for figure, spec in ((pair.old, self.old), (pair.new, self.new))
+        )
+        return previous, amended
