@@ -7,6 +7,7 @@ from typing import Any
 
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
+from ....spec.models.spec import AllocationSpec
 from ....spec.models.structure import Slot, table_of
 from ... import formats
 from ...wording import opening
@@ -65,7 +66,11 @@ class Inputs:
 
     @property
     def groups(self) -> tuple[Group, ...]:
-        return tuple(group for group in self._groups("", self.trial.spec) if group.rows)
+        spec = self.trial.spec
+        if self.trial.has_equal_arms and not spec.arms.allocation:
+            # The table is the same whether or not 1:1 is stated.
+            spec = spec.model_copy(update={"arms": spec.arms.model_copy(update={"allocation": AllocationSpec()})})
+        return tuple(group for group in self._groups("", spec) if group.rows)
 
     def _words(self, label: Label) -> str:
         return self.trial.spelled(label.words).format(units=self.trial.units, unit=self.trial.unit)
