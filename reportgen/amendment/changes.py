@@ -1,5 +1,6 @@
 """The inputs that differ between two specs."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,9 +9,10 @@ from ..spec import Spec
 from ..spec.models.endpoints import EndpointSpec
 from ..spec.models.fields import Model
 from ..spec.models.kinds import Quantity, Text
-from ..spec.models.spec import AllocationSpec
+from ..spec.models.spec import AllocationSpec, SubjectsSpec
 from ..spec.models.structure import Either, Many, Selection, Structure, Table, Variations, inner_table, table_of
 
+ALLOCATION = ("arms", "allocation")
 # These hold text, but it names the data that are analysed.
 _NAMES_OF_DATA = frozenset({"file", "covariates", "stratify_by", "parameter", "arm_column"})
 _PRESENTATION = frozenset({"document", "text", "waivers", "date", "status"})
@@ -54,11 +56,24 @@ class Change:
 
 def changes_between(old: Spec, new: Spec) -> list[Change]:
     """In the order of a spec's tables. Stating a default is no change."""
-    changes = list(_table(table_of(Spec), old, new, ()))
+    changes = [
+        replace(change, old=allocation_of(old), new=allocation_of(new)) if change.place == ALLOCATION else change
+        for change in _table(table_of(Spec), old, new, ())
+    ]
+    changes = [change for change in changes if change.place != ALLOCATION or change.old != change.new]
     if any(observed.file for endpoint in new.endpoints for observed in endpoint.observed):
         # The labels then say which rows of the data are in which arm.
         return [replace(change, wording=False) if change.place[0] == "arms" else change for change in changes]
     return changes
+
+
+def allocation_of(spec: Spec) -> str:
+    """Treatment to control. If it is not stated, it is that of the arms' sizes, or else 1:1."""
+    sizes = spec.design.subjects
+    if spec.arms.allocation or not (isinstance(sizes, SubjectsSpec) and sizes.treatment):
+        return _ratio(spec.arms.allocation or AllocationSpec())
+    common = math.gcd(sizes.treatment, sizes.control)
+    return f"{sizes.treatment // common}:{sizes.control // common}"
 
 
 def paired(old: Sequence[Model], new: Sequence[Model]) -> list[tuple[int | None, int | None]]:
@@ -108,7 +123,7 @@ def _table(table: Table, old: Model | None, new: Model | None, place: Place) -> 
 
 
 def _value(structure: Structure, old: Any, new: Any, place: Place) -> Iterator[Change]:
-    if place == ("arms", "allocation"):
+    if place == ALLOCATION:
         old, new = (_ratio(side or AllocationSpec()) for side in (old, new))
         yield from [Change(place, old, new, "word", False)] if old != new else []
         return

@@ -5,7 +5,7 @@ from typing import get_args
 
 from ..spec import Spec
 from ..spec.models.endpoints import FormulaName
-from .changes import Change, Item, changes_between, paired
+from .changes import ALLOCATION, Change, Item, allocation_of, changes_between, paired
 from .versions import Version
 
 # An endpoint that lacks one of these has the lead endpoint's.
@@ -30,6 +30,8 @@ def _spelt_out(spec: Spec) -> Spec:
 
 def _defaults(old: Version, new: Version) -> Iterator[Change]:
     """The choices that the calculation makes for a spec that leaves them out."""
+    if allocation_of(old.spec) != allocation_of(new.spec):
+        yield Change(ALLOCATION, allocation_of(old.spec), allocation_of(new.spec), "word", False)
     if old.figures.analysis_at != new.figures.analysis_at:
         yield Change(("design", "analysis_at"), old.figures.analysis_at, new.figures.analysis_at, "word", False)
     for i, j in paired(old.spec.endpoints, new.spec.endpoints):

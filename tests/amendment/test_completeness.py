@@ -15,7 +15,7 @@ from reportgen.amendment.versions import read_version
 from reportgen.amendment.view import Amendment
 from reportgen.spec import Spec
 from reportgen.spec.models import kinds, structure
-from tests.designs import data, source
+from tests.designs import data, sized, source
 from tests.documents.matrix import drafted, text
 
 KEYS = [path for path, slot in structure.walk(structure.table_of(Spec)) if path != ("format",)]
@@ -142,6 +142,12 @@ def test_an_attribute_that_was_borrowed_is_shown_as_it_applied(tmp_path):
 def test_a_default_that_follows_from_another_key_is_reported(tmp_path):
     found = amendment(tmp_path, source(), source({"test": "rmst", "horizon": 12, "margin": {"rmst_difference": 1}}))
     assert [row.name for row in found.consequences] == ["Timing of the final analysis"]
+
+
+def test_an_allocation_that_follows_from_the_arms_sizes_is_reported(tmp_path):
+    old, new = (source(sized({"control": 300, "treatment": count})) for count in (450, 600))
+    (row,) = amendment(tmp_path, old, new).consequences
+    assert (row.name, row.previous, row.amended) == ("Allocation ratio", "3:2", "2:1")
 
 
 def test_the_final_analysis_is_compared_with_the_final_analysis(tmp_path):
