@@ -11,7 +11,7 @@ from .html.phone import drop_narrow_figures
 
 _SVG_PREFIX = "data:image/svg+xml;base64,"
 _GEOMETRY = frozenset({"cx", "cy", "d", "height", "points", "textLength", "transform", "viewBox", "width", "x", "y"})
-_LAYOUT = frozenset({"compact", "short", "stacked", "tall"})
+_LAYOUT = frozenset({"compact", "short", "stacked", "tall", "with-next"})
 _ENVIRONMENT = "contains(concat(' ', @class, ' '), ' environment ')"
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from ..fonts import text_width
+from ..formats import MISSING
 from .dom import Element, has_class, plain_text
 
 # In ems, as in the style sheet.
@@ -85,7 +86,8 @@ class Grid:
         alike = [_alike({cell.notation for cell in numbers if cell.column == x}) for x in range(self.columns)]
         sides: dict[Cell, tuple[float, float]] = {}
         widest = [(0.0, 0.0)] * self.columns
-        for cell in numbers:
+        dashes = [c for c in self.cells if c.numeric and c.columns == 1 and c.text == MISSING and not alike[c.column]]
+        for cell in numbers + dashes:
             whole = (cell.whole_part or "") if alike[cell.column] else cell.text
             left = text_width(whole, bold=cell.bold)
             right = text_width(cell.text[len(whole) :], bold=cell.bold)

@@ -12,7 +12,7 @@ FULL_SIZE = 10.0
 COMPACT_SIZE = 9.0
 # What is kept on one page, and so the most that a table can leave blank on the page before.
 _SHORT_TABLE_LINES = 8
-_SHORT_ROW_LINES = 6
+_SHORT_ROW_LINES = 10
 _WIDER_FONT = 1.22
 # Widths in proportion to the text would give the fewest lines, but would squeeze the labels of the rows.
 _GROWTH = 0.7
@@ -90,7 +90,7 @@ def _share(least: list[float], most: list[float], texts: list[float], room: floa
 
 
 def _mark_heights(table: Element, grid: Grid, widths: list[float]) -> None:
-    """A short table is kept on one page, and a tall row may run over to the next."""
+    """A short table is kept on one page, and a tall row may run over to the next. No low row is left alone."""
     heights = [1.0] * len(grid.rows)
     for cell in grid.cells:
         width = sum(widths[cell.column : cell.column + cell.columns])
@@ -101,6 +101,11 @@ def _mark_heights(table: Element, grid: Grid, widths: list[float]) -> None:
     for row, lines in zip(grid.rows, heights, strict=True):
         if lines > _SHORT_ROW_LINES:
             row.classes.add("tall")
+    for index in range(grid.heading_rows, len(grid.rows) - 1):
+        is_outer = index in (grid.heading_rows, len(grid.rows) - 2)
+        heads_group = grid.columns > 1 and len(set(grid.slots[index])) == 1
+        if heads_group or (is_outer and sum(heights[index : index + 2]) <= _SHORT_TABLE_LINES):
+            grid.rows[index].classes.add("with-next")
 
 
 def _set_widths(table: Element, widths: list[float], least: float) -> None:

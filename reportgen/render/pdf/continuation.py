@@ -22,4 +22,5 @@ def mark_tables(root: Element) -> None:
             labels = table.xpath("caption/span[@class='label']")
             name = plain_text(labels[0]).removesuffix(".") if labels else "Table"
             rows[0].set("data-continued", f"{name} (continued)")
+            table.classes.add("may-continue")
             table.addnext(make("div", data_continued=""))
