@@ -135,6 +135,14 @@ class BriefGrid:
         return len(axes) == 2 and len(axes[0]) <= _MOST_ROWS and self.width <= _MOST_CROSSED_COLUMNS
 
     @property
+    def row_heading(self) -> str:
+        return self.headings[0]
+
+    @property
+    def column_heading(self) -> str:
+        return self.headings[-1]
+
+    @property
     def across(self) -> tuple[str, ...]:
         return tuple(input_value(self.grid.paths[-1], value) for value in self.grid.axes[-1])
 
