@@ -140,7 +140,9 @@ class EndpointAssumptions:
     @property
     def in_brief(self) -> list[Markup]:
         endpoint, trial = self.endpoint, self.endpoint.trial
-        name = endpoint.name if trial.has_several_endpoints or endpoint.speaks_of_survival else "the time to event"
+        name: str = endpoint.name
+        if not endpoint.speaks_of_survival:
+            name = phrase("event times for {}", name) if trial.has_several_endpoints else "event times"
         first, *others = self.controls
         if first.stratum:
             strata = trial.in_words(1 + len(others))
