@@ -134,7 +134,7 @@ class Styles:
         if added := sheet.named(_second_name(style), style.kind):
             return added
         found = sheet.named(style.name, style.kind)
-        is_prose = style.name in (*_LIKE_BODY, "Bibliography", "Quote", "Table Text")
+        is_prose = style.name in (*_LIKE_BODY, "Bibliography", "Quote", "Table Text", "TOC Heading")
         return None if found and body and is_prose and sheet.font(found) != sheet.font(body) else found
 
     def _add(self, style: _Style) -> str:

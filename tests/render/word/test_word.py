@@ -167,6 +167,7 @@ def test_a_template_lends_the_styles_that_it_uses_and_its_page_but_not_its_text(
         "Prose",
     ]
     assert document.tables[0].style.name == "Boxed"
+    assert document.element.xpath("//w:p[.//w:t='Contents']//w:numId/@w:val") == ["0"]
     (section,) = document.sections
     assert (section.page_width.pt, section.left_margin.pt) == (612, 90)
     assert [paragraph.text for paragraph in section.header.paragraphs] == ["Acme protocol", "DRAFT"]

@@ -8,7 +8,7 @@ from ...html.dom import BLOCKS, HEADINGS, NUMBER_ROOM, TEXT_SIZE, Element, has_c
 from ...html.numbering import link_target
 from ...maths.omml import to_omml
 from .. import markup
-from ..headings import Heading
+from ..headings import UNNUMBERED, Heading
 from ..lists import LIST_INDENT
 from ..markup import KEEP_WITH_NEXT, paragraph, run, setting, twips
 from ..styles import Styles
@@ -166,7 +166,9 @@ class BodyWriter:
 
     def _contents(self, nav: Element) -> str:
         """A contents field that links to the headings. It has no page numbers, which only Word could work out."""
-        titles = [self._paragraph(self.text.content(title), _Context("TOC Heading")) for title in nav.findall("p")]
+        # In a sponsor's file, the title's style may inherit the numbers of a heading's.
+        unnumbered = _Context("TOC Heading", UNNUMBERED)
+        titles = [self._paragraph(self.text.content(title), unnumbered) for title in nav.findall("p")]
         links = nav.xpath("ol/li/a")
         entries = []
         for link in links:
