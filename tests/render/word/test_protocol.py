@@ -17,6 +17,7 @@ from tests.render.word import hosts, validity
 from tests.render.word.hosts import AFTER, BEFORE, OLD, SECTION, TITLE, caption, control, field, h, mark, p, run, setup
 
 SYNOPSIS = '<h1>Size</h1><p>872, as <span data-document="section" data-heading="s10-3">Section 10.3</span> says.</p>'
+UNENDED = '<w:bookmarkStart w:id="5" w:name="reportgen_synopsis"/>'
 WIDE = SECTION.replace(hosts.TABLE, sample.grid("size", 14))
 
 
@@ -236,6 +237,8 @@ def test_a_page_break_before_the_next_chapter_stays(host):
         (p(mark("reportgen_synopsis")), []),
         (p(mark("Reportgen_Synopsis", run("To come"))), []),
         (mark("reportgen_synopsis", p("To") + p("come")), []),
+        # As LibreOffice saves it.
+        (p(UNENDED, "To") + p(mark("reportgen_synopsis", run("come"))), []),
         (p("Statistics:", mark("reportgen_synopsis")), ["Statistics:"]),
         (hosts.table(p("Design", style="Cell"), p(mark("reportgen_synopsis"), style="Cell")), ["Design"]),
     ],
@@ -263,6 +266,7 @@ CHANGE = f'<w:ins w:id="9" w:author="A">{run("New")}</w:ins>'
         (TITLE + h(2, "Statistical considerations"), r'2 headings .*"1 STATISTICAL considerations", "1.1 Stat'),
         (TITLE + p(mark("reportgen_synopsis")), "inside the statistical section"),
         (p("Keep ", mark("reportgen_synopsis", run("this"))) + TITLE, "only part of a paragraph"),
+        (p(UNENDED, "Old") + TITLE, "has no end"),
         (mark("reportgen_synopsis", h(1, "Summary")) + TITLE, "covers a heading"),
         (p(mark("reportgen_synopsis", CHANGE)) + TITLE, "The synopsis has tracked changes"),
         (TITLE + p('<w:r><w:fldChar w:fldCharType="begin"/></w:r>'), "A field crosses"),

@@ -13,7 +13,7 @@ from ..lists import Lists
 from ..markup import W, find, parse
 from ..package import archive, word_type
 from ..sponsor.document import SAVE_AS_DOCX, Document, read_document
-from ..sponsor.fields import bookmarks, fields
+from ..sponsor.fields import fields
 from ..sponsor.look import look_of
 from ..sponsor.outline import Outline
 from ..sponsor.results import refresh, results
@@ -25,7 +25,7 @@ from ..writing.target import Target
 from .breaks import Breaks
 from .headings import hosted_headings, side_headings
 from .links import Links
-from .places import SYNOPSIS, Place, find_section, find_synopsis, number_in
+from .places import SYNOPSIS, Place, find_section, find_synopsis, number_in, synopsis_marks
 from .removal import clear
 
 
@@ -132,8 +132,7 @@ def _style_in_cell(place: Place | None, outline: Outline) -> str | None:
 
 
 def _unmark(body: Element, place: Place) -> None:
-    start = bookmarks(body)[SYNOPSIS]
-    for mark in (start, *find(body, ".//w:bookmarkEnd[@w:id=$id]", id=start.get(f"{W}id", ""))):
+    for mark in synopsis_marks(body):
         if mark not in place.blocks:
             mark.getparent().remove(mark)
 

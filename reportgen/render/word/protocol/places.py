@@ -8,7 +8,7 @@ from itertools import takewhile
 from ...html.dom import Element
 from ..markup import W, characters, find, text_of
 from ..sponsor.document import Document
-from ..sponsor.fields import bookmarks, paragraph_of
+from ..sponsor.fields import paragraph_of
 from ..sponsor.outline import Outline, split_heading
 
 SYNOPSIS = "reportgen_synopsis"
@@ -100,12 +100,22 @@ def _content(elements: Iterator[Element]) -> Iterator[Element]:
     return (element for element in elements if isinstance(element.tag, str) and element.tag not in settings)
 
 
+def synopsis_marks(body: Element) -> list[Element]:
+    """The starts and ends of the bookmark, in order. LibreOffice saves one of several paragraphs with two starts."""
+    starts = [start for start in body.iter(f"{W}bookmarkStart") if start.get(f"{W}name", "").lower() == SYNOPSIS]
+    numbers = {start.get(f"{W}id") for start in starts}
+    marks = body.iter(f"{W}bookmarkStart", f"{W}bookmarkEnd")
+    return [mark for mark in marks if mark in starts or (mark.tag.endswith("End") and mark.get(f"{W}id") in numbers)]
+
+
 def find_synopsis(host: Document, outline: Outline, section: Place) -> Place | None:
     """The paragraphs that the bookmark covers. One that covers no text marks the place after its paragraph."""
-    if (start := bookmarks(host.body).get(SYNOPSIS)) is None:
+    if not (marks := synopsis_marks(host.body)):
         return None
     where, remedy = f"The bookmark {SYNOPSIS}", "Put it on an empty paragraph of its own, in the protocol's summary."
-    end = next(iter(find(host.body, ".//w:bookmarkEnd[@w:id=$id]", id=start.get(f"{W}id", ""))), start)
+    start, end = marks[0], marks[-1]
+    if end.tag != f"{W}bookmarkEnd":
+        raise host.refusal(f"{where} has no end.", "Select the paragraphs of the synopsis, and add it again.")
     first, last = (mark if (outer := paragraph_of(mark)) is None else outer for mark in (start, end))
     following = [first, *first.itersiblings()]
     if last not in following or first.getparent().tag in (f"{W}tbl", f"{W}tr"):
