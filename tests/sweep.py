@@ -71,12 +71,51 @@ def random_design(seed):
     return change
 
 
-def sweep(number, most_subjects=3000):
+def _rate(draw, *choices):
+    return {"probability": draw.choice(choices), "at": 12}
+
+
+def _estimand(draw, change):
+    """What is added to a design: other tests and competing events, censoring, and further conditions of success."""
+    added, sign = {}, -1 if change["event_is"] == "beneficial" else 1
+    two_arms = "arms.historical_control" not in change
+    if draw.random() < 0.6:
+        by_arm = {"control": {"hazard": 0.01}, "treatment": {"hazard": 0.02}}
+        added["competing"] = {"event": "Death", **draw.choice([{"hazard": 0.01}, {"risk": 0.1, "at": 12}, by_arm])}
+    if two_arms and change["test"] in COX_TESTS and "competing" in added and draw.random() < 0.6:
+        added["test"] = "fine-gray"
+    elif two_arms and change["test"] in ("rmst", "milestone") and draw.random() < 0.8:
+        added |= {"test": "farrington-manning", "horizon": change["accrual"]["follow_up"]}
+        if change["margin"] and draw.random() < 0.5:
+            added["margin"] = {"risk_ratio": 1.4}
+    if draw.random() < 0.5:
+        rate = _rate(draw, 0.05, 0.15)
+        if two_arms and draw.random() < 0.5:
+            rate = {"control": rate, "treatment": _rate(draw, 0.1)}
+        added["estimand.intercurrent_events"] = [{"event": "New therapy", "strategy": "hypothetical", "rate": rate}]
+    if draw.random() < 0.5:
+        added["per_protocol"] = {"excluded": draw.choice([0.05, 0.15, 0.3]), "required": draw.random() < 0.8}
+    if change["margin"] and draw.random() < 0.4:
+        added["margin.estimate_limit"] = 1.1
+    elif change["objective"] == "superiority" and draw.random() < 0.3:
+        added["margin"] = {"hazard_ratio": 0.9**sign}
+    if two_arms and draw.random() < 0.15:
+        added["non_adherence"] = {"treatment": _rate(draw, 0.05, 0.1)}
+    return added
+
+
+def random_estimand(seed):
+    """A random design whose estimand bears on its size."""
+    change = random_design(seed)
+    return change | _estimand(random.Random(-seed - 1), change)
+
+
+def sweep(number, most_subjects=3000, make=random_design):
     """The first designs that have an answer of a size that is quick to simulate, each with its seed."""
 
     def answered():
         for seed in count():
-            change = random_design(seed)
+            change = make(seed)
             try:
                 if sum(designs.design(change).arms) <= most_subjects:
                     yield seed, change
@@ -87,5 +126,6 @@ def sweep(number, most_subjects=3000):
 
 
 if __name__ == "__main__":
-    for seed, change in sweep(int(sys.argv[2])):
-        Path(sys.argv[1], f"design-{seed:03}.toml").write_text(designs.source(change).text, encoding="utf-8")
+    for name, make in (("design", random_design), ("estimand", random_estimand)):
+        for seed, change in sweep(int(sys.argv[2]), make=make):
+            Path(sys.argv[1], f"{name}-{seed:03}.toml").write_text(designs.source(change).text, encoding="utf-8")

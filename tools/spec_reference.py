@@ -13,7 +13,7 @@ from reportgen.spec.models.spec import RangeSpec, Spec
 from reportgen.spec.models.structure import Either, Many, Selection, Slot, Structure, Table, inner_table, table_of, walk
 from reportgen.spec.rules.assumptions import CURVES, curve_parameters
 from reportgen.spec.rules.registry import choices, keys
-from reportgen.spec.tables.subjects import EVENT_WORDS
+from reportgen.spec.tables.endings import EVENT_WORDS
 from reportgen.spec.tables.trials import OTHER_NAMES
 
 from .spec_reference_text import PAGE

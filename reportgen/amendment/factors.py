@@ -21,7 +21,7 @@ _SIZING_TABLES = (
     "endpoints",
     "interim",
 )
-_NOT_SIZING = ("observed", "prior", "estimand", "text", "then_superiority")
+_NOT_SIZING = ("observed", "prior", "text", "then_superiority")
 _RATES = frozenset({"time_unit", "hazard", "hazards", "hazard_difference", "rate", "mu"})
 
 
@@ -44,6 +44,9 @@ def sizing_spec(spec: Spec) -> Spec:
     for endpoint in data["endpoints"]:
         for key in _NOT_SIZING:
             endpoint.pop(key, None)
+        events = endpoint.pop("estimand", {}).get("intercurrent_events", ())
+        if rated := [{key: each[key] for key in ("event", "strategy", "rate")} for each in events if "rate" in each]:
+            endpoint["estimand"] = {"intercurrent_events": rated}
         endpoint.get("margin", {}).get("historical", {}).pop("file", None)
     return validate(data)
 

@@ -37,6 +37,8 @@ class Family:
 
     population: Population | None
     odds: bool = False
+    competing: tuple[float, float] = (0.0, 0.0)
+    """The hazards of a competing event, by arm. The curves are then cause-specific, and gaps are between incidences."""
 
     def effect(self, log_ratio: float) -> Callable[[Curve], Curve]:
         """What turns a control curve into the family's member at this ratio."""
@@ -46,6 +48,10 @@ class Family:
     def member(self, log_ratio: float) -> Population:
         assert self.population is not None
         return self.population.adherent().with_effect(self.effect(log_ratio))
+
+    def seen(self, log_ratio: float) -> Population:
+        """A member's curves as the shares who have not had the event."""
+        return self.member(log_ratio).incidences(self.competing)
 
     @property
     def control_hazard(self) -> float | None:
@@ -59,12 +65,17 @@ class Family:
         return self.control_hazard * math.expm1(log_ratio)
 
     def gap_at(self, log_ratio: float, time: ArrayLike) -> Array:
-        member = self.member(log_ratio)
+        member = self.seen(log_ratio)
         return member.survival(TREATMENT, time) - member.survival(CONTROL, time)
+
+    def log_risk_ratio(self, log_ratio: float, time: float) -> float:
+        member = self.seen(log_ratio)
+        control, treatment = (max(1 - float(member.survival(arm, time)), 1e-300) for arm in (CONTROL, TREATMENT))
+        return math.log(treatment / control)
 
     def rmst_difference(self, log_ratio: float, horizon: float) -> float:
         total = 0.0
-        for stratum in self.member(log_ratio).strata:
+        for stratum in self.seen(log_ratio).strata:
             grid = TimeGrid.split_at(Population((stratum,)).landmarks(), horizon)
             gap = stratum.treatment.survival(grid.times) - stratum.control.survival(grid.times)
             total += stratum.share * grid.integral(gap)
@@ -79,7 +90,7 @@ class Family:
         """The gap peaks where control survival is r ** (1 / (1 - r)) (Wellek 1993), or √r / (1 + √r) for odds."""
         if log_ratio == 0:
             return Gap(0.0, None)
-        if self.population is not None and len(self.population.strata) > 1:
+        if self.population is not None and (len(self.population.strata) > 1 or any(self.competing)):
             return self._search_gap(log_ratio, within)
         ratio, time = math.exp(log_ratio), None
         survival = 1 / (1 + ratio**-0.5) if self.odds else math.exp(-log_ratio / math.expm1(log_ratio))
@@ -91,8 +102,8 @@ class Family:
         return Gap(treated - survival, None if time == math.inf else time)
 
     def _search_gap(self, log_ratio: float, within: float) -> Gap:
-        """A mixture of strata has no formula for its peak."""
-        grid = TimeGrid.split_at(self.member(log_ratio).landmarks(), within)
+        """A mixture of strata, like a cumulative incidence, has no formula for its peak."""
+        grid = TimeGrid.split_at(self.seen(log_ratio).landmarks(), within)
         times = np.append(grid.times[:: math.ceil(len(grid.times) / _MOST_TIMES_TRIED)], grid.edges[-1])
         peak = int(np.argmax(np.abs(self.gap_at(log_ratio, times))))
         time = float(times[peak])
@@ -112,11 +123,16 @@ class Scale:
 
     name: str
     at: float | None = None
-    """The horizon of a restricted mean, or the time of a gap. Without it, a gap is the largest up to ``within``."""
+    """The horizon of a restricted mean, or the time of a gap or risk. With none, a gap is the largest ``within``."""
     within: float = math.inf
 
     @property
     def is_ratio(self) -> bool:
+        return self.picks_member or self.name == "risk_ratio"
+
+    @property
+    def picks_member(self) -> bool:
+        """Whether a value is the family's own log ratio, which holds at all times."""
         return self.name in ("hazard_ratio", "odds_ratio")
 
     @property
@@ -129,12 +145,14 @@ class Scale:
         return bounded_exp(value) if self.is_ratio else value
 
     def value(self, family: Family, log_ratio: float) -> float:
-        if self.is_ratio:
+        if self.picks_member:
             return log_ratio
         if self.name == "hazard_difference":
             return family.hazard_difference(log_ratio)
         if self.at is None:
             return family.largest_gap(log_ratio, self.within).difference
+        if self.name == "risk_ratio":
+            return family.log_risk_ratio(log_ratio, self.at)
         if self.name == "rmst_difference":
             return family.rmst_difference(log_ratio, self.at)
         return float(family.gap_at(log_ratio, self.at))
@@ -145,7 +163,7 @@ class Scale:
 
     def log_ratio(self, family: Family, value: float) -> float | None:
         """The log ratio of the family's member that has this value, if there is one."""
-        if self.is_ratio or value == 0:
+        if self.picks_member or (value == 0 and len(set(family.competing)) == 1):
             return value
         low, high = -_WIDEST_LOG_RATIO, _WIDEST_LOG_RATIO
         if (self.value(family, low) - value) * (self.value(family, high) - value) >= 0:

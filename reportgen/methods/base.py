@@ -1,6 +1,7 @@
 """What every statistical test offers: its power for a trial, and its analysis of a batch of data sets."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal, NamedTuple, Self
 
@@ -12,6 +13,7 @@ from ..trial.curves import Curve
 from ..trial.trial import Trial
 from .approximation import Approximation
 from .estimators.batch import Batch, Fit, Ties
+from .estimators.segments import Flags
 from .hypothesis import Hypothesis
 from .traits import FormulaTraits
 
@@ -21,9 +23,17 @@ Ability = Literal[
     "one-arm",  # a known control curve
     "covariates",
     "strata",
+    "competing",  # a competing event
+    "non-adherence",
+    "event-driven",  # a final analysis at a count of events
     "interim",  # its information grows with the events, in independent increments
     "moving-cutoff",  # a retention margin whose cutoff depends on the standard error
 ]
+
+
+COMMON: frozenset[Ability] = frozenset({"non-adherence", "event-driven"})
+"""What nearly every test can do."""
+NEEDS_CURVE: Mapping[Ability, str] = {"events-alone": "its power depends on the curve, and not on the events alone"}
 
 
 class Verdict(NamedTuple):
@@ -41,11 +51,17 @@ class Method(ABC):
     scale: ClassVar[str] = "hazard_ratio"
     """The margin's key for the scale that the test works on. Ratios are estimated as logarithms."""
     abilities: ClassVar[frozenset[Ability]]
+    unsuited: ClassVar[Mapping[Ability, str]] = {}
+    """Why the test cannot have an ability, as a clause. Any other that it lacks is merely not implemented."""
     variants: ClassVar[tuple[str, ...]] = ()
     """The choices of ``variant``, in order of preference."""
     variant_key: ClassVar[str] = "formula"
     """The spec's key that chooses among them."""
     needs_horizon: ClassVar[bool] = False
+    counts_to_horizon: ClassVar[bool] = False
+    """Whether it counts who has had the event by the horizon, leaving out those who are censored before then."""
+    subdistribution: ClassVar[bool] = False
+    """Whether its curves are cumulative incidences beside a competing event, and its hazards those of such curves."""
     assumes_exponential: ClassVar[bool] = False
     simulation_cost: ClassVar[float] = 1.0
     """The time that it takes to simulate a subject, relative to the log-rank test."""
@@ -63,6 +79,13 @@ class Method(ABC):
     known_control: Curve | None = None
     at_events: bool = False
     """Whether a count of this endpoint's events triggers the analysis."""
+    censoring_differs: bool = False
+    """Whether the arms are expected to be censored at different rates."""
+
+    @classmethod
+    def on_scale(cls, scale: str | None) -> type["Method"]:
+        """The form of the test for a margin that is given on this scale."""
+        return cls
 
     @classmethod
     def traits_of(cls, variant: str | None) -> FormulaTraits:
@@ -91,12 +114,29 @@ class Method(ABC):
         """The value that each one-sided statistic must exceed."""
         return self.hypothesis.z
 
-    def power(self, approximation: Approximation, subjects: float) -> float:
-        """The chance of success. For two limits it is P₁ + P₂ - 1, floored at 0. No estimate is no success."""
+    def chances(self, approximation: Approximation, subjects: float) -> list[float]:
+        """For each limit, the chance of excluding it. The first also keeps the estimate within any limit of its own."""
         error = approximation.standard_error(subjects)
         z = self.critical_z(error)
         chances = [approximation.chance(subjects, limit, z) for limit in self.hypothesis.limits(error)]
+        if limit := self.hypothesis.limit_on_estimate:
+            chances[0] = min(chances[0], approximation.chance(subjects, limit, 0.0))
+        return chances
+
+    def power(self, approximation: Approximation, subjects: float) -> float:
+        """The chance of success. For two limits it is P₁ + P₂ - 1, floored at 0. No estimate is no success."""
+        chances = self.chances(approximation, subjects)
         return max(sum(chances) - (len(chances) - 1), 0.0) * approximation.chance_of_estimate(subjects)
+
+    def within_limit(self, fit: Fit) -> Flags:
+        """Whether each estimate keeps to the hypothesis's limit on it, which there must be."""
+        assert self.hypothesis.estimate_limit is not None
+        return self.hypothesis.loss_sign * fit.estimate <= self.hypothesis.estimate_limit + 1e-12
+
+    def interval(self, batch: Batch | None, fit: Fit, z: float) -> tuple[float, float]:
+        """The confidence limits of one data set's estimate."""
+        estimate, error = float(fit.estimate[0]), float(fit.standard_error[0])
+        return estimate - z * error, estimate + z * error
 
     def analyse(self, batch: Batch) -> Verdict:
         """Run the test on each data set."""

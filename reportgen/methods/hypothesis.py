@@ -20,13 +20,15 @@ class Hypothesis:
     """The null hypothesis that the treatment loses the margin or more, tested at the one-sided level ``alpha``.
 
     ``loss_sign`` is +1 if a larger estimate is worse for the treatment, and -1 if a smaller one is.
-    Equivalence must also exclude ``opposite``, a negative loss.
+    Equivalence must also exclude ``opposite``, a negative loss. The estimate's own loss may be at most
+    ``estimate_limit``.
     """
 
     alpha: float
     loss_sign: int
     margin: Margin
     opposite: float | None = None
+    estimate_limit: float | None = None
 
     @cached_property
     def z(self) -> float:
@@ -39,6 +41,11 @@ class Hypothesis:
     def boundaries(self) -> tuple[Limit, ...]:
         """The true effects at the edges of the null hypothesis."""
         return self._limits(self.margin.boundary)
+
+    @property
+    def limit_on_estimate(self) -> Limit | None:
+        """As a value to exclude at a critical value of 0."""
+        return None if self.estimate_limit is None else Limit(self.loss_sign * self.estimate_limit, self.loss_sign)
 
     def _limits(self, loss: float) -> tuple[Limit, ...]:
         first = Limit(self.loss_sign * loss, self.loss_sign)

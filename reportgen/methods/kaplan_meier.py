@@ -5,14 +5,16 @@ by their shares.
 """
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from ..numeric import Array
 from ..trial.trial import Exposure, Trial
 from .approximation import Approximation
-from .base import Method, UnsoundError
+from .base import COMMON, NEEDS_CURVE, Ability, Method, UnsoundError
 from .estimators import kaplan_meier
 from .estimators.batch import Batch, Fit
 
@@ -54,7 +56,12 @@ def _heights(trial: Trial, time: float) -> Array:
 
 
 class _CurveSummary(Method):
-    abilities = frozenset({"one-sided", "strata"})
+    abilities = COMMON | {"one-sided", "strata"}
+    unsuited: ClassVar[Mapping[Ability, str]] = {
+        **NEEDS_CURVE,
+        "competing": "a Kaplan-Meier curve then overstates the risk, and the same test of cumulative incidences is not "
+        "implemented",
+    }
     needs_horizon = True
     simulation_cost = 3.0
     needs_of_data = "each arm is followed to the horizon, and that some subjects, but not all, had the event before it"

@@ -1,9 +1,11 @@
 """The tests by the names that a spec uses."""
 
 from .base import Method
+from .cox.fine_gray import FineGray
 from .cox.log_rank import LogRank
 from .cox.wald import Cox
 from .cox.wellek import Wellek
+from .farrington_manning import FarringtonManning
 from .kaplan_meier import Milestone, RestrictedMean
 from .odds.proportional_odds import ProportionalOdds
 from .rates.exponential import ExponentialF, ExponentialScore
@@ -21,5 +23,7 @@ METHODS: dict[str, type[Method]] = {
         ProportionalOdds,
         RestrictedMean,
         Milestone,
+        FineGray,
+        FarringtonManning,
     )
 }

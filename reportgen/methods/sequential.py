@@ -79,7 +79,7 @@ class Crossings:
         return min(sum(self.efficacy), 1.0)
 
 
-def _band(look: Look, bound: float) -> Band:
+def band_of(look: Look, bound: float) -> Band:
     """The values of the standardised motion at which every statistic is at or above a bound."""
     low = (bound - look[0].mean) / look[0].deviation
     high = (look[1].mean - bound) / look[1].deviation if len(look) > 1 else math.inf
@@ -87,7 +87,7 @@ def _band(look: Look, bound: float) -> Band:
 
 
 @lru_cache(maxsize=64)
-def _gauss(order: int) -> tuple[Array, Array]:
+def gauss_legendre(order: int) -> tuple[Array, Array]:
     return roots_legendre(order)
 
 
@@ -109,7 +109,7 @@ class _Running:
         """The bound, up to ``most``, that the statistics reach with this chance."""
 
         def excess(bound: float) -> float:
-            return self.chance(time, _band(look, bound)) - chance
+            return self.chance(time, band_of(look, bound)) - chance
 
         if excess(most) >= 0:
             return most
@@ -117,14 +117,14 @@ class _Running:
 
     def past(self, time: float, next_time: float, look: Look, futility: float, efficacy: float) -> "_Running":
         """The trials that cross neither bound at a look."""
-        (start, end), (low, high) = _band(look, futility), _band(look, efficacy)
+        (start, end), (low, high) = band_of(look, futility), band_of(look, efficacy)
         step = math.sqrt(time - self.time)
         finest = min(step, math.sqrt(next_time - time))
         points, weights = [np.empty(0)], [np.empty(0)]
         for edges in [(start, low), (high, end)] if low < high else [(start, end)]:
             left, right = np.clip(edges, -_TAIL, _TAIL) * math.sqrt(time)
             if left < right:
-                nodes, parts = _gauss(min(16 * math.ceil(1 + (right - left) / finest / 8), 1024))
+                nodes, parts = gauss_legendre(min(16 * math.ceil(1 + (right - left) / finest / 8), 1024))
                 points.append(left + (right - left) * (nodes + 1) / 2)
                 weights.append(parts * (right - left) / 2)
         at = np.concatenate(points)
@@ -192,12 +192,12 @@ def crossings(schedule: Schedule, bounds: Bounds, looks: Sequence[Look], followe
     efficacy, futility, followed = [], [], 0.0
     for index, (time, look) in enumerate(zip(times, looks, strict=True)):
         floor, ceiling = bounds.futility[index], bounds.efficacy[index]
-        band = _band(look, ceiling)
+        band = band_of(look, ceiling)
         efficacy.append(running.chance(time, band))
-        short = float(running.masses.sum()) - running.chance(time, _band(look, floor))
+        short = float(running.masses.sum()) - running.chance(time, band_of(look, floor))
         futility.append(max(short, 0.0) if floor > -math.inf else 0.0)
         if follower:
-            followed += running.chance(time, (max(band[0], _band(follower[index], ceiling)[0]), math.inf))
+            followed += running.chance(time, (max(band[0], band_of(follower[index], ceiling)[0]), math.inf))
         if index < len(times) - 1:
             running = running.past(time, times[index + 1], look, floor, ceiling)
     return Crossings(tuple(efficacy), tuple(futility), followed)

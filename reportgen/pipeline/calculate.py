@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError, refusal
-from ..results.design import AccrualPeriod, Conduct, Results
+from ..results.design import AccrualPeriod, Conduct, Results, Solution
 from ..results.endpoint import EndpointResult
 from ..results.plots import LazyPlots
 from ..results.sizes import ByArm
@@ -17,6 +17,7 @@ from ..version import FORMAT, __version__
 from .analyses import comparisons, other_truths
 from .analyses.boundaries import Looks
 from .analyses.departures import departures
+from .analyses.estimand import with_estimand
 from .analyses.formula_steps import at_horizon, at_planned_end, critical_values, effect_result, sizing, workings
 from .analyses.margin_scales import margin_result
 from .analyses.observed import observed_result
@@ -60,7 +61,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         sha256=source.sha256,
         data_files={file.name: file.sha256 for file in source.data_files},
         time_unit=spec.study.time_unit,
-        solved_for=design.solved_for,
+        solved_for=tuple(spec.design.solve or name if name == "power" else name for name in design.solved_for),
         analysis_at="events" if design.event_driven else "time",
         one_sided_alpha=spec.design.alpha,
         power=math.prod(endpoints[endpoint.index].stated_power or 0.0 for endpoint in deciding),
@@ -74,11 +75,19 @@ def calculate(source: Source, execution: Execution) -> Results:
         endpoints=tuple(endpoints),
         sensitivity=sensitivity,
         rounded_grid=rounded,
+        solution=_solution(design),
         findings=(),
         inputs=to_dict(spec),
         plots=LazyPlots(lambda: plots_of(source, design)),
     )
     return replace(results, findings=review(source, results))
+
+
+def _solution(design: Design) -> Solution | None:
+    if design.found is None:
+        return None
+    (*_, table, key), value = design.found
+    return Solution(str(table), str(key), value, design.question.spec.design.power or 0.0)
 
 
 def _conduct(design: Design) -> Conduct | None:
@@ -129,6 +138,7 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> Endp
         observed=observed[0] if observed else None,
         further_observed=tuple(observed[1:]),
     )
+    result = with_estimand(design, endpoint, result)
     return result if endpoint.population is None else _with_power(design, endpoint, result)
 
 
@@ -158,11 +168,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
     horizon = comparisons.comparison_horizon(design, endpoint) if deciding else None
     power, superiority = design.power(endpoint, design.stated), None
     if endpoint.spec.then_superiority:
-        harder = design.prospect(endpoint.superiority(), size)
-        if prospect.monitoring:
-            superiority = prospect.crossings(size.subjects, harder).follower
-        else:
-            superiority = harder.power(size.subjects)
+        superiority = prospect.followed(size.subjects, design.prospect(endpoint.superiority(), size))
     return replace(
         result,
         power=power,

@@ -43,6 +43,7 @@ SUITES = (
     "nam-power",
     "restricted-mean",
     "one-arm",
+    "estimands",
     "real-trials",
     "corrections",
     "refusals",

@@ -91,6 +91,25 @@ def _curve(reading: CurveReading, unit: str) -> str:
     return "; ".join(parts)
 
 
+def _both(values: ByArm) -> str:
+    control, treatment = _percent(values.control), _percent(values.treatment)
+    return control if control == treatment else f"{control} of controls and {treatment} of the treated"
+
+
+def estimand_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
+    if competing := endpoint.competing:
+        by, ratios = (
+            _by(competing.time, results.time_unit),
+            "subdistribution" if competing.subdistribution else "cause-specific",
+        )
+        yield "Competing event", f"{competing.event}: {_both(competing.competing_incidence)} {by}"
+        yield "Incidence", f"{_both(competing.incidence)} have the event {by}; hazards and medians here are {ratios}"
+    for each in endpoint.intercurrent_events:
+        share = f"{_both(each.share)} by the final analysis; " if each.share else ""
+        role = "censors" if each.censors else "does not censor"
+        yield "Intercurrent event", f"{each.event}: {share}{role}"
+
+
 def curve_rows(endpoint: EndpointResult, unit: str) -> Iterator[Row]:
     if not endpoint.readings:
         return

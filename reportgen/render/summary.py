@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from html import escape
 
 from ..results.design import Results
+from ..spec.text.spelling import converted
 from . import formats as f
 from . import restated
 from .restated import Row
@@ -37,23 +38,43 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
     yield "Test", endpoint.test + (f" ({endpoint.variant})" if endpoint.variant else "")
     yield "One-sided alpha", f.trimmed(endpoint.one_sided_alpha)
     yield from restated.curve_rows(endpoint, results.time_unit)
+    yield from restated.estimand_rows(results, endpoint)
+    sought = results.solution.table if results.solution and index == results.lead else None
     if margin := endpoint.margin:
         limits = sorted([margin.value, margin.opposite.value]) if margin.opposite else [margin.value]
         values = " to ".join(f.trimmed(limit, 4) for limit in limits)
-        yield "Margin", f"{scale} {values}{restated.margin_meaning(endpoint, results.time_unit)}"
+        yield (
+            "Margin found" if sought == "margin" else "Margin",
+            f"{scale} {values}{restated.margin_meaning(endpoint, results.time_unit)}",
+        )
+    if limit := endpoint.estimate_limit:
+        yield (
+            "Limit on estimate",
+            f"{scale} {f.trimmed(limit.value, 4)} or {'lower' if endpoint.larger_is_worse else 'higher'}",
+        )
     if retention := endpoint.retention:
         yield "M1", f"{f.ratio(retention.m1)}, of which {f.percent(retention.share)} is retained"
     if endpoint.effect:
         yield (
-            "Assumed effect",
+            "Effect found" if sought == "effect" else "Assumed effect",
             f"{scale} {f.trimmed(endpoint.effect.value, 4)}{restated.effect_meaning(results, index)}",
         )
     if endpoint.events.required:
         yield "Events required", f"{endpoint.events.required:,}"
     if endpoint.events.expected:
         yield "Events expected", f.fixed(endpoint.events.expected, 1)
+    if endpoint.events.time_at_risk:
+        years = converted(endpoint.events.time_at_risk, results.time_unit, "years")
+        yield "Time at risk", f"{f.significant(years, 3)} person-years"
+    per_protocol = endpoint.per_protocol
     if endpoint.stated_power is not None:
-        yield "Power", f.power(endpoint.stated_power)
+        yield "Power", f.power(endpoint.stated_power) + " in both sets" * bool(per_protocol and per_protocol.required)
+    if per_protocol and per_protocol.power is not None:
+        role = "required" if per_protocol.required else "supportive"
+        yield (
+            "Per-protocol set",
+            f"{role}; {f.given_percent(per_protocol.excluded)} excluded; power {f.power(per_protocol.power)} alone",
+        )
     if endpoint.superiority_power is not None:
         yield "Superiority power", f.power(endpoint.superiority_power)
     if endpoint.assurance:
@@ -69,6 +90,10 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
         interval = f"{f.significant(seen.value)} ({f.given_percent(seen.confidence)} CI {ends})"
         interval = "no estimate" if seen.value is None else interval
         verdict = f"{endpoint.objective} {'shown' if seen.success else 'not shown'}"
+        if seen.within_estimate_limit is False:
+            verdict += "; the estimate misses its limit"
+        if seen.analysis_set != "full" or (per_protocol and per_protocol.required):
+            verdict += f" in the {seen.analysis_set} set"
         yield f"Observed {seen.name or ''}".strip(), f"{interval}, p {f.probability(seen.p_value)}: {verdict}"
 
 

@@ -46,6 +46,18 @@ class Conduct:
 
 
 @dataclass(frozen=True)
+class Solution:
+    """The lead endpoint's margin or effect, if that was solved for."""
+
+    table: str
+    key: str
+    value: float
+    """As a spec would give it, under ``key`` in that table."""
+    power: float
+    """The target."""
+
+
+@dataclass(frozen=True)
 class Results:
     """Everything calculated from a spec, as ``calculate`` returns it. It is frozen, and can be pickled.
 
@@ -90,6 +102,7 @@ class Results:
 
     rounded_grid: Grid | None = None
     """If the spec asks for no grid: the default one again, at round values."""
+    solution: Solution | None = None
 
     @property
     def printed_grids(self) -> tuple[Grid, ...]:

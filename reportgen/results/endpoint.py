@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from .estimand import CompetingResult, EstimateLimitResult, IntercurrentResult, PerProtocolResult
 from .interim import InterimResult, LookResult
 from .margin import MarginResult, RetentionResult
 from .observed import ObservedResult
@@ -165,6 +166,10 @@ class EndpointResult:
     departures: tuple[Departure, ...] = ()
     assurance: Assurance | None = None
     non_adherence: NonAdherenceResult | None = None
+    intercurrent_events: tuple[IntercurrentResult, ...] = ()
+    competing: CompetingResult | None = None
+    per_protocol: PerProtocolResult | None = None
+    estimate_limit: EstimateLimitResult | None = None
     retention: RetentionResult | None
     looks: tuple[LookResult, ...]
     interim: InterimResult | None

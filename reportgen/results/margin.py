@@ -40,6 +40,8 @@ class MarginResult:
     follow_up_gap: Landmark | None = None
     """The curves where they are furthest apart within the trial's follow-up, if that is limited."""
     control_rmst: float | None = None
+    risk_ratio: float | None = None
+    """At ``survival_time``, if the spec or the test has the margin on that scale."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The results of the planned test on observed data."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -8,6 +9,11 @@ class ArmSummary:
     subjects: int
     events: int
     time_at_risk: float
+    competing_events: int | None = None
+    events_by_horizon: int | None = None
+    """For a test of the risks at a horizon, as is the next."""
+    censored_before_horizon: int | None = None
+    """The subjects whom the test leaves out."""
 
 
 @dataclass(frozen=True)
@@ -42,3 +48,8 @@ class ObservedResult:
     superiority_statistic: float | None = None
     superiority_p_value: float | None = None
     """Only if superiority is tested, which needs non-inferiority to have been shown."""
+    within_estimate_limit: bool | None = None
+    """If the estimate has a limit of its own. ``success`` needs this too."""
+    analysis_set: str = "full"
+    censored_values: Mapping[str, int] = field(default_factory=dict)
+    """With `event_value`: each other value in its column, and the subjects who are censored for holding it."""

@@ -25,6 +25,8 @@ class EndpointPlots:
     """For each observed result, the steps by arm."""
     at_risk: tuple[Lines | None, ...] = ()
     """For each observed result, the numbers at risk by arm at round times."""
+    cumulative_incidence: tuple[Mapping[str, Lines] | None, ...] = ()
+    """In their place if there is a competing event: the steps of the "event" and the "competing" one."""
 
 
 @dataclass(frozen=True)

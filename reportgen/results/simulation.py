@@ -62,6 +62,8 @@ class SimulationResult:
     efficacy_stops: tuple[float, ...]
     futility_stops: tuple[float, ...]
     robustness: Robustness | None
+    per_protocol_power: float | None = None
+    """Of that set alone, in a trial with no interim analyses."""
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,8 @@ class Events:
     """Whether ``required`` is other than ``unrounded`` rounded up, to meet the target with the rounded arms."""
     chance_reached: float | None = None
     """That the required events ever come, if they trigger the analysis. A grid's cells do not give it."""
+    time_at_risk: float | None = None
+    """Expected over all subjects at the planned end, in the study's unit. A grid's cells do not give it."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Cell:
     terms: Mapping[str, float] = field(default_factory=dict)
     chosen: bool = False
     """Whether the inputs are the design's own."""
+    solution: float | None = None
+    """The margin or the effect, if that was solved for."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ class Grid:
     paths: tuple[str, ...]
     axes: tuple[tuple[float, ...], ...]
     shows: str
-    """What each cell solves for: "subjects", "events", "follow_up" or "power"."""
+    """What each cell solves for: "subjects", "events", "follow_up", "power", "margin" or "effect"."""
     also: tuple[str, ...]
     """Has "assurance" if the prior is varied, and "type_one_error" if non-adherence is and there is a margin."""
     size_held: bool

@@ -41,7 +41,10 @@ class Chunk:
             trials, methods = min(size, self.trials - start), scenario.methods
             if scenario.redraw_history:
                 methods = tuple(method.redrawn(self._stream(1, start), trials) for method in methods)
-            endings.append(conduct(scenario, methods, Cohort.draw(scenario.trial, cells, trials, random)))
+            cohort = Cohort.draw(scenario.trial, cells, trials, random)
+            if scenario.excluded is not None:
+                cohort = cohort.excluding(scenario.excluded, self._stream(2, start))
+            endings.append(conduct(scenario, methods, cohort))
         return summarise(scenario, endings)
 
 

@@ -1,7 +1,7 @@
 """The subjects of a batch of trials, and their data as of a calendar time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,30 +60,47 @@ class Cohort:
     event: Flags
     accrual: float
     """The calendar time by which everyone has entered."""
+    competing: Flags | None = None
+    per_protocol: Flags | None = None
 
     @classmethod
     def draw(cls, trial: Trial, cells: Segments, trials: int, random: np.random.Generator) -> "Cohort":
+        trial = trial.cause_specific
         follow_up, shape = trial.follow_up, (trials, int(cells.bounds[-1]))
         time = np.empty(shape)
-        censoring = np.full(shape, float(follow_up.longest)) if any(follow_up.dropout) else None
+        censoring = np.full(shape, float(follow_up.longest)) if any(follow_up.censoring) else None
+        rival = np.full(shape, np.inf) if any(follow_up.exits.competing) else None
+        exits = (
+            (censoring, follow_up.dropout),
+            (censoring, follow_up.exits.intercurrent),
+            (rival, follow_up.exits.competing),
+        )
         for cell, (start, stop) in enumerate(zip(cells.bounds[:-1], cells.bounds[1:], strict=True)):
             stratum, arm = divmod(cell, 2)
             size = trials, int(stop - start)
             curve = trial.population.curves[arm][stratum]
             time[:, start:stop] = curve.time_at(_cumulative_hazards(random, size))
-            if censoring is not None and follow_up.dropout[arm]:
-                loss = _cumulative_hazards(random, size)
-                loss *= 1 / follow_up.dropout[arm]
-                np.minimum(loss, follow_up.longest, out=censoring[:, start:stop])
+            for earliest, hazards in exits:
+                if earliest is not None and hazards[arm]:
+                    drawn = _cumulative_hazards(random, size)
+                    drawn *= 1 / hazards[arm]
+                    np.minimum(drawn, earliest[:, start:stop], out=earliest[:, start:stop])
         staggered = follow_up.entry.duration > 0
         entry = follow_up.entry.time_at(_shares(random, shape)) if staggered else np.zeros(shape)
         limit = follow_up.longest if censoring is None else censoring
         if follow_up.evaluable < 1:
             limit = np.where(_shares(random, shape) < follow_up.evaluable, limit, _NO_DATA)
+        competing = None
+        if rival is not None:
+            competing, limit = (rival < limit) & (rival <= time), np.minimum(rival, limit)
         event = time < limit
         if isinstance(limit, np.ndarray) or limit < math.inf:
             np.minimum(time, limit, out=time)
-        return cls(cells, entry, time, event, follow_up.entry.duration)
+        return cls(cells, entry, time, event, follow_up.entry.duration, competing)
+
+    def excluding(self, share: float, random: np.random.Generator) -> "Cohort":
+        """The same subjects, each left out of the per-protocol set with this chance."""
+        return replace(self, per_protocol=_shares(random, (len(self.time), self.time.shape[1])) >= share)
 
     def dates_of(self, counts: tuple[int, ...]) -> Array:
         """By count and trial, the calendar time of that event; infinite if the trial has fewer."""
@@ -116,5 +133,6 @@ class Cohort:
         """Each trial's data at its own calendar time."""
         elapsed = dates[:, None] - self.entry
         event = self.time <= elapsed
+        competing = None if self.competing is None else event & self.competing
         event &= self.event
-        return Batch(np.minimum(elapsed, self.time, out=elapsed), event, self.cells)
+        return Batch(np.minimum(elapsed, self.time, out=elapsed), event, self.cells, competing=competing)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..methods.base import Method, Verdict
+from ..methods.estimators.batch import Batch
 from ..methods.estimators.segments import Flags, Indices
 from ..numeric import Array
 from .cohort import Cohort
@@ -24,6 +25,7 @@ class Endings(NamedTuple):
     """By method and trial."""
     futile: Flags
     short: Flags
+    per_protocol: Flags
     events: Array
     date: Array
     subjects: Array
@@ -37,8 +39,8 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
     else:
         dates = np.full((1, trials), float(scenario.trial.follow_up.end))
     success, failure = np.zeros((2, len(methods), trials), bool)
-    futile, short = np.zeros((2, trials), bool)
-    ends = Endings(np.zeros(trials, np.intp), success, failure, futile, short, *np.zeros((3, trials)))
+    futile, short, per_protocol = np.zeros((3, trials), bool)
+    ends = Endings(np.zeros(trials, np.intp), success, failure, futile, short, per_protocol, *np.zeros((3, trials)))
     running = np.ones(trials, bool)
     for look, date in enumerate(dates):
         efficacy = scenario.efficacy[look] if scenario.efficacy else math.inf
@@ -48,7 +50,9 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
             continue
         batch = cohort.data_at(date)
         leading = methods[0].analyse(batch)
-        crossed = (leading.statistic >= efficacy) | (leading.statistic < futility)
+        in_subset = _per_protocol(scenario, look, methods[0], cohort, batch)
+        allowed = _within_limit(methods[0], batch) & (in_subset | (not scenario.both_sets))
+        crossed = ((leading.statistic >= efficacy) & allowed) | (leading.statistic < futility)
         stops = due if look == final else due & crossed
         if not stops.any():
             continue
@@ -56,8 +60,10 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
             verdict = method.analyse(batch) if index else leading
             failed = np.isnan(verdict.statistic) | np.isnan(verdict.p_value)
             failure[index, stops] = failed[stops]
-            success[index, stops] = (_succeeds(scenario, look, method, verdict) & ~failed)[stops]
-        futile[stops] = ((leading.statistic < futility) & ~success[0])[stops]
+            success[index, stops] = (_succeeds(scenario, look, method, verdict) & allowed & ~failed)[stops]
+        per_protocol[stops] = in_subset[stops]
+        unmet = (leading.statistic >= efficacy) & ~allowed & (futility > -math.inf) & (look == final)
+        futile[stops] = (((leading.statistic < futility) | unmet) & ~success[0])[stops]
         ends.look[stops] = look
         ends.date[stops] = date[stops]
         ends.events[stops] = batch.events().sum(axis=0)[stops]
@@ -67,6 +73,20 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
         short[:] = np.isinf(ends.date)
         ends.date[short] = cohort.last_contact(short)
     return ends
+
+
+def _within_limit(method: Method, batch: Batch) -> Flags:
+    if method.hypothesis.estimate_limit is None:
+        return np.ones(len(batch), bool)
+    return method.within_limit(method.fit(batch))
+
+
+def _per_protocol(scenario: Scenario, look: int, method: Method, cohort: Cohort, batch: Batch) -> Flags:
+    """Whether the method succeeds in the per-protocol set, at the bound of the full one."""
+    if cohort.per_protocol is None:
+        return np.zeros(len(batch), bool)
+    subset = batch.among(cohort.per_protocol)
+    return _succeeds(scenario, look, method, method.analyse(subset)) & _within_limit(method, subset)
 
 
 def _succeeds(scenario: Scenario, look: int, method: Method, verdict: Verdict) -> Flags:
@@ -92,4 +112,5 @@ def summarise(scenario: Scenario, batches: Sequence[Endings]) -> Outcome:
         subjects=Mean.of(ends.subjects),
         efficacy_stops=by_look(ends.success[0]),
         futility_stops=by_look(ends.futile),
+        per_protocol_successes=int(ends.per_protocol.sum()),
     )

@@ -58,6 +58,8 @@ class Outcome:
     """By look, the first method's successes."""
     futility_stops: tuple[int, ...]
     """By look, the trials below the futility bound."""
+    per_protocol_successes: int = 0
+    """The first method's successes in the per-protocol set, where each trial stopped."""
 
     def __add__(self, other: "Outcome") -> "Outcome":
         def pooled(first: Mean, second: Mean) -> Mean:
@@ -74,6 +76,7 @@ class Outcome:
             pooled(self.subjects, other.subjects),
             _added(self.efficacy_stops, other.efficacy_stops),
             _added(self.futility_stops, other.futility_stops),
+            self.per_protocol_successes + other.per_protocol_successes,
         )
 
     def to_json(self) -> dict[str, Any]:

@@ -32,6 +32,10 @@ class Scenario:
     """By look, the z value below which the first method stops the trial."""
     redraw_history: bool = False
     """Whether each trial draws its own historical evidence for the margin."""
+    excluded: float | None = None
+    """The chance that a subject is left out of the per-protocol set, if the first method is to analyse that too."""
+    both_sets: bool = False
+    """Whether the trial stops with success only if the first method succeeds in that set as well."""
 
     def __post_init__(self) -> None:
         if not self.methods or min(self.subjects) < 0 or sum(self.subjects) < 1:
@@ -48,5 +52,9 @@ class Scenario:
     @property
     def cost(self) -> float:
         """Roughly the time for one trial, where a subject in a plain trial with a log-rank test takes 1."""
-        analyses = self.looks * sum(method.simulation_cost for method in self.methods)
+        first = self.methods[0]
+        runs = (1 + (self.excluded is not None)) * (1 + (first.hypothesis.estimate_limit is not None))
+        analyses = self.looks * (
+            runs * first.simulation_cost + sum(other.simulation_cost for other in self.methods[1:])
+        )
         return sum(self.subjects) * (analyses + _SWITCHING_COST * any(self.trial.population.switching_rates))

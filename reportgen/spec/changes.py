@@ -11,6 +11,7 @@ from .models.structure import Either, Many, Structure, Table, table_of
 from .reading.hints import unknown_key
 from .reading.reader import Reader
 from .reading.unreadable import UNREADABLE
+from .rules.registry import named_forms
 
 Changes = Mapping[Key, object]
 
@@ -77,13 +78,17 @@ def _sets(changes: Changes) -> bool:
 
 def _rivals(model: type[Model], values: Mapping[str, Any], setting: set[str]) -> Iterator[str]:
     """The keys that give way to those being set."""
-    chosen = [form for form in model.forms if not setting.isdisjoint(form)]
+    chosen = named_forms(model.forms, setting)
+    # A key of several forms, such as `at`, serves whichever of them is held.
+    sharing = [form for form in model.forms if setting.intersection(form)]
+    if len(sharing) > len(chosen) and not any(form[0] in setting for form in sharing):
+        chosen = sharing
     if chosen:
-        yield from (name for form in model.forms if form not in chosen for name in form)
+        yield from (name for form in model.forms for name in form if not any(name in kept for kept in chosen))
     if model is MarginSpec:
-        if setting & {"at", "within"} or (chosen and "survival_difference" not in setting):
+        if setting & {"at", "within"} or (chosen and setting.isdisjoint(("survival_difference", "risk_ratio"))):
             yield from ("at", "within")
-    elif model is DesignSpec:
+    elif model is DesignSpec and values.get("solve") is None:
         for size in ("subjects", "events"):
             if values.get("power") is None or values.get(size) is None:
                 if size in setting:

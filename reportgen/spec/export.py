@@ -10,6 +10,7 @@ from typing import Any
 from .models.fields import Model
 from .models.spec import Spec
 from .models.structure import table_of
+from .text.person_time import PersonTimeRate
 
 
 def to_dict(spec: Spec) -> dict[str, Any]:
@@ -28,6 +29,8 @@ def plain(value: object) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, datetime.date):
         return value.isoformat()
+    if isinstance(value, PersonTimeRate):
+        return value.text
     return "inf" if value == math.inf else value
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..numeric import Array, rising_root
 from .accrual import Entry
 from .curves import LANDMARK_HAZARDS, Curve, Exponential
+from .incidence import cause_specific_curve, incidence_curve
 from .quadrature import TimeGrid
 from .switching import switching
 
@@ -74,6 +75,45 @@ class Population:
     def adherent(self) -> "Population":
         return Population(self.strata)
 
+    def incidences(self, competing: tuple[float, float]) -> "Population":
+        """These cause-specific curves as randomised, each turned into one less its cumulative incidence."""
+        return self._converted(incidence_curve, competing)
+
+    def cause_specific(self, competing: tuple[float, float]) -> "Population":
+        """The inverse of ``incidences``."""
+        return self._converted(cause_specific_curve, competing)
+
+    def _converted(self, convert: Callable[[Curve, float], Curve], competing: tuple[float, float]) -> "Population":
+        if not any(competing):
+            return self
+        rows = zip(self.strata, *self.curves, strict=True)
+        return Population(
+            tuple(
+                Stratum(s.share, convert(control, competing[CONTROL]), convert(treated, competing[TREATMENT]))
+                for s, control, treated in rows
+            )
+        )
+
+
+@dataclass(frozen=True)
+class Exits:
+    """The hazards, by arm, of what ends one endpoint's time at risk and leaves the subject in the trial."""
+
+    intercurrent: tuple[float, float] = (0.0, 0.0)
+    """Of the intercurrent events at which the endpoint is censored."""
+    competing: tuple[float, float] = (0.0, 0.0)
+    subdistribution: bool = False
+    """Whether the curves are cumulative incidences, which allow for the competing event already."""
+
+    @property
+    def beside_curves(self) -> tuple[float, float]:
+        """The competing hazards that the curves do not allow for."""
+        return (0.0, 0.0) if self.subdistribution else self.competing
+
+
+def _summed(first: tuple[float, float], second: tuple[float, float]) -> tuple[float, float]:
+    return first[CONTROL] + second[CONTROL], first[TREATMENT] + second[TREATMENT]
+
 
 @dataclass(frozen=True)
 class FollowUp:
@@ -84,6 +124,17 @@ class FollowUp:
     dropout: tuple[float, float] = (0.0, 0.0)
     longest: float = math.inf
     evaluable: float = 1.0
+    exits: Exits = Exits()
+
+    @property
+    def censoring(self) -> tuple[float, float]:
+        """The hazard, by arm, that a subject's outcome ceases to be known."""
+        return _summed(self.dropout, self.exits.intercurrent)
+
+    @property
+    def losses(self) -> tuple[float, float]:
+        """The hazard, by arm, of leaving the risk set without the event."""
+        return _summed(self.censoring, self.exits.beside_curves)
 
     @property
     def limit(self) -> float:
@@ -93,10 +144,10 @@ class FollowUp:
     def observed(self, time: Array) -> Array:
         """G(t) by arm, up to ``limit``: the chance that a randomised subject is still observed at t."""
         entered = self.evaluable * self.entry.share_by(self.end - time)
-        return entered * np.exp(-np.multiply.outer(self.dropout, time))
+        return entered * np.exp(-np.multiply.outer(self.losses, time))
 
     def landmarks(self) -> Array:
-        losses = [LANDMARK_HAZARDS[4:] / rate for rate in sorted(set(self.dropout)) if rate > 0]
+        losses = [LANDMARK_HAZARDS[4:] / rate for rate in sorted(set(self.losses)) if rate > 0]
         closing = [self.end - self.entry.landmarks()] if math.isfinite(self.end) else []
         return np.concatenate([np.empty(0), *losses, *closing])
 
@@ -189,6 +240,33 @@ class Trial:
             return None
         ratios = treatment / control
         return float(f"{ratios[0]:.15g}") if np.ptp(ratios) <= 1e-10 * ratios[0] else None
+
+    @cached_property
+    def cause_specific(self) -> "Trial":
+        """The same trial with cause-specific curves, in which a competing event ends the time at risk."""
+        exits = self.follow_up.exits
+        if not exits.subdistribution:
+            return self
+        follow_up = replace(self.follow_up, exits=replace(exits, subdistribution=False))
+        return Trial(self.population.cause_specific(exits.competing), follow_up, self.share)
+
+    @property
+    def exhausted_at(self) -> float:
+        """When curves that are cumulative incidences add up to 1 with the competing event's, and can hold no longer."""
+        exits = self.follow_up.exits
+        arms = zip(self.cause_specific.population.curves, exits.competing, strict=True) if exits.subdistribution else ()
+        return min((curve.quantile(1e-9) for curves, rate in arms if rate for curve in curves), default=math.inf)
+
+    @property
+    def incidences(self) -> Population:
+        """The curves as randomised, as one less the cumulative incidence of the event."""
+        return self.population.incidences(self.follow_up.exits.beside_curves)
+
+    @property
+    def time_at_risk(self) -> tuple[float, float]:
+        """The time for which a randomised subject is expected to be observed and free of any event, by arm."""
+        exposure = self.cause_specific.exposure
+        return exposure.grid.integral(exposure.at_risk[CONTROL]), exposure.grid.integral(exposure.at_risk[TREATMENT])
 
     def ending(self, end: float) -> "Trial":
         """The same trial, analysed at another calendar time."""

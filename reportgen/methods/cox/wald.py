@@ -6,7 +6,7 @@ import numpy as np
 
 from ...trial.trial import TREATMENT, Trial
 from ..approximation import Approximation
-from ..base import Method
+from ..base import COMMON, Method
 from ..estimators import cox
 from ..estimators.batch import Batch, Fit
 from ..traits import FormulaTraits
@@ -18,7 +18,16 @@ class Cox(Method):
     """Against a known control curve, the estimate is the log of observed over expected events."""
 
     name = "cox"
-    abilities = frozenset({"one-sided", "events-alone", "one-arm", "covariates", "strata", "interim", "moving-cutoff"})
+    abilities = COMMON | {
+        "one-sided",
+        "events-alone",
+        "one-arm",
+        "covariates",
+        "strata",
+        "competing",
+        "interim",
+        "moving-cutoff",
+    }
     variants: ClassVar[tuple[str, ...]] = (
         "schoenfeld",
         "hsueh",

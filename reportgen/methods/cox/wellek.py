@@ -1,10 +1,13 @@
 """Wellek's (1993) test of equivalence."""
 
+from collections.abc import Mapping
+from typing import ClassVar
+
 import numpy as np
 from scipy.special import ndtr
 
 from ...numeric import normal_cdf, root
-from ..base import Method, Verdict
+from ..base import COMMON, Ability, Method, Verdict
 from ..estimators.batch import Fit
 from .wald import Cox
 
@@ -41,6 +44,10 @@ class Wellek(WellekRegion, Cox):
     """Wellek's region on the Cox estimate."""
 
     name = "wellek"
-    abilities = frozenset({"events-alone", "one-arm", "covariates", "strata"})
+    abilities = COMMON | {"events-alone", "one-arm", "covariates", "strata", "competing"}
+    unsuited: ClassVar[Mapping[Ability, str]] = {
+        "one-sided": "it is a test of equivalence",
+        "interim": "its critical value depends on the standard error, so spending functions do not hold its level",
+    }
     variants = ("hsueh", "schoenfeld", "lachin-foulkes", "jung", "gamma")
     rival_for = ("equivalence",)

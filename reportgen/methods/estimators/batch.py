@@ -1,6 +1,6 @@
 """Data sets to analyse together: many simulated trials, or one observed trial."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
@@ -40,6 +40,8 @@ class Batch:
     event: Flags
     cells: Segments
     """The subjects of the first stratum's control arm, then its treatment arm, then the next stratum's."""
+    competing: Flags | None = field(default=None, kw_only=True)
+    """Whose time ends in a competing event. A test of cause-specific hazards takes them as censored."""
 
     def __post_init__(self) -> None:
         # Not a cached_property: before Python 3.12, that holds one lock for all instances and threads.
@@ -54,6 +56,7 @@ class Batch:
         treated: ArrayLike,
         covariates: ArrayLike | None = None,
         strata: ArrayLike | None = None,
+        competing: ArrayLike | None = None,
     ) -> "Batch":
         """One data set, which may have ties. ``covariates`` has a row per subject; ``strata`` holds codes."""
         times = np.asarray(time, dtype=float)
@@ -67,6 +70,7 @@ class Batch:
             np.asarray(event, dtype=bool)[None, order],
             Segments.of_sizes(np.bincount(cell, minlength=2 * max(len(levels), 1))),
             np.atleast_2d(columns)[:, order],
+            competing=None if competing is None else np.asarray(competing, dtype=bool)[None, order],
         )
 
     def __len__(self) -> int:
@@ -102,6 +106,23 @@ class Batch:
         """The subjects one by one, if there are covariates to adjust for."""
         return None
 
+    @property
+    def design(self) -> Array:
+        """By term and subject: the arm, then any covariates."""
+        return self.treated[None].astype(float)
+
+    def among(self, kept: Flags) -> "Batch":
+        """The same simulated data sets, in which only these subjects give data."""
+        competing = None if self.competing is None else self.competing & kept
+        return Batch(np.where(kept, self.time, -1.0), self.event & kept, self.cells, competing=competing)
+
+    def outcomes_by(self, horizon: float) -> tuple[Array, Array]:
+        """By arm and data set: the events by the horizon, and the subjects who are not censored before it."""
+        known = self.event | (self.time >= horizon * (1 - 1e-12))
+        if self.competing is not None:
+            known |= self.competing
+        return self._by_arm(self.event & (self.time <= horizon * (1 + 1e-12))), self._by_arm(known)
+
     def events(self) -> Array:
         """The number of events, by arm and data set."""
         if self._events is None:
@@ -133,8 +154,11 @@ class _Observed(Batch):
         table, order, rows = risk_table.of_tied(self.time[0], event, treated, self.strata)
         if not self.covariates.size:
             return table, None
-        design = np.vstack([treated, self._standardised()])
-        return table, Subjects(design.take(order, axis=1), event[order], rows)
+        return table, Subjects(self.design.take(order, axis=1), event[order], rows)
+
+    @property
+    def design(self) -> Array:
+        return np.vstack([self.treated, self._standardised()]) if self.covariates.size else super().design
 
     def _standardised(self) -> Array:
         """Covariates centred in each stratum and scaled, which leaves the treatment's estimate as it is."""

@@ -2,7 +2,7 @@
 
 from ...trial.trial import Trial
 from ..approximation import Approximation
-from ..base import UnsoundError
+from ..base import COMMON, NEEDS_CURVE, UnsoundError
 from ..cox.wellek import WellekRegion
 from ..estimators import odds_equations, odds_likelihood
 from ..estimators.batch import Batch, Fit
@@ -16,7 +16,8 @@ class ProportionalOdds(WellekRegion):
     scale = "odds_ratio"
     variant_key = "estimator"
     variants = ("likelihood", "estimating-equations")
-    abilities = frozenset({"one-sided", "one-arm", "covariates"})
+    abilities = COMMON | {"one-sided", "one-arm", "covariates"}
+    unsuited = NEEDS_CURVE
     simulation_cost = 7.5
     rival_for = ("non-inferiority", "equivalence", "superiority")
     needs_of_data = "each arm has an event while the other has subjects at risk"
@@ -30,7 +31,7 @@ class ProportionalOdds(WellekRegion):
         if len(trial.population.strata) > 1:
             raise UnsoundError(
                 "test",
-                "The proportional-odds test has no formula for a stratified trial.",
+                "The proportional-odds test is not implemented for a stratified trial.",
                 'Remove the strata, or use test = "cox".',
             )
         if trial.one_arm and self._by_equations:

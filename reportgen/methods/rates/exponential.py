@@ -14,7 +14,7 @@ from scipy.special import fdtr, fdtrc, fdtri, ndtri
 from ...numeric import Array, bounded_exp, normal_cdf
 from ...trial.trial import Trial
 from ..approximation import Approximation
-from ..base import ScoreMethod
+from ..base import COMMON, ScoreMethod
 from ..estimators.batch import Batch, Fit
 from ..hypothesis import Limit
 from .event_rates import event_rates
@@ -47,7 +47,7 @@ class _ScoreCritical(_FDistributed):
 
 
 class _Exponential(ScoreMethod):
-    abilities = frozenset({"one-sided", "events-alone"})
+    abilities = COMMON | {"one-sided", "events-alone", "competing"}
     assumes_exponential = True
     _approximation: ClassVar[type[_FDistributed]]
 

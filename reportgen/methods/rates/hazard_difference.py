@@ -4,7 +4,7 @@ import numpy as np
 
 from ...trial.trial import Trial
 from ..approximation import Approximation
-from ..base import Method
+from ..base import COMMON, NEEDS_CURVE, Method
 from ..estimators.batch import Batch, Fit
 from .event_rates import event_rates
 
@@ -14,7 +14,8 @@ class HazardDifference(Method):
 
     name = "hazard-difference"
     scale = "hazard_difference"
-    abilities = frozenset({"one-sided"})
+    abilities = COMMON | {"one-sided", "competing"}
+    unsuited = NEEDS_CURVE
     assumes_exponential = True
     needs_of_data = "there is an event, and each arm has time at risk"
 

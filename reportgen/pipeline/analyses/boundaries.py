@@ -67,7 +67,7 @@ class Looks:
         planned = design.monitoring
         if planned is None or planned.schedule.futility is None:
             return None
-        return planned.beta or 1 - design.rejection_rate(design.plan.lead)
+        return planned.beta or 1 - design.rejection_rate(design.plan.lead.unconditional())
 
     def _size(self, endpoint: Endpoint) -> Size:
         return replace(self.design, events=self.events[-1]).final_for(endpoint)
@@ -108,10 +108,12 @@ class Looks:
             for end in ends
         ]
 
-    def _ratios(self, look: int, z: float, limits: tuple[Limit, ...]) -> list[float | None]:
-        """The estimates at a bound against each limit; none if no estimate is inside both."""
+    def _ratios(self, look: int, z: float, limits: tuple[Limit, ...], cap: Limit | None = None) -> list[float | None]:
+        """The estimates at a bound against each limit; none if no estimate is inside both. None is past ``cap``."""
         prospect, size = self._assumed
         values = [prospect.interim_approximations[look].critical(size.subjects, limit, z) for limit in limits]
+        if cap is not None and cap.side * (values[0] - cap.value) > 0:
+            values[0] = cap.value
         if not math.isfinite(z) or (len(values) > 1 and limits[0].side * (values[0] - values[1]) < 0):
             return [None, None]
         return [*map(bounded_exp, values), None]
@@ -135,7 +137,8 @@ class Looks:
         for k, (time, subjects) in enumerate(self._calendar(*self._assumed)):
             efficacy = self.bounds.efficacy[k]
             futility = self.bounds.futility[k] if k < len(self.events) - 1 else -math.inf
-            efficacy_ratios, futility_ratios = (self._ratios(k, z, self._limits) for z in (efficacy, futility))
+            efficacy_ratios = self._ratios(k, efficacy, self._limits, lead.hypothesis.limit_on_estimate)
+            futility_ratios = self._ratios(k, futility, self._limits)
             rows.append(
                 LookResult(
                     information=schedule.information[k],

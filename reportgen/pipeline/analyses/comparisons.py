@@ -40,7 +40,8 @@ def comparison_horizon(design: Design, endpoint: Endpoint) -> float | None:
     size = design.stated
     if design.arms is None or endpoint.population is None or size.share == 1 or endpoint.family.odds:
         return None
-    if endpoint.adherent().trial(size.follow_up, size.share).hazard_ratio:
+    # The tests that need no model are not implemented beside a competing event.
+    if endpoint.spec.competing or endpoint.adherent().trial(size.follow_up, size.share).hazard_ratio:
         return None
     return endpoint.spec.horizon or design.typical_time(endpoint)
 
@@ -58,7 +59,9 @@ def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[Wor
             math.exp(endpoint.log_ratio(limit.value))
             for limit in endpoint.hypothesis.limits(design.standard_error(endpoint))
         )
+        on_estimate = endpoint.hypothesis.limit_on_estimate
         changes[*key, "margin"] = {
+            "estimate_limit": math.exp(endpoint.log_ratio(on_estimate.value)) if on_estimate else None,
             "hazard_ratio": limits[-1],
             **({"lower": limits[0]} if len(limits) > 1 else {}),
         }

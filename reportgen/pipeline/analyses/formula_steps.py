@@ -13,6 +13,7 @@ from ...results.workings import SideWorkings, Workings
 from ...spec.models.assumptions import CurveSpec
 from ...trial.trial import CONTROL, TREATMENT
 from ..planning.assumptions import uncured_curve
+from ..planning.exits import with_net_risks
 from ..planning.plan import Endpoint
 from ..solving.design import Design
 from ..solving.power import Prospect, Size
@@ -26,14 +27,14 @@ def _curve(spec: CurveSpec) -> CurveResult:
 
 def effect_result(design: Design, prospect: Prospect, size: Size) -> EffectResult:
     endpoint, approximation = prospect.endpoint, prospect.approximation
-    spec, population = endpoint.spec, endpoint.family.population
+    spec, population = with_net_risks(endpoint.spec, endpoint.exits, endpoint.key), endpoint.family.population
     medians = [population.adherent().median(arm) if population else None for arm in (CONTROL, TREATMENT)]
     if not observable_median(design, medians[0]):
         medians = [None, None]
     controls = [spec.control] if spec.control else [stratum.control for stratum in spec.strata or ()]
     limits = endpoint.hypothesis.boundaries()
     exposure, follow_up = prospect.trial.exposure, size.follow_up
-    time_at_risk = [exposure.grid.integral(arm) for arm in exposure.at_risk]
+    time_at_risk = prospect.trial.time_at_risk
     lost = (1 - follow_up.evaluable + rate * time for rate, time in zip(follow_up.dropout, time_at_risk, strict=True))
     hazards = [rate for arm in prospect.trial.population.curves for c in arm if (rate := c.constant_hazard)]
     return EffectResult(
@@ -117,7 +118,7 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
         z_alpha=endpoint.hypothesis.z,
         z_beta=None if target is None else upper_quantile(1 - target),
         critical_z=z,
-        single_look_power=endpoint.method.power(approximation, subjects),
+        single_look_power=endpoint.unconditional().method.power(approximation, subjects),
         sides=tuple(
             SideWorkings(
                 *limit,
@@ -130,7 +131,8 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
         terms=per_unit(approximation.terms),
         chance_of_estimate=approximation.chance_of_estimate(subjects),
         # Just below the size that meets the target, an estimate may no longer be all but certain.
-        has_closed_form=not traits.exact_at_events and approximation.chance_of_estimate(subjects * (1 - 1e-6)) == 1,
+        has_closed_form=not (traits.exact_at_events or endpoint.has_conditions)
+        and approximation.chance_of_estimate(subjects * (1 - 1e-6)) == 1,
         gives_events=traits.gives_events,
         averages_history=traits.averages_history,
     )
@@ -142,4 +144,6 @@ def critical_values(result: EndpointResult, steps: Workings) -> tuple[float, ...
         last = result.looks[-1]
         return tuple(sorted(filter(None, (last.efficacy_hazard_ratio, last.efficacy_opposite_hazard_ratio))))
     values = [side.critical for side in sorted(steps.sides, key=lambda side: side.side)]
+    if result.estimate_limit and result.estimate_limit.binds:
+        values[-1 if result.larger_is_worse else 0] = result.estimate_limit.value
     return tuple(values) if all(map(math.isfinite, values)) and values == sorted(set(values)) else ()

@@ -24,7 +24,10 @@ def margin_result(design: Design, endpoint: Endpoint) -> MarginResult | None:
 def gap_scale(endpoint: Endpoint) -> Scale:
     """The sense of a gap between the curves: the test's, or the spec's, or else the largest at any time."""
     scales = (endpoint.scale, given_scale(endpoint.spec, endpoint.scale))
-    return next((s for s in scales if s and s.name == "survival_difference"), Scale("survival_difference"))
+    gaps = (
+        replace(s, name="survival_difference") for s in scales if s and s.name in ("survival_difference", "risk_ratio")
+    )
+    return next(gaps, Scale("survival_difference"))
 
 
 def _tidy(value: float) -> float:
@@ -38,9 +41,10 @@ def _limit_result(design: Design, endpoint: Endpoint, value: float) -> MarginRes
     largest = family.largest_gap(log_ratio)
     median = landmark = rmst = None
     if family.population is not None:
-        member, time = family.member(log_ratio), _landmark_time(design, endpoint)
+        member, time = family.seen(log_ratio), _landmark_time(design, endpoint)
         landmark = Landmark(time, *(float(member.survival(arm, time)) for arm in (CONTROL, TREATMENT)))
-        median = member.median(TREATMENT) if observable_median(design, member.median(CONTROL)) else None
+        if endpoint.spec.competing is None and observable_median(design, member.median(CONTROL)):
+            median = member.median(TREATMENT)
         rmst = _tidy(family.rmst_difference(log_ratio, horizon)) if horizon else None
     result = MarginResult(
         value=_tidy(endpoint.scale.shown(value)),
@@ -62,7 +66,7 @@ def _limit_result(design: Design, endpoint: Endpoint, value: float) -> MarginRes
 def _with_readings(design: Design, endpoint: Endpoint, log_ratio: float, result: MarginResult) -> MarginResult:
     """The heights of the two curves from which each conversion of the margin can be checked."""
     family, horizon = endpoint.family, endpoint.spec.horizon
-    member, given = family.member(log_ratio), given_scale(endpoint.spec, endpoint.scale)
+    member, given = family.seen(log_ratio), given_scale(endpoint.spec, endpoint.scale)
     longest = design.final_for(endpoint).follow_up.limit
 
     def reading(time: float) -> Landmark:
@@ -71,7 +75,9 @@ def _with_readings(design: Design, endpoint: Endpoint, log_ratio: float, result:
     def widest(within: float) -> Landmark:
         return reading(family.largest_gap(log_ratio, within).time or within)
 
-    if given and given.name == "survival_difference":
+    if result.survival_time and "risk_ratio" in (endpoint.scale.name, given and given.name):
+        result = replace(result, risk_ratio=_tidy(math.exp(family.log_risk_ratio(log_ratio, result.survival_time))))
+    if given and given.name in ("survival_difference", "risk_ratio"):
         result = replace(result, given_gap=reading(given.at) if given.at else widest(given.within))
     if horizon:
         result = replace(result, horizon_gap=reading(horizon), control_rmst=family.control_rmst(horizon))

@@ -1,6 +1,7 @@
 """The planned test, run on observed results."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...methods.estimators.batch import Batch, Fit
 from ...numeric import normal_cdf, upper_quantile
 from ...results.observed import ArmSummary, ObservedResult
 from ...spec import Subjects
+from ...trial.trial import CONTROL, TREATMENT
 from ..planning.history import estimate_of
 from ..planning.plan import Endpoint
 from .boundaries import Looks
@@ -19,6 +21,13 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
     given, method, scale = endpoint.spec.observed[number], endpoint.method, endpoint.scale
     key: Key = (*endpoint.key, "observed", number)
     batch = None
+    if subjects is not None and method.subdistribution and subjects.competing is None:
+        raise refusal(
+            (*key, "file"),
+            f'The test "{method.name}" needs to know who had the competing event.',
+            'Add competing_value beside file, with what the event column holds for it. If nobody had one, test = "cox" '
+            "estimates the same ratio.",
+        )
     if subjects is None:
         if scale.name != "hazard_ratio" or isinstance(method, ScoreMethod):
             raise refusal(
@@ -28,7 +37,9 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
             )
         fit = Fit(*(np.array([value]) for value in estimate_of(given)))
     else:
-        batch = Batch.of_subjects(subjects.time, subjects.event, subjects.treated, subjects.covariates, subjects.strata)
+        batch = Batch.of_subjects(
+            subjects.time, subjects.event, subjects.treated, subjects.covariates, subjects.strata, subjects.competing
+        )
         fit = method.fit(batch)
 
     def run(test: Method) -> Verdict:
@@ -42,8 +53,11 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
             f'The test "{method.name}" has no estimate for these data.',
             _what_to_check(method, subjects),
         )
-    level = endpoint.hypothesis.alpha if looks is None else _nominal_level(looks, subjects, key)
-    success, half = p_value < level, upper_quantile(level) * error
+    counted = subjects if given.analysis_set == "full" else None
+    level = endpoint.hypothesis.alpha if looks is None else _nominal_level(looks, counted, key)
+    within = None if endpoint.hypothesis.estimate_limit is None else bool(method.within_limit(fit)[0])
+    success = p_value < level and within is not False
+    lower, upper = map(scale.shown, method.interval(batch, fit, upper_quantile(level))) if estimated else (None, None)
     superior, next_statistic, next_p_value = False if endpoint.spec.then_superiority else None, None, None
     if endpoint.spec.then_superiority and success:
         next_statistic, next_p_value = (float(values[0]) for values in run(endpoint.superiority().method))
@@ -60,11 +74,11 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         level=level,
         confidence=1 - 2 * level,
         value=scale.shown(estimate) if estimated else None,
-        lower=scale.shown(estimate - half) if estimated else None,
-        upper=scale.shown(estimate + half) if estimated else None,
+        lower=lower,
+        upper=upper,
         superior=superior,
-        control=_arm(subjects, False),
-        treatment=_arm(subjects, True),
+        control=_arm(method, subjects, batch, CONTROL),
+        treatment=_arm(method, subjects, batch, TREATMENT),
         cutoff=scale.shown(endpoint.hypothesis.limits(error)[0].value) if retention else None,
         gamma=retention.gamma(error) if retention else None,
         retained=retention.retained(loss, float(retention.effect)) if retention else None,
@@ -72,6 +86,9 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         tipping_discount=retention.tipping_discount(loss, error) if retention and looks is None else None,
         superiority_statistic=next_statistic if math.isfinite(next_statistic or 0.0) else None,
         superiority_p_value=next_p_value if math.isfinite(next_p_value or 0.0) else None,
+        within_estimate_limit=within,
+        analysis_set=given.analysis_set,
+        censored_values=subjects.censored_values if subjects else {},
     )
 
 
@@ -112,7 +129,13 @@ def _nominal_level(looks: Looks, subjects: Subjects | None, key: Key) -> float:
     return normal_cdf(-bound)
 
 
-def _arm(subjects: Subjects | None, treated: bool) -> ArmSummary | None:
-    if subjects is None or not (members := subjects.treated == treated).any():
+def _arm(method: Method, subjects: Subjects | None, batch: Batch | None, arm: int) -> ArmSummary | None:
+    if subjects is None or batch is None or not (members := subjects.treated == arm).any():
         return None
-    return ArmSummary(int(members.sum()), int(subjects.event[members].sum()), float(subjects.time[members].sum()))
+    summary = ArmSummary(int(members.sum()), int(subjects.event[members].sum()), float(subjects.time[members].sum()))
+    if subjects.competing is not None:
+        summary = replace(summary, competing_events=int(subjects.competing[members].sum()))
+    if method.counts_to_horizon and method.horizon:
+        events, known = (int(counts[arm, 0]) for counts in batch.outcomes_by(method.horizon))
+        summary = replace(summary, events_by_horizon=events, censored_before_horizon=summary.subjects - known)
+    return summary

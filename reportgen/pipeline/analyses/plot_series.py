@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...margins.retention import PROCEDURES
-from ...methods.estimators import kaplan_meier
+from ...methods.estimators import kaplan_meier, subdistribution
 from ...numeric import Array
 from ...results.plots import EndpointPlots, Lines, Plots
 from ...spec import Source, Subjects
@@ -50,8 +50,9 @@ def _endpoint(source: Source, design: Design, endpoint: Endpoint) -> EndpointPlo
         curves=_curves(design, endpoint) if powered and design.arms else None,
         error_by_information=errors,
         information_ratio=ratio,
-        kaplan_meier=tuple(_kaplan_meier(table) if table else None for table in tables),
         at_risk=tuple(_at_risk(table) if table else None for table in tables),
+        kaplan_meier=tuple(_kaplan_meier(table) if table and not endpoint.spec.competing else None for table in tables),
+        cumulative_incidence=tuple(_incidence(table) if table else None for table in tables),
     )
 
 
@@ -100,9 +101,9 @@ def _span(design: Design, endpoint: Endpoint) -> float:
 
 
 def _curves(design: Design, endpoint: Endpoint) -> Lines:
-    population = endpoint.adherent().population
-    assert population is not None
-    times = np.linspace(0, _span(design, endpoint), 121)
+    """The shares who have not had the event. Beside a competing one, that is 1 less the cumulative incidence."""
+    trial = endpoint.adherent().trial(design.final.follow_up, design.final.share)
+    population, times = trial.incidences, np.linspace(0, min(_span(design, endpoint), trial.follow_up.longest), 121)
     series = {
         "control": population.survival(CONTROL, times),
         "treatment": population.survival(TREATMENT, times),
@@ -110,7 +111,7 @@ def _curves(design: Design, endpoint: Endpoint) -> Lines:
     if endpoint.spec.margin is not None:
         limits = endpoint.hypothesis.limits(design.standard_error(endpoint))
         for name, limit in zip(("margin", "opposite"), limits, strict=False):
-            series[name] = endpoint.family.member(endpoint.log_ratio(limit.value)).survival(TREATMENT, times)
+            series[name] = endpoint.family.seen(endpoint.log_ratio(limit.value)).survival(TREATMENT, times)
     return Lines(tuple(times.tolist()), {name: tuple(values.tolist()) for name, values in series.items()})
 
 
@@ -147,7 +148,7 @@ def _error_by_information(design: Design, endpoint: Endpoint) -> tuple[Lines | N
 def _kaplan_meier(table: Subjects) -> dict[str, Lines]:
     arms = {"control": ~table.treated, "treatment": table.treated}
     curves = {name: kaplan_meier.curve(table.time[at], table.event[at]) for name, at in arms.items() if at.any()}
-    return {name: _steps(*curve) for name, curve in curves.items()}
+    return {name: _steps(times, survival=survival) for name, (times, survival) in curves.items()}
 
 
 def _at_risk(table: Subjects) -> Lines:
@@ -161,6 +162,17 @@ def _at_risk(table: Subjects) -> Lines:
     return Lines(tuple(times), counts)
 
 
-def _steps(times: Array, survival: Array) -> Lines:
+def _incidence(table: Subjects) -> dict[str, Lines] | None:
+    if table.competing is None:
+        return None
+    arms = {name: at for name, at in (("control", ~table.treated), ("treatment", table.treated)) if at.any()}
+    curves = {
+        name: subdistribution.aalen_johansen(table.time[at], table.event[at], table.competing[at])
+        for name, at in arms.items()
+    }
+    return {name: _steps(times, event=own, competing=other) for name, (times, own, other) in curves.items()}
+
+
+def _steps(times: Array, **heights: Array) -> Lines:
     kept = np.unique(np.linspace(0, len(times) - 1, _MOST_STEPS).round().astype(int))
-    return Lines(tuple(times[kept].tolist()), {"survival": tuple(survival[kept].tolist())})
+    return Lines(tuple(times[kept].tolist()), {name: tuple(values[kept].tolist()) for name, values in heights.items()})

@@ -29,6 +29,8 @@ def robustness(design: Design, endpoint: Endpoint, execution: Execution) -> Robu
     settings, population = design.plan.spec.simulation, endpoint.family.population
     if settings is None or not settings.robustness or population is None:
         return None
+    # The table compares the tests themselves, and a model's curves keep the competing hazards that are assumed.
+    endpoint, competing = endpoint.unconditional(), endpoint.family.competing
     yardstick = endpoint.scale if endpoint.method.needs_horizon else gap_scale(endpoint)
     limits = endpoint.hypothesis.limits(design.standard_error(endpoint))
     distances = [yardstick.value(endpoint.family, endpoint.log_ratio(limit.value)) for limit in limits]
@@ -36,8 +38,9 @@ def robustness(design: Design, endpoint: Endpoint, execution: Execution) -> Robu
     time = min(design.typical_time(endpoint), population.adherent().median(CONTROL) or math.inf)
     models, scenarios = [], []
     for name, shape, family in _models(population, time):
+        family = replace(family, competing=competing)
         # A ratio of hazards is the hypothesis under any curve, but a summary of the curves must be met again.
-        source = Family(population) if shape and not endpoint.method.needs_horizon else family
+        source = Family(population, competing=competing) if shape and not endpoint.method.needs_horizon else family
         ratios = [yardstick.log_ratio(source, distance) for distance in distances]
         if None in ratios or family.population is None:
             continue
@@ -68,12 +71,15 @@ def _models(population: Population, time: float) -> Iterator[tuple[str, float | 
 
 def _rivals(design: Design, endpoint: Endpoint, yardstick: Scale, distances: list[float]) -> Iterator[Method]:
     """Each rival gets the same margin, converted under its own model."""
-    needs = set(needed_abilities(design.plan.spec, endpoint.index)) - {"interim", "covariates"}
+    needs = set(needed_abilities(design.plan.spec, endpoint.index)) - {"interim", "covariates", "event-driven"}
     sign = endpoint.hypothesis.loss_sign * endpoint.scale.event_sign
     for kind in METHODS.values():
         if kind.name == endpoint.method.name or endpoint.spec.objective not in kind.rival_for:
             continue
-        family = Family(endpoint.family.population, odds=kind.scale == "odds_ratio")
+        # Beside a competing event, a test of hazards is no rival to one of incidences: it has another hypothesis.
+        if endpoint.spec.competing and (endpoint.method.subdistribution or endpoint.method.counts_to_horizon):
+            continue
+        family = replace(endpoint.family, odds=kind.scale == "odds_ratio")
         ratios = [yardstick.log_ratio(family, distance) for distance in distances]
         if needs <= kind.abilities and None not in ratios:
             loss, *opposite = (sign * (ratio or 0.0) for ratio in ratios)

@@ -60,7 +60,7 @@ def _round_values(design: Design, axis: Axis, own: float) -> tuple[float, ...]:
         neutral = [1.0] if (limit - 1) * (limit - own) > 0 else []
     elif name == "hazard_difference" and lead.spec.margin:
         neutral = [0.0]
-    near = [value for value in round_neighbours(own, step) if name != "survival" or 0 < value < 1]
+    near = [value for value in round_neighbours(own, step) if name not in ("survival", "risk") or 0 < value < 1]
     return tuple(sorted({own, *near, *neutral}))
 
 
@@ -96,9 +96,9 @@ def _point_solver(
         changes, bounds = dict(zip(keys, values, strict=True)), None
         if at_fixed_size:
             bounds = futility(())
-        elif "power" in design.solved_for:
+        elif "power" in design.solved_for and design.asked is None:
             bounds = futility(tuple((key, value) for key, value in changes.items() if not _is_truth(key)))
-        return variant(design.plan, {**held, **changes}, index, values, bounds)
+        return variant(design.plan if at_fixed_size else design.question, {**held, **changes}, index, values, bounds)
 
     return solve_at
 
@@ -135,7 +135,9 @@ def _also_moved(endpoint: Endpoint, keys: Sequence[Key]) -> tuple[str, ...]:
 def _is_truth(key: Key) -> bool:
     """Whether an input describes the world, and is not the designer's to choose."""
     return key[0] in ("dropout", "non_adherence") or (
-        key[0] == "endpoints" and key[2] in ("effect", "treatment", "control", "strata")
+        key[0] == "endpoints"
+        and key[2]
+        in ("effect", "treatment", "control", "strata", "competing", "estimand", "per_protocol", "event_probability")
     )
 
 
@@ -151,6 +153,8 @@ def _planned_futility(
 
 
 def _shown(design: Design, index: int) -> str:
+    if (sought := design.question.spec.design.solve) and index == design.plan.lead.index:
+        return sought
     if "power" in design.solved_for or design.plan.endpoints[index] not in design.plan.deciding:
         return "power"
     return next(unknown for unknown in ("follow_up", "subjects", "events") if unknown in design.solved_for)
@@ -159,12 +163,13 @@ def _shown(design: Design, index: int) -> str:
 def _held_size(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
     """Varying the subjects or the follow-up at a fixed event count would change nothing, so those free it."""
     resized = {("design", "subjects"), ("accrual", "follow_up")} & {key[:2] for key in keys}
-    by_events = (design.event_driven and not resized) or ("design", "events") in keys
+    thinned = any(key[2:3] == ("event_probability",) for key in keys)
+    by_events = (design.event_driven and not (resized or thinned)) or ("design", "events") in keys
     changes = size_held(design, by_events)
     if any(key[:2] == ("arms", "allocation") for key in keys) or ("design", "subjects") in keys:
         changes.pop(("arms", "allocation"), None)
-        if design.arms and ("design", "subjects") in changes:
-            changes["design", "subjects"] = sum(design.arms)
+        if (arms := design.arms or design.headcount) and ("design", "subjects") in changes:
+            changes["design", "subjects"] = sum(arms)
     return {key: value for key, value in changes.items() if key not in keys}
 
 
@@ -177,8 +182,10 @@ def _held_allocation(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
 
 def _own_value(design: Design, axis: Axis) -> float | None:
     spec, key = design.plan.spec, axis.key
-    if key == ("design", "subjects") and design.arms:
-        return sum(design.arms)
+    if key == ("design", "power"):
+        return design.question.spec.design.power
+    if key == ("design", "subjects") and (arms := design.arms or design.headcount):
+        return sum(arms)
     if key == ("design", "events"):
         return design.events
     value = spec.value_at(key)
@@ -200,8 +207,10 @@ def _near(value: float) -> tuple[float, ...]:
 
 def _default_grid(design: Design) -> SensitivitySpec:
     """The true effect against the target power, or against the size if that was given."""
-    given, lead = design.plan.spec.design, design.plan.lead
+    given, lead = design.question.spec.design, design.plan.lead
     truth = _effect_axis(lead) if lead.spec.treatment is None else _curve_axis(lead.spec.treatment)
+    if given.solve == "effect":
+        truth = _size_axis(design.plan.spec.design)
     vary = truth | _size_axis(given)
     return SensitivitySpec(vary=dict(vary or {"design.one_sided_alpha": (given.alpha / 2, given.alpha)}))
 
@@ -211,6 +220,8 @@ def _curve_axis(treatment: CurveSpec) -> _Axes:
     for name in ("median", "hazard", "scale"):
         if value := getattr(treatment, name):
             return {f"treatment.{name}": _near(value)}
+    if (risk := treatment.risk) is not None:
+        return {"treatment.risk": tuple(value for value in _near(risk) if value < 1)}
     if isinstance(survival := treatment.survival, float):
         heights = (survival if step == 1 else round(survival**step, 3) for step in reversed(_STEPS))
         return {"treatment.survival": tuple(heights)}

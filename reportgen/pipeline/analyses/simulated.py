@@ -64,6 +64,7 @@ def summarised(
     calculated = _calculated_type_one_error(design, endpoint, result)
     duration = under_effect.duration if design.planned.follow_up.entry.duration else None
     monitored = design.monitored(endpoint)
+    both_run = not monitored and effect_scenario(design, endpoint).excluded is not None
     assert result.stated_power is not None
     return SimulationResult(
         replicates=under_effect.replicates,
@@ -94,6 +95,7 @@ def summarised(
         efficacy_stops=_shares(under_effect.efficacy_stops, under_effect.replicates) if monitored else (),
         futility_stops=_shares(under_effect.futility_stops, under_effect.replicates) if monitored else (),
         robustness=None,
+        per_protocol_power=under_effect.per_protocol_successes / under_effect.replicates if both_run else None,
     )
 
 
@@ -121,7 +123,7 @@ def _unwatched(scenario: Scenario, replicates: int, seed: int, execution: Execut
 
 
 def _calculated_type_one_error(design: Design, endpoint: Endpoint, result: EndpointResult) -> float | None:
-    """A retention procedure's type I error is calculated only for full adherence."""
+    """A retention procedure's type I error is calculated only for the test itself, with full adherence."""
     if endpoint.retention is None or result.retention is None:
         return unless_refused(lambda: type_one_error_on_margin(design, endpoint)[0])
-    return None if result.non_adherence else result.retention.type_one_error
+    return None if result.non_adherence or endpoint.has_conditions else result.retention.type_one_error

@@ -1,11 +1,11 @@
-"""The combinations in a spec for which there is no sound method."""
+"""The combinations in a spec for which there is no sound method, or none that is implemented."""
 
 import math
 from collections.abc import Iterator
 
 from ...errors import Fault, Key
 from ...margins.scales import Scale
-from ...methods.base import Ability
+from ...methods.base import Ability, Method
 from ...methods.registry import METHODS
 from ...methods.traits import FormulaTraits
 from ...spec import Spec
@@ -16,6 +16,10 @@ from .fixed_margin import fixed_form
 def _either(names: list[str]) -> str:
     quoted = [f'"{name}"' for name in names]
     return " or ".join(filter(None, (", ".join(quoted[:-1]), quoted[-1])))
+
+
+def method_of(endpoint: EndpointSpec) -> type[Method]:
+    return METHODS[endpoint.test].on_scale(fixed_form(endpoint.margin) if endpoint.margin else None)
 
 
 def chosen_variant(endpoint: EndpointSpec) -> str | None:
@@ -39,8 +43,14 @@ def is_event_driven(spec: Spec) -> bool:
         return True
     # Once everyone can complete their own follow-up, the calendar no longer matters.
     open_ended = accrual.follow_up is None or accrual.follow_up < (accrual.max_follow_up or math.inf)
-    on_a_ratio = Scale(METHODS[lead.test].scale).is_ratio
-    return design.power is not None and on_a_ratio and open_ended and not _traits(lead).fixed_date_only
+    on_a_ratio = Scale(METHODS[lead.test].scale).picks_member
+    return (
+        design.power is not None
+        and design.solve is None
+        and on_a_ratio
+        and open_ended
+        and not _traits(lead).fixed_date_only
+    )
 
 
 def needed_abilities(spec: Spec, index: int) -> dict[Ability, str]:
@@ -53,6 +63,13 @@ def needed_abilities(spec: Spec, index: int) -> dict[Ability, str]:
         ("one-arm", spec.arms.historical_control, "a historical control"),
         ("covariates", endpoint.covariates, "covariates"),
         ("strata", endpoint.strata or endpoint.stratify_by, "strata"),
+        ("competing", endpoint.competing, "a competing event"),
+        ("non-adherence", spec.non_adherence and curves, "non-adherence"),
+        (
+            "event-driven",
+            curves and index == spec.lead and not spec.interim and is_event_driven(spec),
+            "an analysis at a count of events",
+        ),
         ("interim", spec.interim and index == spec.lead, "interim analyses timed by events"),
     ]
     return {ability: words for ability, needed, words in needs if needed}
@@ -71,7 +88,16 @@ def _test_faults(spec: Spec, index: int) -> Iterator[Fault]:
     for ability, words in needed_abilities(spec, index).items():
         if ability not in kind.abilities:
             able = _either([name for name, other in METHODS.items() if ability in other.abilities])
-            yield Fault(f'The test "{kind.name}" has no sound method for {words}.', f"Use {able}.", (*key, "test"))
+            problem = f'The test "{kind.name}" is not implemented for {words}.'
+            if reason := kind.unsuited.get(ability):
+                problem = f'The test "{kind.name}" has no sound method for {words}: {reason}.'
+            yield Fault(problem, f"Use {able}.", (*key, "test"))
+    if kind.subdistribution and endpoint.competing is None:
+        yield Fault(
+            f'The test "{kind.name}" is for an endpoint with a competing event.',
+            'Add competing, such as { event = "Death", risk = 0.3, at = 24 }, or use test = "cox".',
+            (*key, "competing"),
+        )
     if kind.needs_horizon and endpoint.horizon is None:
         yield Fault(
             f'The test "{kind.name}" needs a horizon.',
@@ -117,6 +143,9 @@ def _unserved(spec: Spec, index: int, traits: FormulaTraits) -> str | None:
             "averages power over the historical estimate, so it needs a retention margin with no clinical cap, and "
             "no interim analyses"
         )
+    per_protocol = spec.endpoints[index].per_protocol
+    if traits.averages_history and ((per_protocol and per_protocol.required) or (margin and margin.estimate_limit)):
+        return "is not implemented with a limit on the estimate, or a required per-protocol analysis"
     return None
 
 
@@ -160,14 +189,14 @@ def _design_faults(spec: Spec, index: int) -> Iterator[Fault]:
         return
     if endpoint.role == "co-primary" and sum(other.role != "secondary" for other in spec.endpoints) > 1:
         yield Fault(
-            "Interim analyses of co-primary endpoints have no sound method here: the bounds would depend on how the "
-            "endpoints are correlated.",
+            "Interim analyses of co-primary endpoints are not implemented.",
             "Remove [interim], or make this endpoint secondary.",
             (*key, "role"),
         )
     if index == spec.lead and spec.design.analysis_at == "time":
         yield Fault(
-            "Interim analyses are timed by shares of the final events, so the final analysis must be too.",
+            "Interim analyses are timed by shares of the final events. They are not implemented for a final analysis "
+            "on a date.",
             'Remove analysis_at = "time".',
             ("design", "analysis_at"),
         )

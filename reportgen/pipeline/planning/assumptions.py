@@ -24,27 +24,27 @@ def curve_of(spec: CurveSpec) -> Curve:
 
 
 def uncured_curve(spec: CurveSpec) -> Curve:
-    """The curve of those who will have the event. A median or a survival in the spec describes everyone."""
+    """The curve of those who will have the event. A median, a survival or a risk in the spec describes everyone."""
 
     def cumulative_hazard(survival: float) -> float:
         return -math.log((survival - spec.cure) / (1 - spec.cure))
 
     if spec.hazards is not None:
-        return Piecewise(spec.hazards, spec.breaks or ())
+        return Piecewise(tuple(map(float, spec.hazards)), spec.breaks or ())
     if spec.times is not None:
         assert isinstance(spec.survival, tuple)
         points = {0.0: 0.0} | {t: abs(cumulative_hazard(s)) for t, s in zip(spec.times, spec.survival, strict=True)}
         hazards = tuple((h1 - h0) / (t1 - t0) for (t0, h0), (t1, h1) in pairwise(points.items()))
         return Piecewise(hazards, tuple(points)[1:-1])
     time = spec.median or spec.at or 1.0
-    total = (
-        cumulative_hazard(spec.survival if isinstance(spec.survival, float) else 0.5)
-        if (spec.median or spec.at)
-        else 1.0
-    )
+    total = 1.0
+    if spec.risk is not None:
+        total = -math.log1p(-spec.risk / (1 - spec.cure))
+    elif spec.median or spec.at:
+        total = cumulative_hazard(spec.survival if isinstance(spec.survival, float) else 0.5)
     shape, sigma = spec.shape or 1.0, spec.sigma or 1.0
     if spec.distribution == "exponential":
-        return Exponential(spec.hazard or total / time)
+        return Exponential(float(spec.hazard or total / time))
     if spec.distribution == "weibull":
         return Weibull(shape, spec.scale or time / total ** (1 / shape))
     if spec.distribution == "log-logistic":
@@ -57,7 +57,7 @@ def rate_of(spec: RateSpec | None) -> float:
         return 0.0
     if spec.probability is not None and spec.at:
         return -math.log1p(-spec.probability) / spec.at
-    return spec.hazard or 0.0
+    return float(spec.hazard or 0.0)
 
 
 def effect_of(endpoint: EndpointSpec, key: Key) -> Callable[[Curve], Curve]:
@@ -96,9 +96,8 @@ def _added_hazard(control: Curve, difference: float, key: Key) -> Curve:
     return Exponential(control.constant_hazard + difference)
 
 
-def population_of(spec: Spec, index: int) -> Population | None:
+def population_of(spec: Spec, endpoint: EndpointSpec, key: Key) -> Population | None:
     """An endpoint's curves, or None if it has none."""
-    endpoint, key = spec.endpoints[index], ("endpoints", index)
     controls = [(stratum.share, stratum.control) for stratum in endpoint.strata or ()]
     if endpoint.control is not None:
         controls = [(1.0, endpoint.control)]

@@ -14,6 +14,7 @@ FIXED_FORMS = (
     "hazard",
     "survival_difference",
     "rmst_difference",
+    "risk_ratio",
 )
 
 
@@ -30,6 +31,8 @@ def given_scale(endpoint: EndpointSpec, test_scale: Scale) -> Scale | None:
         if test_scale.name == form and margin.at is None and margin.within is None:
             return test_scale
         return Scale(form, margin.at, margin.within or math.inf)
+    if form == "risk_ratio":
+        return Scale(form, margin.at or endpoint.horizon)
     if form == "rmst_difference":
         return Scale(form, endpoint.horizon)
     return Scale("hazard_difference" if form == "hazard" else form)
@@ -50,15 +53,43 @@ def fixed_limits(endpoint: EndpointSpec, family: Family, test_scale: Scale, key:
         if log_ratio is None:
             raise refusal(
                 key,
-                f"The margin, {value:.4g}, cannot be reached: {_furthest(scale, family, value)}.",
+                f"The margin, {scale.shown(value):.4g}, cannot be reached: {_furthest(scale, family, value)}.",
                 "Give a smaller margin, or check the control curve and the time at which the margin applies.",
             )
         limits.append(value if scale == test_scale else test_scale.value(family, log_ratio))
     return limits
 
 
+def estimate_limit(endpoint: EndpointSpec, family: Family, test_scale: Scale, key: Key) -> float | None:
+    """The limit on the estimate, on the test's scale. It is a loss or the limit itself, as the margin is."""
+    margin = endpoint.margin
+    if margin is None or margin.estimate_limit is None:
+        return None
+    key, form = (*key, "margin", "estimate_limit"), fixed_form(margin)
+    scale = given_scale(endpoint, test_scale) or test_scale
+    if scale.is_ratio and margin.estimate_limit <= 0:
+        raise refusal(key, "The margin is a ratio, so this must be one too.", "Give a ratio above 0.")
+    value, loss_side = _centred(margin.estimate_limit, margin, scale, family), scale.event_sign * endpoint.harm
+    if form is not None and margin.lower is None and endpoint.objective != "superiority":
+        value *= loss_side * math.copysign(1, _centred(getattr(margin, form), margin, scale, family))
+    if (log_ratio := scale.log_ratio(family, value)) is None:
+        problem = f"This limit cannot be reached: {_furthest(scale, family, value)}."
+        raise refusal(key, problem, "Give it on the margin's scale, between the margin and the assumed effect.")
+    return value if scale == test_scale else test_scale.value(family, log_ratio)
+
+
+def _centred(value: float, margin: MarginSpec, scale: Scale, family: Family) -> float:
+    """A figure of the spec as a value on its scale, where 0 is no difference."""
+    if scale.is_ratio:
+        return math.log(value)
+    return value - ((family.control_hazard or 0.0) if margin.hazard else 0.0)
+
+
 def _furthest(scale: Scale, family: Family, value: float) -> str:
     distance = abs(scale.furthest(family, value))
+    if scale.is_ratio:
+        ratio = scale.shown(scale.furthest(family, value))
+        return f"no treatment has {'more' if value > 0 else 'less'} than {ratio:.4g} times the control's risk"
     return f"on this scale no treatment is more than {distance:.4g} {'above' if value > 0 else 'below'} the control"
 
 
@@ -67,9 +98,9 @@ def _unreachable_side(
 ) -> InputError:
     """Near 100% survival, say, a treatment can be much worse than the control but not much better."""
     origin = (family.control_hazard or 0.0) if margin.hazard else 0.0
-    edge, form = origin + scale.furthest(family, value), key[-1]
+    edge, form = origin + scale.shown(scale.furthest(family, value)), key[-1]
     if value > 0:
-        lower = origin - value if margin.lower is None else margin.lower
+        lower = origin + scale.shown(-value) if margin.lower is None else margin.lower
         remedy = f"Give each side its own limit: lower = {lower:.6g}, and {form} below {edge:.4g}."
     else:
         remedy = f"Give each side its own limit: keep {form} as the upper one, and set lower above {edge:.4g}."
@@ -77,7 +108,8 @@ def _unreachable_side(
         remedy += ' If only a loss matters, use objective = "non-inferiority".'
     return refusal(
         key if value > 0 or margin.lower is None else (*key[:-1], "lower"),
-        f"The {'upper' if value > 0 else 'lower'} equivalence limit, {origin + value:.4g}, cannot be reached: "
+        f"The {'upper' if value > 0 else 'lower'} equivalence limit, {origin + scale.shown(value):.4g}, cannot be "
+        "reached: "
         f"{_furthest(scale, family, value)}.",
         remedy,
     )
@@ -98,6 +130,8 @@ def _require_convertible(scale: Scale, family: Family, key: Key) -> None:
         )
     if scale.name == "rmst_difference" and scale.at is None:
         raise refusal(key, "A restricted mean needs a horizon.", "Add horizon to the endpoint.")
+    if scale.name == "risk_ratio" and scale.at is None:
+        raise refusal(key, "A ratio of risks holds at one time.", "Add that time as at, or as the endpoint's horizon.")
     if family.population is None and (scale.at is not None or math.isfinite(scale.within)):
         raise refusal(
             key,
@@ -107,15 +141,14 @@ def _require_convertible(scale: Scale, family: Family, key: Key) -> None:
 
 
 def _given_limits(endpoint: EndpointSpec, margin: MarginSpec, scale: Scale, family: Family, key: Key) -> list[float]:
-    def centred(value: float) -> float:
-        if scale.is_ratio:
-            return math.log(value)
-        return value - (family.control_hazard or 0.0) if margin.hazard else value
-
-    value = centred(getattr(margin, str(key[-1])))
+    value = _centred(getattr(margin, str(key[-1])), margin, scale, family)
     loss_side = scale.event_sign * endpoint.harm
     if endpoint.objective == "equivalence":
-        limits = [-abs(value), abs(value)] if margin.lower is None else [centred(margin.lower), value]
+        limits = (
+            [-abs(value), abs(value)]
+            if margin.lower is None
+            else [_centred(margin.lower, margin, scale, family), value]
+        )
         if not limits[0] < 0 < limits[1]:
             raise refusal(
                 key,
@@ -123,6 +156,14 @@ def _given_limits(endpoint: EndpointSpec, margin: MarginSpec, scale: Scale, fami
                 "Check the margin and lower.",
             )
         return limits
+    if endpoint.objective == "superiority":
+        if value * loss_side >= 0:
+            raise refusal(
+                key,
+                f"Under superiority the limit must lie {'below' if loss_side > 0 else 'above'} the control's hazard.",
+                "Check the margin, and event_is.",
+            )
+        return [value]
     if (margin.hazard or (scale.is_ratio and loss_side > 0)) and value * loss_side <= 0:
         raise refusal(
             key,

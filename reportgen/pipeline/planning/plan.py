@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...errors import Fault, InputError, Key, refusal
 from ...margins.cutoff import FixedMargin, Margin
@@ -14,13 +14,15 @@ from ...methods.hypothesis import Hypothesis, Limit
 from ...methods.registry import METHODS
 from ...methods.sequential import Schedule, Spending
 from ...spec import Spec, changed
+from ...spec.models.assumptions import EventProbabilitySpec
 from ...spec.models.endpoints import EndpointSpec
 from ...spec.models.spec import SpendingSpec
-from ...trial.trial import FollowUp, Population, Trial
-from .abilities import chosen_variant, is_event_driven, unsound_combinations
-from .assumptions import dropout_of, effect_of, population_of
+from ...trial.trial import Exits, FollowUp, Population, Trial
+from .abilities import chosen_variant, is_event_driven, method_of, unsound_combinations
+from .assumptions import dropout_of, effect_of, population_of, rate_of
 from .enrolment import Allocation, Enrolment
-from .fixed_margin import fixed_limits
+from .exits import exits_of, with_net_risks
+from .fixed_margin import estimate_limit, fixed_limits
 from .history import History, require_no_summary, require_reliable
 
 
@@ -38,6 +40,9 @@ class Endpoint:
     """None if no power can be calculated. In a design in events alone, that of rare events."""
     calibration: float = 1.0
     """In a design sized by simulation, the factor on the subjects that gives the formula the simulated power."""
+    exits: Exits = field(default_factory=Exits)
+    kept: float = 1.0
+    """The share of subjects in the per-protocol set, if that analysis must succeed too."""
 
     @property
     def key(self) -> Key:
@@ -54,7 +59,34 @@ class Endpoint:
 
     def trial(self, follow_up: FollowUp, share: float) -> Trial:
         assert self.population is not None
+        if self.exits != follow_up.exits:
+            follow_up = replace(follow_up, exits=self.exits)
+        if self.method.counts_to_horizon:
+            follow_up = replace(follow_up, longest=min(follow_up.longest, self.method.horizon or math.inf))
         return Trial(self.population, follow_up, share)
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether success needs more than the test in the full analysis set."""
+        return self.kept < 1 or self.hypothesis.estimate_limit is not None
+
+    def in_one_set(self) -> "Endpoint":
+        return replace(self, kept=1.0)
+
+    def unconditional(self) -> "Endpoint":
+        """The same endpoint, were its test enough for success."""
+        if not self.has_conditions:
+            return self
+        return replace(
+            self, kept=1.0, method=replace(self.method, hypothesis=replace(self.hypothesis, estimate_limit=None))
+        )
+
+    def event_probabilities(self) -> tuple[float, float] | None:
+        """By arm, if they are given in place of a curve."""
+        given = self.spec.event_probability
+        if isinstance(given, EventProbabilitySpec):
+            return given.control, given.treatment
+        return None if given is None else (given, given)
 
     def approximate(self, trial: Trial) -> Approximation:
         if min(trial.exposure.event_chances) < 1e-14:
@@ -87,9 +119,9 @@ class Endpoint:
         return log_ratio
 
     def superiority(self) -> "Endpoint":
-        hypothesis = replace(self.hypothesis, margin=FixedMargin(0.0))
+        hypothesis = replace(self.hypothesis, margin=FixedMargin(0.0), estimate_limit=None)
         variant = self.method.variants[0] if self.method.traits.averages_history else self.method.variant
-        return replace(self, method=replace(self.method, hypothesis=hypothesis, variant=variant))
+        return replace(self, kept=1.0, method=replace(self.method, hypothesis=hypothesis, variant=variant))
 
 
 @dataclass(frozen=True)
@@ -162,11 +194,14 @@ def _spending(spec: SpendingSpec | None) -> Spending | None:
 
 def _endpoint(spec: Spec, index: int) -> Endpoint:
     given, key = spec.endpoints[index], ("endpoints", index)
-    kind = METHODS[given.test]
+    kind = method_of(given)
     if faults := list(unsound_combinations(spec, index)):
         raise InputError(faults)
-    population = population_of(spec, index)
-    family = Family(population, odds=kind.scale == "odds_ratio")
+    exits = exits_of(given, kind.subdistribution, key)
+    population = population_of(spec, with_net_risks(given, exits, key), key)
+    # A hazard ratio is translated with the competing hazard held at the control's. A test of risks sees both.
+    competing = exits.beside_curves if kind.counts_to_horizon else (exits.beside_curves[0],) * 2
+    family = Family(population, kind.scale == "odds_ratio", competing)
     scale = Scale(kind.scale, given.horizon if kind.needs_horizon else None)
     if scale.name == "hazard_difference" and family.control_hazard is None:
         raise refusal(
@@ -183,10 +218,19 @@ def _endpoint(spec: Spec, index: int) -> Endpoint:
         ties=given.ties,
         known_control=population.strata[0].control if population and spec.arms.historical_control else None,
         at_events=at_events,
+        censoring_differs=_censoring_differs(spec, exits),
     )
     if spec.accrual is None and index == spec.lead:
         population = Population.of_rare_events(effect_of(given, key))
-    return Endpoint(index, given, method, scale, family, history, population)
+    kept = 1 - given.per_protocol.excluded if given.per_protocol and given.per_protocol.required else 1.0
+    return Endpoint(index, given, method, scale, family, history, population, exits=exits, kept=kept)
+
+
+def _censoring_differs(spec: Spec, exits: Exits) -> bool:
+    dropout = spec.dropout
+    if dropout is not None and rate_of(dropout.control or dropout) != rate_of(dropout.treatment or dropout):
+        return True
+    return exits.intercurrent[0] != exits.intercurrent[1]
 
 
 def _hypothesis(spec: Spec, index: int, family: Family, scale: Scale, history: History | None) -> Hypothesis:
@@ -206,7 +250,14 @@ def _hypothesis(spec: Spec, index: int, family: Family, scale: Scale, history: H
             margin = replace(procedure, cap=losses[0] if losses else math.inf, frozen_at=frozen_at)
     if margin.fixed_cutoff is None:
         _require_moving_cutoff(spec, index)
-    return Hypothesis(alpha, loss_sign, margin, losses[1] if len(losses) > 1 else None)
+    on_estimate = estimate_limit(given, family, scale, key) if losses or isinstance(margin, Retention) else None
+    if on_estimate is not None and (on_estimate := loss_sign * on_estimate) >= margin.boundary - 1e-12:
+        raise refusal(
+            (*key, "margin", "estimate_limit"),
+            "The limit on the estimate is on or past the margin, so it could never matter.",
+            "Give a stricter limit, written as the margin is, or remove it.",
+        )
+    return Hypothesis(alpha, loss_sign, margin, losses[1] if len(losses) > 1 else None, on_estimate)
 
 
 def _require_moving_cutoff(spec: Spec, index: int) -> None:

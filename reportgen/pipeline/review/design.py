@@ -24,11 +24,12 @@ def _alpha_high(case: Reviewed) -> Fault | None:
 @concern("margin-unjustified", "advice")
 def _margin_unjustified(case: Reviewed) -> Fault | None:
     """A margin has no justification."""
-    if case.given.margin is None or case.given.margin.justification:
+    if case.result.margin is None or (case.given.margin and case.given.margin.justification):
         return None
     return case.fault(
         "The margin has no clinical justification.",
-        "Say why the loss is acceptable, in justification.",
+        f"Say why {'this benefit is needed' if case.given.objective == 'superiority' else 'the loss is acceptable'}, "
+        "in justification.",
         "margin",
     )
 
@@ -188,7 +189,9 @@ def _model_contradicted(case: Reviewed) -> Fault | None:
     return case.fault(
         f"The assumed curves do not follow this test's model. Its estimate tends to an average, {effect.value:.4g}, "
         "that depends on the length of follow-up.",
-        "Consider the restricted mean or a milestone, which need no model.",
+        "Consider the risks at a fixed time (farrington-manning), which need no model."
+        if case.given.competing
+        else "Consider the restricted mean or a milestone, which need no model.",
         "test",
     )
 
@@ -295,21 +298,8 @@ def _non_adherence_inflation(case: Reviewed) -> Fault | None:
     return case.fault(
         f"Non-adherence pulls the arms together: a treatment that is on the margin when taken would succeed with "
         f"probability {result.type_one_error:.4f}, not {case.result.one_sided_alpha:g}.",
-        "Narrow the margin, or require the per-protocol analysis to agree.",
-    )
-
-
-@concern("censoring-not-in-size", "advice", "primary")
-def _censoring_not_in_size(case: Reviewed) -> Fault | None:
-    """The estimand censors follow-up at an intercurrent event, which the sample size does not allow for."""
-    if not case.given.estimand.censors or case.results.subjects is None:
-        return None
-    return case.fault(
-        "Follow-up is censored at an intercurrent event, but the calculation has no rate for it. Events will come "
-        "more slowly than it expects, and may fall short.",
-        "Include that rate in [dropout], say so in its source, and waive this finding.",
-        "estimand",
-        "intercurrent_events",
+        "Narrow the margin. A per-protocol analysis may guard against this, but its exclusions are modelled as "
+        "unrelated to outcome, so this figure gives it little credit.",
     )
 
 
@@ -320,7 +310,8 @@ def _no_sample_size(case: Reviewed) -> Fault | None:
         return None
     return Fault(
         "The design is in events alone, and a protocol must also say how many subjects will be enrolled.",
-        "Add [accrual] and a control curve, or state the number and its basis as sample_size in [text].",
+        "Add event_probability, or [accrual] and a control curve; or state the number and its basis as sample_size in "
+        "[text].",
         ("study", "status"),
     )
 

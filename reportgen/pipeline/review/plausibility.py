@@ -8,8 +8,13 @@ from collections.abc import Iterator
 
 from ...errors import Fault, Key
 from ...spec.models.assumptions import CurveSpec
+from ...spec.text.person_time import PersonTimeRate
 from ...spec.text.spelling import DAYS
 from .concerns import Reviewed, concern
+
+_PER_SUBJECT = (
+    'A bare hazard difference is for one subject and one unit of time. Write another as "1.5 per 100 person-years".'
+)
 
 
 def _curves(case: Reviewed) -> Iterator[tuple[Key, CurveSpec]]:
@@ -35,8 +40,22 @@ def _implausible_survival(case: Reviewed) -> Fault | None:
             return Fault(
                 f"survival is the share still free of the event, so {100 * (1 - curve.survival):.6g}% are assumed "
                 f"to have had it by {curve.at:g} {case.results.time_unit.removesuffix('s' * (curve.at == 1))}.",
-                f"If {100 * curve.survival:.6g}% have the event, write survival = {1 - curve.survival:.12g}.",
+                f"If {100 * curve.survival:.6g}% have the event, write risk = {curve.survival:.12g} in its place.",
                 (*key, "survival"),
+            )
+    return None
+
+
+@concern("implausible-risk", "warning")
+def _implausible_risk(case: Reviewed) -> Fault | None:
+    """A curve for a harmful event has a `risk` over 90%: a survival, perhaps."""
+    for key, curve in _curves(case) if case.given.event_is == "harmful" else ():
+        if curve.risk is not None and curve.risk > 0.9:
+            return Fault(
+                f"risk is the share who have had the event, so only {100 * (1 - curve.risk):.6g}% are assumed to be "
+                "free of it.",
+                f"If {100 * curve.risk:.6g}% are free of the event, write survival = {curve.risk:.12g} in its place.",
+                (*key, "risk"),
             )
     return None
 
@@ -50,15 +69,17 @@ def _implausible_hazard(case: Reviewed) -> Fault | None:
     if case.given.event_is == "harmful" and _follow_up(case) >= per_year / 2:
         most = min(most, 8 / per_year)
     for key, curve in _curves(case):
-        hazards = [hazard for hazard in curve.hazards or [curve.hazard] if hazard]
+        hazards = [
+            hazard for hazard in curve.hazards or [curve.hazard] if hazard and not isinstance(hazard, PersonTimeRate)
+        ]
         # One with more decimal places was worked out from a median or a risk.
         if hazards and not curve.cure and all(hazard > most and round(hazard, 2) == hazard for hazard in hazards):
             hazard, days = hazards[0], math.log(2) / hazards[0] * DAYS[unit]
-            per_100 = f"If it is {hazard:g} per 100 person-years, write {hazard / 100 / per_year:.6g}."
+            per_100 = f'If it is {hazard:g} per 100 person-years, write "{hazard:g} per 100 person-years".'
             return Fault(
                 f"A hazard is events per {unit[:-1]} for one subject, so {hazard:g} is "
                 f"{100 * hazard * per_year:,.0f} per 100 person-years: a median of {days:.3g} days.",
-                per_100 + f" If it is {hazard:g} a year, write {hazard / per_year:.6g}." * (unit != "years"),
+                per_100 + f' If it is {hazard:g} a year, write "{hazard:g} per person-year".' * (unit != "years"),
                 (*key, "hazards" if curve.hazards else "hazard"),
             )
     return None
@@ -68,7 +89,7 @@ def _implausible_hazard(case: Reviewed) -> Fault | None:
 def _implausible_margin(case: Reviewed) -> Fault | None:
     """A margin tolerates over 5 times the hazard or the odds, over 35 points of survival, or half of the horizon."""
     given, margin = case.given.margin, case.result.margin
-    if given is None or margin is None:
+    if given is None or margin is None or "margin" in case.results.solved_for or case.given.objective == "superiority":
         return None
     ratios = [limit.hazard_ratio for limit in (margin, margin.opposite) if limit]
     if not (given.survival_difference or given.rmst_difference) and given.retention is None:
@@ -78,8 +99,8 @@ def _implausible_margin(case: Reviewed) -> Fault | None:
         problem = (
             f"The margin tolerates a {fold:.3g}-fold difference in the {'odds' if margin.odds_ratio else 'hazard'}."
         )
-        remedy = "A hazard difference is for one subject, in the study's unit of time: 1.5 per 100 is 0.015."
-        if given.hazard_ratio or given.odds_ratio:
+        remedy = _PER_SUBJECT
+        if given.hazard_ratio or given.odds_ratio or given.risk_ratio:
             remedy = "Check the decimal point. A ratio is no percentage: for up to 30% more, write 1.3."
         return case.fault(problem, remedy, "margin")
     if (gap := given.survival_difference or 0) > 0.35:
@@ -107,7 +128,7 @@ def _implausible_effect(case: Reviewed) -> Fault | None:
         return case.fault(problem, "Check that both curves are in the same form and unit.", "treatment")
     remedy = "Check the decimal point. A ratio is treatment over control: for 7% fewer events, write 0.93."
     if given and given.hazard_difference:
-        remedy = "A hazard difference is for one subject, in the study's unit of time: 1.5 per 100 is 0.015."
+        remedy = _PER_SUBJECT
     return case.fault(problem, remedy, "effect")
 
 

@@ -26,7 +26,7 @@ def _solved(case: Reviewed) -> tuple[Design, Endpoint]:
 
 
 def _solves_for_power(case: Reviewed) -> bool:
-    return "power" in case.results.solved_for or case.result.role == "secondary"
+    return "power" in case.results.solved_for or case.results.solution is not None or case.result.role == "secondary"
 
 
 def _outcome_of(case: Reviewed, cell: Cell, needs: str = "needs") -> str:

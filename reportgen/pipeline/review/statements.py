@@ -118,7 +118,7 @@ def _new_therapy_unhandled(case: Reviewed) -> Fault | None:
 @concern("design-unexplained", "advice", "primary")
 def _design_unexplained(case: Reviewed) -> Fault | None:
     """No reason is given for a non-inferiority or equivalence design."""
-    if case.given.margin is None or case.given.margin.design_rationale:
+    if case.given.objective == "superiority" or (case.given.margin and case.given.margin.design_rationale):
         return None
     return case.fault(
         f"No reason is given for testing {case.given.objective}, and not superiority.",
@@ -131,9 +131,9 @@ def _design_unexplained(case: Reviewed) -> Fault | None:
 def _control_unsupported(case: Reviewed) -> Fault | None:
     """A fixed margin has no evidence that the control works, or no statement of assay sensitivity."""
     margin = case.given.margin
-    if margin is None or margin.historical:
+    if case.given.objective == "superiority" or (margin and margin.historical):
         return None
-    missing = [name for name in ("evidence", "assay_sensitivity") if not getattr(margin, name)]
+    missing = [name for name in ("evidence", "assay_sensitivity") if not getattr(margin, name, None)]
     if not missing:
         return None
     return case.fault(

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...errors import refusal
+from ...errors import Key, refusal
 from ...numeric import round_up
 from ...results.simulation import SimulatedSize
 from ..planning.enrolment import Arms
@@ -34,6 +34,17 @@ class Design:
     """Futility bounds taken over from another design."""
     simulated: Mapping[int, SimulatedSize] = field(default_factory=dict)
     """By index, the endpoints that are sized by simulation."""
+    headcount: Arms | None = None
+    """The subjects of a design with no calendar, which follow from the probability of an event."""
+    asked: Plan | None = None
+    """If the margin or the effect was solved for: the plan that left it open. ``plan`` then gives it, and no power."""
+    found: tuple[Key, float] | None = None
+    """The key that was left open, and its value."""
+
+    @property
+    def question(self) -> Plan:
+        """The plan as the spec gives it."""
+        return self.asked or self.plan
 
     @property
     def event_driven(self) -> bool:
@@ -41,7 +52,13 @@ class Design:
 
     @property
     def unrounded_subjects(self) -> float | None:
-        return self.exact.subjects if self.exact and "subjects" in self.solved_for else None
+        if self.exact is None or "subjects" not in self.solved_for:
+            return None
+        if (chances := self.plan.lead.event_probabilities()) is None:
+            return self.exact.subjects
+        share = self.exact.share
+        events = self.exact.subjects * self.plan.lead.trial(self.exact.follow_up, share).event_chance
+        return events / ((1 - share) * chances[0] + share * chances[1])
 
     @cached_property
     def unrounded_events(self) -> float | None:
@@ -71,7 +88,7 @@ class Design:
     @property
     def stated(self) -> Size:
         """The size at which the results give power: the events if they were given, else the planned time."""
-        return self.final if self.plan.spec.design.events or self.arms is None else self.planned
+        return self.final if self.plan.spec.design.events or not (self.arms or self.headcount) else self.planned
 
     @cached_property
     def look_events(self) -> tuple[int, ...]:
@@ -91,7 +108,7 @@ class Design:
         """The design's own bounds, at the planned shares of the events. They stay as they are whatever the truth."""
         if self.plan.schedule is None:
             return None
-        target = self.plan.spec.design.power
+        target = self.question.spec.design.power
         monitoring = Monitoring(self.plan.schedule, None if target is None else 1 - target, self.held_futility)
         if monitoring.schedule.futility is None or self.held_futility:
             return monitoring

@@ -1,6 +1,7 @@
 """The chance that a trial has a given number of events."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import betainc
@@ -23,7 +24,9 @@ def chance_reached(design: Design) -> float | None:
     if not design.event_driven or design.arms is None or design.events is None:
         return None
     size = design.planned
-    chances = design.plan.lead.trial(size.follow_up, size.share).ending(math.inf).exposure.event_chances
+    trial = design.plan.lead.trial(size.follow_up, size.share)
+    whole = replace(trial.follow_up, end=math.inf, longest=min(trial.follow_up.longest, trial.exhausted_at))
+    chances = replace(trial, follow_up=whole).exposure.event_chances
     control, treatment = zip(design.arms, chances, strict=True)
     mean = math.prod(control)
     spread = _DEVIATIONS * (math.sqrt(mean * (1 - control[1])) + 1)

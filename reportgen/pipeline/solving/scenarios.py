@@ -22,6 +22,8 @@ def scenario_of(design: Design, truth: Endpoint, bounds: Bounds | None = None) -
     size = design.planned if leads else design.stated
     events = (design.events,) if leads and design.event_driven and design.events else ()
     scenario = Scenario(truth.trial(size.follow_up, size.share), design.arms, (truth.method,), events)
+    if truth.kept < 1:
+        scenario = replace(scenario, excluded=1 - truth.kept, both_sets=True)
     if bounds is None:
         return scenario
     return replace(scenario, events=design.look_events, efficacy=bounds.efficacy, futility=bounds.futility)
@@ -51,6 +53,9 @@ def bounds_of(design: Design, endpoint: Endpoint) -> Bounds | None:
 def effect_scenario(design: Design, endpoint: Endpoint) -> Scenario:
     """The trial under the assumed effect. A test of superiority that follows is its second method."""
     scenario = scenario_of(design, endpoint, bounds_of(design, endpoint))
+    per_protocol = endpoint.spec.per_protocol
+    if per_protocol and scenario.excluded is None and design.plan.spec.simulation and not design.monitored(endpoint):
+        scenario = replace(scenario, excluded=per_protocol.excluded)
     following = (endpoint.superiority().method,) if endpoint.spec.then_superiority else ()
     averaged = endpoint.method.traits.averages_history
     return replace(scenario, methods=(*scenario.methods, *following), redraw_history=averaged)

@@ -18,9 +18,11 @@ from ..planning.plan import Plan
 from .design import Design, Unknown
 from .power import Monitoring, Prospect, Size
 from .rounding import fewest_arms, smallest_arms
+from .targets import solve_target
 from .unreachable import out_of_reach, too_few_subjects
 
 MOST_SUBJECTS = 1e9
+_NO_CALENDAR = FollowUp(UniformEntry(0.0), 1.0)
 
 Surplus = Callable[[Size], float]
 
@@ -83,9 +85,12 @@ def _tolerant(surplus: Surplus, size: Size) -> float:
 
 
 def solve(plan: Plan) -> Design:
+    if plan.spec.design.solve is not None:
+        return solve_target(plan, solve)
     goal = _Goal(plan)
     if plan.enrolment is None:
-        return _events_alone(goal)
+        chances = plan.lead.event_probabilities()
+        return _events_alone(goal) if chances is None else _by_event_probability(goal, chances)
     arms = _given_arms(plan, plan.enrolment)
     after_accrual = plan.enrolment.accrual.follow_up
     if arms is None:
@@ -105,8 +110,8 @@ def _size(enrolment: Enrolment, arms: Arms, after_accrual: float) -> Size:
     return Size(total, arms[1] / total, enrolment.follow_up(total, after_accrual))
 
 
-def _given_arms(plan: Plan, enrolment: Enrolment) -> Arms | None:
-    given = plan.spec.design.subjects or enrolment.subjects
+def _given_arms(plan: Plan, enrolment: Enrolment | None) -> Arms | None:
+    given = plan.spec.design.subjects or (enrolment.subjects if enrolment else None)
     if given is None:
         return None
     if isinstance(given, SubjectsSpec):
@@ -124,7 +129,7 @@ def _given_arms(plan: Plan, enrolment: Enrolment) -> Arms | None:
 
 def _events_alone(goal: _Goal) -> Design:
     plan = goal.plan
-    one = Size(1.0, plan.allocation.share, FollowUp(UniformEntry(0.0), 1.0))
+    one = Size(1.0, plan.allocation.share, _NO_CALENDAR)
     chance = goal.events(one)
 
     def size_of(events: float) -> Size:
@@ -137,6 +142,41 @@ def _events_alone(goal: _Goal) -> Design:
         raise out_of_reach(goal.prospects(one), plan)
     events = max(round_up(unrounded), 1)
     return Design(plan, ("events",), size_of(events), None, size_of(unrounded), events)
+
+
+def _by_event_probability(goal: _Goal, chances: tuple[float, float]) -> Design:
+    """A design in events alone, whose subjects are its events over the mean chance of one."""
+    plan, given = goal.plan, goal.plan.spec.design
+
+    def expected(arms: Arms) -> float:
+        return arms[0] * chances[0] + arms[1] * chances[1]
+
+    def size_of(arms: Arms) -> Size:
+        one = Size(1.0, arms[1] / sum(arms), _NO_CALENDAR)
+        return replace(one, subjects=expected(arms) / goal.events(one))
+
+    if (arms := _given_arms(plan, None)) is not None:
+        if given.events and round_up(expected(arms)) < given.events:
+            problem = (
+                f"{sum(arms):,} subjects are expected to have only {round_down(expected(arms)):,} events, not "
+                f"{given.events:,}."
+            )
+            raise refusal(("design", "events"), problem, "Enrol more subjects, or ask for fewer events.")
+        events = given.events or max(round_down(expected(arms)), 1)
+        return Design(plan, ("power",), size_of(arms), None, None, events, headcount=arms)
+    alone, share = _events_alone(goal), plan.allocation.share
+    whole = given.events or given.rounding == "events-first"
+    needed = (alone.events if whole else alone.unrounded_events) or 0.0
+    surplus = goal.event_surplus(needed) if whole else goal.surplus
+    unrounded = needed / ((1 - share) * chances[0] + share * chances[1])
+    if unrounded > MOST_SUBJECTS:
+        raise out_of_reach([], plan)
+    arms = smallest_arms(plan.allocation, given.rounding, unrounded, lambda arms: surplus(size_of(arms)) >= -1e-11)
+    unknowns: tuple[Unknown, ...] = (*alone.solved_for, "subjects")
+    design = replace(
+        alone, solved_for=unknowns, planned=size_of(arms), exact=alone.exact or alone.planned, headcount=arms
+    )
+    return _with_enough_events(design)
 
 
 def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> Design:

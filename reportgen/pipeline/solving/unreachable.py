@@ -39,9 +39,17 @@ def _effect_fault(prospect: Prospect) -> InputError | None:
             f"{scale.shown(limit.value):.4f}. A smaller retention or discount, or more historical evidence, moves it.",
         )
     if (limit := _passed(prospect, endpoint.hypothesis.boundaries())) is None:
-        return None
+        if (limit := endpoint.hypothesis.limit_on_estimate) is None or not _passed(prospect, (limit,)):
+            return None
+        return refusal(
+            (*endpoint.key, "margin", "estimate_limit"),
+            f"{effect} is on or past the limit on the estimate, {scale.shown(limit.value):.4g}, so at least half of "
+            "all "
+            "trials would fail, whatever their size.",
+            "Relax that limit, or assume a more favourable effect.",
+        )
     way = "below" if limit.side > 0 else "above"
-    if endpoint.spec.objective == "superiority":
+    if endpoint.spec.margin is None:
         return refusal(
             key,
             f"{effect} does not favour the treatment, so no size gives the target power.",

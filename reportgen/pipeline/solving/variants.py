@@ -22,9 +22,8 @@ def _finite(time: float) -> float | None:
 
 
 def subjects_of(design: Design) -> Subjects | None:
-    if design.arms is None:
-        return None
-    return Subjects(*design.arms, sum(design.arms), design.unrounded_subjects)
+    arms = design.arms or design.headcount
+    return Subjects(*arms, sum(arms), design.unrounded_subjects) if arms else None
 
 
 def timeline_of(design: Design, final: Size) -> Timeline | None:
@@ -39,11 +38,11 @@ def timeline_of(design: Design, final: Size) -> Timeline | None:
 def events_of(design: Design, endpoint: Endpoint) -> Events:
     leads = endpoint.index == design.plan.lead.index
     required = (design.events, design.unrounded_events) if leads else (None, None)
-    if design.arms is None or endpoint.population is None:
+    arms, size = design.arms or design.headcount, design.stated
+    if arms is None or endpoint.population is None:
         return Events(*required, None, None, None)
-    size = design.stated
-    chances = endpoint.trial(size.follow_up, size.share).exposure.event_chances
-    control, treatment = (subjects * chance for subjects, chance in zip(design.arms, chances, strict=True))
+    chances = endpoint.event_probabilities() or endpoint.trial(size.follow_up, size.share).exposure.event_chances
+    control, treatment = (subjects * chance for subjects, chance in zip(arms, chances, strict=True))
     adjusted = (
         leads and design.unrounded_events is not None and design.events != max(round_up(design.unrounded_events), 1)
     )
@@ -68,6 +67,7 @@ def cell_of(design: Design, index: int, values: tuple[float | str, ...] = ()) ->
         power=prospect.power(size.subjects),
         limit=endpoint.scale.shown(limit.value),
         terms=prospect.approximation.terms if design.arms else {},
+        solution=design.found[1] if design.found else None,
     )
 
 
@@ -102,15 +102,15 @@ def size_held(design: Design, by_events: bool) -> dict[Key, object]:
     changes["design", "analysis_at"] = "events" if by_events else None
     if (lead := design.plan.lead).method.traits.exact_at_events and not lead.spec.sized_by_simulation:
         changes[*lead.key, "formula"] = lead.method.variant
-    enrolment = design.plan.enrolment
-    if design.arms is None or enrolment is None:
+    enrolment, arms = design.plan.enrolment, design.arms or design.headcount
+    if arms is None:
         return changes
-    if enrolment.subjects is None:
-        control, treatment = design.arms
+    if enrolment is None or enrolment.subjects is None:
+        control, treatment = arms
         by_arm = {"control": control, "treatment": treatment}
         changes["design", "subjects"] = treatment if spec.arms.historical_control else by_arm
         changes["arms", "allocation"] = None
-    if enrolment.accrual.follow_up is None:
+    if enrolment is not None and enrolment.accrual.follow_up is None:
         follow_up = design.planned.follow_up
         changes["accrual", "follow_up"] = follow_up.end - follow_up.entry.duration
     return changes

@@ -6,13 +6,15 @@ from .fields import (
     Breaks,
     Deviation,
     Forms,
+    Hazard,
+    HazardDifference,
+    HazardOrZero,
     InnerShare,
     Label,
     LogRatio,
     LogTime,
     Model,
     NonNegative,
-    Number,
     Positive,
     Probability,
     Prose,
@@ -29,18 +31,20 @@ from .fields import (
 class CurveSpec(Model):
     """A distribution of the time to the event."""
 
-    forms: ClassVar[Forms] = (("hazard",), ("scale",), ("mu",), ("median",), ("survival", "at"))
+    forms: ClassVar[Forms] = (("hazard",), ("scale",), ("mu",), ("median",), ("survival", "at"), ("risk", "at"))
 
     distribution: Literal["exponential", "weibull", "log-logistic", "log-normal", "piecewise"]
     """The family of the curve."""
-    hazard: Positive | None = None
-    """Exponential: events per time unit among the uncured."""
+    hazard: Hazard | None = None
+    """Exponential: events per time unit among the uncured, or a rate such as "1.6 per 100 person-years"."""
     median: Time | None = None
     """The time by which half of all subjects have had the event."""
     survival: Probability | tuple[Reading, ...] | None = None
     """The share of all subjects free of the event at `at`; for a piecewise curve, at each of `times`."""
+    risk: Probability | None = None
+    """The share of all subjects who have had the event by `at`. Beside `competing`, its cumulative incidence."""
     at: Time | None = None
-    """The time at which `survival` is given."""
+    """The time at which `survival` or `risk` is given."""
     shape: Shape | None = None
     """Weibull and log-logistic: the shape."""
     scale: Time | None = None
@@ -49,7 +53,7 @@ class CurveSpec(Model):
     """Log-normal: the mean of the log time among the uncured."""
     sigma: Shape | None = None
     """Log-normal: the standard deviation of the log time."""
-    hazards: tuple[NonNegative, ...] | None = None
+    hazards: tuple[HazardOrZero, ...] | None = None
     """Piecewise: the hazard in each period, among the uncured."""
     breaks: Breaks | None = None
     """Piecewise: the times at which the hazard changes, one fewer than `hazards`."""
@@ -73,7 +77,7 @@ class EffectSpec(Model):
 
     hazard_ratio: Ratio | None = None
     """A constant hazard ratio, treatment over control."""
-    hazard_difference: Number | None = None
+    hazard_difference: HazardDifference | None = None
     """A constant hazard difference, treatment minus control. Needs an exponential control curve."""
     odds_ratio: Ratio | None = None
     """A constant ratio of the odds of having had the event, treatment over control."""
@@ -156,7 +160,7 @@ class RateSpec(Model):
 
     forms: ClassVar[Forms] = (("hazard",), ("probability", "at"))
 
-    hazard: NonNegative | None = None
+    hazard: HazardOrZero | None = None
     """The hazard per time unit."""
     probability: Share | None = None
     """The probability by `at`, were there no events: 1 - exp(-hazard × at)."""
@@ -190,3 +194,62 @@ class NonAdherenceSpec(Model):
     """The rate at which controls cross over and take on the treatment hazard."""
     source: Prose | None = None
     """Where the assumption comes from."""
+
+
+class IntercurrentRateSpec(RateSpec):
+    """How often an intercurrent event happens: one rate, or one for each arm."""
+
+    forms: ClassVar[Forms] = (*RateSpec.forms, ("control", "treatment"))
+
+    control: RateSpec | None = None
+    """The rate in the control arm."""
+    treatment: RateSpec | None = None
+    """The rate in the treatment arm."""
+
+
+class CompetingHazardSpec(Model):
+    """A competing event in one arm."""
+
+    hazard: HazardOrZero
+    """Its cause-specific hazard."""
+
+
+class CompetingSpec(Model):
+    """An event that makes the endpoint's own impossible. Its cause-specific hazard is constant."""
+
+    forms: ClassVar[Forms] = (("hazard",), ("risk", "at"), ("control", "treatment"))
+
+    event: Label
+    """Its name, such as "Death from another cause"."""
+    hazard: HazardOrZero | None = None
+    """Its cause-specific hazard, in both arms."""
+    risk: Share | None = None
+    """Its cumulative incidence on control by `at`. The treatment arm has the same cause-specific hazard."""
+    at: Time | None = None
+    """The time at which `risk` is given."""
+    control: CompetingHazardSpec | None = None
+    """Its hazard in the control arm."""
+    treatment: CompetingHazardSpec | None = None
+    """Its hazard in the treatment arm."""
+    source: Prose | None = None
+    """Where the assumption comes from."""
+
+
+class EventProbabilitySpec(Model):
+    """The chance that a subject has an observed event, by arm."""
+
+    control: Reading
+    """The chance in the control arm."""
+    treatment: Reading
+    """The chance in the treatment arm."""
+
+
+class PerProtocolSpec(Model):
+    """The analysis of the per-protocol set. Exclusions are taken as unrelated to outcome."""
+
+    excluded: Share
+    """The share of subjects who are left out of the set."""
+    required: bool
+    """Whether this analysis must succeed too. If so, the size is for both together."""
+    source: Prose | None = None
+    """Where the share comes from."""

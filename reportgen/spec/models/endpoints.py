@@ -2,8 +2,17 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from .assumptions import CurveSpec, EffectSpec, PriorSpec, StratumSpec
-from .fields import MAY_BE_EMPTY, FileName, Forms, Label, Model, Probability, Prose, Time
+from .assumptions import (
+    CompetingSpec,
+    CurveSpec,
+    EffectSpec,
+    EventProbabilitySpec,
+    IntercurrentRateSpec,
+    PerProtocolSpec,
+    PriorSpec,
+    StratumSpec,
+)
+from .fields import MAY_BE_EMPTY, FileName, Forms, Label, Model, Probability, Prose, Reading, Time
 from .margins import EstimateSpec, MarginSpec
 
 Objective = Literal["non-inferiority", "equivalence", "superiority"]
@@ -17,6 +26,8 @@ TestName = Literal[
     "proportional-odds",
     "rmst",
     "milestone",
+    "fine-gray",
+    "farrington-manning",
 ]
 FormulaName = Literal[
     "schoenfeld", "hsueh", "lachin-foulkes", "jung", "freedman", "holmgren", "gamma", "wu", "simulation"
@@ -37,6 +48,14 @@ class IntercurrentEventSpec(Model):
     """Why this strategy answers the clinical question, in whole sentences."""
     new_therapy: bool = False
     """Whether this is the start of another anticancer therapy, for which progression-free survival needs a rule."""
+    rate: IntercurrentRateSpec | None = None
+    """How often it happens. Under `hypothetical` and `while-on-treatment` it censors, and enters the size. Under
+    `treatment-policy` it is only reported."""
+
+    @property
+    def censors(self) -> bool:
+        """Whether the strategy ends the time at risk."""
+        return self.strategy in ("hypothetical", "while-on-treatment")
 
 
 class EstimandSpec(Model):
@@ -91,6 +110,16 @@ class ObservedSpec(EstimateSpec):
     """What that column holds for the treatment arm, if it is not the label in `[arms]`."""
     time_unit: Literal["days", "weeks", "months", "years"] | None = None
     """The unit of the table's times, if it is not the study's and the table does not give it."""
+    time_column: Label | None = None
+    """The column that holds the times, if it is not `time` or AVAL."""
+    event_column: Label | None = None
+    """The column that says how follow-up ended, if it is not `event` or CNSR."""
+    event_value: tuple[Label, ...] | None = None
+    """What that column holds for an event: a value, or a list. Other values are then censored, and counted."""
+    competing_value: tuple[Label, ...] | None = None
+    """What that column holds for a competing event: a value, or a list."""
+    analysis_set: Literal["full", "per-protocol"] = "full"
+    """The set of subjects that the results are for. Choose its rows with `where`."""
 
 
 class EndpointSpec(Model):
@@ -118,13 +147,13 @@ class EndpointSpec(Model):
     test: TestName = "cox"
     """The statistical test."""
     formula: FormulaName | None = None
-    """The size formula. `simulation` serves any test, and the others `cox`, `log-rank` and `wellek`. The default is
+    """The size formula. `simulation` serves any test, and the others the tests on a hazard ratio. The default is
     `schoenfeld`; `hsueh` for `wellek`; and `gamma` for one arm analysed at its events."""
     estimator: Literal["likelihood", "estimating-equations"] | None = None
     """The estimator for `proportional-odds`: `likelihood` by default."""
     horizon: Time | None = None
-    """The time for `rmst` and `milestone`; with other tests, the time at which those two are compared,
-    and that of the sensitivity analysis by restricted means."""
+    """The time for `rmst`, `milestone` and `farrington-manning`; with other tests, the time of a ratio of risks,
+    of the comparison of tests, and of the sensitivity analysis by restricted means."""
     covariates: tuple[Label, ...] = ()
     """The columns that the analysis adjusts for."""
     stratify_by: tuple[Label, ...] = ()
@@ -137,6 +166,10 @@ class EndpointSpec(Model):
     """The control curve."""
     strata: tuple[StratumSpec, ...] | None = None
     """Strata with their own shares and control curves, in place of `control`."""
+    event_probability: Reading | EventProbabilitySpec | None = None
+    """The chance that a subject has an observed event, in place of a curve and `[accrual]`: one, or one by arm."""
+    competing: CompetingSpec | None = None
+    """An event that makes this one impossible."""
     effect: EffectSpec | None = None
     """The true effect. By default there is no difference."""
     treatment: CurveSpec | None = None
@@ -145,6 +178,8 @@ class EndpointSpec(Model):
     """A prior on the hazard ratio, for assurance."""
     margin: MarginSpec | None = None
     """The margin. Superiority needs none."""
+    per_protocol: PerProtocolSpec | None = None
+    """The analysis of the per-protocol set."""
     estimand: EstimandSpec = EstimandSpec()
     """The estimand."""
     text: EndpointTextSpec = EndpointTextSpec()
@@ -159,7 +194,11 @@ class EndpointSpec(Model):
     @property
     def needs_events_in_each_category(self) -> bool:
         """Whether the test has no estimate if a covariate has a category with no events."""
-        return self.test == "proportional-odds"
+        return self.test in ("proportional-odds", "fine-gray")
+
+    @property
+    def has_curve(self) -> bool:
+        return self.control is not None or self.strata is not None
 
     @property
     def harm(self) -> int:

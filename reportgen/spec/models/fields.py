@@ -30,6 +30,9 @@ _LOG_RATIO = math.log(LARGEST_RATIO)
 Number = Annotated[float, Quantity("a number", -LARGEST, LARGEST)]
 Positive = Annotated[float, Quantity("a number above 0", SMALLEST, LARGEST)]
 NonNegative = Annotated[float, Quantity("a number of 0 or more", SMALLEST, LARGEST, zero=True)]
+Hazard = Annotated[float, Quantity("a number above 0", SMALLEST, LARGEST, rate=True)]
+HazardOrZero = Annotated[float, Quantity("a number of 0 or more", SMALLEST, LARGEST, zero=True, rate=True)]
+HazardDifference = Annotated[float, Quantity("a number", -LARGEST, LARGEST, rate=True)]
 Ratio = Annotated[float, Quantity("a ratio above 0", 1 / LARGEST_RATIO, LARGEST_RATIO)]
 LogRatio = Annotated[float, Quantity("a number from -13.8 to 13.8", -_LOG_RATIO, _LOG_RATIO)]
 StandardError = Annotated[float, Quantity("a number from 0 to 100", SMALLEST, 100, zero=True)]
@@ -47,7 +50,7 @@ TimeDifference = Annotated[float, Quantity("a time", -LARGEST, LARGEST, time=Tru
 LogTime = Annotated[float, Quantity("a number from -20 to 20", -20, 20)]
 Break = Annotated[float, Quantity("a time above 0", SMALLEST, LARGEST, time=True, implied=(0, "the start"))]
 Breaks = Annotated[tuple[Break, ...], MAY_BE_EMPTY]
-Limit = Annotated[float, Quantity("a number", -LARGEST, LARGEST, percent=True, time=True)]
+Limit = Annotated[float, Quantity("a number", -LARGEST, LARGEST, percent=True, time=True, rate=True)]
 
 Probability = Annotated[float, Quantity("a number above 0 and below 1", SMALLEST, _ALMOST_ONE, percent=True)]
 Share = Annotated[float, Quantity("a number from 0 to below 1", SMALLEST, _ALMOST_ONE, zero=True, percent=True)]

@@ -13,6 +13,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from ..text import spelling
 from ..text.foreign import word_pointer
+from ..text.person_time import PersonTimeRate, person_time_rate
 from ..text.spelling import Misfit, listed, shown
 from . import maxima
 
@@ -61,11 +62,15 @@ class Quantity(Kind):
     whole: bool = False
     percent: bool = False
     time: bool = False
+    rate: bool = False
+    """Whether it may be written as events per time at risk."""
     implied: tuple[float, str] | None = None
     """An item that other programs list and a spec leaves out, with the words for it."""
 
     def read(self, value: object, unit: str | None = None) -> float:
         figure = self._from_text(value, unit) if isinstance(value, str) else value
+        if self.rate and isinstance(figure, PersonTimeRate) and self._holds(figure):
+            return figure
         if type(figure) is not float:
             if isinstance(figure, bool) or not isinstance(figure, numbers.Real):
                 raise self.misfit(value)
@@ -99,6 +104,8 @@ class Quantity(Kind):
         if self.percent and plain.endswith("%"):
             figure = spelling.quotient(plain[:-1])
             return None if figure is None else float(f"{figure / 100:.15g}")
+        if self.rate and (rate := person_time_rate(text, unit)) is not None:
+            return rate
         if self.time and (parts := spelling.with_unit(plain)):
             figure = spelling.quotient(parts[0])
             return None if figure is None else spelling.converted(figure, parts[1], unit or parts[1])

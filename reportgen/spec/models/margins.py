@@ -9,12 +9,13 @@ from .fields import (
     Forms,
     Fraction,
     Gap,
+    Hazard,
+    HazardDifference,
     Inflation,
     Label,
     Limit,
     LogRatio,
     Model,
-    Number,
     Positive,
     Probability,
     Prose,
@@ -96,7 +97,10 @@ class HistoricalSpec(EstimateSpec):
 
 
 class MarginSpec(Model):
-    """The tolerated loss: fixed on one scale, derived by retention, or both (the fixed one then caps it)."""
+    """The tolerated loss: fixed on one scale, derived by retention, or both (the fixed one then caps it).
+
+    Under superiority it is the limit itself, on the favourable side: a hazard ratio of 0.9, say.
+    """
 
     forms: ClassVar[Forms] = (
         ("hazard_ratio",),
@@ -105,24 +109,30 @@ class MarginSpec(Model):
         ("hazard",),
         ("survival_difference",),
         ("rmst_difference",),
+        ("risk_ratio",),
     )
 
     hazard_ratio: Ratio | None = None
     """The margin as a hazard ratio above 1. For a beneficial event the limit itself is accepted too."""
     odds_ratio: Ratio | None = None
     """The margin as an odds ratio, for the proportional-odds test."""
-    hazard_difference: Number | None = None
+    hazard_difference: HazardDifference | None = None
     """The margin as a positive difference in hazard."""
-    hazard: Positive | None = None
+    hazard: Hazard | None = None
     """The treatment hazard at the boundary."""
     survival_difference: Gap | None = None
     """The margin as a positive gap between the curves: the largest at any time, unless `at` or `within`."""
     at: Time | None = None
-    """The time at which `survival_difference` applies."""
+    """The time at which `survival_difference` or `risk_ratio` applies."""
     within: Time | None = None
     """The end of the period over which `survival_difference` is the largest gap."""
     rmst_difference: TimeDifference | None = None
     """The margin as a positive difference in restricted mean survival time, up to `horizon`."""
+    risk_ratio: Ratio | None = None
+    """The margin as a ratio of the chances of the event by `at`, or else by `horizon`."""
+    estimate_limit: Limit | None = None
+    """The point estimate must also be no worse than this. It is on the margin's scale, and is read as the margin is;
+    for retention with no cap, it is the hazard ratio itself."""
     lower: Limit | None = None
     """Equivalence: the lower limit itself (0.8, or -0.2). The margin's own key is then the upper limit."""
     retention: Fraction | None = None

@@ -113,6 +113,9 @@ class DesignSpec(Model):
     """The number of subjects: a total, or by arm."""
     events: Count | None = None
     """The number of events at the final analysis."""
+    solve: Literal["margin", "effect"] | None = None
+    """With `power` and the size or events: find the smallest margin, or the least favourable constant effect, that
+    reaches the power."""
     analysis_at: Literal["events", "time"] | None = None
     """What triggers the final analysis."""
     rounding: Rounding = "allocation"

@@ -44,6 +44,8 @@ _MOVES = (
     (_TRIAL_WIDE, "document", "layout first_section paper"),
     ((*_TRIAL_WIDE, *_IN_ENDPOINT), "endpoints", "objective role then_superiority event_is test formula estimator"),
     ((*_TRIAL_WIDE, *_IN_ENDPOINT), "endpoints", "covariates stratify_by ties margin effect estimand alpha_share"),
+    ((*_TRIAL_WIDE, *_IN_ENDPOINT), "endpoints", "competing per_protocol"),
+    (("design", "endpoints"), "endpoints.margin", "estimate_limit"),
     (("design", "endpoints.margin"), "endpoints", "horizon"),
     (("endpoints.observed",), "endpoints", "covariates stratify_by"),
     (("design", "endpoints", "endpoints.margin.historical"), "endpoints.margin", "retention discount cutoff_events"),

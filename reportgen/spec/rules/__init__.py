@@ -1,6 +1,6 @@
 """Rules that relate several keys. Each module registers the rules of some tables."""
 
-from . import accrual, assumptions, design, endpoints, margins, monitoring
+from . import accrual, assumptions, design, endpoints, estimand, margins, monitoring, targets
 from .registry import check
 
-__all__ = ["accrual", "assumptions", "check", "design", "endpoints", "margins", "monitoring"]
+__all__ = ["accrual", "assumptions", "check", "design", "endpoints", "estimand", "margins", "monitoring", "targets"]

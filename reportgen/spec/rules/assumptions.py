@@ -3,12 +3,12 @@
 import itertools
 
 from ...errors import Fault
-from ..models.assumptions import CurveSpec, DropoutSpec, EffectSpec, NonAdherenceSpec, RateSpec
+from ..models.assumptions import CurveSpec, DropoutSpec, EffectSpec, IntercurrentRateSpec, NonAdherenceSpec, RateSpec
 from ..models.fields import Forms, Model
 from ..text.spelling import listed, shown
 from .registry import Faults, choices, given, one_form, rising, rule
 
-_ANCHORS = (("median",), ("survival", "at"))
+_ANCHORS = (("median",), ("survival", "at"), ("risk", "at"))
 CURVES: dict[str, tuple[str | None, Forms]] = {
     "exponential": (None, (("hazard",), *_ANCHORS)),
     "weibull": ("shape", (("scale",), *_ANCHORS)),
@@ -79,6 +79,13 @@ def _above_cure(curve: CurveSpec) -> Faults:
             f"survival = {shown((1 + curve.cure) / 2)} and at = {shown(curve.median)} in its place.",
             ("median",),
         )
+    if curve.risk is not None and curve.risk >= 1 - curve.cure:
+        yield Fault(
+            f"With `cure` at {shown(curve.cure)}, `risk` never rises to {shown(curve.risk)}.",
+            "`risk` describes everyone, the cured too. If this is the risk among the uncured, write "
+            f"{shown((1 - curve.cure) * curve.risk)}.",
+            ("risk",),
+        )
     lowest = min(curve.survival) if isinstance(curve.survival, tuple) else curve.survival
     if lowest is not None and lowest <= curve.cure:
         yield Fault(
@@ -118,7 +125,7 @@ def _breaks(table: CurveSpec | EffectSpec, name: str) -> Faults:
     yield from rising(table, "breaks")
 
 
-@rule(RateSpec)
+@rule(RateSpec, IntercurrentRateSpec)
 def _rate(rate: Model) -> Faults:
     return one_form(rate, "The rate")
 

@@ -50,7 +50,7 @@ def _alpha(design: DesignSpec) -> Faults:
 
 @rule(DesignSpec)
 def _events(design: DesignSpec) -> Faults:
-    if design.events is not None and design.power is not None:
+    if design.events is not None and design.power is not None and design.solve is None:
         remedy = "Remove `events` to solve for them, or `power` to solve for it."
         yield Fault("`power` and `events` are both given, but each settles the other.", remedy, ("events",))
 
@@ -58,7 +58,9 @@ def _events(design: DesignSpec) -> Faults:
 @rule(Spec)
 def _curves_with_accrual(spec: Spec) -> Faults:
     for index, endpoint in enumerate(spec.endpoints):
-        has_curve = endpoint.control is not None or endpoint.strata is not None
+        has_curve = endpoint.has_curve
+        if endpoint.event_probability is not None:
+            continue
         if spec.accrual is None and has_curve:
             yield Fault(
                 "A control curve needs an [accrual] table.",
@@ -81,10 +83,15 @@ def _events_alone(spec: Spec) -> Faults:
     for name in given(spec, ("dropout", "non_adherence", "simulation")):
         yield Fault(f"A design in events alone cannot use [{name}].", _NEEDS_CURVES, (name,))
     design = spec.design
-    if design.subjects is not None:
-        yield Fault("A design in events alone has no `subjects`.", _NEEDS_CURVES, ("design", "subjects"))
-    elif design.power is None and design.events is None:
-        yield Fault("There is nothing to solve from.", "Give `power` or `events`.", ("design",))
+    if design.subjects is None:
+        if design.power is None and design.events is None:
+            yield Fault("There is nothing to solve from.", "Give `power` or `events`.", ("design",))
+    elif all(endpoint.event_probability is None for endpoint in spec.endpoints):
+        remedy = "Remove it, add the endpoint's `event_probability`, or add [accrual] and a `control` curve."
+        yield Fault("A design in events alone has no `subjects`.", remedy, ("design", "subjects"))
+    elif design.power is not None and design.solve is None:
+        problem = "The power and the number of subjects are both given, so nothing is left to solve."
+        yield Fault(problem, "Remove the one to solve for: `power` or `subjects`.", ("design", "power"))
     if design.analysis_at == "time":
         yield Fault("A design in events alone has no calendar.", _NEEDS_CURVES, ("design", "analysis_at"))
     for index in [index for index, each in enumerate(spec.endpoints) if each.role != "secondary"][1:]:
@@ -102,7 +109,8 @@ def _solve_mode(spec: Spec) -> Faults:
         return
     by_rates = fixes_subjects(accrual)
     size = by_rates or design.subjects is not None
-    power, events = design.power is not None, design.events is not None
+    # A power that goes to the margin or the effect is not there to give the size.
+    power, events = design.power is not None and design.solve is None, design.events is not None
     if by_rates and design.subjects is not None:
         yield Fault(
             "`subjects` is given, but the accrual rates and their duration already fix it.",
@@ -110,10 +118,11 @@ def _solve_mode(spec: Spec) -> Faults:
             ("design", "subjects"),
         )
     if not (power or size or events):
-        yield Fault("There is nothing to solve from.", "Give `power`, `subjects` or `events`.", ("design",))
+        if design.solve is None:
+            yield Fault("There is nothing to solve from.", "Give `power`, `subjects` or `events`.", ("design",))
     elif accrual.follow_up is None:
         if not (size and (power or events)):
-            other = "`power` or `events`" if size else "`subjects`"
+            other = "`subjects`" if not size else "`events`" if design.solve else "`power` or `events`"
             remedy = f"Add it, or give {other} too so that it can be solved for."
             yield Fault("`follow_up` is missing.", remedy, ("accrual", "follow_up"))
     elif power and size and not events:
@@ -171,7 +180,8 @@ def _one_arm(spec: Spec) -> Faults:
         **{("endpoints", index, "strata"): each.strata for index, each in enumerate(spec.endpoints)},
     }
     for key in (key for key, value in excluded.items() if value is not None):
-        problem = f"`{key[-1]}` does not apply to a one-arm trial."
+        verdict = "is not implemented for" if key[-1] in ("non_adherence", "strata") else "does not apply to"
+        problem = f"`{key[-1]}` {verdict} a one-arm trial."
         yield Fault(problem, "Remove it, or remove `historical_control`.", key)
     if isinstance(spec.design.subjects, SubjectsSpec):
         yield Fault("A one-arm trial has no subjects by arm.", "Give one number.", ("design", "subjects"))

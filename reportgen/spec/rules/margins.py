@@ -9,12 +9,23 @@ from ..models.assumptions import PriorSpec
 from ..models.endpoints import EndpointSpec, ObservedSpec
 from ..models.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
 from ..text.spelling import fold, rounding, shown, tidy, whole
-from .registry import Faults, distinct_names, given, keys, one_form, rule
+from .registry import Faults, distinct_names, given, one_form, rule
 
 _FIXED = [name for (name,) in MarginSpec.forms]
-_RATIOS = ("hazard_ratio", "odds_ratio")
+_RATIOS = ("hazard_ratio", "odds_ratio", "risk_ratio")
 _DIFFERENCES = ("hazard_difference", "survival_difference", "rmst_difference")
-_TABLE_OPTIONS = ("parameter", "where", "arm_column", "control_value", "treatment_value", "time_unit")
+_TABLE_OPTIONS = (
+    "parameter",
+    "where",
+    "arm_column",
+    "control_value",
+    "treatment_value",
+    "time_unit",
+    "time_column",
+    "event_column",
+    "event_value",
+    "competing_value",
+)
 _HISTORY_OPTIONS = {
     name: MarginSpec.model_fields[name].default
     for name in ("scale", "discount", "inflate_standard_error", "historical_confidence")
@@ -120,14 +131,20 @@ def _summaries(historical: HistoricalSpec) -> Faults:
 @rule(MarginSpec)
 def _form(margin: MarginSpec) -> Faults:
     yield from one_form(margin, "The margin", needed=False)
-    if margin.retention is None and margin.method is None and not given(margin, _FIXED):
-        yield Fault("The margin has no size.", f"Give {keys([*_FIXED, 'retention'], 'or')}.")
     times = given(margin, ("at", "within"))
-    if times and margin.survival_difference is None:
+    if margin.risk_ratio is not None and margin.within is not None:
+        yield Fault(
+            "`within` applies only to `survival_difference`.", "Give the time of the risks as `at`.", ("within",)
+        )
+    elif times and margin.survival_difference is None and margin.risk_ratio is None:
         remedy = "A margin on this scale holds at all times. Remove it, or give the margin as `survival_difference`."
         if margin.rmst_difference is not None:
             remedy = "Give that time as the endpoint's `horizon` instead."
-        yield Fault(f"`{times[0]}` applies only to `survival_difference`.", remedy, (times[0],))
+        yield Fault(
+            f"`{times[0]}` applies only to `survival_difference`{' and `risk_ratio`' * (times[0] == 'at')}.",
+            remedy,
+            (times[0],),
+        )
     elif len(times) > 1:
         remedy = "Keep `at` for the gap at that time, or `within` for the largest gap up to it."
         yield Fault("`at` and `within` are both given.", remedy, ("within",))
@@ -160,17 +177,12 @@ def _history_options(margin: MarginSpec) -> Faults:
 @rule(EndpointSpec)
 def _fits_objective(endpoint: EndpointSpec) -> Faults:
     margin = endpoint.margin
-    if endpoint.objective == "superiority":
-        if margin is not None:
-            yield Fault("Superiority takes no margin.", "Remove it, or change `objective`.", ("margin",))
-    elif margin is None:
-        remedy = "Add the largest tolerated loss, such as margin = { hazard_ratio = 1.3 }."
-        yield Fault(f"A test of {endpoint.objective} needs a `margin`.", remedy, ("margin",))
-    elif endpoint.objective == "equivalence":
-        if names := given(margin, ("retention", "historical")):
-            problem = f"`{names[0]}` applies only to non-inferiority."
-            yield Fault(problem, "Give a fixed margin alone, or change `objective`.", ("margin", names[0]))
-    elif margin.lower is not None:
+    if margin is None:
+        return
+    if endpoint.objective != "non-inferiority" and (names := given(margin, ("retention", "historical"))):
+        problem = f"`{names[0]}` applies only to non-inferiority."
+        yield Fault(problem, "Give a fixed margin alone, or change `objective`.", ("margin", names[0]))
+    if margin.lower is not None and endpoint.objective != "equivalence":
         remedy = (
             'To test both limits, set objective = "equivalence". For non-inferiority, remove `lower`, and give the '
             "limit on the side of harm as the margin."
@@ -199,6 +211,24 @@ def _direction(endpoint: EndpointSpec) -> Faults:
         elif size < 0 and (name != "hazard_difference" or endpoint.event_is == "harmful"):
             problem = f"A margin is the size of the tolerated loss, but this is {shown(size)}."
             yield Fault(problem, f"Write {shown(-size)}.", key)
+
+
+@rule(EndpointSpec)
+def _favourable_side(endpoint: EndpointSpec) -> Faults:
+    margin = endpoint.margin
+    if margin is None or endpoint.objective != "superiority":
+        return
+    for name in given(margin, _RATIOS + _DIFFERENCES):
+        limit, neutral = getattr(margin, name), int(name in _RATIOS)
+        better = endpoint.harm * (1 if name in ("survival_difference", "rmst_difference") else -1)
+        if (limit - neutral) * better < maxima.SMALLEST:
+            yield Fault(
+                f"Under superiority a margin is the limit itself, on the side that favours the treatment, but this is "
+                f"{shown(limit)}.",
+                f"Give a value {'above' if better > 0 else 'below'} {neutral}, or remove `margin` to test against no "
+                'difference. If it is a tolerated loss, set objective = "non-inferiority".',
+                ("margin", name),
+            )
 
 
 @rule(EndpointSpec)

@@ -58,10 +58,19 @@ def choices(forms: Forms) -> str:
     return ", or ".join(f"`{first}` with {keys(rest)}" if rest else f"`{first}`" for first, *rest in forms)
 
 
+def named_forms(forms: Forms, names: Iterable[str]) -> list[tuple[str, ...]]:
+    """The forms that these keys belong to. A key of several forms, such as `at`, names the first if no other does."""
+    named: set[tuple[str, ...]] = set()
+    for owners in sorted(([form for form in forms if name in form] for name in names), key=len):
+        if named.isdisjoint(owners):
+            named.update(owners[:1])
+    return [form for form in forms if form in named]
+
+
 def one_form(table: Model, what: str, forms: Forms = (), *, needed: bool = True) -> Faults:
     """Check that a table gives ``what`` in one form, and that the form is whole."""
     forms = forms or table.forms
-    used = [(form, held) for form in forms if (held := given(table, form))]
+    used = [(form, given(table, form)) for form in named_forms(forms, given(table, itertools.chain(*forms)))]
     if len(used) > 1:
         names = [held[0] for _, held in used]
         yield Fault(f"{what} is given more than once, by {keys(names)}.", "Keep only one.", (names[-1],))

@@ -1,9 +1,9 @@
 """A table of subjects, plain or in the form of CDISC ADaM's time-to-event data set."""
 
-import contextlib
 import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,17 +15,13 @@ from ..text import spelling
 from ..text.spelling import Misfit, fold, listed, shown, squash, tidy, whole
 from .cautions import Caution
 from .columns import Columns, category, is_sound
+from .endings import is_adam, read_endings
 from .selection import check_repeats, population_flags, select
 from .sheets import Row, Rows
 
 ARM_COLUMNS = ("arm", "TRTP", "TRT01P")
-EVENT_WORDS = {
-    True: ("yes", "y", "true", "t", "event"),
-    False: ("no", "n", "false", "f", "censored"),
-}
 
 _HEADERS = frozenset(("time", "event", "arm", "aval", "cnsr", "paramcd", "trtp", "trt01p", "usubjid"))
-_EVENTS = {word: truth for truth, words in EVENT_WORDS.items() for word in words}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,24 +37,42 @@ class Subjects:
     strata: NDArray[np.int64] | None
     """A code from 0 for each combination of the stratifying columns, or None if there are none."""
     cautions: tuple[Caution, ...] = ()
+    competing: NDArray[np.bool_] | None = None
+    """Whose follow-up ended in a competing event, or None if the spec names no value for one."""
+    censored_values: Mapping[str, int] = field(default_factory=dict)
+    """With `event_value`: each other value of its column, and the subjects who are censored for holding it."""
 
 
 def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: ObservedSpec) -> Subjects:
     """The subjects in a table, or raise InputError naming its bad rows."""
     where = {name: tuple(f"{value}" for value in values) for name, values in (observed.where or {}).items()}
     stratify_by, arm_column = [f"{name}" for name in endpoint.stratify_by], f"{observed.arm_column or ''}"
-    wanted = [f"{name}" for name in (*endpoint.covariates, *stratify_by, *where, arm_column)]
+    wanted = [
+        f"{name}"
+        for name in (
+            *endpoint.covariates,
+            *stratify_by,
+            *where,
+            arm_column,
+            observed.time_column or "",
+            observed.event_column or "",
+        )
+    ]
     headers = _HEADERS | {squash(name) for name in wanted if name}
     table = Columns(rows, headers.__contains__, "time, event, arm")
     every_row = table.rows
     select(table, where, f"{observed.parameter or ''}")
     check_repeats(table, stratify_by)
-    time = _times(table, f"{spec.study.time_unit}", observed.time_unit)
-    event = _events(table)
+    time = _times(table, f"{spec.study.time_unit}", observed.time_unit, observed.time_column)
+    event, competing, censored_values = read_endings(table, observed)
     treated = _arms(table, spec.arms, observed)
     places = [table.require(name) for name in stratify_by]
     if endpoint.strata is not None and not stratify_by:
-        places = [_strata_column(table, endpoint, every_row, {*_HEADERS, squash(arm_column)} - {""})]
+        places = [
+            _strata_column(
+                table, endpoint, every_row, {*_HEADERS, squash(arm_column), squash(observed.event_column or "")} - {""}
+            )
+        ]
     factors = [table.levels(place) for place in places if place is not None]
     # The strata already adjust for their own column.
     adjusted = [name for name in endpoint.covariates if table.find(name) not in set(places) - {None}]
@@ -75,6 +89,8 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
         covariate_names=tuple(name for name, _ in covariates),
         strata=_codes(list(zip(*factors, strict=True))) if factors else None,
         cautions=(*hidden, *population_flags(table, where)),
+        competing=None if observed.competing_value is None else np.array(competing, dtype=bool),
+        censored_values=censored_values,
     )
 
 
@@ -90,7 +106,7 @@ def _require_events(table: Columns, covariates: list[str], event: list[bool]) ->
     table.finish()
 
 
-def _times(table: Columns, unit: str, stated: str | None) -> list[float]:
+def _times(table: Columns, unit: str, stated: str | None, column: str | None) -> list[float]:
     """The times in ``unit``. One with no unit of its own, in its cell or in AVALU, is in the ``stated`` one."""
 
     def time(cell: str) -> float:
@@ -102,8 +118,9 @@ def _times(table: Columns, unit: str, stated: str | None) -> list[float]:
             raise Misfit(f"The time {shown(value)} is out of range.", "Give a time of 0 or more.")
         return value + 0.0
 
-    names = ("AVAL", "time") if _is_adam(table) else ("time", "AVAL")
-    place = table.require(*names)
+    names = ("AVAL", "time") if is_adam(table) else ("time", "AVAL")
+    remedy = "Add it, or name the times' column as `time_column` in the spec."
+    place = table.require(*((column,) if column else names), remedy=remedy)
     if place is None:
         return []
     units = table.find("AVALU") if squash(table.names[place]) == "aval" else None
@@ -118,36 +135,10 @@ def _times(table: Columns, unit: str, stated: str | None) -> list[float]:
     return [spelling.converted(value, own, unit) for value, own in zip(times, own_units, strict=True)]
 
 
-def _is_adam(table: Columns) -> bool:
-    return table.find("AVAL") is not None and table.find("CNSR") is not None
-
-
 def _unit(cell: str) -> str:
     if squash(cell) not in spelling.UNITS:
         raise Misfit(f"{shown(cell)} is not a unit of time.", "Give days, weeks, months or years.")
     return spelling.UNITS[squash(cell)]
-
-
-def _events(table: Columns) -> list[bool]:
-    def event(cell: str) -> bool:
-        if fold(cell) in _EVENTS:
-            return _EVENTS[fold(cell)]
-        with contextlib.suppress(Misfit):
-            if (code := table.number(cell)) in (0, 1):
-                return code == 1
-        raise Misfit(f"{shown(cell)} does not say whether there was an event.", "Give 1 for an event, 0 if censored.")
-
-    def uncensored(cell: str) -> bool:
-        with contextlib.suppress(Misfit):
-            if (code := table.number(cell)) >= 0 and code.is_integer():
-                return code == 0
-        raise Misfit(f"{shown(cell)} is not a censoring code.", "Give 0 for an event, and 1 or more if censored.")
-
-    names = ("CNSR", "event") if _is_adam(table) else ("event", "CNSR")
-    place = table.require(*names, remedy="Add it, with 1 for an event and 0 if censored.")
-    if place is None:
-        return []
-    return table.read(place, uncensored if squash(table.names[place]) == "cnsr" else event, False)
 
 
 def _arms(table: Columns, arms: ArmsSpec, observed: ObservedSpec) -> list[bool]:
@@ -181,7 +172,7 @@ def _arms(table: Columns, arms: ArmsSpec, observed: ObservedSpec) -> list[bool]:
 
 def _arm_columns(table: Columns) -> tuple[str, ...]:
     """In ADaM the planned treatment comes before ARM, which may describe a whole sequence."""
-    return (*ARM_COLUMNS[1:], ARM_COLUMNS[0]) if _is_adam(table) else ARM_COLUMNS
+    return (*ARM_COLUMNS[1:], ARM_COLUMNS[0]) if is_adam(table) else ARM_COLUMNS
 
 
 def _strata_column(table: Columns, endpoint: EndpointSpec, every_row: list[Row], taken: set[str]) -> int | None:

@@ -6,7 +6,15 @@ None is accepted as it is, since many differ in direction or unit. Each pointer 
 from .spelling import shown, squash
 
 _CURVES = ("endpoints.control", "endpoints.treatment", "endpoints.strata.control")
-_RATES = ("dropout", "dropout.control", "dropout.treatment", "non_adherence.control", "non_adherence.treatment")
+_RATES = (
+    *(
+        f"{table}{arm}"
+        for table in ("dropout", "endpoints.estimand.intercurrent_events.rate")
+        for arm in ("", ".control", ".treatment")
+    ),
+    "non_adherence.control",
+    "non_adherence.treatment",
+)
 _BOUNDS = ("interim", "interim.efficacy", "interim.futility")
 _GENERAL = ("", "study", "design", "endpoints")
 _ANYWHERE: tuple[str, ...] = ()
@@ -24,11 +32,11 @@ _POINTERS: tuple[tuple[str, tuple[str, ...], str, str | None], ...] = (
      "The assumed hazard ratio is the endpoint's effect = {{ hazard_ratio = {value} }}.", None),
     ("pi2", _ANYWHERE,
      "rpact's `pi2` is the control arm's probability of the event by `eventTime` (12 by default). In the endpoint's "
-     "`control` curve, write survival = {complement}, with that time as `at`.", "survival"),
+     "`control` curve, write risk = {value}, with that time as `at`.", "risk"),
     ("pi1", _ANYWHERE,
      "rpact's `pi1` is the treatment arm's probability of the event by `eventTime` (12 by default). In the endpoint's "
-     "`treatment` curve, write survival = {complement}, with that time as `at`.", "survival"),
-    ("eventTime", _ANYWHERE, "The time at which a curve's `survival` is given is its `at`.", "at"),
+     "`treatment` curve, write risk = {value}, with that time as `at`.", "risk"),
+    ("eventTime", _ANYWHERE, "The time at which a curve's `risk` is given is its `at`.", "at"),
     ("lambda2 lambdaC", _ANYWHERE, "The control arm's hazard is `hazard` in the endpoint's `control` curve.", "hazard"),
     ("lambda1", _ANYWHERE,
      "rpact's group 1 is the treatment arm: its hazard is `hazard` in the endpoint's `treatment` curve.", "hazard"),
@@ -40,16 +48,28 @@ _POINTERS: tuple[tuple[str, tuple[str, ...], str, str | None], ...] = (
     ("kappa", _ANYWHERE, 'rpact\'s `kappa` is the `shape` of a curve with distribution = "weibull".', "shape"),
     ("piecewiseSurvivalTime", _ANYWHERE,
      'Give a curve with distribution = "piecewise", and these times, without the 0, as its `breaks`.', "breaks"),
-    ("probability risk event_probability event_rate incidence cumulative_incidence", _CURVES,
-     "A curve takes the share still free of the event. If this is the probability of the event by some time, write "
-     "survival = {complement}, with that time as `at`.", "survival"),
-    ("rate lambda", _CURVES,
-     "If this is events per unit of time at risk, it is an exponential curve's `hazard`, for one subject: 1.6 per 100 "
-     "is 0.016. If it is the share with the event by some time, give 1 less that as `survival`, with `at`.", "hazard"),
+    ("probability event_probability incidence cumulative_incidence", (*_CURVES, "endpoints.competing"),
+     "If this is the probability of the event by some time, write risk = {value}, with that time as `at`.", "risk"),
+    ("rate event_rate lambda", (*_CURVES, "endpoints.competing"),
+     'If this is events per time at risk, it is a constant `hazard`, which may be written as "1.6 per 100 '
+     'person-years". If it is the share with the event by some time, give it as `risk`, with `at`.', "hazard"),
+    ("risk", _RATES, "The share by some time is `probability`, with that time as `at`.", "probability"),
+    ("Pev1 Pev2 Pev", _ANYWHERE,
+     "PASS's probabilities of an event are the endpoint's event_probability = {{ control = ..., treatment = ... }}, in "
+     "place of a curve and [accrual]. Group 1 is the control.", None),
+    ("hcr1 hcr2 Fcr1 Fcr2 competing_risk competing_risks competing_event", _ANYWHERE,
+     "A competing event is the endpoint's competing = {{ event = ..., hazard = ... }}, with its name and its "
+     "cause-specific hazard; or with its cumulative incidence on control as `risk` and `at`.", "competing"),
+    ("risk_difference", ("endpoints.margin",),
+     "A gap between the risks is the same gap between the curves: give it as `survival_difference`, with its time as "
+     "`at` or as the endpoint's `horizon`.", "survival_difference"),
+    ("relative_risk riskRatioH0", ("endpoints.margin",),
+     "A ratio of the chances of the event is `risk_ratio`, with its time as `at` or as the endpoint's `horizon`.",
+     "risk_ratio"),
     ("mean", _CURVES, "The mean is not the median. For an exponential curve, give 1 over the mean as `hazard`.", None),
     ("time", (*_CURVES, *_RATES), "The time at which a single share is given is `at`.", "at"),
     ("time_unit", (*_CURVES, *_RATES, "accrual", "endpoints", "endpoints.margin"),
-     'Every time and rate is in the study\'s unit. Write a time in another as in "2 years", and convert any rate.',
+     'A bare time or rate is in the study\'s unit. Write one in another as in "2 years" or "1.6 per 100 person-years".',
      None),
     ("rate lambda", _RATES,
      "Give `probability` with `at` if this is the share by some time, or `hazard` if it is per unit of time at risk.",
@@ -123,6 +143,8 @@ _WORDS = {
     "non-inferiority": "NI",
     "cox": "coxph",
     "log-rank": "survdiff",
+    "fine-gray": "crr subdistribution Fine-and-Gray",
+    "farrington-manning": "FM Farrington-and-Manning",
     "exponential": "exp",
     "log-normal": "lnorm",
     "log-logistic": "llogis",

@@ -13,7 +13,7 @@ from reportgen.pipeline.solving import calibration
 from reportgen.resources import default_cache
 from reportgen.simulation import Execution, simulate
 from tests import designs
-from tests.sweep import sweep
+from tests.sweep import random_estimand, sweep
 
 pytestmark = pytest.mark.slow
 
@@ -55,7 +55,7 @@ def work(monkeypatch):
     return costs
 
 
-@pytest.mark.parametrize(("seed", "change"), sweep(16, most_subjects=500))
+@pytest.mark.parametrize(("seed", "change"), sweep(16, most_subjects=500) + sweep(16, 400, random_estimand))
 def test_a_random_design_is_true_or_warned_of(seed, change):
     endpoint = simulated(change, replicates=20_000)
     run = endpoint.simulation

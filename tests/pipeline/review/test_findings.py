@@ -22,7 +22,7 @@ ONE = {"compares": "placebo/control", "log_hazard_ratio": 0.4, "standard_error":
 TRIALS = [{"name": name, "log_hazard_ratio": value, "standard_error": 0.08} for name, value in (("A", 0.3), ("B", 1.2))]
 SIMULATION = {"simulation": {"replicates": 2000, "seed": 1}}
 SWITCHING = {"non_adherence": {"treatment": {"hazard": 0.04}}}
-ON_DATA = ("observed-time-unit", "hidden-rows", "population-flag")
+ON_DATA = ("observed-time-unit", "hidden-rows", "population-flag", "censored-before-horizon")
 TRIGGERS = {
     "sample-text": {"accrual.source": "A survey (invented for this example)."},
     "censoring-not-in-size": {"estimand.intercurrent_events.0.strategy": "hypothetical"},
@@ -62,8 +62,23 @@ TRIGGERS = {
     "implausible-effect": {"effect.hazard_ratio": 0.07},
     "implausible-dropout": {"dropout": {"probability": 0.95, "at": 12}},
     "implausible-non-adherence": {"non_adherence.treatment": {"probability": 0.9, "at": 12}},
+    "implausible-risk": {"control": {"distribution": "exponential", "risk": 0.94, "at": 12}},
+    "censoring-without-rate": {"estimand.intercurrent_events.0.strategy": "hypothetical"},
+    "censoring-heavy": {
+        "estimand.intercurrent_events.0.strategy": "hypothetical",
+        "estimand.intercurrent_events.0.rate": {"hazard": 0.03},
+    },
+    "competing-unequal": {
+        "test": "fine-gray",
+        "control.median": 50,
+        "competing": {"event": "Death", "control": {"hazard": 0.01}, "treatment": {"hazard": 0.02}},
+    },
+    "per-protocol-power-low": {"per_protocol": {"excluded": 0.3, "required": False}},
+    "estimate-limit-idle": {"margin.estimate_limit": 1.2},
+    "loss-before-horizon": {"test": "farrington-manning", "horizon": 12, "dropout": {"probability": 0.15, "at": 12}},
     "implausible-power": {"design.power": 0.2},
     "non-adherence-inflation": SWITCHING,
+    "no-sample-size": {"accrual": None, "control": None, "study.status": "final"},
     "early-look": {"interim": {"information": [0.2], "efficacy": "pocock"}},
     "binding-futility": {"interim": {"information": [0.5], "futility": "pocock", "binding": True}},
     "events-out-of-step": {**sized(800), "design.events": 300},

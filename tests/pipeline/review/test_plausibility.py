@@ -63,20 +63,24 @@ def test_ordinary_designs_are_plausible(changes):
 @pytest.mark.parametrize(
     ("changes", "code", "words"),
     [
-        ({**YEARS, "control": curve(survival=0.04, at=1)}, "survival", "write survival = 0.96."),
-        ({**YEARS, "control": curve(hazard=1.6)}, "hazard", "per 100 person-years, write 0.016."),
-        ({"control": curve(hazard=0.9)}, "hazard", "per 100 person-years, write 0.00075."),
+        ({**YEARS, "control": curve(survival=0.04, at=1)}, "survival", "write risk = 0.04 "),
+        ({**YEARS, "control": curve(hazard=1.6)}, "hazard", 'write "1.6 per 100 person-years".'),
+        ({"control": curve(hazard=0.9)}, "hazard", 'write "0.9 per person-year".'),
         (
             {
                 "control": None,
                 "strata": [{"name": s, "share": 0.5, "control": curve(survival=s, at=12)} for s in (0.9, 0.05)],
             },
             "survival",
-            "write survival = 0.95.",
+            "write risk = 0.05 ",
         ),
         ({"margin.hazard_ratio": 13}, "margin", "13-fold"),
         ({"objective": "equivalence", "margin.lower": 0.08}, "margin", "12.5-fold"),
-        ({**YEARS, "control": curve(hazard=0.016), "margin": {"hazard_difference": 0.5}}, "margin", "0.015"),
+        (
+            {**YEARS, "control": curve(hazard=0.016), "margin": {"hazard_difference": 0.5}},
+            "margin",
+            "per 100 person-years",
+        ),
         ({"margin": {"survival_difference": 0.5}}, "margin", "50 percentage points"),
         ({"effect": {"hazard_ratios": [1, 0.07], "breaks": [6]}}, "effect", "by 0.07"),
         ({"treatment": curve(median=365)}, "effect", "both curves"),

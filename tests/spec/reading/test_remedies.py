@@ -54,8 +54,8 @@ SLIPS = [
     (("margin = { hazard_ratio = 1.3 }", "{}"), "thetaH0 = 1.25", "thetaH0 = 1.25", r"(margin = \{.*?\})",
      "margin = { hazard_ratio = 1.25 }"),
     *(
-        (("median = 12", "{}, at = 12"), slip, slip, r"(survival = [\d.]+\d)", "survival = 0.8")
-        for slip in ("pi2 = 0.2", "probability = 0.2", "risk = 0.2")
+        (("median = 12", "{}, at = 12"), slip, slip, r"(risk = [\d.]+\d)", "risk = 0.2")
+        for slip in ("pi2 = 0.2", "probability = 0.2", "cumulative_incidence = 0.2")
     ),
     (('treatment = "New"', 'treatment = "New"\n{}'), "ratio = 2", "ratio = 2", r"(allocation = \{.*\})",
      "allocation = { control = 1, treatment = 2 }"),
@@ -121,7 +121,7 @@ def test_an_implied_item_is_left_out_and_not_nudged(faults):
         ("endpoints.treatment", "median2", "Did you mean"),
         ("endpoints.effect", "log_hazard_ratio", "Did you mean"),
         ("endpoints.margin", "risk_difference", "Did you mean"),
-        ("endpoints.margin", "risk_ratio", "Did you mean"),
+        ("endpoints.margin", "rate_ratio", "Did you mean"),
         ("endpoints.strata", "effect", "move it"),
         ("endpoints", "hazard_ratio", "move it"),
         ("endpoints", "power", "move it"),
@@ -181,7 +181,7 @@ def test_a_slip_of_the_finger_is_traced_to_its_own_key_or_to_none():
         ("accrual", "accrualTime", "`duration`"),
         ("design", "minfup", "`follow_up`"),
         ("interim", "informationRates", "leaving out the final 1"),
-        ("endpoints", "pi1", "`treatment` curve, write survival = 0.8"),
+        ("endpoints", "pi1", "`treatment` curve, write risk = 0.2"),
         ("endpoints", "h1", "`control` curve"),
     ],
 )

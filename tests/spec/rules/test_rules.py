@@ -107,7 +107,7 @@ REFUSED = [
     ({"e.prior.log_hazard_ratio": 0}, f"{E}.prior.log_hazard_ratio", "standard_deviation"),
     ({"e.margin": None}, f"{E}.margin", "needs a `margin`"),
     ({"e.margin": {}}, f"{E}.margin", "no size"),
-    ({"e.objective": "superiority"}, f"{E}.margin", "no margin"),
+    ({"e.objective": "superiority"}, f"{E}.margin.hazard_ratio", "limit itself"),
     ({"e.margin.hazard_ratio": 0.77}, f"{E}.margin.hazard_ratio", "write 1.2987"),
     ({"e.margin.hazard_ratio": 1}, f"{E}.margin.hazard_ratio", "no loss"),
     ({"e.margin": {"hazard_difference": -0.1}}, f"{E}.margin.hazard_difference", "Write 0.1"),

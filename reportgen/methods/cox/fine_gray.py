@@ -1,0 +1,23 @@
+"""The Wald test of a subdistribution hazard ratio (Fine and Gray 1999)."""
+
+from ..estimators import subdistribution
+from ..estimators.batch import Batch, Fit
+from .wald import Cox
+
+
+class FineGray(Cox):
+    """Whoever has the competing event stays in the risk set, so the Cox formulas apply to the cumulative incidence.
+
+    Schoenfeld's is then that of Latouche, Porcher and Chevret (2004).
+    """
+
+    name = "fine-gray"
+    abilities = Cox.abilities - {"one-arm", "non-adherence"}
+    variants = ("schoenfeld", "hsueh", "lachin-foulkes", "holmgren")
+    subdistribution = True
+    simulation_cost = 9.0
+    rival_for = ()
+    needs_of_covariates = "no covariate repeats the others or the arm, or sorts the subjects by outcome"
+
+    def fit(self, batch: Batch) -> Fit:
+        return subdistribution.fit(batch, censoring_by_arm=self.censoring_differs)

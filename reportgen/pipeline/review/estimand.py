@@ -1,0 +1,129 @@
+"""The review's findings on whether the size, the estimand and the analysis describe one trial."""
+
+import math
+
+from ...errors import Fault
+from ...spec.text.spelling import fold, listed, whole
+from .concerns import Reviewed, concern, printed_power
+
+
+@concern("censoring-without-rate", "warning")
+def _censoring_without_rate(case: Reviewed) -> Fault | None:
+    """A strategy censors at an intercurrent event that has no rate, and is not the competing event."""
+    given = case.given
+    competing = fold(given.competing.event) if given.competing else None
+    events = enumerate(given.estimand.intercurrent_events or ()) if given.has_curve else ()
+    unrated = {
+        place: each for place, each in events if each.censors and not each.rate and fold(each.event) != competing
+    }
+    if not unrated:
+        return None
+    return Fault(
+        f"Follow-up is censored at {listed(whole(each.event) for each in unrated.values())}, but the calculation "
+        "assumes "
+        "that this never happens. The events would come later than planned, or never.",
+        "Add its rate, such as rate = { probability = 0.1, at = 12 }. If it makes the endpoint impossible, give it as "
+        "competing, by the same name. If [dropout] counts it already, give rate = { hazard = 0 }.",
+        (*case.key, "estimand", "intercurrent_events", min(unrated)),
+    )
+
+
+@concern("censoring-heavy", "advice")
+def _censoring_heavy(case: Reviewed) -> Fault | None:
+    """Intercurrent events are expected to censor more than 20% of an arm."""
+    shares = [each.share for each in case.result.intercurrent_events if each.censors and each.share]
+    most = max(sum(share.control for share in shares), sum(share.treatment for share in shares))
+    if most <= 0.2 + 1e-6:
+        return None
+    return case.fault(
+        f"About {most:.0%} of an arm is expected to be censored at an intercurrent event, so the result will depend on "
+        "that censoring being unrelated to the risk of the event.",
+        "Check the rates, follow participants after such events, and plan a treatment-policy analysis beside this one.",
+        "estimand",
+    )
+
+
+@concern("competing-unequal", "advice")
+def _competing_unequal(case: Reviewed) -> Fault | None:
+    """A test of cumulative incidences assumes that the competing event is more common on treatment."""
+    competing = case.result.competing
+    on_incidence = competing and (
+        competing.subdistribution or case.result.scale in ("survival_difference", "risk_ratio")
+    )
+    if not (
+        competing and on_incidence and case.given.harm > 0 and competing.hazards.treatment > competing.hazards.control
+    ):
+        return None
+    return case.fault(
+        "The competing event is assumed to be more common on treatment. That lowers the cumulative incidence of the "
+        "endpoint, and so flatters the treatment.",
+        "Report the cause-specific hazards of both events too, or make the competing event part of the endpoint.",
+        "competing",
+    )
+
+
+@concern("per-protocol-power-low", "advice", "primary")
+def _per_protocol_power_low(case: Reviewed) -> Fault | None:
+    """A supportive per-protocol analysis has a power under 80%, where the primary analysis has that much."""
+    result = case.result.per_protocol
+    if (
+        result is None
+        or result.required
+        or result.power is None
+        or not result.power < 0.8 <= (result.full_set_power or 0)
+    ):
+        return None
+    return case.fault(
+        f"The per-protocol analysis has a power of {printed_power(result.power)}, so it may well fail to agree.",
+        "If a regulator will expect it to agree, set required = true, which sizes the trial for both.",
+        "per_protocol",
+    )
+
+
+@concern("estimate-limit-idle", "advice")
+def _estimate_limit_idle(case: Reviewed) -> Fault | None:
+    """Every estimate that passes the test at the planned size also keeps to `estimate_limit`."""
+    if case.result.estimate_limit is None or case.result.estimate_limit.binds is not False:
+        return None
+    return case.fault(
+        "At the planned size the test is the stricter condition, so the limit on the estimate changes nothing.",
+        "Keep it as a safeguard against a larger trial, or check its value.",
+        "margin",
+        "estimate_limit",
+    )
+
+
+@concern("loss-before-horizon", "advice")
+def _loss_before_horizon(case: Reviewed) -> Fault | None:
+    """A test of the risks at a horizon expects to leave out more than 10% of an arm as censored before it."""
+    terms = case.result.workings.terms if case.result.workings else {}
+    followed = min(terms.get(f"{arm}_followed", math.inf) for arm in ("control", "treatment"))
+    if followed >= 0.9 - 1e-6:
+        return None
+    return case.fault(
+        f"About {1 - followed:.0%} of an arm is expected not to be followed to the horizon. This test leaves out those "
+        "with no event, which overstates the risks.",
+        _with_censoring(case),
+        "test",
+    )
+
+
+@concern("censored-before-horizon", "warning")
+def _censored_before_horizon(case: Reviewed) -> Fault | None:
+    """A test of the risks at a horizon leaves out subjects of a table who were censored before it."""
+    for place, seen in enumerate(filter(None, (case.result.observed, *case.result.further_observed))):
+        if count := sum(arm.censored_before_horizon or 0 for arm in (seen.control, seen.treatment) if arm):
+            return Fault(
+                f"The test leaves out {count:,} of these subjects, who were censored before the horizon. That "
+                "overstates "
+                "the risks.",
+                _with_censoring(case),
+                (*case.key, "observed", place, "file"),
+            )
+    return None
+
+
+def _with_censoring(case: Reviewed) -> str:
+    if case.given.competing:
+        return 'Beside a competing event, test = "fine-gray" uses their time at risk, as "milestone" does without one.'
+    return 'Use test = "milestone", which compares Kaplan-Meier estimates and so uses their time at risk.'
