@@ -118,6 +118,9 @@ def sweep(number, most_subjects=3000, make=random_design):
             change = make(seed)
             try:
                 if sum(designs.design(change).arms) <= most_subjects:
+                    if change.get("test") == "fine-gray":
+                        # Incidences that come to more than everyone are refused only once the follow-up is known.
+                        designs.results(change)
                     yield seed, change
             except reportgen.InputError:
                 continue

@@ -37,7 +37,7 @@ treatment minus control. Unknown keys are errors. A bad spec is refused with all
 file, line, key and remedy; in those messages `endpoints[1]` is the first endpoint. Faults of TOML syntax come
 first, and an open quote or bracket hides those after it.
 
-Contents: [solve modes](#solve-modes), [curves](#curves), [margins](#margins),
+Contents: [solve modes](#solve-modes), [curves](#curves), [the estimand](#the-estimand), [margins](#margins),
 [several endpoints](#several-endpoints), [grids](#grids), [tables of data](#tables-of-data),
 [accepted spellings](#accepted-spellings), [limits](#limits), [every key](#every-key).
 
@@ -54,14 +54,18 @@ whose duration is fixed (`accrual.duration`, or every period closed), and never 
 | `events`, `follow_up` | power and subjects |
 | size, `events` | power and follow-up |
 | size, `events`, `follow_up` | power |
+| `power`, `solve = "margin"`, and any of the last four rows' givens | the narrowest margin |
+| `power`, `solve = "effect"`, and the same | the least favourable constant effect |
 
 With absolute rates and an open duration, the duration follows from the subjects. Otherwise `[accrual]`
-needs a duration, unless `follow_up = inf`. `power` with `events` is refused, and so is `power` with both the
-size and `follow_up`. Each arm needs at least 2 subjects. With `analysis_at = "time"`, `events` is the number to
+needs a duration, unless `follow_up = inf`. Without `solve`, `power` with `events` is refused, and so is `power`
+with both the size and `follow_up`. Each arm needs at least 2 subjects. With `analysis_at = "time"`, `events` is the
+number to
 expect by then, so the size or `follow_up` must be left out.
 
 With no `[accrual]` and no control curve, the design is in events alone. It takes `power` or `events`, and
-one primary endpoint, and no subjects, dropout, non-adherence or simulation.
+one primary endpoint, and no subjects, dropout, non-adherence or simulation. The endpoint's `event_probability`
+adds the subjects to such a design: they are the events divided by it, or are given in place of `power`.
 
 `arms.historical_control = true` makes a one-arm trial. It takes no allocation, subjects by arm,
 `dropout.control`, non-adherence or strata.
@@ -73,19 +77,39 @@ one primary endpoint, and no subjects, dropout, non-adherence or simulation.
 Any curve takes `cure`. `median` and `survival` describe everyone, as published figures do, so they must be
 reachable above `cure`. `hazard`, `hazards`, `scale` and `mu` describe the uncured.
 
+`risk` is 1 minus `survival`, and the documents then speak of risks. Any hazard may be written as a paper gives it,
+`"1.6 per 100 person-years"`; the documents then keep that form, and give the time at risk.
+
+## The estimand
+
+| keys | effect on the size, the simulation and the analysis |
+| --- | --- |
+| an intercurrent event's `rate`, under `hypothetical` or `while-on-treatment` | it censors, as loss to follow-up does |
+| the same, under another strategy | none: the curves and the effect must allow for it already |
+| `competing`, with `fine-gray` | the curve, effect and margin are those of the cumulative incidence |
+| `competing`, with any other test | they are cause-specific, and the competing event ends the time at risk |
+| `per_protocol`, with `required = true` | both sets must succeed, and the power is that of both together |
+| `per_protocol`, with `required = false` | that set's power is reported |
+
+Beside `competing`, `risk` and a margin's `survival_difference` or `risk_ratio` are cumulative incidences under every
+test, and `farrington-manning` compares them. With cause-specific curves, `median` and `survival` are those that would
+hold with no competing event. An endpoint that lists no intercurrent events has those of the first primary endpoint.
+
 ## Margins
 
 A margin is the size of the tolerated loss: a ratio above 1, or a positive difference. For a beneficial
-event the limit itself is accepted too (0.8 for 1.25, or a negative `hazard_difference`). Superiority takes
-no margin.
+event the limit itself is accepted too (0.8 for 1.25, or a negative `hazard_difference`). Superiority needs
+no margin. If it has one, that is the limit itself, on the favourable side: a hazard ratio of 0.9, say.
 
 | keys | meaning |
 | --- | --- |
 | `hazard_ratio`, `odds_ratio`, `hazard_difference` or `rmst_difference` | a margin on that scale |
 | `hazard` | the treatment hazard at the boundary |
-| `survival_difference` | the largest gap between the curves at any time; for `milestone`, at the horizon |
+| `survival_difference` | the largest gap between the curves at any time; for a test at a horizon, the gap there |
 | `survival_difference`, `within` | the largest gap up to that time |
 | `survival_difference`, `at` | the gap at that time |
+| `risk_ratio` | the ratio of the risks by `at`, or else by the horizon; `farrington-manning` then tests that ratio |
+| any margin, `estimate_limit` | the point estimate must also be no worse than this, which is written as the margin is |
 | a fixed margin, `lower` | equivalence between two limits, one on each side of no difference |
 | `retention`, `method`, `historical` | non-inferiority: keep that share of the control's effect |
 | the same, and a fixed margin | the fixed margin caps the derived one |
@@ -159,6 +183,8 @@ half-width.
 
 `event` also takes {event_words} for an event, and {censored_words} for none.
 Times are in the study's unit, unless `AVALU` or a `time_unit` beside `file` gives another. ADaM's are often days.
+`time_column` and `event_column` name other columns. `event_value` and `competing_value` say what the latter holds for
+an event and for a competing one; any other value is then censored, and the appendix counts each.
 `arm_column` names another column for the arm; a one-arm trial needs none. `control_value` and `treatment_value`
 say what it holds, if not the labels in `[arms]`. A covariate is numeric if its
 cells are numbers. Otherwise it is categorical, with the first level in alphabetical order as the reference.
@@ -181,6 +207,7 @@ is stratified by the one column whose values are the strata's names, and refused
 | keywords | `"Non-Inferiority"`, `"noninferiority"`, `"Month"`, `"O'Brien-Fleming"`, `TRUE`, `"yes"` |
 | numbers | `"0.9"`, `"0,9"`, `.9`, `"10 000"`, `"1/3"`; for shares, `"90%"` |
 | times | `"2 years"`, `"6 wk"`, at 365.25 days and 12 months a year; `inf` or `"unlimited"` for `follow_up` |
+| hazards | `"1.6 per 100 person-years"`, `"16/1000 patient-years"`, `"0.016 per year"` |
 | labels | `phase = 3`, `version = 1.10` |
 | dates | `2025-03-31`, `"31 March 2025"`, `"Mar 31, 2025"`, `"31MAR2025"`, `"31/03/2025"` |
 | lists | `[endpoints]` for `[[endpoints]]`; one item for a list of one |

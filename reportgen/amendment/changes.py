@@ -14,7 +14,19 @@ from ..spec.models.structure import Either, Many, Selection, Structure, Table, V
 
 ALLOCATION = ("arms", "allocation")
 # These hold text, but it names the data that are analysed.
-_NAMES_OF_DATA = frozenset({"file", "covariates", "stratify_by", "parameter", "arm_column"})
+_NAMES_OF_DATA = frozenset(
+    {
+        "file",
+        "covariates",
+        "stratify_by",
+        "parameter",
+        "arm_column",
+        "time_column",
+        "event_column",
+        "event_value",
+        "competing_value",
+    }
+)
 _PRESENTATION = frozenset({"document", "text", "waivers", "date", "status"})
 # Items of these lists may be put in another order without any effect.
 _UNORDERED = frozenset({"trials", "strata", "intercurrent_events", "waivers"})

@@ -41,12 +41,14 @@ def sizing_spec(spec: Spec) -> Spec:
     data["study"] = {"title": spec.study.title, "time_unit": spec.study.time_unit}
     data["endpoints"] = [endpoint for endpoint in data["endpoints"] if endpoint.get("role") != "secondary"]
     data.get("interim", {}).pop("events_reached", None)
+    has_rates = any(event.rate for index in range(len(spec.endpoints)) for event in spec.intercurrent_events(index))
     for endpoint in data["endpoints"]:
         for key in _NOT_SIZING:
             endpoint.pop(key, None)
         events = endpoint.pop("estimand", {}).get("intercurrent_events", ())
-        if rated := [{key: each[key] for key in ("event", "strategy", "rate")} for each in events if "rate" in each]:
-            endpoint["estimand"] = {"intercurrent_events": rated}
+        if events and has_rates:
+            kept = [{key: each[key] for key in ("event", "strategy", "rate") if key in each} for each in events]
+            endpoint["estimand"] = {"intercurrent_events": kept}
         endpoint.get("margin", {}).get("historical", {}).pop("file", None)
     return validate(data)
 
@@ -101,6 +103,10 @@ def mixture(old: dict[str, Any], new: dict[str, Any], factors: Iterable[Factor])
         target: Any = data
         origin: Any = new
         for part in parents:
+            if isinstance(part, str) and not (part in target and part in origin):
+                # A table that every spec has is left out while it is empty.
+                target.setdefault(part, {})
+                origin = {part: {}} | origin
             target, origin = target[part], origin[part]
         if last in origin:
             target[last] = origin[last]

@@ -93,6 +93,9 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
         trial[Label("timeline.follow_up")] = Figure(math.inf)
     if _get(results, ("co_primary",), bool):
         trial |= _numbers(results, (), ("power",))
+    # Release 0.1.0 stored no solution, and a margin that is solved for is among an endpoint's figures.
+    if "solution" in results and _get(results, ("solution", "table"), str) == "effect":
+        trial |= _numbers(results, (), ("solution.value",))
     required, expected = (_number(results, ("endpoints", spec.lead, "events", key)) for key in ("required", "expected"))
     findings = frozenset(
         (_get(results, (*key, "code"), str) or "", _get(results, (*key, "endpoint"), str) or "")

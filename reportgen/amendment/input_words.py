@@ -14,6 +14,7 @@ from ..render.wording import american, midsentence, opening
 from ..spec import Spec
 from ..spec.models.spec import RangeSpec
 from ..spec.models.structure import Table, inner_table, table_of
+from ..spec.text.person_time import PersonTimeRate
 from .changes import Change, Item, Place
 
 _DIGITS = 12
@@ -80,11 +81,16 @@ _TOPICS = {
     "endpoints.treatment": "the assumed event rate in the experimental arm",
     "endpoints.test": "the method of analysis",
     "strata": "the assumed strata",
+    "event_probability": "the assumed probability of an event",
+    "competing": "the competing event",
+    "per_protocol": "the per-protocol analysis",
+    "design.solve": "the quantity calculated",
     "effect": "the assumed treatment effect",
     "prior": "the prior distribution",
     "margin": "the margin",
     "historical": "the historical evidence",
     "estimand": "the estimand",
+    "intercurrent_events.rate": "the assumed frequency of intercurrent events",
     "observed": "the observed data",
     "interim": "the interim analyses",
     "simulation": "the simulation",
@@ -231,6 +237,8 @@ def _number(step: _Step, value: float, units: str) -> str:
     label = step.label
     if math.isinf(value):
         return "Unlimited"
+    if isinstance(value, PersonTimeRate):
+        return f"{_digits(value.events)} {formats.per_time_at_risk(value)}"
     if isinstance(value, int) and "{unit" not in label.words:
         return str(value) if step.key == "seed" else f"{value:,}"
     if label.form == "percent":

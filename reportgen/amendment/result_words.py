@@ -51,6 +51,7 @@ _RESULTS: dict[str, tuple[str, _Format]] = {
     "timeline.final_analysis": ("time of the final analysis", _time),
     "power": ("joint power for the co-primary endpoints", _power),
     "events.required": ("events required", _count),
+    "solution.value": ("true ratio at which the target power is reached", _ratio),
     "events.expected": ("events expected", _count),
     "stated_power": ("power", _power),
     "superiority_power": ("probability of demonstrating superiority", _power),
@@ -77,6 +78,7 @@ _SCALES = {
     "hazard_difference": "difference in hazard rates",
     "rmst_difference": "difference in restricted mean survival time",
     "survival_difference": "difference in event-free probability",
+    "risk_difference": "difference in risks",
 }
 
 

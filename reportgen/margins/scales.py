@@ -6,7 +6,7 @@ Each scale is a monotone function of that ratio's logarithm, so any scale conver
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -140,6 +140,11 @@ class Scale:
         """+1 if more events on treatment raise the value, and -1 if they lower it."""
         return -1 if self.name in ("survival_difference", "rmst_difference") else 1
 
+    @property
+    def written(self) -> "Scale":
+        """The scale on which a spec gives such a margin. A gap between risks is the same gap between the curves."""
+        return replace(self, name="survival_difference") if self.name == "risk_difference" else self
+
     def shown(self, value: float) -> float:
         """A value as people write it: a ratio, not its logarithm."""
         return bounded_exp(value) if self.is_ratio else value
@@ -151,6 +156,8 @@ class Scale:
             return family.hazard_difference(log_ratio)
         if self.at is None:
             return family.largest_gap(log_ratio, self.within).difference
+        if self.name == "risk_difference":
+            return -float(family.gap_at(log_ratio, self.at))
         if self.name == "risk_ratio":
             return family.log_risk_ratio(log_ratio, self.at)
         if self.name == "rmst_difference":

@@ -125,13 +125,13 @@ class _RiskTest(ScoreMethod):
 
 
 class FarringtonManning(_RiskTest):
-    """On the difference: the treatment's share free of the event, less the control's."""
+    """On the difference: the treatment's risk less the control's."""
 
-    scale = "survival_difference"
+    scale = "risk_difference"
     widest = 1 - _EDGE
 
     def value(self, risks: Array) -> Array:
-        return np.asarray(risks[CONTROL] - risks[TREATMENT])
+        return np.asarray(risks[TREATMENT] - risks[CONTROL])
 
     def _value_variance(self, risks: Array, counts: Array) -> Array:
         return np.asarray((risks * (1 - risks) / counts).sum(axis=0))
@@ -144,7 +144,7 @@ class FarringtonManning(_RiskTest):
 
     def restricted(self, risks: Array, counts: Array, limit: float | Array) -> Array:
         """The treatment's risk is the middle root of a cubic, here with its leading coefficient divided out."""
-        (control, treated), odds, excess = risks, counts[CONTROL] / counts[TREATMENT], -limit
+        (control, treated), odds, excess = risks, counts[CONTROL] / counts[TREATMENT], limit
         b = -(1 + odds + treated + odds * control + excess * (odds + 2)) / (1 + odds)
         c = (excess**2 + excess * (2 * treated + odds + 1) + treated + odds * control) / (1 + odds)
         d = -treated * excess * (1 + excess) / (1 + odds)

@@ -21,7 +21,7 @@ from .html.phone import with_narrow_figures
 from .into import PROTOCOL, Into
 from .pdf.printer import Printer
 from .quiet import quiet_libraries
-from .templating import released
+from .templating import outgrown, released
 from .templating.draft import Draft
 from .templating.environment import blaming, environment, with_fitting_set
 from .templating.released import grid_rows
@@ -48,6 +48,8 @@ def _pages(source: Source, trial: Trial, templates: Path | None, released_first:
     live = environment(templates, american=american)
     chosen = environment(templates, released_first=True, american=american) if released_first else live
     with blaming(templates):
+        if faults := outgrown.faults(source.spec, live, templates, released_first):
+            raise source.locate(faults)
         draft = Draft.using(live, templates)
         names = {name: getattr(charts, name) for name in _CHART_NAMES} | {"doc": draft, "version": __version__}
         names |= released.variables(source, trial.results) | views.variables(trial)

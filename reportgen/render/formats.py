@@ -5,6 +5,8 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcontext
 from typing import Literal
 
+from ..spec.text.person_time import PersonTimeRate
+
 Way = Literal["nearest", "down", "up"]
 
 MINUS, MISSING = "−", "–"
@@ -83,6 +85,12 @@ def probability(value: float | None, places: int = 4, way: Way = "nearest") -> s
 def plural(text: str, unit: str) -> str:
     """A number with its unit, which is given in the plural: "1 month", "1.5 months"."""
     return f"{text}\u00a0{unit.removesuffix('s') if text.lstrip(MINUS) == '1' else unit}"
+
+
+def per_time_at_risk(form: PersonTimeRate) -> str:
+    """ "per 100 patient-years"."""
+    time = f"{form.who}-{form.unit}"
+    return f"per {time.removesuffix('s')}" if form.per == 1 else f"per {trimmed(form.per)}\u00a0{time}"
 
 
 def latex(text: str) -> str:

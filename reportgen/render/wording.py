@@ -18,6 +18,8 @@ _COMMON_WORDS = frozenset(
     relapse-free remission renal short size standard standard-dose stroke subcutaneous surgery surgical survival
     surveillance test the time treatment usual weekly
     events follow-up power
+    biochemical conventionally discontinuation hypofractionated initiation non-cardiac non-cardiovascular rescue salvage
+    start starting stopping subsequent switch target target-lesion use
     acute anticoagulation antibiotic aspirin bleeding cancer catheter chronic confirmed deterioration discharge drug
     endocrine enhanced external first-line generic graft heparin induction infection inhaled insulin medical natural
     neoadjuvant once-daily optimal originator physician's quality radiation resolution routine salvage second-line

@@ -29,6 +29,8 @@ class CompetingResult:
     competing_incidence: ByArm
     share: ByArm
     """Of each arm, those expected to be seen to have the competing event by the final analysis."""
+    censoring_by_arm: bool = False
+    """Whether the arms' censoring is expected to differ, so that a subdistribution model estimates it in each."""
 
 
 @dataclass(frozen=True)

@@ -78,8 +78,67 @@ STRATA = {
         {"name": "High risk", "share": 0.6, "control": exponential(8)},
     ],
 }
+RISK = curve("exponential", risk=0.3, at=12)
+COMPETING = {"name": "Relapse", "competing": {"event": "Death without relapse", "risk": 0.1, "at": 12}}
+RISKS = {"name": "Stroke", "test": "farrington-manning", "horizon": 12, "margin": {"survival_difference": 0.08}}
+BOTH_SETS = {"per_protocol": {"excluded": 0.15, "required": True}}
+CAUSES = {"file": "causes.csv", "event_column": "outcome", "event_value": "Relapse", "competing_value": "Died"}
+STOPPING = {
+    "estimand.intercurrent_events": [
+        {"event": "Stopping treatment", "strategy": "while-on-treatment", "rate": {"probability": 0.2, "at": 12}},
+        {
+            "event": "Rescue therapy",
+            "strategy": "hypothetical",
+            "rate": {"control": {"hazard": 0.01}, "treatment": {"hazard": "6 per 100 person-years"}},
+        },
+        {"event": "Dose reduction", "strategy": "treatment-policy", "rate": {"hazard": 0.02}},
+    ]
+}
+
+ESTIMANDS = {
+    "cause-specific": [
+        RISK,
+        COMPETING,
+        {"margin": {"survival_difference": 0.07, "at": 12}, "observed": [CAUSES]},
+        ROBUST,
+    ],
+    "cause-specific-strata": [STRATA, COMPETING, {"margin": {"risk_ratio": 1.2, "at": 12}}],
+    "cause-specific-one-arm": [ONE_ARM, SUPERIORITY, COMPETING],
+    "fine-gray": [RISK, COMPETING, {"test": "fine-gray", "control.cure": 0.4, "observed": [CAUSES]}, SIMULATED],
+    "fine-gray-delayed": [RISK, COMPETING, SUPERIORITY, DELAYED, {"test": "fine-gray", "control.cure": 0.4}],
+    "risk-difference": [RISK, RISKS, SUBJECTS, UNEQUAL, {"dropout.hazard": 0.002}, ROBUST],
+    "risk-ratio": [RISK, RISKS, COMPETING, {"margin": {"risk_ratio": 1.3}, "observed": [CAUSES]}],
+    "risks-equivalence": [RISKS, EQUIVALENCE, BENEFICIAL, {"margin": {"hazard_ratio": 1.3}}],
+    "intercurrent": [
+        STOPPING,
+        curve("exponential", hazard="60 per 100 patient-years"),
+        {"dropout.hazard": 0.005, "per_protocol": {"excluded": 0.1, "required": False}},
+        SIMULATED,
+        grid(
+            {
+                "control.hazard": ["50 per 100 patient-years", 0.05],
+                "estimand.intercurrent_events.0.rate.probability": [0.1, 0.2],
+            }
+        ),
+    ],
+    "both-sets": [
+        BOTH_SETS,
+        {"margin.estimate_limit": 1.05, "then_superiority": True},
+        {"observed": [seen(0.8, 0.7, 0.914), seen(1.1, 1, 1.21, name="Per protocol", analysis_set="per-protocol")]},
+        SIMULATED,
+    ],
+    "both-sets-interim": [BOTH_SETS, interim(0.5, efficacy="obrien-fleming", futility="obrien-fleming")],
+    "both-sets-equivalence": [BOTH_SETS, EQUIVALENCE, MILESTONE],
+    "superiority-margin": [SUPERIORITY, {"margin": {"hazard_ratio": 0.9}, "effect.hazard_ratio": 0.7}],
+    "margin-solved": [BENEFICIAL, {"design.subjects": 800, "design.solve": "margin", "margin": None}],
+    "risk-margin-solved": [RISK, RISKS, {"design.subjects": 800, "design.solve": "margin", "margin": None}],
+    "effect-solved": [SUPERIORITY, {"design.subjects": 800, "design.solve": "effect", "effect": None}],
+    "event-probability": [EVENTS_ALONE, UNEQUAL, {"event_probability": {"control": 0.4, "treatment": 0.35}}],
+    "event-probability-given": [EVENTS_ALONE, sized(1500), {"event_probability": 0.4}],
+}
 
 DESIGNS = {
+    **ESTIMANDS,
     "plain": [],
     "beneficial": [BENEFICIAL, {"document.layout": "nih", "then_superiority": True, "effect.hazard_ratio": 1.1}],
     "superiority": [SUPERIORITY, UNEQUAL, {"formula": "freedman", "document.layout": "sample-size"}],
@@ -273,6 +332,12 @@ def _data_folder():
         time, end = draw.expovariate(0.06), draw.uniform(12, 36)
         rows.append(f"{min(time, end):.4f},{int(time < end)},{arm}")
     Path(folder.name, "subjects.csv").write_text("\n".join(rows))
+    rows = ["time,outcome,arm"]
+    for arm in ("Standard therapy", "New therapy") * 200:
+        ends = {"Relapse": draw.expovariate(0.03), "Died": draw.expovariate(0.01), "Alive": draw.uniform(10, 36)}
+        outcome = min(ends, key=ends.get)
+        rows.append(f"{ends[outcome]:.4f},{outcome},{arm}")
+    Path(folder.name, "causes.csv").write_text("\n".join(rows))
     return folder
 
 

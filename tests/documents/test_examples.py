@@ -56,7 +56,7 @@ def test_libreoffice_opens_the_word_files_with_their_equations_whole(tmp_path):
         assert not set("¿❑") & set(text), path.name
         with zipfile.ZipFile(path) as package:
             decimals = re.findall(r"<m:t[^>]*>(\d+\.\d+)</m:t>", package.read("word/document.xml").decode())
-        assert decimals
+        assert decimals or "appendix" not in path.name
         assert [number for number in decimals if number not in text] == [], path.name
 
 

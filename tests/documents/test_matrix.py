@@ -20,7 +20,7 @@ BLEMISHES = {
     "a missing value in a sentence": r"(?<!\|) – (?!\|)",
     "stray punctuation": r" [,.;](?!\d)|,,|\.\.|\(\)|\( | \)|[a-z]\.[A-Z][a-z]",
     "a doubled word": r"\b([a-z]+) \1\b",
-    "the wrong word for participants": r"\bsubjects?\b(?!\.csv)",
+    "the wrong word for participants": r"\bsubjects?\b(?! to |\.csv)",
     "markup": r"&[a-z#0-9]+;|\{\{|\{%",
 }
 

@@ -63,8 +63,10 @@ def test_no_sentence_outlives_its_premise(name):
         r"efficacy boundar|futility": interim,
         r"(?<!no )futility boundar": "futility" in interim,
         r"co-primary": results.co_primary,
-        # No design of the matrix has an estimand, a blinding or a kind of endpoint.
-        r"treatment policy|hypothetical strategy|composite strategy|while-on-treatment|principal stratum": False,
+        r"treatment policy|hypothetical strategy|while-on-treatment": any(it.intercurrent_events for it in endpoints),
+        r"competing|cause-specific|subdistribution": any(each.competing for each in endpoints),
+        # No design of the matrix has these strategies, a blinding or a kind of endpoint.
+        r"composite strategy|principal stratum": False,
         r"double-blind|open-label|known to be alive|adjudicat|\d deaths": False,
     }
     for document, found in written(name).items():

@@ -34,7 +34,7 @@ def test_the_restricted_risks_maximise_the_likelihood(seed):
     counts = random.integers(5, 200, 2)
     events, gap, ratio = random.integers(0, counts + 1), random.uniform(-0.4, 0.4), random.uniform(0.3, 3)
     for scale, limit, treated, span in (
-        ("survival_difference", gap, lambda risk: risk - gap, (max(gap, 0), min(1 + gap, 1))),
+        ("risk_difference", -gap, lambda risk: risk - gap, (max(gap, 0), min(1 + gap, 1))),
         ("risk_ratio", math.log(ratio), lambda risk: risk * ratio, (0, min(1 / ratio, 1))),
     ):
         best = optimize.minimize_scalar(
@@ -49,7 +49,7 @@ def test_the_restricted_risks_maximise_the_likelihood(seed):
 
 def test_the_interval_is_that_of_the_score_test():
     """Newcombe (1998), table II, method 5 (Mee): 56/70 less 48/80 is 0.0533 to 0.3377."""
-    test, batch = method(None), table((56, 70), (48, 80))
+    test, batch = method(None), table((48, 80), (56, 70))
     assert test.interval(batch, test.fit(batch), 1.959964) == pytest.approx((0.0533, 0.3377), abs=5e-5)
 
 

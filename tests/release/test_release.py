@@ -16,7 +16,9 @@ import pytest
 import reportgen
 from reportgen.check.numbers import adopted
 from reportgen.cli import main
+from reportgen.errors import InputError
 from reportgen.resources import TEMPLATES
+from tests.documents.matrix import ESTIMANDS, drafted, source_of, text
 
 HERE = Path(__file__).parent
 RELEASED = HERE / "templates"
@@ -121,6 +123,23 @@ def test_the_released_templates_render_an_amendment(capsys):
     old, new = (str(HERE / "results" / f"{example}.json") for example in ("oncology", "interim"))
     assert main(["diff", old, new, "--templates", str(RELEASED)]) == 0
     assert f"{stored('interim')['subjects']['total']:,}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", ESTIMANDS)
+def test_the_released_templates_are_refused_for_a_design_that_they_cannot_describe(name):
+    with pytest.raises(InputError, match=r"written for reportgen 0\.1\.0 .* cannot describe"):
+        drafted(source_of(*ESTIMANDS[name]), RELEASED)
+
+
+def test_so_is_one_released_part_but_not_a_style_sheet_or_an_addition(tmp_path):
+    design, part = source_of(*ESTIMANDS["superiority-margin"]), tmp_path / "section" / "sample_size.html"
+    part.parent.mkdir()
+    shutil.copyfile(RELEASED / "style.css", tmp_path / "style.css")
+    part.write_text('{% include "builtin/section/sample_size.html" %}<p>In all, {{ results.subjects.total }}.</p>')
+    assert "In all, " in text(drafted(design, tmp_path).section)
+    shutil.copyfile(RELEASED / "section" / "sample_size.html", part)
+    with pytest.raises(InputError, match=r"\(section/sample_size.html\) and cannot describe superiority by a margin"):
+        drafted(design, tmp_path)
 
 
 def rewritten(name):

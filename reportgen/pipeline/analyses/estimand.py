@@ -23,7 +23,7 @@ def with_estimand(design: Design, endpoint: Endpoint, result: EndpointResult) ->
     return replace(
         result,
         events=replace(result.events, time_at_risk=time_at_risk),
-        intercurrent_events=_intercurrent(endpoint, trial),
+        intercurrent_events=_intercurrent(design, endpoint, trial),
         competing=_competing(design, endpoint, trial) if trial else None,
         per_protocol=_per_protocol(design, endpoint),
         estimate_limit=_estimate_limit(design, endpoint),
@@ -45,10 +45,10 @@ def _share(hazards: tuple[float, float], trial: Trial) -> ByArm:
     return ByArm(*(hazard * time if hazard else 0.0 for hazard, time in zip(hazards, trial.time_at_risk, strict=True)))
 
 
-def _intercurrent(endpoint: Endpoint, trial: Trial | None) -> tuple[IntercurrentResult, ...]:
+def _intercurrent(design: Design, endpoint: Endpoint, trial: Trial | None) -> tuple[IntercurrentResult, ...]:
     results = []
-    for event in endpoint.spec.estimand.intercurrent_events or ():
-        if event.rate is None:
+    for event in design.plan.spec.intercurrent_events(endpoint.index):
+        if event.rate is None or endpoint.spec.competes_with(event):
             continue
         hazards, until_it = intercurrent_hazards(event.rate), trial
         if trial is not None and not event.censors:
@@ -77,7 +77,14 @@ def _competing(design: Design, endpoint: Endpoint, trial: Trial) -> CompetingRes
         competing.append(max(without - free, 0.0))
     subdistribution, shares = endpoint.exits.subdistribution, _share(hazards, trial)
     return CompetingResult(
-        spec.competing.event, subdistribution, ByArm(*hazards), time, ByArm(*incidence), ByArm(*competing), shares
+        spec.competing.event,
+        subdistribution,
+        ByArm(*hazards),
+        time,
+        ByArm(*incidence),
+        ByArm(*competing),
+        shares,
+        endpoint.method.censoring_differs,
     )
 
 

@@ -23,7 +23,7 @@ def margin_result(design: Design, endpoint: Endpoint) -> MarginResult | None:
 
 def gap_scale(endpoint: Endpoint) -> Scale:
     """The sense of a gap between the curves: the test's, or the spec's, or else the largest at any time."""
-    scales = (endpoint.scale, given_scale(endpoint.spec, endpoint.scale))
+    scales = (endpoint.scale.written, given_scale(endpoint.spec, endpoint.scale))
     gaps = (
         replace(s, name="survival_difference") for s in scales if s and s.name in ("survival_difference", "risk_ratio")
     )

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from ...errors import InputError, Key, refusal
 from ...numeric import rising_root
+from ...spec import Spec
 from ...spec.models.assumptions import CompetingSpec, CurveSpec, IntercurrentRateSpec
 from ...spec.models.endpoints import EndpointSpec
 from ...trial.incidence import cause_specific_curve, competing_incidence, incidence_curve
@@ -20,11 +21,12 @@ def intercurrent_hazards(rate: IntercurrentRateSpec) -> tuple[float, float]:
     return rate_of(rate.control or rate), rate_of(rate.treatment or rate)
 
 
-def exits_of(endpoint: EndpointSpec, subdistribution: bool, key: Key) -> Exits:
+def exits_of(spec: Spec, index: int, subdistribution: bool) -> Exits:
     """With no curve there are none: the events, or their probability, allow for them already."""
+    endpoint, key = spec.endpoints[index], ("endpoints", index)
     if not endpoint.has_curve:
         return Exits()
-    events = endpoint.estimand.intercurrent_events or ()
+    events = [event for event in spec.intercurrent_events(index) if not endpoint.competes_with(event)]
     censoring = [intercurrent_hazards(event.rate) for event in events if event.censors and event.rate]
     intercurrent = math.fsum(control for control, _ in censoring), math.fsum(treated for _, treated in censoring)
     if (competing := endpoint.competing) is None:

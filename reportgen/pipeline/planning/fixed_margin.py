@@ -28,8 +28,8 @@ def given_scale(endpoint: EndpointSpec, test_scale: Scale) -> Scale | None:
     if margin is None or (form := fixed_form(margin)) is None:
         return None
     if form == "survival_difference":
-        if test_scale.name == form and margin.at is None and margin.within is None:
-            return test_scale
+        if test_scale.written.name == form and margin.at is None and margin.within is None:
+            return test_scale.written
         return Scale(form, margin.at, margin.within or math.inf)
     if form == "risk_ratio":
         return Scale(form, margin.at or endpoint.horizon)
@@ -45,6 +45,12 @@ def fixed_limits(endpoint: EndpointSpec, family: Family, test_scale: Scale, key:
         return []
     key = (*key, "margin", str(fixed_form(margin)))
     _require_convertible(scale, family, key)
+    if endpoint.competing and endpoint.test != "fine-gray" and not (endpoint.has_curve or scale.picks_member):
+        raise refusal(
+            key,
+            "Beside a competing event this is a gap between cumulative incidences, which depends on the rates of both.",
+            "Give a control curve, or give the margin as a cause-specific `hazard_ratio`.",
+        )
     limits = []
     for value in _given_limits(endpoint, margin, scale, family, key):
         log_ratio = scale.log_ratio(family, value)

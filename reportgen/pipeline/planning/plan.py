@@ -197,7 +197,7 @@ def _endpoint(spec: Spec, index: int) -> Endpoint:
     kind = method_of(given)
     if faults := list(unsound_combinations(spec, index)):
         raise InputError(faults)
-    exits = exits_of(given, kind.subdistribution, key)
+    exits = exits_of(spec, index, kind.subdistribution)
     population = population_of(spec, with_net_risks(given, exits, key), key)
     # A hazard ratio is translated with the competing hazard held at the control's. A test of risks sees both.
     competing = exits.beside_curves if kind.counts_to_horizon else (exits.beside_curves[0],) * 2

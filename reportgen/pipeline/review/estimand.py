@@ -3,18 +3,17 @@
 import math
 
 from ...errors import Fault
-from ...spec.text.spelling import fold, listed, whole
+from ...spec.text.spelling import listed, whole
 from .concerns import Reviewed, concern, printed_power
 
 
 @concern("censoring-without-rate", "warning")
 def _censoring_without_rate(case: Reviewed) -> Fault | None:
     """A strategy censors at an intercurrent event that has no rate, and is not the competing event."""
-    given = case.given
-    competing = fold(given.competing.event) if given.competing else None
-    events = enumerate(given.estimand.intercurrent_events or ()) if given.has_curve else ()
+    given, index = case.given, int(case.key[1])
+    events = enumerate(case.spec.intercurrent_events(index) if given.has_curve else ())
     unrated = {
-        place: each for place, each in events if each.censors and not each.rate and fold(each.event) != competing
+        place: each for place, each in events if each.censors and not each.rate and not given.competes_with(each)
     }
     if not unrated:
         return None
@@ -24,7 +23,7 @@ def _censoring_without_rate(case: Reviewed) -> Fault | None:
         "that this never happens. The events would come later than planned, or never.",
         "Add its rate, such as rate = { probability = 0.1, at = 12 }. If it makes the endpoint impossible, give it as "
         "competing, by the same name. If [dropout] counts it already, give rate = { hazard = 0 }.",
-        (*case.key, "estimand", "intercurrent_events", min(unrated)),
+        ("endpoints", case.spec.estimand_owner(index), "estimand", "intercurrent_events", min(unrated)),
     )
 
 
@@ -47,9 +46,7 @@ def _censoring_heavy(case: Reviewed) -> Fault | None:
 def _competing_unequal(case: Reviewed) -> Fault | None:
     """A test of cumulative incidences assumes that the competing event is more common on treatment."""
     competing = case.result.competing
-    on_incidence = competing and (
-        competing.subdistribution or case.result.scale in ("survival_difference", "risk_ratio")
-    )
+    on_incidence = competing and (competing.subdistribution or case.result.scale in ("risk_difference", "risk_ratio"))
     if not (
         competing and on_incidence and case.given.harm > 0 and competing.hazards.treatment > competing.hazards.control
     ):

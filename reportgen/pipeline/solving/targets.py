@@ -49,7 +49,7 @@ def solve_target(plan: Plan, solve: Callable[[Plan], Design]) -> Design:
 
 def _margin_at(plan: Plan, distance: float) -> tuple[Key, float]:
     """On the test's own scale, as a spec writes it."""
-    lead, scale = plan.lead, plan.lead.scale
+    lead, scale = plan.lead, plan.lead.scale.written
     if lead.spec.objective == "superiority":
         return (*lead.key, "margin", scale.name), scale.shown(scale.value(lead.family, -lead.spec.harm * distance))
     return (*lead.key, "margin", scale.name), scale.shown(abs(scale.value(lead.family, lead.spec.harm * distance)))

@@ -10,6 +10,7 @@ from .power import Prospect
 _SCALE_WORDS = {
     "rmst_difference": "difference in restricted mean",
     "survival_difference": "difference in survival",
+    "risk_difference": "difference in risk",
 }
 
 

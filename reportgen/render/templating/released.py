@@ -176,6 +176,8 @@ class GridView:
             return cell.events.required if cell.events else None
         if quantity == "follow_up":
             return cell.timeline.follow_up if cell.timeline else None
+        if quantity in ("margin", "effect"):
+            return cell.solution
         return cell.power if quantity == "power" else getattr(cell, quantity)
 
 
@@ -188,7 +190,8 @@ def grid_rows(grid: Grid) -> list[list[object]]:
         "timeline": ("accrual", "follow_up", "total"),
     }
     columns = [(part, name) for part, names in parts.items() for name in names]
-    rows: list[list[object]] = [[*grid.paths, *map(".".join, columns), "power", *grid.also, "limit", *terms, "reason"]]
+    also = (*grid.also, *["solution"] * (grid.shows in ("margin", "effect")))
+    rows: list[list[object]] = [[*grid.paths, *map(".".join, columns), "power", *also, "limit", *terms, "reason"]]
     for cell in grid.cells:
         sizes = [getattr(getattr(cell, part), name, None) for part, name in columns]
         rows.append(
@@ -196,7 +199,7 @@ def grid_rows(grid: Grid) -> list[list[object]]:
                 *cell.values,
                 *sizes,
                 cell.power,
-                *(getattr(cell, name) for name in grid.also),
+                *(getattr(cell, name) for name in also),
                 cell.limit,
                 *map(cell.terms.get, terms),
                 cell.reason,

@@ -9,6 +9,7 @@ from .analysis.method import Method
 from .analysis.plan import Plan
 from .appendix import Appendix
 from .cover import Cover
+from .size.estimand import EstimandAssumptions
 from .size.power import Power
 from .size.sample_size import SampleSize
 from .testing.interim import Interim
@@ -31,4 +32,5 @@ def variables(trial: Trial) -> dict[str, object]:
         "size": SampleSize(trial),
         "power_of": Power,
         "appendix": Appendix(trial),
+        "allowances_of": EstimandAssumptions,
     }

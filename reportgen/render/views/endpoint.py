@@ -1,14 +1,16 @@
 """An endpoint's vocabulary: its name, its measure, its level, its margin and its assumed effect, as printed."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from markupsafe import Markup
 
 from ...errors import Key
 from ...results.endpoint import EndpointResult
 from ...results.margin import MarginResult
+from ...spec.models.assumptions import CurveSpec
 from ...spec.models.endpoints import EndpointSpec
+from ...spec.text.person_time import PersonTimeRate
 from .. import formats
 from ..formats import Way
 from ..templating.released import EndpointView
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from .trial import Trial
 
 
-_RATIOS = {"hazard_ratio": "HR", "odds_ratio": "OR"}
+_RATIOS = {"hazard_ratio": "HR", "odds_ratio": "OR", "risk_ratio": "RR"}
 _EVENTS = {"death": ("death", "deaths")}
 _CLAIMS = {"non-inferiority": "non-inferior", "equivalence": "equivalent", "superiority": "superior"}
 
@@ -102,7 +104,72 @@ class Endpoint:
     @property
     def speaks_of_survival(self) -> bool:
         """Whether probabilities are given as those of being free of the event, and not of having had it."""
-        return self.kind == "death" or self._is_named_survival
+        return not self.speaks_of_risk and (self.kind == "death" or self._is_named_survival)
+
+    @property
+    def _curves(self) -> list[CurveSpec]:
+        given = self.given
+        return [*filter(None, (given.control, given.treatment)), *(stratum.control for stratum in given.strata or ())]
+
+    @property
+    def speaks_of_risk(self) -> bool:
+        """Whether the spec or the test is in terms of risks, so that gaps between the arms are too."""
+        return self.has_competing_event or self.compares_risks or any(curve.risk for curve in self._curves)
+
+    @property
+    def risk(self) -> str:
+        """The probability of having had the event: "risk of death", "cumulative incidence"."""
+        if self.has_competing_event:
+            return "cumulative incidence"
+        if self.kind == "recovery":
+            return "probability of recovery"
+        return f"{'risk' if self.is_harmful else 'probability'} of {'death' if self.kind == 'death' else 'an event'}"
+
+    @property
+    def has_competing_event(self) -> bool:
+        return self.given.competing is not None
+
+    @property
+    def competing_event(self) -> str | None:
+        return midsentence(self.given.competing.event) if self.given.competing else None
+
+    @property
+    def is_subdistribution(self) -> bool:
+        return TESTS[self.result.test].is_subdistribution
+
+    @property
+    def compares_risks(self) -> bool:
+        """Whether the test counts who has had the event by the horizon."""
+        return TESTS[self.result.test].model == "risks"
+
+    @property
+    def hazard_kind(self) -> str:
+        """What goes before "hazard": nothing, "cause-specific " or "subdistribution "."""
+        if not self.has_competing_event:
+            return ""
+        return "subdistribution " if self.is_subdistribution else "cause-specific "
+
+    @property
+    def hazard_ratio(self) -> Markup:
+        """ "HR", "subdistribution HR"."""
+        return phrase("{}{}", self.hazard_kind, self.trial.terms.hr)
+
+    @property
+    def rate_form(self) -> PersonTimeRate | None:
+        """A hazard that was given as events per time at risk. Those that are calculated take its form."""
+        margin, effect = self.given.margin, self.given.effect
+        rates = [margin and margin.hazard_difference, margin and margin.hazard, effect and effect.hazard_difference]
+        rates += [rate for curve in self._curves for rate in (curve.hazard, *(curve.hazards or ()))]
+        return next((rate for rate in rates if isinstance(rate, PersonTimeRate)), None)
+
+    @property
+    def rate_unit(self) -> str:
+        """ "per month", "per 100 patient-years"."""
+        return f"per {self.trial.unit}" if (form := self.rate_form) is None else formats.per_time_at_risk(form)
+
+    @property
+    def rate_scale(self) -> float:
+        return 1.0 if (form := self.rate_form) is None else form.scale(self.trial.units)
 
     @property
     def survival_rate(self) -> Markup:
@@ -184,6 +251,15 @@ class Endpoint:
         return self.result.scale in _RATIOS
 
     @property
+    def is_risk_ratio(self) -> bool:
+        return self.result.scale == "risk_ratio"
+
+    @property
+    def is_model_ratio(self) -> bool:
+        """Whether the measure is a ratio that is taken to hold at all times."""
+        return self.is_ratio and not self.is_risk_ratio
+
+    @property
     def is_hazard_ratio(self) -> bool:
         return self.result.scale == "hazard_ratio"
 
@@ -208,9 +284,11 @@ class Endpoint:
     def measure_on(self, scale: str) -> Markup:
         terms = self.trial.terms
         return {
-            "hazard_ratio": phrase("{}", terms.hr),
+            "hazard_ratio": self.hazard_ratio,
+            "risk_ratio": phrase("{} at {}", terms.risk_ratio, self.horizon),
+            "risk_difference": phrase("difference in the {} by {}", self.risk, self.horizon),
             "odds_ratio": phrase("{}", terms.odds_ratio),
-            "hazard_difference": Markup("difference in hazard rates"),
+            "hazard_difference": phrase("difference in {}hazard rates", self.hazard_kind),
             "rmst_difference": phrase("difference in {} at {}", self.restricted_mean, self.horizon),
             "survival_difference": phrase("difference in the {} at {}", self.survival_rate, self.horizon),
         }[scale]
@@ -218,6 +296,8 @@ class Endpoint:
     @property
     def short_measure(self) -> Markup:
         """For a sentence that gives a value, once the measure has been named."""
+        if self.is_risk_ratio:
+            return phrase("{}", self.trial.terms.risk_ratio)
         return self.measure if self.is_ratio else Markup("difference")
 
     @property
@@ -250,16 +330,13 @@ class Endpoint:
         """A ``binding`` value is a margin, which gets a digit more."""
         if scale in _RATIOS:
             return formats.limit(number, way) if binding else formats.ratio(number, way)
-        if scale == "survival_difference":
+        if scale in ("survival_difference", "risk_difference"):
             return formats.plural(formats.points(number, way, 4 if binding else 2), "percentage points")
+        number *= self.rate_scale if scale == "hazard_difference" else 1
         digits = formats.trimmed(number, 4)
         if digits != formats.trimmed(number, 9):
             digits = formats.significant(number, 4 if binding else 3, way)
-        return (
-            formats.plural(digits, self.trial.units)
-            if scale == "rmst_difference"
-            else f"{digits} per {self.trial.unit}"
-        )
+        return formats.plural(digits, self.trial.units) if scale == "rmst_difference" else f"{digits} {self.rate_unit}"
 
     # The margin
 
@@ -276,6 +353,8 @@ class Endpoint:
     def margin_name(self) -> str:
         if self.is_equivalence:
             return "equivalence margins"
+        if self.is_superiority:
+            return "superiority margin"
         return "non-inferiority threshold" if self.has_moving_threshold else "non-inferiority margin"
 
     def strict_way(self, *, opposite: bool = False) -> Way:
@@ -303,12 +382,56 @@ class Endpoint:
         """For equivalence."""
         return self._limit(opposite=not self.lower_is_better)
 
+    # Further conditions of success
+
+    @property
+    def estimate_limit(self) -> str | None:
+        if not (limit := self.result.estimate_limit):
+            return None
+        return self.value_on(self.result.scale, limit.value, self.strict_way(), binding=True)
+
+    @property
+    def needs_both_sets(self) -> bool:
+        """Whether the per-protocol analysis must succeed too."""
+        return bool(self.given.per_protocol and self.given.per_protocol.required)
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether success needs more than the test in the full analysis set."""
+        return self.needs_both_sets or self.result.estimate_limit is not None
+
+    @property
+    def sought(self) -> str | None:
+        """ "margin" or "effect", if that was solved for."""
+        found = self.trial.results.solution
+        return found.table if found and self.is_lead else None
+
     # The assumed effect
+
+    @property
+    def states_risks(self) -> bool:
+        """Whether ``effect`` is the two arms' risks, as no other effect was given."""
+        given, result = self.given.effect, self.result.effect
+        return (
+            self.compares_risks and (not given or bool(result and result.hazard_ratio == 1)) and self.sought != "effect"
+        )
 
     @property
     def effect(self) -> Markup:
         """What can follow "Assuming": "a true HR of 1.00", "no true difference between the arms"."""
         given, ratio, trial = self.given.effect, self.result.effect and self.result.effect.hazard_ratio, self.trial
+        if self.sought == "effect" and (found := trial.results.solution):
+            measure, way = self.measure_on(found.key), cast(Way, "down" if self.is_harmful else "up")
+            return phrase("a true {} of {}", measure, formats.ratio(found.value, way))
+        if self.states_risks and self.result.workings:
+            control, treatment = (
+                formats.trimmed(100 * self.result.workings.terms[f"{arm}_risk"], 3) + "%"
+                for arm in ("control", "treatment")
+            )
+            if control == treatment:
+                return phrase("a true {} by {} of {} in both arms", self.risk, self.horizon, control)
+            arms = treatment, trial.treatment, control, trial.control
+            return phrase("a true {} by {} of {} with {} and {} with {}", self.risk, self.horizon, *arms)
         if ratio == 1 and not self.is_hazard_ratio:
             if trial.is_single_arm:
                 return phrase("no true difference from {}", trial.control)
@@ -316,14 +439,16 @@ class Endpoint:
         if given and given.odds_ratio and ratio != 1:
             return phrase("a true {} of {}", trial.terms.odds_ratio, formats.trimmed(given.odds_ratio, 6, 2))
         if given and given.hazard_difference:
-            return phrase("a true difference in hazard rates of {}", trial.rate(given.hazard_difference, 5))
+            return phrase(
+                "a true {} of {}", self.measure_on("hazard_difference"), trial.rate(given.hazard_difference, 5)
+            )
         if given and given.hazard_ratios and not ratio:
             ratios = [formats.trimmed(each, 6, 2) for each in given.hazard_ratios]
-            return phrase("a true {} of {}", trial.terms.hr, trial.by_period(ratios, given.breaks or ()))
+            return phrase("a true {} of {}", self.hazard_ratio, trial.by_period(ratios, given.breaks or ()))
         if given and given.hazard_ratio:
-            return phrase("a true {} of {}", trial.terms.hr, formats.trimmed(given.hazard_ratio, 6, 2))
+            return phrase("a true {} of {}", self.hazard_ratio, formats.trimmed(given.hazard_ratio, 6, 2))
         if ratio:
-            return phrase("a true {} of {}", trial.terms.hr, formats.ratio(ratio))
+            return phrase("a true {} of {}", self.hazard_ratio, formats.ratio(ratio))
         return Markup("the specified time-to-event distributions")
 
     @property

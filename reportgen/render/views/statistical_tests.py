@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Model = Literal["proportional-hazards", "constant-hazards", "proportional-odds", "none"]
+Model = Literal["proportional-hazards", "constant-hazards", "proportional-odds", "risks", "none"]
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,8 @@ class Description:
     """Whether it tests both margins of equivalence at once."""
     has_own_statistic: bool = False
     """Whether it computes a statistic at the margin, and does not decide by the confidence interval."""
+    is_subdistribution: bool = False
+    """Whether its hazards are those of the cumulative incidence."""
 
 
 TESTS = {
@@ -29,4 +31,6 @@ TESTS = {
     "proportional-odds": Description("test from a proportional odds model", "proportional-odds", joins_margins=True),
     "rmst": Description("Wald test of the difference in restricted means", "none"),
     "milestone": Description("Wald test of the difference in Kaplan–Meier estimates", "none"),
+    "fine-gray": Description("Wald test from a Fine–Gray model", "proportional-hazards", is_subdistribution=True),
+    "farrington-manning": Description("Farrington–Manning test", "risks"),
 }

@@ -62,6 +62,7 @@ class Terms:
     ci: Term = Term("confidence interval", "CI")
     hr: Term = Term("hazard ratio", "HR")
     odds_ratio: Term = Term("odds ratio", "OR")
+    risk_ratio: Term = Term("risk ratio", "RR")
     rmst: Term = Term("restricted mean survival time", "RMST")
     se: Term = Term("standard error", "SE")
     reml: Term = Term("restricted maximum likelihood", "REML")

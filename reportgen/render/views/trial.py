@@ -7,8 +7,9 @@ from itertools import pairwise
 from markupsafe import Markup
 
 from ...results.design import Results
-from ...spec import Spec
+from ...spec import Spec, changed
 from ...spec.models.spec import TextSpec
+from ...spec.text.person_time import PersonTimeRate
 from .. import formats
 from ..wording import american, midsentence
 from .endpoint import Endpoint
@@ -21,9 +22,23 @@ _SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "
 class Trial:
     """Templates know this as ``trial``. ``spec`` and ``results`` are for other views."""
 
-    spec: Spec
+    written: Spec
     results: Results
     terms: Terms = Terms()  # noqa: RUF009
+
+    @cached_property
+    def spec(self) -> Spec:
+        """The spec as written. A margin or an effect that was solved for is filled in, in place of the power."""
+        if (found := self.results.solution) is None:
+            return self.written
+        key = ("endpoints", self.results.lead, found.table, found.key)
+        return changed(self.written, {("design", "solve"): None, ("design", "power"): None, key: found.value})
+
+    @property
+    def solved_for(self) -> tuple[str, ...]:
+        """What ``spec`` leaves open."""
+        found = self.results.solution
+        return tuple("power" if found and name == found.table else name for name in self.results.solved_for)
 
     def spelled(self, wording: str) -> str:
         """A view's own words in the document's spelling. Never pass a user's text."""
@@ -138,6 +153,9 @@ class Trial:
         return formats.plural(formats.trimmed(value, 2 if value < 10 else 3), self.units)
 
     def rate(self, value: float, digits: int = 4) -> str:
+        """In the form in which it was given, if that was events per time at risk."""
+        if isinstance(value, PersonTimeRate):
+            return f"{formats.trimmed(value.events)} {formats.per_time_at_risk(value)}"
         return f"{formats.trimmed(value, digits)} per {self.unit}"
 
     def count(self, value: float, things: str) -> str:
@@ -149,7 +167,7 @@ class Trial:
 
     def power(self, value: float) -> str:
         """A target that is met is quoted as the target, unless rounding has added half a point or more."""
-        target = self.spec.design.power
+        target = self.written.design.power
         if target and target - 1e-9 <= value < target + 0.005:
             return formats.given_percent(target)
         return formats.power(value)

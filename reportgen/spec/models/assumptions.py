@@ -205,6 +205,8 @@ class IntercurrentRateSpec(RateSpec):
     """The rate in the control arm."""
     treatment: RateSpec | None = None
     """The rate in the treatment arm."""
+    source: Prose | None = None
+    """Where the assumption comes from."""
 
 
 class CompetingHazardSpec(Model):
@@ -242,6 +244,8 @@ class EventProbabilitySpec(Model):
     """The chance in the control arm."""
     treatment: Reading
     """The chance in the treatment arm."""
+    source: Prose | None = None
+    """Where the assumption comes from."""
 
 
 class PerProtocolSpec(Model):

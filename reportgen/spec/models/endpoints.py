@@ -2,6 +2,7 @@
 
 from typing import Annotated, ClassVar, Literal
 
+from ..text.spelling import fold
 from .assumptions import (
     CompetingSpec,
     CurveSpec,
@@ -32,7 +33,7 @@ TestName = Literal[
 FormulaName = Literal[
     "schoenfeld", "hsueh", "lachin-foulkes", "jung", "freedman", "holmgren", "gamma", "wu", "simulation"
 ]
-STANDARD_ABBREVIATIONS = ("CI", "DMC", "FAS", "HR", "MedDRA", "OR", "PPS", "REML", "RMST", "SAP", "SE", "TEAE")
+STANDARD_ABBREVIATIONS = ("CI", "DMC", "FAS", "HR", "MedDRA", "OR", "PPS", "REML", "RMST", "RR", "SAP", "SE", "TEAE")
 
 
 class IntercurrentEventSpec(Model):
@@ -69,11 +70,6 @@ class EstimandSpec(Model):
     """The endpoint's definition, such as "Time from randomisation to death from any cause"."""
     intercurrent_events: Annotated[tuple[IntercurrentEventSpec, ...], MAY_BE_EMPTY] | None = None
     """Each intercurrent event with its strategy."""
-
-    @property
-    def censors(self) -> bool:
-        """Whether follow-up is censored at some intercurrent event."""
-        return any(each.strategy in ("hypothetical", "while-on-treatment") for each in self.intercurrent_events or ())
 
 
 class EndpointTextSpec(Model):
@@ -195,6 +191,10 @@ class EndpointSpec(Model):
     def needs_events_in_each_category(self) -> bool:
         """Whether the test has no estimate if a covariate has a category with no events."""
         return self.test in ("proportional-odds", "fine-gray")
+
+    def competes_with(self, event: IntercurrentEventSpec) -> bool:
+        """Whether an intercurrent event is this endpoint's competing event, by its name."""
+        return self.competing is not None and fold(f"{event.event}") == fold(f"{self.competing.event}")
 
     @property
     def has_curve(self) -> bool:

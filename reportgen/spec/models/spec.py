@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ...errors import Key
 from .assumptions import AccrualSpec, DropoutSpec, NonAdherenceSpec
-from .endpoints import EndpointSpec
+from .endpoints import EndpointSpec, IntercurrentEventSpec
 from .fields import (
     MAY_BE_EMPTY,
     Count,
@@ -277,6 +277,13 @@ class Spec(Model):
         for part in key:
             node = node[part] if isinstance(part, int) and node and part < len(node) else getattr(node, str(part), None)
         return node
+
+    def estimand_owner(self, index: int) -> int:
+        """The endpoint whose intercurrent events apply to this one: itself, or the lead if it lists none."""
+        return index if self.endpoints[index].estimand.intercurrent_events else self.lead
+
+    def intercurrent_events(self, index: int) -> tuple[IntercurrentEventSpec, ...]:
+        return self.endpoints[self.estimand_owner(index)].estimand.intercurrent_events or ()
 
     @property
     def lead(self) -> int:

@@ -40,10 +40,16 @@ def _competing_rate(endpoint: EndpointSpec) -> Faults:
 
 @rule(EndpointSpec)
 def _counted_once(endpoint: EndpointSpec) -> Faults:
-    if endpoint.competing is None:
-        return
-    for index, event in enumerate(endpoint.estimand.intercurrent_events or ()):
-        if event.rate is not None and fold(f"{event.event}") == fold(f"{endpoint.competing.event}"):
+    for index, event in enumerate(endpoint.estimand.intercurrent_events or () if endpoint.competing else ()):
+        if not endpoint.competes_with(event):
+            continue
+        if event.strategy == "composite":
+            yield Fault(
+                f"{shown(event.event)} is the competing event, but a composite strategy makes it part of the endpoint.",
+                'Remove `competing`, or set strategy = "while-on-treatment".',
+                ("estimand", "intercurrent_events", index, "strategy"),
+            )
+        elif event.rate is not None:
             yield Fault(
                 f"{shown(event.event)} is also the competing event, so this rate would count it twice.",
                 "Remove this `rate`, and keep that of `competing`.",

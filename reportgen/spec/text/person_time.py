@@ -29,6 +29,10 @@ class PersonTimeRate(float):
     def __reduce__(self) -> tuple[Any, ...]:
         return PersonTimeRate, (float(self), self.events, self.per, self.who, self.unit)
 
+    def scale(self, study_unit: str) -> float:
+        """What turns any hazard in the study's unit into events in this rate's time at risk."""
+        return self.per * spelling.DAYS[self.unit] / spelling.DAYS[study_unit]
+
     @property
     def text(self) -> str:
         """A spelling that is read as the same rate."""

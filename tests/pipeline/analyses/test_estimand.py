@@ -35,11 +35,12 @@ def codes(*changes):
     return {finding.code for finding in designs.results(*changes).findings}
 
 
-def test_censoring_adds_to_the_loss_of_its_own_endpoint_alone():
-    other = {"endpoints.1": designs.data()["endpoints"][0] | {"name": "Other", "role": "secondary"}}
+def test_censoring_adds_to_the_loss_of_the_endpoints_whose_estimand_has_it():
+    own = designs.data(censored_at(None, "treatment-policy"))["endpoints"][0] | {"name": "Own", "role": "secondary"}
+    other = {"endpoints.1": own, "endpoints.2": own | {"name": "Borrowed", "estimand": {}}}
     censored = designs.results(designs.sized(800), other, censored_at({"hazard": 0.01}))
     lost, whole = (designs.results(designs.sized(800), {"dropout.hazard": hazard}) for hazard in (0.01, 0))
-    assert [each.power for each in censored.endpoints] == pytest.approx([lost.power, whole.power])
+    assert [each.power for each in censored.endpoints] == pytest.approx([lost.power, whole.power, lost.power])
     assert censored.endpoints[0].intercurrent_events[0].share.control == pytest.approx(
         lost.endpoints[0].effect.lost.control
     )
@@ -179,7 +180,7 @@ def with_table(folder, *changes, **observed):
 def test_data_with_a_competing_event_are_counted_and_drawn_as_incidences(tmp_path):
     results = with_table(tmp_path, {"test": "farrington-manning", "horizon": 12})
     seen, plots = results.endpoints[0].observed, results.plots().endpoints[0]
-    assert seen.censored_values == {"alive": 4, "moved": 2} and seen.value == pytest.approx(2 / 6 - 1 / 5)
+    assert seen.censored_values == {"alive": 4, "moved": 2} and seen.value == pytest.approx(1 / 5 - 2 / 6)
     assert (seen.control.competing_events, seen.control.censored_before_horizon) == (1, 1)
     assert "censored-before-horizon" in {finding.code for finding in results.findings}
     assert plots.kaplan_meier == (None,)

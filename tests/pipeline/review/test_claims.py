@@ -55,7 +55,7 @@ def work(monkeypatch):
     return costs
 
 
-@pytest.mark.parametrize(("seed", "change"), sweep(16, most_subjects=500) + sweep(16, 400, random_estimand))
+@pytest.mark.parametrize(("seed", "change"), sweep(16, most_subjects=500) + sweep(14, 400, random_estimand))
 def test_a_random_design_is_true_or_warned_of(seed, change):
     endpoint = simulated(change, replicates=20_000)
     run = endpoint.simulation

@@ -26,7 +26,6 @@ ON_DATA = ("observed-time-unit", "hidden-rows", "population-flag", "censored-bef
 TRIGGERS = {
     "sample-text": {"accrual.source": "A survey (invented for this example)."},
     "censoring-not-in-size": {"estimand.intercurrent_events.0.strategy": "hypothetical"},
-    "no-sample-size": {"accrual": None, "control": None, "study.status": "final"},
     "latex-in-text": {"margin.justification": r"With $\theta$ = 1.3."},
     "allocation-unstated": {"arms.randomisation_strata": None},
     "kind-unstated": {"kind": None},

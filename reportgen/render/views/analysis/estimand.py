@@ -24,6 +24,7 @@ class IntercurrentEvent:
     strategy_name: str
     handling: str | None
     rationale: str | None
+    is_competing: bool
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,7 @@ class Estimand:
 
     @property
     def _given_events(self) -> tuple[IntercurrentEventSpec, ...]:
-        owner = self.endpoint.trial.lead if self.borrows_intercurrent_events else self.endpoint
-        return owner.given.estimand.intercurrent_events or ()
+        return self.endpoint.trial.spec.intercurrent_events(self.endpoint.index)
 
     @property
     def intercurrent_events(self) -> list[IntercurrentEvent]:
@@ -96,6 +96,7 @@ class Estimand:
                 f"{_STRATEGIES.get(given.strategy, given.strategy)} strategy",
                 given.handling if own else None,
                 given.rationale if own else None,
+                self.endpoint.given.competes_with(given),
             )
             for given in self._given_events
         ]
@@ -103,13 +104,14 @@ class Estimand:
     @property
     def censors_hypothetically(self) -> bool:
         """Whether the built-in wording censors at an intercurrent event, to estimate what would have followed."""
-        events = self.intercurrent_events
+        events = [event for event in self.intercurrent_events if not event.is_competing]
         return not self.text.data_handling and any(e.strategy == "hypothetical" and not e.handling for e in events)
 
     @property
     def has_overriding_strategies(self) -> bool:
         """Whether an intercurrent event may end, or extend, the time at risk."""
-        return any(event.strategy != "treatment-policy" or event.handling for event in self.intercurrent_events)
+        events = [event for event in self.intercurrent_events if not event.is_competing]
+        return any(event.strategy != "treatment-policy" or event.handling for event in events)
 
     @property
     def longest_follow_up(self) -> str | None:

@@ -92,6 +92,8 @@ class Margin:
 
     @property
     def title(self) -> str:
+        if self.endpoint.is_superiority:
+            return "Superiority Margin"
         return "Equivalence Margins" if self.endpoint.is_equivalence else "Non-inferiority Margin"
 
     @property
@@ -115,7 +117,20 @@ class Margin:
 
     @property
     def model(self) -> str:
-        return "proportional odds" if self.endpoint.result.scale == "odds_ratio" else "proportional hazards"
+        if self.endpoint.result.scale == "odds_ratio":
+            return "proportional odds"
+        return f"proportional {self.endpoint.hazard_kind}hazards"
+
+    @property
+    def holds_competing_hazard(self) -> bool:
+        """Whether its cumulative incidences take the competing event's hazard to be the control's in both arms."""
+        endpoint = self.endpoint
+        return bool(endpoint.result.competing) and not (endpoint.is_subdistribution or endpoint.compares_risks)
+
+    @property
+    def probability(self) -> Markup:
+        """What a gap between the arms is a gap in."""
+        return Markup(self.endpoint.risk) if self.endpoint.speaks_of_risk else self.endpoint.survival_rate
 
     @property
     def given_as(self) -> str | None:
@@ -123,8 +138,11 @@ class Margin:
         given, scale = self.statements, self.endpoint.result.scale
         if self.history and self.history.procedure and not self.history.is_capped:
             return None
+        at_horizon = given.at in (None, self.endpoint.given.horizon)
+        if given.risk_ratio:
+            return None if scale == "risk_ratio" and at_horizon else "risk-ratio"
         if given.survival_difference:
-            if scale == "survival_difference" and self._result.survival_time == self.endpoint.given.horizon:
+            if scale in ("survival_difference", "risk_difference") and at_horizon and not given.within:
                 return None
             return "gap-at" if given.at else "gap-within" if given.within else "largest-gap"
         if scale != "hazard_difference" and (given.hazard or given.hazard_difference):
@@ -133,11 +151,18 @@ class Margin:
 
     @property
     def given_time(self) -> str:
-        return self.endpoint.trial.time(self.statements.at or self.statements.within or 0)
+        return self.endpoint.trial.time(
+            self.statements.at or self.statements.within or self.endpoint.given.horizon or 0
+        )
 
     @property
     def given_gap(self) -> str:
-        return self._span("survival_difference", lambda limit: limit.survival_difference)
+        sign = -1 if self.endpoint.speaks_of_risk else 1
+        return self._span("survival_difference", lambda limit: sign * _given_gap(limit))
+
+    @property
+    def risk_ratio(self) -> str:
+        return self._span("risk_ratio", _given_risk_ratio)
 
     @property
     def hazard(self) -> str:
@@ -153,8 +178,8 @@ class Margin:
 
     @property
     def hazard_ratio(self) -> Markup | None:
-        """Under proportional hazards, for a margin that is a difference."""
-        return None if self.endpoint.is_ratio else self._each("hazard_ratio", lambda limit: limit.hazard_ratio)
+        """Under proportional hazards, for a margin that is not the model's own ratio."""
+        return None if self.endpoint.is_model_ratio else self._each("hazard_ratio", lambda limit: limit.hazard_ratio)
 
     @property
     def tolerates_no_loss(self) -> bool:
@@ -195,7 +220,7 @@ class Margin:
     def widest_gap(self) -> Gap | None:
         """Within the trial's follow-up, unless that is the gap by which the margin was set, or the reading's."""
         marks = [limit.follow_up_gap for limit in self._limits if limit.follow_up_gap]
-        if not marks:
+        if not marks or self.endpoint.compares_risks:
             return None
         widest = max(marks, key=_width)
         stated = [_width(limit.landmark) for limit in self._limits if limit.landmark and self.reading]
@@ -207,9 +232,19 @@ class Margin:
     @property
     def bound_on_gap(self) -> str | None:
         """For a design with no control distribution: the most by which any two in that ratio differ."""
-        if self._result.landmark or self.statements.survival_difference:
+        if self._result.landmark or self.statements.survival_difference or self.endpoint.has_competing_event:
             return None
         return self.endpoint.value_on("survival_difference", max(abs(each.largest_gap) for each in self._limits), "up")
+
+
+def _given_risk_ratio(limit: MarginResult) -> float | None:
+    mark = limit.given_gap
+    return (1 - mark.treatment) / (1 - mark.control) if mark else None
+
+
+def _given_gap(limit: MarginResult) -> float:
+    mark = limit.given_gap
+    return round(mark.treatment - mark.control, 10) if mark else limit.survival_difference
 
 
 def _width(mark: Landmark) -> float:

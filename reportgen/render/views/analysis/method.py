@@ -53,7 +53,7 @@ class Method:
     def model_is_contradicted(self) -> bool:
         """Whether the assumed distributions, with full adherence, depart from the model."""
         result = self.endpoint.result
-        if result.effect is None or self.model == "none":
+        if result.effect is None or self.model in ("none", "risks"):
             return False
         return not (result.effect.model_holds or (result.non_adherence and result.effect.hazard_ratio))
 
@@ -92,6 +92,11 @@ class Method:
     def is_cox_score_test(self) -> bool:
         """Whether a log-rank test is computed from the Cox model, and not with the hypergeometric variance."""
         return bool(self.endpoint.given.covariates or (self.endpoint.has_margin and self.ties == "breslow"))
+
+    @property
+    def censoring_is_by_arm(self) -> bool:
+        """Whether the weights of a subdistribution model come from each arm's own censoring."""
+        return bool(self.endpoint.result.competing and self.endpoint.result.competing.censoring_by_arm)
 
     @property
     def uses_estimating_equations(self) -> bool:

@@ -89,7 +89,12 @@ class Plan:
     @property
     def objectives_with_margins(self) -> Markup:
         """ "non-inferiority", "non-inferiority or equivalence", or nothing."""
-        return series(dict.fromkeys(each.objective for each in self.trial.endpoints if each.has_margin), "or")
+        return series(dict.fromkeys(each.objective for each in self.trial.endpoints if not each.is_superiority), "or")
+
+    @property
+    def needing_both_sets(self) -> Markup:
+        """The endpoints whose per-protocol analysis must succeed too."""
+        return series(endpoint.name for endpoint in self.trial.endpoints if endpoint.needs_both_sets)
 
     @property
     def subgroup_endpoints(self) -> list[Endpoint]:

@@ -22,6 +22,7 @@ from .simulation import Simulation
 from .size.alternatives import Alternatives
 from .size.calculation import Calculation
 from .size.characteristics import Characteristics
+from .size.conditions import Conditions
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,10 @@ class Part:
     @cached_property
     def calculation(self) -> Calculation | None:
         return Calculation(self.endpoint) if self.endpoint.result.workings else None
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        return Conditions(self.endpoint)
 
     @cached_property
     def characteristics(self) -> Characteristics:
@@ -96,6 +101,14 @@ class Appendix:
     @property
     def lead(self) -> Part:
         return self.parts[self.trial.results.lead]
+
+    @property
+    def uses_risks(self) -> bool:
+        return any(part.endpoint.speaks_of_risk or (part.scales and part.scales.is_in_risks) for part in self.parts)
+
+    @property
+    def has_cause_specific_hazards(self) -> bool:
+        return any(it.has_competing_event and not it.is_subdistribution for it in self.trial.endpoints)
 
     @property
     def simulated(self) -> tuple[Part, ...]:

@@ -89,7 +89,8 @@ class Boundaries:
 
     @property
     def beta_is_solved(self) -> bool:
-        return self.endpoint.trial.spec.design.power is None
+        power = self.endpoint.trial.spec.design.power
+        return power is None or (self.endpoint.has_conditions and not math.isclose(self._result.beta or 0.0, 1 - power))
 
     @property
     def has_deviations(self) -> bool:

@@ -48,7 +48,7 @@ class SizeColumns:
     def power_is_at_planned_end(self) -> bool:
         """Whether the power in these rows is not the one at the required events."""
         results = self.endpoint.trial.results
-        return bool(results.subjects and results.analysis_at == "events" and not self.endpoint.trial.spec.design.events)
+        return bool(results.timeline and results.analysis_at == "events" and not self.endpoint.trial.spec.design.events)
 
     @property
     def target_is_joint(self) -> bool:

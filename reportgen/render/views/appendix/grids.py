@@ -8,7 +8,6 @@ from itertools import groupby
 from ....results.sizes import Cell
 from ... import formats
 from ..size.grids import BriefGrid
-from ..size.inputs import input_value
 from . import values
 from .columns import SizeColumns
 
@@ -84,6 +83,8 @@ class FullGrid:
             columns += [Column("Variance, σ²", it, _term(f"{arm}_variance")) for it, arm in arms.items()]
         if grid.event_driven and endpoint.is_lead:
             columns.append(Column("", f"{endpoint.events.capitalize()} required", _part("events", "required")))
+        if self.brief.is_for_solution:
+            columns.append(Column("", self.brief.solution_heading, self.brief.solution))
         if not grid.size_held:
             columns += [Column("", name, _part("timeline", key, 1)) for key, name in self.sizes.periods.items()]
         also = {
@@ -106,7 +107,7 @@ class FullGrid:
     def rows(self) -> tuple[GridRow, ...]:
         return tuple(
             GridRow(
-                tuple(map(input_value, self.brief.grid.paths, cell.values)),
+                tuple(map(self.brief.value, self.brief.grid.paths, cell.values)),
                 tuple(column.shown(cell) for column in self.columns),
                 cell.chosen,
             )

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
 from ....spec.models.spec import AllocationSpec
 from ....spec.models.structure import Slot, table_of
+from ....spec.text.person_time import PersonTimeRate
 from ... import formats
 from ...wording import opening
 from ..trial import Trial
@@ -56,6 +57,14 @@ def _tables(label: Label, value: Any) -> list[tuple[str, Model]]:
     return [(f" {number}" if len(items) > 1 else "", item) for number, item in enumerate(items, 1)]
 
 
+def _has_own_unit(value: Any) -> bool:
+    return any(isinstance(item, PersonTimeRate) for item in (value if isinstance(value, tuple) else (value,)))
+
+
+def _without_unit(label: Label) -> Label:
+    return replace(label, words=label.words.removesuffix(" (per {unit})"))
+
+
 def _lowered(words: str) -> str:
     return words[:1].lower() + words[1:]
 
@@ -66,7 +75,7 @@ class Inputs:
 
     @property
     def groups(self) -> tuple[Group, ...]:
-        spec = self.trial.spec
+        spec = self.trial.written
         if self.trial.has_equal_arms and not spec.arms.allocation:
             # The table is the same whether or not 1:1 is stated.
             spec = spec.model_copy(update={"arms": spec.arms.model_copy(update={"allocation": AllocationSpec()})})
@@ -87,7 +96,8 @@ class Inputs:
             if not (tables := _tables(label, value)):
                 text = self._text(table, slot, label, value)
                 is_own_word = isinstance(slot.structure, Keyword) and not inline
-                yield self._words(label), text[:1].upper() + text[1:] if is_own_word else text
+                words = self._words(_without_unit(label) if _has_own_unit(value) else label)
+                yield words, text[:1].upper() + text[1:] if is_own_word else text
             for number, inner in tables if label.inline or inline else ():
                 if text := "; ".join(f"{_lowered(name)}: {it}" for name, it in self._rows(inner, inline=True)):
                     yield self._words(label) + number, f"({text})" if inline else text[:1].upper() + text[1:]
@@ -95,6 +105,10 @@ class Inputs:
     def _text(self, table: Model, slot: Slot, label: Label, value: Any) -> str:
         if label.form == "count":
             return formats.fixed(len(value))
+        if _has_own_unit(value):
+            return ", ".join(
+                self.trial.rate(rate, _DIGITS) for rate in (value if isinstance(value, tuple) else (value,))
+            )
         if isinstance(value, tuple):
             return ", ".join(self._text(table, slot, label, item) for item in value) or label.empty
         if isinstance(value, bool):
@@ -113,7 +127,7 @@ class Inputs:
 def _number(table: Model, slot: Slot, label: Label, value: float) -> str:
     """With every digit that was given."""
     form = label.form
-    if slot.key == "lower" and getattr(table, "survival_difference", None):
+    if slot.key in ("lower", "estimate_limit") and getattr(table, "survival_difference", None):
         form = "points"
     if math.isinf(value):
         return "Unlimited"

@@ -83,6 +83,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "power": _percent("Target power"),
         "subjects": _inline("Number of participants"),
         "events": "Number of events at the final analysis",
+        "solve": "Quantity solved for",
         "analysis_at": "Timing of the final analysis",
         "rounding": "Rounding of the sample size",
     },
@@ -119,6 +120,18 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "share_censored": _percent("Proportion of the control arm lost before an event, with unlimited follow-up"),
         "unevaluable": _percent("Proportion not evaluable"),
     },
+    assumptions.IntercurrentRateSpec: {"control": _inline("Control arm"), "treatment": _inline("Experimental arm")},
+    assumptions.CompetingHazardSpec: {"hazard": f"Cause-specific hazard rate {_RATE}"},
+    assumptions.CompetingSpec: {
+        "event": "Event",
+        "hazard": f"Cause-specific hazard rate {_RATE}",
+        "risk": _percent("Cumulative incidence in the control arm"),
+        "at": f"Time of that incidence {_TIME}",
+        "control": _inline("Control arm"),
+        "treatment": _inline("Experimental arm"),
+    },
+    assumptions.EventProbabilitySpec: {"control": _percent("Control arm"), "treatment": _percent("Experimental arm")},
+    assumptions.PerProtocolSpec: {"excluded": _percent("Proportion excluded"), "required": "Also primary"},
     assumptions.NonAdherenceSpec: {
         "treatment": _inline("Discontinuation in the experimental arm"),
         "control": _inline("Crossover from the control arm"),
@@ -128,6 +141,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "hazard": f"Hazard rate {_RATE}",
         "median": f"Median {_TIME}",
         "survival": _percent("Event-free rate"),
+        "risk": _percent("Cumulative event rate"),
         "at": f"Time of that rate {_TIME}",
         "shape": "Shape parameter",
         "scale": f"Scale parameter {_TIME}",
@@ -177,6 +191,9 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "ties": "Method for tied event times",
         "control": _inline("Time to event in the control arm"),
         "strata": _inline("Stratum"),
+        "event_probability": Label("Probability of an observed event", "percent", inline=True),
+        "competing": _inline("Competing event"),
+        "per_protocol": _inline("Per-protocol analysis"),
         "effect": _inline("Assumed treatment effect"),
         "treatment": _inline("Time to event in the experimental arm"),
         "prior": _inline("Prior distribution for assurance"),
@@ -189,6 +206,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
     endpoints.IntercurrentEventSpec: {
         "event": "Event",
         "strategy": "Strategy",
+        "rate": _inline("Frequency"),
         "new_therapy": "New anticancer therapy",
     },
     endpoints.ObservedSpec: {
@@ -200,6 +218,11 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "control_value": "Its value in the control arm",
         "treatment_value": "Its value in the experimental arm",
         "time_unit": "Unit of time in the data",
+        "time_column": "Variable that holds the time",
+        "event_column": "Variable that holds the outcome",
+        "event_value": "Its values for an event",
+        "competing_value": "Its values for a competing event",
+        "analysis_set": "Analysis set",
     },
     margins.EstimateSpec: {
         "log_hazard_ratio": "Log hazard ratio",
@@ -222,10 +245,12 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "hazard_difference": f"Difference in hazard rates {_RATE}",
         "hazard": f"Hazard rate in the experimental arm {_RATE}",
         "survival_difference": Label("Difference in event-free rates (percentage points)", "points"),
-        "at": f"Time of that difference {_TIME}",
+        "risk_ratio": _ratio("Risk ratio"),
+        "at": f"Time at which the margin applies {_TIME}",
         "within": f"Period within which that difference is the largest {_TIME}",
         "rmst_difference": f"Difference in restricted means {_TIME}",
         "lower": "Lower equivalence margin, on the same scale",
+        "estimate_limit": "Limit on the point estimate, on the same scale",
         "retention": _percent("Fraction of the effect to be retained"),
         "method": "Method",
         "scale": Label("Scale of the effect", default_with=("historical",)),
@@ -239,6 +264,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
 
 # The words for a key's choices, where the choice itself is not the protocol's word.
 CHOICES = {
+    "analysis_set": {"full": "Full analysis set", "per-protocol": "Per-protocol set"},
     "analysis_at": {"events": "At a number of events", "time": "At a fixed time"},
     "rounding": {
         "allocation": "To a multiple of the allocation ratio",

@@ -14,7 +14,8 @@ from ..endpoint import Endpoint
 from ..terms import series
 
 Cells = tuple[str, ...]
-_COUNTS = ("subjects", "events", "time_at_risk")
+_IN_POINTS = ("survival_difference", "risk_difference")
+_COUNTS = ("subjects", "events", "competing_events", "events_by_horizon", "censored_before_horizon", "time_at_risk")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +45,24 @@ class DataSet:
         return self.result.success
 
     @property
+    def misses_limit(self) -> bool:
+        """Whether the point estimate is beyond its own limit."""
+        return self.result.within_estimate_limit is False
+
+    @property
+    def is_per_protocol(self) -> bool:
+        return self.result.analysis_set == "per-protocol"
+
+    @property
+    def censored_values(self) -> Markup:
+        """ "“Lost” (12) and “Withdrew” (3)"."""
+        values = self.result.censored_values.items()
+        return series(f"{f'“{value}”' if value else 'blank'} ({formats.fixed(count)})" for value, count in values)
+
+    @property
     def is_superior(self) -> bool | None:
         """None if superiority was not tested."""
-        return self.result.superior if self.result.success else None
+        return self.result.superior if self.result.success and not self.is_per_protocol else None
 
     @property
     def has_estimate(self) -> bool:
@@ -71,6 +87,16 @@ class DataSet:
         return tuple(Series(self._arm(key), lines.x, lines.y["survival"], "step") for key, lines in steps.items())
 
     @property
+    def incidences(self) -> tuple[Series, ...]:
+        """In place of ``curves``, if there is a competing event: the endpoint's, and then that event's."""
+        steps = self.endpoint.released.plots.cumulative_incidence[self.number - 1] or {}
+        return tuple(
+            Series(self._arm(arm) + suffix, lines.x, lines.y[kind], "step")
+            for kind, suffix in (("event", ""), ("competing", ", competing event"))
+            for arm, lines in steps.items()
+        )
+
+    @property
     def at_risk(self) -> Counts:
         lines = self.endpoint.released.plots.at_risk[self.number - 1]
         assert lines is not None
@@ -78,7 +104,7 @@ class DataSet:
 
     @property
     def figure(self) -> str:
-        return self.endpoint.id(f"kaplan-meier-{self.number}")
+        return self.endpoint.id(f"{'cumulative-incidence' if self.incidences else 'kaplan-meier'}-{self.number}")
 
     @property
     def figure_id(self) -> str:
@@ -133,6 +159,10 @@ class Observed:
         return formats.trimmed(100 * self.results[0].confidence, 5, way="up" if self.analysis else "nearest") + "%"
 
     @property
+    def interval_kind(self) -> str:
+        return "score" if self.endpoint.compares_risks else "Wald"
+
+    @property
     def tests_retention(self) -> bool:
         return any(result.cutoff for result in self.results)
 
@@ -147,7 +177,8 @@ class Observed:
 
     def _counts(self, arm: str, name: str) -> Cells:
         numbers = [getattr(getattr(result, arm), name, None) for result in self.results]
-        return tuple(formats.fixed(n, int(name == "time_at_risk")) for n in numbers) if any(numbers) else ()
+        is_known = any(number is not None for number in numbers)
+        return tuple(formats.fixed(n, int(name == "time_at_risk")) for n in numbers) if is_known else ()
 
     @property
     def arms(self) -> tuple[tuple[str, dict[str, Cells]], ...]:
@@ -159,15 +190,17 @@ class Observed:
         )
 
     def _on_scale(self, number: float | None) -> str:
-        if self.endpoint.result.scale == "survival_difference":
+        if self.endpoint.result.scale in _IN_POINTS:
             return formats.fixed(number and 100 * number, 2)
+        if self.endpoint.result.scale == "hazard_difference":
+            return formats.significant(number and number * self.endpoint.rate_scale)
         return formats.fixed(number, 4) if self.endpoint.is_ratio else formats.significant(number)
 
     @property
     def unit(self) -> str | None:
         trial = self.endpoint.trial
-        units = {"rmst_difference": trial.units, "hazard_difference": f"per {trial.unit}"}
-        return (units | {"survival_difference": "percentage points"}).get(self.endpoint.result.scale)
+        units = {"rmst_difference": trial.units, "hazard_difference": self.endpoint.rate_unit}
+        return (units | dict.fromkeys(_IN_POINTS, "percentage points")).get(self.endpoint.result.scale)
 
     @property
     def rows(self) -> dict[str, Cells]:

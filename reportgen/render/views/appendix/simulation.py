@@ -75,12 +75,17 @@ class Models:
     @property
     def is_on_test_scale(self) -> bool:
         """Whether every model is put on the margin by the test's own measure."""
-        return self.endpoint.result.at_horizon is not None
+        return self.endpoint.result.at_horizon is not None or self.endpoint.compares_risks
 
     @property
     def gap(self) -> str:
         assert self.endpoint.result.margin is not None
-        return self.endpoint.value_on("survival_difference", self.endpoint.result.margin.survival_difference)
+        gap = self.endpoint.result.margin.survival_difference
+        return self.endpoint.value_on("survival_difference", -gap if self.endpoint.speaks_of_risk else gap)
+
+    @property
+    def curves(self) -> str:
+        return "cumulative incidences" if self.endpoint.speaks_of_risk else "survival functions"
 
     @property
     def gap_time(self) -> str | None:
@@ -142,6 +147,18 @@ class Simulation:
         return bool(self.endpoint.given.covariates)
 
     @property
+    def draws_competing(self) -> bool:
+        return self.endpoint.result.competing is not None
+
+    @property
+    def draws_intercurrent(self) -> bool:
+        return any(event.censors and event.share for event in self.endpoint.result.intercurrent_events)
+
+    @property
+    def draws_exclusions(self) -> bool:
+        return self.endpoint.needs_both_sets or self.result.per_protocol_power is not None
+
+    @property
     def all_trials(self) -> str:
         return formats.fixed(self.result.trials)
 
@@ -183,6 +200,14 @@ class Simulation:
             return ()
         error = _error(run.superiority_power_standard_error)
         return values.power(calculated), values.power(run.superiority_power), error, formats.MISSING
+
+    @property
+    def per_protocol(self) -> Cells:
+        rate, calculated = self.result.per_protocol_power, self.endpoint.result.per_protocol
+        if rate is None or calculated is None:
+            return ()
+        error = _error(math.sqrt(rate * (1 - rate) / self.result.replicates))
+        return values.power(calculated.power), values.power(rate), error, formats.MISSING
 
     @property
     def assurance(self) -> Cells:

@@ -8,6 +8,7 @@ from ....errors import Key
 from ....results.design import Conduct
 from ....results.sizes import Timeline
 from ....spec.models.assumptions import AccrualSpec, CurveSpec, RateSpec
+from ....spec.text.person_time import PersonTimeRate
 from ... import formats
 from ...wording import opening
 from ..endpoint import Endpoint
@@ -69,9 +70,19 @@ class Distribution:
                 parts.append(phrase("a survival probability of {}", points))
             else:
                 parts.append(phrase("an event probability of {}", points))
+        if given.risk and given.at:
+            parts.append(
+                f"{_article(self.endpoint.risk)} {self.endpoint.risk} of {formats.given_percent(given.risk)} by "
+                f"{trial.time(given.at)}"
+            )
         if given.hazard:
             parts.append(f"a hazard rate of {trial.rate(given.hazard, 6)}")
-        if given.hazards:
+        if given.hazards and any(isinstance(hazard, PersonTimeRate) for hazard in given.hazards):
+            parts.append(
+                "a hazard rate of "
+                f"{trial.by_period([trial.rate(each, 6) for each in given.hazards], given.breaks or ())}"
+            )
+        elif given.hazards:
             hazards = trial.by_period([formats.trimmed(hazard) for hazard in given.hazards], given.breaks or ())
             parts.append(f"a hazard rate per {trial.unit} of {hazards}")
         if given.scale:
@@ -88,7 +99,22 @@ class Distribution:
 
     @property
     def description(self) -> Markup:
-        return phrase("{}, with {}", opening(self.family), self.parameters)
+        noun = f" {self.noun}" if self.endpoint.has_competing_event else ""
+        return phrase("{}{}, with {}", opening(self.family), noun, self.parameters)
+
+    @property
+    def noun(self) -> str:
+        return "subdistribution" if self.endpoint.is_subdistribution else f"{self.endpoint.hazard_kind}distribution"
+
+    @property
+    def is_net(self) -> bool:
+        """Whether its median or probabilities are those that would hold were there no competing event."""
+        given = self.given
+        return (
+            self.endpoint.has_competing_event
+            and not self.endpoint.is_subdistribution
+            and bool(given.median or given.survival or given.cure)
+        )
 
 
 @dataclass(frozen=True)
@@ -146,12 +172,12 @@ class EndpointAssumptions:
         first, *others = self.controls
         if first.stratum:
             strata = trial.in_words(1 + len(others))
-            return [phrase("a separate distribution of {} in each of {} strata", name, strata)]
+            return [phrase("a separate {} of {} in each of {} strata", first.noun, name, strata)]
         arms = [(first, "for the historical control" if trial.is_single_arm else "in the control arm")]
         arms += [(self.treatment, phrase("with {}", trial.treatment))] if self.treatment else []
         return [
             phrase(
-                "{} {} distribution of {} {} with {}", _article(each.family), each.family, name, arm, each.parameters
+                "{} {} {} of {} {} with {}", _article(each.family), each.family, each.noun, name, arm, each.parameters
             )
             for each, arm in arms
         ]
@@ -221,7 +247,7 @@ class Course:
     @property
     def _is_open_ended(self) -> bool:
         """Whether the events and the participants were both given, so that the planned follow-up plays no part."""
-        return bool(self.trial.spec.design.events) and self.trial.results.solved_for == ("power",)
+        return bool(self.trial.spec.design.events) and self.trial.solved_for == ("power",)
 
     @property
     def after_enrolment(self) -> str | None:
@@ -268,7 +294,9 @@ class Course:
             return "no loss to follow-up"
         if given.probability and given.at:
             return f"{formats.given_percent(given.probability)} loss to follow-up by {self.trial.time(given.at)}"
-        return f"loss to follow-up at a hazard rate of {self.trial.rate(hazard, 6 if given.hazard else 4)}"
+        return (
+            f"loss to follow-up at a hazard rate of {self.trial.rate(given.hazard or hazard, 6 if given.hazard else 4)}"
+        )
 
     @property
     def losses(self) -> list[str]:

@@ -50,15 +50,18 @@ class PowerTable:
     @property
     def ratio(self) -> str:
         terms = self.endpoint.trial.terms
-        return (terms.hr if self.endpoint.is_hazard_ratio else terms.odds_ratio).short
+        return {"hazard_ratio": terms.hr, "risk_ratio": terms.risk_ratio}.get(
+            self.endpoint.result.scale, terms.odds_ratio
+        ).short
 
     @property
     def value_unit(self) -> str | None:
         trial = self.endpoint.trial
         units = {
             "survival_difference": "percentage points",
+            "risk_difference": "percentage points",
             "rmst_difference": trial.units,
-            "hazard_difference": f"per {trial.unit}",
+            "hazard_difference": self.endpoint.rate_unit,
         }
         return units.get(self.endpoint.result.scale)
 
@@ -106,6 +109,7 @@ class PowerTable:
         if case.varied in ("hazard_ratio", "odds_ratio"):
             return phrase("True {} of {}", self.endpoint.measure_on(case.varied), formats.trimmed(case.amount, 6, 2))
         change = f"{formats.given_percent(abs(case.amount - 1))} {'higher' if case.amount > 1 else 'lower'}"
+        hazard = f"{self.endpoint.hazard_kind}hazard rate".capitalize()
         if case.varied == "event_rate":
-            return phrase("Hazard rate {} in both arms", change)
-        return phrase("Hazard rate {} with {}", change, self.endpoint.trial.treatment)
+            return phrase("{} {} in both arms", hazard, change)
+        return phrase("{} {} with {}", hazard, change, self.endpoint.trial.treatment)

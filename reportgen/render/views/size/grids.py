@@ -9,11 +9,11 @@ from ....results.sizes import Cell, Grid
 from ... import formats
 from ...charts import Mark, Series
 from ...templating.released import GridView
-from ...wording import opening
+from ...wording import midsentence, opening
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from ..trial import Trial
-from .inputs import input_name, input_value, is_proportion
+from .inputs import input_name, input_value, is_proportion, rate_form
 
 _MOST_ROWS = 24
 _MOST_CROSSED_COLUMNS = 6
@@ -67,10 +67,51 @@ class BriefGrid:
         name = input_name(self.trial.spec, self.grid, path, with_unit=with_unit)
         return "target joint power" if path == "design.power" and self.trial.results.co_primary else name
 
+    def _factor(self, path: str) -> float:
+        form = rate_form(self.trial.spec, self.grid, path)
+        return form.scale(self.trial.units) if form else 1.0
+
+    def value(self, path: str, value: float | str) -> str:
+        """In the unit that the input's name gives."""
+        return input_value(path, float(value) * self._factor(path))
+
+    @property
+    def is_for_solution(self) -> bool:
+        """Whether each cell solves for the margin or the effect."""
+        return self.grid.shows in ("margin", "effect")
+
+    @property
+    def solution_heading(self) -> str:
+        if not (self.is_for_solution and (found := self.trial.results.solution)):
+            return ""
+        name = input_name(self.trial.spec, self.grid, f"{found.table}.{found.key}")
+        return opening(name.replace(f"per {self.trial.unit}", self.endpoint.rate_unit))
+
+    def _solved(self, value: float | None) -> float | None:
+        """As the text gives it: a margin on a ratio is the limit itself."""
+        endpoint, found = self.endpoint, self.trial.results.solution
+        if value is None or found is None or not self.is_for_solution:
+            return value
+        if found.key.endswith("ratio"):
+            is_loss = found.table == "margin" and not endpoint.is_superiority
+            return 1 / value if is_loss and not endpoint.lower_is_better else value
+        return abs(value) * {"survival_difference": 100, "hazard_difference": endpoint.rate_scale}.get(found.key, 1)
+
+    def solution(self, cell: Cell) -> str:
+        endpoint, value = self.endpoint, self._solved(cell.solution)
+        if value is None:
+            return formats.MISSING
+        if self.grid.shows == "effect":
+            return formats.ratio(value, "down" if endpoint.is_harmful else "up")
+        if endpoint.is_ratio:
+            return formats.limit(value, endpoint.strict_way())
+        return formats.significant(value, 4, "up" if endpoint.is_superiority else "down")
+
     @property
     def quantities(self) -> Markup:
         """ "sample size", "power and assurance"."""
-        return series(_QUANTITIES[name] for name in (self.grid.shows, *self.grid.also))
+        shown = midsentence(self.solution_heading) or _QUANTITIES[self.grid.shows]
+        return series([shown, *(_QUANTITIES[name] for name in self.grid.also)])
 
     @property
     def inputs(self) -> Markup:
@@ -117,7 +158,7 @@ class BriefGrid:
             "events": (events,),
             "follow_up": (events, f"Follow-up ({self.trial.units})"),
             "power": ("Power",),
-        }[self.grid.shows]
+        }.get(self.grid.shows, (self.solution_heading,))
         return (*shown, *(opening(_QUANTITIES[name]) for name in self.grid.also))
 
     @property
@@ -144,7 +185,7 @@ class BriefGrid:
 
     @property
     def across(self) -> tuple[str, ...]:
-        return tuple(input_value(self.grid.paths[-1], value) for value in self.grid.axes[-1])
+        return tuple(self.value(self.grid.paths[-1], value) for value in self.grid.axes[-1])
 
     @property
     def span(self) -> int:
@@ -172,7 +213,7 @@ class BriefGrid:
             "events": [formats.fixed(events)],
             "follow_up": [formats.fixed(events), formats.fixed(cell.timeline.follow_up if cell.timeline else None, 1)],
             "power": [(cell.chosen and not cell.reason and self.endpoint.power) or formats.power(cell.power)],
-        }[self.grid.shows]
+        }.get(self.grid.shows, [self.solution(cell)])
         also = {"assurance": formats.power(cell.assurance), "type_one_error": formats.probability(cell.type_one_error)}
         return [Entry(text, cell.chosen) for text in (*texts, *(also[name] for name in self.grid.also))]
 
@@ -181,11 +222,11 @@ class BriefGrid:
         paths = self.grid.paths
         if self.is_crossed:
             return [
-                Row((input_value(paths[0], cells[0].values[0]),), tuple(e for c in cells for e in self._entries(c)))
+                Row((self.value(paths[0], cells[0].values[0]),), tuple(e for c in cells for e in self._entries(c)))
                 for cells in self.released.rows()
             ]
         return [
-            Row(tuple(map(input_value, paths, cell.values)), tuple(self._entries(cell)), cell.chosen)
+            Row(tuple(map(self.value, paths, cell.values)), tuple(self._entries(cell)), cell.chosen)
             for cell in self._cells
         ]
 
@@ -219,9 +260,9 @@ class BriefGrid:
     def lines(self) -> list[Series]:
         return [
             Series(
-                opening("; ".join(f"{self._input(path)}: {input_value(path, value)}" for path, value in settings)),
-                x,
-                y,
+                opening("; ".join(f"{self._input(path)}: {self.value(path, value)}" for path, value in settings)),
+                [value * self._factor(self.grid.paths[self.released.across]) for value in x],
+                [value if self.grid.also else self._solved(value) for value in y],
                 "line" if sum(value is not None for value in y) > 1 else "points",
             )
             for settings, x, y in self.released.lines()
@@ -231,7 +272,9 @@ class BriefGrid:
     def marks(self) -> list[Mark]:
         plot = self.released
         points = ((cell.values[plot.across], plot.shown(cell, plot.plotted)) for cell in self.grid.cells if cell.chosen)
-        return [Mark(float(x), y, "Design") for x, y in points if y is not None][:1]
+        factor = self._factor(self.grid.paths[plot.across])
+        shown = ((float(x) * factor, y if self.grid.also else self._solved(y)) for x, y in points)
+        return [Mark(x, y, "Design") for x, y in shown if y is not None][:1]
 
     @property
     def x_label(self) -> str:
@@ -240,6 +283,8 @@ class BriefGrid:
     @property
     def y_label(self) -> str:
         plotted = self.released.plotted
+        if plotted in ("margin", "effect"):
+            return self.solution_heading
         return f"Follow-up ({self.trial.units})" if plotted == "follow_up" else opening(_QUANTITIES[plotted])
 
     @property

@@ -4,8 +4,9 @@ from typing import Any
 
 from ....results.sizes import Grid
 from ....spec import Spec
+from ....spec.text.person_time import PersonTimeRate
 from ... import formats
-from ...wording import american
+from ...wording import american, midsentence
 
 _NAMES = {
     "design.power": "target power",
@@ -34,6 +35,9 @@ _NAMES = {
     "margin.survival_difference": "margin (percentage points)",
     "margin.rmst_difference": "margin (difference in restricted means, {units})",
     "margin.lower": "lower equivalence margin",
+    "margin.risk_ratio": "margin (risk ratio)",
+    "margin.estimate_limit": "limit on the point estimate",
+    "per_protocol.excluded": "proportion excluded from the per-protocol set",
     "margin.at": "time point of the margin ({units})",
     "margin.within": "period to which the margin applies ({units})",
     "margin.retention": "fraction of the effect retained",
@@ -47,6 +51,8 @@ _NAMES = {
 # Any other path is named from its last key, the tables that hold it, and its places in lists.
 _LEAVES = {
     "survival": "event-free rate",
+    "risk": "cumulative incidence",
+    "event_probability": "probability of an event",
     "hazard": "hazard rate",
     "hazards": "hazard rate",
     "at": "reference time",
@@ -69,6 +75,7 @@ _TABLES = {
     "control": "in the control arm",
     "treatment": "in the experimental arm",
     "dropout": "of loss to follow-up",
+    "competing": "of the competing event",
     "non_adherence": "of non-adherence",
     "historical": "in the historical data",
     "prior": "of the prior",
@@ -89,18 +96,31 @@ _RATES = ("hazard", "hazards", "rate")
 _PROPORTIONS = (
     *("power", "probability", "survival", "cure", "retention", "discount", "unevaluable", "share_censored", "share"),
     *("half_enrolled_by", "information", "historical_confidence", "confidence", "alpha_share"),
+    *("risk", "excluded", "event_probability"),
 )
 
 
 def _leaf(path: str) -> str:
-    return next(step for step in reversed(path.split(".")) if not step.isdecimal())
+    steps = [step for step in path.split(".") if not step.isdecimal()]
+    return "event_probability" if "event_probability" in steps else steps[-1]
+
+
+def _key(grid: Grid, steps: list[str]) -> tuple[str | int, ...]:
+    table = () if steps[0] in Spec.model_fields else ("endpoints", grid.endpoint)
+    return *table, *(int(step) if step.isdecimal() else step for step in steps)
+
+
+def rate_form(spec: Spec, grid: Grid, path: str) -> PersonTimeRate | None:
+    """If the input's values, or its own value in the design, were given as events per time at risk."""
+    if path not in grid.paths:
+        return None
+    values = (*grid.axes[grid.paths.index(path)], spec.value_at(_key(grid, path.split("."))))
+    return next((value for value in values if isinstance(value, PersonTimeRate)), None)
 
 
 def _beside(spec: Spec, grid: Grid, path: str, name: str) -> Any:
     """Another key of the table that holds a varied input."""
-    parents = path.rpartition(f".{_leaf(path)}")[0].split(".")
-    table = () if parents[0] in Spec.model_fields else ("endpoints", grid.endpoint)
-    return spec.value_at((*table, *(int(part) if part.isdecimal() else part for part in parents), name))
+    return spec.value_at(_key(grid, [*path.rpartition(f".{_leaf(path)}")[0].split("."), name]))
 
 
 def _is_varied_too(grid: Grid, path: str, name: str) -> bool:
@@ -131,7 +151,10 @@ def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
     steps, leaf = path.split("."), _leaf(path)
     words, places = [_LEAVES.get(leaf, leaf.replace("_", " "))], []
     for before, step in zip(["", *steps], steps, strict=False):
-        if step.isdecimal() and before in _PLACES:
+        if step.isdecimal() and before == "intercurrent_events":
+            event = spec.value_at(_key(grid, [*steps[: steps.index(before) + 2], "event"]))
+            words.append(f"of {midsentence(event)}".replace("{", "{{").replace("}", "}}"))
+        elif step.isdecimal() and before in _PLACES:
             places.append(f"{_PLACES[before]} {int(step) + 1}")
         elif step.isdecimal() and before in ("hazards", "hazard_ratios"):
             words.append(_period(spec, grid, path, int(step)))
@@ -141,7 +164,7 @@ def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
             words.insert(1, str(int(step) + 1))
         elif step in _TABLES and step != leaf:
             words.append(_TABLES[step])
-    dated = leaf in ("survival", "probability") and not _is_varied_too(grid, path, "at")
+    dated = leaf in ("survival", "probability", "risk") and not _is_varied_too(grid, path, "at")
     if dated and (time := _beside(spec, grid, path, "at")):
         words.append(f"{'at' if leaf == 'survival' else 'by'} {_time(spec, time)}")
     return " ".join([*words, *places]) + (" ({units})" if leaf in _TIMES else " (per {unit})" * (leaf in _RATES))
@@ -152,6 +175,8 @@ def input_name(spec: Spec, grid: Grid, path: str, *, with_unit: bool = True) -> 
     name, units = _NAMES.get(path) or _from_parts(spec, grid, path), spec.study.time_unit
     if not with_unit:
         name = name.partition(" (")[0]
+    if form := rate_form(spec, grid, path):
+        name = name.replace("per {unit}", formats.per_time_at_risk(form))
     name = name.format(units=units, unit=units.removesuffix("s"))
     return american(name) if spec.document.spelling == "american" else name
 

@@ -7,9 +7,9 @@ from markupsafe import Markup
 
 from ....results.plots import Lines
 from ....spec.models.endpoints import FormulaName
+from ....spec.text.spelling import converted
 from ... import formats
 from ...wording import opening
-from ..analysis.estimand import Estimand
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from .departures import PowerTable
@@ -151,7 +151,11 @@ class Power:
     def implied_effect(self) -> str | None:
         """The assumed effect on the test's scale, if it was given on another."""
         effect, scale = self.endpoint.result.effect, self.endpoint.result.scale
-        if not effect or self.endpoint.is_ratio or effect.hazard_ratio == 1:
+        if (
+            not effect
+            or self.endpoint.is_model_ratio
+            or (effect.hazard_ratio == 1 and abs(effect.value - self.endpoint.is_ratio) < 1e-9)
+        ):
             return None
         return None if getattr(self.endpoint.given.effect, scale, None) else self.endpoint.value(effect.value)
 
@@ -166,10 +170,44 @@ class Power:
         return bool(self.endpoint.given.strata)
 
     @property
-    def censors_at_intercurrent_events(self) -> bool:
-        """The calculation has no rate for such censoring."""
-        owner = self.endpoint.trial.lead if Estimand(self.endpoint).borrows_intercurrent_events else self.endpoint
-        return self.has_expected_events and owner.given.estimand.censors
+    def followed_to_horizon(self) -> Markup | None:
+        """For a test of risks: the participants whose outcome is expected to be known, if that is not all."""
+        terms = self.endpoint.result.workings.terms if self.endpoint.result.workings else {}
+        shares = [terms.get(f"{arm}_followed", 1.0) for arm in ("treatment", "control")]
+        if min(shares) == 1:
+            return None
+        (treated, controls), trial = map(formats.percent, shares), self.endpoint.trial
+        if treated == controls:
+            return phrase("{}", treated)
+        return phrase("{} with {} and {} with {}", treated, trial.treatment, controls, trial.control)
+
+    @property
+    def time_at_risk(self) -> str | None:
+        """ "38,200 patient-years", if the rates were given in such terms."""
+        form, time = self.endpoint.rate_form, self.endpoint.result.events.time_at_risk
+        if form is None or not time:
+            return None
+        amount = converted(time, self.endpoint.trial.units, form.unit)
+        return f"{formats.trimmed(float(f'{amount:.3g}'))}\u00a0{form.who}-{form.unit}"
+
+    # Further conditions
+
+    @property
+    def full_set_power(self) -> str | None:
+        result = self.endpoint.result.per_protocol
+        return formats.power(result.full_set_power) if result and result.full_set_power is not None else None
+
+    @property
+    def per_protocol_power(self) -> str | None:
+        result = self.endpoint.result.per_protocol
+        if not result or result.power is None or self.endpoint.effect_is_in_null:
+            return None
+        return formats.power(result.power)
+
+    @property
+    def limit_binds(self) -> bool:
+        """Whether the limit on the point estimate is stricter than the test."""
+        return bool(self.endpoint.result.estimate_limit and self.endpoint.result.estimate_limit.binds)
 
     # The result that would suffice
 

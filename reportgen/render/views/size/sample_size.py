@@ -68,6 +68,12 @@ class SampleSize:
         return formats.given_percent(power) if power else None
 
     @property
+    def sought_power(self) -> str | None:
+        """The target, if the margin or the effect was solved for."""
+        found = self.trial.results.solution
+        return formats.given_percent(found.power) if found else None
+
+    @property
     def joint_power(self) -> str | None:
         results = self.trial.results
         return self.trial.power(results.power) if results.co_primary else None

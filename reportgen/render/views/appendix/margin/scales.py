@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from .....results.margin import Landmark, MarginResult
 from .... import formats
 from ...endpoint import Endpoint
+from ...terms import phrase
 from ..values import Value, working, working_ratio
 
 # Two restricted means need more digits than their difference.
@@ -20,6 +21,13 @@ class Reading:
     control: Value
     treatment: Value
     difference: Value
+
+
+@dataclass(frozen=True)
+class Risks(Reading):
+    """The two cumulative incidences at one time."""
+
+    ratio: Value
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +64,21 @@ class Limit:
             return None
         time = self.endpoint.trial.time(mark.time) if math.isfinite(mark.time) else None
         return Reading(time, working(mark.control), working(mark.treatment), working(mark.treatment - mark.control))
+
+    def _risks(self, mark: Landmark | None) -> Risks | None:
+        if not (mark and (reading := self._reading(mark))):
+            return None
+        control, treated = 1 - mark.control, 1 - mark.treatment
+        ratio = working_ratio(treated / control)
+        return Risks(reading.time, working(control), working(treated), working(treated - control), ratio)
+
+    @property
+    def given_risks(self) -> Risks | None:
+        return self._risks(self.result.given_gap)
+
+    @property
+    def horizon_risks(self) -> Risks | None:
+        return self._risks(self.result.horizon_gap)
 
     @property
     def given_gap(self) -> Reading | None:
@@ -128,12 +151,47 @@ class Scales:
 
     @property
     def model(self) -> str:
-        return "proportional odds" if self.is_proportional_odds else "proportional hazards"
+        return "proportional odds" if self.is_proportional_odds else f"proportional {self.endpoint.hazard_kind}hazards"
 
     @property
     def ratio_name(self) -> str:
-        terms = self.endpoint.trial.terms
-        return terms.odds_ratio if self.is_proportional_odds else terms.hr
+        return self.endpoint.trial.terms.odds_ratio if self.is_proportional_odds else self.endpoint.hazard_ratio
+
+    @property
+    def ratio_title(self) -> str:
+        terms, kind = self.endpoint.trial.terms, self.endpoint.hazard_kind
+        if kind:
+            return phrase("{}{}", kind.capitalize(), terms.hr)
+        return (terms.odds_ratio if self.is_proportional_odds else terms.hr).opening
+
+    @property
+    def is_in_risks(self) -> bool:
+        """Whether the arms are compared by cumulative incidences, and not by survival functions."""
+        return self.endpoint.speaks_of_risk or self.given_scale == "risk_ratio"
+
+    @property
+    def competing_hazard(self) -> Value | None:
+        """The control arm's, if cumulative incidences must be worked out from cause-specific hazards."""
+        result = self.endpoint.result.competing
+        return working(result.hazards.control) if result and not result.subdistribution else None
+
+    @property
+    def own_competing_hazard(self) -> Value | None:
+        """The experimental arm's, if it is another and the conversion uses it."""
+        result = self.endpoint.result.competing
+        differs = result and self.endpoint.compares_risks and result.hazards.treatment != result.hazards.control
+        return working(result.hazards.treatment) if result and differs else None
+
+    @property
+    def gap(self) -> str:
+        """In LaTeX."""
+        return "F_E(t) - F_C(t)" if self.is_in_risks else "S_E(t) - S_C(t)"
+
+    @property
+    def areas(self) -> str:
+        """In LaTeX, the difference in restricted means."""
+        curves = ("(1 - F_E(t))", "(1 - F_C(t))") if self.competing_hazard else ("S_E(t)", "S_C(t)")
+        return " - ".join(rf"\int_0^\tau {curve} \, dt" for curve in curves)
 
     @property
     def is_stratified(self) -> bool:
@@ -141,20 +199,21 @@ class Scales:
 
     @property
     def given_scale(self) -> str | None:
-        """The difference as which the margin in force was specified. None if it is a ratio, or was derived."""
+        """The scale on which the margin in force was specified. None if it is the model's ratio, or was derived."""
         given, retention = self.endpoint.given.margin, self.endpoint.result.retention
         if given is None or (retention and retention.method and not retention.capped):
             return None
         if given.hazard or given.hazard_difference:
             return "hazard_difference"
-        return next((name for name in ("survival_difference", "rmst_difference") if getattr(given, name)), None)
+        names = ("survival_difference", "risk_ratio", "rmst_difference")
+        return next((name for name in names if getattr(given, name)), None)
 
     @property
     def gap_is_largest(self) -> bool:
         """Whether a difference in survival was specified as the largest over a period, and not at one time."""
         given = self.endpoint.given.margin
-        at_horizon = self.endpoint.result.scale == "survival_difference" and not self.within
-        return not (given and given.at) and not at_horizon
+        at_horizon = self.endpoint.result.scale in ("survival_difference", "risk_difference") and not self.within
+        return not (given and given.at) and not at_horizon and self.given_scale != "risk_ratio"
 
     @property
     def within(self) -> str | None:
@@ -163,10 +222,11 @@ class Scales:
 
     @property
     def test_scale(self) -> str | None:
-        """The difference that is tested, if the margin has to be converted to it."""
+        """The measure that is tested, if the margin has to be converted to it."""
         scale, margin = self.endpoint.result.scale, self._margin
-        is_given = scale == self.given_scale and (not margin.given_gap or margin.given_gap == margin.horizon_gap)
-        return None if self.endpoint.is_ratio or is_given else scale
+        written = "survival_difference" if scale == "risk_difference" else scale
+        is_given = written == self.given_scale and (not margin.given_gap or margin.given_gap == margin.horizon_gap)
+        return None if self.endpoint.is_model_ratio or is_given else scale
 
     @property
     def inverted_ratio(self) -> str | None:
@@ -211,9 +271,14 @@ class Scales:
     def landmark(self) -> str | None:
         return self.endpoint.trial.time(self._margin.landmark.time) if self._margin.landmark else None
 
+    def _height(self, survival: float) -> str:
+        return formats.percent(
+            1 - survival if self.is_in_risks else survival, 1 + (self.is_in_risks and survival > 0.9)
+        )
+
     @property
     def control_rate(self) -> str | None:
-        return formats.percent(self._margin.landmark.control) if self._margin.landmark else None
+        return self._height(self._margin.landmark.control) if self._margin.landmark else None
 
     @property
     def _landmarks(self) -> list[Landmark]:
@@ -224,29 +289,52 @@ class Scales:
 
     @property
     def rates(self) -> tuple[str, ...]:
-        return tuple(formats.percent(mark.treatment) for mark in self._landmarks)
+        return tuple(self._height(mark.treatment) for mark in self._landmarks)
 
     def _points(self, difference: float) -> str:
-        return self.endpoint.value_on("survival_difference", float(f"{difference:.10g}"))
+        return self.endpoint.value_on(
+            "survival_difference", float(f"{-difference if self.is_in_risks else difference:.10g}")
+        )
+
+    def _is_tested(self, scale: str) -> bool:
+        """Whether the test compares the arms on this scale at the landmark."""
+        marks = self._landmarks
+        return bool(marks) and marks[0].time == self.endpoint.given.horizon and self.endpoint.result.scale == scale
+
+    @property
+    def risk_ratios(self) -> tuple[str, ...]:
+        if self._is_tested("risk_ratio"):
+            return tuple(limit.stated for limit in self.limits)
+        marks = self._landmarks if self.is_in_risks else []
+        return tuple(
+            formats.ratio(float(f"{(1 - it.treatment) / (1 - it.control):.10g}")) for it in marks if it.control < 1
+        )
+
+    @property
+    def _follow_up_gaps(self) -> list[Landmark]:
+        """A test of risks sees nothing after its horizon."""
+        return [it.follow_up_gap for it in self._results if it.follow_up_gap and not self.endpoint.compares_risks]
 
     @property
     def rate_differences(self) -> tuple[str, ...]:
         marks = self._landmarks
-        if marks and marks[0].time == self.endpoint.given.horizon:
-            return self._on("survival_difference", [float(f"{mark.treatment - mark.control:.10g}") for mark in marks])
+        if self._is_tested("risk_difference" if self.is_in_risks else "survival_difference"):
+            return tuple(limit.stated for limit in self.limits)
         return tuple(self._points(mark.treatment - mark.control) for mark in marks)
 
     @property
     def follow_up_gaps(self) -> tuple[str, ...]:
-        marks = filter(None, (limit.follow_up_gap for limit in self._results))
-        return tuple(self._points(mark.treatment - mark.control) for mark in marks)
+        return tuple(self._points(mark.treatment - mark.control) for mark in self._follow_up_gaps)
 
     @property
     def follow_up_gap_times(self) -> tuple[str, ...]:
-        marks = filter(None, (limit.follow_up_gap for limit in self._results))
-        return tuple(self.endpoint.trial.about(mark.time) for mark in marks)
+        return tuple(self.endpoint.trial.about(mark.time) for mark in self._follow_up_gaps)
 
     @property
     def largest_gaps(self) -> tuple[str, ...]:
         """At any time, for a design that sets no end to follow-up."""
-        return () if self.follow_up_gaps else tuple(self._points(limit.largest_gap) for limit in self._results)
+        endpoint = self.endpoint
+        needs_curves = endpoint.has_competing_event and not (endpoint.is_subdistribution or endpoint.result.competing)
+        if self.follow_up_gaps or endpoint.compares_risks or needs_curves:
+            return ()
+        return tuple(self._points(limit.largest_gap) for limit in self._results)

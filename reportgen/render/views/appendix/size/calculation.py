@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from .....results.workings import Workings
+from .....spec.models.assumptions import EventProbabilitySpec
 from .... import formats
 from ...endpoint import Endpoint
 from .. import values
 from ..columns import SizeColumns
-from ..values import Value, working
+from ..values import Value, unrounded, working
 from .steps import Step
 from .world import World
 
@@ -27,6 +28,17 @@ class Confirmation:
     power: str
     error: str
     calibration: str
+
+
+@dataclass(frozen=True)
+class GivenProbability:
+    """The probability of an event, where it stands in for a distribution. ``by_arm`` has the experimental arm first."""
+
+    overall: Value
+    by_arm: tuple[Value, ...]
+    participants: Value
+    """Before rounding, if they were solved for."""
+    events: Value
 
 
 @dataclass(frozen=True)
@@ -91,6 +103,22 @@ class Calculation:
     @property
     def world(self) -> World | None:
         return World(self.endpoint, self.exact or self.final) if self.final.counts_participants else None
+
+    @property
+    def given_probability(self) -> GivenProbability | None:
+        given, subjects = self.endpoint.given.event_probability, self.endpoint.trial.results.subjects
+        if given is None or subjects is None:
+            return None
+        share, size = (self.exact or self.final).numbers.share, subjects.unrounded or subjects.total
+        arms = (given.treatment, given.control) if isinstance(given, EventProbabilitySpec) else ()
+        overall = given if isinstance(given, float) else share * given.treatment + (1 - share) * given.control
+        return GivenProbability(working(overall), tuple(map(working, arms)), unrounded(size), unrounded(size * overall))
+
+    @property
+    def sought_power(self) -> str | None:
+        """The target, if this endpoint's margin or effect was solved for."""
+        found = self.endpoint.trial.results.solution
+        return formats.given_percent(found.power) if found and self.endpoint.sought else None
 
     @property
     def test_template(self) -> str:

@@ -57,8 +57,8 @@ class Characteristics:
 
     @property
     def ratio_name(self) -> str:
-        terms = self.endpoint.trial.terms
-        return (terms.odds_ratio if self.endpoint.result.scale == "odds_ratio" else terms.hr).full
+        endpoint, terms = self.endpoint, self.endpoint.trial.terms
+        return endpoint.hazard_kind + (terms.odds_ratio if endpoint.result.scale == "odds_ratio" else terms.hr).full
 
     @property
     def power_by_effect(self) -> tuple[Series, ...]:

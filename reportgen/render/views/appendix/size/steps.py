@@ -98,7 +98,8 @@ class Step:
 
     @property
     def counts_participants(self) -> bool:
-        return self.endpoint.trial.results.subjects is not None
+        """Whether amounts are per participant. With no calendar they are per event."""
+        return self.endpoint.trial.results.timeline is not None
 
     @property
     def is_stratified(self) -> bool:

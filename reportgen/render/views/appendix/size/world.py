@@ -7,10 +7,12 @@ from markupsafe import Markup
 
 from .....results.design import Conduct
 from .....results.endpoint import CurveResult, EffectResult
-from .....spec.models.assumptions import CurveSpec, RateSpec
+from .....results.sizes import ByArm
+from .....spec.models.assumptions import CurveSpec, IntercurrentRateSpec, RateSpec
+from .....spec.text.spelling import converted
 from .... import formats
 from ....charts import Series
-from ....wording import opening
+from ....wording import midsentence, opening
 from ...endpoint import Endpoint
 from ...terms import phrase
 from ..values import Expression, Value, working, working_ratio
@@ -24,6 +26,12 @@ _LIMITS = ("margin", "opposite")
 class Anchor:
     time: str
     survival: Value
+
+
+@dataclass(frozen=True)
+class Risk:
+    time: str
+    value: Value
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +86,12 @@ class Distribution:
             return Anchor(self.endpoint.trial.time(time), working(survival))
         return None
 
+    @property
+    def risk(self) -> Risk | None:
+        """The cumulative incidence that fixes a parameter."""
+        given = self.given
+        return Risk(self.endpoint.trial.time(given.at), working(given.risk)) if given.risk and given.at else None
+
 
 @dataclass(frozen=True)
 class Hazard:
@@ -88,6 +102,25 @@ class Hazard:
     probability: Value | None = None
     time: str | None = None
     length: Value | None = None
+
+
+@dataclass(frozen=True)
+class Censoring:
+    """An intercurrent event that ends the time at risk."""
+
+    name: str
+    hazards: tuple[Hazard, ...]
+
+
+@dataclass(frozen=True)
+class Competing:
+    """The incidences are by ``time``, with the experimental arm first."""
+
+    hazards: tuple[Hazard, ...]
+    given_risk: Risk | None
+    time: str
+    own: tuple[Value, Value]
+    other: tuple[Value, Value]
 
 
 @dataclass(frozen=True)
@@ -188,6 +221,78 @@ class World:
             self._hazard(r"\eta_C", rates.control, given.control or given),
         )
 
+    def _by_arm(self, symbol: str, rates: ByArm, given: IntercurrentRateSpec | None = None) -> tuple[Hazard, ...]:
+        """One hazard if the arms are alike."""
+        treated, control = given and (given.treatment or given), given and (given.control or given)
+        if self.endpoint.trial.is_single_arm or rates.treatment == rates.control:
+            return (self._hazard(symbol, rates.treatment, treated),)
+        return self._hazard(f"{symbol}_E", rates.treatment, treated), self._hazard(
+            f"{symbol}_C", rates.control, control
+        )
+
+    @property
+    def censorings(self) -> tuple[Censoring, ...]:
+        endpoint = self.endpoint
+        rates = {event.event: event.rate for event in endpoint.trial.spec.intercurrent_events(endpoint.index)}
+        return tuple(
+            Censoring(midsentence(it.event), self._by_arm(r"\omega", it.hazards, rates[it.event]))
+            for it in endpoint.result.intercurrent_events
+            if it.censors
+        )
+
+    @property
+    def _intercurrent(self) -> ByArm:
+        events = [event.hazards for event in self.endpoint.result.intercurrent_events if event.censors]
+        return ByArm(control=sum(it.control for it in events), treatment=sum(it.treatment for it in events))
+
+    @property
+    def summed_censoring(self) -> tuple[Hazard, ...]:
+        """If several intercurrent events censor."""
+        return self._by_arm(r"\omega", self._intercurrent) if len(self.censorings) > 1 else ()
+
+    @property
+    def competing(self) -> Competing | None:
+        result, given, trial = self.endpoint.result.competing, self.endpoint.given.competing, self.endpoint.trial
+        if not (result and given):
+            return None
+        risk = Risk(trial.time(given.at), working(given.risk)) if given.risk and given.at else None
+        own, other = (
+            (working(it.treatment), working(it.control)) for it in (result.incidence, result.competing_incidence)
+        )
+        return Competing(self._by_arm(r"\xi", result.hazards), risk, trial.time(result.time), own, other)
+
+    @property
+    def _exits(self) -> dict[str, ByArm]:
+        """By symbol, the hazards of leaving the risk set without the event."""
+        exits = {r"\eta": self._conduct.dropout, r"\omega": self._intercurrent}
+        if (competing := self.endpoint.result.competing) and not competing.subdistribution:
+            exits[r"\xi"] = competing.hazards
+        return {symbol: rates for symbol, rates in exits.items() if rates.control or rates.treatment}
+
+    @property
+    def has_exits(self) -> bool:
+        return bool(self._exits)
+
+    @property
+    def total_hazard(self) -> str:
+        """In LaTeX, its definition."""
+        return " + ".join([r"\kappa = \lambda", *self._exits])
+
+    @property
+    def rate_divisor(self) -> Value | None:
+        """What turns a rate as it was given into one per unit of time."""
+        return working(scale) if (scale := self.endpoint.rate_scale) != 1 else None
+
+    @property
+    def time_at_risk(self) -> str | None:
+        """ "1,204 person-years"."""
+        time, form = self.endpoint.result.events.time_at_risk, self.endpoint.rate_form
+        if not time or self.is_unlimited:
+            return None
+        who, unit = (form.who, form.unit) if form else ("person", "years")
+        amount = converted(time, self.endpoint.trial.units, unit)
+        return f"{formats.fixed(amount, int(amount < 100))}\u00a0{who}-{unit}"
+
     @property
     def proportion_censored(self) -> str | None:
         given = self.endpoint.trial.spec.dropout
@@ -199,8 +304,10 @@ class World:
 
     @property
     def longest(self) -> str | None:
-        accrual = self.endpoint.trial.spec.accrual
-        return self.endpoint.trial.time(accrual.max_follow_up) if accrual and accrual.max_follow_up else None
+        endpoint, accrual = self.endpoint, self.endpoint.trial.spec.accrual
+        if endpoint.compares_risks:
+            return endpoint.horizon
+        return endpoint.trial.time(accrual.max_follow_up) if accrual and accrual.max_follow_up else None
 
     @property
     def is_unlimited(self) -> bool:
@@ -235,8 +342,9 @@ class World:
     @property
     def observed(self) -> str:
         """In LaTeX, the probability of being under observation."""
-        loss = r"e^{-\eta_j t}" if len(self.losses) > 1 else r"e^{-\eta t}"
-        factors = ["(1 - q)" if self.unevaluable else "", loss if self.losses else ""]
+        symbols = [symbol + "_j" * (len(self._by_arm(symbol, rates)) > 1) for symbol, rates in self._exits.items()]
+        total = f"({' + '.join(symbols)})" if len(symbols) > 1 else "".join(symbols)
+        factors = ["(1 - q)" if self.unevaluable else "", f"e^{{-{total} t}}" if total else ""]
         return " ".join(filter(None, [*factors, "" if self.is_unlimited else "A(T - t)"])) or "1"
 
     @property
@@ -257,7 +365,8 @@ class World:
     @property
     def exponential_arms(self) -> tuple[ExponentialArm, ...]:
         """Empty unless the probability of an event has a closed form."""
-        hazards, losses, step = self._effect.hazards, self._conduct.dropout, self.step
+        hazards, exits, step = self._effect.hazards, self._exits.values(), self.step
+        losses = ByArm(control=sum(it.control for it in exits), treatment=sum(it.treatment for it in exits))
         is_uniform = len(self._conduct.periods) == 1 and not self.ends_during_enrolment
         if not hazards or self.longest or not (self.is_unlimited or is_uniform):
             return ()
@@ -284,7 +393,7 @@ class World:
         assert lines is not None
         treatment, control = trial.treatment.opening.full, trial.control.opening.full
         labels = {"control": control, "treatment": f"{treatment}, as assumed"}
-        if self._effect.hazard_ratio == 1:
+        if self._effect.hazard_ratio == 1 and not (self.competing and len(self.competing.hazards) > 1):
             labels = {"control": f"{control} and {trial.treatment.full}, as assumed"}
         if endpoint.is_equivalence:
             names = ("upper", "lower") if endpoint.lower_is_better else ("lower", "upper")

@@ -1,0 +1,56 @@
+"""The power of a design whose success needs more than the test, and that of the per-protocol analysis."""
+
+from dataclasses import dataclass
+
+from .... import formats
+from ...endpoint import Endpoint
+from .. import values
+from ..values import Value, working
+
+
+@dataclass(frozen=True)
+class Limit:
+    binds: bool
+    chance: str
+    test_power: str
+
+
+@dataclass(frozen=True)
+class PerProtocol:
+    excluded: str
+    kept: Value
+    correlation: Value
+    events: str
+    power: str
+    full_set_power: str
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """All is at the final analysis of the rounded design."""
+
+    endpoint: Endpoint
+
+    @property
+    def limit(self) -> Limit | None:
+        if not (found := self.endpoint.result.estimate_limit) or found.chance is None:
+            return None
+        return Limit(bool(found.binds), values.power(found.chance), values.power(found.test_power))
+
+    @property
+    def per_protocol(self) -> PerProtocol | None:
+        if not (found := self.endpoint.result.per_protocol) or found.events is None:
+            return None
+        return PerProtocol(
+            formats.given_percent(found.excluded),
+            working(1 - found.excluded),
+            working(found.correlation),
+            formats.fixed(found.events, 1),
+            values.power(found.power),
+            values.power(found.full_set_power),
+        )
+
+    @property
+    def power(self) -> str:
+        assert self.endpoint.result.workings is not None
+        return values.power(self.endpoint.result.workings.power)
