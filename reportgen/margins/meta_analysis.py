@@ -37,6 +37,11 @@ def from_p_value(events: int, p_value: float) -> Estimate:
     return Estimate(upper_quantile(p_value / 2) * error, error)
 
 
+def from_log_rank(o_minus_e: float, variance: float) -> Estimate:
+    """Peto's one-step estimate, (O - E) / V, whose variance is 1 / V (Parmar et al. 1998)."""
+    return Estimate(o_minus_e / variance, 1 / math.sqrt(variance))
+
+
 def _weighted(values: Array, variances: Array) -> tuple[Array, float, float]:
     """The weights, the weighted mean, and the weighted sum of squares about it."""
     weights = 1 / variances

@@ -16,11 +16,12 @@ from ..trial.accrual import ExponentialEntry, PiecewiseEntry
 from ..version import FORMAT, __version__
 from .analyses import comparisons, other_truths
 from .analyses.boundaries import Looks
+from .analyses.data.sets import observed_results
+from .analyses.data.supplementary import with_supplementary
 from .analyses.departures import departures
 from .analyses.estimand import with_estimand
 from .analyses.formula_steps import at_horizon, at_planned_end, critical_values, effect_result, sizing, workings
 from .analyses.margin_scales import margin_result
-from .analyses.observed import observed_result
 from .analyses.plot_series import plots_of
 from .analyses.readings import readings
 from .analyses.retention_steps import retention_result
@@ -116,10 +117,7 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> Endp
     leads = endpoint is design.plan.lead
     _require_cutoff(design, endpoint)
     looks = Looks(design) if design.monitored(endpoint) else None
-    observed = [
-        observed_result(endpoint, number, source.subjects.get((endpoint.index, number)), looks)
-        for number in range(len(spec.observed))
-    ]
+    observed = observed_results(source, endpoint, looks)
     result = EndpointResult(
         name=spec.name,
         role="secondary" if spec.role == "secondary" else "co-primary" if design.plan.co_primary else "primary",
@@ -139,7 +137,8 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> Endp
         further_observed=tuple(observed[1:]),
     )
     result = with_estimand(design, endpoint, result)
-    return result if endpoint.population is None else _with_power(design, endpoint, result)
+    result = result if endpoint.population is None else _with_power(design, endpoint, result)
+    return with_supplementary(source, design, endpoint, result)
 
 
 def _require_cutoff(design: Design, endpoint: Endpoint) -> None:

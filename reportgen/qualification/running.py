@@ -75,8 +75,8 @@ def run_case(case: Case) -> CaseOutcome:
     """Simulations are always run afresh, since a cached one would say nothing of this installation."""
     with tempfile.TemporaryDirectory(prefix="reportgen-") as folder:
         path = Path(folder, "case.toml")
-        path.write_text("\n".join(_pairs(case.spec)), encoding="utf-8")
-        for table in DATA.glob("*.csv"):
+        path.write_text(text := "\n".join(_pairs(case.spec)), encoding="utf-8")
+        for table in (table for table in DATA.rglob("*.*") if table.name in text):
             shutil.copyfile(table, Path(folder, table.name))
         try:
             results = json.loads(json.dumps(calculate(load(path), jobs=1, cache=False).to_dict(), allow_nan=False))

@@ -39,6 +39,7 @@ SUITES = (
     "sequential",
     "meta-analysis",
     "observed",
+    "data-files",
     "martinez-power",
     "nam-power",
     "restricted-mean",

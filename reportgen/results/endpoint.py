@@ -176,6 +176,8 @@ class EndpointResult:
     other_formulas: tuple[Cell, ...] = ()
     other_tests: tuple[WorkedCell, ...] = ()
     comparison_horizon: float | None = None
+    sensitivity_horizon: float | None = None
+    """The planned time of the sensitivity analysis that does not assume proportional hazards."""
     simulation: SimulationResult | None = None
     observed: ObservedResult | None
     further_observed: tuple[ObservedResult, ...]

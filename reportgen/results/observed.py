@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .data import DataAccount, Supplementary
+
 
 @dataclass(frozen=True)
 class ArmSummary:
@@ -53,3 +55,10 @@ class ObservedResult:
     analysis_set: str = "full"
     censored_values: Mapping[str, int] = field(default_factory=dict)
     """With `event_value`: each other value in its column, and the subjects who are censored for holding it."""
+    per_protocol: "ObservedResult | None" = None
+    """The same test in the per-protocol set: from `per_protocol_where`, or the results that are given for that set."""
+    demonstrated: bool | None = None
+    """The conclusion: ``success``, in both sets if both are required. It is None in the per-protocol set's own results,
+    and while it waits on them."""
+    account: DataAccount | None = None
+    supplementary: Supplementary | None = None

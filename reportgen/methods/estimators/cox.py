@@ -4,11 +4,13 @@ Among d tied events, Breslow's method counts everyone at risk for each. Efron's 
 tied subjects out of the risk set for the event j = 0, ..., d - 1.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...numeric import Array
+from . import risk_table
 from .batch import Batch, Fit, Ties
 from .linear import inverse_for_first
 from .logistic import Logistic
@@ -17,6 +19,7 @@ from .segments import Segments
 
 _ITERATIONS = 60
 _TOLERANCE = 1e-8
+_LEAST_TREND_INFORMATION_PER_EVENT = 1e-9
 
 
 def fit(batch: Batch, ties: Ties) -> Fit:
@@ -59,6 +62,35 @@ def log_rank(batch: Batch, log_ratio: float | Array, ties: Ties) -> Array:
     return np.asarray(excess / np.sqrt(np.where(variance > 0, variance, np.nan)))
 
 
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """For each term times a function of time: its score, and its information given the model's own terms."""
+
+    score: Array
+    information: Array
+    events: float
+
+    def test(self, terms: slice) -> tuple[float, int]:
+        """The chi-squared statistic of these terms, and the degrees of freedom that the data give it."""
+        amounts, directions = np.linalg.eigh(self.information[terms, terms])
+        kept = amounts > _LEAST_TREND_INFORMATION_PER_EVENT * self.events
+        return float(((self.score[terms] @ directions[:, kept]) ** 2 / amounts[kept]).sum()), int(kept.sum())
+
+
+def trend(batch: Batch, ties: Ties, of_time: Callable[[Array], Array]) -> Trend | None:
+    """What tests proportional hazards in one data set (Grambsch and Therneau 1994), if its model has an estimate."""
+    event = batch.event[0]
+    table, order, rows = risk_table.of_tied(batch.time[0], event, batch.treated, batch.strata)
+    model = _Adjusted(table, Subjects(batch.design.take(order, axis=1), event[order], rows), ties)
+    coefficients, _, variance = model.maximum(None)
+    if not np.isfinite(variance):
+        return None
+    events, weights = float(event.sum()), of_time(table.time)
+    weights = weights - weights @ table.events.sum(axis=0) / events
+    (_, _, own), (_, scores, across), (_, _, added) = (model.at(coefficients, weights**power) for power in range(3))
+    return Trend(scores, added - across @ inverse_for_first(own, events) @ across, events)
+
+
 def _tied_events(table: RiskTable, ties: Ties) -> tuple[Segments, Array]:
     """The events of each row, and for each event the share of its row's events no longer at risk."""
     rows = Segments.of_sizes(table.events.sum(axis=0).astype(np.intp))
@@ -86,8 +118,8 @@ class _Adjusted:
     subjects: Subjects
     ties: Ties
 
-    def _at(self, coefficients: Array) -> tuple[float, Array, Array]:
-        """The log likelihood, the score and the information."""
+    def at(self, coefficients: Array, weights: Array) -> tuple[float, Array, Array]:
+        """The log likelihood; and the score and the information, with each row's part in them times its weight."""
         strata, leaving = self.table.strata, self.subjects.rows
         design, event = self.subjects.design, self.subjects.event
         rows, gone = _tied_events(self.table, self.ties)
@@ -97,12 +129,12 @@ class _Adjusted:
         sums = rows.spread(strata.remaining(leaving.total(weighted)))
         sums -= gone * rows.spread(leaving.total(weighted * event))
         means = sums[1:] / sums[0]
-        baseline = leaving.spread(strata.running(rows.total(1 / sums[0])))
-        expected = risk * (baseline - event * leaving.spread(rows.total(gone / sums[0])))
+        baseline = leaving.spread(strata.running(weights * rows.total(1 / sums[0])))
+        expected = risk * (baseline - event * leaving.spread(weights * rows.total(gone / sums[0])))
         return (
             float(predictor[event].sum() - np.log(sums[0]).sum()),
-            design @ (event - expected),
-            (design * expected) @ design.T - means @ means.T,
+            design @ (event * leaving.spread(weights) - expected),
+            (design * expected) @ design.T - (means * rows.spread(weights)) @ means.T,
         )
 
     def maximum(self, log_ratio: float | None) -> tuple[Array, Array, float]:
@@ -118,7 +150,7 @@ class _Adjusted:
         reached = -np.inf
         with np.errstate(all="ignore"):
             for _ in range(_ITERATIONS):
-                likelihood, scores, information = self._at(coefficients + step)
+                likelihood, scores, information = self.at(coefficients + step, np.ones(len(self.table.time)))
                 if not reached - 1e-11 * abs(reached) <= likelihood < np.inf:
                     step /= 2
                     continue

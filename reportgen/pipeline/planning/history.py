@@ -18,6 +18,8 @@ from ...spec.text.spelling import rounding, whole
 def estimate_of(spec: EstimateSpec | PriorSpec) -> Estimate:
     if spec.hazard_ratio and spec.lower and spec.upper:
         return meta_analysis.from_interval(spec.hazard_ratio, spec.lower, spec.upper, spec.confidence)
+    if isinstance(spec, HistoricalTrialSpec) and spec.o_minus_e is not None and spec.variance:
+        return meta_analysis.from_log_rank(spec.o_minus_e, spec.variance)
     error = spec.standard_deviation if isinstance(spec, PriorSpec) else spec.standard_error
     assert spec.log_hazard_ratio is not None and error is not None
     return Estimate(spec.log_hazard_ratio, error)
@@ -99,7 +101,7 @@ def require_no_summary(spec: HistoricalSpec, harm: int, key: Key) -> None:
     trial = spec.trials[row]
     value, error = estimate_of(trial)
     remedy = "give its figures to more decimal places"
-    if trial.hazard_ratio:
+    if trial.hazard_ratio or trial.variance:
         remedy = f"give it as log_hazard_ratio = {value:.6f} with standard_error = {error:.6f}, which says the same"
     raise refusal(
         (*key, "trials", row),
@@ -141,6 +143,8 @@ def _rounds_to(pool: Estimate, trial: HistoricalTrialSpec, way: int) -> bool:
         pooled = [bounded_exp(value + side * half) for side in (0, -1, 1)]
     elif trial.log_hazard_ratio is not None and trial.standard_error:
         given, pooled = [trial.log_hazard_ratio, trial.standard_error], [value, error]
+    elif trial.o_minus_e is not None and trial.variance:
+        given, pooled = [trial.o_minus_e, trial.variance], [value / error**2, 1 / error**2]
     else:
         return False
     return all(abs(a - b) <= 1.5 * half + 1e-5 for a, b, half in zip(given, pooled, rounding(given, 2), strict=True))

@@ -22,3 +22,29 @@ def _hidden_rows(case: Reviewed) -> Fault | None:
 def _population_flag(case: Reviewed) -> Fault | None:
     """Subjects outside a flagged analysis set, such as `ITTFL`, are analysed, and `where` chooses no set."""
     return _noticed(case, "population-flag")
+
+
+@concern("stray-arm", "warning")
+def _stray_arm(case: Reviewed) -> Fault | None:
+    """An arm that is left out of a table of subjects has under a fifth of the rows of the smaller one analysed."""
+    return _noticed(case, "stray-arm")
+
+
+@concern("covariate-code", "warning")
+def _covariate_code(case: Reviewed) -> Fault | None:
+    """A covariate that is fitted as a slope looks like a code, by its name, its type or its values."""
+    return _noticed(case, "covariate-code")
+
+
+@concern("per-protocol-results", "warning")
+def _per_protocol_results(case: Reviewed) -> Fault | None:
+    """The per-protocol analysis must succeed too, and results are given for the full analysis set alone."""
+    for place, seen in enumerate(filter(None, (case.result.observed, *case.result.further_observed))):
+        if seen.analysis_set == "full" and seen.demonstrated is None:
+            return Fault(
+                "The conclusion needs the per-protocol set too, and these results have none to go with them.",
+                'Add per_protocol_where = { PPROTFL = "Y" } beside file, or give that set\'s results under the same '
+                'name, with analysis_set = "per-protocol".',
+                (*case.key, "observed", place),
+            )
+    return None

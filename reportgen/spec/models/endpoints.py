@@ -93,17 +93,21 @@ class ObservedSpec(EstimateSpec):
     name: Label | None = None
     """The trial or data cut that the results come from."""
     file: FileName | None = None
-    """A CSV or .xlsx table with `time`, `event` and `arm`, or ADaM's AVAL and CNSR. Relative to the spec."""
+    """A table with `time`, `event` and `arm`, or ADaM's AVAL and CNSR: CSV, .xlsx, SAS transport, .sas7bdat or
+    Dataset-JSON. Relative to the spec."""
     parameter: Label | None = None
     """ADaM: the PARAMCD whose rows to analyse."""
     where: dict[str, tuple[str, ...]] | None = None
     """The rows to analyse, as in `{ ITTFL = "Y" }`. A row must have one of the values given for each column."""
+    per_protocol_where: dict[str, tuple[str, ...]] | None = None
+    """Which of those rows are in the per-protocol set, as in `{ PPROTFL = "Y" }`. The test is repeated on them."""
     arm_column: Label | None = None
     """The column that holds the arm, if it is not `arm` or ADaM's planned treatment."""
     control_value: Label | None = None
     """What that column holds for the control arm, if it is not the label in `[arms]`."""
     treatment_value: Label | None = None
-    """What that column holds for the treatment arm, if it is not the label in `[arms]`."""
+    """What that column holds for the treatment arm, if it is not the label in `[arms]`. With `control_value`, any
+    other arms are left out, and counted."""
     time_unit: Literal["days", "weeks", "months", "years"] | None = None
     """The unit of the table's times, if it is not the study's and the table does not give it."""
     time_column: Label | None = None
@@ -114,6 +118,8 @@ class ObservedSpec(EstimateSpec):
     """What that column holds for an event: a value, or a list. Other values are then censored, and counted."""
     competing_value: tuple[Label, ...] | None = None
     """What that column holds for a competing event: a value, or a list."""
+    factors: tuple[Label, ...] | None = None
+    """The covariates whose numbers are codes, such as a site's. Each value is then a category."""
     analysis_set: Literal["full", "per-protocol"] = "full"
     """The set of subjects that the results are for. Choose its rows with `where`."""
 

@@ -16,6 +16,7 @@ from .fields import (
     Limit,
     LogRatio,
     Model,
+    Number,
     Positive,
     Probability,
     Prose,
@@ -51,12 +52,13 @@ class EstimateSpec(Model):
 
 
 class HistoricalTrialSpec(EstimateSpec):
-    """One trial of the control against placebo, in one of four forms."""
+    """One trial of the control against placebo, in one of five forms."""
 
     forms: ClassVar[Forms] = (
         *EstimateSpec.forms,
         ("control_events", "control_exposure", "placebo_events", "placebo_exposure"),
         ("events", "p_value", "favours"),
+        ("o_minus_e", "variance"),
     )
 
     name: Label
@@ -75,6 +77,10 @@ class HistoricalTrialSpec(EstimateSpec):
     """The two-sided log-rank p-value."""
     favours: Literal["control", "placebo"] | None = None
     """The arm that did better."""
+    o_minus_e: Number | None = None
+    """The log-rank test's observed less expected events in the arm that `compares` names first, with `variance`."""
+    variance: Positive | None = None
+    """The variance of `o_minus_e`."""
 
 
 class HistoricalSpec(EstimateSpec):

@@ -8,7 +8,7 @@ from ..models import maxima
 from ..models.assumptions import PriorSpec
 from ..models.endpoints import EndpointSpec, ObservedSpec
 from ..models.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
-from ..text.spelling import fold, rounding, shown, tidy, whole
+from ..text.spelling import fold, rounding, shown, squash, tidy, whole
 from .registry import Faults, distinct_names, given, one_form, rule
 
 _FIXED = [name for (name,) in MarginSpec.forms]
@@ -17,6 +17,7 @@ _DIFFERENCES = ("hazard_difference", "survival_difference", "rmst_difference")
 _TABLE_OPTIONS = (
     "parameter",
     "where",
+    "per_protocol_where",
     "arm_column",
     "control_value",
     "treatment_value",
@@ -25,6 +26,7 @@ _TABLE_OPTIONS = (
     "event_column",
     "event_value",
     "competing_value",
+    "factors",
 )
 _HISTORY_OPTIONS = {
     name: MarginSpec.model_fields[name].default
@@ -103,6 +105,30 @@ def _table_options(observed: ObservedSpec) -> Faults:
     if observed.file is None:
         for name in given(observed, _TABLE_OPTIONS):
             yield Fault(f"`{name}` applies only to a table of subjects.", "Add `file`, or remove it.", (name,))
+
+
+@rule(ObservedSpec)
+def _one_per_protocol_set(observed: ObservedSpec) -> Faults:
+    if observed.per_protocol_where is not None and observed.analysis_set != "full":
+        remedy = "Remove `analysis_set` to have both sets analysed, or choose this set's rows with `where`."
+        yield Fault("These results are for the per-protocol set already.", remedy, ("per_protocol_where",))
+
+
+@rule(EndpointSpec)
+def _factors(endpoint: EndpointSpec) -> Faults:
+    known = {squash(f"{name}") for name in (*endpoint.covariates, *endpoint.stratify_by)}
+    for index, observed in enumerate(endpoint.observed):
+        for name in (name for name in observed.factors or () if squash(f"{name}") not in known):
+            remedy = "Add it to the endpoint's `covariates`, or remove it from `factors`."
+            yield Fault(f"{shown(name)} is not a covariate.", remedy, ("observed", index, "factors"))
+
+
+@rule(HistoricalTrialSpec)
+def _o_minus_e(trial: HistoricalTrialSpec) -> Faults:
+    if trial.o_minus_e and trial.variance and abs(trial.o_minus_e) > trial.variance * math.log(maxima.LARGEST_RATIO):
+        problem = f"`o_minus_e` over `variance` is the log hazard ratio, and {shown(trial.o_minus_e / trial.variance)}"
+        remedy = "Give the variance of O-E, which is about a quarter of the events."
+        yield Fault(f"{problem} is out of range.", remedy, ("variance",))
 
 
 @rule(HistoricalSpec)

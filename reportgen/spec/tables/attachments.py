@@ -15,6 +15,7 @@ from ..source import DataFile
 from ..text.decoding import AbsentFile, read_bytes
 from ..text.spelling import Misfit, whole
 from .cautions import Caution
+from .data_sets import read_data_set
 from .sheets import Rows, read_rows
 from .subjects import Subjects, read_subjects
 from .trials import read_trials
@@ -85,7 +86,7 @@ class Attachments:
             path = self._folder / name.replace("\\", "/")
             try:
                 content = read_bytes(path, maxima.TABLE_BYTES)
-                self._rows[name] = read_rows(content, str(path))
+                self._rows[name] = read_data_set(content, str(path)) or read_rows(content, str(path))
             except Misfit as misfit:
                 problem = f"The table {whole(name)} cannot be used. {misfit.problem}"
                 relative = " Paths are relative to the spec." * isinstance(misfit, AbsentFile)

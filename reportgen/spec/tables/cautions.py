@@ -10,7 +10,7 @@ from ...errors import Key
 class Caution:
     """``code`` is that of the review's finding, and ``key`` that of the ``file`` in the spec."""
 
-    code: Literal["hidden-rows", "population-flag"]
+    code: Literal["hidden-rows", "population-flag", "stray-arm", "covariate-code"]
     problem: str
     remedy: str
     key: Key = ()

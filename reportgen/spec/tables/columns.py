@@ -12,7 +12,7 @@ from ..models import maxima
 from ..text import spelling
 from ..text.spelling import Misfit, fold, listed, shown, squash, tidy, whole
 from .cautions import Caution
-from .sheets import HEADER_SEARCH, UNCALCULATED, Row, Rows
+from .sheets import HEADER_SEARCH, NO_ROW, UNCALCULATED, UNDECODABLE, Row, Rows
 
 Value = TypeVar("Value")
 
@@ -36,6 +36,11 @@ def broken(cell: str) -> Misfit | None:
         return Misfit(
             "The cell holds a formula, and the workbook does not hold its value.",
             "Open the workbook in Excel or LibreOffice, recalculate it and save it, or write values for the formulas.",
+        )
+    if cell == UNDECODABLE:
+        return Misfit(
+            "The text is neither UTF-8 nor Windows-1252, so its encoding is unknown.",
+            "Export the data set in UTF-8, or use a column of codes in place of this one.",
         )
     if _ERROR.fullmatch(fold(cell)):
         return Misfit(f"{shown(tidy(cell))} is a spreadsheet's error, not a value.", "Mend the cell, and save again.")
@@ -69,6 +74,7 @@ class Columns:
         self.file = rows.file
         self.faults: dict[tuple[int | None, str, str], list[int]] = {}
         """The rows that have each fault, by its column, problem and remedy."""
+        self.text_columns = rows.text_columns
         self._delimiter = rows.delimiter
         self._unlisted = 0
         found = {name: table for name, sheet in rows.sheets.items() if (table := _from_header(sheet, expected))}
@@ -139,7 +145,8 @@ class Columns:
         """A column's categories, none of which may be missing."""
 
         def level(cell: str) -> str:
-            if is_missing(cell):
+            # A data set leaves missing text blank, so its "NA" is a value, such as North America.
+            if is_missing(cell) and not (self.names[place] in self.text_columns and fold(cell) == "na"):
                 raise missing(cell)
             return category(cell)
 
@@ -187,10 +194,15 @@ class Columns:
     def _fault(self, rows: list[int], place: int | None, problem: str, remedy: str) -> Fault:
         where = f"Rows {_some(list(map(str, rows)))}" if len(rows) > 1 else f"Row {rows[0]}"
         column = "" if place is None else f", column {shown(self.names[place])}"
-        return Fault(f"{where}{column}: {problem}", remedy, file=self.file, line=rows[0])
+        if rows[0] == NO_ROW:
+            return self._located(problem if place is None else f"Column {shown(self.names[place])}: {problem}", remedy)
+        return self._located(f"{where}{column}: {problem}", remedy, None if self.header_row == NO_ROW else rows[0])
+
+    def _located(self, problem: str, remedy: str, line: int | None = None) -> Fault:
+        return Fault(problem, remedy, file=self.file, line=line or None)
 
     def _error(self, problem: str, remedy: str, row: int | None) -> InputError:
-        return InputError([Fault(problem, remedy, file=self.file, line=row)])
+        return InputError([self._located(problem, remedy, row)])
 
     def _no_header(self, rows: Rows, example: str) -> InputError:
         """Name the row that looks most like a header, being the first of those with the most words."""
@@ -249,5 +261,7 @@ def _some(items: list[str]) -> str:
 
 
 def _from_header(sheet: list[Row], expected: Callable[[str], bool]) -> list[Row]:
+    if sheet and sheet[0][0] == NO_ROW:
+        return sheet
     scores = [sum(expected(squash(cell[:100])) for cell in cells) for _, cells in sheet[:HEADER_SEARCH]]
     return sheet[scores.index(max(scores)) :] if scores and max(scores) >= 2 else []

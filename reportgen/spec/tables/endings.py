@@ -21,6 +21,7 @@ class Endings(NamedTuple):
     event: list[bool]
     competing: list[bool]
     censored_values: dict[str, int]
+    column: str = ""
 
 
 def is_adam(table: Columns) -> bool:
@@ -44,7 +45,7 @@ def read_endings(table: Columns, observed: ObservedSpec) -> Endings:
 
         pairs = table.read(place, ending, (False, False))
         _require_values(table, place, observed)
-        return Endings([event for event, _ in pairs], [other for _, other in pairs], {})
+        return Endings([event for event, _ in pairs], [other for _, other in pairs], {}, table.names[place])
     held = table.levels(place)
     _require_values(table, place, observed)
     spelt = dict(zip(reversed(held), reversed(table.cells(place)), strict=True))
@@ -56,6 +57,7 @@ def read_endings(table: Columns, observed: ObservedSpec) -> Endings:
         [value in events for value in held],
         [value in competing for value in held],
         {tidy(spelt[value]): count for value, count in sorted(others.items())},
+        table.names[place],
     )
 
 

@@ -1,10 +1,13 @@
 """Which rows of a table of subjects are analysed: `where`, `parameter`, repeated subjects and population flags."""
 
+import itertools
 import json
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from ..text.spelling import listed, shown, squash, tidy, whole
+from .account import LeftOut
 from .cautions import Caution
 from .columns import Columns, category, is_missing, is_sound
 
@@ -20,37 +23,52 @@ _YES, _NO = frozenset(("y", "yes", "1", "true", "t", "x")), frozenset(("n", "no"
 _VALUES_LISTED = 20
 
 
-def select(table: Columns, where: Where, parameter: str) -> None:
-    """Keep only the rows to analyse. A value that no row has is a slip, and is refused."""
-    wanted = {}
+def select(table: Columns, where: Where, parameter: str) -> list[LeftOut]:
+    """Keep only the rows to analyse, and say why the others are left out."""
+    rows = table.rows
+    if where:
+        table.rows = list(itertools.compress(rows, meeting(table, where, "where")))
+    _select_parameter(table, parameter)
+    # The parameter comes first, so that the other counts are of subjects.
+    conditions = [LeftOut("parameter", "PARAMCD", (parameter,), 0)] if parameter else []
+    conditions += [LeftOut("where", name, values, 0) for name, values in where.items()]
+    left_out = []
+    for condition in conditions:
+        place, wanted = table.find(condition.column), set(map(_value, condition.values))
+        assert place is not None
+        allowed = {cell for cell in {cells[place] for _, cells in rows} if _value(cell) in wanted}
+        before, rows = len(rows), [row for row in rows if row[1][place] in allowed]
+        left_out.append(replace(condition, column=table.names[place], rows=before - len(rows)))
+    return left_out
+
+
+def meeting(table: Columns, where: Where, key: str) -> list[bool]:
+    """Whether each row meets the conditions under this key. A value that no row has is a slip, and is refused."""
+    meets = [True] * len(table.rows)
     for name, values in where.items():
-        place = table.require(name, remedy="Name one of the table's columns in `where`.")
+        place = table.require(name, remedy=f"Name one of the table's columns in `{key}`.")
         if place is None:
             continue
-        held = table.read(place, _value, "")
-        wanted[place] = {_value(value) for value in values}
+        held, wanted = table.read(place, _value, ""), set(map(_value, values))
         spelt = dict(zip(held, table.cells(place), strict=True))
         for value in (value for value in values if _value(value) not in spelt):
-            remedy = f"In `where`, choose among {_choices(map(tidy, spelt.values()))}."
+            remedy = f"In `{key}`, choose among {choices(map(tidy, spelt.values()))}."
             table.refuse(table.header_row, place, f"No row has {shown(value)}.", remedy)
-    if where:
-        table.finish()
-    for place, allowed in wanted.items():
-        table.rows = [
-            row for row, held in zip(table.rows, table.read(place, _value, ""), strict=True) if held in allowed
-        ]
-    if where and not table.rows:
+        meets = [so_far and own in wanted for so_far, own in zip(meets, held, strict=True)]
+    table.finish()
+    if not any(meets):
         problem = f"No row meets the conditions on {listed(map(shown, where))} together."
-        table.refuse(table.header_row, None, problem, "Check `where`: a row must meet every one of them.")
+        table.refuse(table.header_row, None, problem, f"Check `{key}`: a row must meet every one of them.")
         table.finish()
-    _select_parameter(table, parameter)
+    return meets
 
 
 def _value(cell: str) -> str:
     return "" if is_missing(cell) else category(cell)
 
 
-def _choices(values: Iterable[str]) -> str:
+def choices(values: Iterable[str]) -> str:
+    """Some of a column's values, as a message offers them."""
     return listed([whole(value) for value in sorted(set(values))[:_VALUES_LISTED]] or ["none"], "or")
 
 
@@ -60,14 +78,14 @@ def _select_parameter(table: Columns, parameter: str) -> None:
         return
     codes = table.levels(place)
     found = set(codes) - {""}
-    choices = _choices(code.upper().replace(" ", "_") for code in found)
+    offered = choices(code.upper().replace(" ", "_") for code in found)
     if parameter and category(parameter) not in found:
-        table.refuse(table.header_row, place, f"No row has {shown(parameter)}.", f"Set `parameter` to {choices}.")
+        table.refuse(table.header_row, place, f"No row has {shown(parameter)}.", f"Set `parameter` to {offered}.")
         table.finish()
     elif parameter:
         table.rows = [row for row, code in zip(table.rows, codes, strict=True) if code == category(parameter)]
     elif len(found) > 1:
-        remedy = f"Add `parameter` beside `file` in the spec: {choices}."
+        remedy = f"Add `parameter` beside `file` in the spec: {offered}."
         table.refuse(table.header_row, place, "The table holds several parameters.", remedy)
         table.finish()
 
@@ -103,17 +121,18 @@ def check_repeats(table: Columns, stratify_by: Iterable[str]) -> None:
         table.refuse(row, places[0], f"The subject {shown(subject)} is already in row {first}.{more}", remedy)
 
 
-def population_flags(table: Columns, where: Where) -> list[Caution]:
+def population_flags(table: Columns, where: Where, per_protocol: Where) -> list[Caution]:
     """A caution if rows outside an analysis set are analysed, and ``where`` chooses no set.
 
-    Beside a flag for the full set, one for a subset such as the per-protocol set is no cause for it.
+    Beside a flag for the full set, one for a subset such as the per-protocol set is no cause for it. Nor is
+    it once that set has conditions of its own.
     """
     # ANL01FL chooses among a subject's records, and not among subjects.
     chosen = [name for name in map(squash, where) if not name.startswith("anl")]
     if any(_FULL_SET.fullmatch(name) or _SUBSET.fullmatch(name) for name in chosen):
         return []
-    flags = _flags(table, _FULL_SET) or _flags(table, _SUBSET)
-    counts, choices = [], []
+    flags = _flags(table, _FULL_SET) or ([] if per_protocol else _flags(table, _SUBSET))
+    counts, remedies = [], []
     for place in flags:
         name, cells = table.names[place], table.cells(place)
         excludes = squash(name).startswith("exclude")
@@ -123,13 +142,13 @@ def population_flags(table: Columns, where: Where) -> list[Caution]:
             if inside:
                 key = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else whole(name)
                 condition = f"{key} = {json.dumps(inside[0] if len(inside) == 1 else inside)}"
-                choices.append(condition if where else f"where = {{ {condition} }}")
+                remedies.append(condition if where else f"where = {{ {condition} }}")
     if not counts:
         return []
     problem = f"All {len(table.rows):,} rows are analysed, but the flag {listed(counts)} of them."
     remedy = "Check the flag, and choose rows with where."
-    if choices:
-        remedy = f"To analyse that set alone, add {listed(choices, 'or')} {'to where' if where else 'beside file'}."
+    if remedies:
+        remedy = f"To analyse that set alone, add {listed(remedies, 'or')} {'to where' if where else 'beside file'}."
     return [Caution("population-flag", problem, remedy)]
 
 

@@ -22,14 +22,18 @@ _DELIMITERS = ",;\t|"
 _SAVE_AGAIN = "Save the table as CSV (UTF-8) or as an Excel workbook (.xlsx)."
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    bytes(12) + b"\xc2\xea\x81\x60": "a SAS data set",
-    b"HEADER RECORD": "a SAS transport file",
+    b"**COMPRESSED**": "a file of SAS's PROC CPORT, which only SAS reads, and not a transport file of its XPORT engine",
+    bytes(12) + b"\xc2\xea\x81\x63": "a SAS catalogue of formats, not a data set",
     b"\x1f\x8b": "compressed",
 }
 HEADER_SEARCH = 50
 """The header must be among this many first rows that are not empty."""
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula whose value the workbook does not hold."""
+UNDECODABLE = "#UNDECODABLE!"
+"""Stands for a data set's text in an unknown encoding."""
+NO_ROW = 0
+"""The number of a data set's header, which is not among its rows."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +43,11 @@ class Rows:
     file: str
     sheets: dict[str, list[Row]]
     delimiter: str | None
-    """None for a workbook."""
+    """None for a workbook or a data set."""
     hidden: dict[str, set[int]] = field(default_factory=dict)
     """The numbers of the hidden rows, by sheet."""
+    text_columns: frozenset[str] = frozenset()
+    """The columns that a data set declares to be text."""
 
 
 def read_rows(content: bytes, file: str) -> Rows:
@@ -54,14 +60,14 @@ def read_rows(content: bytes, file: str) -> Rows:
     text = decode(content)
     lines = text.count("\n")
     if lines > 2 * maxima.TABLE_ROWS + HEADER_SEARCH:
-        raise _too_long()
+        raise too_long()
     if declared := re.match(r'"?sep=(.)"?[,;]*\n', text):
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
     return Rows(file, {"": _kept(_records(text, delimiter), lines)}, delimiter)
 
 
-def _too_long() -> Misfit:
+def too_long() -> Misfit:
     return Misfit(f"It has over {maxima.TABLE_ROWS:,} rows, which is the limit.", "Give a smaller table.")
 
 
@@ -69,7 +75,7 @@ def _kept(rows: Iterable[Row], expected: int) -> list[Row]:
     filled = (row for row in progress.counted_rows("Reading a table", rows, expected) if "".join(row[1]).strip())
     kept = list(itertools.islice(filled, maxima.TABLE_ROWS + HEADER_SEARCH + 1))
     if len(kept) > maxima.TABLE_ROWS + HEADER_SEARCH:
-        raise _too_long()
+        raise too_long()
     return kept
 
 
@@ -129,13 +135,13 @@ def _workbook(content: bytes, file: str) -> Rows:
 
 
 def _cells(values: Iterable[object], uncalculated: list[int]) -> list[str]:
-    cells = list(map(_text, values))
+    cells = list(map(cell_text, values))
     for column in uncalculated:
         cells[column - 1] = UNCALCULATED
     return cells
 
 
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
     """A cell as text. A number such as 1.125 gets a zero, so that its point is never taken for thousands."""
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")

@@ -1,25 +1,24 @@
 """A table of subjects, plain or in the form of CDISC ADaM's time-to-event data set."""
 
-import itertools
-import math
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models import maxima
 from ..models.endpoints import EndpointSpec, ObservedSpec
-from ..models.spec import ArmsSpec, Spec
-from ..text import spelling
-from ..text.spelling import Misfit, fold, listed, shown, squash, tidy, whole
+from ..models.spec import Spec
+from ..text.spelling import Misfit, listed, shown, squash
+from .account import Account
+from .arms import Arms
 from .cautions import Caution
 from .columns import Columns, category, is_sound
-from .endings import is_adam, read_endings
-from .selection import check_repeats, population_flags, select
+from .covariates import Covariate, code_as_slope, read_covariate, require_events
+from .endings import read_endings
+from .selection import Where, check_repeats, meeting, population_flags, select
 from .sheets import Row, Rows
-
-ARM_COLUMNS = ("arm", "TRTP", "TRT01P")
+from .times import read_times
 
 _HEADERS = frozenset(("time", "event", "arm", "aval", "cnsr", "paramcd", "trtp", "trt01p", "usubjid"))
 
@@ -31,9 +30,7 @@ class Subjects:
     time: NDArray[np.float64]
     event: NDArray[np.bool_]
     treated: NDArray[np.bool_]
-    covariates: NDArray[np.float64]
-    """One column for each numeric covariate, and for each level but the first of a categorical one."""
-    covariate_names: tuple[str, ...]
+    adjusted_for: tuple[Covariate, ...]
     strata: NDArray[np.int64] | None
     """A code from 0 for each combination of the stratifying columns, or None if there are none."""
     cautions: tuple[Caution, ...] = ()
@@ -41,138 +38,86 @@ class Subjects:
     """Whose follow-up ended in a competing event, or None if the spec names no value for one."""
     censored_values: Mapping[str, int] = field(default_factory=dict)
     """With `event_value`: each other value of its column, and the subjects who are censored for holding it."""
+    account: Account | None = None
+    in_per_protocol_set: NDArray[np.bool_] | None = None
+
+    @functools.cached_property
+    def covariates(self) -> NDArray[np.float64]:
+        """One column for each numeric covariate, and for each level but the first of a categorical one."""
+        columns = [column for each in self.adjusted_for for column in each.columns().values()]
+        return np.array(columns, dtype=float).reshape(-1, len(self.time)).T.copy()
+
+    @property
+    def covariate_names(self) -> tuple[str, ...]:
+        return tuple(name for each in self.adjusted_for for name in each.columns())
+
+    def among(self, kept: NDArray[np.bool_]) -> "Subjects":
+        """Some of the subjects, without what is known of the table as a whole."""
+        return Subjects(
+            self.time[kept],
+            self.event[kept],
+            self.treated[kept],
+            tuple(each.among(kept) for each in self.adjusted_for),
+            None if self.strata is None else np.unique(self.strata[kept], return_inverse=True)[1],
+            competing=None if self.competing is None else self.competing[kept],
+        )
 
 
 def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: ObservedSpec) -> Subjects:
     """The subjects in a table, or raise InputError naming its bad rows."""
-    where = {name: tuple(f"{value}" for value in values) for name, values in (observed.where or {}).items()}
-    stratify_by, arm_column = [f"{name}" for name in endpoint.stratify_by], f"{observed.arm_column or ''}"
-    wanted = [
-        f"{name}"
-        for name in (
-            *endpoint.covariates,
-            *stratify_by,
-            *where,
-            arm_column,
-            observed.time_column or "",
-            observed.event_column or "",
-        )
-    ]
-    headers = _HEADERS | {squash(name) for name in wanted if name}
+    where, per_protocol = _conditions(observed.where), _conditions(observed.per_protocol_where)
+    stratify_by = [f"{name}" for name in endpoint.stratify_by]
+    roles = {squash(f"{name}") for name in (observed.arm_column, observed.event_column) if name}
+    named = (*endpoint.covariates, *stratify_by, *where, *per_protocol, observed.time_column)
+    headers = _HEADERS | roles | {squash(f"{name}") for name in named if name}
     table = Columns(rows, headers.__contains__, "time, event, arm")
-    every_row = table.rows
-    select(table, where, f"{observed.parameter or ''}")
+    every_row, arms = table.rows, Arms(table, spec.arms, observed)
+    unselected = select(table, where, f"{observed.parameter or ''}")
+    other_arms, strays = arms.leave_out_others()
     check_repeats(table, stratify_by)
-    time = _times(table, f"{spec.study.time_unit}", observed.time_unit, observed.time_column)
-    event, competing, censored_values = read_endings(table, observed)
-    treated = _arms(table, spec.arms, observed)
+    times = read_times(table, f"{spec.study.time_unit}", observed.time_unit, observed.time_column)
+    endings, treated = read_endings(table, observed), np.array(arms.treated(), dtype=bool)
     places = [table.require(name) for name in stratify_by]
     if endpoint.strata is not None and not stratify_by:
-        places = [
-            _strata_column(
-                table, endpoint, every_row, {*_HEADERS, squash(arm_column), squash(observed.event_column or "")} - {""}
-            )
-        ]
-    factors = [table.levels(place) for place in places if place is not None]
+        places = [_strata_column(table, endpoint, every_row, {*_HEADERS, *roles})]
+    stratifying = [place for place in places if place is not None]
+    strata = [table.levels(place) for place in stratifying]
+    factors = {squash(f"{name}") for name in observed.factors or ()}
     # The strata already adjust for their own column.
-    adjusted = [name for name in endpoint.covariates if table.find(name) not in set(places) - {None}]
-    covariates = [column for name in adjusted for column in _covariate(table, name)]
+    adjusted = [name for name in endpoint.covariates if table.find(name) not in stratifying]
+    covariates = tuple(filter(None, (read_covariate(table, name, squash(name) in factors) for name in adjusted)))
     table.finish()
-    if endpoint.needs_events_in_each_category:
-        _require_events(table, adjusted, event)
+    event = np.array(endings.event, dtype=bool)
+    for covariate in covariates if endpoint.needs_events_in_each_category else ():
+        require_events(table, covariate, event)
+    table.finish()
     hidden = table.hidden_rows("analysed", "Delete the rows that do not belong, or choose rows with where.")
+    codes = [caution for covariate in covariates for caution in code_as_slope(table, covariate)]
     return Subjects(
-        time=np.array(time, dtype=float),
-        event=np.array(event, dtype=bool),
-        treated=np.array(treated, dtype=bool),
-        covariates=np.array([values for _, values in covariates], dtype=float).reshape(-1, len(time)).T.copy(),
-        covariate_names=tuple(name for name, _ in covariates),
-        strata=_codes(list(zip(*factors, strict=True))) if factors else None,
-        cautions=(*hidden, *population_flags(table, where)),
-        competing=None if observed.competing_value is None else np.array(competing, dtype=bool),
-        censored_values=censored_values,
+        time=np.array(times.values, dtype=float),
+        event=event,
+        treated=treated,
+        adjusted_for=covariates,
+        strata=_codes(list(zip(*strata, strict=True))) if strata else None,
+        cautions=(*hidden, *population_flags(table, where, per_protocol), *strays, *codes),
+        competing=None if observed.competing_value is None else np.array(endings.competing, dtype=bool),
+        censored_values=endings.censored_values,
+        account=Account(
+            rows_read=len(every_row),
+            left_out=(*unselected, *other_arms),
+            time_column=times.column,
+            time_unit=times.unit,
+            unit_from=times.unit_from,
+            event_column=endings.column,
+            arm_column=None if arms.place is None else table.names[arms.place],
+            strata_columns=tuple(table.names[place] for place in stratifying),
+        ),
+        in_per_protocol_set=np.array(meeting(table, per_protocol, "per_protocol_where")) if per_protocol else None,
     )
 
 
-def _require_events(table: Columns, covariates: list[str], event: list[bool]) -> None:
-    """Refuse a category with no events, whose coefficient would be infinite."""
-    for place in (place for name in covariates if (place := table.find(name)) is not None and any(event)):
-        levels = table.levels(place)
-        spelt = dict(zip(levels, table.cells(place), strict=True))
-        if len(spelt) == 2 or not _is_numeric(table, place):
-            for level in sorted(spelt.keys() - set(itertools.compress(levels, event))):
-                problem = f"No subject with {shown(tidy(spelt[level]))} had the event, so the model has no estimate."
-                table.refuse(table.header_row, place, problem, "Merge that category with another.")
-    table.finish()
-
-
-def _times(table: Columns, unit: str, stated: str | None, column: str | None) -> list[float]:
-    """The times in ``unit``. One with no unit of its own, in its cell or in AVALU, is in the ``stated`` one."""
-
-    def time(cell: str) -> float:
-        figure, own_unit = (spelling.with_unit(cell) if cell[-1:].isalpha() else None) or (cell, None)
-        if own_unit and units is not None:
-            raise Misfit("The time has a unit, and so has AVALU.", "Give a number alone.")
-        value = spelling.converted(table.number(figure), own_unit or bare_unit, unit)
-        if not 0 <= value <= maxima.LARGEST:
-            raise Misfit(f"The time {shown(value)} is out of range.", "Give a time of 0 or more.")
-        return value + 0.0
-
-    names = ("AVAL", "time") if is_adam(table) else ("time", "AVAL")
-    remedy = "Add it, or name the times' column as `time_column` in the spec."
-    place = table.require(*((column,) if column else names), remedy=remedy)
-    if place is None:
-        return []
-    units = table.find("AVALU") if squash(table.names[place]) == "aval" else None
-    bare_unit = stated if stated and units is None else unit
-    times = table.read(place, time, math.nan)
-    if units is None:
-        return times
-    own_units = table.read(units, _unit, stated or unit)
-    if stated and (others := sorted(set(own_units) - {stated})):
-        problem = f"The times are in {listed(others)}, but `time_unit` beside `file` says {stated}."
-        table.refuse(table.header_row, units, problem, "Remove that `time_unit`.")
-    return [spelling.converted(value, own, unit) for value, own in zip(times, own_units, strict=True)]
-
-
-def _unit(cell: str) -> str:
-    if squash(cell) not in spelling.UNITS:
-        raise Misfit(f"{shown(cell)} is not a unit of time.", "Give days, weeks, months or years.")
-    return spelling.UNITS[squash(cell)]
-
-
-def _arms(table: Columns, arms: ArmsSpec, observed: ObservedSpec) -> list[bool]:
-    control, treatment = f"{observed.control_value or arms.control}", f"{observed.treatment_value or arms.treatment}"
-    column = observed.arm_column
-
-    def treated(cell: str) -> bool:
-        for same in (fold, category):
-            if same(control) != same(treatment) and same(cell) in (same(control), same(treatment)):
-                if arms.historical_control and same(cell) == same(control):
-                    raise Misfit("A one-arm trial has no controls.", "Leave them out with `where`, or remove the row.")
-                return same(cell) == same(treatment)
-        remedy = (
-            f"If it stands for {whole(control)} or {whole(treatment)}, write that, or set `control_value` and "
-            "`treatment_value`. If it is another arm, choose the two arms' rows with `where`."
-        )
-        raise Misfit(f"{shown(tidy(cell))} is not one of the arms.", remedy)
-
-    if arms.historical_control and column is None and table.find(*ARM_COLUMNS) is None:
-        return [True] * len(table.rows)
-    names = (column,) if column else _arm_columns(table)
-    place = table.require(*names, remedy="Add it, or name the arms' column as `arm_column` in the spec.")
-    if place is None:
-        return []
-    values = table.read(place, treated, True)
-    if len(set(values)) == 1 and not arms.historical_control and not table.faults:
-        problem = f"No subject is in the arm {shown(control if values[0] else treatment)}."
-        table.refuse(table.header_row, place, problem, "Give both arms' subjects in one table.")
-    return values
-
-
-def _arm_columns(table: Columns) -> tuple[str, ...]:
-    """In ADaM the planned treatment comes before ARM, which may describe a whole sequence."""
-    return (*ARM_COLUMNS[1:], ARM_COLUMNS[0]) if is_adam(table) else ARM_COLUMNS
+def _conditions(where: Where | None) -> Where:
+    return {name: tuple(f"{value}" for value in values) for name, values in (where or {}).items()}
 
 
 def _strata_column(table: Columns, endpoint: EndpointSpec, every_row: list[Row], taken: set[str]) -> int | None:
@@ -206,39 +151,3 @@ def _strata_column(table: Columns, endpoint: EndpointSpec, every_row: list[Row],
 def _codes(combinations: list[tuple[str, ...]]) -> NDArray[np.int64]:
     codes = {combination: code for code, combination in enumerate(sorted(set(combinations)))}
     return np.array([codes[combination] for combination in combinations], dtype=np.int64)
-
-
-def _is_numeric(table: Columns, place: int) -> bool:
-    """Whether most of a column's cells are numbers."""
-    cells = list(filter(is_sound, table.cells(place)[:1000]))
-    return 2 * sum(spelling.number(cell, ".") is not None for cell in cells) > len(cells)
-
-
-def _covariate(table: Columns, name: str) -> list[tuple[str, list[float]]]:
-    """A covariate's columns in the design matrix."""
-
-    def number(cell: str) -> float:
-        if abs(value := table.number(cell)) > maxima.LARGEST:
-            raise Misfit(f"The value {shown(value)} is out of range.", "Rescale the column.")
-        return value
-
-    place = table.require(name, remedy="Add it, or remove it from `covariates`.")
-    if place is None:
-        return []
-    if _is_numeric(table, place):
-        values = table.read(place, number, math.nan)
-        columns, count = [(name, values)], len(set(values))
-    else:
-        held = table.levels(place)
-        levels = sorted(set(held) - {""})
-        count = len(levels)
-        if count > maxima.COVARIATE_LEVELS:
-            problem = f"The covariate has {count:,} categories, and the limit is {maxima.COVARIATE_LEVELS}."
-            table.refuse(table.header_row, place, problem, "Group them, or use `stratify_by`.")
-            return []
-        spelt = dict(zip(reversed(held), reversed(table.cells(place)), strict=True))
-        columns = [(f"{name}: {tidy(spelt[level])}", [float(own == level) for own in held]) for level in levels[1:]]
-    if count == 1 and not table.faults:
-        problem = "The covariate is the same for every subject."
-        table.refuse(table.header_row, place, problem, "Remove it from `covariates`.")
-    return columns

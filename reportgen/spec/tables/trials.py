@@ -12,14 +12,17 @@ from ..text.spelling import Misfit, fold, interval, misspelt, shown, squash
 from .cautions import Caution
 from .columns import Columns, broken, is_missing
 from .sheets import Rows
+from .trial_forms import descriptive, in_one_form
 
 OTHER_NAMES = {
-    "name": ("trial", "study", "trial name", "study name"),
+    "name": ("trial", "study", "trial name", "study name", "study or subgroup", "slab"),
     "hazard_ratio": ("HR",),
-    "log_hazard_ratio": ("log HR", "ln HR"),
-    "standard_error": ("SE",),
-    "lower": ("lower limit", "lower CI", "CI lower", "LCL"),
-    "upper": ("upper limit", "upper CI", "CI upper", "UCL"),
+    "log_hazard_ratio": ("log HR", "ln HR", "yi", "GIV mean"),
+    "standard_error": ("SE", "sei", "GIV SE"),
+    "lower": ("lower limit", "lower CI", "CI lower", "LCL", "CI start"),
+    "upper": ("upper limit", "upper CI", "CI upper", "UCL", "CI end"),
+    "o_minus_e": ("O-E",),
+    "variance": ("var", "V"),
     "confidence": ("confidence level", "conf level", "CI level"),
     "p_value": ("p",),
     "favours": ("favors",),
@@ -27,7 +30,10 @@ OTHER_NAMES = {
 """Headers that are accepted in place of a trial's keys."""
 
 _TRIAL = table_of(HistoricalTrialSpec)
-_KEYS = {squash(name): key for key in _TRIAL.slots for name in (key, *OTHER_NAMES.get(key, ()))}
+_KEYS = {squash(name): key for key in _TRIAL.slots for name in (key, *OTHER_NAMES.get(key, ()))} | {"vi": "vi"}
+# RevMan heads the ratios with the method of pooling, or, where it exports their limits apart, calls them by no name.
+_REVMAN_HEADING = re.compile(r"(hazardratio)?(iv|expoev|peto)(fixed|random)\d\dci")
+_REVMAN_RATIO = ("effectestimate", "mean")
 _INTERVAL = re.compile(r"(hr|hazardratio)?(and|with)?(\d*(ci|confidenceinterval)\d*|interval)")
 _VAGUE_LEVEL = re.compile(r"(ci|cl|conf|confidence|interval|level|of|coverage|width|pct|percent)+")
 _USUAL_LEVEL = re.compile(r"[5-9]\d([.,]\d+)? ?%?( ?ci)?|0?[.,][89]\d*")
@@ -65,6 +71,8 @@ def read_trials(rows: Rows) -> tuple[tuple[HistoricalTrialSpec, ...], list[Cauti
 
 
 def _key(name: str) -> str | None:
+    if (heading := _REVMAN_HEADING.fullmatch(name)) and heading[1]:
+        return "hazard_ratio"
     if spanned := _INTERVAL.fullmatch(name):
         return "hazard_ratio" if spanned[1] else "interval"
     limit = _LIMIT.fullmatch(name)
@@ -73,22 +81,52 @@ def _key(name: str) -> str | None:
 
 def _places(table: Columns) -> dict[str, int]:
     places: dict[str, int] = {}
-    keys = [
-        "confidence" if _holds_levels(table, place) else _key(squash(name)) for place, name in enumerate(table.names)
+    keys = [_column_key(table, place) for place in range(len(table.names))]
+    filled = [
+        [cell for cell in table.cells(place) if not is_missing(cell)] if key else [] for place, key in enumerate(keys)
     ]
+    held = {name for key, cells in zip(keys, filled, strict=True) for cell in cells for name in _held(key, cell)}
+    ignored = descriptive(held)
     for place, key in enumerate(keys):
-        if key == "name" and table.find("name") not in (None, place):
+        if key in ignored or (key == "name" and table.find("name") not in (None, place)):
+            continue
+        if not filled[place] and any(cells for own, cells in zip(keys, filled, strict=True) if own == key):
             continue
         if key and places.setdefault(key, place) != place:
             problem = f"The column {shown(table.names[places[key]])} already gives `{key}`."
             table.refuse(table.header_row, place, problem, "Keep only one.")
-    absent = [key for key in _TRIAL.slots if key not in places]
+    absent = [key for key in _TRIAL.slots if key not in keys]
     for place, name in enumerate(table.names):
         if keys[place] is None and (near := misspelt(name, absent)) and squash(name) not in _NO_SLIPS:
             table.refuse(table.header_row, place, "A trial has no such key.", f"Did you mean `{near}`?")
     if "name" not in places:
         table.require("name")
     return places
+
+
+def _column_key(table: Columns, place: int) -> str | None:
+    """The key that a column holds. Some headers have a meaning only beside others."""
+    name, names = squash(table.names[place]), set(map(squash, table.names))
+    keys = {_key(other) for other in names}
+    if _holds_levels(table, place):
+        return "confidence"
+    if name in _REVMAN_RATIO and "cistart" in names and "hazard_ratio" not in keys:
+        return "hazard_ratio"
+    if _REVMAN_HEADING.fullmatch(name) and "hazardratio" in squash(" ".join(table.titles)):
+        return "hazard_ratio"
+    key = _key(name)
+    if key == "variance" and "o_minus_e" not in keys:
+        return None if name == "v" else "vi"
+    return None if key == "o_minus_e" and "/" in table.names[place] else key
+
+
+def _held(key: str | None, cell: str) -> tuple[str, ...]:
+    """The keys of a trial that a cell gives. `vi` is the variance of the log hazard ratio."""
+    if key is None or is_missing(cell):
+        return ()
+    if key == "hazard_ratio" and len(interval(cell)[0]) == 3:
+        return "hazard_ratio", "lower", "upper"
+    return {"interval": ("lower", "upper"), "vi": ("standard_error",)}.get(key, (key,))
 
 
 def _holds_levels(table: Columns, place: int) -> bool:
@@ -124,8 +162,10 @@ def _values(
     """A row as a trial's keys, or None if a cell cannot be read."""
     values: dict[str, object] = {}
     readable = True
+    held = {key: _held(key, cells[place]) for key, place in places.items()}
+    ignored = descriptive({name for names in held.values() for name in names})
     for key, place in places.items():
-        if is_missing(cells[place]):
+        if ignored.issuperset(held[key]) or (key == "vi" and held.get("standard_error")):
             continue
         try:
             for name, value in _cell(table, key, levels.get(key), cells[place]).items():
@@ -134,10 +174,15 @@ def _values(
         except Misfit as misfit:
             table.refuse(row, place, misfit.problem, misfit.remedy)
             readable = False
+    if "title" in levels:
+        values.setdefault("confidence", levels["title"])
+    try:
+        values = in_one_form(values)
+    except Misfit as misfit:
+        table.refuse(row, None, misfit.problem, misfit.remedy)
+        return None
     if "lower" not in values:
         values.pop("confidence", None)
-    elif "title" in levels:
-        values.setdefault("confidence", levels["title"])
     return values if readable else None
 
 
@@ -152,6 +197,10 @@ def _cell(table: Columns, key: str, headed: float | None, cell: str) -> dict[str
         raise Misfit(f"{shown(cell)} is not an interval.", "Write it as in 0.68-0.92.")
     elif key == "p_value" and fold(cell).startswith(("<", ">", "≤")):
         raise Misfit(f"{shown(cell)} is a bound, not a p-value.", "Give the exact value, or a hazard ratio.")
+    elif key == "vi":
+        if (variance := table.number(cell)) <= 0:
+            raise Misfit(f"The variance {shown(variance)} is not above 0.", "Give that of the log hazard ratio.")
+        return {"standard_error": math.sqrt(variance)}
     elif key == "confidence":
         return {key: _level(table, cell)}
     else:

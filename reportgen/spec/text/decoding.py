@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_TABLES = (".csv", ".tsv", ".xlsx")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xpt", ".sas7bdat", ".json")
 _ADDED = (".txt", ".toml", ".toml.txt", *_TABLES)
 _SAVE_AGAIN = "Save it as plain text in UTF-8."
 # Other code pages read as Windows-1252 give what Western text never has: long runs of special characters,
@@ -78,6 +78,25 @@ def decode(content: bytes) -> str:
     if "\x00" in text or text.startswith(("{\\rtf", "%PDF")):
         raise _not_text()
     return re.sub("\r{1,2}\n|\r", "\n", text) if "\r" in text else text
+
+
+def starts_with(content: bytes, pattern: re.Pattern[str]) -> bool:
+    """Whether the content is text that starts so, in whichever encoding."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content)
+    return bool(pattern.match(content[:1000].decode(encoding or "utf-8", errors="replace")))
+
+
+def decode_each(fields: list[bytes]) -> list[str | None]:
+    """Fields of one file, from UTF-8 or else Windows-1252, with None for any that is neither.
+
+    A field of fixed width may end in the middle of a character of UTF-8, which is then dropped.
+    """
+    with contextlib.suppress(UnicodeDecodeError):
+        texts = [codecs.getincrementaldecoder("utf-8")().decode(field) for field in fields]
+        if not all(text.isascii() for text in texts):
+            return list(texts)
+    texts = [field.decode("cp1252", errors="replace") for field in fields]
+    return [None if _FOREIGN.search(text) else text for text in texts]
 
 
 def _not_text() -> Misfit:

@@ -1,6 +1,5 @@
 """An endpoint's analysis: its model, its decision rule, and the analyses that check it."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,13 +10,6 @@ from ..statistical_tests import TESTS, Model
 from ..terms import series
 
 Rule = Literal["boundaries", "retention", "single-test", "statistic", "interval"]
-
-_ROUND_TIMES = {
-    "days": (1, 2, 3, 5, 7, 10, 14, 21, 28, 42, 60, 90, 120, 180, 270, 365, 540, 730, 1095, 1460, 1825),
-    "weeks": (1, 2, 3, 4, 6, 8, 12, 16, 24, 36, 52, 78, 104, 156, 208, 260),
-    "months": (1, 2, 3, 6, 9, 12, 18, 24, 30, 36, 48, 60, 72, 84, 96, 120),
-    "years": (0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15),
-}
 
 
 @dataclass(frozen=True)
@@ -104,20 +96,5 @@ class Method:
 
     @property
     def sensitivity_horizon(self) -> str | None:
-        """The spec's horizon, or else a round time at which many participants should still be at risk.
-
-        That is within two thirds of the trial, each participant's follow-up, and three medians on control.
-        """
-        if self.endpoint.horizon:
-            return self.endpoint.horizon
-        trial, effect = self.endpoint.trial, self.endpoint.result.effect
-        timeline, accrual = trial.results.timeline, trial.spec.accrual
-        limits = [
-            # A little over two thirds, so that an analysis expected at 35.9 months still has 24.
-            0.68 * (timeline.final_analysis or 0) if timeline else None,
-            accrual.max_follow_up if accrual else None,
-            3 * (effect.control_median or 0) if effect else None,
-        ]
-        latest = min(filter(None, limits), default=math.inf)
-        times = [time for time in _ROUND_TIMES[trial.units] if time <= latest * (1 + 1e-9) < math.inf]
-        return trial.time(times[-1]) if times else None
+        time = self.endpoint.result.sensitivity_horizon
+        return self.endpoint.horizon or (self.endpoint.trial.time(time) if time else None)

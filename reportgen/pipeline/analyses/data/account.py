@@ -1,0 +1,27 @@
+"""The account of a table's rows and columns."""
+
+from ....results.data import CovariateUse, DataAccount, RowsLeftOut
+from ....spec import Subjects
+from ....spec.models.endpoints import EndpointSpec
+
+
+def account_of(endpoint: EndpointSpec, number: int, subjects: Subjects) -> DataAccount:
+    account = subjects.account
+    assert account is not None
+    return DataAccount(
+        **{name: value for name, value in vars(account).items() if name != "left_out"},
+        left_out=tuple(RowsLeftOut(**vars(each)) for each in account.left_out),
+        file=endpoint.observed[number].file or "",
+        rows_analysed=len(subjects.time),
+        strata=None if subjects.strata is None else int(subjects.strata.max()) + 1,
+        covariates=tuple(_use(name, subjects) for name in endpoint.covariates),
+    )
+
+
+def _use(name: str, subjects: Subjects) -> CovariateUse:
+    covariate = next((each for each in subjects.adjusted_for if each.name == name), None)
+    if covariate is None:
+        return CovariateUse(name, "strata")
+    if covariate.levels is not None:
+        return CovariateUse(name, "factor", covariate.levels)
+    return CovariateUse(name, "slope", range=(float(covariate.values.min()), float(covariate.values.max())))

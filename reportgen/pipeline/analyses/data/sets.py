@@ -1,0 +1,59 @@
+"""The planned test in each analysis set, and the conclusion that follows from them."""
+
+from dataclasses import replace
+
+from ....errors import InputError
+from ....results.observed import ObservedResult
+from ....spec import Source, Subjects
+from ...planning.plan import Endpoint
+from ..boundaries import Looks
+from ..observed import observed_result
+
+
+def observed_results(source: Source, endpoint: Endpoint, looks: Looks | None) -> list[ObservedResult]:
+    results = []
+    for number in range(len(endpoint.spec.observed)):
+        subjects = source.subjects.get((endpoint.index, number))
+        result = observed_result(endpoint, number, subjects, looks)
+        results.append(replace(result, per_protocol=_per_protocol(endpoint, number, subjects, looks)))
+    return [_concluded(endpoint, result, results) for result in results]
+
+
+def _per_protocol(
+    endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None
+) -> ObservedResult | None:
+    if subjects is None or subjects.in_per_protocol_set is None:
+        return None
+    entries = tuple(each.model_copy(update={"analysis_set": "per-protocol"}) for each in endpoint.spec.observed)
+    in_set = replace(endpoint, spec=endpoint.spec.model_copy(update={"observed": entries}))
+    try:
+        return observed_result(in_set, number, subjects.among(subjects.in_per_protocol_set), looks)
+    except InputError as error:
+        key = (*endpoint.key, "observed", number, "per_protocol_where")
+        faults = [replace(each, problem=f"In the per-protocol set: {each.problem}", key=key) for each in error.faults]
+        raise InputError(faults) from None
+
+
+def _concluded(endpoint: Endpoint, result: ObservedResult, results: list[ObservedResult]) -> ObservedResult:
+    if result.analysis_set != "full":
+        return result
+    other = result.per_protocol or _partner(result, results)
+    demonstrated: bool | None = result.success
+    if result.success and endpoint.spec.per_protocol and endpoint.spec.per_protocol.required:
+        demonstrated = other.success if other else None
+    result = replace(result, per_protocol=other, demonstrated=demonstrated)
+    return result if demonstrated or result.superior is None else _untested(result)
+
+
+def _untested(result: ObservedResult) -> ObservedResult:
+    """Superiority is tested only once non-inferiority is demonstrated."""
+    return replace(result, superior=False)
+
+
+def _partner(result: ObservedResult, results: list[ObservedResult]) -> ObservedResult | None:
+    """Per-protocol results that are given apart go with the only full set, or with the only one of their name."""
+    for group in (results, [each for each in results if each.name == result.name]):
+        apart = [each for each in group if each.analysis_set != "full"]
+        if len(group) == 2 and len(apart) == 1:
+            return apart[0]
+    return None
