@@ -1,6 +1,7 @@
 """Finding and reading the tables that a spec names."""
 
 import contextlib
+import gc
 import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -21,6 +22,18 @@ from .subjects import Subjects, read_subjects
 from .trials import read_trials
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long table is millions of lists with no cycles, which Python's collector would search again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class Attachments:
     """The tables of a spec, read as far as the spec's own faults allow."""
 
@@ -33,7 +46,7 @@ class Attachments:
         self._folder = folder
         self._trials: dict[Key, object] = {}
         self._rows: dict[str, Rows] = {}
-        with contextlib.suppress(Undecidable):
+        with _collector_paused(), contextlib.suppress(Undecidable):
             for index in range(len(spec.endpoints)):
                 self._read_historical(index)
                 with contextlib.suppress(Undecidable):
