@@ -145,8 +145,9 @@ the report: its cell says why it has no answer.
 
 ## Tables of data
 
-A `file` is relative to the spec. It is an .xlsx workbook, or text divided by commas, semicolons, tabs or
-bars. Titles above the header, empty rows and other columns are ignored, as are the case and padding of
+A `file` is relative to the spec. It is a [data set](#sas-files-and-dataset-json), an .xlsx workbook, or text divided
+by commas, semicolons, tabs or bars; its content decides which, not its name.
+Titles above the header, empty rows and other columns are ignored, as are the case and padding of
 headers and labels. Of a workbook, the one visible sheet with such a header is read. Bad rows are never
 dropped: up to 50 different faults are listed, each with up to 20 of its rows.
 An empty cell, `NA`, `N/A`, `NaN`, `NULL`, `.` and `-` are missing values. In a column that is used, a spreadsheet's
@@ -156,12 +157,29 @@ with a [warning](review.md).
 Decimal commas are read. `1,234` and `1.234` are read as the table's other numbers show. Where those do not
 settle it, `1.234` is a decimal unless the table has semicolons, and anything else is refused.
 
+### SAS files and Dataset-JSON
+
+SAS transport files (versions 5 and 8), `.sas7bdat` and CDISC Dataset-JSON 1.1 (also as NDJSON) are read as they are
+delivered, and their rows are counted from 1. Every kind of SAS missing value is missing, padding is ignored, and the
+text `NA` is a category. Formats and their labels are not applied. Text is in the encoding that the file declares, or
+else UTF-8 or Windows-1252; text in any other is refused only in a column that is used.
+
+A file that is cut short, holds several data sets or comes from PROC CPORT is refused. None of these formats has a
+checksum, so a changed value cannot be seen, nor can a version 5 transport file that is cut just where both a row and an
+80-byte record end. Compare the appendix's count of records, and the file's SHA-256, with those of the delivery.
+
 ### Historical trials
 
 The columns are the keys of a [historical trial](#historicaltrial), and each row fills those of one form.
 The `hazard_ratio` cell may hold the interval too, as in `0.79 (0.68-0.92)`, or a `95% CI` column may hold
 `0.68-0.92`. A level in such a cell, in a header or in a title above the table sets `confidence`; in its own
 column, 90 is 90%.
+
+Exports are read as they are: metafor's `yi` with `vi` or `sei`; `O-E` with `Variance`; and RevMan's `Effect Estimate`
+or `Mean` with `CI Start` and `CI End`. Check that the measure is a hazard ratio, as those headers do not say. Every
+ratio goes the way that `compares` says, and O-E belongs to the arm that it names first. Beside a complete form, the
+columns of an incomplete one, such as events or a p-value, are ignored. If a row has several of O-E, the logarithm and
+the ratio, the first of those is used, and the row is refused unless they agree. Remove the rows of totals.
 
 In a table or in the spec, a trial is refused if its name is repeated or is that of a summary (Total, Pooled estimate,
 Random effects model), or if it is the first, the last or the most precise and equals the pool of two or more others to
@@ -175,19 +193,22 @@ half-width.
 
 | holds | plain column | CDISC ADaM |
 | --- | --- | --- |
-| the time | `time` | `AVAL`, converted from `AVALU` if that is present |
+| the time | `time` | `AVAL`, in the unit of `AVALU`, or of `PARAM` as in "Survival (days)" |
 | the event | `event`: 1 for an event, 0 if censored | `CNSR`: 0 for an event, 1 or more if censored |
 | the arm, as labelled in `[arms]` | `arm` | `TRTP`, `TRT01P` or `ARM`, the first present |
 | the endpoint | | `PARAMCD`; with several, `parameter` chooses one |
 | the subject, optional, and refused if repeated | `id`, `subject`, `patient` or the like | `USUBJID` or `SUBJID` |
 
 `event` also takes {event_words} for an event, and {censored_words} for none.
-Times are in the study's unit, unless `AVALU` or a `time_unit` beside `file` gives another. ADaM's are often days.
+Times are in the study's unit, unless the table or a `time_unit` beside `file` gives another; if two of these
+disagree, the table is refused. ADaM's are often days.
 `time_column` and `event_column` name other columns. `event_value` and `competing_value` say what the latter holds for
 an event and for a competing one; any other value is then censored, and the appendix counts each.
 `arm_column` names another column for the arm; a one-arm trial needs none. `control_value` and `treatment_value`
-say what it holds, if not the labels in `[arms]`. A covariate is numeric if its
-cells are numbers. Otherwise it is categorical, with the first level in alphabetical order as the reference.
+say what it holds, if not the labels in `[arms]`. With both, the rows of any other arm are left out, and counted.
+
+A covariate whose cells are numbers is fitted as a slope, with a warning if it looks like a code. Any other, and any that
+is listed in `factors`, is categorical, with the first level in order as the reference.
 With a level that has no events, a Cox model gives the limit of the treatment's estimate, as R does; the
 proportional-odds model is refused. An identifier other than `USUBJID` may start again in each `site`, `centre` or
 `study`, and may repeat if it is in `stratify_by`, as for matched pairs.
@@ -196,6 +217,11 @@ proportional-odds model is refused. An identifier other than `USUBJID` may start
 so. `""` stands for a missing value, and a value that no row has is refused. If a flag such as `ITTFL` leaves out rows
 and `where` names no such flag, every row is analysed, with a warning. With `strata` and no `stratify_by`, the analysis
 is stratified by the one column whose values are the strata's names, and refused if there is not just one.
+
+`per_protocol_where = {{ PPROTFL = "Y" }}` chooses, among those rows, the per-protocol set, in which the test is
+repeated. That set's results may instead be an entry of their own, with `analysis_set = "per-protocol"`, which goes with
+the only other entry or with the one of its `name`. If `per_protocol.required` is true, the conclusion needs both sets.
+`reportgen init --example adtte` shows a trial from its design to its result.
 
 ## Accepted spellings
 

@@ -21,10 +21,13 @@ _NAMES_OF_DATA = frozenset(
         "stratify_by",
         "parameter",
         "arm_column",
+        "control_value",
+        "treatment_value",
         "time_column",
         "event_column",
         "event_value",
         "competing_value",
+        "factors",
     }
 )
 _PRESENTATION = frozenset({"document", "text", "waivers", "date", "status"})

@@ -30,6 +30,7 @@ _ENDPOINT = (
 )
 _LOOK = ("events", "time", "efficacy_z", "futility_z")
 _OBSERVED = ("value", "lower", "upper", "p_value", "success")
+_BOTH_SETS = (*(f"per_protocol.{name}" for name in _OBSERVED), "demonstrated")
 
 
 class DamagedError(Exception):
@@ -131,7 +132,9 @@ def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[Label, Fig
         for label, figure in _numbers(results, look, _LOOK):
             yield Label(f"look.{label.name}", number, final=number == len(looks)), figure
     for number, observed in enumerate([(*key, "observed"), *_items(results, (*key, "further_observed"))], 1):
-        for label, figure in _numbers(results, observed, _OBSERVED):
+        # Release 0.1.0 stored neither a per-protocol set nor a conclusion, and without the set that is `success`.
+        has_sets = (_get(results, observed, dict) or {}).get("per_protocol") is not None
+        for label, figure in _numbers(results, observed, _OBSERVED + _BOTH_SETS * has_sets):
             yield Label(f"observed.{label.name}", number, scale), figure
 
 

@@ -52,6 +52,8 @@ _OTHER_KEYS = {
     "placebo_exposure": "Time at risk with the comparator",
     "p_value": "p-value",
     "favours": "Arm favoured",
+    "o_minus_e": "Observed minus expected events",
+    "variance": "Variance of observed minus expected events",
     "waivers": "Waiver",
     "data_files": "SHA-256 checksum of the data file",
 }

@@ -74,6 +74,12 @@ _RESULTS: dict[str, tuple[str, _Format]] = {
     "observed.p_value": ("p-value", lambda figure, _: formats.probability(figure.value)),
     "observed.success": ("null hypothesis rejected", lambda figure, _: "Yes" if figure.value else "No"),
 }
+_RESULTS |= {
+    key.replace(".", ".per_protocol."): (f"per-protocol set, {name}", form)
+    for key, (name, form) in _RESULTS.items()
+    if key.startswith("observed.")
+}
+_RESULTS["observed.demonstrated"] = "objective met", _RESULTS["observed.success"][1]
 _SCALES = {
     "hazard_difference": "difference in hazard rates",
     "rmst_difference": "difference in restricted mean survival time",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from html import escape
 
 from ..results.design import Results
+from ..results.observed import ObservedResult
 from ..spec.text.spelling import converted
 from . import formats as f
 from . import restated
@@ -86,15 +87,29 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
     if run := endpoint.simulation:
         yield "Simulated", f"power {f.power(run.power)}, type I error {f.fixed(run.type_one_error, 4)}"
     for seen in filter(None, (endpoint.observed, *endpoint.further_observed)):
-        ends = f"{f.significant(seen.lower)} to {f.significant(seen.upper)}"
-        interval = f"{f.significant(seen.value)} ({f.given_percent(seen.confidence)} CI {ends})"
-        interval = "no estimate" if seen.value is None else interval
-        verdict = f"{endpoint.objective} {'shown' if seen.success else 'not shown'}"
-        if seen.within_estimate_limit is False:
-            verdict += "; the estimate misses its limit"
-        if seen.analysis_set != "full" or (per_protocol and per_protocol.required):
-            verdict += f" in the {seen.analysis_set} set"
-        yield f"Observed {seen.name or ''}".strip(), f"{interval}, p {f.probability(seen.p_value)}: {verdict}"
+        title = f"Observed {seen.name or ''}".strip()
+        subset = None if seen.per_protocol in (endpoint.observed, *endpoint.further_observed) else seen.per_protocol
+        both = bool(per_protocol and per_protocol.required)
+        yield title, _observed(seen, endpoint.objective, bool(subset) or both)
+        if subset:
+            yield title, _observed(subset, endpoint.objective, True)
+        if both and seen.analysis_set == "full":
+            verdicts = {True: "shown", False: "not shown", None: "open, with no per-protocol results"}
+            yield "Conclusion", f"{endpoint.objective} {verdicts[seen.demonstrated]}; both sets are required"
+        if (account := seen.account) and account.left_out:
+            yield "Rows", f"{account.rows_analysed:,} of the {account.rows_read:,} in {account.file} are analysed"
+
+
+def _observed(seen: ObservedResult, objective: str, names_set: bool) -> str:
+    ends = f"{f.significant(seen.lower)} to {f.significant(seen.upper)}"
+    interval = f"{f.significant(seen.value)} ({f.given_percent(seen.confidence)} CI {ends})"
+    interval = "no estimate" if seen.value is None else interval
+    verdict = f"{objective} {'shown' if seen.success else 'not shown'}"
+    if seen.within_estimate_limit is False:
+        verdict += "; the estimate misses its limit"
+    if seen.analysis_set != "full" or names_set:
+        verdict += f" in the {seen.analysis_set} set"
+    return f"{interval}, p {f.probability(seen.p_value)}: {verdict}"
 
 
 def _blocks(results: Results) -> Iterator[tuple[str, list[Row]]]:

@@ -81,8 +81,17 @@ STRATA = {
 RISK = curve("exponential", risk=0.3, at=12)
 COMPETING = {"name": "Relapse", "competing": {"event": "Death without relapse", "risk": 0.1, "at": 12}}
 RISKS = {"name": "Stroke", "test": "farrington-manning", "horizon": 12, "margin": {"survival_difference": 0.08}}
+O_MINUS_E = [{"name": "A", "o_minus_e": -42.6, "variance": 96.2}, {"name": "B", "o_minus_e": -10.1, "variance": 25.8}]
 BOTH_SETS = {"per_protocol": {"excluded": 0.15, "required": True}}
 CAUSES = {"file": "causes.csv", "event_column": "outcome", "event_value": "Relapse", "competing_value": "Died"}
+DELIVERED = {
+    "file": "adtte.csv",
+    "parameter": "OS",
+    "where": {"FASFL": "Y"},
+    "per_protocol_where": {"PPROTFL": "Y"},
+    "control_value": "A",
+    "treatment_value": "B",
+}
 STOPPING = {
     "estimand.intercurrent_events": [
         {"event": "Stopping treatment", "strategy": "while-on-treatment", "rate": {"probability": 0.2, "at": 12}},
@@ -127,6 +136,18 @@ ESTIMANDS = {
         {"observed": [seen(0.8, 0.7, 0.914), seen(1.1, 1, 1.21, name="Per protocol", analysis_set="per-protocol")]},
         SIMULATED,
     ],
+    "delivered": [
+        BOTH_SETS,
+        {"then_superiority": True, "covariates": ["AGE", "SITE"], "stratify_by": ["SEX"]},
+        {"observed": [DELIVERED | {"factors": ["SITE"]}]},
+    ],
+    "delivered-twice": [ODDS, {"observed": [DELIVERED | {"name": "First"}, {"file": "subjects.csv"}]}],
+    "delivered-one-arm": [
+        ONE_ARM,
+        {"observed": [{key: DELIVERED[key] for key in ("file", "parameter", "control_value", "treatment_value")}]},
+        {"observed.0.where": {"TRTP": "B"}, "horizon": 60},
+    ],
+    "delivered-rates": [DIFFERENCE, {"observed": [DELIVERED]}],
     "both-sets-interim": [BOTH_SETS, interim(0.5, efficacy="obrien-fleming", futility="obrien-fleming")],
     "both-sets-equivalence": [BOTH_SETS, EQUIVALENCE, MILESTONE],
     "superiority-margin": [SUPERIORITY, {"margin": {"hazard_ratio": 0.9}, "effect.hazard_ratio": 0.7}],
@@ -256,6 +277,9 @@ DESIGNS = {
         {"observed": [seen(0.95, 0.8, 1.128)]},
         SIMULATED,
     ],
+    "log-rank-statistics": [
+        retention("95-95", historical={"compares": "control/placebo", "pooling": "fixed", "trials": O_MINUS_E})
+    ],
     "synthesis-beneficial": [BENEFICIAL, retention("synthesis", historical=REVERSED_HISTORY, scale="arithmetic")],
     "synthesis-fixed": [EVENTS_ALONE, retention("synthesis", historical=pooled("fixed"), cutoff_events=1000)],
     "capped-interim": [retention("95-95", hazard_ratio=1.2), interim(0.5, efficacy="obrien-fleming")],
@@ -338,6 +362,14 @@ def _data_folder():
         outcome = min(ends, key=ends.get)
         rows.append(f"{ends[outcome]:.4f},{outcome},{arm}")
     Path(folder.name, "causes.csv").write_text("\n".join(rows))
+    rows = ["PARAMCD,PARAM,TRTP,AVAL,CNSR,FASFL,PPROTFL,AGE,SITE,SEX"]
+    for number in range(600):
+        flags = f"{'YN'[number % 50 == 0]},{'YN'[number % 7 == 0]}"
+        baseline = f"{draw.randint(40, 80)},{draw.choice([101, 205, 310])},{draw.choice('FM')}"
+        for code in ("OS", "PFS"):
+            days, end = round(draw.expovariate(0.002)), draw.randint(365, 1095)
+            rows.append(f"{code},Time (days),{'ABC'[number % 3]},{min(days, end)},{int(days > end)},{flags},{baseline}")
+    Path(folder.name, "adtte.csv").write_text("\n".join(rows))
     return folder
 
 

@@ -22,8 +22,19 @@ ONE = {"compares": "placebo/control", "log_hazard_ratio": 0.4, "standard_error":
 TRIALS = [{"name": name, "log_hazard_ratio": value, "standard_error": 0.08} for name, value in (("A", 0.3), ("B", 1.2))]
 SIMULATION = {"simulation": {"replicates": 2000, "seed": 1}}
 SWITCHING = {"non_adherence": {"treatment": {"hazard": 0.04}}}
-ON_DATA = ("observed-time-unit", "hidden-rows", "population-flag", "censored-before-horizon")
+ON_DATA = (
+    "observed-time-unit",
+    "hidden-rows",
+    "population-flag",
+    "censored-before-horizon",
+    "stray-arm",
+    "covariate-code",
+)
 TRIGGERS = {
+    "per-protocol-results": {
+        "per_protocol": {"excluded": 0.1, "required": True},
+        "observed": {"log_hazard_ratio": 0, "standard_error": 0.1},
+    },
     "sample-text": {"accrual.source": "A survey (invented for this example)."},
     "censoring-not-in-size": {"estimand.intercurrent_events.0.strategy": "hypothetical"},
     "latex-in-text": {"margin.justification": r"With $\theta$ = 1.3."},

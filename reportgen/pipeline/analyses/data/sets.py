@@ -36,18 +36,19 @@ def _per_protocol(
 
 def _concluded(endpoint: Endpoint, result: ObservedResult, results: list[ObservedResult]) -> ObservedResult:
     if result.analysis_set != "full":
-        return result
+        return _untested(result, None)
     other = result.per_protocol or _partner(result, results)
+    other = other and _untested(other, None)
     demonstrated: bool | None = result.success
     if result.success and endpoint.spec.per_protocol and endpoint.spec.per_protocol.required:
         demonstrated = other.success if other else None
     result = replace(result, per_protocol=other, demonstrated=demonstrated)
-    return result if demonstrated or result.superior is None else _untested(result)
+    return result if demonstrated or result.superior is None else _untested(result, False)
 
 
-def _untested(result: ObservedResult) -> ObservedResult:
-    """Superiority is tested only once non-inferiority is demonstrated."""
-    return replace(result, superior=False)
+def _untested(result: ObservedResult, superior: bool | None) -> ObservedResult:
+    """Superiority is tested only in the full set, and only once non-inferiority is demonstrated."""
+    return replace(result, superior=superior, superiority_statistic=None, superiority_p_value=None)
 
 
 def _partner(result: ObservedResult, results: list[ObservedResult]) -> ObservedResult | None:

@@ -214,6 +214,8 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "file": "Data file",
         "parameter": "Parameter code",
         "where": "Records analysed",
+        "per_protocol_where": "Records in the per-protocol set",
+        "factors": "Coded covariates fitted as factors",
         "arm_column": "Variable that identifies the arm",
         "control_value": "Its value in the control arm",
         "treatment_value": "Its value in the experimental arm",

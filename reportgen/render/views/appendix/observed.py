@@ -12,6 +12,8 @@ from ... import formats
 from ...charts import Counts, Interval, Rule, Series
 from ..endpoint import Endpoint
 from ..terms import series
+from .data.records import Records, any_of
+from .data.supplementary import Supplementary
 
 Cells = tuple[str, ...]
 _IN_POINTS = ("survival_difference", "risk_difference")
@@ -41,6 +43,39 @@ class DataSet:
         return selection(where) if where else None
 
     @property
+    def per_protocol_rule(self) -> Markup | None:
+        """The same for the per-protocol set, if that is chosen among these records."""
+        where = self.endpoint.given.observed[self.number - 1].per_protocol_where
+        return selection(where) if where else None
+
+    @property
+    def per_protocol(self) -> "DataSet | None":
+        return DataSet(self.endpoint, self.number, self.result.per_protocol) if self.result.per_protocol else None
+
+    @property
+    def own_subset(self) -> ObservedResult | None:
+        """The per-protocol results, unless they are given as a data set of their own."""
+        return self.result.per_protocol if self.per_protocol_rule else None
+
+    @property
+    def records(self) -> Records | None:
+        account = self.result.account
+        return Records(self.endpoint, self.number, account, self.own_subset) if account else None
+
+    @property
+    def supplementary(self) -> Supplementary | None:
+        result = self.result.supplementary
+        return Supplementary(self.endpoint, self.number, result) if result else None
+
+    @property
+    def columns(self) -> tuple[tuple[str, ObservedResult], ...]:
+        """Its results with their headings: one for each analysis set."""
+        if self.own_subset is None:
+            return ((self.name or ("Per-protocol set" if self.is_per_protocol else "Result"), self.result),)
+        sets = {"full analysis set": self.result, "per-protocol set": self.own_subset}
+        return tuple((f"{self.name}: {it}" if self.name else it.capitalize(), own) for it, own in sets.items())
+
+    @property
     def rejects(self) -> bool:
         return self.result.success
 
@@ -62,21 +97,28 @@ class DataSet:
     @property
     def is_superior(self) -> bool | None:
         """None if superiority was not tested."""
-        return self.result.superior if self.result.success and not self.is_per_protocol else None
+        return self.result.superior if self.result.demonstrated else None
 
     @property
     def has_estimate(self) -> bool:
         return self.result.value is not None
 
     @property
+    def _tipping_discount(self) -> float | None:
+        """The lower of the two sets', if both are required. None if no discount decides the conclusion."""
+        deciding = [self.result, self.result.per_protocol] if self.endpoint.needs_both_sets else [self.result]
+        discounts = [it.tipping_discount for it in deciding if it and it.within_estimate_limit is not False]
+        known = [discount for discount in discounts if discount is not None]
+        return min(known) if len(known) == len(deciding) and not self.is_per_protocol else None
+
+    @property
     def tipping_discount(self) -> str | None:
-        discount = self.result.tipping_discount
-        return None if discount is None else formats.percent(discount, 1, "down")
+        return None if self._tipping_discount is None else formats.percent(self._tipping_discount, 1, "down")
 
     @property
     def tips_to_failure(self) -> bool:
         margin = self.endpoint.given.margin
-        return margin is not None and (self.result.tipping_discount or 0.0) > margin.discount
+        return margin is not None and (self._tipping_discount or 0.0) > margin.discount
 
     def _arm(self, key: str) -> str:
         return str(getattr(self.endpoint.trial, key).opening.full)
@@ -84,7 +126,11 @@ class DataSet:
     @property
     def curves(self) -> tuple[Series, ...]:
         steps = self.released_curves
-        return tuple(Series(self._arm(key), lines.x, lines.y["survival"], "step") for key, lines in steps.items())
+        drawn = [Series(self._arm(key), lines.x, lines.y["survival"], "step") for key, lines in steps.items()]
+        if drawn and self.endpoint.trial.is_single_arm and (assumed := self.endpoint.released.plots.curves):
+            times = [time for time in assumed.x if time <= drawn[0].x[-1]]
+            drawn.append(Series("Reference distribution", times, assumed.y["control"][: len(times)]))
+        return tuple(drawn)
 
     @property
     def incidences(self) -> tuple[Series, ...]:
@@ -121,9 +167,6 @@ class DataSet:
 
 
 def selection(where: Mapping[str, tuple[str, ...]]) -> Markup:
-    def any_of(choices: tuple[str, ...]) -> str:
-        return " or ".join(f"“{choice}”" if choice else "blank" for choice in choices)
-
     return series(f"{column} is {any_of(choices)}" for column, choices in where.items())
 
 
@@ -133,15 +176,17 @@ class Observed:
 
     @cached_property
     def results(self) -> list[ObservedResult]:
-        return list(filter(None, (self.endpoint.result.observed, *self.endpoint.result.further_observed)))
+        """One for each column of the table."""
+        return [result for data in self.data_sets for _, result in data.columns]
 
     @property
     def data_sets(self) -> tuple[DataSet, ...]:
-        return tuple(DataSet(self.endpoint, number, result) for number, result in enumerate(self.results, 1))
+        results = filter(None, (self.endpoint.result.observed, *self.endpoint.result.further_observed))
+        return tuple(DataSet(self.endpoint, number, result) for number, result in enumerate(results, 1))
 
     @property
     def headings(self) -> Cells:
-        return tuple(data.name or "Result" for data in self.data_sets)
+        return tuple(heading for data in self.data_sets for heading, _ in data.columns)
 
     @property
     def analysis(self) -> str | None:
@@ -224,10 +269,20 @@ class Observed:
     @property
     def intervals(self) -> tuple[Interval, ...]:
         rows = []
-        for it in self.estimated:
-            assert it.value is not None and it.lower is not None and it.upper is not None
+        for heading, it in zip(self.headings, self.results, strict=True):
+            if it.value is None:
+                continue
+            assert it.lower is not None and it.upper is not None
             text = "{} ({} to {})".format(*(formats.significant(x, 3) for x in (it.value, it.lower, it.upper)))
-            rows.append(Interval(it.name or self.endpoint.given.name, it.value, it.lower, it.upper, text))
+            rows.append(
+                Interval(
+                    heading if self.results[1:] else it.name or self.endpoint.given.name,
+                    it.value,
+                    it.lower,
+                    it.upper,
+                    text,
+                )
+            )
         return tuple(rows)
 
     @property

@@ -120,6 +120,10 @@ class History:
         return self._any_with("p_value")
 
     @property
+    def has_log_rank_statistics(self) -> bool:
+        return self._any_with("o_minus_e")
+
+    @property
     def has_inverted_ratios(self) -> bool:
         return self.is_inverted and (self.has_intervals or self._any_with("log_hazard_ratio"))
 
@@ -137,6 +141,8 @@ class History:
             better = trial.control if given.favours == "control" else self.comparator
             events, p_value = trial.count(given.events or 0, "events"), formats.trimmed(given.p_value)
             return phrase(trial.spelled("{}, p = {}, favouring {}"), events, p_value, better)
+        if given.variance:
+            return phrase("O − E = {}, V = {}", formats.trimmed(given.o_minus_e), formats.trimmed(given.variance))
         if given.hazard_ratio:
             ratio, lower, upper = map(_as_given, (given.hazard_ratio, given.lower, given.upper))
             level = formats.given_percent(given.confidence)

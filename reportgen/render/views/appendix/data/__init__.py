@@ -1,0 +1,1 @@
+"""What a table of participants adds to the observed results."""

@@ -1,0 +1,134 @@
+"""The account of a data file: its records, and how its variables were used."""
+
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from .....results.data import CovariateUse, DataAccount
+from .....results.observed import ObservedResult
+from .... import formats
+from ...endpoint import Endpoint
+from ...terms import series
+
+
+def any_of(values: tuple[str, ...]) -> str:
+    return " or ".join(f"“{value}”" if value else "blank" for value in values)
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    reason: str
+    column: str
+    values: str
+    count: str
+
+
+@dataclass(frozen=True)
+class Covariate:
+    use: CovariateUse
+
+    @property
+    def name(self) -> str:
+        return self.use.name
+
+    @property
+    def entered(self) -> str:
+        return self.use.entered
+
+    @property
+    def levels(self) -> str:
+        return formats.fixed(len(self.use.levels))
+
+    @property
+    def reference(self) -> str:
+        return self.use.levels[0]
+
+    @property
+    def range(self) -> str:
+        return " to ".join(formats.trimmed(end, 4) for end in self.use.range or ())
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    endpoint: Endpoint
+    number: int
+    account: DataAccount
+    per_protocol: ObservedResult | None
+    """If that set was chosen among these records."""
+
+    @property
+    def table(self) -> str:
+        return f"table-{self.endpoint.id(f'records-{self.number}')}"
+
+    @property
+    def has_table(self) -> bool:
+        return bool(self.account.left_out or self.per_protocol)
+
+    @property
+    def file(self) -> str:
+        return self.account.file
+
+    @property
+    def read(self) -> str:
+        return formats.fixed(self.account.rows_read)
+
+    @property
+    def analysed(self) -> str:
+        return formats.fixed(self.account.rows_analysed)
+
+    @property
+    def exclusions(self) -> tuple[Exclusion, ...]:
+        return tuple(
+            Exclusion(each.reason, each.column, any_of(each.values), formats.fixed(each.rows))
+            for each in self.account.left_out
+        )
+
+    @property
+    def _in_subset(self) -> int:
+        arms = (self.per_protocol.control, self.per_protocol.treatment) if self.per_protocol else ()
+        return sum(arm.subjects for arm in arms if arm)
+
+    @property
+    def in_per_protocol_set(self) -> str | None:
+        return formats.fixed(self._in_subset) if self.per_protocol else None
+
+    @property
+    def outside_per_protocol_set(self) -> str:
+        return formats.fixed(self.account.rows_analysed - self._in_subset)
+
+    @property
+    def time_column(self) -> str:
+        return self.account.time_column
+
+    @property
+    def event_column(self) -> str:
+        return self.account.event_column
+
+    @property
+    def arm_column(self) -> str | None:
+        return self.account.arm_column
+
+    @property
+    def unit(self) -> str | None:
+        """None if the times are not all in one."""
+        return self.account.time_unit
+
+    @property
+    def unit_column(self) -> str | None:
+        return self.account.unit_from if self.account.unit_from in ("AVALU", "PARAM") else None
+
+    @property
+    def is_converted(self) -> bool:
+        return self.unit != self.endpoint.trial.units
+
+    @property
+    def strata_columns(self) -> Markup:
+        return series(f"“{name}”" for name in self.account.strata_columns)
+
+    @property
+    def strata(self) -> str:
+        return "1 stratum" if self.account.strata == 1 else f"{formats.fixed(self.account.strata)} strata"
+
+    @property
+    def covariates(self) -> tuple[Covariate, ...]:
+        return tuple(map(Covariate, self.account.covariates))
