@@ -207,8 +207,8 @@ an event and for a competing one; any other value is then censored, and the appe
 `arm_column` names another column for the arm; a one-arm trial needs none. `control_value` and `treatment_value`
 say what it holds, if not the labels in `[arms]`. With both, the rows of any other arm are left out, and counted.
 
-A covariate whose cells are numbers is fitted as a slope, with a warning if it looks like a code. Any other, and any that
-is listed in `factors`, is categorical, with the first level in order as the reference.
+A covariate whose cells are numbers is fitted as a slope, with a warning if it looks like a code. Any other, and any
+that is listed in `factors`, is categorical, with the first level in order as the reference.
 With a level that has no events, a Cox model gives the limit of the treatment's estimate, as R does; the
 proportional-odds model is refused. An identifier other than `USUBJID` may start again in each `site`, `centre` or
 `study`, and may repeat if it is in `stratify_by`, as for matched pairs.

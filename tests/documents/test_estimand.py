@@ -32,7 +32,11 @@ def everything(name):
         ("risk-difference", "Upper 95% score confidence limit", "Wald confidence limit"),
         ("risk-ratio", "Ratio at 12 months, F_E(t)/F_C(t) | 1.30", "Largest difference"),
         ("intercurrent", "hazard rate: 60 per 100 patient-years", "hazard rate (per month): 0.05"),
-        ("both-sets", "it must also be met in the per-protocol set", "and non-inferiority is demonstrated"),
+        (
+            "both-sets",
+            "the point estimate in the per-protocol set is beyond its",
+            "and non-inferiority is demonstrated",
+        ),
         ("both-sets", "beyond its limit of 1.05", "is confirmed below"),
         ("superiority-margin", "A2 Superiority Margin", "on-inferiority"),
         ("margin-solved", "Quantity solved for | Margin", "Hazard ratio | 1.3"),

@@ -19,6 +19,7 @@ _FRAME = ("page.html", "protocol.html")
 def _of_endpoint(endpoint: EndpointSpec) -> Iterator[tuple[Key, str]]:
     margin, events = endpoint.margin, endpoint.estimand.intercurrent_events or ()
     curves = (endpoint.control, endpoint.treatment, *(stratum.control for stratum in endpoint.strata or ()))
+    trials = margin.historical.trials if margin and margin.historical else None
     features: dict[tuple[Key, str], object] = {
         (("test",), "this test"): endpoint.test in ("fine-gray", "farrington-manning"),
         (("competing",), "a competing event"): endpoint.competing,
@@ -29,7 +30,10 @@ def _of_endpoint(endpoint: EndpointSpec) -> Iterator[tuple[Key, str]]:
         (("margin",), "superiority by a margin"): margin and endpoint.objective == "superiority",
         (("margin", "risk_ratio"), "a margin on the ratio of risks"): margin and margin.risk_ratio,
         (("margin", "estimate_limit"), "a limit on the estimate"): margin and margin.estimate_limit is not None,
-        (("observed",), "per-protocol results"): any(data.analysis_set != "full" for data in endpoint.observed),
+        (("margin", "historical"), "a trial that is given by O-E"): any(trial.variance for trial in trials or ()),
+        (("observed",), "per-protocol results"): any(
+            data.analysis_set != "full" or data.per_protocol_where for data in endpoint.observed
+        ),
     }
     return (feature for feature, is_used in features.items() if is_used)
 

@@ -135,3 +135,10 @@ def test_the_summaries_agree_with_the_tests_own_estimators(seed):
         )
     own = subdistribution.aalen_johansen(time, cause == 1, cause == 2)[1][-1]
     assert Group.of(time, cause == 1, cause == 2).incidence(12).value == pytest.approx(own)
+
+
+def test_at_an_interim_analysis_both_sets_have_the_full_sets_level():
+    events = int(designs.source(ARMS, {"observed": FILE}, folder=DATA).subjects[0, 0].event.sum())
+    interim = {"information": [0.2], "efficacy": "pocock", "events_reached": [events]}
+    seen = observed(role(True), {"interim": interim, "observed": BOTH})
+    assert seen.per_protocol.level == seen.level < 0.025 and seen.per_protocol.control.events < seen.control.events
