@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .serialise import NOT_STORED
 from .workings import Workings
 
 
@@ -68,6 +69,8 @@ class Cell:
     """Whether the inputs are the design's own."""
     solution: float | None = None
     """The margin or the effect, if that was solved for."""
+    averages_history: bool = field(default=False, metadata=NOT_STORED)
+    """Whether its formula averages the power over the historical estimate."""
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def formula_cells(design: Design, endpoint: Endpoint) -> dict[str, Cell]:
     for name in method.variants:
         _, cell = variant(design.plan, {**changes, (*endpoint.key, method.variant_key): name}, endpoint.index, (name,))
         if cell.reason is None:
-            cells[name] = cell
+            cells[name] = replace(cell, averages_history=replace(method, variant=name).traits.averages_history)
     return cells
 
 

@@ -419,6 +419,13 @@ class Endpoint:
     @property
     def effect(self) -> Markup:
         """What can follow "Assuming": "a true HR of 1.00", "no true difference between the arms"."""
+        effect = self.result.effect
+        if self.result.non_adherence and effect and effect.hazard_ratio != 1 and not self.states_risks:
+            return phrase("{} under full adherence", self._effect)
+        return self._effect
+
+    @property
+    def _effect(self) -> Markup:
         given, ratio, trial = self.given.effect, self.result.effect and self.result.effect.hazard_ratio, self.trial
         if self.sought == "effect" and (found := trial.results.solution):
             measure, way = self.measure_on(found.key), cast(Way, "down" if self.is_harmful else "up")

@@ -91,6 +91,10 @@ class Trial:
             return phrase("{}", total)
         if control == treatment:
             return phrase("{} ({} per arm)", total, control)
+        if self.has_equal_arms and abs(subjects.control - subjects.treatment) == 1:
+            return phrase(
+                "{} ({} or {} per arm)", total, *map(formats.fixed, sorted((subjects.control, subjects.treatment)))
+            )
         return phrase("{} ({} to {} and {} to {})", total, treatment, self.treatment, control, self.control)
 
     @property

@@ -5,19 +5,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ....spec.models.endpoints import EndpointSpec
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
+from ....spec.models.margins import MarginSpec
 from ....spec.models.spec import AllocationSpec
 from ....spec.models.structure import Slot, table_of
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
-from ...wording import opening
+from ...wording import midsentence, opening
+from ..endpoint import Endpoint
+from ..size.power import Power
+from ..terms import series
 from ..trial import Trial
-from .labels import CHOICES, Label, entry_of
+from .labels import CHOICES, Label, entry_of, wording_in_a_row
 from .observed import selection
 
 Pair = tuple[str, str]
 _DIGITS = 8
+# Values that are printed together with the times at which they apply.
+_DATED = {"probability": "by", "risk": "by", "survival": "at"}
+_BY_PERIOD = ("hazards", "hazard_ratios")
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,12 @@ def label_of(model: type[Model], slot: Slot) -> Label | None:
         raise
 
 
+def _is_given_with_its_value(table: Model, key: str) -> bool:
+    """Whether a key holds the times of another, and so needs no words of its own."""
+    owners = {"at": _DATED, "times": _DATED, "breaks": _BY_PERIOD}.get(key, ())
+    return any(getattr(table, owner, None) is not None for owner in owners)
+
+
 def _shown(table: Model) -> Iterator[tuple[Slot, Label, Any]]:
     """The keys that were given, and the defaults that bear on the design."""
     for slot in sorted(table_of(type(table)).slots.values(), key=lambda slot: slot.key != "name"):
@@ -43,7 +57,7 @@ def _shown(table: Model) -> Iterator[tuple[Slot, Label, Any]]:
             label = label_of(type(table), slot)
         except KeyError:
             label = Label(opening(slot.key.replace("_", " ")))
-        if label is None or (value := getattr(table, slot.name)) is None:
+        if label is None or _is_given_with_its_value(table, slot.key) or (value := getattr(table, slot.name)) is None:
             continue
         if value != slot.default or any(key == "*" or getattr(table, key) for key in label.default_with):
             yield slot, label, value
@@ -65,6 +79,10 @@ def _without_unit(label: Label) -> Label:
     return replace(label, words=label.words.removesuffix(" (per {unit})"))
 
 
+def _raised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 def _lowered(words: str) -> str:
     return words[:1].lower() + words[1:]
 
@@ -82,43 +100,94 @@ class Inputs:
         return tuple(group for group in self._groups("", spec) if group.rows)
 
     def _words(self, label: Label) -> str:
-        return self.trial.spelled(label.words).format(units=self.trial.units, unit=self.trial.unit)
+        words = self.trial.spelled(label.words).format(units=self.trial.units, unit=self.trial.unit)
+        if self.trial.is_single_arm:
+            return words.replace("in the control arm", "for the historical control").replace(
+                "Control arm", "Historical control"
+            )
+        return words
 
-    def _groups(self, title: str, table: Model) -> Iterator[Group]:
+    def _endpoint(self, table: Model) -> Endpoint | None:
+        """The one that a table is, or whose margin it is."""
+        written = zip(self.trial.endpoints, self.trial.written.endpoints, strict=True)
+        return next((endpoint for endpoint, given in written if table is given or table is given.margin), None)
+
+    def _groups(self, title: str, table: Model, owner: str = "") -> Iterator[Group]:
+        """``owner`` names the endpoint that the table belongs to, if there are several."""
         yield Group(title, tuple(self._rows(table)))
         for _, label, value in _shown(table):
             for number, inner in [] if label.inline else _tables(label, value):
-                words = self._words(label) + number
-                yield from self._groups(f"{title}: {_lowered(words)}" if title else words, inner)
+                name = f" for {midsentence(inner.name)}" if isinstance(inner, EndpointSpec) and number else owner
+                yield from self._groups(self._words(label) + number + owner, inner, name)
 
-    def _rows(self, table: Model, *, inline: bool = False) -> Iterator[Pair]:
+    def _rows(self, table: Model) -> Iterator[Pair]:
         for slot, label, value in _shown(table):
             if not (tables := _tables(label, value)):
                 text = self._text(table, slot, label, value)
-                is_own_word = isinstance(slot.structure, Keyword) and not inline
                 words = self._words(_without_unit(label) if _has_own_unit(value) else label)
-                yield words, text[:1].upper() + text[1:] if is_own_word else text
-            for number, inner in tables if label.inline or inline else ():
-                if text := "; ".join(f"{_lowered(name)}: {it}" for name, it in self._rows(inner, inline=True)):
-                    yield self._words(label) + number, f"({text})" if inline else text[:1].upper() + text[1:]
+                yield words, _raised(text) if isinstance(slot.structure, Keyword) else text
+            for number, inner in tables if label.inline else ():
+                if text := self._in_a_row(inner):
+                    yield self._words(label) + number, _raised(text)
+
+    def _in_a_row(self, table: Model) -> str:
+        """ "exponential, median 12 months"."""
+        if isinstance(table, AllocationSpec):
+            ratio = ":".join(formats.trimmed(part, _DIGITS) for part in (table.treatment, table.control))
+            return f"{ratio} (experimental to control)"
+        parts = []
+        for slot, label, value in _shown(table):
+            inner = "; ".join(self._in_a_row(each) for _, each in _tables(label, value))
+            text = f"({inner})" if inner else self._text(table, slot, label, value)
+            wording = wording_in_a_row(type(table), slot.key)
+            if wording is None or _has_own_unit(value):
+                parts.append(f"{_lowered(self._words(_without_unit(label) if _has_own_unit(value) else label))} {text}")
+            else:
+                units = self.trial.unit if value == 1 else self.trial.units
+                parts.append(wording.format(text, units=units, unit=self.trial.unit))
+        return ", ".join(parts)
 
     def _text(self, table: Model, slot: Slot, label: Label, value: Any) -> str:
+        """With the times at which it applies."""
+        items = (
+            [self._value(table, slot, label, item) for item in (value if isinstance(value, tuple) else (value,))]
+            if slot.key in (*_DATED, *_BY_PERIOD)
+            else []
+        )
+        if items and slot.key in _BY_PERIOD:
+            return self.trial.by_period(items, getattr(table, "breaks", None) or ())
+        if items and (times := getattr(table, "times", None) or tuple(filter(None, [getattr(table, "at", None)]))):
+            dated = zip(items, map(self.trial.time, times), strict=True)
+            return series(f"{item} {_DATED[slot.key]} {time}" for item, time in dated).unescape()
+        return self._value(table, slot, label, value)
+
+    def _margin(self, endpoint: Endpoint, table: Model, slot: Slot, label: Label, value: float) -> str:
+        """With the sign or the direction that the protocol gives it."""
+        stated = None if endpoint.is_equivalence else getattr(endpoint.result.margin, slot.key, None)
+        if stated and slot.key.endswith("difference"):
+            return _number(table, slot, label, math.copysign(value, stated))
+        is_inverted = stated and slot.key.endswith("ratio") and (stated - 1) * (value - 1) < 0
+        return _number(table, slot, label, value) + " (control versus experimental)" * bool(is_inverted)
+
+    def _value(self, table: Model, slot: Slot, label: Label, value: Any) -> str:
         if label.form == "count":
             return formats.fixed(len(value))
-        if _has_own_unit(value):
-            return ", ".join(
-                self.trial.rate(rate, _DIGITS) for rate in (value if isinstance(value, tuple) else (value,))
-            )
+        if isinstance(value, PersonTimeRate):
+            return self.trial.rate(value, _DIGITS)
         if isinstance(value, tuple):
-            return ", ".join(self._text(table, slot, label, item) for item in value) or label.empty
+            return ", ".join(self._value(table, slot, label, item) for item in value) or label.empty
         if isinstance(value, bool):
             return "Yes" if value else "No"
         if isinstance(value, dict):
             return selection(value).unescape()
         if isinstance(slot.structure, Keyword):
             if slot.key == "test":
-                return self.trial.lead.name_of_test(value)
+                return Power(self._endpoint(table) or self.trial.lead).test_name
             return CHOICES.get(slot.key, {}).get(value, str(value))
+        if isinstance(table, MarginSpec) and isinstance(value, float) and (endpoint := self._endpoint(table)):
+            return self._margin(endpoint, table, slot, label, value)
+        if slot.key == "two_sided_alpha":
+            return f"{_number(table, slot, label, value)} (one-sided {self.trial.alpha})"
         if isinstance(value, int | float):
             return _number(table, slot, label, value)
         return str(value)

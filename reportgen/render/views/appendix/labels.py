@@ -104,21 +104,21 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "duration": f"Enrolment period {_TIME}",
         "follow_up": f"Follow-up after the end of enrolment {_TIME}",
         "max_follow_up": f"Maximum follow-up per participant {_TIME}",
-        "half_enrolled_by": _percent("Fraction of the enrolment period by which half are enrolled"),
+        "half_enrolled_by": _percent("Part of the enrolment period in which the first half of participants enter"),
         "rate": f"Enrolment rate {_RATE}",
         "periods": _inline("Enrolment period"),
     },
     assumptions.PeriodSpec: {"duration": f"Length {_TIME}", "rate": f"Rate {_RATE}", "weight": "Relative rate"},
     assumptions.RateSpec: {
         "hazard": f"Hazard rate {_RATE}",
-        "probability": _percent("Probability in the absence of events"),
+        "probability": _percent("Probability among participants at risk"),
         "at": f"Time by which that probability applies {_TIME}",
     },
     assumptions.DropoutSpec: {
         "control": _inline("Control arm"),
         "treatment": _inline("Experimental arm"),
         "share_censored": _percent("Proportion of the control arm lost before an event, with unlimited follow-up"),
-        "unevaluable": _percent("Proportion not evaluable"),
+        "unevaluable": _percent("Proportion with no follow-up data"),
     },
     assumptions.IntercurrentRateSpec: {"control": _inline("Control arm"), "treatment": _inline("Experimental arm")},
     assumptions.CompetingHazardSpec: {"hazard": f"Cause-specific hazard rate {_RATE}"},
@@ -133,8 +133,8 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
     assumptions.EventProbabilitySpec: {"control": _percent("Control arm"), "treatment": _percent("Experimental arm")},
     assumptions.PerProtocolSpec: {"excluded": _percent("Proportion excluded"), "required": "Also primary"},
     assumptions.NonAdherenceSpec: {
-        "treatment": _inline("Discontinuation in the experimental arm"),
-        "control": _inline("Crossover from the control arm"),
+        "treatment": _inline("Experimental arm"),
+        "control": _inline("Control arm"),
     },
     assumptions.CurveSpec: {
         "distribution": "Distribution",
@@ -150,7 +150,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "hazards": f"Hazard rate in each period {_RATE}",
         "breaks": f"Change points {_TIME}",
         "times": f"Times of those rates {_TIME}",
-        "cure": _percent("Cure fraction"),
+        "cure": _percent("Proportion never having the event"),
     },
     assumptions.EffectSpec: {
         "hazard_ratio": _ratio("Hazard ratio"),
@@ -180,7 +180,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "role": _always("Role"),
         "alpha_share": _percent("Proportion of alpha allocated"),
         "then_superiority": "Superiority tested after non-inferiority",
-        "event_is": _always("Nature of the event"),
+        "event_is": _always("Favourable direction"),
         "test": _always("Test"),
         "formula": "Method of sample size calculation",
         "estimator": "Estimator",
@@ -207,7 +207,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "event": "Event",
         "strategy": "Strategy",
         "rate": _inline("Frequency"),
-        "new_therapy": "New anticancer therapy",
+        "new_therapy": None,
     },
     endpoints.ObservedSpec: {
         "name": "Name",
@@ -266,10 +266,11 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
 
 # The words for a key's choices, where the choice itself is not the protocol's word.
 CHOICES = {
+    "event_is": {"harmful": "A lower event rate", "beneficial": "A higher event rate"},
     "analysis_set": {"full": "Full analysis set", "per-protocol": "Per-protocol set"},
     "analysis_at": {"events": "At a number of events", "time": "At a fixed time"},
     "rounding": {
-        "allocation": "To a multiple of the allocation ratio",
+        "allocation": "Upwards, preserving the allocation ratio",
         "total": "To the smallest sufficient total",
         "control-first": "Control arm first",
         "events-first": "Events first",
@@ -289,7 +290,7 @@ CHOICES = {
     "estimator": {"likelihood": "Maximum likelihood", "estimating-equations": "Estimating equations"},
     "strategy": {
         "treatment-policy": "treatment policy",
-        "while-on-treatment": "while on treatment",
+        "while-on-treatment": "while-on-treatment",
         "principal-stratum": "principal stratum",
     },
     "compares": {
@@ -300,6 +301,32 @@ CHOICES = {
     "method": METHODS,
     "scale": {"geometric": "Log hazard ratio (geometric)", "arithmetic": "Hazard ratio minus 1 (arithmetic)"},
 }
+
+# How a key reads within a row that describes a whole table. Any other is given after its label.
+IN_A_ROW: dict[type[Model], dict[str, str]] = {
+    assumptions.RateSpec: {"probability": "{}", "hazard": "hazard rate {} per {unit}"},
+    assumptions.PeriodSpec: {"duration": "{} {units}", "rate": "{} participants per {unit}"},
+    assumptions.CurveSpec: {
+        "distribution": "{}",
+        "median": "median {} {units}",
+        "scale": "scale parameter {} {units}",
+        "hazard": "hazard rate {} per {unit}",
+        "hazards": "hazard rate per {unit} of {}",
+    },
+    assumptions.EffectSpec: {
+        "hazard_ratios": "hazard ratio {}",
+        "hazard_difference": "difference in hazard rates {} per {unit}",
+    },
+    assumptions.StratumSpec: {"name": "{}", "share": "{} of participants", "control": "control distribution {}"},
+    assumptions.CompetingSpec: {"event": "{}", "hazard": "cause-specific hazard rate {} per {unit}"},
+    assumptions.CompetingHazardSpec: {"hazard": "cause-specific hazard rate {} per {unit}"},
+    endpoints.IntercurrentEventSpec: {"event": "{}", "strategy": "{} strategy"},
+    spec.SpendingSpec: {"family": "{}", "gamma": "γ = {}"},
+}
+
+
+def wording_in_a_row(model: type[Model], key: str) -> str | None:
+    return next((IN_A_ROW[owner].get(key) for owner in model.__mro__ if owner in IN_A_ROW), None)
 
 
 def entry_of(model: type[Model], key: str) -> Label | None:

@@ -8,6 +8,8 @@ from ....results.simulation import Rate, Robustness, SimulationResult
 from ... import formats
 from ...wording import opening
 from ..endpoint import Endpoint
+from ..statistical_tests import TESTS
+from ..terms import series
 from . import values
 from .columns import Row
 from .size.calculation import formula_template
@@ -30,16 +32,22 @@ class Models:
     endpoint: Endpoint
     result: Robustness
 
+    def _title(self, test: str) -> str:
+        """A test of the odds ratio uses the same rule for equivalence, so the one of the hazard ratio says so."""
+        title, traits = opening(self.endpoint.name_of_test(test)), TESTS[test]
+        is_ambiguous = traits.joins_margins and traits.model == "proportional-hazards"
+        return f"{title} of the hazard ratio" if is_ambiguous else title
+
     @property
     def headings(self) -> Cells:
-        planned, *others = (opening(self.endpoint.name_of_test(test)) for test in self.result.tests)
+        planned, *others = map(self._title, self.result.tests)
         return f"{planned} (planned)", *others
 
     @property
     def alternatives(self) -> tuple[tuple[str, str], ...]:
         """Each other test's title, and the template that defines it."""
         tests = self.result.tests[1:]
-        return tuple((opening(self.endpoint.name_of_test(test)), formula_template(test, None)) for test in tests)
+        return tuple((self._title(test), formula_template(test, None)) for test in tests)
 
     @property
     def rows(self) -> tuple[Row, ...]:
@@ -64,6 +72,14 @@ class Models:
         return any(rate.inflated for rate in self._rates)
 
     @property
+    def is_planned_rate_marked(self) -> bool:
+        return any(row.rates[0].inflated for row in self.result.rows)
+
+    @property
+    def highest_planned_rate(self) -> str:
+        return values.rate(max(row.rates[0].rate for row in self.result.rows))
+
+    @property
     def failures(self) -> str | None:
         return formats.fixed(count) if (count := sum(rate.failures for rate in self._rates)) else None
 
@@ -78,10 +94,16 @@ class Models:
         return self.endpoint.result.at_horizon is not None or self.endpoint.compares_risks
 
     @property
+    def margins(self) -> str:
+        return "either margin" if self.endpoint.is_equivalence else "the margin"
+
+    @property
     def gap(self) -> str:
-        assert self.endpoint.result.margin is not None
-        gap = self.endpoint.result.margin.survival_difference
-        return self.endpoint.value_on("survival_difference", -gap if self.endpoint.speaks_of_risk else gap)
+        endpoint, margin = self.endpoint, self.endpoint.result.margin
+        assert margin is not None
+        sign = -1 if endpoint.speaks_of_risk else 1
+        gaps = sorted(sign * limit.survival_difference for limit in filter(None, (margin, margin.opposite)))
+        return series((endpoint.value_on("survival_difference", gap) for gap in gaps), "or")
 
     @property
     def curves(self) -> str:
@@ -147,6 +169,23 @@ class Simulation:
         return bool(self.endpoint.given.covariates)
 
     @property
+    def omits_stratification(self) -> bool:
+        return bool(self.endpoint.given.stratify_by and not self.endpoint.given.strata)
+
+    @property
+    def null_rate_name(self) -> str:
+        return "rejection rate at the margin" if self.null_is_diluted else "type I error rate"
+
+    @property
+    def null_ratios(self) -> str | None:
+        """The hazard ratios that put a summary of the curves at its margins, which many pairs of curves would do."""
+        margin = self.endpoint.result.margin
+        if not (margin and self.endpoint.result.at_horizon):
+            return None
+        ratios = sorted(limit.hazard_ratio for limit in filter(None, (margin, margin.opposite)))
+        return series(map(formats.ratio, ratios), "or")
+
+    @property
     def draws_competing(self) -> bool:
         return self.endpoint.result.competing is not None
 
@@ -181,6 +220,9 @@ class Simulation:
     @property
     def null_rate(self) -> Cells:
         run = self.result
+        if self.is_compared_with_level:
+            error = _error(run.type_one_error_standard_error)
+            return formats.MISSING, values.rate(run.type_one_error), error, _agreement(not run.inflated)
         agrees = formats.MISSING if run.calculated_type_one_error is None else _agreement(run.type_one_error_agrees)
         rates = values.rate(run.calculated_type_one_error), values.rate(run.type_one_error)
         return *rates, _error(run.type_one_error_standard_error), agrees
@@ -192,6 +234,12 @@ class Simulation:
         if calculated is None or self.redraws_history or self.null_is_diluted or result.type_one_error:
             return False
         return values.rate(calculated) != values.rate(result.one_sided_alpha)
+
+    @property
+    def is_compared_with_level(self) -> bool:
+        """Agreement with an approximation that lies above the level would read as control of the error rate."""
+        calculated = self.result.calculated_type_one_error or 0.0
+        return self.calculated_rate_is_approximate and calculated > self.endpoint.result.one_sided_alpha
 
     @property
     def superiority(self) -> Cells:

@@ -1,5 +1,6 @@
 """The assumptions of the sample size, as they were given: in full for their table, and in brief for a sentence."""
 
+import math
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -9,13 +10,16 @@ from ....results.design import Conduct
 from ....results.sizes import Timeline
 from ....spec.models.assumptions import AccrualSpec, CurveSpec, RateSpec
 from ....spec.text.person_time import PersonTimeRate
+from ....spec.text.spelling import converted
 from ... import formats
-from ...wording import opening
+from ...wording import midsentence, opening
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from ..trial import Trial
 
 _FAMILIES = {"weibull": "Weibull", "piecewise": "piecewise exponential"}
+# A sentence gives the values for this many strata or periods, and leaves more to the table.
+_MOST_IN_A_SENTENCE = 3
 
 
 @dataclass(frozen=True)
@@ -43,13 +47,19 @@ class Distribution:
         return _FAMILIES.get(self.given.distribution, self.given.distribution)
 
     @property
-    def has_cure(self) -> bool:
-        return bool(self.given.cure)
+    def _among(self) -> str:
+        """Whom the family describes, if some participants never have the event."""
+        if not self.given.cure:
+            return ""
+        fate = "are not cured" if self.endpoint.is_harmful else "eventually have the event"
+        fate = "eventually recover" if self.endpoint.kind == "recovery" else fate
+        return f" among the {formats.given_percent(1 - self.given.cure)} of participants who {fate}"
 
     @property
-    def is_anchored_in_all(self) -> bool:
-        """Whether its median or rates describe all participants, where its other parameters describe the uncured."""
-        return bool(self.given.median or self.given.at or self.given.times)
+    def composite_events(self) -> Markup:
+        """The intercurrent events that count as the endpoint's own."""
+        events = self.endpoint.trial.spec.intercurrent_events(self.endpoint.index) if self.endpoint.is_harmful else ()
+        return series((midsentence(each.event) for each in events if each.strategy == "composite"), "or")
 
     def _probability(self, survival: float, time: float) -> str:
         when = self.endpoint.trial.time(time)
@@ -75,6 +85,8 @@ class Distribution:
                 f"{_article(self.endpoint.risk)} {self.endpoint.risk} of {formats.given_percent(given.risk)} by "
                 f"{trial.time(given.at)}"
             )
+        if parts and given.cure:
+            parts[-1] = phrase("{} among all participants", parts[-1])
         if given.hazard:
             parts.append(f"a hazard rate of {trial.rate(given.hazard, 6)}")
         if given.hazards and any(isinstance(hazard, PersonTimeRate) for hazard in given.hazards):
@@ -90,17 +102,22 @@ class Distribution:
         if given.shape:
             parts.append(f"a shape parameter of {formats.trimmed(given.shape)}")
         if given.mu is not None:
-            parts.append(f"a mean log time ({trial.units}) of {formats.trimmed(given.mu)}")
+            median = trial.about(math.exp(given.mu))
+            parts.append(f"a median of about {median} (mean log time {formats.trimmed(given.mu)})")
         if given.sigma:
             parts.append(f"a standard deviation of log time of {formats.trimmed(given.sigma)}")
-        if given.cure:
-            parts.append(f"a cure fraction of {formats.given_percent(given.cure)}")
         return series(parts)
 
     @property
     def description(self) -> Markup:
         noun = f" {self.noun}" if self.endpoint.has_competing_event else ""
-        return phrase("{}{}, with {}", opening(self.family), noun, self.parameters)
+        return phrase("{}{}{}, with {}", opening(self.family), noun, self._among, self.parameters)
+
+    def in_brief(self, times: str, group: str) -> Markup:
+        """ "an exponential distribution of OS in the control arm with a median of 12 months"."""
+        among = self._among and f",{self._among},"
+        words = _article(self.family), self.family, self.noun, times, group, among, self.parameters
+        return phrase("{} {} {} of {} {}{} with {}", *words)
 
     @property
     def noun(self) -> str:
@@ -164,23 +181,29 @@ class EndpointAssumptions:
         return Prior(formats.ratio(result.hazard_ratio), formats.trimmed(result.standard_deviation, 4), source)
 
     @property
-    def in_brief(self) -> list[Markup]:
+    def in_brief(self) -> Markup:
         endpoint, trial = self.endpoint, self.endpoint.trial
-        name: str = endpoint.name
-        if not endpoint.speaks_of_survival:
-            name = phrase("event times for {}", name) if trial.has_several_endpoints else "event times"
-        first, *others = self.controls
+        times = endpoint.name if endpoint.speaks_of_survival and not trial.has_several_primaries else "event times"
+        if trial.secondaries and not (endpoint.speaks_of_survival or trial.has_several_primaries):
+            times = phrase("event times for {}", endpoint.name)
+        first, *others = controls = self.controls
+        arm = "for the historical control" if trial.is_single_arm else "in the control arm"
+        if len(controls) > _MOST_IN_A_SENTENCE:
+            return phrase("a separate {} of {} in each of {} strata", first.noun, times, trial.in_words(len(controls)))
         if first.stratum:
-            strata = trial.in_words(1 + len(others))
-            return [phrase("a separate {} of {} in each of {} strata", first.noun, name, strata)]
-        arms = [(first, "for the historical control" if trial.is_single_arm else "in the control arm")]
-        arms += [(self.treatment, phrase("with {}", trial.treatment))] if self.treatment else []
-        return [
-            phrase(
-                "{} {} {} of {} {} with {}", _article(each.family), each.family, each.noun, name, arm, each.parameters
+            alike = all((each.family, each.given.cure) == (first.family, None) for each in controls)
+            strata = (
+                phrase(
+                    "{} in the stratum “{}” ({} of participants)",
+                    each.parameters if alike and each in others else each.in_brief(times, arm),
+                    each.stratum,
+                    each.proportion,
+                )
+                for each in controls
             )
-            for each, arm in arms
-        ]
+            return series(strata)
+        treated = [self.treatment.in_brief(times, "in the experimental arm")] if self.treatment else []
+        return series([first.in_brief(times, arm), *treated])
 
 
 def _article(word: str) -> str:
@@ -232,7 +255,12 @@ class Course:
     def enrolment(self) -> str | None:
         if not self.period:
             return None
-        return self.trial.spelled(f"{'uniform' if self.is_uniform else 'non-uniform'} enrolment over {self.period}")
+        text = f"{'uniform' if self.is_uniform else 'non-uniform'} enrolment over {self.period}"
+        if self.half_enrolled_by:
+            text += f" (half of the participants in the first {self.half_enrolled_by} of that period)"
+        elif 1 < len(self.conduct.periods) <= _MOST_IN_A_SENTENCE:
+            text += f" (participants per {self.trial.unit}: {self.rates})"
+        return self.trial.spelled(text)
 
     @property
     def longest(self) -> str | None:
@@ -294,9 +322,14 @@ class Course:
             return "no loss to follow-up"
         if given.probability and given.at:
             return f"{formats.given_percent(given.probability)} loss to follow-up by {self.trial.time(given.at)}"
-        return (
+        text = (
             f"loss to follow-up at a hazard rate of {self.trial.rate(given.hazard or hazard, 6 if given.hazard else 4)}"
         )
+        yearly = -math.expm1(-hazard * converted(1, "years", self.trial.units))
+        lasts_a_year = (
+            converted(self.accrual.max_follow_up or self.timeline.total or math.inf, self.trial.units, "years") >= 1
+        )
+        return f"{text} (about {formats.trimmed(100 * yearly, 2)}% a year)" if lasts_a_year and yearly < 0.9 else text
 
     @property
     def losses(self) -> list[str]:
@@ -311,8 +344,12 @@ class Course:
         return series(self.losses)
 
     @property
-    def is_loss_a_probability(self) -> bool:
-        return any(given and given.probability for given in map(self._given_loss, ("control", "treatment")))
+    def first_event(self) -> Markup:
+        """What a participant may be lost before."""
+        lead = self.trial.lead
+        if lead.kind == "death":
+            return Markup("death")
+        return phrase("an event for {}", lead.name) if self.trial.has_several_endpoints else Markup("an event")
 
     @property
     def lost_before_event(self) -> str | None:
@@ -353,5 +390,5 @@ class Course:
 
     @property
     def in_brief(self) -> list[str]:
-        unevaluable = f"{self.unevaluable} of participants not evaluable" if self.unevaluable else None
+        unevaluable = f"{self.unevaluable} of participants with no follow-up data" if self.unevaluable else None
         return [part for part in (self.enrolment, self.follow_up, unevaluable, *self.losses) if part]

@@ -10,6 +10,11 @@ from ..endpoint import Endpoint
 from ..terms import phrase
 
 
+def average(endpoint: Endpoint, value: float) -> str:
+    """An effect that is averaged over time. A ratio has the four digits that recomputing a sample size needs."""
+    return formats.significant(value, 4) if endpoint.is_model_ratio else endpoint.value(round(value, 12))
+
+
 @dataclass(frozen=True)
 class Scenario:
     name: Markup
@@ -101,15 +106,17 @@ class PowerTable:
         return self.endpoint.power or printed if printed == formats.power(self._cases[0].power) else printed
 
     def _value(self, value: float) -> str:
-        return self.endpoint.value(round(value, 12)).split()[0]
+        return average(self.endpoint, value).split()[0]
 
     def _name(self, case: Departure) -> Markup:
         if case.varied == "nothing":
             return Markup("As assumed")
         if case.varied in ("hazard_ratio", "odds_ratio"):
-            return phrase("True {} of {}", self.endpoint.measure_on(case.varied), formats.trimmed(case.amount, 6, 2))
+            measure, amount = self.endpoint.measure_on(case.varied), formats.trimmed(case.amount, 6, 2)
+            adherence = " under full adherence" * (self.endpoint.result.non_adherence is not None)
+            return phrase("True {} of {}{}", measure, amount, adherence)
         change = f"{formats.given_percent(abs(case.amount - 1))} {'higher' if case.amount > 1 else 'lower'}"
         hazard = f"{self.endpoint.hazard_kind}hazard rate".capitalize()
         if case.varied == "event_rate":
-            return phrase("{} {} in both arms", hazard, change)
-        return phrase("{} {} with {}", hazard, change, self.endpoint.trial.treatment)
+            return phrase("{} {} than assumed in both arms", hazard, change)
+        return phrase("{} with {} {} than assumed", hazard, self.endpoint.trial.treatment, change)

@@ -6,6 +6,7 @@ from functools import cached_property
 from markupsafe import Markup
 
 from ....results.sizes import Cell, Grid
+from ....spec import Spec
 from ... import formats
 from ...charts import Mark, Series
 from ...templating.released import GridView
@@ -13,13 +14,13 @@ from ...wording import midsentence, opening
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from ..trial import Trial
-from .inputs import input_name, input_value, is_proportion, rate_form
+from .inputs import input_name, input_value, is_event_free_rate, is_proportion, rate_form
 
 _MOST_ROWS = 24
 _MOST_CROSSED_COLUMNS = 6
 _QUANTITIES = {
     "subjects": "sample size",
-    "events": "number of events required",
+    "events": "number of {events} required",
     "follow_up": "follow-up required",
     "power": "power",
     "assurance": "assurance",
@@ -65,15 +66,26 @@ class BriefGrid:
 
     def _input(self, path: str, *, with_unit: bool = True) -> str:
         name = input_name(self.trial.spec, self.grid, path, with_unit=with_unit)
+        if self._is_turned(path):
+            name = name.replace("event-free rate", "event probability")
+        if self._serves_every_primary and path.partition(".")[0] not in Spec.model_fields:
+            words, bracket, unit = name.partition(" (")
+            name = f"{words} for {self.endpoint.name.full}{bracket}{unit}"
         return "target joint power" if path == "design.power" and self.trial.results.co_primary else name
 
-    def _factor(self, path: str) -> float:
+    def _is_turned(self, path: str) -> bool:
+        """Whether an event-free rate is shown as the probability of the event, as the table of assumptions has it."""
+        return is_event_free_rate(path) and not self.endpoint.speaks_of_survival
+
+    def _shown(self, path: str, value: float | str) -> float:
+        """In the terms and the unit that the input's name gives."""
         form = rate_form(self.trial.spec, self.grid, path)
-        return form.scale(self.trial.units) if form else 1.0
+        return (
+            1 - float(value) if self._is_turned(path) else float(value) * (form.scale(self.trial.units) if form else 1)
+        )
 
     def value(self, path: str, value: float | str) -> str:
-        """In the unit that the input's name gives."""
-        return input_value(path, float(value) * self._factor(path))
+        return input_value(path, self._shown(path, value))
 
     @property
     def is_for_solution(self) -> bool:
@@ -107,10 +119,13 @@ class BriefGrid:
             return formats.limit(value, endpoint.strict_way())
         return formats.significant(value, 4, "up" if endpoint.is_superiority else "down")
 
+    def _quantity(self, name: str) -> str:
+        return _QUANTITIES[name].format(events=self.endpoint.events)
+
     @property
     def quantities(self) -> Markup:
         """ "sample size", "power and assurance"."""
-        shown = midsentence(self.solution_heading) or _QUANTITIES[self.grid.shows]
+        shown = midsentence(self.solution_heading) or self._quantity(self.grid.shows)
         return series([shown, *(_QUANTITIES[name] for name in self.grid.also)])
 
     @property
@@ -131,8 +146,21 @@ class BriefGrid:
         return self.grid.size_held
 
     @property
-    def is_event_driven(self) -> bool:
-        return self.grid.event_driven
+    def held(self) -> Markup:
+        """What keeps its planned value, if the size is not solved for: "sample size and number of deaths"."""
+        trial, held = self.trial, {}
+        if trial.results.subjects:
+            held["design.subjects"] = "sample size"
+        if self.grid.event_driven or not trial.results.timeline:
+            held["design.events"] = f"number of {trial.lead.events}"
+        else:
+            held["accrual.follow_up"] = "duration of follow-up"
+        fixed = (name for key, name in held.items() if not any(path.startswith(key) for path in self.grid.paths))
+        return series(fixed if self.grid.size_held else ())
+
+    @property
+    def enrolment_varies(self) -> bool:
+        return "accrual" in self.trial.results.solved_for and self.grid.shows == "subjects"
 
     @property
     def _serves_every_primary(self) -> bool:
@@ -261,7 +289,7 @@ class BriefGrid:
         return [
             Series(
                 opening("; ".join(f"{self._input(path)}: {self.value(path, value)}" for path, value in settings)),
-                [value * self._factor(self.grid.paths[self.released.across]) for value in x],
+                [self._shown(self.grid.paths[self.released.across], value) for value in x],
                 [value if self.grid.also else self._solved(value) for value in y],
                 "line" if sum(value is not None for value in y) > 1 else "points",
             )
@@ -272,8 +300,8 @@ class BriefGrid:
     def marks(self) -> list[Mark]:
         plot = self.released
         points = ((cell.values[plot.across], plot.shown(cell, plot.plotted)) for cell in self.grid.cells if cell.chosen)
-        factor = self._factor(self.grid.paths[plot.across])
-        shown = ((float(x) * factor, y if self.grid.also else self._solved(y)) for x, y in points)
+        path = self.grid.paths[plot.across]
+        shown = ((self._shown(path, x), y if self.grid.also else self._solved(y)) for x, y in points)
         return [Mark(x, y, "Design") for x, y in shown if y is not None][:1]
 
     @property
@@ -285,7 +313,7 @@ class BriefGrid:
         plotted = self.released.plotted
         if plotted in ("margin", "effect"):
             return self.solution_heading
-        return f"Follow-up ({self.trial.units})" if plotted == "follow_up" else opening(_QUANTITIES[plotted])
+        return f"Follow-up ({self.trial.units})" if plotted == "follow_up" else opening(self._quantity(plotted))
 
     @property
     def is_x_percent(self) -> bool:

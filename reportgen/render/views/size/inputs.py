@@ -24,7 +24,7 @@ _NAMES = {
     "accrual.half_enrolled_by": "fraction of the enrolment period by which half are enrolled",
     "accrual.rate": "enrolment rate (per {unit})",
     "dropout.share_censored": "proportion lost before an event",
-    "dropout.unevaluable": "proportion not evaluable",
+    "dropout.unevaluable": "proportion with no follow-up data",
     "effect.hazard_ratio": "true hazard ratio",
     "effect.odds_ratio": "true odds ratio",
     "effect.hazard_difference": "true difference in hazard rates (per {unit})",
@@ -32,7 +32,7 @@ _NAMES = {
     "margin.odds_ratio": "margin (odds ratio)",
     "margin.hazard_difference": "margin (difference in hazard rates, per {unit})",
     "margin.hazard": "hazard rate at the margin (per {unit})",
-    "margin.survival_difference": "margin (percentage points)",
+    "margin.survival_difference": "margin (difference in event-free rates, percentage points)",
     "margin.rmst_difference": "margin (difference in restricted means, {units})",
     "margin.lower": "lower equivalence margin",
     "margin.risk_ratio": "margin (risk ratio)",
@@ -133,7 +133,7 @@ def _time(spec: Spec, value: float) -> str:
 
 
 def _change(number: int, changes: int) -> str:
-    return "the change point" if changes == 1 else f"change point {number + 1}"
+    return "the change" if changes == 1 else f"change {number + 1}"
 
 
 def _period(spec: Spec, grid: Grid, path: str, number: int) -> str:
@@ -159,7 +159,8 @@ def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
         elif step.isdecimal() and before in ("hazards", "hazard_ratios"):
             words.append(_period(spec, grid, path, int(step)))
         elif step.isdecimal() and before == "breaks":
-            words.insert(1, f"of {_change(int(step), len(_beside(spec, grid, path, 'breaks')))}")
+            change = _change(int(step), len(_beside(spec, grid, path, "breaks")))
+            words.insert(1, f"of {change} in the hazard {'ratio' if 'effect' in steps else 'rate'}")
         elif step.isdecimal():
             words.insert(1, str(int(step) + 1))
         elif step in _TABLES and step != leaf:
@@ -173,12 +174,19 @@ def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
 def input_name(spec: Spec, grid: Grid, path: str, *, with_unit: bool = True) -> str:
     """ "median in the control arm (months)"."""
     name, units = _NAMES.get(path) or _from_parts(spec, grid, path), spec.study.time_unit
+    if spec.non_adherence and name.startswith("true "):
+        words, bracket, unit = name.partition(" (")
+        name = f"{words} under full adherence{bracket}{unit}"
     if not with_unit:
         name = name.partition(" (")[0]
     if form := rate_form(spec, grid, path):
         name = name.replace("per {unit}", formats.per_time_at_risk(form))
     name = name.format(units=units, unit=units.removesuffix("s"))
     return american(name) if spec.document.spelling == "american" else name
+
+
+def is_event_free_rate(path: str) -> bool:
+    return _leaf(path) == "survival"
 
 
 def is_proportion(path: str) -> bool:

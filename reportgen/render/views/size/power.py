@@ -1,18 +1,23 @@
 """One endpoint's power: how it was calculated, what it rests on, and what simulation made of it."""
 
+import math
 from dataclasses import dataclass
 from typing import get_args
 
 from markupsafe import Markup
 
 from ....results.plots import Lines
+from ....results.workings import Workings
 from ....spec.models.endpoints import FormulaName
 from ....spec.text.spelling import converted
 from ... import formats
 from ...wording import opening
 from ..endpoint import Endpoint
+from ..statistical_tests import TESTS
 from ..terms import phrase, series
-from .departures import PowerTable
+from .departures import PowerTable, average
+
+_PROCEDURES = {"synthesis": "synthesis test", "delta-method": "delta-method test", "bayesian": "Bayesian decision rule"}
 
 
 @dataclass(frozen=True)
@@ -114,6 +119,23 @@ class Power:
         return self.endpoint.result.variant or self.endpoint.result.test
 
     @property
+    def test_name(self) -> str:
+        """What decides: the retention procedure, if its threshold moves with the standard error."""
+        endpoint = self.endpoint
+        return (endpoint.has_moving_threshold and _PROCEDURES.get(self.procedure or "")) or endpoint.test_name
+
+    @property
+    def is_calculated_as_lead(self) -> bool:
+        """Whether the sentence on the method would repeat the one for the endpoint that leads."""
+        endpoint, lead = self.endpoint, Power(self.endpoint.trial.lead)
+        alike = (self.method, self.test_name) == (lead.method, lead.test_name)
+        return (
+            alike
+            and not (endpoint.is_lead or lead.by_simulation or endpoint.result.scale == "odds_ratio")
+            and (endpoint.is_secondary or endpoint.index > lead.endpoint.index)
+        )
+
+    @property
     def formula(self) -> str | None:
         """The key of the formula's paper among the references."""
         return self.method.replace("-", "_") if self.method in get_args(FormulaName) else None
@@ -142,10 +164,39 @@ class Power:
         return bool(self.endpoint.given.covariates)
 
     @property
+    def _worked(self) -> Workings:
+        """The numbers from which the size follows, or else those of the power."""
+        result = self.endpoint.result
+        found = result.sizing if self.is_averaged_to_planned_end else result.workings
+        assert found is not None
+        return found
+
+    @property
+    def is_averaged_to_planned_end(self) -> bool:
+        return bool(self.is_event_driven and self.endpoint.trial.spec.design.power and self.endpoint.result.sizing)
+
+    @property
+    def model(self) -> str:
+        return TESTS[self.endpoint.result.test].model
+
+    @property
+    def variance(self) -> str:
+        """Of the estimate, times the number of participants."""
+        return formats.significant(self._worked.variance, 4)
+
+    @property
     def average_effect(self) -> str | None:
         """What the estimate tends to, if the assumed distributions do not follow the test's model."""
-        effect = self.endpoint.result.effect
-        return self.endpoint.value(round(effect.value, 12)) if effect and not effect.model_holds else None
+        endpoint, effect = self.endpoint, self.endpoint.result.effect
+        if not effect or effect.model_holds:
+            return None
+        return average(endpoint, math.exp(self._worked.estimate) if endpoint.is_ratio else self._worked.estimate)
+
+    @property
+    def variance_factor(self) -> str | None:
+        """The true variance of that estimate over the model's, unless it prints as 1."""
+        factor = self._worked.misfit
+        return formats.significant(factor, 4) if abs(factor - 1) >= 0.0005 and not self.by_simulation else None
 
     @property
     def implied_effect(self) -> str | None:
@@ -301,6 +352,15 @@ class Power:
         return Simulated(formats.fixed(run.replicates), run.seed, rate, error)
 
     @property
+    def is_error_rate_above_level(self) -> bool:
+        result = self.endpoint.result
+        return bool(result.simulation and round(result.simulation.type_one_error, 4) > result.one_sided_alpha)
+
+    @property
+    def is_error_rate_inflated(self) -> bool:
+        return bool(self.endpoint.result.simulation and self.endpoint.result.simulation.inflated)
+
+    @property
     def ignores_futility_under_null(self) -> bool:
         interim = self.endpoint.trial.spec.interim
         return bool(self.endpoint.is_monitored and interim and interim.futility and not interim.binding)
@@ -322,6 +382,11 @@ class Power:
     @property
     def curve(self) -> Lines | None:
         return self.endpoint.trial.results.plots().endpoints[self.endpoint.index].power_by_size
+
+    @property
+    def curve_scales_participants(self) -> bool:
+        """Whether an earlier analysis of the planned trial would have another power than the plot gives its events."""
+        return self.is_event_driven and not (self.endpoint.is_hazard_ratio and self.average_effect is None)
 
     @property
     def counted(self) -> str:

@@ -53,14 +53,18 @@ class SampleSize:
         return self.trial.count(lead.result.events.required or 0, lead.events)
 
     @property
-    def total(self) -> str:
+    def controls(self) -> str:
         subjects = self.trial.results.subjects
-        return self.trial.count(subjects.total if subjects else 0, "participants")
+        return self.trial.count(subjects.control if subjects else 0, "participants")
 
     @property
-    def appendix_section(self) -> str:
-        """Where the working starts: "A3"."""
-        return Outline.of(self.trial.results).sizes[self.trial.lead.index]
+    def appendix_sections(self) -> str:
+        """Where the working is: "Section A3", "Sections A3 to A5"."""
+        outline = Outline.of(self.trial.results)
+        first, *others = filter(None, (*outline.sizes.values(), outline.boundaries))
+        if not others:
+            return f"Section\u00a0{first}"
+        return f"Sections\u00a0{first} {'to' if others[1:] else 'and'} {others[-1]}"
 
     @property
     def target(self) -> str | None:
@@ -153,9 +157,9 @@ class SampleSize:
         return [EndpointAssumptions(endpoint) for endpoint in self.trial.endpoints if endpoint.result.effect]
 
     @property
-    def distributions(self) -> Markup:
+    def distributions(self) -> list[EndpointAssumptions]:
         """Those of the primary endpoints, in a design that has participants."""
-        return series(part for endpoint in self.trial.primaries for part in EndpointAssumptions(endpoint).in_brief)
+        return [EndpointAssumptions(endpoint) for endpoint in self.trial.primaries]
 
     @property
     def conduct(self) -> Markup:

@@ -46,13 +46,33 @@ class Alternatives:
 
     @property
     def formulas(self) -> tuple[Formula, ...]:
+        """Averaging over the historical estimate has no bearing on a margin that is a fixed number."""
         return tuple(
             Formula(
                 formula_template(self.endpoint.result.test, str(cell.values[0])),
                 Row(str(cell.values[0]), self.columns.cells(cell), cell.chosen),
             )
             for cell in self.endpoint.result.other_formulas
+            if cell.chosen or self.endpoint.has_moving_threshold or not cell.averages_history
         )
+
+    @property
+    def is_size_fixed(self) -> bool:
+        return len({formula.row.cells[:-1] for formula in self.formulas}) == 1
+
+    @property
+    def defined_for(self) -> Endpoint | None:
+        """An earlier endpoint whose part already defines every one of these formulas, in the same form."""
+
+        def form(endpoint: Endpoint) -> tuple[object, ...]:
+            effect = endpoint.result.effect
+            return endpoint.result.scale, endpoint.is_subdistribution, effect and effect.model_holds
+
+        own = {formula.template for formula in self.formulas}
+        for earlier in self.endpoint.trial.endpoints[: self.endpoint.index]:
+            if form(earlier) == form(self.endpoint) and own <= {it.template for it in Alternatives(earlier).formulas}:
+                return earlier
+        return None
 
     @property
     def has_chosen_formula(self) -> bool:

@@ -94,7 +94,19 @@ class Calculation:
     @property
     def solves_for_size(self) -> bool:
         """Whether this endpoint's formula alone decides the size."""
-        return self.is_worked_unrounded and not self.endpoint.trial.has_several_primaries
+        return self.is_worked_unrounded and (self.decides_size or not self.endpoint.trial.has_several_primaries)
+
+    @property
+    def decides_size(self) -> bool:
+        """Whether, of several primary endpoints that must each have the target power, it needs the largest trial."""
+        deciding, endpoint = self.deciding_endpoint, self.endpoint
+        return deciding is endpoint and not (endpoint.trial.results.co_primary or endpoint.is_monitored)
+
+    @property
+    def size_heading(self) -> str:
+        """The id of the part in which the trial's sample size is derived."""
+        trial = self.endpoint.trial
+        return ((not trial.results.co_primary and self.deciding_endpoint) or trial.lead).id("sample-size")
 
     @property
     def has_closed_form(self) -> bool:

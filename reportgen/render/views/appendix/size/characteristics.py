@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from .... import formats
 from ....charts import Mark, Panel, Rule, Series
 from ...endpoint import Endpoint
+from ...size.power import Power
 from .. import values
 from ..values import Value, working
 
@@ -38,6 +39,12 @@ class Characteristics:
         return bool(self.endpoint.result.critical_values) and not self.endpoint.is_monitored
 
     @property
+    def superiority(self) -> str | None:
+        """Its probability, where that is the power of one test at one analysis."""
+        endpoint = self.endpoint
+        return None if endpoint.is_monitored or endpoint.has_conditions else Power(endpoint).superiority_power
+
+    @property
     def prior(self) -> Prior | None:
         if (found := self.endpoint.result.assurance) is None:
             return None
@@ -58,7 +65,8 @@ class Characteristics:
     @property
     def ratio_name(self) -> str:
         endpoint, terms = self.endpoint, self.endpoint.trial.terms
-        return endpoint.hazard_kind + (terms.odds_ratio if endpoint.result.scale == "odds_ratio" else terms.hr).full
+        name = endpoint.hazard_kind + (terms.odds_ratio if endpoint.result.scale == "odds_ratio" else terms.hr).full
+        return f"{name} under full adherence" if endpoint.result.non_adherence else name
 
     @property
     def power_by_effect(self) -> tuple[Series, ...]:

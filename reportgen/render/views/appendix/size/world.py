@@ -332,6 +332,11 @@ class World:
         return self.endpoint.trial.by_period([working(period.rate or period.weight or 0) for period in periods], ends)
 
     @property
+    def are_entry_rates_relative(self) -> bool:
+        accrual = self.endpoint.trial.spec.accrual
+        return any(period.weight for period in (accrual and accrual.periods) or ())
+
+    @property
     def entry_is_immediate(self) -> bool:
         return not self.step.numbers.accrual
 
