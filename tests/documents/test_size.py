@@ -58,7 +58,8 @@ def test_the_section_commits_and_does_not_derive(name):
     found, tree = size(name), documents(name).section
     assert "Equation" not in found
     assert len(re.findall(r"^Table \d+\.", found, re.M)) <= 3
-    assert found.count("rounded in the conservative direction") == 1
+    assert "conservative direction" not in found
+    assert text(documents(name).appendix).count("rounded in the conservative direction") == 1
     assert not tree.xpath("//figure[starts-with(@id, 'figure-sensitivity')]")
     # A margin binds, so it may have a fifth digit.
     for decimal in re.findall(r"\d+\.\d+", re.sub(r"\(margins? [^)]*\)|^[\d.]+ |reportgen \S+", "", found, flags=re.M)):
@@ -94,7 +95,7 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
         ("wellek", "at a significance level of 0.025."),
         ("equivalence-hopeless", "no observed HR would demonstrate equivalence."),
         # 250 × (0.7295 + 0.8219) = 388 events, and Φ(log(1.3 / 1.35) √388 / 2 - 1.95996) = 0.0099, rounded up
-        ("past-margin", "concluding non-inferiority (margin 1.30) with 500 participants is 1.0%"),
+        ("past-margin", "concluding non-inferiority (margin 1.30) with this sample size is 1.0%"),
         ("all-given", "follow-up until the required number of events is reached"),
         ("early-analysis", "before enrolment is complete."),
         ("unlimited", "The final analysis will take place when every participant has completed follow-up."),
@@ -105,7 +106,7 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
         ("one-arm", "The exact type I error rate under the null hypothesis (HR of 1.30)"),
         ("secondary", "it does not allow for the hypotheses that must be rejected first."),
         ("secondary", "which is the power averaged over the prior distribution"),
-        ("synthesis", "The power is conditional on the historical estimate."),
+        ("synthesis", "The historical estimate and its standard error are held at the values"),
         ("co-primary", "The sample size is determined by a target of 90% for the joint power."),
         ("split", "progression-free survival determines the sample size."),
         ("futility", "assumes that the futility boundary is followed."),
@@ -126,7 +127,11 @@ def test_a_rate_under_another_null_hypothesis_is_not_called_a_type_one_error_rat
 
 def test_the_table_of_power_has_a_worse_effect_and_a_lower_event_rate():
     table = rows(documents("plain").section, "table-power")
-    assert [row[0] for row in table[::2]] == ["As assumed", "True HR of 1.10", "Hazard rate 20% lower in both arms"]
+    assert [row[0] for row in table[::2]] == [
+        "As assumed",
+        "True HR of 1.10",
+        "Hazard rate 20% lower than assumed in both arms",
+    ]
     # Φ(log(1.3 / 1.1) √611 / 2 - 1.95996) = 0.5417
     assert [row[2] for row in table[::2]] == ["90%", "54.1%", "90%"]
 

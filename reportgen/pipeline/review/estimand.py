@@ -27,6 +27,21 @@ def _censoring_without_rate(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("non-adherence-censored", "advice")
+def _non_adherence_censored(case: Reviewed) -> Fault | None:
+    """The calculation counts events after non-adherence, and a while-on-treatment strategy may censor them."""
+    events = case.spec.intercurrent_events(int(case.key[1])) if case.result.non_adherence else ()
+    ending = [each for each in events if each.strategy == "while-on-treatment" and not case.given.competes_with(each)]
+    if not ending:
+        return None
+    return Fault(
+        "The calculation counts the events of subjects who stop their treatment, but time at risk ends at "
+        f"{listed(whole(each.event) for each in ending)}. If that is the same thing, the size is for another analysis.",
+        "If it is, remove [non_adherence] and give that event a rate, or use the treatment-policy strategy.",
+        ("non_adherence",),
+    )
+
+
 @concern("censoring-heavy", "advice")
 def _censoring_heavy(case: Reviewed) -> Fault | None:
     """Intercurrent events are expected to censor more than 20% of an arm."""

@@ -74,6 +74,11 @@ TRIGGERS = {
     "implausible-non-adherence": {"non_adherence.treatment": {"probability": 0.9, "at": 12}},
     "implausible-risk": {"control": {"distribution": "exponential", "risk": 0.94, "at": 12}},
     "censoring-without-rate": {"estimand.intercurrent_events.0.strategy": "hypothetical"},
+    "non-adherence-censored": {
+        "estimand.intercurrent_events.0.strategy": "while-on-treatment",
+        "estimand.intercurrent_events.0.rate": {"hazard": 0},
+        "non_adherence": {"treatment": {"hazard": 0.0001}},
+    },
     "censoring-heavy": {
         "estimand.intercurrent_events.0.strategy": "hypothetical",
         "estimand.intercurrent_events.0.rate": {"hazard": 0.03},

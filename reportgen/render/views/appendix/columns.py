@@ -22,6 +22,12 @@ class Row:
 @dataclass(frozen=True, eq=False)
 class SizeColumns:
     endpoint: Endpoint
+    may_await_events: bool = True
+    """False for a comparison of tests, some of which no number of events triggers."""
+
+    @property
+    def _by_events(self) -> bool:
+        return bool(self.may_await_events and self.endpoint.released.by_events)
 
     @property
     def periods(self) -> dict[str, str]:
@@ -33,12 +39,12 @@ class SizeColumns:
     @property
     def headings(self) -> tuple[str, ...]:
         endpoint = self.endpoint
-        events = endpoint.events.capitalize() if endpoint.released.by_events else f"Expected {endpoint.events}"
+        events = endpoint.events.capitalize() if self._by_events else f"Expected {endpoint.events}"
         participants = ["Participants"] if endpoint.trial.results.subjects else []
         return events, *participants, *self.periods.values(), "Power"
 
     def cells(self, cell: Cell) -> tuple[str, ...]:
-        counts, by_events = cell.events, self.endpoint.released.by_events
+        counts, by_events = cell.events, self._by_events
         events = (by_events and counts.required) or counts.expected if counts else None
         participants = [formats.fixed(cell.subjects.total)] if cell.subjects else []
         periods = (formats.fixed(getattr(cell.timeline, key, None), 1) for key in self.periods)

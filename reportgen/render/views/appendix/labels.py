@@ -111,7 +111,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
     assumptions.PeriodSpec: {"duration": f"Length {_TIME}", "rate": f"Rate {_RATE}", "weight": "Relative rate"},
     assumptions.RateSpec: {
         "hazard": f"Hazard rate {_RATE}",
-        "probability": _percent("Probability among participants at risk"),
+        "probability": _percent("Cumulative probability"),
         "at": f"Time by which that probability applies {_TIME}",
     },
     assumptions.DropoutSpec: {

@@ -115,7 +115,7 @@ class Distribution:
 
     def in_brief(self, times: str, group: str) -> Markup:
         """ "an exponential distribution of OS in the control arm with a median of 12 months"."""
-        among = self._among and f",{self._among},"
+        among = self._among and f"{self._among},"
         words = _article(self.family), self.family, self.noun, times, group, among, self.parameters
         return phrase("{} {} {} of {} {}{} with {}", *words)
 

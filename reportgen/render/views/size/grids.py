@@ -67,7 +67,7 @@ class BriefGrid:
     def _input(self, path: str, *, with_unit: bool = True) -> str:
         name = input_name(self.trial.spec, self.grid, path, with_unit=with_unit)
         if self._is_turned(path):
-            name = name.replace("event-free rate", "event probability")
+            name = name.replace("event-free rate", "event probability").replace(" at ", " by ")
         if self._serves_every_primary and path.partition(".")[0] not in Spec.model_fields:
             words, bracket, unit = name.partition(" (")
             name = f"{words} for {self.endpoint.name.full}{bracket}{unit}"

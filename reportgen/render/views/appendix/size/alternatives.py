@@ -41,6 +41,10 @@ class Alternatives:
         return SizeColumns(self.endpoint)
 
     @property
+    def _test_columns(self) -> SizeColumns:
+        return SizeColumns(self.endpoint, may_await_events=False)
+
+    @property
     def are_estimators(self) -> bool:
         return self.endpoint.result.scale == "odds_ratio"
 
@@ -88,7 +92,7 @@ class Alternatives:
                 formula_template(name, None),
                 formula_template(name, cell.variant),
                 Step(endpoint, cell.workings),
-                self.columns.cells(cell),
+                self._test_columns.cells(cell),
                 cell.variant is not None,
             )
             for cell in endpoint.result.other_tests
@@ -103,7 +107,9 @@ class Alternatives:
     @property
     def test_results(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
         """Each heading of ``SizeColumns``, with its cell for each test."""
-        return tuple(zip(self.columns.headings, zip(*(test.cells for test in self.tests), strict=True), strict=True))
+        return tuple(
+            zip(self._test_columns.headings, zip(*(test.cells for test in self.tests), strict=True), strict=True)
+        )
 
     @property
     def test_rows(self) -> dict[str, tuple[str, ...]]:
