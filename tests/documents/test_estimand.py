@@ -31,7 +31,7 @@ def everything(name):
         ("fine-gray", "subdistribution HR is below 1.30", "also ends observation"),
         ("risk-difference", "Upper 95% score confidence limit", "Wald confidence limit"),
         ("risk-ratio", "Ratio at 12 months, F_E(t)/F_C(t) | 1.30", "Largest difference"),
-        ("intercurrent", "hazard rate: 60 per 100 patient-years", "hazard rate (per month): 0.05"),
+        ("intercurrent", "hazard rate 60 per 100 patient-years", "hazard rate 0.05 per month"),
         (
             "both-sets",
             "the point estimate in the per-protocol set is beyond its",

@@ -184,7 +184,7 @@ def test_an_interim_analysis_in_the_sponsors_words_alone_is_not_denied():
 
 
 def test_censoring_that_the_calculation_leaves_out_is_stated_and_reviewed():
-    made, sentence = drafted(source_of(CENSORED)), "No allowance is made for censoring at"
+    made, sentence = drafted(source_of(CENSORED)), "Censoring at rescue therapy is not modelled"
     assert sentence in part(made.section, "sample-size")
     assert "censoring-without-rate" in {finding.code for finding in made.results.findings}
     assert sentence not in size("plain")

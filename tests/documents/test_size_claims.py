@@ -40,15 +40,18 @@ def test_a_test_of_odds_can_be_recomputed_from_the_section_alone():
 
 def test_the_chance_that_both_curves_are_defined_follows_from_the_printed_formula():
     made = documents("late-horizon")
-    each, horizon = made.results.subjects.control, 35
+    each, horizon = made.results.subjects.unrounded / 2, 35
 
-    def remaining(time):
-        return math.exp(-RATE * time) * observed(time)
+    def defined(rate):
+        def remaining(time):
+            return math.exp(-rate * time) * observed(time)
 
-    last_is_event = quad(lambda t: (1 - remaining(t)) ** (each - 1) * RATE * remaining(t), 0, horizon, points=[12])[0]
-    chance = (1 - (1 - remaining(horizon)) ** each + each * last_is_event) ** 2
+        ends_in_event = quad(lambda t: (1 - remaining(t)) ** (each - 1) * rate * remaining(t), 0, horizon, points=[12])
+        return 1 - (1 - remaining(horizon)) ** each + each * ends_in_event[0]
+
+    chance = defined(math.log(2) / 8) * defined(0.75 * math.log(2) / 8)
     assert r"\pi_\tau = \prod_j" in text(made.appendix)
-    assert number(r"gives \\pi_\\tau = ([\d.]+\d)", text(made.appendix)) == pytest.approx(chance, abs=2e-3)
+    assert number(r"gives \\pi_\\tau = ([\d.]+\d)", text(made.appendix)) == pytest.approx(chance, abs=1e-5)
 
 
 def test_the_limit_of_the_log_odds_ratio_solves_the_printed_estimating_equations():
@@ -104,7 +107,7 @@ def test_a_fixed_margin_is_not_averaged_over_the_historical_estimate():
     def formulas(name):
         return documents(name).appendix.get_element_by_id("table-other-formulas").text_content()
 
-    assert "Holmgren" in formulas("synthesis") and "Holmgren" not in formulas("95-95")
+    assert "Holmgren" in formulas("synthesis-beneficial") and "Holmgren" not in formulas("synthesis-fixed")
     assert "Power for the synthesis test" in size("synthesis")
 
 
@@ -119,7 +122,8 @@ def test_a_simulated_error_rate_is_judged_against_the_level():
 def test_the_endpoint_that_sets_the_sample_size_derives_it():
     found = text(documents("split").appendix)
     assert found.count("and so determines the sample size.") == found.count(r"n = \frac{d}{P}") == 1
-    assert "Sections A4 and A5" in size("split").replace("\xa0", " ")
+    first, *_, last = re.findall(r"^(A\d) (?:Sample Size and )?Power:", found, re.M)
+    assert re.search(rf"statistical appendix, Sections {first} (and|to) {last}\.", size("split"))
 
 
 @pytest.mark.parametrize(
