@@ -10,27 +10,27 @@ from tests.designs import EVENTS_ALONE, source
 from tests.documents.matrix import another, documents, drafted, lines, text
 
 INTERVAL = "the two-sided 95% CI for the"
-LEVEL = "at a one-sided significance level of 0.025"
+LEVEL = "is less than 0.025"
 
 # The margin is 1.3, and 1/1.3 = 0.76923 is rounded towards failure.
 RULES = {
     "plain": f"Non-inferiority will be concluded if the upper limit of {INTERVAL} HR is below 1.30.",
     "beneficial": f"Non-inferiority will be concluded if the lower limit of {INTERVAL} HR is above 0.7693.",
     "superiority": f"Superiority will be concluded if the upper limit of {INTERVAL} HR is below 1.",
-    "superiority-beneficial": f"concluded if the log-rank test shows that the HR is above 1, {LEVEL}.",
+    "superiority-beneficial": f"p-value from the log-rank test, for the alternative that the HR is above 1, {LEVEL}.",
     "equivalence": f"Equivalence will be concluded if {INTERVAL} HR lies entirely between 0.80 and 1.30.",
-    "equivalence-beneficial": f"that the HR is above 0.7693 and that it is below 1.30, each {LEVEL}.",
+    "equivalence-beneficial": "that the HR is above 0.7693 and that it is below 1.30, are both less than 0.025.",
     "wellek-asymmetric": "the interval from log(0.70) to log(1.30)",
-    "log-rank": f"Non-inferiority will be concluded if the log-rank test shows that the HR is below 1.30, {LEVEL}.",
-    "log-rank-beneficial": f"if the log-rank test shows that the HR is above 0.7693, {LEVEL}.",
+    "log-rank": f"p-value from the log-rank test, for the alternative that the HR is below 1.30, {LEVEL}.",
+    "log-rank-beneficial": f"log-rank test, for the alternative that the HR is above 0.7693, {LEVEL}.",
     # 0.04 / (log(2) / 12) = 0.69249
-    "f-beneficial": f"if the exponential F test shows that the HR is above 0.6925, {LEVEL}.",
+    "f-beneficial": f"exponential F test, for the alternative that the HR is above 0.6925, {LEVEL}.",
     "difference": f"the upper limit of {INTERVAL} difference is below 0.02 per month.",
     "odds-beneficial": f"the lower limit of {INTERVAL} OR is above 1.",
     "rmst": f"the lower limit of {INTERVAL} difference is above −1.5 months.",
     "milestone": f"the lower limit of {INTERVAL} difference is above −10 percentage points.",
     "milestone-beneficial": f"the upper limit of {INTERVAL} difference is below 10 percentage points.",
-    "efficacy": "null HR of 1.30, and its statistic signed so that larger values favour new therapy.",
+    "efficacy": "will compare the HR with 1.30, with larger values favouring new therapy.",
     "futility": "if the statistic reaches the efficacy boundary in Table 3 at the final analysis.",
     "synthesis": f"requiring the upper limit of {INTERVAL} HR to be below a non-inferiority threshold",
     "synthesis-beneficial": f"requiring the lower limit of {INTERVAL} HR to be above a non-inferiority threshold",
@@ -65,7 +65,7 @@ def test_the_decision_rule_is_the_right_way_round(name, rule):
         ("beneficial", "will be divided by factors from 1 to 3"),
         ("capped", "survival time at 18 months"),
         ("log-rank-beneficial", "The HR is expected to vary over time"),
-        ("beyond-m1", "The margin exceeds M1"),
+        ("beyond-m1", "The margin allows a loss greater than M1"),
         ("retain-all", "No loss of efficacy is accepted"),
         ("ones", "of −1 percentage point"),
         ("95-95-beneficial", "standard therapy versus placebo is 1.80 (95% CI 1.50 to 2.20)."),
@@ -82,19 +82,19 @@ def test_the_printed_statistic_is_critical_at_the_printed_threshold(name):
     found, retention = text(documents(name).section), documents(name).results.endpoints[0].retention
     b, error, kept, threshold, critical = (
         float(re.search(rf"{before} ([\d.]*\d)", found)[1])
-        for before in (" b =", "s_b =", "delta_0 =", "threshold of", "exceeds")
+        for before in (" h =", "s_H =", "delta_0 =", "threshold of", "exceeds")
     )
     s = retention.cutoff_error
     loss = abs(math.log(threshold)) - critical * s
     if name == "holmgren":
-        assert r"\frac{(1 - \delta_0) b - \hat{\theta}}{\sqrt{s^2 + (1 - \delta_0)^2 s_b^2}}" in found
+        assert r"\frac{(1 - \delta_0) h - \hat{\theta}}{\sqrt{s^2 + (1 - \delta_0)^2 s_H^2}}" in found
         z = ((1 - kept) * b - loss) / math.hypot(s, (1 - kept) * error)
     elif name == "delta-method":
-        assert r"\frac{(1 - \delta_0 - L)(e^b - 1)}{\sqrt{e^{2 \hat{\theta}} s^2 + L^2 e^{2 b} s_b^2}}" in found
+        assert r"\frac{(1 - \delta_0 - L)(e^h - 1)}{\sqrt{e^{2 \hat{\theta}} s^2 + L^2 e^{2 h} s_H^2}}" in found
         lost = math.expm1(loss) / math.expm1(b)
         z = (1 - kept - lost) * math.expm1(b) / math.hypot(math.exp(loss) * s, lost * math.exp(b) * error)
     else:
-        assert r"\frac{\log A - \hat{\theta}}{\sqrt{s^2 + (1 - \delta_0/A)^2 s_b^2}}" in found
+        assert r"\frac{\log A - \hat{\theta}}{\sqrt{s^2 + (1 - \delta_0/A)^2 s_H^2}}" in found
         allowed = kept + (1 - kept) * math.exp(b)
         z = (math.log(allowed) - loss) / math.hypot(s, (1 - kept / allowed) * error)
     assert z == pytest.approx(critical, abs=0.002)

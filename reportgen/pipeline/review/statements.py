@@ -4,11 +4,15 @@ import re
 
 from ...errors import Fault, Key, key_text
 from ...spec import samples
+from ...spec.models.endpoints import STANDARD_ABBREVIATIONS
 from ...spec.text.spelling import listed
 from .concerns import Reviewed, concern
 
 # What the statements of the examples said of themselves before starters were marked.
 _INVENTED = re.compile(r"invented for (this|the) example")
+_DEATH = re.compile(r"\b(deaths?|dies?|died|dying|fatal|mortality|survival)\b(?<!non-fatal)", re.IGNORECASE)
+# Roman numerals are stages, and a word with a number in it is the code of a product.
+_CAPITALS = re.compile(r"(?<![\w+-])(?![IVX]+[ABC]?\b)[A-Z]{2,}(?![\w+-])")
 _LATEX = re.compile(r"\$[^$]*\\[A-Za-z][^$]*\$|\\\(.*\\\)|\\(alpha|beta|delta|theta|lambda|tau|rho|times|frac)\b")
 
 
@@ -112,6 +116,55 @@ def _new_therapy_unhandled(case: Reviewed) -> Fault | None:
         "List that event with its strategy, and with new_therapy = true.",
         "estimand",
         "intercurrent_events",
+    )
+
+
+@concern("death-unhandled", "advice")
+def _death_unhandled(case: Reviewed) -> Fault | None:
+    """Death is not in an endpoint's definition, among its intercurrent events or its competing event."""
+    given = case.given
+    if given.kind in ("death", "progression") or given.competing or not given.estimand.variable:
+        return None
+    events = (each.event for each in case.spec.intercurrent_events(case.spec.endpoints.index(given)))
+    if any(map(_DEATH.search, (given.name, given.estimand.variable, *events))) or not _writes_whole_section(case):
+        return None
+    return case.fault(
+        "The estimand does not say how death is handled, and the power assumes that nobody dies before the event.",
+        "If death is part of the endpoint, say so in variable. If it is not, give it as the competing event.",
+        "estimand",
+    )
+
+
+@concern("time-at-risk-open", "advice")
+def _time_at_risk_open(case: Reviewed) -> Fault | None:
+    """A `while-on-treatment` strategy has no `handling` to say when the time at risk ends."""
+    events = case.given.estimand.intercurrent_events or ()
+    bare = [f'"{each.event}"' for each in events if each.strategy == "while-on-treatment" and not each.handling]
+    if not bare or case.given.text.data_handling or not _writes_whole_section(case):
+        return None
+    return case.fault(
+        f"The section ends the time at risk on the very day of {' or '.join(bare)}, and calls that while on treatment.",
+        'Say in handling when it ends, such as 30 days after the last dose. For a death, set strategy = "while-alive".',
+        "estimand",
+        "intercurrent_events",
+    )
+
+
+@concern("abbreviation-undefined", "advice")
+def _abbreviation_undefined(case: Reviewed) -> Fault | None:
+    """An endpoint's name, estimand or factors hold a word in capitals that the documents do not define."""
+    spec, given, estimand = case.spec, case.given, case.given.estimand
+    texts = [given.name, estimand.population, estimand.treatments, estimand.variable, *given.subgroups]
+    texts += [*given.stratify_by, *given.covariates, *(each.event for each in estimand.intercurrent_events or ())]
+    known = {*STANDARD_ABBREVIATIONS, *(each.abbreviation for each in spec.endpoints)}
+    known |= {spec.arms.control, spec.arms.treatment, spec.arms.abbreviation.control, spec.arms.abbreviation.treatment}
+    known |= {word for _, text in samples.texts(spec) for word in re.findall(r"\((\S+)\)", text)}
+    words = dict.fromkeys(_CAPITALS.findall(" ".join(filter(None, texts)).replace(samples.MARK, "")))
+    if not (unknown := [word for word in words if word not in known]) or not _writes_whole_section(case):
+        return None
+    return case.fault(
+        f"The section prints {listed(unknown, 'and')} with no definition.",
+        "Write each in full, with any short form in brackets after it or, for an endpoint, in abbreviation.",
     )
 
 

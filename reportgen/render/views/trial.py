@@ -1,5 +1,6 @@
 """The trial as a whole: its arms, its units and its endpoints."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -96,6 +97,13 @@ class Trial:
                 "{} ({} or {} per arm)", total, *map(formats.fixed, sorted((subjects.control, subjects.treatment)))
             )
         return phrase("{} ({} to {} and {} to {})", total, treatment, self.treatment, control, self.control)
+
+    @property
+    def longest_follow_up(self) -> float:
+        """Any participant's, as planned. For other views."""
+        timeline, accrual = self.results.timeline, self.spec.accrual
+        limits = (timeline.total if timeline else None, accrual.max_follow_up if accrual else None)
+        return min(filter(None, limits), default=math.inf)
 
     @property
     def alpha(self) -> str:

@@ -41,8 +41,10 @@ class IntercurrentEventSpec(Model):
 
     event: Label
     """The event."""
-    strategy: Literal["treatment-policy", "hypothetical", "composite", "while-on-treatment", "principal-stratum"]
-    """The strategy, as ICH E9(R1) names them."""
+    strategy: Literal[
+        "treatment-policy", "hypothetical", "composite", "while-on-treatment", "while-alive", "principal-stratum"
+    ]
+    """The strategy, as ICH E9(R1) names them. `while-alive` is for a death that is the endpoint's `competing` event."""
     handling: Prose | None = None
     """How the data are handled, in place of the strategy's default wording."""
     rationale: Prose | None = None
@@ -56,7 +58,7 @@ class IntercurrentEventSpec(Model):
     @property
     def censors(self) -> bool:
         """Whether the strategy ends the time at risk."""
-        return self.strategy in ("hypothetical", "while-on-treatment")
+        return self.strategy in ("hypothetical", "while-on-treatment", "while-alive")
 
 
 class EstimandSpec(Model):
@@ -155,7 +157,7 @@ class EndpointSpec(Model):
     """The estimator for `proportional-odds`: `likelihood` by default."""
     horizon: Time | None = None
     """The time for `rmst`, `milestone` and `farrington-manning`; with other tests, the time of a ratio of risks,
-    of the comparison of tests, and of the sensitivity analysis by restricted means."""
+    of the comparison of tests, and of the supplementary analysis by restricted means."""
     covariates: tuple[Label, ...] = ()
     """The columns that the analysis adjusts for."""
     stratify_by: tuple[Label, ...] = ()

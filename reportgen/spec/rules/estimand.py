@@ -39,6 +39,17 @@ def _competing_rate(endpoint: EndpointSpec) -> Faults:
 
 
 @rule(EndpointSpec)
+def _death_competes(endpoint: EndpointSpec) -> Faults:
+    for index, event in enumerate(endpoint.estimand.intercurrent_events or ()):
+        if event.strategy == "while-alive" and not endpoint.competes_with(event):
+            yield Fault(
+                f"A while-alive strategy makes {shown(event.event)} a competing event, but `competing` lacks it.",
+                'Give `competing` the same `event`, or set strategy = "while-on-treatment".',
+                ("estimand", "intercurrent_events", index, "strategy"),
+            )
+
+
+@rule(EndpointSpec)
 def _counted_once(endpoint: EndpointSpec) -> Faults:
     for index, event in enumerate(endpoint.estimand.intercurrent_events or () if endpoint.competing else ()):
         if not endpoint.competes_with(event):
@@ -46,7 +57,7 @@ def _counted_once(endpoint: EndpointSpec) -> Faults:
         if event.strategy == "composite":
             yield Fault(
                 f"{shown(event.event)} is the competing event, but a composite strategy makes it part of the endpoint.",
-                'Remove `competing`, or set strategy = "while-on-treatment".',
+                'Remove `competing`, or set strategy = "while-alive" or "while-on-treatment".',
                 ("estimand", "intercurrent_events", index, "strategy"),
             )
         elif event.rate is not None:

@@ -25,6 +25,7 @@ class IntercurrentEvent:
     handling: str | None
     rationale: str | None
     is_competing: bool
+    censors: bool
 
 
 @dataclass(frozen=True)
@@ -97,15 +98,35 @@ class Estimand:
                 given.handling if own else None,
                 given.rationale if own else None,
                 self.endpoint.given.competes_with(given),
+                given.censors,
             )
             for given in self._given_events
         ]
 
     @property
+    def composite_events(self) -> str:
+        """Those that the composite strategy makes part of the endpoint, unless the sponsor words their handling."""
+        events = () if self.text.data_handling else self.intercurrent_events
+        return "; ".join(event.name for event in events if event.strategy == "composite" and not event.handling)
+
+    @property
+    def is_found_at_assessments(self) -> bool:
+        return self.endpoint.kind in ("progression", "assessed")
+
+    @property
+    def _censoring_events(self) -> list[IntercurrentEvent]:
+        """Those at which the built-in wording censors."""
+        events = () if self.text.data_handling else self.intercurrent_events
+        return [event for event in events if event.censors and not (event.is_competing or event.handling)]
+
+    @property
     def censors_hypothetically(self) -> bool:
-        """Whether the built-in wording censors at an intercurrent event, to estimate what would have followed."""
-        events = [event for event in self.intercurrent_events if not event.is_competing]
-        return not self.text.data_handling and any(e.strategy == "hypothetical" and not e.handling for e in events)
+        """Whether it censors in order to estimate what would have followed."""
+        return any(event.strategy == "hypothetical" for event in self._censoring_events)
+
+    @property
+    def censors_at_intercurrent_events(self) -> bool:
+        return bool(self._censoring_events)
 
     @property
     def has_overriding_strategies(self) -> bool:

@@ -1,6 +1,5 @@
 """An endpoint's margin: what it means, the evidence behind it, and the sponsor's judgements of it."""
 
-import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -133,6 +132,11 @@ class Margin:
         return Markup(self.endpoint.risk) if self.endpoint.speaks_of_risk else self.endpoint.survival_rate
 
     @property
+    def read_probability(self) -> Markup:
+        """That in which ``reading`` is given."""
+        return self.endpoint.survival_rate if self.endpoint.speaks_of_survival else Markup(self.endpoint.risk)
+
+    @property
     def given_as(self) -> str | None:
         """The form in which the sponsor set the margin, if it was converted from that to the test's scale."""
         given, scale = self.statements, self.endpoint.result.scale
@@ -156,9 +160,14 @@ class Margin:
         )
 
     @property
-    def given_gap(self) -> str:
+    def given_gap(self) -> Markup:
+        """With its direction."""
         sign = -1 if self.endpoint.speaks_of_risk else 1
-        return self._span("survival_difference", lambda limit: sign * _given_gap(limit))
+        gaps = [_given_gap(limit) for limit in self._limits]
+        if self.endpoint.is_equivalence and abs(sum(gaps)) < 1e-9:
+            return phrase("{} in either direction", self.endpoint.value_on("survival_difference", max(gaps)))
+        span = self._span("survival_difference", lambda limit: sign * _given_gap(limit))
+        return phrase("{} ({})", span, self.endpoint.subtraction)
 
     @property
     def risk_ratio(self) -> str:
@@ -196,17 +205,10 @@ class Margin:
         return series(self.endpoint.trial.about(limit.median or 0) for limit in self._limits)
 
     @property
-    def _longest_follow_up(self) -> float:
-        trial = self.endpoint.trial
-        timeline, accrual = trial.results.timeline, trial.spec.accrual
-        limits = (timeline.total if timeline else None, accrual.max_follow_up if accrual else None)
-        return min(filter(None, limits), default=math.inf)
-
-    @property
     def reading(self) -> Reading | None:
         """At a time within the trial's follow-up."""
         marks = [limit.landmark for limit in self._limits if limit.landmark]
-        if not marks or marks[0].time > self._longest_follow_up * (1 + 1e-9):
+        if not marks or marks[0].time > self.endpoint.trial.longest_follow_up * (1 + 1e-9):
             return None
         if self.control_median and 1e-6 < abs(marks[0].control - 0.5) < 0.02:
             return None  # At the rounded median, which would seem to contradict it.
@@ -358,6 +360,17 @@ class History:
     @property
     def m1(self) -> str:
         return formats.fixed(self._result.m1, 4, "down")
+
+    @property
+    def whole_loss(self) -> str:
+        """For a beneficial event: the trial's hazard ratio if all of M1 were lost."""
+        return formats.fixed(1 / self._result.m1, 3)
+
+    @property
+    def inverted_limit(self) -> str | None:
+        """The published upper limit, if M1 is its reciprocal."""
+        published = self.published
+        return published.upper if published and abs(float(published.upper) * self._result.m1 - 1) < 1e-9 else None
 
     @property
     def m1_is_recalculated(self) -> bool:

@@ -6,8 +6,10 @@ from typing import Literal
 from markupsafe import Markup
 
 from ..endpoint import Endpoint
+from ..size.assumptions import Distribution, EndpointAssumptions
 from ..statistical_tests import TESTS, Model
 from ..terms import series
+from .estimand import Estimand
 
 Rule = Literal["boundaries", "retention", "single-test", "statistic", "interval"]
 
@@ -48,6 +50,35 @@ class Method:
         if result.effect is None or self.model in ("none", "risks"):
             return False
         return not (result.effect.model_holds or (result.non_adherence and result.effect.hazard_ratio))
+
+    @property
+    def references(self) -> list[Distribution]:
+        """The fixed distribution with which a single arm is compared, or each stratum's."""
+        return EndpointAssumptions(self.endpoint).controls if self.endpoint.trial.is_single_arm else []
+
+    @property
+    def may_reach_median(self) -> bool:
+        """False if the assumptions put the control arm's median beyond the follow-up."""
+        effect, longest = self.endpoint.result.effect, self.endpoint.trial.longest_follow_up
+        if not (effect and self.endpoint.given.has_curve):
+            return True
+        return effect.control_median is not None and effect.control_median <= longest
+
+    @property
+    def _imputation(self) -> tuple[object, ...] | None:
+        """All that the built-in account of the imputation depends on."""
+        endpoint = self.endpoint
+        if endpoint.compares_risks or endpoint.given.text.sensitivity_analysis:
+            return None
+        traits = endpoint.is_harmful, endpoint.is_equivalence, endpoint.has_competing_event, self.is_stratified
+        return *traits, Estimand(endpoint).censors_hypothetically
+
+    @property
+    def imputes_like(self) -> Endpoint | None:
+        """An endpoint that comes earlier in the section, and has the same imputation."""
+        order = [*self.endpoint.trial.primaries, *self.endpoint.trial.secondaries]
+        earlier = order[: order.index(self.endpoint)]
+        return next((each for each in earlier if Method(each)._imputation == self._imputation), None)
 
     @property
     def covariates(self) -> Markup:

@@ -8,6 +8,7 @@ from ... import formats
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from ..trial import Trial
+from .method import Method
 
 _FIRST_NUMBERS = {"ich-m11": 10, "nih": 9, "sample-size": 1}
 
@@ -63,6 +64,14 @@ class Plan:
     @property
     def is_open_label(self) -> bool:
         return self.trial.spec.arms.blinding == "open-label"
+
+    @property
+    def is_double_blind(self) -> bool:
+        return self.trial.spec.arms.blinding == "double-blind"
+
+    @property
+    def has_stratified_analysis(self) -> bool:
+        return not self.trial.is_single_arm and any(Method(each).is_stratified for each in self.trial.endpoints)
 
     @property
     def primary_names(self) -> Markup:

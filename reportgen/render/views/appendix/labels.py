@@ -291,6 +291,7 @@ CHOICES = {
     "strategy": {
         "treatment-policy": "treatment policy",
         "while-on-treatment": "while-on-treatment",
+        "while-alive": "while-alive",
         "principal-stratum": "principal stratum",
     },
     "compares": {

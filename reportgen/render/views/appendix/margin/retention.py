@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass
 
+from markupsafe import Markup
+
 from .....results.margin import ProcedureResult, RetentionResult
 from .....results.plots import Lines
 from .....spec.models.margins import MarginSpec
 from .... import formats
 from ....charts import Series
+from ...analysis.margin import Margin
 from ...endpoint import Endpoint
 from ..columns import Row, SizeColumns
 from ..values import Value, rate, stated_m1, working, working_ratio
@@ -116,6 +119,12 @@ class Retention:
     @property
     def percentage(self) -> str:
         return formats.given_percent(self._result.share)
+
+    @property
+    def loss_direction(self) -> Markup:
+        history = Margin(self.endpoint).history
+        assert history is not None
+        return history.loss_direction
 
     @property
     def margin_exceeds_m1(self) -> bool:

@@ -1,0 +1,121 @@
+"""The section's commitments are exact enough to be carried out, and agree with each other and with the appendix."""
+
+import re
+
+import pytest
+
+import reportgen
+from tests.designs import EVENTS_ALONE, results, source
+from tests.documents.matrix import another, documents, drafted, retention, text
+from tests.documents.test_analysis import handled, section
+
+COMPETING = {"competing": {"event": "Rescue surgery"}}
+
+
+def between(found, start, end):
+    return found.partition(start)[2].partition(end)[0]
+
+
+@pytest.mark.parametrize(
+    ("blinding", "deadline"),
+    [
+        ("open-label", "the first participant is randomised"),
+        ("double-blind", "database lock and before any unblinded analysis"),
+        ("single-blind", "database lock and before any outcome data are examined by treatment arm"),
+    ],
+)
+def test_the_analysis_plan_is_final_before_outcomes_can_be_seen_by_arm(blinding, deadline):
+    assert f"finalised before {deadline}." in section({"arms.blinding": blinding})
+
+
+def test_only_a_stratified_analysis_has_a_rule_for_its_strata():
+    assert "pooling sparse strata" in section({"stratify_by": ["region"]})
+    assert "strata" not in between(section(), "10.1 ", "10.9 ")
+
+
+@pytest.mark.parametrize("name", ["plain", "rmst", "log-rank", "efficacy", "synthesis", "one-arm"])
+def test_a_tipping_point_analysis_says_where_imputed_times_end_and_what_decides(name):
+    found = between(text(documents(name).section), "tipping-point analysis.", "The smallest factor")
+    assert "Imputed times will be censored at the data cut-off" in found
+    assert re.search("Rubin’s rules, and the (decision rule applied|resulting Wald statistic compared)", found)
+    assert ("in place of the log-rank test" in found) == (name == "log-rank")
+    assert ("efficacy boundary" in found) == (name == "efficacy")
+
+
+@pytest.mark.parametrize(("keys", "count"), [({}, 1), ({"event_is": "beneficial"}, 2)])
+def test_an_imputation_is_described_again_only_if_it_differs(keys, count):
+    found = section(another("secondary", control=None, objective="superiority", margin=None, **keys))
+    assert found.count("Each of 100 imputations") == count
+
+
+def test_another_measure_of_effect_is_a_supplementary_analysis():
+    found = text(documents("plain").section)
+    assert "restricted mean" not in between(found, "Sensitivity Analysis", "Supplementary Analysis")
+    assert "restricted mean" in between(found, "Supplementary Analysis", "10.4.1.6 ")
+
+
+def test_no_median_is_promised_that_the_trial_cannot_reach():
+    assert "if reached" in text(documents("plain").section)
+    assert "if reached" not in text(drafted(source({"control.median": 200})).section)
+
+
+def test_superiority_that_is_tested_next_has_an_objective_and_a_null_hypothesis():
+    found = section({"then_superiority": True})
+    assert "a further objective is to demonstrate superiority" in found
+    assert r"For superiority, the null hypothesis is \mathrm{HR} ≥ 1." in found
+
+
+def test_a_composite_strategy_shows_in_the_endpoint():
+    assert "Counted as an event | Rescue surgery" in section(handled("composite"))
+    assert "Counted as an event" not in section(handled("treatment-policy"))
+
+
+@pytest.mark.parametrize("strategy", ["hypothetical", "while-on-treatment"])
+@pytest.mark.parametrize("kind", ["progression", "assessed", "adjudicated"])
+def test_censoring_at_an_intercurrent_event_is_at_an_assessment_if_events_are_found_there(kind, strategy):
+    found = section({"kind": kind}, handled(strategy))
+    rule = between(found, f"({strategy} strategy).", "\n")
+    assert ("last adequate assessment before it" in rule) == (kind != "adjudicated")
+    assert "including that at an intercurrent event, is non-informative" in found
+
+
+def test_a_while_alive_strategy_is_for_the_competing_event():
+    assert "(while-alive strategy). This is the competing event." in section(COMPETING, handled("while-alive"))
+    with pytest.raises(reportgen.InputError, match="`competing` lacks it"):
+        source(handled("while-alive"))
+
+
+def test_a_single_arm_has_its_reference_in_the_analysis_and_no_effect_in_subgroups():
+    found = text(documents("one-arm").section)
+    assert "The reference distribution is exponential, with a median of 12 months." in between(found, "Method.", "\n")
+    assert "forest plot" not in found
+
+
+def test_m1_is_linked_to_the_published_limit_and_to_the_direction_of_the_margin():
+    history = {"compares": "control/placebo", "hazard_ratio": 0.69, "lower": 0.55, "upper": 0.87}
+    found = section(retention("95-95", historical=history))
+    assert "1.1494, placebo versus standard therapy. It is the reciprocal of the published upper limit, 0.87." in found
+    found = text(documents("95-95-beneficial").section)
+    m1, loss = (float(re.search(rf"{words} an HR of ([\d.]+),", found)[1]) for words in (", is", "M1 corresponds to"))
+    assert m1 * loss == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["synthesis", "holmgren", "delta-method"])
+def test_both_documents_have_the_same_symbols_for_the_historical_effect(name):
+    both = documents(name)
+    for pattern in (r"\bh = (?:\|y\| = )?([\d.]*\d)", r"s_H = (?:s_y = )?([\d.]*\d)", r"\\delta_0 = ([\d.]*\d)"):
+        stated, derived = (float(re.search(pattern, text(tree))[1]) for tree in (both.section, both.appendix))
+        assert stated == pytest.approx(derived, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("population", "is_raised"),
+    [
+        ("Adults after PCI", True),
+        ("Adults after percutaneous coronary intervention (PCI)", False),
+        ("Adults with stage IIIB disease, given ABX-101", False),
+    ],
+)
+def test_only_an_undefined_abbreviation_is_a_finding(population, is_raised):
+    findings = results(EVENTS_ALONE, {"estimand.population": population}).findings
+    assert ("abbreviation-undefined" in [finding.code for finding in findings]) == is_raised
