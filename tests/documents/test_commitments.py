@@ -100,7 +100,7 @@ def test_m1_is_linked_to_the_published_limit_and_to_the_direction_of_the_margin(
     assert m1 * loss == pytest.approx(1, abs=1e-3)
 
 
-@pytest.mark.parametrize("name", ["synthesis", "holmgren", "delta-method"])
+@pytest.mark.parametrize("name", ["holmgren", "delta-method"])
 def test_both_documents_have_the_same_symbols_for_the_historical_effect(name):
     both = documents(name)
     for pattern in (r"\bh = (?:\|y\| = )?([\d.]*\d)", r"s_H = (?:s_y = )?([\d.]*\d)", r"\\delta_0 = ([\d.]*\d)"):

@@ -5,7 +5,7 @@ import re
 from ...errors import Fault, Key, key_text
 from ...spec import samples
 from ...spec.models.endpoints import STANDARD_ABBREVIATIONS
-from ...spec.text.spelling import listed
+from ...spec.text.spelling import fold, listed
 from .concerns import Reviewed, concern
 
 # What the statements of the examples said of themselves before starters were marked.
@@ -88,6 +88,23 @@ def _estimand_inherited(case: Reviewed) -> Fault | None:
         "suit this endpoint.",
         "Give them in this endpoint's estimand.",
         "estimand",
+    )
+
+
+@concern("intercurrent-event-omitted", "advice")
+def _intercurrent_event_omitted(case: Reviewed) -> Fault | None:
+    """An endpoint lists its own intercurrent events, without one that the first primary endpoint has."""
+    lead, own = case.spec.endpoints[case.spec.lead], case.given.estimand.intercurrent_events
+    named = {fold(each.event) for each in own or ()}
+    shared = (each for each in lead.estimand.intercurrent_events or () if not lead.competes_with(each))
+    omitted = [f'"{each.event}"' for each in shared if fold(each.event) not in named]
+    if not (own and omitted) or not _writes_whole_section(case):
+        return None
+    return case.fault(
+        f'The estimand has no strategy for {listed(omitted, "or")}, which that of "{lead.name}" expects.',
+        "List each event that can precede this endpoint, under the same name.",
+        "estimand",
+        "intercurrent_events",
     )
 
 

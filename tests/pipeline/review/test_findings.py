@@ -43,6 +43,14 @@ TRIGGERS = {
     "estimand-inherited": {"endpoints.1": {"name": "Stroke", "role": "secondary", "objective": "superiority"}},
     "strategy-unexplained": {"estimand.intercurrent_events.0.rationale": None},
     "new-therapy-unhandled": {"kind": "progression"},
+    "intercurrent-event-omitted": {
+        "endpoints.1": {
+            "name": "Stroke",
+            "role": "secondary",
+            "objective": "superiority",
+            "estimand": {"intercurrent_events": [{"event": "Surgery", "strategy": "treatment-policy"}]},
+        }
+    },
     "death-unhandled": {"name": "Stroke", "kind": "adjudicated", "estimand.variable": "Time to non-fatal stroke"},
     "time-at-risk-open": {"estimand.intercurrent_events.0.strategy": "while-on-treatment"},
     "abbreviation-undefined": {"estimand.population": "Adults with stage IV NSCLC"},
