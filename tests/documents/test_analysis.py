@@ -30,7 +30,7 @@ RULES = {
     "rmst": f"the lower limit of {INTERVAL} difference is above −1.5 months.",
     "milestone": f"the lower limit of {INTERVAL} difference is above −10 percentage points.",
     "milestone-beneficial": f"the upper limit of {INTERVAL} difference is below 10 percentage points.",
-    "efficacy": "will compare the HR with 1.30, with larger values favouring new therapy.",
+    "efficacy": "expressed as a Z statistic for which larger values favour new therapy.",
     "futility": "if the statistic reaches the efficacy boundary in Table 3 at the final analysis.",
     "synthesis": f"requiring the upper limit of {INTERVAL} HR to be below a non-inferiority threshold",
     "synthesis-beneficial": f"requiring the lower limit of {INTERVAL} HR to be above a non-inferiority threshold",
