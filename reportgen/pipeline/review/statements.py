@@ -181,7 +181,7 @@ def _abbreviation_undefined(case: Reviewed) -> Fault | None:
         return None
     return case.fault(
         f"The section prints {listed(unknown, 'and')} with no definition.",
-        "Write each in full, with any short form in brackets after it or, for an endpoint, in abbreviation.",
+        "Write each in full. To keep a short form, put it in brackets after the full one, here or in text.general.",
     )
 
 
