@@ -138,3 +138,7 @@ def test_the_endpoint_that_sets_the_sample_size_derives_it():
 )
 def test_an_input_reads_as_the_section_states_it(name, row):
     assert row in lines(documents(name).appendix)
+
+
+def test_the_statement_gives_each_stratum_its_event_rate():
+    assert "(40% of participants) and a median of 8 months in the stratum “High risk”" in size("strata")

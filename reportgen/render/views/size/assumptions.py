@@ -191,7 +191,7 @@ class EndpointAssumptions:
         if len(controls) > _MOST_IN_A_SENTENCE:
             return phrase("a separate {} of {} in each of {} strata", first.noun, times, trial.in_words(len(controls)))
         if first.stratum:
-            alike = all((each.family, each.given.cure) == (first.family, None) for each in controls)
+            alike = all(each.family == first.family and not each.given.cure for each in controls)
             strata = (
                 phrase(
                     "{} in the stratum “{}” ({} of participants)",
