@@ -142,11 +142,6 @@ ESTIMANDS = {
         {"observed": [DELIVERED | {"factors": ["SITE"]}]},
     ],
     "delivered-twice": [ODDS, {"observed": [DELIVERED | {"name": "First"}, {"file": "subjects.csv"}]}],
-    "delivered-one-arm": [
-        ONE_ARM,
-        {"observed": [{key: DELIVERED[key] for key in ("file", "parameter", "control_value", "treatment_value")}]},
-        {"observed.0.where": {"TRTP": "B"}, "horizon": 60},
-    ],
     "delivered-rates": [DIFFERENCE, {"observed": [DELIVERED]}],
     "both-sets-interim": [BOTH_SETS, interim(0.5, efficacy="obrien-fleming", futility="obrien-fleming")],
     "both-sets-equivalence": [BOTH_SETS, EQUIVALENCE, MILESTONE],
@@ -160,6 +155,11 @@ ESTIMANDS = {
 
 DESIGNS = {
     **ESTIMANDS,
+    "delivered-one-arm": [
+        ONE_ARM,
+        {"observed": [{key: DELIVERED[key] for key in ("file", "parameter", "control_value", "treatment_value")}]},
+        {"observed.0.where": {"TRTP": "B"}, "horizon": 60},
+    ],
     "plain": [],
     "beneficial": [BENEFICIAL, {"document.layout": "nih", "then_superiority": True, "effect.hazard_ratio": 1.1}],
     "superiority": [SUPERIORITY, UNEQUAL, {"formula": "freedman", "document.layout": "sample-size"}],

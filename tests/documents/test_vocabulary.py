@@ -26,7 +26,7 @@ BANNED = {
     r"\bcutoffs?\b": "non-inferiority threshold",
     r"can be relied on": "M1",
     r"event is (harmful|beneficial)": "the direction of the ratio",
-    r"splits exactly|multiple of the allocation": "to give equal arms, or to preserve the allocation",
+    r"splits exactly": "rounded up to a multiple of the allocation ratio",
     r"not evaluable": "with no follow-up data",
     r"unless (it is|they are) varied|\\mp|nature of the event": "only the case that arises",
     r"\bsubjects?\b(?! to |\.csv)": "participants",

@@ -1,6 +1,7 @@
 """Designs whose power a plain large-sample formula misstates."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -39,7 +40,7 @@ def test_one_arm_has_its_exact_power_and_size():
     assert results.endpoints[0].stated_power == pytest.approx(stats.gamma.cdf(1.4 * most, 70), abs=1e-8)
     assert results.endpoints[0].type_one_error == pytest.approx(stats.gamma.cdf(most, 70), abs=1e-8)
     assert "size-inflated" in {finding.code for finding in results.findings}
-    assert "exact type I error rate of the test is 0.032" in section(recovery)
+    assert re.search(r"exact type I error rate under the null hypothesis \(.*?\) is 3\.2", section(recovery))
 
 
 def test_a_changing_effect_in_one_arm_allows_for_the_random_date():
@@ -93,7 +94,7 @@ def test_a_late_horizon_is_true_and_its_remedy_works(test):
     mended = designs.results(LATE_HORIZON, {"test": test, "horizon": float(horizon)})
     assert f"{mended.subjects.total:,}" == size
     assert "few-at-horizon" not in {finding.code for finding in mended.findings}
-    assert "ends before the horizon" in section(LATE_HORIZON, {"test": test})
+    assert "ends before 30" in section(LATE_HORIZON, {"test": test})
 
 
 def test_events_that_may_never_come():
@@ -111,7 +112,7 @@ def test_events_that_may_never_come():
 def test_assurance_keeps_a_delay():
     """A separate NumPy simulation of 6,000 trials gives 73.4%, with a standard error of 0.6 points."""
     assert designs.results(DELAYED, PRIOR).endpoints[0].assurance.assurance == pytest.approx(0.734, abs=0.018)
-    assert "during the period of effect" in section(DELAYED, PRIOR)
+    assert "applies to the period of treatment effect" in section(DELAYED, PRIOR)
 
 
 @pytest.mark.parametrize("ratios", [[1, 0.6], [0.6, 1], [0.6, 0.6]])

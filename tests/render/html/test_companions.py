@@ -51,6 +51,6 @@ def test_an_abbreviation_has_one_meaning():
 def test_one_document_names_a_heading_of_another():
     pages = {"appendix": '<h1 id="margin"><span class="number">A2</span> Margin</h1>'}
     link = '<p><span data-document="appendix" data-heading="{}"></span>.</p>'
-    assert "<p>Section\u00a0A2.</p>" in joined(pages | {"section": link.format("margin")}, {}, {})["section"]
+    assert ">Section\u00a0A2</span>.</p>" in joined(pages | {"section": link.format("margin")}, {}, {})["section"]
     with pytest.raises(reportgen.InputError, match="none of that id"):
         joined(pages | {"section": link.format("size")}, {}, {})
