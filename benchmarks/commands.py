@@ -26,6 +26,7 @@ def example(folder: Path) -> None:
     jobs = {
         "import numpy, scipy.optimize and pydantic": partial(quietly, [sys.executable, "-c", IMPORTS]),
         "calc": partial(quietly, [*REPORTGEN, "calc", str(EXAMPLE)]),
+        "calc on a graph": partial(quietly, [*REPORTGEN, "calc", str(EXAMPLES / "graph.toml")]),
         "calc, simulating again": partial(quietly, [*REPORTGEN, "calc", str(EXAMPLE), "--no-cache"]),
         "build both documents as HTML and PDF": lambda: quietly(build("--format", "html,pdf")),
         "build in every format": lambda: quietly(build()),
@@ -34,8 +35,9 @@ def example(folder: Path) -> None:
     seconds = least_seconds(jobs, 5)
     for name, value in seconds.items():
         report(f"seconds to {name}", value)
-    imports, calc, _, html_and_pdf, every_format, unchanged = seconds.values()
+    imports, calc, on_a_graph, _, html_and_pdf, every_format, unchanged = seconds.values()
     at_most("calc, over importing its libraries", calc / imports, 2)
+    at_most("calc on a graph, over importing them", on_a_graph / imports, 4)
     report("build as HTML and PDF, over importing those libraries", html_and_pdf / imports)
     at_most("build in every format, over importing them", every_format / imports, 8)
     at_most("build again with nothing changed, over importing them", unchanged / imports, 3)

@@ -7,8 +7,8 @@ from measuring import BASE, at_least, least_seconds, numbers_from_r, report
 
 import reportgen
 from reportgen.methods import sequential
-from reportgen.pipeline.analyses.boundaries import Looks
 from reportgen.pipeline.analyses.sensitivity import grids
+from reportgen.pipeline.analyses.testing.boundaries import Looks
 from reportgen.pipeline.planning.plan import plan_of
 from reportgen.pipeline.solving.design import Design
 from reportgen.pipeline.solving.solve import solve
@@ -54,10 +54,10 @@ cat(one, three, looks()$maxNumberOfEvents)
 
 def three_looks(source: reportgen.Source) -> Design:
     """The size and the whole boundary table, with nothing remembered from an earlier round."""
-    trial._exposure.cache_clear()
-    sequential.efficacy_bounds.cache_clear()
+    for remembered in (trial._exposure, trial._landmarks_of, trial._time_of, sequential._efficacy):
+        remembered.cache_clear()
     design = solve(plan_of(source.spec))
-    Looks(design).looks()
+    Looks(design, design.plan.lead).looks()
     return design
 
 
@@ -90,7 +90,7 @@ def main() -> None:
     at_least("designs per second in the grid, over rpact's", rpact[0] / cell, 20)
     for test in estimands:
         at_least(f"the same with a whole estimand, by {test}", rpact[0] * cells / seconds[test], 20)
-    at_least("three-look designs per second, over rpact's", rpact[1] / seconds["looks"], 1)
+    at_least("three-look designs per second, over rpact's", rpact[1] / seconds["looks"], 15)
 
 
 if __name__ == "__main__":

@@ -52,6 +52,22 @@ def root(function: Callable[[float], float], low: float, high: float) -> float:
     return float(brentq(function, low, high, xtol=1e-13 * min(1.0, high - low), rtol=1e-13, maxiter=500))
 
 
+def secant_root(function: Callable[[float], float], guess: float, slope: float) -> float | None:
+    """The root of a rising function of a positive number, from a close guess and its slope. None if it is not close."""
+    at, value, last_step = guess, function(guess), guess
+    for _ in range(8):
+        step = -value / slope
+        if abs(at + step - guess) > guess / 4:
+            return None
+        # Each error is about the product of the last two.
+        if abs(step * last_step) <= 1e-14 * at * at:
+            return at + step
+        earlier, at, value, last_step = value, at + step, function(at + step), step
+        if (slope := (value - earlier) / step) <= 0:
+            return None
+    return None
+
+
 def rising_root(
     function: Callable[[float], float], start: float, least: float, most: float, factor: float = 4.0
 ) -> float | None:

@@ -110,6 +110,78 @@ def random_estimand(seed):
     return change | _estimand(random.Random(-seed - 1), change)
 
 
+EFFICACY = (
+    "obrien-fleming",
+    "pocock",
+    "haybittle-peto",
+    {"family": "wang-tsiatis", "delta": 0.2},
+    {"family": "power", "rho": 2},
+    {"family": "hwang-shih-decani", "gamma": -4},
+)
+FUTILITY = (
+    "obrien-fleming",
+    {"family": "power", "rho": 3},
+    {"z": 0},
+    {"z": 0.3, "looks": [1]},
+    {"conditional_power": 0.15, "under": "design"},
+    {"conditional_power": 0.05, "under": "observed"},
+    {"hazard_ratio": 1.0},
+)
+
+
+def _interim(draw, timing):
+    interim = {**timing, "efficacy": draw.choice(EFFICACY)}
+    if draw.random() < 0.6:
+        interim |= {"futility": draw.choice(FUTILITY), "binding": draw.random() < 0.25}
+    return interim
+
+
+def _second_endpoint(draw, end):
+    second = {
+        "name": "Second",
+        "objective": "superiority",
+        "role": "secondary",
+        "control": _curve(draw, draw.choice([8, 14]), True),
+        "effect": {"hazard_ratio": draw.choice([0.6, 0.7])},
+        **draw.choice([{}, {"power": 0.7}, {"events": 90}]),
+    }
+    timings = [{"at_analyses_of": "Overall survival"}, {"information": [0.6]}, {"times": [0.5 * end]}]
+    return second | ({"interim": _interim(draw, draw.choice(timings))} if draw.random() < 0.6 else {})
+
+
+def _graph(draw, change):
+    first = draw.choice([0.2, 0.5, 1])
+    edges = [{"H2": 1}, {"H1": 1}]
+    harder = [{"name": "H3", "endpoint": "Overall survival", "objective": "superiority", "passes_to": {"H2": 1}}]
+    if change["objective"] == "non-inferiority":
+        edges[0] = {"H2": 0.6, "H3": 0.4}
+    return [
+        {"name": "H1", "endpoint": "Overall survival", "alpha_share": first, "passes_to": edges[0]},
+        {"name": "H2", "endpoint": "Second", "alpha_share": 1 - first, "passes_to": edges[1]},
+        *(harder if "H3" in edges[0] else []),
+    ]
+
+
+def random_strategy(seed):
+    """A random design or estimand with interim analyses, a latest date, a second endpoint or a graph."""
+    draw = random.Random(f"strategy {seed}")
+    change = draw.choice([random_design, random_estimand])(seed)
+    end = sum(change["accrual"].values())
+    dated = [{"times": [0.7 * end]}, {"times": [0.6 * end, 0.8 * end]}]
+    if change["test"] in ("rmst", "milestone"):
+        change |= {"horizon": round(0.3 * end), "interim": _interim(draw, dated[0])}
+    elif change["test"] in (*COX_TESTS, "fine-gray"):
+        timing = draw.choice([*dated, {"information": [0.4, 0.7]}, {"events": [50]}])
+        change |= {"interim": _interim(draw, timing), "design.analysis_at": None}
+    if draw.random() < 0.35 and "times" not in change.get("interim", {}):
+        change["design.latest"] = end * draw.choice([0.95, 1.05])
+    if draw.random() < 0.7:
+        change |= {"endpoints.1": _second_endpoint(draw, end), "design.correlation": draw.choice([0, 0.5])}
+        if draw.random() < 0.6:
+            change |= {"hypotheses": _graph(draw, change), "endpoints.1.role": draw.choice(["primary", "secondary"])}
+    return change
+
+
 def sweep(number, most_subjects=3000, make=random_design):
     """The first designs that have an answer of a size that is quick to simulate, each with its seed."""
 
@@ -118,8 +190,8 @@ def sweep(number, most_subjects=3000, make=random_design):
             change = make(seed)
             try:
                 if sum(designs.design(change).arms) <= most_subjects:
-                    if change.get("test") == "fine-gray":
-                        # Incidences that come to more than everyone are refused only once the follow-up is known.
+                    if change.get("test") == "fine-gray" or make is random_strategy:
+                        # Some incidences and some timings of analyses are refused only once the size is known.
                         designs.results(change)
                     yield seed, change
             except reportgen.InputError:
@@ -129,6 +201,6 @@ def sweep(number, most_subjects=3000, make=random_design):
 
 
 if __name__ == "__main__":
-    for name, make in (("design", random_design), ("estimand", random_estimand)):
+    for name, make in (("design", random_design), ("estimand", random_estimand), ("strategy", random_strategy)):
         for seed, change in sweep(int(sys.argv[2]), make=make):
             Path(sys.argv[1], f"{name}-{seed:03}.toml").write_text(designs.source(change).text, encoding="utf-8")

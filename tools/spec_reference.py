@@ -10,7 +10,18 @@ from reportgen.spec.models import maxima
 from reportgen.spec.models.descriptions import descriptions, summary, title
 from reportgen.spec.models.kinds import Kind
 from reportgen.spec.models.spec import RangeSpec, Spec
-from reportgen.spec.models.structure import Either, Many, Selection, Slot, Structure, Table, inner_table, table_of, walk
+from reportgen.spec.models.structure import (
+    Either,
+    Many,
+    Named,
+    Selection,
+    Slot,
+    Structure,
+    Table,
+    inner_table,
+    table_of,
+    walk,
+)
 from reportgen.spec.rules.assumptions import CURVES, curve_parameters
 from reportgen.spec.rules.registry import choices, keys
 from reportgen.spec.tables.endings import EVENT_WORDS
@@ -62,6 +73,8 @@ def _value(structure: Structure) -> str:
         return f"a list, each {_value(structure.item)}"
     if isinstance(structure, Either):
         return f"{_value(structure.single)}; or {_value(structure.compound)}"
+    if isinstance(structure, Named):
+        return f"names, each with {_value(structure.value)}"
     if isinstance(structure, Selection):
         return "columns, each with a value or a list of them"
     return f"paths, each with a list of numbers or a {_value(table_of(RangeSpec))}"

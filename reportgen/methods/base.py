@@ -27,6 +27,7 @@ Ability = Literal[
     "non-adherence",
     "event-driven",  # a final analysis at a count of events
     "interim",  # its information grows with the events, in independent increments
+    "dated-interim",  # its estimates at successive dates have independent increments
     "moving-cutoff",  # a retention margin whose cutoff depends on the standard error
 ]
 
@@ -62,6 +63,8 @@ class Method(ABC):
     """Whether it counts who has had the event by the horizon, leaving out those who are censored before then."""
     subdistribution: ClassVar[bool] = False
     """Whether its curves are cumulative incidences beside a competing event, and its hazards those of such curves."""
+    information_is_events: ClassVar[bool] = True
+    """Whether the share of the events is the share of the information. If not, that follows from the variance."""
     assumes_exponential: ClassVar[bool] = False
     simulation_cost: ClassVar[float] = 1.0
     """The time that it takes to simulate a subject, relative to the log-rank test."""

@@ -20,7 +20,7 @@ _TAIL_OF_W = 5.5
 _MOST_POINTS = 400
 
 
-def _band_with(chances: Sequence[float]) -> Band:
+def band_with(chances: Sequence[float]) -> Band:
     """The band whose first end is passed with the first chance, and whose other end, if any, with the second."""
     low, high = -float(ndtri(chances[0])), float(ndtri(chances[1])) if len(chances) > 1 else math.inf
     return low, max(low, high)
@@ -41,8 +41,8 @@ def both_within(full: Sequence[float], subset: Sequence[float], correlation: flo
     # Counting from above, a band with no upper end has one corner that matters.
     corners = (
         (-1) ** (i + j) * _both_below(-one, -other, correlation)
-        for i, one in enumerate(_band_with(full))
-        for j, other in enumerate(_band_with(subset))
+        for i, one in enumerate(band_with(full))
+        for j, other in enumerate(band_with(subset))
         if max(one, other) < math.inf
     )
     return min(max(sum(corners), 0.0), 1.0)

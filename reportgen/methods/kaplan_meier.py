@@ -56,13 +56,14 @@ def _heights(trial: Trial, time: float) -> Array:
 
 
 class _CurveSummary(Method):
-    abilities = COMMON | {"one-sided", "strata"}
+    abilities = COMMON | {"one-sided", "strata", "dated-interim"}
     unsuited: ClassVar[Mapping[Ability, str]] = {
         **NEEDS_CURVE,
         "competing": "a Kaplan-Meier curve then overstates the risk, and the same test of cumulative incidences is not "
         "implemented",
     }
     needs_horizon = True
+    information_is_events = False
     simulation_cost = 3.0
     needs_of_data = "each arm is followed to the horizon, and that some subjects, but not all, had the event before it"
 

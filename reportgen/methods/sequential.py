@@ -1,20 +1,21 @@
-"""Group-sequential bounds from spending functions, and the chances of crossing them.
+"""Group-sequential bounds from their rules, and the chances of crossing them.
 
-The statistics at the looks are taken as one Brownian motion in the share of the events, whose density is carried
+The statistics at the looks are taken as one Brownian motion in the information, whose density is carried
 from look to look by quadrature (Armitage, McPherson and Rowe 1969). At each look there is one statistic, or for
 equivalence two that move in opposite directions; the smaller is compared with the bounds.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, roots_legendre
 
-from ..numeric import Array, normal_cdf, root, upper_quantile
+from ..numeric import Array, root, upper_quantile
 from .approximation import Normal
+from .strategy.rules import Efficacy, Floors, Futility, GivenSpending, LeastPower, Profile, Spending
 
 Look = tuple[Normal, ...]
 Band = tuple[float, float]
@@ -22,36 +23,27 @@ Band = tuple[float, float]
 ON_THE_MARGIN: Look = (Normal(0.0, 1.0),)
 _WIDEST = 40.0
 _TAIL = 8.5
-
-
-@dataclass(frozen=True)
-class Spending:
-    family: str
-    gamma: float | None = None
-
-    def spent(self, total: float, time: float) -> float:
-        """The error spent by a share of the information (Lan and DeMets 1983; Hwang, Shih and DeCani 1990)."""
-        if time >= 1:
-            return total
-        if self.family == "obrien-fleming":
-            return 2 * normal_cdf(-upper_quantile(total / 2) / math.sqrt(time))
-        if self.family == "pocock":
-            return total * math.log1p((math.e - 1) * time)
-        return total * (math.expm1(-self.gamma * time) / math.expm1(-self.gamma) if self.gamma else time)
+_MOST_ROUNDS = 200
+_NEWTON_STEPS = 12
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """The looks, as shares of the planned events. The last is the final analysis, which spends what is left."""
+    """The looks, as shares of the planned information. The last is the final analysis, which spends what is left."""
 
     information: tuple[float, ...]
-    efficacy: Spending | None
-    futility: Spending | None
+    efficacy: Efficacy | None
+    futility: Futility | None
     binding: bool
 
-    def spent(self, spending: Spending | None, total: float) -> list[float]:
+    @property
+    def only_spends(self) -> bool:
+        """Whether every bound is placed by the error that it spends, and none is given outright."""
+        return not isinstance(self.efficacy, Profile) and isinstance(self.futility, Spending | None)
+
+    def spent(self, spending: Spending | GivenSpending | None, total: float) -> list[float]:
         """The error spent up to each look."""
-        return [*(spending.spent(total, time) if spending else 0.0 for time in self.information[:-1]), total]
+        return spending.by_look(total, self.information) if spending else [*(0.0 for _ in self.information[1:]), total]
 
 
 @dataclass(frozen=True)
@@ -102,8 +94,9 @@ class _Running:
     def chance(self, time: float, band: Band) -> float:
         """The chance of being still running, and inside a band at a later time."""
         step = math.sqrt(time - self.time)
-        low, high = ((self.points - edge * math.sqrt(time)) / step for edge in band)
-        return float(self.masses @ (ndtr(low) - ndtr(high)))
+        low, high = (edge * math.sqrt(time) for edge in band)
+        above = ndtr((self.points - low) / step)
+        return float(self.masses @ (above if high == math.inf else above - ndtr((self.points - high) / step)))
 
     def bound(self, time: float, look: Look, chance: float, most: float) -> float:
         """The bound, up to ``most``, that the statistics reach with this chance."""
@@ -111,9 +104,32 @@ class _Running:
         def excess(bound: float) -> float:
             return self.chance(time, band_of(look, bound)) - chance
 
+        if len(look) == 1 and (edge := self._edge(time, chance)) is not None:
+            return max(min(look[0].mean + look[0].deviation * edge, most), -_WIDEST)
         if excess(most) >= 0:
             return most
         return root(excess, -_WIDEST, most) if excess(-_WIDEST) > 0 else -_WIDEST
+
+    def _edge(self, time: float, chance: float) -> float | None:
+        """The standardised value that the running trials pass with this chance, if Newton's method finds it.
+
+        The normal quantile of the chance is nearly linear in that value, so that a few steps are enough.
+        """
+        total, step = float(self.masses.sum()), math.sqrt(time - self.time)
+        if not 1e-100 < chance < total * (1 - 1e-5):
+            return None
+        wanted = upper_quantile(chance / total)
+        edge = float(self.masses @ self.points) / total + wanted * math.sqrt(time)
+        for _ in range(_NEWTON_STEPS):
+            distances = (self.points - edge) / step
+            found = upper_quantile(float(self.masses @ ndtr(distances)) / total)
+            density = float(self.masses @ np.exp(distances * distances / -2)) / (total * step)
+            if not (abs(found) < 30 and density > 1e-200):
+                return None
+            edge += (move := (wanted - found) * math.exp(-found * found / 2) / density)
+            if abs(move) < 1e-7 * step:
+                return edge / math.sqrt(time)
+        return None
 
     def past(self, time: float, next_time: float, look: Look, futility: float, efficacy: float) -> "_Running":
         """The trials that cross neither bound at a look."""
@@ -122,7 +138,7 @@ class _Running:
         finest = min(step, math.sqrt(next_time - time))
         points, weights = [np.empty(0)], [np.empty(0)]
         for edges in [(start, low), (high, end)] if low < high else [(start, end)]:
-            left, right = np.clip(edges, -_TAIL, _TAIL) * math.sqrt(time)
+            left, right = (min(max(edge, -_TAIL), _TAIL) * math.sqrt(time) for edge in edges)
             if left < right:
                 nodes, parts = gauss_legendre(min(16 * math.ceil(1 + (right - left) / finest / 8), 1024))
                 points.append(left + (right - left) * (nodes + 1) / 2)
@@ -136,42 +152,99 @@ def _efficacy_bound(null: _Running, time: float, alpha: float) -> float:
     return null.bound(time, ON_THE_MARGIN, alpha, _WIDEST) if alpha > 1e-300 else math.inf
 
 
+def _binding(schedule: Schedule, futility: tuple[float, ...] | None) -> tuple[float, ...]:
+    """The futility bounds that the level depends on."""
+    return futility if futility and schedule.binding else (-math.inf,) * (len(schedule.information) - 1)
+
+
+def _on_the_margin(information: tuple[float, ...], efficacy: Sequence[float], floors: Sequence[float]) -> Crossings:
+    bounds = Bounds(tuple(efficacy), tuple(map(min, (*floors, math.inf), efficacy)))
+    return crossings(Schedule(information, None, None, False), bounds, [ON_THE_MARGIN] * len(information))
+
+
 @lru_cache(maxsize=64)
-def efficacy_bounds(schedule: Schedule, alpha: float, futility: tuple[float, ...] | None = None) -> Bounds:
-    """The bounds that spend alpha, beside given futility bounds at the interim looks, or none."""
-    times = schedule.information
-    floors = futility or (-math.inf,) * (len(times) - 1)
+def _profile_bounds(information: tuple[float, ...], profile: Profile, floors: tuple[float, ...]) -> tuple[float, ...]:
+    """The final bound is infinite if the earlier ones spend the whole level."""
+
+    def excess(constant: float) -> float:
+        return _on_the_margin(information, profile.bounds(constant, information), floors).power - profile.level
+
+    if excess(_WIDEST) >= 0:
+        return tuple(profile.bounds(math.inf, information))
+    constant = root(excess, -_TAIL, _WIDEST) if excess(-_TAIL) > 0 else -_TAIL
+    return tuple(profile.bounds(constant, information))
+
+
+def alpha_spent(schedule: Schedule, alpha: float, futility: tuple[float, ...] | None = None) -> list[float]:
+    """Up to each look, beside given futility bounds at the interim looks, or none."""
+    rule, times, floors = schedule.efficacy, schedule.information, _binding(schedule, futility)
+    if isinstance(rule, Profile):
+        spent = np.cumsum(_on_the_margin(times, _profile_bounds(times, rule, floors), floors).efficacy)
+        rule = GivenSpending(tuple(np.minimum(spent[:-1] / rule.level, 1).tolist()))
+    return schedule.spent(rule, alpha)
+
+
+@lru_cache(maxsize=256)
+def _efficacy(schedule: Schedule, alpha: float, floors: tuple[float, ...]) -> tuple[float, ...]:
+    rule, times = schedule.efficacy, schedule.information
+    if isinstance(rule, Profile) and math.isclose(alpha, rule.level, rel_tol=1e-8):
+        return _profile_bounds(times, rule, floors)
     null, efficacy = _Running(), []
-    for index, part in enumerate(np.diff([0, *schedule.spent(schedule.efficacy, alpha)])):
+    for index, part in enumerate(np.diff([0, *alpha_spent(schedule, alpha, floors)]).tolist()):
         efficacy.append(_efficacy_bound(null, times[index], part))
         if index < len(floors):
-            floor = floors[index] if schedule.binding else -math.inf
-            null = null.past(times[index], times[index + 1], ON_THE_MARGIN, floor, efficacy[-1])
-    return Bounds(tuple(efficacy), tuple(map(min, (*floors, math.inf), efficacy)))
+            null = null.past(times[index], times[index + 1], ON_THE_MARGIN, floors[index], efficacy[-1])
+    return tuple(efficacy)
+
+
+def efficacy_bounds(schedule: Schedule, alpha: float, futility: tuple[float, ...] | None = None) -> Bounds:
+    """The bounds that hold alpha, beside given futility bounds at the interim looks, or none."""
+    efficacy = _efficacy(replace(schedule, futility=None), alpha, _binding(schedule, futility))
+    return Bounds(efficacy, tuple(map(min, (*(futility or _binding(schedule, None)), math.inf), efficacy)))
+
+
+def bounds_of(schedule: Schedule, alpha: float, beta: float | None, looks: Sequence[Look]) -> Bounds:
+    """Both bounds. With no ``beta``, futility spending makes them meet at the last look."""
+    rule = schedule.futility
+    if isinstance(rule, Spending):
+        return spending_bounds(schedule, alpha, beta or closing_beta(schedule, alpha, looks), looks)
+    if isinstance(rule, LeastPower):
+        means = [look[0].mean for look in looks]
+        return _settled(schedule, alpha, lambda efficacy: rule.floors(schedule.information, means, efficacy[-1]))
+    assert rule is None or isinstance(rule, Floors), "an estimate is first turned into a z value"
+    return efficacy_bounds(schedule, alpha, rule.z if rule else None)
+
+
+def _settled(schedule: Schedule, alpha: float, floors_for: Callable[[tuple[float, ...]], tuple[float, ...]]) -> Bounds:
+    """Futility bounds that depend on the efficacy bounds, which in turn depend on them if they bind."""
+    bounds = efficacy_bounds(schedule, alpha)
+    for _ in range(_MOST_ROUNDS):
+        earlier, bounds = bounds, efficacy_bounds(schedule, alpha, floors_for(bounds.efficacy))
+        if math.isclose(earlier.efficacy[-1], bounds.efficacy[-1], abs_tol=1e-10):
+            break
+    return bounds
 
 
 def spending_bounds(schedule: Schedule, alpha: float, beta: float, looks: Sequence[Look]) -> Bounds:
-    """The bounds that spend alpha on the margin, and ``beta`` where the statistics behave as in ``looks``."""
-    free = efficacy_bounds(schedule, alpha)
-    if schedule.futility is None:
-        return free
-    times = schedule.information
-    alphas = np.diff([0, *schedule.spent(schedule.efficacy, alpha)])
-    betas = np.diff([0, *schedule.spent(schedule.futility, beta)])
-    null, assumed = _Running(), _Running()
-    efficacy, futility = list(free.efficacy), []
-    for index, (time, look) in enumerate(zip(times, looks, strict=True)):
-        if schedule.binding:
-            efficacy[index] = _efficacy_bound(null, time, alphas[index])
-        if index == len(times) - 1:
-            break
-        going_on = float(assumed.masses.sum()) - betas[index]
-        floor = assumed.bound(time, look, going_on, min(efficacy[index], _WIDEST))
-        futility.append(floor if betas[index] > 1e-12 and floor > -_WIDEST else -math.inf)
-        assumed = assumed.past(time, times[index + 1], look, futility[-1], efficacy[index])
-        if schedule.binding:
-            null = null.past(time, times[index + 1], ON_THE_MARGIN, futility[-1], efficacy[index])
-    return Bounds(tuple(efficacy), (*futility, efficacy[-1]))
+    """The bounds that hold alpha on the margin, and spend ``beta`` where the statistics behave as in ``looks``."""
+    assert isinstance(schedule.futility, Spending)
+    times, betas = schedule.information, np.diff([0, *schedule.spent(schedule.futility, beta)]).tolist()
+    # A spending function's bounds need only the earlier looks, so binding ones are found in the same pass.
+    in_step = schedule.binding and not isinstance(schedule.efficacy, Profile)
+    alphas = np.diff([0, *alpha_spent(schedule, alpha)]).tolist() if in_step else []
+
+    def floors_for(efficacy: tuple[float, ...]) -> tuple[float, ...]:
+        null, assumed, floors = _Running(), _Running(), list[float]()
+        for index, (time, look) in enumerate(zip(times[:-1], looks, strict=False)):
+            ceiling = _efficacy_bound(null, time, alphas[index]) if in_step else efficacy[index]
+            floor = assumed.bound(time, look, float(assumed.masses.sum()) - betas[index], min(ceiling, _WIDEST))
+            floors.append(floor if betas[index] > 1e-12 and floor > -_WIDEST else -math.inf)
+            if index < len(times) - 2:
+                assumed = assumed.past(time, times[index + 1], look, floors[-1], ceiling)
+                null = null.past(time, times[index + 1], ON_THE_MARGIN, floors[-1], ceiling) if in_step else null
+        return tuple(floors)
+
+    return efficacy_bounds(schedule, alpha, floors_for(())) if in_step else _settled(schedule, alpha, floors_for)
 
 
 def closing_beta(schedule: Schedule, alpha: float, looks: Sequence[Look]) -> float:

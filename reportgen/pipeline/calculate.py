@@ -15,7 +15,6 @@ from ..spec import Source, to_dict
 from ..trial.accrual import ExponentialEntry, PiecewiseEntry
 from ..version import FORMAT, __version__
 from .analyses import comparisons, other_truths
-from .analyses.boundaries import Looks
 from .analyses.data.sets import observed_results
 from .analyses.data.supplementary import with_supplementary
 from .analyses.departures import departures
@@ -28,11 +27,14 @@ from .analyses.retention_steps import retention_result
 from .analyses.robustness import robustness
 from .analyses.sensitivity import grids, rounded_grid
 from .analyses.simulated import simulation_result
+from .analyses.testing.boundaries import Looks
+from .analyses.testing.calendar import calendar, calendar_time, require_sound_latest
+from .analyses.testing.hypotheses import hypotheses
 from .planning.plan import Endpoint, plan_of
 from .review.findings import require_known_waivers, review
 from .solving.calibration import solve_or_simulate
 from .solving.design import Design
-from .solving.event_count import chance_reached
+from .solving.event_count import chance_reached, power_by_latest
 from .solving.scenarios import require_simulable
 from .solving.variants import events_of, subjects_of, timeline_of, unless_refused
 
@@ -43,7 +45,13 @@ def calculate(source: Source, execution: Execution) -> Results:
         require_known_waivers(source.spec)
         design = solve_or_simulate(plan_of(source.spec), execution)
         require_simulable(design)
-        endpoints = [_endpoint_result(source, design, endpoint) for endpoint in design.plan.endpoints]
+        require_sound_latest(design)
+        plan = design.plan
+        looks = {endpoint.index: Looks(design, endpoint) for endpoint in plan.endpoints if endpoint.interim}
+        endpoints = [_endpoint_result(source, design, each, looks.get(each.index)) for each in plan.endpoints]
+        powers = [endpoints[endpoint.index].stated_power or 0.0 for endpoint in plan.deciding]
+        power = design.power_for_all(powers) if plan.co_primary else powers[0]
+        tested = hypotheses(design, endpoints, looks, power)
         sensitivity = grids(design)
         rounded = rounded_grid(design, sensitivity[0])
         # Simulation comes last, so that every refusal comes before the slow work.
@@ -53,8 +61,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         ]
     except InputError as error:
         raise source.locate(error.faults) from None
-    spec, plan = source.spec, design.plan
-    deciding = plan.deciding if plan.co_primary else (plan.lead,)
+    spec = source.spec
     results = Results(
         format=FORMAT,
         version=__version__,
@@ -65,7 +72,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         solved_for=tuple(spec.design.solve or name if name == "power" else name for name in design.solved_for),
         analysis_at="events" if design.event_driven else "time",
         one_sided_alpha=spec.design.alpha,
-        power=math.prod(endpoints[endpoint.index].stated_power or 0.0 for endpoint in deciding),
+        power=power,
         lead=spec.lead,
         co_primary=plan.co_primary,
         allocation=ByArm(plan.allocation.control, plan.allocation.treatment),
@@ -77,6 +84,8 @@ def calculate(source: Source, execution: Execution) -> Results:
         sensitivity=sensitivity,
         rounded_grid=rounded,
         solution=_solution(design),
+        hypotheses=tested,
+        analyses=calendar(design, endpoints),
         findings=(),
         inputs=to_dict(spec),
         plots=LazyPlots(lambda: plots_of(source, design)),
@@ -111,13 +120,11 @@ def _conduct(design: Design) -> Conduct | None:
     )
 
 
-def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> EndpointResult:
+def _endpoint_result(source: Source, design: Design, endpoint: Endpoint, looks: Looks | None) -> EndpointResult:
     """What holds whether or not the endpoint has a power."""
     spec, hypothesis = endpoint.spec, endpoint.hypothesis
-    leads = endpoint is design.plan.lead
     _require_cutoff(design, endpoint)
-    looks = Looks(design) if design.monitored(endpoint) else None
-    observed = observed_results(source, endpoint, looks)
+    observed = observed_results(source, endpoint, looks, design.plan.strategy)
     result = EndpointResult(
         name=spec.name,
         role="secondary" if spec.role == "secondary" else "co-primary" if design.plan.co_primary else "primary",
@@ -128,7 +135,8 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint) -> Endp
         one_sided_alpha=hypothesis.alpha,
         confidence=1 - 2 * hypothesis.alpha,
         larger_is_worse=hypothesis.loss_sign > 0,
-        events=replace(events_of(design, endpoint), chance_reached=chance_reached(design) if leads else None),
+        events=replace(events_of(design, endpoint), chance_reached=chance_reached(design, endpoint)),
+        analysis_time=calendar_time(design, design.timetable.final_trigger(endpoint.index).time),
         margin=margin_result(design, endpoint),
         retention=retention_result(design, endpoint),
         looks=looks.looks() if looks else (),
@@ -160,18 +168,21 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
     prospect = design.prospect(endpoint, size)
     stated, steps = prospect.power(size.subjects), workings(design, prospect, size)
     simulated = design.simulated.get(endpoint.index)
-    if simulated and ("power" in design.solved_for or endpoint.spec.role == "secondary"):
+    if simulated and (
+        design.target(endpoint.index) is None or ("power" in design.solved_for and not endpoint.spec.power)
+    ):
         stated = simulated.power
     effect, critical = effect_result(design, prospect, size), critical_values(result, steps)
     deciding = endpoint.spec.role != "secondary"
     horizon = comparisons.comparison_horizon(design, endpoint) if deciding else None
-    power, superiority = design.power(endpoint, design.stated), None
-    if endpoint.spec.then_superiority:
+    power, superiority = design.power(endpoint, design.stated_for(endpoint)), None
+    if design.plan.strategy.has_follower(endpoint.index):
         superiority = prospect.followed(size.subjects, design.prospect(endpoint.superiority(), size))
     return replace(
         result,
         power=power,
-        power_at_events=stated if design.event_driven and endpoint is design.plan.lead else None,
+        power_at_events=stated if endpoint.method.at_events else None,
+        power_by_latest=power_by_latest(design, endpoint),
         stated_power=stated,
         superiority_power=superiority and min(superiority, stated),
         power_with_no_difference=unless_refused(lambda: design.rejection_rate(endpoint.at_log_ratio(0.0))),

@@ -90,7 +90,9 @@ def run_case(case: Case) -> CaseOutcome:
 
 
 def _find(results: Mapping[str, Any], path: str) -> float | bool | None:
-    node: Any = results if path.startswith(("subjects.", "timeline.")) else results["endpoints"][0]
+    node: Any = (
+        results if path.startswith(("subjects.", "timeline.", "endpoints.", "hypotheses.")) else results["endpoints"][0]
+    )
     try:
         for key in path.split("."):
             node = node[int(key) if key.isdigit() else key]

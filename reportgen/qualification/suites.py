@@ -37,6 +37,8 @@ SUITES = (
     "published",
     "rpact",
     "sequential",
+    "monitoring",
+    "testing",
     "meta-analysis",
     "observed",
     "data-files",
@@ -124,7 +126,7 @@ def _changed(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
         *parents, last = keys = path.split(".")
         table = spec["endpoints"][0] if is_endpoint_key(keys[0]) else spec
         for key in parents:
-            table = table.setdefault(key, {})
+            table = table[int(key)] if isinstance(table, list) else table.setdefault(key, {})
         if value is None:
             del table[last]
         else:

@@ -7,7 +7,7 @@ from ..results.design import Results
 from ..results.observed import ObservedResult
 from ..spec.text.spelling import converted
 from . import formats as f
-from . import restated
+from . import restated, strategy_rows
 from .restated import Row
 
 
@@ -80,31 +80,37 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
         yield "Superiority power", f.power(endpoint.superiority_power)
     if endpoint.assurance:
         yield "Assurance", f.power(endpoint.assurance.assurance)
-    for number, look in enumerate(endpoint.looks, 1):
-        bounds = {"efficacy": f.fixed(look.efficacy_z, 3, "up"), "futility": f.fixed(look.futility_z, 3)}
-        parts = [f"{name} z {z}" for name, z in bounds.items() if z != f.MISSING]
-        yield f"Analysis {number}", ", ".join([f"{look.events:,} events", *parts])
+    yield from strategy_rows.timing_rows(results, index)
+    yield from strategy_rows.look_rows(results, endpoint)
     if run := endpoint.simulation:
         yield "Simulated", f"power {f.power(run.power)}, type I error {f.fixed(run.type_one_error, 4)}"
     for seen in filter(None, (endpoint.observed, *endpoint.further_observed)):
         title = f"Observed {seen.name or ''}".strip()
         subset = None if seen.per_protocol in (endpoint.observed, *endpoint.further_observed) else seen.per_protocol
         both = bool(per_protocol and per_protocol.required)
-        yield title, _observed(seen, endpoint.objective, bool(subset) or both)
+        # The strategy, and not the test alone, concludes for any but the first hypothesis.
+        is_alone = len(results.hypotheses) == 1 or (index == results.lead and "hypotheses" not in results.inputs)
+        objective = endpoint.objective if is_alone else None
+        yield title, _observed(seen, objective, bool(subset) or both)
+        yield from strategy_rows.stopping_rows(seen)
         if subset:
-            yield title, _observed(subset, endpoint.objective, True)
-        if both and seen.analysis_set == "full":
+            yield title, _observed(subset, objective, True)
+        if both and is_alone and seen.analysis_set == "full":
             verdicts = {True: "shown", False: "not shown", None: "open, with no per-protocol results"}
             yield "Conclusion", f"{endpoint.objective} {verdicts[seen.demonstrated]}; both sets are required"
         if (account := seen.account) and account.left_out:
             yield "Rows", f"{account.rows_analysed:,} of the {account.rows_read:,} in {account.file} are analysed"
 
 
-def _observed(seen: ObservedResult, objective: str, names_set: bool) -> str:
+def _observed(seen: ObservedResult, objective: str | None, names_set: bool) -> str:
     ends = f"{f.significant(seen.lower)} to {f.significant(seen.upper)}"
     interval = f"{f.significant(seen.value)} ({f.given_percent(seen.confidence)} CI {ends})"
     interval = "no estimate" if seen.value is None else interval
     verdict = f"{objective} {'shown' if seen.success else 'not shown'}"
+    if not seen.level:
+        verdict = "no test for efficacy at this analysis"
+    elif objective is None:
+        verdict = f"alone, {'' if seen.success else 'not '}significant at {f.probability(seen.level)}"
     if seen.within_estimate_limit is False:
         verdict += "; the estimate misses its limit"
     if seen.analysis_set != "full" or names_set:
@@ -116,6 +122,8 @@ def _blocks(results: Results) -> Iterator[tuple[str, list[Row]]]:
     yield f"{results.inputs['study']['title']} ({results.spec})", list(_trial_rows(results))
     for index, endpoint in enumerate(results.endpoints):
         yield f"{endpoint.name} ({endpoint.role}, {endpoint.objective})", list(_endpoint_rows(results, index))
+    if len(results.hypotheses) > 1:
+        yield "Testing strategy", list(strategy_rows.hypothesis_rows(results))
 
 
 def summary_text(results: Results) -> str:

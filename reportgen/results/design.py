@@ -8,6 +8,7 @@ from .endpoint import EndpointResult
 from .plots import Plots
 from .serialise import NOT_STORED, plain
 from .sizes import ByArm, Grid, Subjects, Timeline
+from .strategy import Analysis, HypothesisResult
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Results:
     analysis_at: Literal["events", "time"]
     one_sided_alpha: float
     power: float
-    """The lead endpoint's stated power; with co-primary endpoints, the product of theirs."""
+    """The lead endpoint's stated power; with co-primary endpoints, the chance that all succeed."""
     lead: int
     co_primary: bool
     allocation: ByArm
@@ -103,6 +104,8 @@ class Results:
     rounded_grid: Grid | None = None
     """If the spec asks for no grid: the default one again, at round values."""
     solution: Solution | None = None
+    hypotheses: tuple[HypothesisResult, ...] = ()
+    analyses: tuple[Analysis, ...] = ()
 
     @property
     def printed_grids(self) -> tuple[Grid, ...]:

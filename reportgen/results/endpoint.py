@@ -90,6 +90,7 @@ class Departure:
     """If events trigger the analysis: those expected by the time at which the design expects them all."""
     power_on_date: float | None = None
     """Of a final analysis that is held then, without waiting."""
+    power_by_latest: float | None = None
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,10 @@ class EndpointResult:
     power_at_events: float | None = None
     stated_power: float | None = None
     """The figure that the text quotes: ``power_at_events`` if there is one."""
+    power_by_latest: float | None = None
+    """If the design has a latest date: allowing for the trials that are analysed then, short of their events."""
+    analysis_time: float | None = None
+    """When the final analysis is expected."""
     superiority_power: float | None = None
     power_with_no_difference: float | None = None
     type_one_error: float | None = None
@@ -181,3 +186,8 @@ class EndpointResult:
     simulation: SimulationResult | None = None
     observed: ObservedResult | None
     further_observed: tuple[ObservedResult, ...]
+
+    @property
+    def power_as_run(self) -> float | None:
+        """What a simulation of the trial should find."""
+        return self.stated_power if self.power_by_latest is None else self.power_by_latest

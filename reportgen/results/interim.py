@@ -36,6 +36,10 @@ class LookResult:
     statistic_deviations: tuple[float, ...] = ()
     unrounded_means: tuple[float, ...] = ()
     """The means at the unrounded size, if the futility bounds were found there."""
+    efficacy_estimates: tuple[float, ...] = ()
+    """The ratio or difference at the bound, against each limit, on whichever scale the test has."""
+    futility_estimates: tuple[float, ...] = ()
+    superiority_estimate: float | None = None
 
 
 @dataclass(frozen=True)
@@ -57,3 +61,7 @@ class InterimResult:
     inflation: float | None
     under_effect: Expectation
     on_margin: Expectation
+    beta_spent_at: float | None = None
+    """If another endpoint sets the size: the events that give this one its target power, at which beta is spent."""
+    has_adjusted_estimates: bool = False
+    """Whether the stagewise ordering applies."""

@@ -19,6 +19,25 @@ class ArmSummary:
 
 
 @dataclass(frozen=True)
+class ConditionalPower:
+    """The chance of crossing the final bound, with any analyses between ignored, under each of two effects."""
+
+    design: float
+    observed: float
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    """By the stagewise ordering: the median-unbiased estimate, its interval, and the p-value against the margin."""
+
+    value: float
+    lower: float
+    upper: float
+    p_value: float
+    confidence: float
+
+
+@dataclass(frozen=True)
 class ObservedResult:
     """``estimate`` is a log ratio or a difference. ``value``, ``lower`` and ``upper`` are the ratio itself.
 
@@ -34,7 +53,7 @@ class ObservedResult:
     look: int | None
     """With interim analyses, the analysis that the results come from, counted from 1."""
     level: float
-    """The one-sided level that the p-value is compared with."""
+    """The one-sided level that the p-value is compared with: 0 at an analysis with no efficacy bound."""
     confidence: float
     value: float | None
     lower: float | None
@@ -62,3 +81,8 @@ class ObservedResult:
     and while it waits on them."""
     account: DataAccount | None = None
     supplementary: Supplementary | None = None
+    futility_crossed: bool | None = None
+    """At an interim analysis that has a futility bound."""
+    conditional_power: ConditionalPower | None = None
+    adjusted: Adjusted | None = None
+    """Once an endpoint with interim analyses has had its last."""

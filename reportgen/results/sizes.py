@@ -43,7 +43,7 @@ class Events:
     adjusted: bool = False
     """Whether ``required`` is other than ``unrounded`` rounded up, to meet the target with the rounded arms."""
     chance_reached: float | None = None
-    """That the required events ever come, if they trigger the analysis. A grid's cells do not give it."""
+    """That the events which trigger the analysis come by the latest date, or else at all. Not in a grid's cells."""
     time_at_risk: float | None = None
     """Expected over all subjects at the planned end, in the study's unit. A grid's cells do not give it."""
 

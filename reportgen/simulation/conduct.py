@@ -34,10 +34,7 @@ class Endings(NamedTuple):
 def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> Endings:
     """Analyse each trial at each look until it stops. A failed fit at an interim look goes on."""
     trials, final = len(cohort.time), scenario.looks - 1
-    if scenario.events:
-        dates = cohort.dates_of(scenario.events)
-    else:
-        dates = np.full((1, trials), float(scenario.trial.follow_up.end))
+    dates = _dates(scenario, cohort)
     success, failure = np.zeros((2, len(methods), trials), bool)
     futile, short, per_protocol = np.zeros((3, trials), bool)
     ends = Endings(np.zeros(trials, np.intp), success, failure, futile, short, per_protocol, *np.zeros((3, trials)))
@@ -69,10 +66,21 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
         ends.events[stops] = batch.events().sum(axis=0)[stops]
         ends.subjects[stops] = cohort.enrolled_by(date)[stops]
         running = running & ~stops
-    if scenario.events and np.isinf(ends.date).any():
+    if scenario.events and not scenario.ends_on_date and np.isinf(ends.date).any():
         short[:] = np.isinf(ends.date)
         ends.date[short] = cohort.last_contact(short)
     return ends
+
+
+def _dates(scenario: Scenario, cohort: Cohort) -> Array:
+    """By look and trial. An interim look that does not take place has an infinite date."""
+    trials = len(cohort.time)
+    rows = [np.full(trials, float(time)) for time in scenario.times]
+    rows += list(cohort.dates_of(scenario.events)) if scenario.events else []
+    if len(rows) < scenario.looks:
+        rows.append(np.full(trials, float(scenario.trial.follow_up.end)))
+    final = np.minimum(rows[-1], scenario.latest)
+    return np.array([*(np.where(row <= final, row, np.inf) for row in rows[:-1]), final])
 
 
 def _within_limit(method: Method, batch: Batch) -> Flags:

@@ -1,5 +1,6 @@
 """What is to be simulated."""
 
+import math
 from dataclasses import dataclass
 
 from ..methods.base import Method
@@ -36,6 +37,12 @@ class Scenario:
     """The chance that a subject is left out of the per-protocol set, if the first method is to analyse that too."""
     both_sets: bool = False
     """Whether the trial stops with success only if the first method succeeds in that set as well."""
+    times: tuple[float, ...] = ()
+    """The dates of interim looks, which come before any in ``events``."""
+    ends_on_date: bool = False
+    """Whether every count in ``events`` is an interim look's, and the final analysis is at ``follow_up.end``."""
+    latest: float = math.inf
+    """When the final analysis is held if its events have not come. No look takes place after the final analysis."""
 
     def __post_init__(self) -> None:
         if not self.methods or min(self.subjects) < 0 or sum(self.subjects) < 1:
@@ -47,7 +54,7 @@ class Scenario:
 
     @property
     def looks(self) -> int:
-        return max(len(self.events), 1)
+        return len(self.times) + len(self.events) + (self.ends_on_date or not self.events)
 
     @property
     def cost(self) -> float:

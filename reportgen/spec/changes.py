@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..errors import InputError, Key
+from .models.endpoints import EndpointSpec
 from .models.fields import Model
 from .models.margins import MarginSpec
 from .models.spec import DesignSpec, Spec
@@ -88,6 +89,8 @@ def _rivals(model: type[Model], values: Mapping[str, Any], setting: set[str]) ->
     if model is MarginSpec:
         if setting & {"at", "within"} or (chosen and setting.isdisjoint(("survival_difference", "risk_ratio"))):
             yield from ("at", "within")
+    elif model is EndpointSpec and setting & {"events", "power"}:
+        yield from ("events", "power")
     elif model is DesignSpec and values.get("solve") is None:
         for size in ("subjects", "events"):
             if values.get("power") is None or values.get(size) is None:

@@ -6,7 +6,7 @@ from .export import plain
 from .models.descriptions import descriptions, summary, title
 from .models.kinds import CellValue, Kind
 from .models.spec import RangeSpec, Spec
-from .models.structure import Either, Many, Selection, Structure, Table, table_of
+from .models.structure import Either, Many, Named, Selection, Structure, Table, table_of
 
 Schema = dict[str, Any]
 
@@ -41,6 +41,8 @@ def _schema(structure: Structure, definitions: Schema) -> Schema:
     if isinstance(structure, Many):
         item = _schema(structure.item, definitions)
         return {"anyOf": [{"type": "array", "items": item, "minItems": int(not structure.may_be_empty)}, item]}
+    if isinstance(structure, Named):
+        return {"type": "object", "minProperties": 1, "additionalProperties": structure.value.schema()}
     if isinstance(structure, Selection):
         values = _schema(Many(CellValue(), may_be_empty=False), definitions)
         return {"type": "object", "minProperties": 1, "additionalProperties": values}

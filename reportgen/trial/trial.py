@@ -1,6 +1,7 @@
 """A trial as it is assumed to run, and what that implies per randomised subject."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -8,7 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numeric import Array, rising_root
+from ..numeric import Array, rising_root, secant_root
 from .accrual import Entry
 from .curves import LANDMARK_HAZARDS, Curve, Exponential
 from .incidence import cause_specific_curve, incidence_curve
@@ -18,10 +19,16 @@ from .switching import switching
 # Axis 0 of every array by arm, and the order of every pair by arm.
 CONTROL, TREATMENT = 0, 1
 _RARE_HAZARD = 1e-9
+_SHARES_OF_THE_TRIAL = np.linspace(0, 1, 41)
 
 
 def _landmarks(curves: Iterable[Curve]) -> Array:
-    return np.concatenate([curve.landmarks() for curve in dict.fromkeys(curves)])
+    return np.concatenate([_landmarks_of(curve) for curve in dict.fromkeys(curves)])
+
+
+@lru_cache(maxsize=64)
+def _landmarks_of(curve: Curve) -> Array:
+    return curve.landmarks()
 
 
 @dataclass(frozen=True)
@@ -277,8 +284,33 @@ class Trial:
 
     def time_of(self, event_chance: float) -> float | None:
         """The calendar time by which this share of the subjects is expected to have had the event, if any."""
-        if event_chance >= self.ending(math.inf).event_chance * (1 - 1e-9):
-            return None
-        end = self.follow_up.end
-        start = end if math.isfinite(end) else float(np.median(self.population.landmarks()))
-        return rising_root(lambda time: self.ending(time).event_chance - event_chance, start, 1e-30, 1e30, 2.0)
+        return _time_of(self, event_chance)
+
+
+@lru_cache(maxsize=64)
+def _time_of(trial: Trial, event_chance: float) -> float | None:
+    def excess(time: float) -> float:
+        return trial.ending(time).event_chance - event_chance
+
+    end = trial.follow_up.end
+    is_sooner = math.isfinite(end) and event_chance < trial.event_chance * (1 - 1e-9)
+    if not is_sooner and event_chance >= trial.ending(math.inf).event_chance * (1 - 1e-9):
+        return None
+    start = end if math.isfinite(end) else float(np.median(trial.population.landmarks()))
+    near = _time_near(trial, event_chance) if math.isfinite(end) else None
+    return (near and secant_root(excess, *near)) or rising_root(excess, start, 1e-30, 1e30, 2.0)
+
+
+def _time_near(trial: Trial, event_chance: float) -> tuple[float, float] | None:
+    """About that time, and the rate of events then, from the trial's own grid. That saves laying out many others."""
+    entry, end, exposure = trial.follow_up.entry, trial.follow_up.end, trial.exposure
+    times, (control, treatment) = exposure.grid.times.ravel(), exposure.event_density * exposure.grid.weights
+    events = ((1 - trial.share) * control + trial.share * treatment).ravel()
+    events /= np.maximum(entry.share_by(end - times), 1e-300)
+    ends = end * _SHARES_OF_THE_TRIAL
+    chances = (entry.share_by(ends[:, None] - times) @ events).tolist()
+    after = min(bisect_left(chances, event_chance), len(ends) - 1)
+    if not after or event_chance > 1.05 * chances[-1] or chances[after] <= chances[after - 1]:
+        return None
+    rate = (chances[after] - chances[after - 1]) / float(ends[1])
+    return float(ends[after]) + (event_chance - chances[after]) / rate, rate

@@ -6,7 +6,8 @@ from scipy import stats
 
 from reportgen.methods import sequential
 from reportgen.methods.approximation import Normal
-from reportgen.methods.sequential import ON_THE_MARGIN, Schedule, Spending
+from reportgen.methods.sequential import ON_THE_MARGIN, Schedule
+from reportgen.methods.strategy.rules import Spending
 
 OBRIEN, POCOCK = Spending("obrien-fleming"), Spending("pocock")
 TIMES = (0.3, 0.65, 1.0)

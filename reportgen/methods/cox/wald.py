@@ -26,6 +26,7 @@ class Cox(Method):
         "strata",
         "competing",
         "interim",
+        "dated-interim",
         "moving-cutoff",
     }
     variants: ClassVar[tuple[str, ...]] = (

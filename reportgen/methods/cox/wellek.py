@@ -47,7 +47,10 @@ class Wellek(WellekRegion, Cox):
     abilities = COMMON | {"events-alone", "one-arm", "covariates", "strata", "competing"}
     unsuited: ClassVar[Mapping[Ability, str]] = {
         "one-sided": "it is a test of equivalence",
-        "interim": "its critical value depends on the standard error, so spending functions do not hold its level",
+        **dict.fromkeys(
+            ("interim", "dated-interim"),
+            "its critical value depends on the standard error, so spending functions do not hold its level",
+        ),
     }
     variants = ("hsueh", "schoenfeld", "lachin-foulkes", "jung", "gamma")
     rival_for = ("equivalence",)

@@ -37,7 +37,7 @@ def formula_cells(design: Design, endpoint: Endpoint) -> dict[str, Cell]:
 
 def comparison_horizon(design: Design, endpoint: Endpoint) -> float | None:
     """The spec's horizon, or else about the median potential follow-up; None unless the hazard ratio changes."""
-    size = design.stated
+    size = design.stated_for(endpoint)
     if design.arms is None or endpoint.population is None or size.share == 1 or endpoint.family.odds:
         return None
     # The tests that need no model are not implemented beside a competing event.
@@ -48,9 +48,11 @@ def comparison_horizon(design: Design, endpoint: Endpoint) -> float | None:
 
 def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[WorkedCell, ...]:
     """Each test with no interim analyses, and the margins that are equivalent under proportional hazards."""
-    changes: dict[Key, object] = {("interim",): None, ("design", "analysis_at"): None}
+    changes: dict[Key, object] = {design.plan.spec.interim_key(endpoint.index): None}
+    if endpoint is design.plan.lead:
+        changes["design", "analysis_at"] = None
     if "power" in design.solved_for:
-        changes |= size_held(design, by_events=False)
+        changes |= size_held(design, by_events=design.event_driven and endpoint is not design.plan.lead)
     key = endpoint.key
     changes |= {(*key, name): None for name in ("formula", "estimator", "covariates", "prior", "observed")}
     changes[*key, "horizon"] = horizon
@@ -69,7 +71,7 @@ def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[Wor
     for test in _COMPARED_TESTS:
         own = {(*key, "formula"): endpoint.spec.formula} if endpoint.spec.formula in METHODS[test].variants else {}
         other, cell = variant(design.plan, {**changes, **own, (*key, "test"): test}, endpoint.index, (test,))
-        is_design = test == endpoint.spec.test and not (design.plan.schedule or endpoint.spec.sized_by_simulation)
+        is_design = test == endpoint.spec.test and not (endpoint.interim or endpoint.spec.sized_by_simulation)
         cells.append(_worked(replace(cell, chosen=is_design), other, endpoint.index))
     return tuple(cells)
 
@@ -77,6 +79,7 @@ def other_tests(design: Design, endpoint: Endpoint, horizon: float) -> tuple[Wor
 def _worked(cell: Cell, design: Design | None, index: int) -> WorkedCell:
     if design is None:
         return WorkedCell(**vars(cell))
-    endpoint, size = design.plan.endpoints[index], design.stated
+    endpoint = design.plan.endpoints[index]
+    size = design.stated_for(endpoint)
     steps = sizing(design, endpoint) or workings(design, design.prospect(endpoint, size), size)
     return WorkedCell(**vars(cell), workings=steps, variant=endpoint.method.variant)

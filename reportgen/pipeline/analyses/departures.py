@@ -9,6 +9,7 @@ from ...results.endpoint import Departure
 from ...trial.effects import proportional_hazards
 from ..planning.plan import Endpoint
 from ..solving.design import Design
+from ..solving.event_count import power_by_latest
 from ..solving.variants import unless_refused
 from .other_truths import at_hazard_ratio, at_odds_ratio, scaled_treatment, worse_side
 
@@ -81,10 +82,10 @@ def _departure(design: Design, varied: str, amount: float, truth: Endpoint) -> D
     if design.arms is None:
         return Departure(varied, amount, value, power)
     events = size.subjects * prospect.trial.event_chance
-    if not (design.event_driven and design.events and truth.index == design.plan.lead.index):
+    if (required := design.timetable.required(truth.index)) is None:
         return Departure(varied, amount, value, power, events)
-    reached = prospect.trial.time_of(design.events / size.subjects) is not None
-    on_date = design.prospect(truth, design.final)
+    reached = prospect.trial.time_of(required / size.subjects) is not None
+    on_date = design.prospect(truth, design.timetable.size(truth.index))
     return Departure(
         varied,
         amount,
@@ -94,4 +95,5 @@ def _departure(design: Design, varied: str, amount: float, truth: Endpoint) -> D
         time=size.follow_up.end if reached else None,
         events_on_date=size.subjects * on_date.trial.event_chance,
         power_on_date=on_date.power(size.subjects),
+        power_by_latest=power_by_latest(design, truth),
     )

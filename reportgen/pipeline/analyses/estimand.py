@@ -16,7 +16,9 @@ from ..solving.design import Design
 def with_estimand(design: Design, endpoint: Endpoint, result: EndpointResult) -> EndpointResult:
     trial, time_at_risk = None, None
     if design.arms is not None and endpoint.population is not None:
-        size, planned = design.final_for(endpoint), endpoint.trial(design.planned.follow_up, design.planned.share)
+        size = design.final_for(endpoint)
+        end = size if endpoint.spec.has_own_events else design.planned
+        planned = endpoint.trial(end.follow_up, end.share)
         trial = endpoint.trial(size.follow_up, size.share)
         _require_room(design, endpoint, max(trial.follow_up.limit, planned.follow_up.limit), trial.exhausted_at)
         time_at_risk = sum(subjects * time for subjects, time in zip(design.arms, planned.time_at_risk, strict=True))

@@ -71,15 +71,15 @@ def _dimension(term: str) -> int:
 
 
 def sizing(design: Design, endpoint: Endpoint) -> Workings | None:
-    size = design.exact
-    if size is None or endpoint.spec.role == "secondary":
+    size = design.exact_for(endpoint.index)
+    if size is None:
         return None
     steps = workings(design, Prospect(endpoint, endpoint.trial(size.follow_up, size.share)), size)
     return replace(steps, power=design.power(endpoint, size))
 
 
 def at_planned_end(design: Design, endpoint: Endpoint, power: float) -> Workings | None:
-    size, final = design.stated, design.final_for(endpoint)
+    size, final = design.stated_for(endpoint), design.final_for(endpoint)
     if design.arms is None or math.isclose(size.follow_up.end, final.follow_up.end):
         return None
     return replace(workings(design, design.prospect(endpoint, size), size), power=power)
@@ -87,7 +87,7 @@ def at_planned_end(design: Design, endpoint: Endpoint, power: float) -> Workings
 
 def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
     endpoint, approximation, trial = prospect.endpoint, prospect.approximation, prospect.trial
-    subjects, target = size.subjects, design.plan.spec.design.power
+    subjects, target = size.subjects, endpoint.spec.power or design.plan.spec.design.power
     error = approximation.standard_error(subjects)
     z = prospect.bounds(subjects).efficacy[-1] if prospect.monitoring else endpoint.method.critical_z(error)
     chances, traits = trial.exposure.event_chances, endpoint.method.traits
@@ -141,8 +141,7 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
 def critical_values(result: EndpointResult, steps: Workings) -> tuple[float, ...]:
     """At the final analysis, whose bound moves if the events reached at a look were not those planned."""
     if result.looks:
-        last = result.looks[-1]
-        return tuple(sorted(filter(None, (last.efficacy_hazard_ratio, last.efficacy_opposite_hazard_ratio))))
+        return tuple(sorted(result.looks[-1].efficacy_estimates))
     values = [side.critical for side in sorted(steps.sides, key=lambda side: side.side)]
     if result.estimate_limit and result.estimate_limit.binds:
         values[-1 if result.larger_is_worse else 0] = result.estimate_limit.value

@@ -14,10 +14,14 @@ from ...spec import Subjects
 from ...trial.trial import CONTROL, TREATMENT
 from ..planning.history import estimate_of
 from ..planning.plan import Endpoint
-from .boundaries import Looks
+from ..planning.strategy import Strategy
+from .testing.boundaries import Looks
+from .testing.stopping import with_stopping
 
 
-def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None) -> ObservedResult:
+def observed_result(
+    endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None, strategy: Strategy
+) -> ObservedResult:
     given, method, scale = endpoint.spec.observed[number], endpoint.method, endpoint.scale
     key: Key = (*endpoint.key, "observed", number)
     batch = None
@@ -57,13 +61,16 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
     level = endpoint.hypothesis.alpha if looks is None else _nominal_level(looks, counted, key)
     within = None if endpoint.hypothesis.estimate_limit is None else bool(method.within_limit(fit)[0])
     success = p_value < level and within is not False
-    lower, upper = map(scale.shown, method.interval(batch, fit, upper_quantile(level))) if estimated else (None, None)
-    superior, next_statistic, next_p_value = False if endpoint.spec.then_superiority else None, None, None
-    if endpoint.spec.then_superiority and success:
+    # An analysis with no efficacy bound has no repeated interval, so it gets the plain one.
+    tail = level or endpoint.hypothesis.alpha
+    lower, upper = map(scale.shown, method.interval(batch, fit, upper_quantile(tail))) if estimated else (None, None)
+    follows = strategy.has_follower(endpoint.index)
+    superior, next_statistic, next_p_value = False if follows else None, None, None
+    if strategy.has_harder(endpoint.index):
         next_statistic, next_p_value = (float(values[0]) for values in run(endpoint.superiority().method))
-        superior = next_p_value < level
+        superior = success and next_p_value < level if follows else None
     retention, loss = endpoint.retention if estimated else None, endpoint.hypothesis.loss_sign * estimate
-    return ObservedResult(
+    result = ObservedResult(
         name=given.name,
         estimate=estimate if estimated else None,
         standard_error=error if estimated else None,
@@ -72,7 +79,7 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         success=success,
         look=looks.reached if looks else None,
         level=level,
-        confidence=1 - 2 * level,
+        confidence=1 - 2 * tail,
         value=scale.shown(estimate) if estimated else None,
         lower=lower,
         upper=upper,
@@ -90,6 +97,7 @@ def observed_result(endpoint: Endpoint, number: int, subjects: Subjects | None, 
         analysis_set=given.analysis_set,
         censored_values=subjects.censored_values if subjects else {},
     )
+    return with_stopping(looks, result) if looks else result
 
 
 def _what_to_check(method: Method, subjects: Subjects | None) -> str:
@@ -107,24 +115,19 @@ def _what_to_check(method: Method, subjects: Subjects | None) -> str:
 
 def _nominal_level(looks: Looks, subjects: Subjects | None, key: Key) -> float:
     """The level at the last look reached. The final one's level would let interim data succeed too easily."""
+    table = "[interim]" if looks.interim.key == ("interim",) else "this endpoint's interim"
     if not looks.reached:
         raise refusal(
             key,
             "With interim analyses, the bound for these results depends on which analysis they come from.",
-            "Give the events at each analysis so far, this one last, as events_reached in [interim].",
+            f"Give the events at each analysis so far, this one last, as events_reached in {table}.",
         )
     events, bound = looks.events[looks.reached - 1], looks.bounds.efficacy[looks.reached - 1]
     if subjects is not None and subjects.event.sum() != events:
         raise refusal(
             (*key, "file"),
             f"These data hold {subjects.event.sum():,} events, but the last analysis reached had {events:,}.",
-            "End events_reached in [interim] with the events in these data.",
-        )
-    if math.isinf(bound):
-        raise refusal(
-            key,
-            "These results are from an interim analysis at which the trial cannot stop with success.",
-            "Remove observed, and compare the result with the futility bound in the report.",
+            f"End events_reached in {table} with the events in these data.",
         )
     return normal_cdf(-bound)
 

@@ -60,7 +60,7 @@ def _power_by_size(design: Design, endpoint: Endpoint) -> Lines:
     """Against events if they trigger the analysis, else against subjects. The durations stay as they are."""
     size = design.final_for(endpoint)
     prospect = design.prospect(endpoint, size)
-    by_events = design.event_driven and endpoint is design.plan.lead
+    by_events = endpoint.method.at_events
     unit = prospect.trial.event_chance if by_events else 1.0
     return _lines(size.subjects * unit * np.linspace(0.1, 1.8, 35), power=lambda x: prospect.power(x / unit))
 
@@ -96,7 +96,7 @@ def _power_by_time(design: Design, endpoint: Endpoint) -> Lines | None:
 
 
 def _span(design: Design, endpoint: Endpoint) -> float:
-    limit = design.final.follow_up.limit
+    limit = (design.final_for(endpoint) if endpoint.spec.has_own_events else design.final).follow_up.limit
     return limit if math.isfinite(limit) else 3 * design.typical_time(endpoint)
 
 

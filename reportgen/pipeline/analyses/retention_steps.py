@@ -78,7 +78,7 @@ def _true_type_one_error(design: Design, endpoint: Endpoint) -> float:
     prospect = design.prospect(endpoint, size, futility=False)
     if prospect.monitoring is None:
         return procedure.type_one_error(design.standard_error(endpoint))
-    schedule, bounds = prospect.monitoring.schedule, prospect.bounds(size.subjects)
+    schedule, bounds = prospect.schedule, prospect.bounds(size.subjects)
     errors = [look.standard_error(size.subjects) for look in prospect.interim_approximations]
     draws = np.linspace(-6, 6, 61)
     cutoffs = procedure.with_effects(float(procedure.effect) + procedure.error * draws).fixed_cutoff

@@ -71,7 +71,12 @@ def _models(population: Population, time: float) -> Iterator[tuple[str, float | 
 
 def _rivals(design: Design, endpoint: Endpoint, yardstick: Scale, distances: list[float]) -> Iterator[Method]:
     """Each rival gets the same margin, converted under its own model."""
-    needs = set(needed_abilities(design.plan.spec, endpoint.index)) - {"interim", "covariates", "event-driven"}
+    needs = set(needed_abilities(design.plan.spec, endpoint.index)) - {
+        "interim",
+        "dated-interim",
+        "covariates",
+        "event-driven",
+    }
     sign = endpoint.hypothesis.loss_sign * endpoint.scale.event_sign
     for kind in METHODS.values():
         if kind.name == endpoint.method.name or endpoint.spec.objective not in kind.rival_for:

@@ -12,9 +12,10 @@ from ...numeric import round_neighbours, round_step
 from ...results.sizes import Cell, Grid
 from ...spec import Axis, axes
 from ...spec.models.assumptions import CurveSpec, EffectSpec
+from ...spec.models.paths import is_endpoint_key
 from ...spec.models.spec import DesignSpec, SensitivitySpec, SubjectsSpec
 from ..planning.plan import Endpoint
-from ..solving.design import Design
+from ..solving.design import Design, HeldFutility
 from ..solving.variants import Changes, design_of, size_held, unless_refused, variant
 from . import other_truths
 from .departures import nearest_limit
@@ -95,7 +96,7 @@ def _point_solver(
     def solve_at(values: tuple[float, ...]) -> tuple[Design | None, Cell]:
         changes, bounds = dict(zip(keys, values, strict=True)), None
         if at_fixed_size:
-            bounds = futility(())
+            bounds = futility(tuple((key, value) for key, value in changes.items() if _is_futility(key)))
         elif "power" in design.solved_for and design.asked is None:
             bounds = futility(tuple((key, value) for key, value in changes.items() if not _is_truth(key)))
         return variant(design.plan if at_fixed_size else design.question, {**held, **changes}, index, values, bounds)
@@ -109,7 +110,7 @@ def _is_own_point(own: Sequence[float | None], values: Sequence[float]) -> bool:
 
 def _path(key: Key, index: int) -> str:
     """A key as a grid names it: those of the grid's own endpoint have no prefix."""
-    return ".".join(map(str, key[2:] if key[:2] == ("endpoints", index) else key))
+    return ".".join(map(str, key[2:] if key[:2] == ("endpoints", index) and is_endpoint_key(key[2]) else key))
 
 
 def _with_also(cell: Cell, design: Design, index: int, also: tuple[str, ...]) -> Cell:
@@ -141,21 +142,24 @@ def _is_truth(key: Key) -> bool:
     )
 
 
-def _planned_futility(
-    design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]
-) -> tuple[float, ...] | None:
+def _is_futility(key: Key) -> bool:
+    return "futility" in key
+
+
+def _planned_futility(design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]) -> HeldFutility | None:
     """Futility bounds are set under the assumed truth, and a trial keeps them when the truth is otherwise."""
-    if design.plan.schedule is None or design.plan.schedule.futility is None:
+    if not any(endpoint.interim and endpoint.interim.spec.futility for endpoint in design.plan.endpoints):
         return None
     changes = {**held, **dict(choices)}
-    monitoring = unless_refused(lambda: (design_of(design.plan, changes) if choices else design).monitoring)
-    return monitoring.held_futility if monitoring else None
+    return unless_refused(lambda: (design_of(design.plan, changes) if choices else design).futility_bounds)
 
 
 def _shown(design: Design, index: int) -> str:
     if (sought := design.question.spec.design.solve) and index == design.plan.lead.index:
         return sought
-    if "power" in design.solved_for or design.plan.endpoints[index] not in design.plan.deciding:
+    if design.plan.endpoints[index].spec.power is not None:
+        return "events"
+    if "power" in design.solved_for or design.plan.endpoints[index] not in design.plan.sizing:
         return "power"
     return next(unknown for unknown in ("follow_up", "subjects", "events") if unknown in design.solved_for)
 
@@ -170,7 +174,8 @@ def _held_size(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
         changes.pop(("arms", "allocation"), None)
         if (arms := design.arms or design.headcount) and ("design", "subjects") in changes:
             changes["design", "subjects"] = sum(arms)
-    return {key: value for key, value in changes.items() if key not in keys}
+    replaced = {*keys, *((*key[:2], "events") for key in keys if key[0] == "endpoints" and key[2] == "power")}
+    return {key: value for key, value in changes.items() if key not in replaced}
 
 
 def _held_allocation(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
@@ -188,6 +193,8 @@ def _own_value(design: Design, axis: Axis) -> float | None:
         return sum(arms)
     if key == ("design", "events"):
         return design.events
+    if key[0] == "endpoints" and key[2] == "events":
+        return design.timetable.required(int(key[1]))
     value = spec.value_at(key)
     if isinstance(value, int | float):
         return value

@@ -60,19 +60,19 @@ def summarised(
     worst_null = max(under_null, key=lambda outcome: outcome.successes[0] / outcome.replicates)
     alpha = endpoint.hypothesis.alpha
     power, type_one_error = rate_of(under_effect, 0, alpha), rate_of(worst_null, 0, alpha)
-    superiority = rate_of(under_effect, 1, alpha) if endpoint.spec.then_superiority else None
+    superiority = rate_of(under_effect, 1, alpha) if design.plan.strategy.has_follower(endpoint.index) else None
     calculated = _calculated_type_one_error(design, endpoint, result)
     duration = under_effect.duration if design.planned.follow_up.entry.duration else None
     monitored = design.monitored(endpoint)
     both_run = not monitored and effect_scenario(design, endpoint).excluded is not None
-    assert result.stated_power is not None
+    assert result.power_as_run is not None
     return SimulationResult(
         replicates=under_effect.replicates,
         seed=seed,
         power=power.rate,
         power_standard_error=power.standard_error,
-        calculated_power=result.stated_power,
-        power_agrees=_agrees(power, result.stated_power, under_effect.replicates),
+        calculated_power=result.power_as_run,
+        power_agrees=_agrees(power, result.power_as_run, under_effect.replicates),
         type_one_error=type_one_error.rate,
         type_one_error_standard_error=type_one_error.standard_error,
         calculated_type_one_error=calculated,
@@ -107,7 +107,8 @@ def _assurance(design: Design, endpoint: Endpoint, execution: Execution) -> tupl
     truths = prior_truths(endpoint, ndtri((np.arange(_PRIOR_SLICES) + 0.5) / _PRIOR_SLICES))
     each = math.ceil(settings.replicates / _PRIOR_SLICES)
     bounds = bounds_of(design, endpoint)
-    scenarios = (scenario_of(design, truth, bounds) for truth in truths)
+    # As the calculated assurance does, it waits for the events.
+    scenarios = (replace(scenario_of(design, truth, bounds), latest=math.inf) for truth in truths)
     outcomes = [
         _unwatched(scenario, each, settings.seed + number, execution)
         for number, scenario in enumerate(progress.counted("Simulating the assurance", scenarios, len(truths)), 1)

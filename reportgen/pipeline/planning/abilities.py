@@ -10,7 +10,9 @@ from ...methods.registry import METHODS
 from ...methods.traits import FormulaTraits
 from ...spec import Spec
 from ...spec.models.endpoints import EndpointSpec
+from ...spec.rules.accrual import fixes_subjects
 from .fixed_margin import fixed_form
+from .strategy import Strategy
 
 
 def _either(names: list[str]) -> str:
@@ -39,6 +41,9 @@ def is_event_driven(spec: Spec) -> bool:
         return True
     if design.analysis_at is not None:
         return design.analysis_at == "events"
+    if spec.interim and spec.interim.times:
+        # The planned end is the date, unless the events cannot be what sets it.
+        return bool(design.events and accrual.follow_up is not None and (design.subjects or fixes_subjects(accrual)))
     if design.events or spec.interim:
         return True
     # Once everyone can complete their own follow-up, the calendar no longer matters.
@@ -53,10 +58,17 @@ def is_event_driven(spec: Spec) -> bool:
     )
 
 
+def waits_for_events(spec: Spec, index: int) -> bool:
+    """Whether a count of an endpoint's own events triggers its final analysis."""
+    return is_event_driven(spec) if index == spec.lead else spec.endpoints[index].has_own_events
+
+
 def needed_abilities(spec: Spec, index: int) -> dict[Ability, str]:
     """What an endpoint asks of its test, each with the words for it."""
     endpoint = spec.endpoints[index]
     curves = endpoint.control or endpoint.strata
+    interim = spec.interim_of(index)
+    by_events = interim and not interim.is_dated
     needs: list[tuple[Ability, object, str]] = [
         ("one-sided", endpoint.objective != "equivalence", f"the objective {endpoint.objective}"),
         ("events-alone", not curves, "an endpoint with no control curve"),
@@ -67,19 +79,22 @@ def needed_abilities(spec: Spec, index: int) -> dict[Ability, str]:
         ("non-adherence", spec.non_adherence and curves, "non-adherence"),
         (
             "event-driven",
-            curves and index == spec.lead and not spec.interim and is_event_driven(spec),
+            curves and not by_events and waits_for_events(spec, index),
             "an analysis at a count of events",
         ),
-        ("interim", spec.interim and index == spec.lead, "interim analyses timed by events"),
+        ("interim", by_events, "interim analyses timed by events"),
+        ("dated-interim", interim and interim.is_dated, "interim analyses by date"),
     ]
     return {ability: words for ability, needed, words in needs if needed}
 
 
-def unsound_combinations(spec: Spec, index: int) -> Iterator[Fault]:
+def unsound_combinations(spec: Spec, index: int, strategy: Strategy) -> Iterator[Fault]:
     yield from _test_faults(spec, index)
     yield from _formula_faults(spec, index)
     yield from _margin_faults(spec, index)
     yield from _design_faults(spec, index)
+    yield from _monitoring_faults(spec, index)
+    yield from _strategy_faults(spec, index, strategy)
 
 
 def _test_faults(spec: Spec, index: int) -> Iterator[Fault]:
@@ -91,7 +106,8 @@ def _test_faults(spec: Spec, index: int) -> Iterator[Fault]:
             problem = f'The test "{kind.name}" is not implemented for {words}.'
             if reason := kind.unsuited.get(ability):
                 problem = f'The test "{kind.name}" has no sound method for {words}: {reason}.'
-            yield Fault(problem, f"Use {able}.", (*key, "test"))
+            by_date = ", or give the analyses as times" * (ability == "interim" and "dated-interim" in kind.abilities)
+            yield Fault(problem, f"Use {able}{by_date}.", (*key, "test"))
     if kind.subdistribution and endpoint.competing is None:
         yield Fault(
             f'The test "{kind.name}" is for an endpoint with a competing event.',
@@ -136,9 +152,10 @@ def _unserved(spec: Spec, index: int, traits: FormulaTraits) -> str | None:
         return "is for one arm against a known curve, and this trial has two"
     if margin and not traits.takes_margin:
         return "has no margin, so it serves superiority only"
-    if traits.fixed_date_only and index == spec.lead and is_event_driven(spec):
+    if traits.fixed_date_only and waits_for_events(spec, index):
         return "is for an analysis on a fixed date, and this one is triggered by events"
-    if traits.averages_history and (not margin or margin.retention is None or fixed_form(margin) or spec.interim):
+    monitored = spec.interim or spec.endpoints[index].interim
+    if traits.averages_history and (not margin or margin.retention is None or fixed_form(margin) or monitored):
         return (
             "averages power over the historical estimate, so it needs a retention margin with no clinical cap, and "
             "no interim analyses"
@@ -185,25 +202,53 @@ def _design_faults(spec: Spec, index: int) -> Iterator[Fault]:
             "Add control, or remove prior.",
             (*key, "prior"),
         )
-    if spec.interim is None:
-        return
-    if endpoint.role == "co-primary" and sum(other.role != "secondary" for other in spec.endpoints) > 1:
+
+
+def _monitoring_faults(spec: Spec, index: int) -> Iterator[Fault]:
+    endpoint, interim, key = spec.endpoints[index], spec.interim_of(index), spec.interim_key(index)
+    primaries = [other for other in spec.endpoints if other.role != "secondary"]
+    monitored = spec.interim or any(other.interim for other in primaries)
+    if monitored and endpoint.role == "co-primary" and len(primaries) > 1:
         yield Fault(
             "Interim analyses of co-primary endpoints are not implemented.",
-            "Remove [interim], or make this endpoint secondary.",
-            (*key, "role"),
+            "Remove [interim], or make this endpoint secondary." if spec.interim else "Remove their interim analyses.",
+            ("endpoints", index, "role"),
         )
-    if index == spec.lead and spec.design.analysis_at == "time":
+    if interim is None:
+        return
+    if index == spec.lead and spec.design.analysis_at == "time" and not interim.is_dated:
         yield Fault(
-            "Interim analyses are timed by shares of the final events. They are not implemented for a final analysis "
-            "on a date.",
-            'Remove analysis_at = "time".',
+            "Interim analyses that are timed by events are not implemented for a final analysis on a date.",
+            'Remove analysis_at = "time", or give the interim analyses as times.',
             ("design", "analysis_at"),
         )
-    if index == spec.lead and endpoint.then_superiority and spec.interim.binding:
+    if (futility := interim.futility) is None:
+        return
+    form = "hazard_ratio" if futility.hazard_ratio else "conditional_power" if futility.conditional_power else None
+    if form and endpoint.objective == "equivalence":
+        problem = f"A futility boundary by {form} is not implemented for equivalence, which has two limits."
+        yield Fault(problem, "Give it as z, or by a spending function.", (*key, "futility", form))
+    elif futility.hazard_ratio and method_of(endpoint).scale != "hazard_ratio":
+        problem = f'The test "{endpoint.test}" does not estimate a hazard ratio.'
+        yield Fault(problem, "Give the boundary as z, or by conditional_power.", (*key, "futility", "hazard_ratio"))
+
+
+def _strategy_faults(spec: Spec, index: int, strategy: Strategy) -> Iterator[Fault]:
+    endpoint, interim = spec.endpoints[index], spec.interim_of(index)
+    if interim and interim.binding and strategy.has_harder(index):
         yield Fault(
             "Binding futility lowers the efficacy bounds for non-inferiority, and those would not hold the level of "
             "the superiority test.",
-            "Set binding = false, or remove then_superiority.",
-            (*key, "then_superiority"),
+            f"Set binding = false, or remove {'that hypothesis' if spec.hypotheses else 'then_superiority'}.",
+            (*spec.interim_key(index), "binding") if spec.hypotheses else ("endpoints", index, "then_superiority"),
+        )
+    number, margin = strategy.own_claim(index), endpoint.margin
+    if not (margin and margin.cutoff_events and number is not None):
+        return
+    if not all(math.isclose(share, strategy.share_of(index), rel_tol=1e-8) for share in strategy.graph.levels[number]):
+        yield Fault(
+            "A cutoff that is fixed in advance holds one level, and it is not implemented for a hypothesis that the "
+            "graph can test at another.",
+            'Use method = "95-95", or pass this hypothesis no alpha.',
+            ("endpoints", index, "margin", "cutoff_events"),
         )

@@ -12,18 +12,18 @@ from ...methods.approximation import Approximation
 from ...methods.base import Method, UnsoundError
 from ...methods.hypothesis import Hypothesis, Limit
 from ...methods.registry import METHODS
-from ...methods.sequential import Schedule, Spending
 from ...spec import Spec, changed
-from ...spec.models.assumptions import EventProbabilitySpec
+from ...spec.models.assumptions import EffectSpec, EventProbabilitySpec
 from ...spec.models.endpoints import EndpointSpec
-from ...spec.models.spec import SpendingSpec
 from ...trial.trial import Exits, FollowUp, Population, Trial
-from .abilities import chosen_variant, is_event_driven, method_of, unsound_combinations
+from .abilities import chosen_variant, method_of, unsound_combinations, waits_for_events
 from .assumptions import dropout_of, effect_of, population_of, rate_of
 from .enrolment import Allocation, Enrolment
 from .exits import exits_of, with_net_risks
 from .fixed_margin import estimate_limit, fixed_limits
 from .history import History, require_no_summary, require_reliable
+from .monitoring import Interim
+from .strategy import Strategy, strategy_of
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Endpoint:
     exits: Exits = field(default_factory=Exits)
     kept: float = 1.0
     """The share of subjects in the per-protocol set, if that analysis must succeed too."""
+    interim: Interim | None = None
 
     @property
     def key(self) -> Key:
@@ -105,6 +106,12 @@ class Endpoint:
         assert self.population is not None
         return replace(self, population=self.population.with_effect(self.family.effect(log_ratio)))
 
+    def with_effect(self, effect: EffectSpec, key: Key) -> "Endpoint":
+        """The same endpoint, with the effect that is given in the table at ``key``."""
+        assert self.population is not None
+        given = self.spec.model_copy(update={"effect": effect, "treatment": None})
+        return replace(self, spec=given, population=self.population.with_effect(effect_of(given, key)))
+
     def at_limit(self, limit: Limit) -> "Endpoint":
         return replace(self.at_log_ratio(self.log_ratio(limit.value)), calibration=1.0)
 
@@ -117,6 +124,15 @@ class Endpoint:
         log_ratio = self.scale.log_ratio(self.family, value)
         assert log_ratio is not None, "a margin is checked to be reachable when it is built"
         return log_ratio
+
+    def at_level(self, alpha: float) -> "Endpoint":
+        """The same endpoint, tested at another one-sided level."""
+        if alpha == self.hypothesis.alpha:
+            return self
+        margin = replace(self.retention, alpha=alpha) if self.retention else self.hypothesis.margin
+        return replace(
+            self, method=replace(self.method, hypothesis=replace(self.hypothesis, alpha=alpha, margin=margin))
+        )
 
     def superiority(self) -> "Endpoint":
         hypothesis = replace(self.hypothesis, margin=FixedMargin(0.0), estimate_limit=None)
@@ -131,7 +147,7 @@ class Plan:
     allocation: Allocation
     enrolment: Enrolment | None
     """None in a design in events alone."""
-    schedule: Schedule | None
+    strategy: Strategy
 
     @property
     def lead(self) -> Endpoint:
@@ -143,8 +159,13 @@ class Plan:
 
     @property
     def deciding(self) -> tuple[Endpoint, ...]:
-        """The endpoints that the size must serve."""
+        """The primary or co-primary endpoints."""
         return tuple(endpoint for endpoint in self.endpoints if endpoint.spec.role != "secondary")
+
+    @property
+    def sizing(self) -> tuple[Endpoint, ...]:
+        """The endpoints that the size must serve: the deciding ones, unless they wait for events of their own."""
+        return tuple(endpoint for endpoint in self.deciding if not endpoint.spec.has_own_events)
 
     @property
     def co_primary(self) -> bool:
@@ -171,31 +192,25 @@ def plan_of(spec: Spec) -> Plan:
     """Raises ``InputError`` with the faults of every endpoint."""
     endpoints: list[Endpoint] = []
     faults: list[Fault] = []
+    strategy = strategy_of(spec)
     for index in range(len(spec.endpoints)):
         try:
-            endpoints.append(_endpoint(spec, index))
+            endpoints.append(_endpoint(spec, index, strategy))
         except InputError as error:
             faults += error.faults
     if faults:
         raise InputError(faults)
-    enrolment, schedule = None, None
+    enrolment = None
     if spec.accrual is not None:
         evaluable = 1 - spec.dropout.unevaluable if spec.dropout else 1.0
         enrolment = Enrolment(spec.accrual, dropout_of(spec, endpoints[spec.lead].population), evaluable)
-    if (interim := spec.interim) is not None:
-        spendings = _spending(interim.efficacy), _spending(interim.futility)
-        schedule = Schedule((*interim.information, 1.0), *spendings, interim.binding)
-    return Plan(spec, tuple(endpoints), Allocation.of(spec), enrolment, schedule)
+    return Plan(spec, tuple(endpoints), Allocation.of(spec), enrolment, strategy)
 
 
-def _spending(spec: SpendingSpec | None) -> Spending | None:
-    return None if spec is None else Spending(spec.family, spec.gamma)
-
-
-def _endpoint(spec: Spec, index: int) -> Endpoint:
+def _endpoint(spec: Spec, index: int, strategy: Strategy) -> Endpoint:
     given, key = spec.endpoints[index], ("endpoints", index)
     kind = method_of(given)
-    if faults := list(unsound_combinations(spec, index)):
+    if faults := list(unsound_combinations(spec, index, strategy)):
         raise InputError(faults)
     exits = exits_of(spec, index, kind.subdistribution)
     population = population_of(spec, with_net_risks(given, exits, key), key)
@@ -210,9 +225,9 @@ def _endpoint(spec: Spec, index: int) -> Endpoint:
             'Give an exponential control curve with no cure, or use test = "cox".',
         )
     history = History.of(given.margin.historical, given.harm) if given.margin and given.margin.historical else None
-    at_events = index == spec.lead and is_event_driven(spec)
+    at_events, alpha = waits_for_events(spec, index), spec.design.alpha * strategy.share_of(index)
     method = kind(
-        _hypothesis(spec, index, family, scale, history),
+        _hypothesis(spec, index, alpha, family, scale, history),
         variant=chosen_variant(given) or kind.default_variant(spec.arms.historical_control, at_events),
         horizon=given.horizon,
         ties=given.ties,
@@ -223,7 +238,8 @@ def _endpoint(spec: Spec, index: int) -> Endpoint:
     if spec.accrual is None and index == spec.lead:
         population = Population.of_rare_events(effect_of(given, key))
     kept = 1 - given.per_protocol.excluded if given.per_protocol and given.per_protocol.required else 1.0
-    return Endpoint(index, given, method, scale, family, history, population, exits=exits, kept=kept)
+    interim = Interim(own, spec.interim_key(index), alpha) if (own := spec.interim_of(index)) else None
+    return Endpoint(index, given, method, scale, family, history, population, exits=exits, kept=kept, interim=interim)
 
 
 def _censoring_differs(spec: Spec, exits: Exits) -> bool:
@@ -233,9 +249,10 @@ def _censoring_differs(spec: Spec, exits: Exits) -> bool:
     return exits.intercurrent[0] != exits.intercurrent[1]
 
 
-def _hypothesis(spec: Spec, index: int, family: Family, scale: Scale, history: History | None) -> Hypothesis:
+def _hypothesis(
+    spec: Spec, index: int, alpha: float, family: Family, scale: Scale, history: History | None
+) -> Hypothesis:
     given, key = spec.endpoints[index], ("endpoints", index)
-    alpha = spec.design.alpha * (given.alpha_share or 1.0)
     loss_sign = scale.event_sign * given.harm
     losses = sorted((loss_sign * limit for limit in fixed_limits(given, family, scale, key)), reverse=True)
     margin: Margin = FixedMargin(losses[0] if losses else 0.0)
@@ -269,10 +286,10 @@ def _require_moving_cutoff(spec: Spec, index: int) -> None:
             f'This procedure\'s cutoff depends on the standard error, which the test "{given.test}" does not use.',
             f'Use test = "cox", or {fix}.',
         )
-    if spec.interim is not None and index == spec.lead:
+    if spec.interim_of(index) is not None:
         raise refusal(
             key,
             "Every interim analysis would reuse the same historical estimate, so spending functions do not hold "
             "this procedure's level.",
-            f"Remove [interim], or use {fix}.",
+            f"Remove {'[interim]' if index == spec.lead else 'interim'}, or use {fix}.",
         )

@@ -102,7 +102,7 @@ def _checked(
     design: Design, endpoint: Endpoint, result: EndpointResult, work: float, execution: Execution
 ) -> SimulationResult:
     """The simulation, with every small difference taken as none."""
-    stated, alpha = result.stated_power or 0.0, endpoint.hypothesis.alpha
+    stated, alpha = result.power_as_run or 0.0, endpoint.hypothesis.alpha
     power = _Claim(effect_scenario(design, endpoint), stated, lambda rate: abs(rate - stated) - POWER_TOLERANCE)
     levels = [
         _Claim(scenario, LEVEL_TOLERANCE * alpha, lambda rate: rate - LEVEL_TOLERANCE * alpha)

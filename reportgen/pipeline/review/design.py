@@ -319,27 +319,31 @@ def _no_sample_size(case: Reviewed) -> Fault | None:
 @concern("early-look", "advice", "trial")
 def _early_look(case: Reviewed) -> Fault | None:
     """The trial can stop for success with fewer than 30% of its events, or fewer than 50."""
-    early = [k for k in case.result.looks[:-1] if k.efficacy_hazard_ratio and (k.information < 0.3 or k.events < 50)]
-    if not early:
-        return None
-    return Fault(
-        f"The trial could stop for success at {early[0].events} events, when the estimate is unstable and follow-up "
-        "is short.",
-        "Hold the first efficacy analysis later.",
-        ("interim", "information"),
-    )
+    for index, endpoint in enumerate(case.results.endpoints):
+        early = [k for k in endpoint.looks[:-1] if k.efficacy_estimates and (k.information < 0.3 or k.events < 50)]
+        if early and (interim := case.spec.interim_of(index)):
+            what = "The trial could stop" if index == case.results.lead else f'Testing of "{endpoint.name}" could stop'
+            return Fault(
+                f"{what} for success at {early[0].events} events, when the estimate is unstable and follow-up "
+                "is short.",
+                "Hold the first efficacy analysis later.",
+                (*case.spec.interim_key(index), interim.timed_by),
+            )
+    return None
 
 
 @concern("binding-futility", "advice", "trial")
 def _binding_futility(case: Reviewed) -> Fault | None:
     """The futility bounds are binding."""
-    if not (case.spec.interim and case.spec.interim.binding):
-        return None
-    return Fault(
-        "The futility bounds are binding: if the trial ever continues past one, its type I error is not controlled.",
-        "Make them non-binding, which costs few events.",
-        ("interim", "binding"),
-    )
+    for index in range(len(case.spec.endpoints)):
+        if (interim := case.spec.interim_of(index)) and interim.binding:
+            return Fault(
+                "The futility bounds are binding: if the trial ever continues past one, its type I error is not "
+                "controlled.",
+                "Make them non-binding, which costs few events.",
+                (*case.spec.interim_key(index), "binding"),
+            )
+    return None
 
 
 @concern("events-out-of-step", "warning", "trial")

@@ -26,6 +26,8 @@ def _solved(case: Reviewed) -> tuple[Design, Endpoint]:
 
 
 def _solves_for_power(case: Reviewed) -> bool:
+    if case.given.has_own_events:
+        return case.given.power is None
     return "power" in case.results.solved_for or case.results.solution is not None or case.result.role == "secondary"
 
 
@@ -33,6 +35,8 @@ def _outcome_of(case: Reviewed, cell: Cell, needs: str = "needs") -> str:
     """What a variant of the design solves for, as the end of a clause."""
     if _solves_for_power(case) or not (cell.subjects and cell.timeline):
         return f"gives a power of {printed_power(cell.power or 0.0)}"
+    if case.given.power is not None and cell.events:
+        return f"{needs} {cell.events.required:,} events"
     events = ""
     if case.results.analysis_at == "events" and cell.events and cell.events.required:
         events = f" ({cell.events.required:,} events)"
@@ -79,7 +83,7 @@ def _subjects_to_reach_events(case: Reviewed) -> int:
     """Enough for the events to come in all but 1 trial in 700, under the effect and on the margin."""
     design, endpoint = _solved(case)
     truths = (endpoint, *map(endpoint.at_limit, endpoint.hypothesis.boundaries()))
-    size, events = design.planned, design.events or 0
+    size, events = design.planned, design.timetable.required(endpoint.index) or 0
     chance = min(truth.trial(size.follow_up, size.share).ending(math.inf).event_chance for truth in truths)
     half = 1.5 * math.sqrt(max(1 - chance, 0))
     return math.ceil((half + math.sqrt(half**2 + events)) ** 2 / chance)

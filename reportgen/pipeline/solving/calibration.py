@@ -34,10 +34,14 @@ def solve_or_simulate(plan: Plan, execution: Execution) -> Design:
     if not plan.calibrations:
         return design
     settings = plan.spec.simulation or _bounded_settings(design)
-    sized = [] if plan.spec.design.power is None else [e.index for e in plan.deciding if e.spec.sized_by_simulation]
-    if sized:
-        design = _Search(plan, sized, settings, execution).run()
-    for index in [index for index in plan.calibrations if index not in sized]:
+    if (target := plan.spec.design.power) is not None and any(e.spec.sized_by_simulation for e in plan.sizing):
+        design = _Search(plan, [e.index for e in plan.sizing], target, settings, execution).run()
+    for endpoint in plan.endpoints:
+        if endpoint.spec.sized_by_simulation and (target := endpoint.spec.power) is not None:
+            settled = plan.calibrated(design.plan.calibrations)
+            own = _Search(settled, [endpoint.index], target, settings, execution).run()
+            design = replace(own, simulated={**design.simulated, **own.simulated})
+    for index in [index for index in plan.calibrations if index not in design.simulated]:
         design = _with_simulated_power(design, index, settings, execution)
     return design
 
@@ -59,7 +63,9 @@ def _bounded_settings(design: Design) -> SimulationSpec:
 def _simulated(design: Design, index: int, replicates: int, seed: int, execution: Execution) -> SimulatedSize:
     require_simulable(design)
     endpoint = design.plan.endpoints[index]
-    power = simulate([effect_scenario(design, endpoint)], replicates, seed, execution)[0].successes[0] / replicates
+    # A size is for its events, so that a latest date does not enter it.
+    scenario = replace(effect_scenario(design, endpoint), latest=math.inf)
+    power = simulate([scenario], replicates, seed, execution)[0].successes[0] / replicates
     error = math.sqrt(power * (1 - power) / replicates)
     return SimulatedSize(replicates, seed, power, error, endpoint.method.variant, endpoint.calibration)
 
@@ -89,7 +95,7 @@ def _with_simulated_power(design: Design, index: int, settings: SimulationSpec, 
     return replace(
         design,
         plan=design.plan.calibrated({index: factor}),
-        held_futility=design.monitoring.held_futility if design.monitoring else None,
+        held_futility=design.futility_bounds,
         simulated={**design.simulated, index: replace(run, calibration=factor)},
     )
 
@@ -125,10 +131,16 @@ class _Estimate:
 @dataclass
 class _Search:
     plan: Plan
-    sized: list[int]
+    served: list[int]
+    """The endpoints that the target is for. Those that are sized by simulation are calibrated."""
+    target: float
     settings: SimulationSpec
     execution: Execution
     estimates: dict[int, _Estimate] = field(default_factory=dict)
+
+    @property
+    def sized(self) -> list[int]:
+        return [index for index in self.served if index in self.plan.calibrations]
 
     def _attempt(self, share: float, seed: int, caution: float = 0.0) -> Design:
         """Solve with what is known, simulate the answer, and learn from it."""
@@ -140,14 +152,13 @@ class _Search:
         return replace(design, simulated=runs)
 
     def _power(self, design: Design, simulated: Mapping[int, float]) -> float:
-        powers = [
-            simulated[e.index] if e.index in simulated else design.rejection_rate(e) for e in design.plan.deciding
-        ]
-        return math.prod(powers) if self.plan.co_primary else min(powers)
+        endpoints = design.plan.endpoints
+        powers = [simulated[i] if i in simulated else design.rejection_rate(endpoints[i]) for i in self.served]
+        return design.power_for_all(powers) if self.plan.co_primary and len(powers) > 1 else min(powers)
 
     def run(self) -> Design:
         """The first proposal whose simulated power reaches the target, and is not clearly more than was expected."""
-        target, seed = self.plan.spec.design.power or 0.0, self.settings.seed
+        target, seed = self.target, self.settings.seed
         for number, share in enumerate(_PILOTS, 1):
             self._attempt(share, seed + number)
         error = math.sqrt(target * (1 - target) / self.settings.replicates)

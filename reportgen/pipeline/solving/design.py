@@ -1,7 +1,7 @@
 """A solved design, and its power under any truth."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -9,13 +9,15 @@ from typing import Literal
 import numpy as np
 
 from ...errors import Key, refusal
-from ...numeric import round_up
+from ...numeric import rising_root, round_up
 from ...results.simulation import SimulatedSize
 from ..planning.enrolment import Arms
 from ..planning.plan import Endpoint, Plan
-from .power import Monitoring, Prospect, Size
+from .power import CLOSEST_LOOKS, Monitoring, Prospect, Size, joint_power
+from .timetable import Timetable
 
 Unknown = Literal["events", "subjects", "accrual", "follow_up", "power"]
+HeldFutility = Mapping[int, tuple[float, ...]]
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,8 @@ class Design:
     """The real-valued size that meets the target exactly, if one was solved for."""
     events: int | None
     """The lead endpoint's required events."""
-    held_futility: tuple[float, ...] | None = None
-    """Futility bounds taken over from another design."""
+    held_futility: HeldFutility = field(default_factory=dict)
+    """By endpoint, futility bounds taken over from another design."""
     simulated: Mapping[int, SimulatedSize] = field(default_factory=dict)
     """By index, the endpoints that are sized by simulation."""
     headcount: Arms | None = None
@@ -73,9 +75,20 @@ class Design:
 
     def final_for(self, endpoint: Endpoint) -> Size:
         """The trial at its final analysis, were an endpoint's curves other than assumed."""
-        if endpoint.index != self.plan.lead.index:
-            return self.stated
-        return self.final if endpoint is self.plan.lead else self._at_events(endpoint)
+        if endpoint.index == self.plan.lead.index:
+            return self.final if endpoint is self.plan.lead else self._at_events(endpoint)
+        events = self.timetable.required(endpoint.index)
+        if events is None or endpoint is self.plan.endpoints[endpoint.index]:
+            return self.timetable.size(endpoint.index)
+        return self.stated.at_events(endpoint, events)
+
+    def stated_for(self, endpoint: Endpoint) -> Size:
+        """The size at which the results give an endpoint's power."""
+        return self.final_for(endpoint) if endpoint.spec.has_own_events else self.stated
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        return Timetable(self.plan, self.final, self.stated, self.events if self.event_driven else None)
 
     def _at_events(self, endpoint: Endpoint) -> Size:
         if not self.event_driven or self.events is None:
@@ -90,41 +103,95 @@ class Design:
         """The size at which the results give power: the events if they were given, else the planned time."""
         return self.final if self.plan.spec.design.events or not (self.arms or self.headcount) else self.planned
 
-    @cached_property
-    def look_events(self) -> tuple[int, ...]:
-        """The whole events planned at each look."""
-        assert self.plan.schedule is not None and self.events is not None
-        counts = tuple(round_up(share * self.events) for share in self.plan.schedule.information)
+    def look_events(self, index: int) -> tuple[int, ...]:
+        """The whole events planned at each look, or expected at one that they do not trigger."""
+        endpoint, monitoring = self.plan.endpoints[index], self.timetable.monitoring(index)
+        assert endpoint.interim is not None and monitoring is not None
+        size, final = self.timetable.size(index), self.timetable.final_events(index)
+        if monitoring.dates is None:
+            counts = [round_up(share * final) for share in monitoring.schedule.information[:-1]]
+        else:
+            counts = [round(size.ending(date).events_of(endpoint)) for date in monitoring.dates]
+        counts.append(round(final))
         if len(set(counts)) < len(counts):
             raise refusal(
-                ("interim", "information"),
-                f"With {self.events} events at the final analysis, two looks fall on the same event.",
+                endpoint.interim.timing_key,
+                f"With {counts[-1]} events at the final analysis, two looks fall on the same event.",
                 "Space the looks further apart.",
             )
-        return counts
+        return tuple(counts)
+
+    def target(self, index: int) -> float | None:
+        """The power that an endpoint is sized for."""
+        endpoint = self.plan.endpoints[index]
+        is_sizing = any(other is endpoint for other in self.plan.sizing)
+        return self.question.spec.design.power if is_sizing else endpoint.spec.power
+
+    def exact_for(self, index: int) -> Size | None:
+        """The real-valued size that was solved for, of the design or of an endpoint's own events."""
+        own = self.timetable.own_events(index)
+        return own.exact if own else self.exact if self.plan.endpoints[index].spec.role != "secondary" else None
+
+    def size_at_target(self, index: int) -> Size | None:
+        """Where a monitored endpoint has just its target power, if a size was solved for.
+
+        Beta is spent there. Any larger trial then has at least that power, and one that is far larger, for another
+        endpoint's sake, does not have its futility bounds dragged up to the efficacy ones.
+        """
+        endpoint, size, target = self.plan.endpoints[index], self.exact_for(index), self.target(index)
+        if size is None or target is None:
+            return None
+        if endpoint.spec.has_own_events or len(self.plan.sizing) == 1:
+            return size
+        prospect = Prospect(
+            endpoint, endpoint.trial(size.follow_up, size.share), self.timetable.monitoring(index, 1 - target)
+        )
+        subjects = rising_root(lambda n: prospect.power(n) - target, size.subjects, 1e-3, size.subjects, factor=2.0)
+        return size if subjects is None or subjects > size.subjects * (1 - 1e-8) else replace(size, subjects=subjects)
 
     @cached_property
-    def monitoring(self) -> Monitoring | None:
-        """The design's own bounds, at the planned shares of the events. They stay as they are whatever the truth."""
-        if self.plan.schedule is None:
-            return None
-        target = self.question.spec.design.power
-        monitoring = Monitoring(self.plan.schedule, None if target is None else 1 - target, self.held_futility)
-        if monitoring.schedule.futility is None or self.held_futility:
-            return monitoring
-        # Bounds found at the size that meets the target exactly give any larger trial at least that power.
-        size = self.exact if self.exact and target else self.final
-        prospect = Prospect(self.plan.lead, self.plan.lead.trial(size.follow_up, size.share), monitoring)
-        return replace(monitoring, held_futility=prospect.bounds(size.subjects).futility[:-1])
+    def _monitorings(self) -> dict[int, Monitoring]:
+        return {}
+
+    def monitoring_of(self, index: int) -> Monitoring | None:
+        """An endpoint's own bounds. Those for futility stay as they are whatever the truth."""
+        endpoint = self.plan.endpoints[index]
+        if endpoint.interim is None or index in self._monitorings:
+            return self._monitorings.get(index)
+        target, final = self.target(index), self.timetable.size(index)
+        monitoring = self.timetable.monitoring(index, None if target is None else 1 - target)
+        assert monitoring is not None
+        _require_spacing(Prospect(endpoint, endpoint.trial(final.follow_up, final.share), monitoring), final)
+        held = self.held_futility.get(index)
+        if monitoring.schedule.futility is not None and held is None:
+            size = (self.size_at_target(index) if monitoring.spends_beta else None) or final
+            prospect = Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)
+            held = prospect.bounds(size.subjects).futility[:-1]
+        monitoring = replace(monitoring, held_futility=held)
+        if not monitoring.schedule.only_spends:
+            _require_both_bounds(Prospect(endpoint, endpoint.trial(final.follow_up, final.share), monitoring), final)
+        self._monitorings[index] = monitoring
+        return monitoring
+
+    @property
+    def futility_bounds(self) -> HeldFutility:
+        monitorings = {endpoint.index: self.monitoring_of(endpoint.index) for endpoint in self.plan.endpoints}
+        return {index: each.held_futility for index, each in monitorings.items() if each and each.held_futility}
 
     def monitored(self, endpoint: Endpoint) -> bool:
-        return self.plan.schedule is not None and endpoint.index == self.plan.lead.index
+        return endpoint.interim is not None
 
     def prospect(self, endpoint: Endpoint, size: Size, futility: bool = True) -> Prospect:
-        monitoring = self.monitoring if self.monitored(endpoint) else None
-        if monitoring and not futility and not monitoring.schedule.binding:
-            monitoring = Monitoring(replace(monitoring.schedule, futility=None), None)
+        monitoring = self.monitoring_of(endpoint.index)
+        if monitoring and not futility:
+            monitoring = monitoring.without_futility()
         return Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)
+
+    def power_for_all(self, powers: Sequence[float]) -> float:
+        """The chance that every deciding endpoint succeeds, from the power of each."""
+        sizes = [(endpoint, self.final_for(endpoint)) for endpoint in self.plan.deciding]
+        prospects = [(self.prospect(endpoint, size), size.subjects) for endpoint, size in sizes]
+        return joint_power(prospects, powers, self.plan.spec.design.correlation)
 
     def power(self, endpoint: Endpoint, size: Size) -> float:
         return self.prospect(endpoint, size).power(size.subjects)
@@ -154,3 +221,46 @@ class Design:
             control = endpoint.population.strata[0].control
             time = control.quantile((1 + float(control.survival(math.inf))) / 2)
         return min(float(f"{time:.2g}"), follow_up.longest)
+
+
+def _require_spacing(prospect: Prospect, size: Size) -> None:
+    """The spec's rules have checked analyses that are given as shares. Others depend on the size."""
+    interim = prospect.endpoint.interim
+    assert interim is not None
+    if interim.spec.information:
+        return
+    final = size.events_of(prospect.endpoint)
+    shares = [count / final for count in interim.spec.events] if interim.spec.events else prospect.information
+    if np.diff([0, *shares, 1]).min() >= CLOSEST_LOOKS - 1e-9:
+        return
+    if shares[-1] > 1 - CLOSEST_LOOKS:
+        problem = (
+            f"The last interim analysis would have {min(shares[-1], 1):.0%} of the information of the final one, which "
+            f"has {final:,.0f} events."
+        )
+        raise refusal(interim.timing_key, problem, "Hold it earlier, or leave it out: the final analysis is implied.")
+    listed = ", ".join(f"{share:.1%}" for share in shares)
+    problem = f"The interim analyses would have {listed} of the information, and each must add at least 1%."
+    raise refusal(interim.timing_key, problem, "Space them further apart.")
+
+
+def _require_both_bounds(prospect: Prospect, size: Size) -> None:
+    """A bound that is given outright may leave no room for the others."""
+    interim, bounds = prospect.endpoint.interim, prospect.bounds(size.subjects)
+    assert interim is not None
+    if math.isinf(bounds.efficacy[-1]):
+        raise refusal(
+            (*interim.key, "efficacy"),
+            f"The interim analyses would spend the endpoint's whole one-sided level, {interim.level:g}.",
+            "Give a higher z, or a spending function.",
+        )
+    if interim.spec.futility is None or interim.spec.futility.family:
+        return
+    met = [look for look, z in enumerate(bounds.futility[:-1]) if z >= bounds.efficacy[look]]
+    if met or bounds.efficacy[-1] < bounds.futility[-2]:
+        raise refusal(
+            (*interim.key, "futility"),
+            f"At analysis {met[0] + 1 if met else len(bounds.futility) - 1} the futility boundary would stop results "
+            "that are good enough to reject the null hypothesis.",
+            "Give a less demanding futility boundary. A larger z is more favourable to the treatment.",
+        )

@@ -6,11 +6,28 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
 
+from ...errors import InputError, refusal
 from ...methods import conditions, sequential
 from ...methods.approximation import Approximation
-from ...methods.sequential import Bounds, Crossings, Look, Schedule, band_of
+from ...methods.sequential import Band, Bounds, Crossings, Look, Schedule, band_of
+from ...methods.strategy import rejection
+from ...methods.strategy.rules import Floors, Spending, WorstEstimates
+from ...numeric import normal_cdf, root
 from ...trial.trial import FollowUp, Trial
 from ..planning.plan import Endpoint
+
+CLOSEST_LOOKS = 0.01
+"""The least share of the information between two analyses of a design."""
+_APART = 0.999
+_FURTHEST_Z = 40.0
+
+
+def kept_apart(shares: Sequence[float]) -> list[float]:
+    """Interim looks, each short of the next. Under another truth or size, one may have overtaken the final analysis."""
+    kept = [1.0]
+    for share in reversed(shares):
+        kept.insert(0, min(share, _APART * kept[0]))
+    return kept[:-1]
 
 
 @dataclass(frozen=True)
@@ -25,7 +42,14 @@ class Size:
         """The same trial, analysed when these events are expected, or when all follow-up has ended."""
         end = endpoint.trial(self.follow_up, self.share).time_of(events / self.subjects)
         last = self.follow_up.entry.duration + self.follow_up.longest
-        return replace(self, follow_up=replace(self.follow_up, end=last if end is None else end))
+        return self.ending(last if end is None else end)
+
+    def ending(self, end: float) -> "Size":
+        return replace(self, follow_up=replace(self.follow_up, end=end))
+
+    def events_of(self, endpoint: Endpoint) -> float:
+        """Those that are expected."""
+        return self.subjects * endpoint.trial(self.follow_up, self.share).event_chance
 
 
 @dataclass(frozen=True)
@@ -35,12 +59,20 @@ class Monitoring:
     schedule: Schedule
     beta: float | None
     held_futility: tuple[float, ...] | None = None
+    dates: tuple[float, ...] | None = None
+    """Those of the interim looks, if they are set by the calendar. The information then follows from the trial."""
+    held: Bounds | None = None
+    """Both bounds, if they are those of another schedule."""
 
-    def bounds(self, alpha: float, looks: list[Look]) -> Bounds:
-        if self.schedule.futility is None or self.held_futility is not None:
-            return sequential.efficacy_bounds(self.schedule, alpha, self.held_futility)
-        beta = self.beta or sequential.closing_beta(self.schedule, alpha, looks)
-        return sequential.spending_bounds(self.schedule, alpha, beta, looks)
+    @property
+    def spends_beta(self) -> bool:
+        return isinstance(self.schedule.futility, Spending)
+
+    def without_futility(self) -> "Monitoring":
+        """As the level is held: futility bounds count only if they bind."""
+        if self.schedule.binding:
+            return self
+        return Monitoring(replace(self.schedule, futility=None), None, dates=self.dates)
 
 
 @dataclass(frozen=True)
@@ -60,12 +92,39 @@ class Prospect:
         """The trial as it stands at each look, the final one included."""
         assert self.monitoring is not None
         trial, information = self.trial, self.monitoring.schedule.information
+        if self.monitoring.dates is not None:
+            return [*(trial.ending(min(date, trial.follow_up.end)) for date in self.monitoring.dates), trial]
         ends = [trial.time_of(trial.event_chance * share / information[-1]) for share in information[:-1]]
         return [*(trial.ending(end or math.inf) for end in ends), trial]
 
     @cached_property
     def interim_approximations(self) -> list[Approximation]:
-        return [self.endpoint.approximate(trial) for trial in self.interim_trials]
+        final, interim = self.approximation, self.endpoint.interim
+        try:
+            return [*(self.endpoint.approximate(trial) for trial in self.interim_trials[:-1]), final]
+        except InputError as error:
+            if interim is None or not interim.spec.is_dated:
+                raise
+            problem = f"The test cannot be run at an interim analysis. {error.faults[0].problem}"
+            raise refusal(interim.timing_key, problem, "Hold the analysis later.") from None
+
+    @cached_property
+    def information(self) -> list[float]:
+        """The share of the information at each interim look, which may have overtaken the final one."""
+        assert self.monitoring is not None
+        if self.monitoring.dates is None:
+            return list(self.monitoring.schedule.information[:-1])
+        *earlier, final = self.interim_approximations
+        if self.endpoint.method.information_is_events:
+            return [trial.event_chance / self.trial.event_chance for trial in self.interim_trials[:-1]]
+        return [final.variance / look.variance for look in earlier]
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        assert self.monitoring is not None
+        if self.monitoring.dates is None:
+            return self.monitoring.schedule
+        return replace(self.monitoring.schedule, information=(*kept_apart(self.information), 1.0))
 
     def looks(self, subjects: float) -> list[Look]:
         limits = self.endpoint.hypothesis.limits(self.approximation.standard_error(subjects))
@@ -74,22 +133,45 @@ class Prospect:
 
     def bounds(self, subjects: float) -> Bounds:
         assert self.monitoring is not None
-        return self.monitoring.bounds(self.endpoint.hypothesis.alpha, self.looks(subjects))
+        monitoring, schedule, alpha = self.monitoring, self.schedule, self.endpoint.hypothesis.alpha
+        if monitoring.held is not None:
+            return monitoring.held
+        if schedule.futility is None or monitoring.held_futility is not None:
+            return sequential.efficacy_bounds(schedule, alpha, monitoring.held_futility)
+        if isinstance(schedule.futility, WorstEstimates):
+            pairs = zip(self.interim_approximations, schedule.futility.values, strict=False)
+            schedule = replace(schedule, futility=Floors(tuple(self._z_at(subjects, *pair) for pair in pairs)))
+        return sequential.bounds_of(schedule, alpha, monitoring.beta, self.looks(subjects))
+
+    def _z_at(self, subjects: float, look: Approximation, estimate: float | None) -> float:
+        """The statistic that goes with an estimate."""
+        if estimate is None:
+            return -math.inf
+        limit = self.endpoint.hypothesis.limits(0.0)[0]
+
+        def excess(z: float) -> float:
+            return limit.side * (look.critical(subjects, limit, z) - estimate)
+
+        if excess(-_FURTHEST_Z) <= 0 or excess(_FURTHEST_Z) >= 0:
+            return math.copysign(_FURTHEST_Z, excess(0.0))
+        return root(excess, -_FURTHEST_Z, _FURTHEST_Z)
 
     def crossings(self, subjects: float, follower: "Prospect | None" = None) -> Crossings:
         assert self.monitoring is not None
         harder = follower.looks(subjects) if follower else ()
         if self.endpoint.has_conditions:
             kept = self.endpoint.kept
-            return conditions.crossings(self._stages(subjects, harder), math.sqrt(kept) if kept < 1 else None)
-        return sequential.crossings(self.monitoring.schedule, self.bounds(subjects), self.looks(subjects), harder)
+            return conditions.crossings(self.stages(subjects, harder), math.sqrt(kept) if kept < 1 else None)
+        return sequential.crossings(self.schedule, self.bounds(subjects), self.looks(subjects), harder)
 
-    def _stages(self, subjects: float, harder: Sequence[Look]) -> list[conditions.Stage]:
+    def stages(self, subjects: float, harder: Sequence[Look] = ()) -> list[conditions.Stage]:
         """The bounds are those of the test in the full set. The per-protocol set is held to the same ones."""
-        assert self.monitoring is not None
+        if self.monitoring is None:
+            bands = (self._band(subjects), self._band(subjects * self.endpoint.kept))
+            return [conditions.Stage(1.0, (-math.inf, math.inf), *bands)]
         bounds, limit = self.bounds(subjects), self.endpoint.hypothesis.limit_on_estimate
 
-        def successes(size: float) -> Iterator[sequential.Band]:
+        def successes(size: float) -> Iterator[Band]:
             for look, z, approximation in zip(
                 self.looks(size), bounds.efficacy, self.interim_approximations, strict=True
             ):
@@ -101,7 +183,29 @@ class Prospect:
         going_on = map(band_of, self.looks(subjects), bounds.futility)
         followers = [band_of(look, z)[0] for look, z in zip(harder, bounds.efficacy, strict=False)] or repeat(math.inf)
         full, subset = successes(subjects), successes(subjects * self.endpoint.kept)
-        return list(map(conditions.Stage, self.monitoring.schedule.information, going_on, full, subset, followers))
+        return list(map(conditions.Stage, self.schedule.information, going_on, full, subset, followers))
+
+    def _band(self, subjects: float) -> Band:
+        """The standardised estimates that succeed at a single analysis."""
+        subjects *= self.endpoint.calibration
+        first, *other = self.endpoint.method.chances(self.approximation, subjects)
+        return conditions.band_with([first * self.approximation.chance_of_estimate(subjects), *other])
+
+    def at_level(self, alpha: float) -> "Prospect":
+        return replace(self, endpoint=self.endpoint.at_level(alpha))
+
+    def harder(self, subjects: float, alpha: float) -> "Prospect":
+        """Superiority at a level, by the same rule for efficacy. Testing still stops for this test's futility."""
+        other = replace(self, endpoint=self.endpoint.superiority().at_level(alpha))
+        if self.monitoring is None or self.schedule.futility is None:
+            return other
+        floors = tuple(
+            harder.mean + harder.deviation * band_of(own, z)[0]
+            for own, (harder,), z in zip(
+                self.looks(subjects), other.looks(subjects), self.bounds(subjects).futility[:-1], strict=False
+            )
+        )
+        return replace(other, monitoring=replace(self.monitoring, held_futility=floors))
 
     def power(self, subjects: float) -> float:
         if self.monitoring is not None:
@@ -126,3 +230,15 @@ class Prospect:
         full[0] = min(full[0], most)
         both = conditions.both_within(full, subset, math.sqrt(endpoint.kept))
         return both * self.approximation.chance_of_estimate(subjects * endpoint.kept)
+
+
+def joint_power(prospects: Sequence[tuple[Prospect, float]], powers: Sequence[float], correlation: float) -> float:
+    """The chance that several endpoints all succeed, from each one's prospect, subjects and power."""
+    if not correlation:
+        return math.prod(powers)
+    bands = []
+    for (prospect, subjects), power in zip(prospects, powers, strict=True):
+        # Whatever else an endpoint's success needs is taken to move the near end of its band.
+        beyond = normal_cdf(-prospect.stages(subjects)[-1].full[1])
+        bands.append(conditions.band_with([min(power + beyond, 1.0), 1 - beyond]))
+    return rejection.all_within(bands, correlation)

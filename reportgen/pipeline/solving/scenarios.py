@@ -1,5 +1,6 @@
 """A solved design as scenarios for the simulator: under the effect, and on the margin."""
 
+import math
 from dataclasses import replace
 
 from ...errors import refusal
@@ -18,15 +19,26 @@ WORK_OF_A_CHECK = 30e6
 def scenario_of(design: Design, truth: Endpoint, bounds: Bounds | None = None) -> Scenario:
     """The trial with one endpoint's curves and test. Without bounds it has only its final analysis."""
     assert design.arms is not None
-    leads = truth.index == design.plan.lead.index
-    size = design.planned if leads else design.stated
-    events = (design.events,) if leads and design.event_driven and design.events else ()
-    scenario = Scenario(truth.trial(size.follow_up, size.share), design.arms, (truth.method,), events)
+    size = design.planned if truth.index == design.plan.lead.index else design.stated
+    required = design.timetable.required(truth.index)
+    scenario = Scenario(truth.trial(size.follow_up, size.share), design.arms, (truth.method,))
+    if required:
+        scenario = replace(scenario, events=(required,), latest=design.plan.spec.design.latest or math.inf)
     if truth.kept < 1:
         scenario = replace(scenario, excluded=1 - truth.kept, both_sets=True)
     if bounds is None:
         return scenario
-    return replace(scenario, events=design.look_events, efficacy=bounds.efficacy, futility=bounds.futility)
+    monitoring = design.monitoring_of(truth.index)
+    assert monitoring is not None
+    counts = () if monitoring.dates else design.look_events(truth.index)[:-1]
+    return replace(
+        scenario,
+        times=monitoring.dates or (),
+        events=(*counts, *scenario.events),
+        ends_on_date=bool(counts) and not required,
+        efficacy=bounds.efficacy,
+        futility=bounds.futility,
+    )
 
 
 def is_simulable(design: Design) -> bool:
@@ -56,17 +68,18 @@ def effect_scenario(design: Design, endpoint: Endpoint) -> Scenario:
     per_protocol = endpoint.spec.per_protocol
     if per_protocol and scenario.excluded is None and design.plan.spec.simulation and not design.monitored(endpoint):
         scenario = replace(scenario, excluded=per_protocol.excluded)
-    following = (endpoint.superiority().method,) if endpoint.spec.then_superiority else ()
+    following = (endpoint.superiority().method,) if design.plan.strategy.has_follower(endpoint.index) else ()
     averaged = endpoint.method.traits.averages_history
     return replace(scenario, methods=(*scenario.methods, *following), redraw_history=averaged)
 
 
 def null_scenarios(design: Design, endpoint: Endpoint) -> list[Scenario]:
     """The trial on each edge of the null hypothesis. Futility bounds that do not bind are ignored."""
-    bounds = bounds_of(design, endpoint)
-    if bounds and design.plan.schedule and not design.plan.schedule.binding:
-        bounds = bounds.without_futility()
-    return [
-        replace(scenario_of(design, endpoint.at_limit(limit), bounds), redraw_history=endpoint.retention is not None)
-        for limit in endpoint.hypothesis.boundaries()
-    ]
+    scenarios, interim = [], endpoint.interim
+    for truth in map(endpoint.at_limit, endpoint.hypothesis.boundaries()):
+        # On given dates the information, and with it the bounds, depends on the truth.
+        bounds = bounds_of(design, truth if interim and interim.spec.is_dated else endpoint)
+        if bounds and interim and not interim.spec.binding:
+            bounds = bounds.without_futility()
+        scenarios.append(replace(scenario_of(design, truth, bounds), redraw_history=endpoint.retention is not None))
+    return scenarios

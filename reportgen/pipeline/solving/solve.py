@@ -16,9 +16,10 @@ from ...trial.trial import FollowUp
 from ..planning.enrolment import Arms, Enrolment
 from ..planning.plan import Plan
 from .design import Design, Unknown
-from .power import Monitoring, Prospect, Size
+from .power import Prospect, Size, joint_power
 from .rounding import fewest_arms, smallest_arms
 from .targets import solve_target
+from .timetable import Timetable
 from .unreachable import out_of_reach, too_few_subjects
 
 MOST_SUBJECTS = 1e9
@@ -32,21 +33,24 @@ class _Goal:
     """How far a trial exceeds the spec's target, in power or in events."""
 
     plan: Plan
-    _prospects: dict[tuple[FollowUp, float], list[Prospect]] = field(default_factory=dict)
+    _prospects: dict[tuple[FollowUp, float, float], list[Prospect]] = field(default_factory=dict)
 
     def prospects(self, size: Size) -> list[Prospect]:
-        """Those of the deciding endpoints, the lead first."""
-        key, plan = (size.follow_up, size.share), self.plan
+        """Those of the endpoints that the size must serve, the lead first."""
+        plan, sizing = self.plan, self.plan.sizing
+        # Only analyses at a count of events have a share of the information that depends on the subjects.
+        counted = any(e.interim and (e.interim.spec.events or e.interim.spec.at_analyses_of) for e in sizing)
+        key = size.follow_up, size.share, size.subjects if counted else 0.0
         if (found := self._prospects.get(key)) is None:
-            monitoring = Monitoring(plan.schedule, 1 - (plan.spec.design.power or 0.0)) if plan.schedule else None
+            timetable, beta = Timetable(plan, size, size), 1 - (plan.spec.design.power or 0.0)
             found = self._prospects[key] = [
-                Prospect(endpoint, endpoint.trial(*key), monitoring if endpoint is plan.lead else None)
-                for endpoint in plan.deciding
+                Prospect(each, each.trial(size.follow_up, size.share), timetable.monitoring(each.index, beta))
+                for each in sizing
             ]
         return found
 
     def events(self, size: Size) -> float:
-        return size.subjects * self.prospects(size)[0].trial.event_chance
+        return size.events_of(self.plan.lead)
 
     def event_surplus(self, events: float) -> Surplus:
         return lambda size: self.events(size) / events - 1
@@ -55,8 +59,11 @@ class _Goal:
         design = self.plan.spec.design
         if design.power is None:
             return self.event_surplus(design.events or 1)(size)
-        powers = [prospect.power(size.subjects) for prospect in self.prospects(size)]
-        return (math.prod(powers) if self.plan.co_primary else min(powers)) - design.power
+        prospects = self.prospects(size)
+        powers = [prospect.power(size.subjects) for prospect in prospects]
+        if self.plan.co_primary:
+            return joint_power([(each, size.subjects) for each in prospects], powers, design.correlation) - design.power
+        return min(powers) - design.power
 
     def search(self, size_of: Callable[[float], Size], start: float, least: float, most: float) -> float | None:
         """The least value that meets the goal."""
@@ -210,7 +217,7 @@ def _with_enough_events(design: Design) -> Design:
     Either can leave the rounded-up events just short of the target, so they are then checked and adjusted.
     """
     plan, size, target = design.plan, design.planned, design.plan.spec.design.power
-    if target is None or not design.event_driven or len(plan.deciding) > 1:
+    if target is None or not design.event_driven or len(plan.sizing) > 1:
         return design
     trial = plan.lead.trial(size.follow_up, size.share)
     if size.share == plan.allocation.share and trial.hazard_ratio:

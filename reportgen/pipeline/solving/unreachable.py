@@ -15,7 +15,7 @@ _SCALE_WORDS = {
 
 
 def _passed(prospect: Prospect, limits: tuple[Limit, ...]) -> Limit | None:
-    estimate = prospect.approximation.estimate
+    estimate = (prospect.interim_approximations[-1] if prospect.monitoring else prospect.approximation).estimate
     return next((limit for limit in limits if limit.side * (limit.value - estimate) <= 1e-12), None)
 
 
@@ -67,6 +67,15 @@ def out_of_reach(prospects: list[Prospect], plan: Plan) -> InputError:
     """No size meets the target."""
     if plan.spec.design.power is not None and (error := next(filter(None, map(_effect_fault, prospects)), None)):
         return error
+    for interim in (each.endpoint.interim for each in prospects if each.endpoint.interim and plan.spec.design.power):
+        futility = interim.spec.futility
+        if futility and not futility.family:
+            return refusal(
+                (*interim.key, "futility"),
+                "Under the assumed effect this boundary stops so many trials that the target power is out of reach, "
+                "whatever the size.",
+                "Give a less demanding boundary, or hold the analysis later.",
+            )
     return refusal(
         ("design", "power" if plan.spec.design.power else "events"),
         "This target needs more than a thousand million subjects or events.",

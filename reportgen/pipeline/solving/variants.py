@@ -9,7 +9,7 @@ from ...errors import InputError, Key
 from ...numeric import round_up
 from ...results.sizes import Cell, Events, Subjects, Timeline
 from ..planning.plan import Endpoint, Plan
-from .design import Design
+from .design import Design, HeldFutility
 from .power import Size
 from .solve import solve
 
@@ -38,7 +38,9 @@ def timeline_of(design: Design, final: Size) -> Timeline | None:
 def events_of(design: Design, endpoint: Endpoint) -> Events:
     leads = endpoint.index == design.plan.lead.index
     required = (design.events, design.unrounded_events) if leads else (None, None)
-    arms, size = design.arms or design.headcount, design.stated
+    if own := design.timetable.own_events(endpoint.index) if endpoint.spec.has_own_events else None:
+        required = own.required, own.exact.events_of(endpoint) if own.exact else None
+    arms, size = design.arms or design.headcount, design.stated_for(endpoint)
     if arms is None or endpoint.population is None:
         return Events(*required, None, None, None)
     chances = endpoint.event_probabilities() or endpoint.trial(size.follow_up, size.share).exposure.event_chances
@@ -49,14 +51,15 @@ def events_of(design: Design, endpoint: Endpoint) -> Events:
     return Events(*required, control + treatment, control, treatment, adjusted)
 
 
-def design_of(plan: Plan, changes: Changes, held_futility: tuple[float, ...] | None = None) -> Design:
+def design_of(plan: Plan, changes: Changes, held_futility: HeldFutility | None = None) -> Design:
     design = solve(plan.changed(changes))
     return replace(design, held_futility=held_futility) if held_futility else design
 
 
 def cell_of(design: Design, index: int, values: tuple[float | str, ...] = ()) -> Cell:
     """A design's size. Power is that of one endpoint at the size in the cell."""
-    endpoint, size = design.plan.endpoints[index], design.stated
+    endpoint = design.plan.endpoints[index]
+    size = design.stated_for(endpoint)
     cell = Cell(values, None, subjects_of(design), timeline_of(design, size), events_of(design, endpoint))
     if endpoint.population is None:
         return cell
@@ -84,7 +87,7 @@ def variant(
     changes: Changes,
     index: int,
     values: tuple[float | str, ...],
-    held_futility: tuple[float, ...] | None = None,
+    held_futility: HeldFutility | None = None,
 ) -> tuple[Design | None, Cell]:
     """The changed design with its cell, or a cell that says why there is none."""
     try:
@@ -102,6 +105,9 @@ def size_held(design: Design, by_events: bool) -> dict[Key, object]:
     changes["design", "analysis_at"] = "events" if by_events else None
     if (lead := design.plan.lead).method.traits.exact_at_events and not lead.spec.sized_by_simulation:
         changes[*lead.key, "formula"] = lead.method.variant
+    for endpoint in design.plan.endpoints:
+        if endpoint.spec.power is not None:
+            changes[*endpoint.key, "events"] = design.timetable.required(endpoint.index)
     enrolment, arms = design.plan.enrolment, design.arms or design.headcount
     if arms is None:
         return changes

@@ -13,8 +13,9 @@ from .assumptions import (
     PriorSpec,
     StratumSpec,
 )
-from .fields import MAY_BE_EMPTY, FileName, Forms, Label, Model, Probability, Prose, Reading, Time
+from .fields import MAY_BE_EMPTY, Count, FileName, Forms, Fraction, Label, Model, Probability, Prose, Reading, Time
 from .margins import EstimateSpec, MarginSpec
+from .monitoring import InterimSpec
 
 Objective = Literal["non-inferiority", "equivalence", "superiority"]
 TestName = Literal[
@@ -146,6 +147,13 @@ class EndpointSpec(Model):
     """This primary endpoint's share of alpha, when several split it."""
     then_superiority: bool = False
     """Test superiority next if non-inferiority is shown."""
+    events: Count | None = None
+    """For an endpoint other than the first primary one: its final analysis is at this many of its own events."""
+    power: Probability | None = None
+    """In place of `events`: they are solved for, at the endpoint's initial level, or the full level if it starts with
+    none. The subjects stay those of the design."""
+    interim: InterimSpec | None = None
+    """For an endpoint other than the first primary one: its own interim analyses."""
     event_is: Literal["harmful", "beneficial"] = "harmful"
     """Whether the event is bad (death) or good (recovery)."""
     test: TestName = "cox"
@@ -192,6 +200,11 @@ class EndpointSpec(Model):
     """Results to analyse: one table, or an array of them for several trials."""
 
     @property
+    def has_own_events(self) -> bool:
+        """Whether its final analysis is apart from the first primary endpoint's."""
+        return self.events is not None or self.power is not None
+
+    @property
     def sized_by_simulation(self) -> bool:
         return self.formula == "simulation"
 
@@ -212,3 +225,20 @@ class EndpointSpec(Model):
     def harm(self) -> int:
         """+1 if more events are worse, and -1 if they are better."""
         return 1 if self.event_is == "harmful" else -1
+
+
+class HypothesisSpec(Model):
+    """A confirmatory hypothesis, and its place in the testing strategy."""
+
+    name: Label
+    """Its name, such as "H1"."""
+    endpoint: Label
+    """The endpoint, by name."""
+    objective: Objective | None = None
+    """By default the endpoint's. `superiority` on a non-inferiority endpoint is against no difference."""
+    effect: EffectSpec | None = None
+    """The effect at which this hypothesis's own power is calculated, in place of the endpoint's."""
+    alpha_share: Fraction | None = None
+    """The share of alpha that it starts with: 0 by default."""
+    passes_to: dict[str, Fraction] | None = None
+    """The share of its alpha that each other hypothesis gets once it is rejected, as in `{ H2 = 0.5, H3 = 0.5 }`."""

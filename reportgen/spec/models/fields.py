@@ -40,6 +40,10 @@ Deviation = Annotated[float, Quantity("a number above 0, up to 10", SMALLEST, 10
 Shape = Annotated[float, Quantity("a number from 0.05 to 50", 0.05, 50)]
 Inflation = Annotated[float, Quantity("a factor from 1 to 100", 1, 100)]
 Gamma = Annotated[float, Quantity("a number from -40 to 40", -40, 40)]
+Rho = Annotated[float, Quantity("a number from 0.1 to 20", 0.1, 20)]
+Delta = Annotated[float, Quantity("a number from -0.5 to 1", -0.5, 1)]
+ZValue = Annotated[float, Quantity("a number from -8 to 8", -8, 8)]
+Correlation = Annotated[float, Quantity("a number from -0.99 to 0.99", -0.99, 0.99)]
 
 Time = Annotated[float, Quantity("a time above 0", SMALLEST, LARGEST, time=True)]
 TimeOrUnlimited = Annotated[

@@ -11,6 +11,8 @@ from .spec import Spec
 from .structure import Either, Many, Structure, Table, table_of, walk
 
 _NOT_INPUTS = ("format", "sensitivity", "document")
+# The first primary endpoint has these in the trial's own tables, so another endpoint's need their whole path.
+_THE_TRIALS = ("interim", "events", "power")
 
 
 def resolve(path: str) -> tuple[Key, Quantity]:
@@ -43,7 +45,7 @@ def resolve(path: str) -> tuple[Key, Quantity]:
 
 def is_endpoint_key(part: str | int) -> bool:
     """Whether a path that starts so is relative to an endpoint."""
-    return part in table_of(EndpointSpec).slots
+    return part in table_of(EndpointSpec).slots and part not in _THE_TRIALS
 
 
 def _needs_position(path: str, parts: list[str], place: int) -> Misfit:
@@ -69,7 +71,11 @@ def _suggestion(path: str) -> str:
 @functools.cache
 def _inputs() -> tuple[str, ...]:
     """The paths of the numbers that are in no list but that of the endpoints."""
-    slots = {".".join(path).removeprefix("endpoints."): slot for path, slot in walk(table_of(Spec))}
+    slots = {
+        ".".join(path).removeprefix("endpoints."): slot
+        for path, slot in walk(table_of(Spec))
+        if path[0] != "endpoints" or not path[1:] or is_endpoint_key(path[1])
+    }
     lists = tuple(f"{path}." for path, slot in slots.items() if isinstance(slot.structure, Many))
     paths = [
         path

@@ -7,13 +7,12 @@ from pydantic import Field
 
 from ...errors import Key
 from .assumptions import AccrualSpec, DropoutSpec, NonAdherenceSpec
-from .endpoints import EndpointSpec, IntercurrentEventSpec
+from .endpoints import EndpointSpec, HypothesisSpec, IntercurrentEventSpec
 from .fields import (
     MAY_BE_EMPTY,
+    Correlation,
     Count,
     Forms,
-    Gamma,
-    Information,
     Label,
     Model,
     Number,
@@ -23,8 +22,10 @@ from .fields import (
     Prose,
     Replicates,
     Seed,
+    Time,
 )
 from .kinds import FormatVersion
+from .monitoring import InterimSpec
 
 Rounding = Literal["allocation", "total", "control-first", "events-first"]
 
@@ -118,6 +119,11 @@ class DesignSpec(Model):
     reaches the power."""
     analysis_at: Literal["events", "time"] | None = None
     """What triggers the final analysis."""
+    latest: Time | None = None
+    """The time since the first randomisation at which a final analysis is held if its events have not come."""
+    correlation: Correlation = 0.0
+    """Between the test statistics of different endpoints. It serves the chances of rejection and co-primary power,
+    and never the level."""
     rounding: Rounding = "allocation"
     """How the number of subjects is rounded."""
 
@@ -125,32 +131,6 @@ class DesignSpec(Model):
     def alpha(self) -> float:
         """The one-sided level, however it was given."""
         return self.one_sided_alpha or (self.two_sided_alpha or 0.0) / 2
-
-
-class SpendingSpec(Model):
-    """A spending function."""
-
-    shorthand = "family"
-
-    family: Literal["obrien-fleming", "pocock", "hwang-shih-decani"]
-    """The family. The first two are Lan and DeMets's, and may be given as a bare word."""
-    gamma: Gamma | None = None
-    """The parameter of the Hwang-Shih-DeCani family."""
-
-
-class InterimSpec(Model):
-    """Interim analyses of the first primary endpoint."""
-
-    information: tuple[Information, ...]
-    """The shares of the final events at which to look."""
-    efficacy: SpendingSpec | None = None
-    """How alpha is spent."""
-    futility: SpendingSpec | None = None
-    """How beta is spent."""
-    binding: bool = False
-    """Whether the trial must stop at a futility bound."""
-    events_reached: tuple[Count, ...] = ()
-    """The events actually reached at the looks so far, from which the bounds are recomputed."""
 
 
 class SimulationSpec(Model):
@@ -258,8 +238,11 @@ class Spec(Model):
     """Stopping treatment, and crossover."""
     endpoints: tuple[EndpointSpec, ...] = Field(min_length=1)
     """The endpoints. The first primary or co-primary one drives the analyses."""
+    hypotheses: tuple[HypothesisSpec, ...] = ()
+    """The confirmatory hypotheses, and the graph that passes alpha among them. With no shares or edges, they are tested
+    in the order listed. With none, the endpoints' roles give the order."""
     interim: InterimSpec | None = None
-    """Interim analyses."""
+    """Interim analyses of the first primary endpoint."""
     simulation: SimulationSpec | None = None
     """A check by simulation."""
     sensitivity: tuple[SensitivitySpec, ...] = ()
@@ -284,6 +267,18 @@ class Spec(Model):
 
     def intercurrent_events(self, index: int) -> tuple[IntercurrentEventSpec, ...]:
         return self.endpoints[self.estimand_owner(index)].estimand.intercurrent_events or ()
+
+    def interim_key(self, index: int) -> Key:
+        """Where an endpoint's interim analyses are given."""
+        return ("interim",) if index == self.lead else ("endpoints", index, "interim")
+
+    def interim_of(self, index: int) -> InterimSpec | None:
+        return self.interim if index == self.lead else self.endpoints[index].interim
+
+    @property
+    def has_graph(self) -> bool:
+        """Whether the hypotheses have shares or edges, and so are more than a sequence."""
+        return any(each.alpha_share is not None or each.passes_to is not None for each in self.hypotheses)
 
     @property
     def lead(self) -> int:

@@ -55,7 +55,14 @@ class Selection:
     """The ``where`` table of observed data, whose keys are the names of columns."""
 
 
-Structure = Kind | Table | Many | Either | Variations | Selection
+@dataclass(frozen=True)
+class Named:
+    """A table whose keys are names that the spec gives elsewhere, each with a single value."""
+
+    value: Kind
+
+
+Structure = Kind | Table | Many | Either | Variations | Selection | Named
 
 
 @functools.cache
@@ -82,6 +89,8 @@ def _structure(annotation: Any, notes: tuple[object, ...] = ()) -> Structure:
         return Keyword(parts)
     if origin is tuple:
         return Many(_structure(parts[0]), MAY_BE_EMPTY in notes)
+    if origin is dict and typing.get_origin(parts[1]) is Annotated:
+        return Named(typing.get_args(parts[1])[1])
     if origin is dict:
         return Selection() if parts[1] == tuple[str, ...] else Variations()
     if annotation is bool:

@@ -33,11 +33,11 @@ _MOVES = (
     (
         _TRIAL_WIDE,
         "",
-        "format study arms design accrual dropout non_adherence endpoints interim simulation sensitivity",
+        "format study arms design accrual dropout non_adherence endpoints hypotheses interim simulation sensitivity",
     ),
     (("", "design", "document"), "study", "title time_unit protocol_id sponsor phase indication"),
     (_TRIAL_WIDE, "arms", "allocation historical_control"),
-    (_TRIAL_WIDE, "design", "power one_sided_alpha two_sided_alpha analysis_at rounding"),
+    (_TRIAL_WIDE, "design", "power one_sided_alpha two_sided_alpha analysis_at rounding latest correlation"),
     (("", "study", "accrual"), "design", "subjects events"),
     (_TRIAL_WIDE, "accrual", "follow_up max_follow_up half_enrolled_by"),
     (_TRIAL_WIDE, "simulation", "replicates robustness"),
@@ -55,6 +55,9 @@ _MOVES = (
     (("endpoints",), "endpoints.estimand", "population variable intercurrent_events"),
     (("", "design"), "interim", "information efficacy futility binding events_reached"),
     (("interim.futility",), "interim", "binding"),
+    (("endpoints",), "endpoints.interim", "at_analyses_of"),
+    (("endpoints.interim.futility",), "endpoints.interim", "binding"),
+    (("design", "endpoints"), "hypotheses", "passes_to"),
 )
 _SCALES = ("hazard_ratio", "odds_ratio", "hazard_difference")
 

@@ -12,7 +12,7 @@ from ..models import maxima, paths
 from ..models.fields import Model
 from ..models.kinds import CellValue, Kind, LaterFormat, Quantity, Text
 from ..models.spec import AllocationSpec, RangeSpec, StudySpec
-from ..models.structure import Either, Many, Selection, Structure, Table, table_of
+from ..models.structure import Either, Many, Named, Selection, Structure, Table, table_of
 from ..text.spelling import Misfit, listed, shown
 from ..text.unquoted import allocation_misfit
 from .hints import unknown_key
@@ -41,6 +41,8 @@ class Reader:
                 return self._many(structure, value, key)
             if isinstance(structure, Either):
                 return self.read(structure.compound if isinstance(value, dict | list) else structure.single, value, key)
+            if isinstance(structure, Named):
+                return self._named(structure, value, key)
             return self._selection(value, key) if isinstance(structure, Selection) else self._variations(value, key)
         except Misfit as misfit:
             if isinstance(misfit, LaterFormat):
@@ -96,6 +98,15 @@ class Reader:
         if not items and not many.may_be_empty:
             raise Misfit("The list is empty.", "Give at least one item.")
         return tuple(self.read(many.item, item, (*key, index)) for index, item in enumerate(items))
+
+    def _named(self, named: Named, value: object, key: Key) -> dict[str, Any]:
+        if not isinstance(value, dict) or not value or any(isinstance(item, dict) for item in value.values()):
+            raise Misfit(
+                "This must be a table of at least one name with its value.",
+                "Write, for example, { H2 = 0.5, H3 = 0.5 }, with a name that holds a dot or a space in quotes.",
+            )
+        name = Text("a name", single_line=True)
+        return {name.read(word): self.read(named.value, item, (*key, name.read(word))) for word, item in value.items()}
 
     def _selection(self, value: object, key: Key) -> dict[str, Any]:
         if not isinstance(value, dict) or not value:

@@ -1,6 +1,17 @@
 """Rules that relate several keys. Each module registers the rules of some tables."""
 
-from . import accrual, assumptions, design, endpoints, estimand, margins, monitoring, targets
+from . import accrual, assumptions, design, endpoints, estimand, margins, monitoring, strategy, targets
 from .registry import check
 
-__all__ = ["accrual", "assumptions", "check", "design", "endpoints", "estimand", "margins", "monitoring", "targets"]
+__all__ = [
+    "accrual",
+    "assumptions",
+    "check",
+    "design",
+    "endpoints",
+    "estimand",
+    "margins",
+    "monitoring",
+    "strategy",
+    "targets",
+]

@@ -117,12 +117,12 @@ def _roles(spec: Spec) -> Faults:
                 )
     elif not primaries:
         yield Fault("Every endpoint is secondary.", 'Give one role = "primary".', ("endpoints", 0, "role"))
-    elif len(primaries) > 1:
+    elif len(primaries) > 1 and not spec.hypotheses:
         unshared = [index for index, endpoint in primaries.items() if endpoint.alpha_share is None]
         for index in unshared:
             yield Fault(
                 f"There are {len(primaries)} primary endpoints, and this one has no `alpha_share`.",
-                'Give each its share of alpha, or set `role` to "co-primary" or "secondary".',
+                'Give each its share of alpha, set `role` to "co-primary" or "secondary", or add [[hypotheses]].',
                 ("endpoints", index),
             )
         if (total := sum(endpoint.alpha_share or 0 for endpoint in primaries.values())) > 1 + 1e-9:

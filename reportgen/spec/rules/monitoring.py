@@ -4,20 +4,72 @@ import itertools
 
 from ...errors import Fault
 from ..models import maxima
-from ..models.spec import InterimSpec, RangeSpec, SpendingSpec
+from ..models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
+from ..models.spec import RangeSpec
 from ..text.spelling import shown
-from .registry import Faults, rising, rule
+from .registry import Faults, given, one_form, rising, rule
+
+# By parameter: its family, and a usual value.
+_PARAMETERS = {"gamma": ("hwang-shih-decani", -4), "rho": ("power", 3), "delta": ("wang-tsiatis", 0.25)}
 
 
-@rule(SpendingSpec)
-def _gamma(spending: SpendingSpec) -> Faults:
-    if spending.family == "hwang-shih-decani" and spending.gamma is None:
-        yield Fault(
-            "This family needs `gamma`.", 'Give the planned value, as in { family = "hwang-shih-decani", gamma = -4 }.'
-        )
-    elif spending.family != "hwang-shih-decani" and spending.gamma is not None:
-        remedy = "Change `family` to that if it is the one meant, or else remove `gamma`."
-        yield Fault('`gamma` applies only to "hwang-shih-decani".', remedy, ("gamma",))
+@rule(EfficacySpec, FutilitySpec)
+def _form(boundary: EfficacySpec | FutilitySpec) -> Faults:
+    yield from one_form(boundary, "The boundary")
+    yield from rising(boundary, "looks")
+
+
+@rule(EfficacySpec, FutilitySpec)
+def _parameters(boundary: EfficacySpec | FutilitySpec) -> Faults:
+    for name, (family, usual) in _PARAMETERS.items():
+        held = getattr(boundary, name, None) is not None
+        if boundary.family == family and not held:
+            remedy = f'Give the planned value, as in {{ family = "{family}", {name} = {usual} }}.'
+            yield Fault(f"This family needs `{name}`.", remedy)
+        elif boundary.family != family and held:
+            remedy = f"Change `family` to that if it is the one meant, or else remove `{name}`."
+            yield Fault(f'`{name}` applies only to "{family}".', remedy, (name,))
+
+
+@rule(EfficacySpec)
+def _efficacy(efficacy: EfficacySpec) -> Faults:
+    if efficacy.z is not None and efficacy.family != "haybittle-peto":
+        remedy = "Change `family` to that if it is the one meant, or else remove `z`."
+        yield Fault('`z` applies only to "haybittle-peto".', remedy, ("z",))
+    for earlier, later in itertools.pairwise(efficacy.cumulative_alpha or ()):
+        if later < earlier:
+            problem = f"`cumulative_alpha` cannot fall, but {shown(later)} follows {shown(earlier)}."
+            yield Fault(problem, "Give all the alpha spent by each analysis, not its own part.", ("cumulative_alpha",))
+            return
+    if efficacy.cumulative_alpha and not efficacy.cumulative_alpha[-1]:
+        yield Fault("No interim analysis spends any alpha.", "Remove `efficacy`.", ("cumulative_alpha",))
+
+
+def misfits(interim: InterimSpec, count: int) -> Faults:
+    """Check the lists that go by analysis against the number of interim analyses."""
+    analyses = "is 1 interim analysis" if count == 1 else f"are {count} interim analyses"
+    for side, lists in (("efficacy", ("cumulative_alpha",)), ("futility", ("z", "hazard_ratio", "conditional_power"))):
+        if (boundary := getattr(interim, side)) is None:
+            continue
+        if boundary.looks and max(boundary.looks) > count:
+            problem = f"There {analyses}, and none has the number {max(boundary.looks)}."
+            yield Fault(problem, "Count them from 1, and leave out the final analysis.", (side, "looks"))
+            continue
+        needed = len(boundary.looks) if boundary.looks else count
+        for name in given(boundary, lists):
+            if (held := len(getattr(boundary, name))) != needed and (side == "efficacy" or held > 1):
+                problem = f"The boundary applies at {needed} of the interim analyses, and `{name}` has {held}."
+                yield Fault(problem, "Give one value for each, and leave out the final analysis.", (side, name))
+    if (reached := len(interim.events_reached)) > count + 1:
+        problem = f"There are {reached} event counts for {count + 1} looks, the final analysis included."
+        yield Fault(problem, "Give one count for each look so far.", ("events_reached",))
+
+
+@rule(InterimSpec)
+def _timing(interim: InterimSpec) -> Faults:
+    yield from one_form(interim, "The timing of the analyses")
+    for name in ("events", "times", "events_reached"):
+        yield from rising(interim, name)
 
 
 @rule(InterimSpec)
@@ -32,10 +84,7 @@ def _bounds(interim: InterimSpec) -> Faults:
 @rule(InterimSpec)
 def _information(interim: InterimSpec) -> Faults:
     key = ("information",)
-    if (looks := len(interim.information) + 1) > maxima.LOOKS:
-        problem = f"There are {looks} looks with the final analysis, and the limit is {maxima.LOOKS}."
-        yield Fault(problem, "Give fewer.", key)
-    for earlier, later in itertools.pairwise(interim.information):
+    for earlier, later in itertools.pairwise(interim.information or ()):
         if later - earlier < 0.01 - 1e-12:
             problem = f"`information` must rise by at least 0.01, but {shown(later)} follows {shown(earlier)}."
             yield Fault(problem, "List the looks in order, further apart.", key)
@@ -43,11 +92,13 @@ def _information(interim: InterimSpec) -> Faults:
 
 
 @rule(InterimSpec)
-def _events_reached(interim: InterimSpec) -> Faults:
-    yield from rising(interim, "events_reached")
-    if (reached := len(interim.events_reached)) > (looks := len(interim.information) + 1):
-        problem = f"There are {reached} event counts for {looks} looks, the final analysis included."
-        yield Fault(problem, "Give one count for each look so far.", ("events_reached",))
+def _count(interim: InterimSpec) -> Faults:
+    if interim.count is None:
+        return
+    if interim.count >= maxima.LOOKS:
+        problem = f"There are {interim.count + 1} looks with the final analysis, and the limit is {maxima.LOOKS}."
+        yield Fault(problem, "Give fewer.", (interim.timed_by,))
+    yield from misfits(interim, interim.count)
 
 
 @rule(RangeSpec)

@@ -15,7 +15,8 @@ _RATES = (
     "non_adherence.control",
     "non_adherence.treatment",
 )
-_BOUNDS = ("interim", "interim.efficacy", "interim.futility")
+_INTERIM = ("interim", "endpoints.interim")
+_BOUNDS = tuple(f"{table}{part}" for table in _INTERIM for part in ("", ".efficacy", ".futility"))
 _GENERAL = ("", "study", "design", "endpoints")
 _ANYWHERE: tuple[str, ...] = ()
 
@@ -111,24 +112,42 @@ _POINTERS: tuple[tuple[str, tuple[str, ...], str, str | None], ...] = (
      "Write subjects = {{ control = ..., treatment = ... }} in [design]. Group 1 is the control in PASS, and the "
      "treatment in rpact.", "subjects"),
     ("maxNumberOfEvents", _ANYWHERE, "The events at the final analysis are `events` in [design].", "events"),
-    ("informationRates timing kMax k", (*_GENERAL, "interim"),
+    ("informationRates timing kMax k", (*_GENERAL, *_INTERIM),
      "List the share of the events at each interim analysis as `information` in [interim], leaving out the final 1.",
      "information"),
-    ("typeOfDesign sfu", _ANYWHERE, "The alpha spending function is `efficacy` in [interim].", "efficacy"),
+    ("typeOfDesign sfu", _ANYWHERE, "The efficacy boundary, or its spending function, is `efficacy` in [interim].",
+     "efficacy"),
     ("typeBetaSpending sfl", _ANYWHERE, "The beta spending function is `futility` in [interim].", "futility"),
     ("gammaA gammaB sfupar sflpar", _ANYWHERE,
      'For the Hwang-Shih-DeCani family, write {{ family = "hwang-shih-decani", gamma = {value} }} as `efficacy` '
-     "(alpha) or `futility` (beta) in [interim]. No other family takes a parameter.", None),
+     "(alpha) or `futility` (beta) in [interim]. The parameter of the power family is `rho`.", None),
+    ("deltaWT", _ANYWHERE, 'Write efficacy = {{ family = "wang-tsiatis", delta = {value} }} in [interim].', "delta"),
+    ("constantBoundsHP", _ANYWHERE, 'Write efficacy = {{ family = "haybittle-peto", z = {value} }} in [interim].',
+     None),
+    ("userAlphaSpending", _ANYWHERE,
+     "Write efficacy = {{ cumulative_alpha = [...] }} in [interim], leaving out the final analysis.",
+     "cumulative_alpha"),
+    ("efficacyStops futilityStops test_upper test_lower", _ANYWHERE,
+     "List the interim analyses at which a boundary applies, counted from 1, as `looks` in `efficacy` or `futility`.",
+     None),
+    ("plannedEvents n.I", _ANYWHERE,
+     "The events at the interim analyses are `events` in [interim], and those at the final one `events` in [design].",
+     None),
+    ("calendarTime analysis_time analysis_times", _ANYWHERE,
+     "The times of the interim analyses since the first randomisation are `times` in [interim].", "times"),
+    ("weight weights", ("hypotheses",), "A hypothesis's initial weight is its `alpha_share`.", None),
+    ("transitions transition_matrix edges", ("", "design", "hypotheses"),
+     "Give each row of the transition matrix in [[hypotheses]], as that hypothesis's `passes_to`.", None),
     ("bindingFutility", _ANYWHERE, "That is `binding` in [interim].", None),
     ("test.type", _ANYWHERE,
      "In [interim], gsDesign's type 1 is `efficacy` alone, type 4 adds `futility`, and type 3 also binding = true.",
      None),
-    ("hazard_ratio z conditional_power power futilityBounds", _BOUNDS,
-     "A boundary is given only by its spending function, as `efficacy` or `futility` in [interim]. The report shows "
-     "each boundary as a z value and as a hazard ratio.", None),
-    ("events", ("interim",),
-     "Planned analyses are given in `information`, each as its events over the final events. The events of analyses "
-     "already held are `events_reached`.", "information"),
+    ("futilityBounds", _ANYWHERE,
+     "Futility boundaries on the z scale are futility = {{ z = [...] }} in [interim]. A larger z is more favourable.",
+     None),
+    ("hazard_ratio z conditional_power power", _BOUNDS,
+     "A futility boundary may be given as futility = {{ z = ... }}, {{ hazard_ratio = ... }} or {{ conditional_power = "
+     "..., under = ... }}. An efficacy boundary is given by its `family`, or as `cumulative_alpha`.", None),
     ("directionUpper", _ANYWHERE,
      'Give the endpoint event_is = "beneficial" if a higher hazard is better. By default a lower one is.', None),
 )  # fmt: skip
@@ -138,6 +157,9 @@ _WORDS = {
     "obrien-fleming": "asOF bsOF sfLDOF",
     "pocock": "asP bsP sfLDPocock",
     "hwang-shih-decani": "asHSD bsHSD sfHSD HSD",
+    "power": "asKD bsKD sfPower Kim-DeMets",
+    "haybittle-peto": "HP",
+    "wang-tsiatis": "WT",
     "dersimonian-laird": "DL",
     "fixed": "FE EE fixed-effect common-effect",
     "non-inferiority": "NI",
@@ -149,7 +171,14 @@ _WORDS = {
     "log-normal": "lnorm",
     "log-logistic": "llogis",
 }
-_OTHER_BOUNDARIES = "OF P WT HP PT asKD bsKD asUser bsUser sfPower"
+_PARAMETERS = {"hwang-shih-decani": "gamma", "power": "rho", "wang-tsiatis": "delta"}
+# By a choice that the key must have: the other programs' words that need more than a word here.
+_BOUNDARIES = (
+    ("wang-tsiatis", "OF", "O'Brien and Fleming's own boundary is { family = \"wang-tsiatis\", delta = 0 }."),
+    ("wang-tsiatis", "P", 'Pocock\'s own boundary is { family = "wang-tsiatis", delta = 0.5 }.'),
+    ("wang-tsiatis", "asUser sfPoints", "Write { cumulative_alpha = [...] }, leaving out the final analysis."),
+    ("pocock", "OF P WT HP PT bsUser", "That boundary is not available here. The spec reference lists the families."),
+)
 
 
 def pointer(word: str, table: str, value: object) -> tuple[str, str | None] | None:
@@ -166,13 +195,8 @@ def pointer(word: str, table: str, value: object) -> tuple[str, str | None] | No
 def word_pointer(word: str, choices: tuple[str, ...]) -> str | None:
     """What to write for another program's keyword."""
     for own in (own for own in choices if _is_among(word, _WORDS.get(own, ""))):
-        return f'Write {{ family = "{own}", gamma = ... }}.' if own == "hwang-shih-decani" else f'Write "{own}".'
-    if "pocock" in choices and _is_among(word, _OTHER_BOUNDARIES):
-        return (
-            'That boundary is not available. "obrien-fleming" and "pocock" are Lan and DeMets\'s spending functions '
-            '(rpact\'s "asOF" and "asP"), whose boundaries differ from the original ones.'
-        )
-    return None
+        return f'Write {{ family = "{own}", {_PARAMETERS[own]} = ... }}.' if own in _PARAMETERS else f'Write "{own}".'
+    return next((text for needed, words, text in _BOUNDARIES if needed in choices and _is_among(word, words)), None)
 
 
 def _is_among(word: str, names: str) -> bool:

@@ -22,6 +22,13 @@ ONE = {"compares": "placebo/control", "log_hazard_ratio": 0.4, "standard_error":
 TRIALS = [{"name": name, "log_hazard_ratio": value, "standard_error": 0.08} for name, value in (("A", 0.3), ("B", 1.2))]
 SIMULATION = {"simulation": {"replicates": 2000, "seed": 1}}
 SWITCHING = {"non_adherence": {"treatment": {"hazard": 0.04}}}
+SECOND = {
+    "name": "Relapse",
+    "role": "secondary",
+    "objective": "superiority",
+    "control": {"distribution": "exponential", "median": 8},
+    "effect": {"hazard_ratio": 0.8},
+}
 ON_DATA = (
     "observed-time-unit",
     "hidden-rows",
@@ -57,6 +64,9 @@ TRIGGERS = {
     "design-unexplained": {"margin.design_rationale": None},
     "control-unsupported": {"margin.evidence": None},
     "few-at-horizon": {**sized(800), "test": "milestone", "horizon": 35, "control.median": 8},
+    "hopeless-hypothesis": {"then_superiority": True, "endpoints.1": SECOND},
+    "endpoint-not-tested": {"hypotheses": [{"name": "H1", "endpoint": "Overall survival"}], "endpoints.1": SECOND},
+    "latest-costs-power": {"design.latest": 28},
     "alpha-high": {"design.one_sided_alpha": 0.05},
     "margin-unjustified": {"margin.justification": None},
     "margin-above-m1": {"margin.historical": ONE},

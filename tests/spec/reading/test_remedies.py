@@ -190,7 +190,8 @@ def test_other_programs_names_get_a_pointer(table, word, words):
 
 
 def test_a_classical_boundary_is_not_passed_off_as_its_spending_function(faults):
-    assert "not available" in faults({"interim": {"information": [0.5], "efficacy": "OF"}})["interim.efficacy.family"]
+    assert "delta = 0 }" in faults({"interim": {"information": [0.5], "efficacy": "OF"}})["interim.efficacy.family"]
+    assert "not available" in faults({"interim": {"information": [0.5], "futility": "OF"}})["interim.futility.family"]
 
 
 @pytest.mark.parametrize(

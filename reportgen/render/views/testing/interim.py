@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from ....results.interim import LookResult
-from ....spec.models.spec import InterimSpec, SpendingSpec
+from ....spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ... import formats
 from ..endpoint import Endpoint
 from ..terms import series
@@ -64,12 +64,12 @@ class Interim:
 
     @property
     def is_single(self) -> bool:
-        return len(self.given.information) == 1
+        return len(self.looks) - 1 == 1
 
     @property
     def count(self) -> str:
         """ "Two"."""
-        return self.trial.in_words(len(self.given.information)).capitalize()
+        return self.trial.in_words(len(self.looks) - 1).capitalize()
 
     @property
     def fractions(self) -> Markup:
@@ -175,7 +175,7 @@ class Interim:
         return Boundary(name, formats.fixed(look.events), information, formats.approximate(look.time), **values)
 
 
-def _spending(given: SpendingSpec | None) -> Spending | None:
+def _spending(given: EfficacySpec | FutilitySpec | None) -> Spending | None:
     if given is None:
         return None
     return Spending(given.family, None if given.gamma is None else formats.trimmed(given.gamma))

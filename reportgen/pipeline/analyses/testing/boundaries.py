@@ -1,0 +1,274 @@
+"""The boundary table of an endpoint with interim analyses."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ....errors import Key, refusal
+from ....methods import sequential
+from ....methods.approximation import Approximation
+from ....methods.hypothesis import Limit
+from ....methods.sequential import Bounds, Crossings, Look
+from ....methods.strategy.rules import GivenSpending, Profile, Spending
+from ....numeric import normal_cdf
+from ....results.interim import Expectation, InterimResult, LookResult
+from ...planning.monitoring import Interim
+from ...planning.plan import Endpoint
+from ...solving.design import Design
+from ...solving.power import Monitoring, Prospect, Size
+from ...solving.variants import variant
+from ..formula_steps import sizing
+
+
+def estimates_at(
+    endpoint: Endpoint,
+    look: Approximation,
+    subjects: float,
+    z: float,
+    limits: tuple[Limit, ...],
+    cap: Limit | None = None,
+) -> tuple[float, ...]:
+    """The estimates at a bound against each limit; none if no estimate is inside both. None is past ``cap``."""
+    if not math.isfinite(z):
+        return ()
+    values = [look.critical(subjects, limit, z) for limit in limits]
+    if cap is not None and cap.side * (values[0] - cap.value) > 0:
+        values[0] = cap.value
+    if not all(map(math.isfinite, values)) or (len(values) > 1 and limits[0].side * (values[0] - values[1]) < 0):
+        return ()
+    return tuple(map(endpoint.scale.shown, values))
+
+
+@dataclass(frozen=True)
+class Looks:
+    """An endpoint's looks as they now stand: at the events reached so far, then at the planned ones."""
+
+    design: Design
+    endpoint: Endpoint
+
+    @property
+    def interim(self) -> Interim:
+        assert self.endpoint.interim is not None
+        return self.endpoint.interim
+
+    @cached_property
+    def _planned(self) -> Monitoring:
+        planned = self.design.monitoring_of(self.endpoint.index)
+        assert planned is not None
+        return planned
+
+    @cached_property
+    def _planned_events(self) -> tuple[int, ...]:
+        return self.design.look_events(self.endpoint.index)
+
+    @cached_property
+    def events(self) -> tuple[int, ...]:
+        given, planned, key = self.interim.spec, self._planned_events, (*self.interim.key, "events_reached")
+        events = given.events_reached + planned[self.reached :]
+        if np.any(np.diff(events) <= 0) or events[-2] >= planned[-1]:
+            raise refusal(
+                key,
+                f"The looks are planned at {', '.join(map(str, planned))} events, and one has overtaken a later one.",
+                f"Remove the overtaken look from {given.timed_by}. An analysis at or past the final count is the last.",
+            )
+        if self.design.arms and events[-1] > max(sum(self.design.arms), planned[-1]):
+            raise refusal(
+                key,
+                f"There cannot be {events[-1]:,} events among {sum(self.design.arms):,} subjects.",
+                "Correct the count, or give the subjects who were enrolled in [design].",
+            )
+        return events
+
+    @property
+    def reached(self) -> int:
+        """How many looks have happened."""
+        return len(self.interim.spec.events_reached)
+
+    @property
+    def has_adjusted_estimates(self) -> bool:
+        """The stagewise ordering is of one statistic, which alone must decide when testing stops."""
+        return self.endpoint.hypothesis.opposite is None and not self.endpoint.has_conditions
+
+    @cached_property
+    def _monitoring(self) -> Monitoring:
+        if not (self.reached and self.endpoint.method.information_is_events):
+            return self._planned
+        schedule = self.design.prospect(self.endpoint, self.design.final_for(self.endpoint)).schedule
+        if isinstance(schedule.efficacy, Profile) and schedule.efficacy.looks_ahead:
+            # A later count must not move a bound that has been used, so each look spends what it was to.
+            spent = sequential.alpha_spent(schedule, self.interim.level, self._planned.held_futility)
+            schedule = replace(schedule, efficacy=GivenSpending(tuple(part / spent[-1] for part in spent[:-1])))
+        shares = tuple(count / self._planned_events[-1] for count in self.events)
+        # Recomputed bounds spend the same beta as the planned ones.
+        moved = Monitoring(replace(schedule, information=shares), self.beta)
+        prospect, size = self._prospect(self.endpoint, moved)
+        if self._beta_spent_at is not None:
+            size = replace(size, subjects=size.subjects * self._beta_spent_at / self._planned_events[-1])
+        return replace(moved, held_futility=prospect.bounds(size.subjects).futility[:-1])
+
+    @cached_property
+    def beta(self) -> float | None:
+        if not self._planned.spends_beta:
+            return None
+        return self._planned.beta or 1 - self.design.rejection_rate(self.endpoint.unconditional())
+
+    @cached_property
+    def _beta_spent_at(self) -> float | None:
+        size = self.design.size_at_target(self.endpoint.index) if self.beta else None
+        return (
+            None
+            if size is None or size == self.design.exact_for(self.endpoint.index)
+            else size.events_of(self.endpoint)
+        )
+
+    def _size(self, truth: Endpoint) -> Size:
+        design, events = self.design, self.events[-1]
+        if events == self._planned_events[-1] or not truth.method.at_events:
+            return design.final_for(truth)
+        if truth.index == design.plan.lead.index:
+            return replace(design, events=events).final_for(truth)
+        return design.stated.at_events(truth, events)
+
+    def _prospect(self, truth: Endpoint, monitoring: Monitoring) -> tuple[Prospect, Size]:
+        size = self._size(truth)
+        return Prospect(truth, truth.trial(size.follow_up, size.share), monitoring), size
+
+    @cached_property
+    def assumed(self) -> tuple[Prospect, Size]:
+        return self._prospect(self.endpoint, self._monitoring)
+
+    @cached_property
+    def _on_margin(self) -> tuple[Prospect, Size]:
+        return self._prospect(self.endpoint.adherent().at_limit(self._limits[0]), self._monitoring)
+
+    @cached_property
+    def _limits(self) -> tuple[Limit, ...]:
+        return self.endpoint.hypothesis.limits(0.0)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        prospect, size = self.assumed
+        return prospect.bounds(size.subjects)
+
+    def _calendar(self, prospect: Prospect, size: Size) -> list[tuple[float | None, float | None]]:
+        """The expected time of each look, and the subjects randomised by then."""
+        if self.design.arms is None:
+            return [(None, None)] * len(self.events)
+        entry = size.follow_up.entry
+        ends = [trial.follow_up.end for trial in prospect.interim_trials]
+        if self._planned.dates:
+            ends = [*(min(date, ends[-1]) for date in self._planned.dates), ends[-1]]
+        return [
+            (
+                end if entry.duration and math.isfinite(end) else None,
+                size.subjects * float(entry.share_by(end)),
+            )
+            for end in ends
+        ]
+
+    def _estimates(self, look: int, z: float, limits: tuple[Limit, ...], cap: Limit | None = None) -> tuple[float, ...]:
+        prospect, size = self.assumed
+        return estimates_at(self.endpoint, prospect.interim_approximations[look], size.subjects, z, limits, cap)
+
+    def _ratio(self, estimates: tuple[float, ...], side: int) -> float | None:
+        return estimates[side] if len(estimates) > side and self.endpoint.scale.name == "hazard_ratio" else None
+
+    def _unrounded_statistics(self) -> list[Look]:
+        """The statistics at the size that meets the target exactly, if the futility bounds were found there."""
+        size = self.design.size_at_target(self.endpoint.index) if self.beta and not self.reached else None
+        if size is None:
+            return [()] * len(self.events)
+        return self.design.prospect(self.endpoint, size).looks(size.subjects)
+
+    def _require_estimates(self) -> None:
+        prospect, size = self.assumed
+        chance = min(look.chance_of_estimate(size.subjects) for look in prospect.interim_approximations)
+        if chance < 0.99:
+            raise refusal(
+                self.interim.timing_key,
+                f"So few subjects would have reached the horizon at an analysis that {1 - chance:.0%} of trials would "
+                "have no estimate then.",
+                "Hold the analysis later, or choose an earlier horizon.",
+            )
+
+    def looks(self) -> tuple[LookResult, ...]:
+        self._require_estimates()
+        (prospect, size), hypothesis = self.assumed, self.endpoint.hypothesis
+        schedule = prospect.schedule
+        assumed, null = (own.crossings(at.subjects) for own, at in (self.assumed, self._on_margin))
+        alphas = sequential.alpha_spent(schedule, hypothesis.alpha, self._monitoring.held_futility)
+        betas = (
+            schedule.spent(schedule.futility, self.beta)
+            if self.beta and isinstance(schedule.futility, Spending)
+            else None
+        )
+        follows = self.design.plan.strategy.has_follower(self.endpoint.index)
+        statistics, unrounded = prospect.looks(size.subjects), self._unrounded_statistics()
+        rows = []
+        for k, (time, subjects) in enumerate(self._calendar(prospect, size)):
+            efficacy = self.bounds.efficacy[k]
+            futility = self.bounds.futility[k] if k < len(self.events) - 1 else -math.inf
+            at_efficacy = self._estimates(k, efficacy, self._limits, hypothesis.limit_on_estimate)
+            at_futility = self._estimates(k, futility, self._limits)
+            at_superiority = self._estimates(k, efficacy, (Limit(0.0, self._limits[0].side),)) if follows else ()
+            rows.append(
+                LookResult(
+                    information=schedule.information[k],
+                    events=self.events[k],
+                    reached=k < self.reached,
+                    time=time,
+                    subjects=subjects,
+                    efficacy_z=efficacy if math.isfinite(efficacy) else None,
+                    efficacy_p=normal_cdf(-efficacy) if math.isfinite(efficacy) else None,
+                    efficacy_hazard_ratio=self._ratio(at_efficacy, 0),
+                    efficacy_opposite_hazard_ratio=self._ratio(at_efficacy, 1),
+                    superiority_hazard_ratio=self._ratio(at_superiority, 0),
+                    futility_z=futility if math.isfinite(futility) else None,
+                    futility_p=normal_cdf(-futility) if math.isfinite(futility) else None,
+                    futility_hazard_ratio=self._ratio(at_futility, 0),
+                    futility_opposite_hazard_ratio=self._ratio(at_futility, 1),
+                    alpha_spent=alphas[k],
+                    beta_spent=betas[k] if betas else None,
+                    efficacy_chance=assumed.efficacy[k],
+                    futility_chance=assumed.futility[k],
+                    efficacy_chance_on_margin=null.efficacy[k],
+                    futility_chance_on_margin=null.futility[k],
+                    standard_error=prospect.interim_approximations[k].standard_error(size.subjects),
+                    statistic_means=tuple(normal.mean for normal in statistics[k]),
+                    statistic_deviations=tuple(normal.deviation for normal in statistics[k]),
+                    unrounded_means=tuple(normal.mean for normal in unrounded[k]),
+                    efficacy_estimates=at_efficacy,
+                    futility_estimates=at_futility,
+                    superiority_estimate=next(iter(at_superiority), None),
+                )
+            )
+        return tuple(rows)
+
+    def _expectation(self, prospect: Prospect, size: Size) -> Expectation:
+        crossings: Crossings = prospect.crossings(size.subjects)
+        stops = np.add(crossings.efficacy, crossings.futility)
+        stops[-1] = 1 - stops[:-1].sum()
+        times, subjects = zip(*self._calendar(prospect, size), strict=True)
+        means = [None if None in values else float(stops @ values) for values in (subjects, times)]
+        events = np.array(self.events, float)
+        if prospect.monitoring and prospect.monitoring.dates:
+            events = np.array([size.subjects * trial.event_chance for trial in prospect.interim_trials])
+        return Expectation(crossings.power, float(stops @ events), *means)
+
+    def summary(self) -> InterimResult:
+        design, index = self.design, self.endpoint.index
+        fixed = inflation = None
+        exact = design.exact_for(index) if design.target(index) or design.unrounded_events else None
+        if exact and (self.endpoint.spec.has_own_events or len(design.plan.sizing) == 1):
+            changes: dict[Key, object] = {self.interim.key: None}
+            if design.arms and self.interim.spec.is_dated:
+                changes["design", "analysis_at"] = "events" if design.event_driven else "time"
+            single, _ = variant(design.plan, changes, index, ())
+            if single is not None and (fixed := sizing(single, single.plan.endpoints[index])):
+                inflation = exact.events_of(self.endpoint) / fixed.events
+        under_effect, on_margin = (self._expectation(*case) for case in (self.assumed, self._on_margin))
+        return InterimResult(
+            self.beta, fixed, inflation, under_effect, on_margin, self._beta_spent_at, self.has_adjusted_estimates
+        )

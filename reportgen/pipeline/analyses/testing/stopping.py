@@ -1,0 +1,59 @@
+"""What observed results mean for a monitored endpoint: futility and conditional power, or adjusted estimates."""
+
+import math
+from dataclasses import replace
+
+from ....methods.strategy import stagewise
+from ....methods.strategy.rules import WorstEstimates, conditional_power
+from ....results.observed import Adjusted, ConditionalPower, ObservedResult
+from .boundaries import Looks
+
+
+def with_stopping(looks: Looks, seen: ObservedResult) -> ObservedResult:
+    """The bounds for stopping are those of the full analysis set."""
+    if seen.analysis_set != "full":
+        return seen
+    ended = looks.reached == len(looks.events)
+    if not ended:
+        futile = _is_futile(looks, seen)
+        seen = replace(seen, futility_crossed=futile, conditional_power=_conditional_power(looks, seen))
+        ended = seen.success or (bool(futile) and looks.assumed[0].schedule.binding)
+    return replace(seen, adjusted=_adjusted(looks, seen)) if ended else seen
+
+
+def _is_futile(looks: Looks, seen: ObservedResult) -> bool | None:
+    look, rule = looks.reached - 1, looks.assumed[0].schedule.futility
+    if math.isinf(floor := looks.bounds.futility[look]):
+        return None
+    if isinstance(rule, WorstEstimates) and seen.estimate is not None:
+        return looks.endpoint.hypothesis.loss_sign * (seen.estimate - (rule.values[look] or 0.0)) > 1e-12
+    return seen.statistic < floor
+
+
+def _conditional_power(looks: Looks, seen: ObservedResult) -> ConditionalPower | None:
+    (prospect, size), look = looks.assumed, looks.reached - 1
+    limits, values = looks.endpoint.hypothesis.limits(0.0), [seen.statistic]
+    if len(limits) > 1:
+        if seen.estimate is None or seen.standard_error is None:
+            return None
+        values = [limit.side * (limit.value - seen.estimate) / seen.standard_error for limit in limits]
+    times, final, normals = prospect.schedule.information, looks.bounds.efficacy[-1], prospect.looks(size.subjects)
+    share = times[look] / times[-1]
+    means = [(now.mean, at_end.mean) for now, at_end in zip(normals[look], normals[-1], strict=True)]
+    design = [conditional_power(z, share, final, own) for z, own in zip(values, means, strict=True)]
+    observed = [conditional_power(z, share, final) for z in values]
+    return ConditionalPower(*(max(sum(chances) - (len(limits) - 1), 0.0) for chances in (design, observed)))
+
+
+def _adjusted(looks: Looks, seen: ObservedResult) -> Adjusted | None:
+    endpoint, schedule = looks.endpoint, looks.assumed[0].schedule
+    if not looks.has_adjusted_estimates or seen.estimate is None or seen.standard_error is None:
+        return None
+    times, z, alpha = schedule.information[: looks.reached], seen.statistic, endpoint.hypothesis.alpha
+    bounds = looks.bounds if schedule.binding else looks.bounds.without_futility()
+    step = endpoint.hypothesis.loss_sign * seen.standard_error
+    lower, value, upper = sorted(
+        endpoint.scale.shown(seen.estimate + step * (z - stagewise.mean_at(times, bounds, z, chance)))
+        for chance in (alpha, 0.5, 1 - alpha)
+    )
+    return Adjusted(value, lower, upper, stagewise.chance_as_extreme(times, bounds, z, 0.0), 1 - 2 * alpha)

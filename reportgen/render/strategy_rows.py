@@ -1,0 +1,57 @@
+"""The summary's rows on the calendar, the hypotheses and interim results."""
+
+from collections.abc import Iterator
+
+from ..results.design import Results
+from ..results.endpoint import EndpointResult
+from ..results.observed import ObservedResult
+from . import formats as f
+from .restated import Row, time_text
+
+
+def timing_rows(results: Results, index: int) -> Iterator[Row]:
+    endpoint, unit = results.endpoints[index], results.time_unit
+    if index != results.lead and endpoint.events.required and endpoint.analysis_time:
+        yield "Final analysis", f"expected at {time_text(endpoint.analysis_time, unit)}"
+    if endpoint.power_by_latest is not None and endpoint.events.chance_reached is not None:
+        yield (
+            "Latest date",
+            f"{time_text(results.inputs['design']['latest'], unit)}: chance of the events by then "
+            f"{f.power(endpoint.events.chance_reached)}; power with no more waiting "
+            f"{f.power(endpoint.power_by_latest)}",
+        )
+
+
+def look_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
+    for number, look in enumerate(endpoint.looks, 1):
+        bounds = {"efficacy": f.fixed(look.efficacy_z, 3, "up"), "futility": f.fixed(look.futility_z, 3)}
+        parts = [f"{name} z {z}" for name, z in bounds.items() if z != f.MISSING]
+        when = f" at {time_text(look.time, results.time_unit)}" if look.time else ""
+        yield f"Analysis {number}", ", ".join([f"{look.events:,} events{when}", *parts])
+
+
+def stopping_rows(seen: ObservedResult) -> Iterator[Row]:
+    if seen.futility_crossed is not None:
+        yield "Futility boundary", "crossed" if seen.futility_crossed else "not crossed"
+    if chances := seen.conditional_power:
+        yield (
+            "Conditional power",
+            f"{f.power(chances.design)} at the assumed effect; {f.power(chances.observed)} at the observed one",
+        )
+    if adjusted := seen.adjusted:
+        ends = f"{f.significant(adjusted.lower)} to {f.significant(adjusted.upper)}"
+        interval = f"{f.significant(adjusted.value)} ({f.given_percent(adjusted.confidence)} CI {ends})"
+        yield "Adjusted", f"{interval}, p {f.probability(adjusted.p_value)}"
+
+
+def hypothesis_rows(results: Results) -> Iterator[Row]:
+    for each in results.hypotheses:
+        parts = [f"{each.objective} for {each.endpoint}", f"initial alpha {f.trimmed(each.alpha)}"]
+        if each.power is not None:
+            parts.append(f"power alone {f.power(each.power)}")
+        if each.chance_rejected is not None:
+            parts.append(f"chance of rejection {f.power(each.chance_rejected)}")
+        if each.adjusted_p_value is not None:
+            verdict = "rejected" if each.rejected else "not rejected"
+            parts.append(f"adjusted p {f.probability(each.adjusted_p_value)}: {verdict}")
+        yield each.name, "; ".join(parts)

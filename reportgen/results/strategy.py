@@ -1,0 +1,60 @@
+"""The testing strategy: the hypotheses, and the calendar of analyses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Level:
+    """A one-sided level, and the bounds that hold it. A look with no efficacy bound has None."""
+
+    alpha: float
+    efficacy_z: tuple[float | None, ...]
+    efficacy_p: tuple[float | None, ...]
+    estimates: tuple[tuple[float, ...], ...]
+    """By look, the ratio or difference at the bound against each limit, if it is known and there is one."""
+    power: float | None
+    """Of the hypothesis alone, at this level and the endpoint's effect."""
+
+
+@dataclass(frozen=True)
+class HypothesisResult:
+    name: str
+    endpoint: str
+    objective: str
+    alpha: float
+    """The one-sided level that it starts with."""
+    passes_to: Mapping[str, float]
+    needs: tuple[str, ...]
+    """Hypotheses that must be rejected just before it can be tested."""
+    power: float | None
+    """Alone, at its initial level, or the full level if it starts with none; and at its own effect, if it has one."""
+    chance_rejected: float | None
+    """Under the whole strategy and the endpoints' effects, if every analysis takes place as planned."""
+    levels: tuple[Level, ...]
+    p_value: float | None = None
+    """From observed results: the least level at which it alone is rejected at the last analysis held."""
+    adjusted_p_value: float | None = None
+    rejected: bool | None = None
+
+
+@dataclass(frozen=True)
+class Tested:
+    """An endpoint at one analysis."""
+
+    endpoint: str
+    look: int
+    """Counted from 1."""
+    is_final: bool
+    events: int | None
+    """Those that trigger the analysis, or else those expected."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    time: float | None
+    """Since the first randomisation: planned, or expected if events trigger it."""
+    triggered_by: str | None
+    """The endpoint whose events do. None for an analysis on a date."""
+    events: int | None
+    tested: tuple[Tested, ...]

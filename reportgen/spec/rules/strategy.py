@@ -1,0 +1,196 @@
+"""Rules for the testing strategy: the hypotheses, and each endpoint's own analyses."""
+
+from ...errors import Fault, Key
+from ..models import maxima
+from ..models.endpoints import EndpointSpec, HypothesisSpec
+from ..models.spec import Spec
+from ..text.spelling import listed, shown, whole
+from .design import endpoint_named, unknown_endpoint
+from .registry import Faults, distinct_names, given, rule
+
+_OWN_ANALYSES = ("events", "power", "interim")
+
+
+@rule(EndpointSpec)
+def _own_target(endpoint: EndpointSpec) -> Faults:
+    if endpoint.events is not None and endpoint.power is not None:
+        remedy = "Remove `events` to solve for them, or `power` to solve for it."
+        yield Fault("`power` and `events` are both given, but each settles the other.", remedy, ("events",))
+
+
+@rule(Spec)
+def _own_analyses(spec: Spec) -> Faults:
+    lead = _lead(spec)
+    for index, endpoint in enumerate(spec.endpoints):
+        for name in given(endpoint, _OWN_ANALYSES):
+            key: Key = ("endpoints", index, name)
+            if index == lead:
+                home = "at the top level, as [interim]" if name == "interim" else "in `design`"
+                problem = f"This is the first primary endpoint, whose `{name}` is the trial's."
+                yield Fault(problem, f"`{name}` belongs {home}: move it there.", key)
+            elif not endpoint.has_curve:
+                problem = "An endpoint's own analyses are not implemented without its `control` curve."
+                yield Fault(problem, f"Add the curve, with [accrual], or remove `{name}`.", key)
+            elif name != "interim" and endpoint.role == "co-primary" and spec.design.power is not None:
+                yield Fault(
+                    "Solving for the joint power is not implemented when a co-primary endpoint has its own events.",
+                    f"Remove `{name}`, or give the size of the trial in place of `power` in [design].",
+                    key,
+                )
+            elif name == "power" and (endpoint.power or 1) <= spec.design.alpha:
+                problem = f"A power of {shown(endpoint.power)} is not above the one-sided level."
+                yield Fault(problem, "Give the chance of success that is wanted, such as 0.8.", key)
+
+
+def _lead(spec: Spec) -> int | None:
+    return next((index for index, endpoint in enumerate(spec.endpoints) if endpoint.role != "secondary"), None)
+
+
+@rule(Spec)
+def _lead_calendar(spec: Spec) -> Faults:
+    interim = spec.interim
+    if interim is not None and interim.at_analyses_of is not None:
+        yield Fault(
+            "[interim] is for the first primary endpoint, which cannot follow another's analyses.",
+            "Give `information`, `events` or `times` here, and `at_analyses_of` in the other endpoint's `interim`.",
+            ("interim", "at_analyses_of"),
+        )
+    dated: dict[Key, object] = {
+        ("interim", "times"): interim and interim.times,
+        ("design", "latest"): spec.design.latest,
+    }
+    for key in (key for key, value in dated.items() if value is not None and spec.accrual is None):
+        remedy = "Remove it, or add [accrual] and a `control` curve."
+        yield Fault("A design in events alone has no calendar.", remedy, key)
+
+
+@rule(Spec)
+def _followed_endpoints(spec: Spec) -> Faults:
+    def followed(index: int) -> str | None:
+        interim = spec.endpoints[index].interim
+        return None if interim is None else interim.at_analyses_of
+
+    for index in range(len(spec.endpoints)):
+        key, seen = ("endpoints", index, "interim", "at_analyses_of"), [index]
+        while (name := followed(seen[-1])) is not None:
+            other = endpoint_named(spec, name)
+            if other is None and len(seen) == 1:
+                yield unknown_endpoint(spec, name, key)
+            elif other == index:
+                problem = "This leads back to the same endpoint, so nothing sets the dates of its analyses."
+                yield Fault(problem, "Name an endpoint whose analyses are set by its events or by dates.", key)
+            if other is None or other in seen:
+                break
+            seen.append(other)
+
+
+@rule(Spec)
+def _correlation(spec: Spec) -> Faults:
+    correlation, count, key = spec.design.correlation, len(spec.endpoints), ("design", "correlation")
+    if correlation and count == 1:
+        yield Fault("The correlation is between endpoints, and there is only one.", "Remove it.", key)
+    elif correlation < 0 and count > 2:
+        problem = "A negative correlation is not implemented for more than two endpoints."
+        yield Fault(problem, "Give a value of 0 or more.", key)
+
+
+@rule(HypothesisSpec)
+def _edges(hypothesis: HypothesisSpec) -> Faults:
+    edges = hypothesis.passes_to or {}
+    if hypothesis.name in edges:
+        yield Fault("A hypothesis cannot pass alpha to itself.", "Name another.", ("passes_to", hypothesis.name))
+    if (total := sum(edges.values())) > 1 + 1e-9:
+        yield Fault(f"The shares in `passes_to` add up to {shown(total)}.", "Make that at most 1.", ("passes_to",))
+
+
+@rule(Spec)
+def _hypothesis_names(spec: Spec) -> Faults:
+    if len(spec.hypotheses) > maxima.HYPOTHESES:
+        problem = f"There are {len(spec.hypotheses):,} hypotheses, and the limit is {maxima.HYPOTHESES}."
+        yield Fault(problem, "Keep those that are confirmatory.", ("hypotheses",))
+        return
+    yield from distinct_names(spec.hypotheses, "hypotheses")
+    names = [hypothesis.name for hypothesis in spec.hypotheses]
+    for index, hypothesis in enumerate(spec.hypotheses):
+        for name in (name for name in hypothesis.passes_to or {} if name not in names):
+            others = [whole(other) for other in names if other != hypothesis.name]
+            remedy = f"Give {listed(others, 'or')}." if others else "Add it, or remove `passes_to`."
+            yield Fault(f"No hypothesis is named {shown(name)}.", remedy, ("hypotheses", index, "passes_to", name))
+
+
+@rule(Spec)
+def _hypothesis_endpoints(spec: Spec) -> Faults:
+    tested: set[tuple[int, str]] = set()
+    for number, hypothesis in enumerate(spec.hypotheses):
+        key: Key = ("hypotheses", number)
+        if (index := endpoint_named(spec, hypothesis.endpoint)) is None:
+            yield unknown_endpoint(spec, hypothesis.endpoint, (*key, "endpoint"))
+            return
+        endpoint = spec.endpoints[index]
+        objective = hypothesis.objective or endpoint.objective
+        if objective != endpoint.objective and (endpoint.objective, objective) != ("non-inferiority", "superiority"):
+            problem = f"The endpoint is tested for {endpoint.objective}, and cannot also be tested for {objective}."
+            remedy = "Remove `objective`. Only a non-inferiority endpoint has a second hypothesis, of superiority."
+            yield Fault(problem, remedy, (*key, "objective"))
+        elif (index, objective) in tested:
+            problem = f"An earlier hypothesis is already that of {objective} for this endpoint."
+            yield Fault(problem, "Remove this one, or change its `endpoint` or `objective`.", (*key, "endpoint"))
+        if hypothesis.effect is not None and not (endpoint.has_curve or index == _lead(spec)):
+            problem = "The effect is for this hypothesis's power, which needs the endpoint's `control` curve."
+            yield Fault(problem, "Add the curve, or remove `effect`.", (*key, "effect"))
+        tested.add((index, objective))
+    for index, endpoint in enumerate(spec.endpoints if spec.hypotheses else ()):
+        needed = endpoint.role != "secondary" or (index, "superiority") in tested
+        if needed and (index, endpoint.objective) not in tested:
+            yield Fault(
+                f"No hypothesis is that of {endpoint.objective} for this endpoint.",
+                f"Add one to [[hypotheses]], with endpoint = {whole(endpoint.name)} and no `objective`.",
+                ("endpoints", index, "objective"),
+            )
+
+
+@rule(Spec)
+def _one_strategy(spec: Spec) -> Faults:
+    for index, endpoint in enumerate(spec.endpoints if spec.hypotheses else ()):
+        if endpoint.alpha_share is not None:
+            problem = "With [[hypotheses]], alpha is shared among them and not among the endpoints."
+            yield Fault(problem, "Move `alpha_share` to the hypothesis.", ("endpoints", index, "alpha_share"))
+        if endpoint.then_superiority:
+            yield Fault(
+                "With [[hypotheses]], every test is one of them.",
+                'Remove `then_superiority`, and add a hypothesis with objective = "superiority".',
+                ("endpoints", index, "then_superiority"),
+            )
+        if endpoint.role == "co-primary":
+            yield Fault(
+                "[[hypotheses]] is not implemented for co-primary endpoints, which must all succeed.",
+                'Remove [[hypotheses]], or give role = "primary" and test these endpoints first, one after another.',
+                ("endpoints", index, "role"),
+            )
+
+
+@rule(Spec)
+def _shares(spec: Spec) -> Faults:
+    if not spec.has_graph:
+        return
+    holders = [index for index, hypothesis in enumerate(spec.hypotheses) if hypothesis.alpha_share]
+    if not holders:
+        problem = "No hypothesis starts with any alpha, so none could be tested."
+        remedy = "Give one or more an `alpha_share`. For a fixed sequence, remove every share and `passes_to`."
+        yield Fault(problem, remedy, ("hypotheses", 0, "alpha_share"))
+        return
+    if (total := sum(hypothesis.alpha_share or 0 for hypothesis in spec.hypotheses)) > 1 + 1e-9:
+        problem = f"The hypotheses' values of `alpha_share` add up to {shown(total)}."
+        yield Fault(problem, "Make that at most 1.", ("hypotheses", holders[-1], "alpha_share"))
+    edges = {each.name: [name for name, part in (each.passes_to or {}).items() if part] for each in spec.hypotheses}
+    reached = [spec.hypotheses[index].name for index in holders]
+    for name in reached:
+        if name not in edges:
+            return
+        reached += [other for other in edges[name] if other not in reached]
+    for index, hypothesis in enumerate(spec.hypotheses):
+        if hypothesis.name not in reached:
+            problem = "This hypothesis starts with no alpha and can never be passed any, so it could not be tested."
+            yield Fault(
+                problem, "Give it an `alpha_share`, or name it in another's `passes_to`.", ("hypotheses", index)
+            )

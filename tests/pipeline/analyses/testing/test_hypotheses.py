@@ -1,0 +1,176 @@
+"""Endpoints with analyses of their own, and the graph over them."""
+
+import pytest
+from scipy import stats
+
+import reportgen
+from tests import designs, sweep
+
+LEAD = "Overall survival"
+SECOND = {
+    "name": "B",
+    "role": "secondary",
+    "objective": "superiority",
+    "control": {"distribution": "exponential", "median": 20},
+    "effect": {"hazard_ratio": 0.75},
+}
+TWO = {"endpoints.1": SECOND, "sensitivity": [{"vary": {"design.one_sided_alpha": [0.025]}}]}
+HALVES = [
+    {"name": "H1", "endpoint": LEAD, "alpha_share": 0.5, "passes_to": {"H2": 1}},
+    {"name": "H2", "endpoint": "B", "alpha_share": 0.5, "passes_to": {"H1": 1}},
+]
+INTERIM = {"information": [0.6], "efficacy": "obrien-fleming"}
+WITH_LEAD = {"at_analyses_of": LEAD, "efficacy": "pocock"}
+
+
+def results(*changes):
+    return designs.results(TWO, *changes)
+
+
+def chances(found):
+    return [each.chance_rejected for each in found.hypotheses]
+
+
+def test_roles_and_a_listed_sequence_are_one_strategy():
+    by_roles = results({"then_superiority": True, "effect.hazard_ratio": 0.85})
+    order = [{"endpoint": LEAD}, {"endpoint": LEAD, "objective": "superiority"}, {"endpoint": "B"}]
+    listed = results(
+        {"effect.hazard_ratio": 0.85, "hypotheses": [{"name": f"H{n}", **h} for n, h in enumerate(order, 1)]}
+    )
+    assert listed.hypotheses == by_roles.hypotheses
+    first, second = by_roles.endpoints
+    expected = [first.stated_power, first.superiority_power, first.superiority_power * second.stated_power]
+    assert chances(by_roles) == pytest.approx(expected, abs=0.001)
+
+
+def test_a_secondary_endpoint_waits_for_both_primary_ones_that_split_alpha():
+    third = SECOND | {"name": "C"}
+    found = results(
+        {"alpha_share": 0.6, "endpoints.1.role": "primary", "endpoints.1.alpha_share": 0.4, "endpoints.2": third}
+    )
+    a, b, c = (endpoint.stated_power for endpoint in found.endpoints)
+    assert chances(found) == pytest.approx([a, b, a * b * c], abs=0.001)
+    assert [[level.alpha for level in each.levels] for each in found.hypotheses] == [[0.015], [0.025 * 0.4], [0.025]]
+
+
+def test_co_primary_power_allows_for_the_correlation():
+    found = results({"role": "co-primary", "endpoints.1.role": "co-primary", "design.correlation": 0.6})
+    normal = stats.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], seed=1)
+    both = normal.cdf(stats.norm.ppf([endpoint.stated_power for endpoint in found.endpoints]))
+    assert [found.power, *chances(found)] == pytest.approx([both] * 3, abs=3e-5)
+    assert both == pytest.approx(0.9, abs=0.002)
+
+
+def test_a_boundary_with_no_spending_function_scales_its_alpha():
+    found = results({"hypotheses": HALVES, "interim": INTERIM | {"efficacy": "haybittle-peto"}})
+    initial, full = found.hypotheses[0].levels
+    assert initial.efficacy_z[0] == 3
+    assert full.efficacy_p[0] == pytest.approx(2 * stats.norm.sf(3))
+
+
+def test_the_calendar_merges_the_analyses_that_one_trigger_brings():
+    found = results({"interim": INTERIM, "endpoints.1.events": 560, "endpoints.1.interim": WITH_LEAD})
+    tested = [[(each.endpoint, each.is_final) for each in analysis.tested] for analysis in found.analyses]
+    assert tested == [[(LEAD, False), ("B", False)], [(LEAD, True), ("B", False)], [("B", True)]]
+    assert [(each.triggered_by, each.events) for each in found.analyses][1:] == [(LEAD, 616), ("B", 560)]
+    assert [look.time for look in found.endpoints[1].looks] == pytest.approx([each.time for each in found.analyses])
+
+
+@pytest.mark.parametrize("interim", [WITH_LEAD | {"futility": "pocock"}, {"events": [150], "efficacy": "pocock"}])
+def test_an_endpoints_own_power_allows_for_its_own_analyses(interim):
+    own = {"endpoints.1.power": 0.8, "endpoints.1.interim": interim, "interim": INTERIM}
+    found = results(own, {"simulation.replicates": 3000})
+    second = found.endpoints[1]
+    assert found.subjects == results({"interim": INTERIM}).subjects
+    assert 0.8 <= second.power < 0.803
+    assert second.simulation.power_agrees and second.simulation.type_one_error_agrees
+
+
+def test_an_endpoints_own_events_can_be_found_by_simulation():
+    own = {"endpoints.1.power": 0.8, "endpoints.1.effect.hazard_ratio": 0.5, "endpoints.1.formula": "simulation"}
+    change = {
+        "arms.allocation": {"control": 3, "treatment": 1},
+        "margin.hazard_ratio": 1.8,
+        "simulation.replicates": 3000,
+    }
+    second = results(change, own).endpoints[1]
+    assert second.simulated_size.power >= 0.8
+    # Schoenfeld's formula asks for 88 events, and flatters this allocation.
+    assert second.events.required > 95
+
+
+def test_a_grid_at_the_designs_size_holds_an_endpoints_own_events():
+    vary = {"effect.hazard_ratio": [0.75, 0.8]}
+    grids = [{"endpoint": "B", "vary": vary, "solve": "power"}, {"endpoint": "B", "vary": {"endpoints.1.power": [0.7]}}]
+    found = results({"endpoints.1.power": 0.8, "sensitivity": grids})
+    held, solved = found.sensitivity
+    assert [cell.events.required for cell in held.cells] == [380, 380]
+    # Schoenfeld: 4 (1.959964 + 0.524401)² / log²(0.75) = 298.3.
+    assert (solved.shows, solved.paths, solved.cells[0].events.required) == ("events", ("endpoints.1.power",), 299)
+
+
+def test_alpha_that_is_passed_on_rejects_at_an_interim_analysis():
+    def decided(z):
+        found = results(
+            {"design.power": None, "design.events": 600, "hypotheses": HALVES},
+            {"interim": INTERIM | {"events_reached": [360]}},
+            {"observed": {"log_hazard_ratio": 0.2623643 - 0.28, "standard_error": 0.1}},
+            {"endpoints.1.observed": {"log_hazard_ratio": -z / 10, "standard_error": 0.1}},
+        )
+        return [each.rejected for each in found.hypotheses]
+
+    # At 60% of the information the boundary is 3.02 at a level of 0.0125, and 2.67 at 0.025.
+    assert (decided(2.1), decided(2.3)) == ([False, False], [True, True])
+
+
+def test_a_hypothesis_with_no_results_is_undecided():
+    found = results({"observed": {"log_hazard_ratio": 0, "standard_error": 0.08}})
+    assert [each.rejected for each in found.hypotheses] == [True, None]
+
+
+def test_the_review_names_the_test_that_makes_a_hypothesis_hopeless():
+    (finding,) = (each for each in results({"then_superiority": True}).findings if each.code == "hopeless-hypothesis")
+    assert finding.endpoint == "B" and f'superiority of "{LEAD}", whose power is 2.5%' in finding.reason
+
+
+@pytest.mark.parametrize(
+    ("change", "key", "words"),
+    [
+        ({"endpoints.0.events": 300}, "events", "belongs in `design`"),
+        ({"endpoints.1.events": 900}, "events", "However long"),
+        ({"endpoints.1.power": 0.9999}, "power", "No number of events"),
+        ({"endpoints.1.interim": WITH_LEAD}, "at_analyses_of", "comes before the final analysis"),
+        ({"endpoints.1.interim": WITH_LEAD | {"at_analyses_of": "B"}}, "at_analyses_of", "same endpoint"),
+        (
+            {"endpoints.1.interim": WITH_LEAD | {"futility": {"z": [0, 0]}}, "interim": INTERIM},
+            "z",
+            "one value for each",
+        ),
+        ({"hypotheses": HALVES, "hypotheses.0.passes_to": {"H3": 1}}, "H3", "No hypothesis is named"),
+        ({"hypotheses": HALVES, "hypotheses.0.passes_to": {"H1": 1}}, "H1", "to itself"),
+        ({"hypotheses": HALVES, "hypotheses.0.passes_to": "H2"}, "passes_to", "must be a table"),
+        ({"hypotheses": [HALVES[0] | {"passes_to": None}, {"name": "H2", "endpoint": "B"}]}, 1, "never be passed"),
+        ({"hypotheses": HALVES, "then_superiority": True}, "then_superiority", "add a hypothesis"),
+        ({"hypotheses": HALVES, "hypotheses.1.objective": "equivalence"}, "objective", "cannot also be tested"),
+        ({"hypotheses": HALVES, "hypotheses.0.objective": "superiority"}, "objective", "No hypothesis is that of"),
+    ],
+)
+def test_what_cannot_be_is_refused(change, key, words):
+    with pytest.raises(reportgen.InputError, match=words) as caught:
+        results(change)
+    assert caught.value.faults[0].key[-1] == key
+
+
+@pytest.mark.slow
+def test_random_strategies_keep_their_promises():
+    for seed, change in sweep.sweep(25, make=sweep.random_strategy):
+        try:
+            found = designs.results({"sensitivity": TWO["sensitivity"]}, change)
+        except reportgen.InputError:
+            continue
+        for each in found.hypotheses:
+            powers = [level.power for level in each.levels]
+            assert powers == sorted(powers), seed
+            assert (powers[0] if each.alpha else 0) - 0.002 <= each.chance_rejected <= powers[-1] + 0.002, seed
+        for endpoint in found.endpoints:
+            assert not endpoint.looks or endpoint.looks[-1].alpha_spent == endpoint.one_sided_alpha, seed
