@@ -127,6 +127,9 @@ historical trials need `pooling`; a single estimate takes none.
 | `"co-primary"`, with at most one `"primary"` | all must succeed |
 | `"secondary"` | its power is given at the trial's size; it may lack a curve |
 
+With `[[hypotheses]]` the endpoints have no `alpha_share`. [Interim analyses and the testing strategy](testing.md)
+describes the graph, and each endpoint's own analyses.
+
 ## Grids
 
 Each `[[sensitivity]]` table varies up to {limits.GRID_AXES} numbers, named by their dotted paths in `vary`.
@@ -136,6 +139,7 @@ Each `[[sensitivity]]` table varies up to {limits.GRID_AXES} numbers, named by t
 | `"design.power"` | a key of the spec |
 | `"effect.hazard_ratio"` | a key of the first primary endpoint, or of the one that `endpoint` names |
 | `"endpoints.1.control.median"` | a key of the second endpoint: positions in paths count from 0 |
+| `"endpoints.1.events"` | an endpoint's own `events`, `power` and `interim` always need this whole path |
 | `"accrual.periods.0.rate"` | a key of the first period |
 
 The values are a list, one number, or `{{ from = 0.9, to = 1.05, by = 0.05 }}`. A value replaces its
@@ -250,6 +254,7 @@ rpact, gsDesign or PASS with what says the same here.
 | a grid | {limits.GRID_CELLS:,} cells, {limits.GRID_AXES} varied inputs |
 | all grids together | {limits.ALL_GRID_CELLS:,} cells |
 | endpoints | {limits.ENDPOINTS} |
+| `[[hypotheses]]` | {limits.HYPOTHESES} |
 | strata with curves of their own | {limits.STRATA} for an endpoint |
 | simulation | {limits.REPLICATES:,} replicates, {limits.SIMULATED_SUBJECTS:,} subjects a trial |
 | a table | {limits.TABLE_ROWS:,} rows, {table_megabytes} MB |

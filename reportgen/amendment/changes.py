@@ -10,7 +10,7 @@ from ..spec.models.endpoints import EndpointSpec
 from ..spec.models.fields import Model
 from ..spec.models.kinds import Quantity, Text
 from ..spec.models.spec import AllocationSpec, SubjectsSpec
-from ..spec.models.structure import Either, Many, Selection, Structure, Table, Variations, inner_table, table_of
+from ..spec.models.structure import Either, Many, Named, Selection, Structure, Table, Variations, inner_table, table_of
 
 ALLOCATION = ("arms", "allocation")
 # These hold text, but it names the data that are analysed.
@@ -147,6 +147,9 @@ def _value(structure: Structure, old: Any, new: Any, place: Place) -> Iterator[C
     table = inner_table(structure)
     if isinstance(structure, Selection):
         old, new = (side and _conditions(side) for side in (old, new))
+        yield Change(place, old, new, "text", False)
+    elif isinstance(structure, Named):
+        old, new = (side and ", ".join(f"{name} ({value:.12g})" for name, value in side.items()) for side in (old, new))
         yield Change(place, old, new, "text", False)
     elif table is None:
         yield Change(place, old, new, _kind(structure), _is_wording(place, structure))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import Key
+from ..pipeline.planning.strategy import strategy_of
 from ..spec import Spec, to_dict, validate
 from ..spec.models.fields import Model
 from .changes import Change, Item, Place, changes_between, paired
@@ -39,7 +40,10 @@ def sizing_spec(spec: Spec) -> Spec:
     """A spec without the parts that cannot affect its size, and that would only tie other parts together."""
     data = {key: value for key, value in to_dict(spec).items() if key in _SIZING_TABLES}
     data["study"] = {"title": spec.study.title, "time_unit": spec.study.time_unit}
-    data["endpoints"] = [endpoint for endpoint in data["endpoints"] if endpoint.get("role") != "secondary"]
+    data |= _sizing_strategy(spec)
+    data["design"].pop("latest", None)
+    if not any(endpoint.role == "co-primary" for endpoint in spec.endpoints) or len(data["endpoints"]) == 1:
+        data["design"].pop("correlation", None)
     data.get("interim", {}).pop("events_reached", None)
     has_rates = any(event.rate for index in range(len(spec.endpoints)) for event in spec.intercurrent_events(index))
     for endpoint in data["endpoints"]:
@@ -51,6 +55,21 @@ def sizing_spec(spec: Spec) -> Spec:
             endpoint["estimand"] = {"intercurrent_events": kept}
         endpoint.get("margin", {}).get("historical", {}).pop("file", None)
     return validate(data)
+
+
+def _sizing_strategy(spec: Spec) -> dict[str, Any]:
+    """The endpoints that the size serves, each with the alpha that it starts with. If they cannot stand alone, all."""
+    data, strategy = to_dict(spec), strategy_of(spec)
+    for endpoint in data["endpoints"]:
+        endpoint.get("interim", {}).pop("events_reached", None)
+    kept = {i: each for i, each in enumerate(spec.endpoints) if each.role != "secondary" and not each.has_own_events}
+    followed = {each.interim.at_analyses_of for each in kept.values() if each.interim}
+    shares = {index: strategy.share_of(index) for index in kept} if spec.hypotheses else {}
+    if sum(shares.values()) > 1 + 1e-9 or followed - {None, *(each.name for each in kept.values())}:
+        return {key: data[key] for key in ("endpoints", "hypotheses") if key in data}
+    for index in (index for index, share in shares.items() if share < 1):
+        data["endpoints"][index]["alpha_share"] = shares[index]
+    return {"endpoints": [data["endpoints"][index] for index in kept]}
 
 
 def factors_between(old: Spec, new: Spec) -> list[Factor]:

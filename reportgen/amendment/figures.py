@@ -29,6 +29,7 @@ _ENDPOINT = (
     "simulation.type_one_error",
 )
 _LOOK = ("events", "time", "efficacy_z", "futility_z")
+_HYPOTHESIS = ("alpha", "chance_rejected", "adjusted_p_value", "rejected")
 _OBSERVED = ("value", "lower", "upper", "p_value", "success")
 _BOTH_SETS = (*(f"per_protocol.{name}" for name in _OBSERVED), "demonstrated")
 
@@ -105,7 +106,9 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
     )
     return Figures(
         trial=trial,
-        endpoints=tuple(dict(_endpoint(results, key)) for key in _items(results, ("endpoints",))),
+        endpoints=tuple(
+            dict([*_endpoint(results, key), *_strategy(results, key, spec)]) for key in _items(results, ("endpoints",))
+        ),
         events=expected if required is None else required,
         events_expected=required is None,
         subjects=_number(results, ("subjects", "total")),
@@ -136,6 +139,20 @@ def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[Label, Fig
         has_sets = (_get(results, observed, dict) or {}).get("per_protocol") is not None
         for label, figure in _numbers(results, observed, _OBSERVED + _BOTH_SETS * has_sets):
             yield Label(f"observed.{label.name}", number, scale), figure
+
+
+def _strategy(results: Mapping[str, Any], key: Key, spec: Spec) -> Iterator[tuple[Label, Figure]]:
+    """Only for the keys that the spec uses, as results of release 0.1.0 have none of these."""
+    endpoint = spec.endpoints[int(key[1])]
+    if endpoint.has_own_events:
+        yield from _numbers(results, key, ("analysis_time",))
+    if spec.design.latest:
+        yield from _numbers(results, key, ("events.chance_reached", "power_by_latest"))
+    for place in _items(results, ("hypotheses",)) if spec.hypotheses else ():
+        if _get(results, (*place, "endpoint"), str) == endpoint.name:
+            which = "own" if _get(results, (*place, "objective"), str) == endpoint.objective else "superiority"
+            for label, figure in _numbers(results, place, _HYPOTHESIS):
+                yield Label(f"{which}.{label.name}"), figure
 
 
 def _numbers(results: Mapping[str, Any], key: Key, paths: tuple[str, ...]) -> Iterator[tuple[Label, Figure]]:

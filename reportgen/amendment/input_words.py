@@ -95,6 +95,11 @@ _TOPICS = {
     "intercurrent_events.rate": "the assumed frequency of intercurrent events",
     "observed": "the observed data",
     "interim": "the interim analyses",
+    "hypotheses": "the testing strategy",
+    "latest": "the latest time of the final analysis",
+    "correlation": "the assumed correlation between endpoints",
+    "endpoints.events": "the number of events",
+    "endpoints.power": "the target power",
     "simulation": "the simulation",
     "sensitivity": "the sample size sensitivity tables",
     "document": "the format of the documents",
@@ -176,6 +181,8 @@ class InputWords:
             return self._spelled(f"the {steps[-1].words}")
         if [step.key for step in steps] == ["endpoints"]:
             return "the order of the endpoints" if change.kind == "position" else "the list of endpoints"
+        if steps[0].key == "hypotheses":
+            return _TOPICS["hypotheses"]
         known = (_TOPICS.get(f"{step.table}.{step.key}") or _TOPICS.get(step.key) for step in reversed(steps))
         topic = next(filter(None, known), None)
         if topic is None:

@@ -42,6 +42,12 @@ def _difference(figure: Figure, _: str) -> str:
     return formats.trimmed(figure.value, 4, way=figure.way)
 
 
+_OF_A_HYPOTHESIS: dict[str, tuple[str, _Format]] = {
+    "alpha": ("initial one-sided significance level", lambda figure, _: formats.trimmed(figure.value)),
+    "chance_rejected": ("probability of rejection under the testing strategy", _power),
+    "adjusted_p_value": ("adjusted p-value", lambda figure, _: formats.probability(figure.value)),
+    "rejected": ("rejected under the testing strategy", lambda figure, _: "Yes" if figure.value else "No"),
+}
 _RESULTS: dict[str, tuple[str, _Format]] = {
     "subjects.total": ("sample size", _count),
     "subjects.control": ("participants in the control arm", _count),
@@ -55,6 +61,14 @@ _RESULTS: dict[str, tuple[str, _Format]] = {
     "events.expected": ("events expected", _count),
     "stated_power": ("power", _power),
     "superiority_power": ("probability of demonstrating superiority", _power),
+    "analysis_time": ("expected time of the final analysis", _time),
+    "events.chance_reached": ("probability of reaching the events by the latest time", _power),
+    "power_by_latest": ("power, allowing for the latest time", _power),
+    **{
+        f"{which}.{key}": (words + suffix, form)
+        for which, suffix in (("own", ""), ("superiority", " (superiority)"))
+        for key, (words, form) in _OF_A_HYPOTHESIS.items()
+    },
     "assurance.assurance": ("assurance", _power),
     "retention.m1": ("M1", _ratio),
     "retention.type_one_error": ("probability of falsely concluding that the effect is retained", _error_rate),

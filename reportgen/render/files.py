@@ -27,7 +27,17 @@ from .templating.environment import blaming, environment, with_fitting_set
 from .templating.released import grid_rows
 from .views.trial import Trial
 
-_CHART_NAMES = ("Series", "Rule", "Mark", "Interval", "Panel", "line_chart", "stacked_chart", "forest_plot")
+_CHART_NAMES = (
+    "Series",
+    "Rule",
+    "Mark",
+    "Interval",
+    "Panel",
+    "line_chart",
+    "stacked_chart",
+    "forest_plot",
+    "network_chart",
+)
 
 
 @quiet_libraries()

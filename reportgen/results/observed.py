@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from .data import DataAccount, Supplementary
+from .serialise import NOT_STORED
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class ObservedResult:
     tipping_discount: float | None
     superiority_statistic: float | None = None
     superiority_p_value: float | None = None
-    """Only if superiority is tested, which needs non-inferiority to have been shown."""
+    """If superiority is tested. With `then_superiority`, that needs non-inferiority to have been shown."""
     within_estimate_limit: bool | None = None
     """If the estimate has a limit of its own. ``success`` needs this too."""
     analysis_set: str = "full"
@@ -81,6 +82,8 @@ class ObservedResult:
     and while it waits on them."""
     account: DataAccount | None = None
     supplementary: Supplementary | None = None
+    p_value_of_no_difference: float | None = field(default=None, metadata=NOT_STORED)
+    """That p-value whether or not its turn has come, for the adjusted p-values."""
     futility_crossed: bool | None = None
     """At an interim analysis that has a futility bound."""
     conditional_power: ConditionalPower | None = None

@@ -34,6 +34,24 @@ RMST = {"test": "rmst", "horizon": 24, "margin": {"rmst_difference": 1.5}}
 MILESTONE = {"test": "milestone", "horizon": 12, "margin": {"survival_difference": 0.1}}
 ODDS = {"test": "proportional-odds", "margin": {"odds_ratio": 1.5}}
 DIFFERENCE = {"test": "hazard-difference", "margin": {"hazard_difference": 0.02}}
+FIRST, SECOND = "Overall survival", "Progression-free survival"
+WITH_THE_LEAD = {"at_analyses_of": FIRST, "efficacy": "haybittle-peto"}
+TWO_WAYS = [
+    {"name": "H1", "endpoint": FIRST, "alpha_share": 0.4, "passes_to": {"H2": 1}},
+    {"name": "H2", "endpoint": SECOND, "alpha_share": 0.6, "passes_to": {"H1": 1}},
+]
+FOUR = [
+    {"name": "H1", "endpoint": FIRST, "alpha_share": 1, "passes_to": {"H2": 0.7, "H3": 0.3}},
+    {"name": "H2", "endpoint": SECOND, "passes_to": {"H3": 0.5, "H4": 0.5}},
+    {"name": "H3", "endpoint": FIRST, "objective": "superiority", "passes_to": {"H2": 0.6, "H4": 0.4}},
+    {
+        "name": "H4",
+        "endpoint": SECOND,
+        "objective": "superiority",
+        "effect": {"hazard_ratio": 0.7},
+        "passes_to": {"H3": 1},
+    },
+]
 SUBJECTS = {"observed": [{"file": "subjects.csv"}]}
 
 
@@ -326,6 +344,56 @@ DESIGNS = {
         interim(0.5, 0.75, efficacy="obrien-fleming", events_reached=[330]),
         {"document.layout": "sample-size", "observed": [seen(1.1, 0.886, 1.365)]},
     ],
+    "haybittle": [
+        interim(0.4, 0.7, efficacy="haybittle-peto", futility={"z": [0, 0.5]}),
+        {"design.latest": 36},
+        SIMULATED,
+    ],
+    "wang-tsiatis": [
+        BETTER,
+        {"interim": {"events": [120, 250], "efficacy": {"family": "wang-tsiatis", "delta": 0.25}}},
+        {"interim.futility": {"hazard_ratio": 1, "looks": [1]}, "interim.events_reached": [125, 255]},
+        {"observed": [seen(1.6, 1.25, 2.048)]},
+    ],
+    "futility-first": [
+        interim(0.4, 0.7, efficacy={"cumulative_alpha": [0.008], "looks": [2]}, events_reached=[260]),
+        {"interim.futility": {"conditional_power": 0.2, "under": "design"}, "observed": [seen(1.5, 1.17, 1.923)]},
+    ],
+    "dated-rmst": [
+        RMST,
+        {
+            "horizon": 18,
+            "then_superiority": True,
+            "interim.times": [26],
+            "interim.efficacy": {"family": "power", "rho": 2},
+        },
+        {"interim.futility": {"conditional_power": 0.1, "under": "observed"}},
+        SIMULATED,
+    ],
+    "graph": [
+        SUPERIORITY,
+        {"design.correlation": 0.4, "design.latest": 50, "hypotheses": TWO_WAYS},
+        interim(0.6, efficacy="obrien-fleming", futility="obrien-fleming"),
+        another("primary", control=exponential(20), margin={"hazard_ratio": 1.35}, power=0.85, interim=WITH_THE_LEAD),
+        SIMULATED,
+    ],
+    "graph-observed": [
+        {"hypotheses": FOUR, "observed": [seen(0.9, 0.75, 1.08)]},
+        another("secondary", events=500, effect={"hazard_ratio": 0.8}, observed=[seen(0.8, 0.66, 0.97)]),
+        another("secondary", 2, name="Time to response", control=None),
+    ],
+    "listed-sequence": [
+        {"hypotheses": [{key: each[key] for key in each if key not in ("alpha_share", "passes_to")} for each in FOUR]},
+        {"document.layout": "nih", "interim": {"times": [20, 28], "efficacy": "pocock"}},
+        another("primary", interim={"information": [0.5], "futility": {"z": 0}}),
+    ],
+    "own-events": [another("secondary", control=exponential(20), events=520), {"document.layout": "sample-size"}],
+    "futility-of-the-smaller": [
+        {"alpha_share": 0.5, "margin.hazard_ratio": 1.6},
+        another("primary", alpha_share=0.5),
+        interim(0.5, efficacy="obrien-fleming", futility={"family": "power", "rho": 2}),
+    ],
+    "correlated": [{"role": "co-primary", "design.correlation": 0.5}, another("co-primary")],
     "many-looks": [sized(900), interim(*(step / 10 for step in range(1, 10)), efficacy="obrien-fleming")],
     "grid-no-answer": [grid({"effect.hazard_ratio": [1, 1.3, 1.4], "accrual.follow_up": [-1, 12]})],
     "grid-of-four": [

@@ -163,11 +163,12 @@ def test_a_margin_is_read_within_the_follow_up():
 @every_design
 def test_the_section_can_point_to_each_part_by_its_number(name):
     results, outline = documents(name).results, Outline.of(documents(name).results)
-    wanted = {"boundaries": outline.boundaries, "sensitivity": outline.sensitivity, "simulation": outline.simulation}
-    wanted |= {"notation": "A1", "inputs": outline.inputs}
+    wanted = {"strategy": outline.strategy, "sensitivity": outline.sensitivity, "simulation": outline.simulation}
+    wanted |= {"notation": "A1", "decisions": outline.decisions, "inputs": outline.inputs}
     for part, numbers in {
         "margin": outline.margins,
         "sample-size": outline.sizes,
+        "boundaries": outline.boundaries,
         "observed": outline.observed,
     }.items():
         wanted |= {part if at == results.lead else f"{part}-endpoint-{at + 1}": numbers[at] for at in numbers}

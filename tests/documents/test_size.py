@@ -153,7 +153,7 @@ def test_an_interim_plan_says_who_sees_it_and_what_is_reported():
         "data monitoring committee",
         "repeated",
         "median-unbiased",
-        "Every other endpoint will be tested once",
+        "will not in itself end the trial",
     ):
         assert words in plan
     assert "against the same efficacy boundary" in order
@@ -171,7 +171,7 @@ def test_a_final_analysis_that_has_taken_place_is_not_promised():
 def test_follow_up_continues_for_another_primary_endpoint():
     changes = {"alpha_share": 0.5}, another("primary", alpha_share=0.5), interim(0.5, efficacy="pocock")
     plan = part(drafted(source_of(*changes)).section, "interim-analyses")
-    assert "follow-up will continue until then for progression-free survival." in plan
+    assert "Follow-up will continue, and the remaining analyses will take place as planned" in plan
     assert "may then be stopped" not in plan
 
 

@@ -54,7 +54,7 @@ def test_no_document_has_a_word_that_protocols_lack(name):
 def test_no_sentence_outlives_its_premise(name):
     results = documents(name).results
     inputs, endpoints = results.inputs, results.endpoints
-    interim = inputs.get("interim", {})
+    interim = {key for table in (inputs, *inputs["endpoints"]) for key in table.get("interim", {})}
     premises = {
         r"randomis|the arms\b|each arm|treatment arm|per arm|\bCox\b": not inputs["arms"].get("historical_control"),
         r"reference distribution|single-arm": inputs["arms"].get("historical_control"),
@@ -64,6 +64,9 @@ def test_no_sentence_outlives_its_premise(name):
         r"\bM1\b|\bhistorical (effect|estimate)": any(each.retention for each in endpoints),
         r"efficacy boundar|futility": interim,
         r"(?<!no )futility boundar": "futility" in interim,
+        r"graphical procedure|reallocated to": "hypotheses" in inputs,
+        r"latest time|time limit": "latest" in inputs["design"],
+        r"\bconditional power": interim,
         r"co-primary": results.co_primary,
         r"treatment policy|hypothetical strategy|while-on-treatment": any(it.intercurrent_events for it in endpoints),
         r"competing|cause-specific|subdistribution": any(each.competing for each in endpoints),

@@ -93,6 +93,7 @@ def observed_result(
         tipping_discount=retention.tipping_discount(loss, error) if retention and looks is None else None,
         superiority_statistic=next_statistic if math.isfinite(next_statistic or 0.0) else None,
         superiority_p_value=next_p_value if math.isfinite(next_p_value or 0.0) else None,
+        p_value_of_no_difference=next_p_value if math.isfinite(next_p_value or 0.0) else 1.0,
         within_estimate_limit=within,
         analysis_set=given.analysis_set,
         censored_values=subjects.censored_values if subjects else {},

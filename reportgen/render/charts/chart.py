@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from ...errors import MachineError
 from ..html.dom import printable
-from .content import Counts, Curves, Forest, Interval, Mark, Panel, Rule, Series, usable
+from .content import Arrow, Box, Content, Counts, Curves, Forest, Interval, Mark, Network, Panel, Rule, Series, usable
 from .style_sheet import Setting, read_style
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _DRAWING = threading.Lock()
 class Chart:
     """A figure. ``width`` and ``height`` are its printed size in points."""
 
-    content: Curves | Forest
+    content: Content
     style: tuple[Setting, ...]
 
     @property
@@ -118,6 +118,12 @@ def forest_plot(rows: Sequence[Interval], *, x_label: str, vertical: Sequence[Ru
         for row in rows
     )
     return Chart(Forest(plain, _text(x_label), _rules(vertical, log_x), bool(log_x)), read_style())
+
+
+def network_chart(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> Chart:
+    """Boxes joined by labelled arrows."""
+    plain = tuple(Box(_text(box.title), _text(box.description), _text(box.value)) for box in boxes)
+    return Chart(Network(plain, tuple(replace(arrow, label=_text(arrow.label)) for arrow in arrows)), read_style())
 
 
 def _panel(panel: Panel, log_x: bool) -> Panel:

@@ -92,8 +92,35 @@ class Curves:
 
 
 @dataclass(frozen=True)
+class Box:
+    """A node of a network. A crowded one leaves out the description."""
+
+    title: str
+    description: str
+    value: str
+
+
+@dataclass(frozen=True)
+class Arrow:
+    """From one box to another, by their positions."""
+
+    source: int
+    target: int
+    label: str
+
+
+@dataclass(frozen=True)
+class Network:
+    boxes: tuple[Box, ...]
+    arrows: tuple[Arrow, ...]
+
+
+@dataclass(frozen=True)
 class Forest:
     rows: tuple[Interval, ...]
     x_label: str
     vertical: tuple[Rule, ...]
     log_x: bool
+
+
+Content = Curves | Forest | Network

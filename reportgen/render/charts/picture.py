@@ -11,25 +11,28 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from . import record, settings, svg
-from .content import Curves, Forest
+from .content import Content, Curves, Forest
 from .curves import draw_curves
 from .forest import draw_forest
 from .lettering import add_fallback_fonts, installed_families
+from .network import draw_network
 from .style_sheet import Setting
 
 _PNG_DPI = 300
 
 
 class Picture:
-    def __init__(self, content: Curves | Forest, style: tuple[Setting, ...]) -> None:
+    def __init__(self, content: Content, style: tuple[Setting, ...]) -> None:
         self._style = style
         with settings.applied(style):
             matplotlib.rcParams["font.family"] = installed_families()
             self._figure = figure = Figure()
             if isinstance(content, Curves):
                 draw_curves(figure, content)
-            else:
+            elif isinstance(content, Forest):
                 draw_forest(figure, content)
+            else:
+                draw_network(figure, content)
             self.width, self.height = (72 * float(inches) for inches in figure.get_size_inches())
             FigureCanvasSVG(figure).print_svg(written := io.StringIO(), metadata={"Date": None})
             self.svg = record.with_record(svg.plain(written.getvalue()), content, style)

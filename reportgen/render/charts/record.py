@@ -13,7 +13,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from .content import Curves, Forest, Series
+from .content import Content, Series
 from .style_sheet import Setting
 
 # Values are recorded to six significant digits.
@@ -35,7 +35,7 @@ class Record:
         )
 
 
-def with_record(root: Element, content: Curves | Forest, style: tuple[Setting, ...]) -> bytes:
+def with_record(root: Element, content: Content, style: tuple[Setting, ...]) -> bytes:
     """A drawing as the bytes of a file, with its record."""
     outline = [_outline(content), [(setting.key, setting.value) for setting in style]]
     attributes = {

@@ -10,9 +10,11 @@ from ...errors import Fault, Key
 from ...resources import TEMPLATES
 from ...spec import Spec
 from ...spec.models.endpoints import EndpointSpec
+from ...spec.models.monitoring import InterimSpec
 from .released import is_part_of
 
 _RELEASED_RESULTS = frozenset({"e", "lead", "endpoints", "primaries", "secondaries", "grids", "results"})
+_RELEASED_FAMILIES = ("obrien-fleming", "pocock", "hwang-shih-decani")
 _FRAME = ("page.html", "protocol.html")
 
 
@@ -34,13 +36,40 @@ def _of_endpoint(endpoint: EndpointSpec) -> Iterator[tuple[Key, str]]:
         (("observed",), "per-protocol results"): any(
             data.analysis_set != "full" or data.per_protocol_where for data in endpoint.observed
         ),
+        (("events",), "an endpoint's own events"): endpoint.events,
+        (("power",), "an endpoint's own power"): endpoint.power,
+        (("interim",), "interim analyses of another endpoint"): endpoint.interim,
     }
     return (feature for feature, is_used in features.items() if is_used)
+
+
+def _of_interim(interim: InterimSpec, has_results: bool) -> Iterator[tuple[Key, str]]:
+    if interim.information is None:
+        yield (interim.timed_by,), "interim analyses that are timed in this way"
+    for side, boundary in (("efficacy", interim.efficacy), ("futility", interim.futility)):
+        if boundary and (boundary.looks or boundary.family not in _RELEASED_FAMILIES):
+            yield (side,), "this boundary"
+    if (
+        has_results
+        and interim.futility
+        and 0 < len(interim.events_reached) <= (interim.count or 0)
+        and not interim.efficacy
+    ):
+        yield ("events_reached",), "the results of an analysis for futility alone"
 
 
 def _features(spec: Spec) -> Iterator[tuple[Key, str]]:
     if spec.design.solve:
         yield ("design", "solve"), f"a calculated {spec.design.solve}"
+    if spec.design.latest:
+        yield ("design", "latest"), "a latest date"
+    if spec.design.correlation and any(endpoint.role == "co-primary" for endpoint in spec.endpoints):
+        yield ("design", "correlation"), "correlated co-primary endpoints"
+    if spec.hypotheses:
+        yield ("hypotheses",), "a list of hypotheses"
+    if spec.interim:
+        found = _of_interim(spec.interim, bool(spec.endpoints[spec.lead].observed))
+        yield from ((("interim", *key), words) for key, words in found)
     for index, endpoint in enumerate(spec.endpoints):
         yield from ((("endpoints", index, *key), words) for key, words in _of_endpoint(endpoint))
 

@@ -95,7 +95,7 @@ class EndpointView:
     @property
     def by_events(self) -> bool:
         """Whether this endpoint's events trigger the final analysis."""
-        return self.leads and self.results.analysis_at == "events"
+        return self.results.analysis_at == "events" if self.leads else self.given.has_own_events
 
     def id(self, name: str) -> str:
         """An element's id, which also names its CSV or SVG file."""

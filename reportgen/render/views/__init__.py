@@ -12,6 +12,7 @@ from .cover import Cover
 from .size.estimand import EstimandAssumptions
 from .size.power import Power
 from .size.sample_size import SampleSize
+from .testing.calendar import Calendar
 from .testing.interim import Interim
 from .testing.multiplicity import Multiplicity
 from .trial import Trial
@@ -27,7 +28,9 @@ def variables(trial: Trial) -> dict[str, object]:
         "estimand_of": Estimand,
         "method_of": Method,
         "margin_of": Margin,
-        "interim": Interim.of(trial),
+        "interim": Interim.of(trial.lead),
+        "interim_of": Interim.of,
+        "calendar": Calendar(trial),
         "multiplicity": Multiplicity(trial),
         "size": SampleSize(trial),
         "power_of": Power,

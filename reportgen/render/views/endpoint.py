@@ -1,5 +1,6 @@
 """An endpoint's vocabulary: its name, its measure, its level, its margin and its assumed effect, as printed."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
@@ -8,8 +9,10 @@ from markupsafe import Markup
 from ...errors import Key
 from ...results.endpoint import EndpointResult
 from ...results.margin import MarginResult
-from ...spec.models.assumptions import CurveSpec
+from ...results.strategy import HypothesisResult
+from ...spec.models.assumptions import CurveSpec, EffectSpec
 from ...spec.models.endpoints import EndpointSpec
+from ...spec.models.monitoring import InterimSpec
 from ...spec.text.person_time import PersonTimeRate
 from .. import formats
 from ..formats import Way
@@ -75,6 +78,38 @@ class Endpoint:
     @property
     def is_monitored(self) -> bool:
         return bool(self.result.looks)
+
+    @property
+    def interim(self) -> InterimSpec | None:
+        """For other views."""
+        return self.trial.spec.interim_of(self.index)
+
+    @property
+    def may_stop_for_efficacy(self) -> bool:
+        return bool(self.interim and self.interim.efficacy)
+
+    @property
+    def boundary_table(self) -> str:
+        return f"table-{self.id('boundaries')}"
+
+    @property
+    def has_own_events(self) -> bool:
+        """Whether its final analysis is apart from the lead endpoint's."""
+        return self.given.has_own_events
+
+    @property
+    def is_event_driven(self) -> bool:
+        """Whether its own events trigger its final analysis."""
+        return self.released.by_events
+
+    @property
+    def target(self) -> float | None:
+        """For other views: the power that its size or its events are solved for."""
+        return self.given.power if self.has_own_events else self.trial.spec.design.power
+
+    @property
+    def main_analysis(self) -> str:
+        return "main analysis" if self.is_secondary else "primary analysis"
 
     @property
     def is_simulated(self) -> bool:
@@ -214,6 +249,27 @@ class Endpoint:
         return self.objective == "superiority"
 
     @property
+    def hypothesis(self) -> HypothesisResult | None:
+        """For other views: that of its own objective, if it is in the testing strategy."""
+        own = self.given.name, self.objective
+        return next((each for each in self.trial.results.hypotheses if (each.endpoint, each.objective) == own), None)
+
+    @property
+    def is_confirmatory(self) -> bool:
+        return self.hypothesis is not None
+
+    @property
+    def waits_for_others(self) -> bool:
+        """Whether it cannot be tested until another null hypothesis is rejected."""
+        return self.hypothesis is not None and not self.hypothesis.alpha
+
+    @property
+    def level_varies(self) -> bool:
+        """Whether the strategy can test it at a level other than ``alpha``."""
+        levels = self.hypothesis.levels if self.hypothesis else ()
+        return not all(math.isclose(level.alpha, self.result.one_sided_alpha, rel_tol=1e-8) for level in levels)
+
+    @property
     def test_name(self) -> str:
         """It can follow "the"."""
         return self.name_of_test(self.result.test)
@@ -299,6 +355,21 @@ class Endpoint:
         if self.is_risk_ratio:
             return phrase("{}", self.trial.terms.risk_ratio)
         return self.measure if self.is_ratio else Markup("difference")
+
+    @property
+    def unit(self) -> str | None:
+        """Of the measure, unless it is a ratio."""
+        units = {"rmst_difference": self.trial.units, "hazard_difference": self.rate_unit}
+        return None if self.is_ratio else units.get(self.result.scale, "percentage points")
+
+    @property
+    def measure_with_unit(self) -> Markup:
+        return phrase("{}, in {}", self.measure, self.unit) if self.unit else self.measure
+
+    @property
+    def column_heading(self) -> str:
+        """For a column of hazard ratios, or of differences."""
+        return f"Difference ({self.unit})" if self.unit else self.trial.terms.hr.short
 
     @property
     def direction(self) -> Markup:
@@ -443,20 +514,22 @@ class Endpoint:
             if trial.is_single_arm:
                 return phrase("no true difference from {}", trial.control)
             return Markup("no true difference between the arms")
-        if given and given.odds_ratio and ratio != 1:
-            return phrase("a true {} of {}", trial.terms.odds_ratio, formats.trimmed(given.odds_ratio, 6, 2))
-        if given and given.hazard_difference:
-            return phrase(
-                "a true {} of {}", self.measure_on("hazard_difference"), trial.rate(given.hazard_difference, 5)
-            )
-        if given and given.hazard_ratios and not ratio:
-            ratios = [formats.trimmed(each, 6, 2) for each in given.hazard_ratios]
-            return phrase("a true {} of {}", self.hazard_ratio, trial.by_period(ratios, given.breaks or ()))
-        if given and given.hazard_ratio:
-            return phrase("a true {} of {}", self.hazard_ratio, formats.trimmed(given.hazard_ratio, 6, 2))
+        if given and (given.hazard_difference or given.hazard_ratio or not ratio or (given.odds_ratio and ratio != 1)):
+            return self.effect_given(given)
         if ratio:
             return phrase("a true {} of {}", self.hazard_ratio, formats.ratio(ratio))
         return Markup("the specified time-to-event distributions")
+
+    def effect_given(self, given: EffectSpec) -> Markup:
+        """An effect in the form in which a spec gives it."""
+        trial = self.trial
+        if given.odds_ratio:
+            return phrase("a true {} of {}", trial.terms.odds_ratio, formats.trimmed(given.odds_ratio, 6, 2))
+        if given.hazard_difference:
+            measure = self.measure_on("hazard_difference")
+            return phrase("a true {} of {}", measure, trial.rate(given.hazard_difference, 5))
+        ratios = [formats.trimmed(each, 6, 2) for each in given.hazard_ratios or (given.hazard_ratio or 1.0,)]
+        return phrase("a true {} of {}", self.hazard_ratio, trial.by_period(ratios, given.breaks or ()))
 
     @property
     def effect_is_in_null(self) -> bool:
@@ -470,4 +543,6 @@ class Endpoint:
             return None
         if self.effect_is_in_null:
             return formats.percent(power, 1, "up")
-        return formats.power(power) if self.is_secondary else self.trial.power(power)
+        if self.given.power:
+            return self.trial.power(power, self.given.power)
+        return formats.power(power) if self.is_secondary or self.has_own_events else self.trial.power(power)

@@ -7,6 +7,27 @@ from itertools import count
 from ...results.design import Results
 
 
+def has_working(results: Results) -> bool:
+    """Whether the section quotes a chance of rejection that the appendix must account for."""
+    known = [each for each in results.hypotheses if each.chance_rejected is not None]
+    if "hypotheses" in results.inputs:
+        return len(results.hypotheses) > 1
+    return any(
+        each.endpoint == endpoint.name
+        for each in known
+        for endpoint in results.endpoints
+        if endpoint.role == "secondary"
+    )
+
+
+def has_decisions(results: Results) -> bool:
+    """One endpoint's non-inferiority and the superiority that follows it need no table."""
+    is_plain = len(results.endpoints) == 1 and "hypotheses" not in results.inputs
+    return (
+        len(results.hypotheses) > 1 and not is_plain and any(each.rejected is not None for each in results.hypotheses)
+    )
+
+
 @dataclass(frozen=True)
 class Outline:
     """Each value is a number such as "A2". A mapping is by the endpoint's index, and lacks one with no such part."""
@@ -14,10 +35,12 @@ class Outline:
     margins: Mapping[int, str]
     sizes: Mapping[int, str]
     """The sample size and operating characteristics, or a secondary endpoint's power."""
-    boundaries: str | None
+    boundaries: Mapping[int, str]
+    strategy: str | None
     sensitivity: str | None
     simulation: str | None
     observed: Mapping[int, str]
+    decisions: str | None
     inputs: str
 
     @classmethod
@@ -28,9 +51,11 @@ class Outline:
         return cls(
             margins={index: next(numbers) for index, endpoint in endpoints if endpoint.margin},
             sizes={index: next(numbers) for index, endpoint in endpoints if endpoint.workings},
-            boundaries=next(numbers) if lead.looks else None,
+            boundaries={index: next(numbers) for index, endpoint in endpoints if endpoint.looks},
+            strategy=next(numbers) if has_working(results) else None,
             sensitivity=next(numbers) if results.sensitivity else None,
             simulation=next(numbers) if lead.simulation else None,
             observed={index: next(numbers) for index, endpoint in endpoints if endpoint.observed},
+            decisions=next(numbers) if has_decisions(results) else None,
             inputs=next(numbers),
         )

@@ -112,11 +112,23 @@ class Trial:
 
     @property
     def has_interim_analyses(self) -> bool:
-        return bool(self.lead.result.looks)
+        return any(endpoint.is_monitored for endpoint in self.endpoints)
 
     @property
     def may_stop_for_efficacy(self) -> bool:
-        return bool(self.has_interim_analyses and self.spec.interim and self.spec.interim.efficacy)
+        return any(endpoint.may_stop_for_efficacy for endpoint in self.endpoints)
+
+    @property
+    def lists_hypotheses(self) -> bool:
+        """Whether the spec names them, and does not leave them to the endpoints' roles."""
+        return bool(self.spec.hypotheses)
+
+    @property
+    def has_separate_final_analyses(self) -> bool:
+        return any(endpoint.has_own_events for endpoint in self.endpoints)
+
+    def endpoint_named(self, name: str) -> Endpoint:
+        return next(endpoint for endpoint in self.endpoints if endpoint.given.name == name)
 
     @cached_property
     def endpoints(self) -> tuple[Endpoint, ...]:
@@ -142,6 +154,15 @@ class Trial:
     @property
     def has_several_primaries(self) -> bool:
         return len(self.primaries) > 1
+
+    @property
+    def sizing(self) -> tuple[Endpoint, ...]:
+        """The endpoints that the sample size must serve."""
+        return tuple(endpoint for endpoint in self.primaries if not endpoint.has_own_events)
+
+    @property
+    def is_sized_for_several(self) -> bool:
+        return len(self.sizing) > 1
 
     @property
     def abbreviations(self) -> dict[str, str]:
@@ -177,9 +198,9 @@ class Trial:
     def in_words(self, number: int) -> str:
         return _SMALL_NUMBERS[number] if number < len(_SMALL_NUMBERS) else formats.fixed(number)
 
-    def power(self, value: float) -> str:
+    def power(self, value: float, target: float | None = None) -> str:
         """A target that is met is quoted as the target, unless rounding has added half a point or more."""
-        target = self.written.design.power
+        target = target or self.written.design.power
         if target and target - 1e-9 <= value < target + 0.005:
             return formats.given_percent(target)
         return formats.power(value)

@@ -6,28 +6,31 @@ from ....errors import InputError
 from ....results.observed import ObservedResult
 from ....spec import Source, Subjects
 from ...planning.plan import Endpoint
-from ..boundaries import Looks
+from ...planning.strategy import Strategy
 from ..observed import observed_result
+from ..testing.boundaries import Looks
 
 
-def observed_results(source: Source, endpoint: Endpoint, looks: Looks | None) -> list[ObservedResult]:
+def observed_results(
+    source: Source, endpoint: Endpoint, looks: Looks | None, strategy: Strategy
+) -> list[ObservedResult]:
     results = []
     for number in range(len(endpoint.spec.observed)):
         subjects = source.subjects.get((endpoint.index, number))
-        result = observed_result(endpoint, number, subjects, looks)
-        results.append(replace(result, per_protocol=_per_protocol(endpoint, number, subjects, looks)))
+        result = observed_result(endpoint, number, subjects, looks, strategy)
+        results.append(replace(result, per_protocol=_per_protocol(endpoint, number, subjects, looks, strategy)))
     return [_concluded(endpoint, result, results) for result in results]
 
 
 def _per_protocol(
-    endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None
+    endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None, strategy: Strategy
 ) -> ObservedResult | None:
     if subjects is None or subjects.in_per_protocol_set is None:
         return None
     entries = tuple(each.model_copy(update={"analysis_set": "per-protocol"}) for each in endpoint.spec.observed)
     in_set = replace(endpoint, spec=endpoint.spec.model_copy(update={"observed": entries}))
     try:
-        return observed_result(in_set, number, subjects.among(subjects.in_per_protocol_set), looks)
+        return observed_result(in_set, number, subjects.among(subjects.in_per_protocol_set), looks, strategy)
     except InputError as error:
         key = (*endpoint.key, "observed", number, "per_protocol_where")
         faults = [replace(each, problem=f"In the per-protocol set: {each.problem}", key=key) for each in error.faults]

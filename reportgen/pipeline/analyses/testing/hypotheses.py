@@ -113,15 +113,18 @@ class _Hypothesis:
 
     @cached_property
     def p_value(self) -> float | None:
-        """From the first results of each analysis set that must succeed. None while any is missing."""
-        results = [each for each in (self.result.observed, *self.result.further_observed) if each]
-        needs_both = self.endpoint.kept < 1 and not self.claim.is_harder
-        values = []
-        for name in ("full", "per-protocol") if needs_both else ("full",):
-            if (seen := next((each for each in results if each.analysis_set == name), None)) is None:
-                return None
-            own = 1.0 if seen.within_estimate_limit is False else seen.p_value
-            values.append((seen.superiority_p_value or 0.0) if self.claim.is_harder else own)
+        """From the first results of the full set, and any that must go with them. None while either is missing."""
+        results = (each for each in (self.result.observed, *self.result.further_observed) if each)
+        if (seen := next((each for each in results if each.analysis_set == "full"), None)) is None:
+            return None
+        if self.claim.is_harder:
+            assert seen.p_value_of_no_difference is not None
+            values = [seen.p_value_of_no_difference]
+        elif self.endpoint.kept < 1 and seen.per_protocol is None:
+            return None
+        else:
+            sets = (seen, seen.per_protocol) if self.endpoint.kept < 1 else (seen,)
+            values = [1.0 if each.within_estimate_limit is False else each.p_value for each in sets if each]
         if self.looks is None or max(values) >= 1:
             return max(values)
         (prospect, _), look = self.looks.assumed, self.looks.reached - 1

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from ... import formats
 from ..endpoint import Endpoint
-from ..terms import phrase, series
+from ..terms import series
 from ..trial import Trial
 from .method import Method
 
@@ -79,7 +78,7 @@ class Plan:
 
     @property
     def splits_alpha(self) -> bool:
-        return self.trial.lead.given.alpha_share is not None
+        return self.trial.lead.given.alpha_share is not None or self.trial.spec.has_graph
 
     @property
     def has_single_equivalence_test(self) -> bool:
@@ -123,14 +122,3 @@ class Plan:
     @property
     def expected_events(self) -> str:
         return self.trial.count(self.trial.lead.result.events.expected or 0, self.trial.lead.events)
-
-    @property
-    def interim_events(self) -> Markup:
-        """ "331 and 496 deaths"."""
-        lead = self.trial.lead
-        return phrase("{} {}", series(formats.fixed(look.events) for look in lead.result.looks[:-1]), lead.events)
-
-    @property
-    def interim_purposes(self) -> Markup:
-        interim = self.trial.spec.interim
-        return series(purpose for purpose in ("efficacy", "futility") if interim and getattr(interim, purpose))

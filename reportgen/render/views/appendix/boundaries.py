@@ -5,36 +5,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ....results.interim import InterimResult, LookResult
-from ....spec.models.spec import InterimSpec, SpendingSpec
+from ....spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ... import formats
 from ...charts import Series
 from ..endpoint import Endpoint
+from ..testing.interim import StoppingRule
 from . import values
 from .columns import Row
 from .values import Value, working
-
-_SOURCES = {"obrien-fleming": "lan_demets", "pocock": "lan_demets", "hwang-shih-decani": "hwang"}
 
 
 @dataclass(frozen=True)
 class Spending:
     """``symbol`` is the error that is spent, in LaTeX."""
 
-    family: str
-    gamma: Value | None
+    rule: StoppingRule
+    parameter: Value | None
     symbol: str
     total: Value
-
-    @property
-    def source(self) -> str:
-        """The key of its paper among the references."""
-        return _SOURCES[self.family]
-
-
-def _spending(given: SpendingSpec | None, symbol: str, total: float | None) -> Spending | None:
-    if given is None:
-        return None
-    return Spending(given.family, working(given.gamma) if given.gamma else None, symbol, working(total))
 
 
 def _both(numbers: tuple[float, ...]) -> str:
@@ -47,8 +35,8 @@ class Boundaries:
 
     @property
     def _given(self) -> InterimSpec:
-        assert self.endpoint.trial.spec.interim is not None
-        return self.endpoint.trial.spec.interim
+        assert self.endpoint.interim is not None
+        return self.endpoint.interim
 
     @property
     def _result(self) -> InterimResult:
@@ -63,13 +51,20 @@ class Boundaries:
         for number, look in enumerate(self._looks, 1):
             yield "Final" if number == len(self._looks) else f"Interim {number}", look
 
+    def _spending(self, given: EfficacySpec | FutilitySpec | None, symbol: str, total: float | None) -> Spending | None:
+        if given is None:
+            return None
+        rule = StoppingRule(given, self._looks)
+        # The Hwang-Shih-DeCani function is linear at a parameter of 0.
+        return Spending(rule, None if given.gamma == 0 else Value(rule.parameter), symbol, working(total))
+
     @property
     def efficacy(self) -> Spending | None:
-        return _spending(self._given.efficacy, r"\alpha", self.endpoint.result.one_sided_alpha)
+        return self._spending(self._given.efficacy, r"\alpha", self.endpoint.result.one_sided_alpha)
 
     @property
     def futility(self) -> Spending | None:
-        return _spending(self._given.futility, r"\beta", self._result.beta)
+        return self._spending(self._given.futility, r"\beta", self._result.beta)
 
     @property
     def is_binding(self) -> bool:
@@ -89,7 +84,7 @@ class Boundaries:
 
     @property
     def beta_is_solved(self) -> bool:
-        power = self.endpoint.trial.spec.design.power
+        power = None if self.endpoint.is_secondary and not self.endpoint.has_own_events else self.endpoint.target
         return power is None or (self.endpoint.has_conditions and not math.isclose(self._result.beta or 0.0, 1 - power))
 
     @property
@@ -135,7 +130,7 @@ class Boundaries:
 
     @property
     def null(self) -> str:
-        """The value of the hazard ratio at which the null hypothesis is taken."""
+        """The value of the measure at which the null hypothesis is taken."""
         endpoint = self.endpoint
         if endpoint.is_equivalence:
             return endpoint.upper_margin if endpoint.lower_is_better else endpoint.lower_margin

@@ -54,6 +54,8 @@ class SizeColumns:
     def power_is_at_planned_end(self) -> bool:
         """Whether the power in these rows is not the one at the required events."""
         results = self.endpoint.trial.results
+        if self.endpoint.has_own_events:
+            return False
         return bool(results.timeline and results.analysis_at == "events" and not self.endpoint.trial.spec.design.events)
 
     @property
@@ -64,4 +66,8 @@ class SizeColumns:
     @property
     def target_is_for_each(self) -> bool:
         trial = self.endpoint.trial
-        return bool(trial.has_several_primaries and trial.spec.design.power and not trial.results.co_primary)
+        return bool(
+            trial.is_sized_for_several
+            and trial.spec.design.power
+            and not (trial.results.co_primary or self.endpoint.has_own_events)
+        )

@@ -81,7 +81,7 @@ class FullGrid:
             columns.append(Column("", expected, _part("events", "expected", 1)))
         if self.has_variances:
             columns += [Column("Variance, σ²", it, _term(f"{arm}_variance")) for it, arm in arms.items()]
-        if grid.event_driven and endpoint.is_lead:
+        if grid.event_driven if endpoint.is_lead else endpoint.has_own_events:
             columns.append(Column("", f"{endpoint.events.capitalize()} required", _part("events", "required")))
         if self.brief.is_for_solution:
             columns.append(Column("", self.brief.solution_heading, self.brief.solution))

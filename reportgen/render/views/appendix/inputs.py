@@ -10,7 +10,7 @@ from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
 from ....spec.models.margins import MarginSpec
 from ....spec.models.spec import AllocationSpec
-from ....spec.models.structure import Slot, table_of
+from ....spec.models.structure import Named, Slot, table_of
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
 from ...wording import midsentence, opening
@@ -178,6 +178,8 @@ class Inputs:
             return ", ".join(self._value(table, slot, label, item) for item in value) or label.empty
         if isinstance(value, bool):
             return "Yes" if value else "No"
+        if isinstance(slot.structure, Named):
+            return ", ".join(f"{name} ({formats.trimmed(each, _DIGITS)})" for name, each in value.items())
         if isinstance(value, dict):
             return selection(value).unescape()
         if isinstance(slot.structure, Keyword):

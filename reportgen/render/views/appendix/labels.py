@@ -7,7 +7,7 @@ from collections import ChainMap
 from dataclasses import dataclass
 from typing import Literal
 
-from ....spec.models import assumptions, endpoints, margins, spec
+from ....spec.models import assumptions, endpoints, margins, monitoring, spec
 from ....spec.models.fields import Model
 from .margin.history import POOLINGS
 from .margin.retention import METHODS
@@ -30,6 +30,7 @@ class Label:
 
 _ALWAYS = ("*",)
 _TIME, _RATE = "({units})", "(per {unit})"
+_SPENDING = {"family": "Family", "gamma": "Parameter γ", "rho": "Parameter ρ", "looks": "Interim analyses used"}
 
 
 def _percent(words: str, *default_with: str) -> Label:
@@ -58,6 +59,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "dropout": "Loss to follow-up",
         "non_adherence": "Non-adherence",
         "endpoints": "Endpoint",
+        "hypotheses": "Hypothesis",
         "interim": "Interim analyses",
         "simulation": "Simulation",
         **dict.fromkeys(("format", "sensitivity", "document", "text", "waivers")),
@@ -85,16 +87,41 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "events": "Number of events at the final analysis",
         "solve": "Quantity solved for",
         "analysis_at": "Timing of the final analysis",
+        "latest": f"Latest time of a final analysis {_TIME}",
+        "correlation": "Correlation between the test statistics of different endpoints",
         "rounding": "Rounding of the sample size",
     },
-    spec.InterimSpec: {
+    monitoring.InterimSpec: {
         "information": _percent("Information fractions"),
-        "efficacy": _inline("Alpha spending"),
-        "futility": _inline("Beta spending"),
+        "events": "Numbers of events",
+        "times": f"Times from the start of enrolment {_TIME}",
+        "at_analyses_of": "At the analyses of",
+        "efficacy": _inline("Efficacy boundary"),
+        "futility": _inline("Futility boundary"),
         "binding": Label("Binding futility boundaries", default_with=("futility",)),
         "events_reached": "Events at the analyses performed so far",
     },
-    spec.SpendingSpec: {"family": "Function", "gamma": "Parameter γ"},
+    monitoring.EfficacySpec: {
+        **_SPENDING,
+        "delta": "Parameter Δ",
+        "z": "Test statistic",
+        "cumulative_alpha": "Cumulative alpha",
+    },
+    monitoring.FutilitySpec: {
+        **_SPENDING,
+        "z": "Test statistic",
+        "hazard_ratio": _ratio("Hazard ratio"),
+        "conditional_power": _percent("Conditional power"),
+        "under": "Calculated under",
+    },
+    endpoints.HypothesisSpec: {
+        "name": "Name",
+        "endpoint": "Endpoint",
+        "objective": "Objective",
+        "effect": _inline("Effect assumed for its own power"),
+        "alpha_share": _percent("Proportion of alpha allocated"),
+        "passes_to": "Proportions reallocated on rejection",
+    },
     spec.SimulationSpec: {
         "replicates": _always("Simulated trials per scenario"),
         "seed": _always("Random seed"),
@@ -180,6 +207,9 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "role": _always("Role"),
         "alpha_share": _percent("Proportion of alpha allocated"),
         "then_superiority": "Superiority tested after non-inferiority",
+        "events": "Number of events at its final analysis",
+        "power": _percent("Target power"),
+        "interim": "Interim analyses",
         "event_is": _always("Favourable direction"),
         "test": _always("Test"),
         "formula": "Method of sample size calculation",
@@ -279,7 +309,11 @@ CHOICES = {
         "obrien-fleming": "Lan–DeMets, O’Brien–Fleming type",
         "pocock": "Lan–DeMets, Pocock type",
         "hwang-shih-decani": "Hwang–Shih–DeCani",
+        "power": "Kim–DeMets power family",
+        "haybittle-peto": "Haybittle–Peto",
+        "wang-tsiatis": "Wang–Tsiatis",
     },
+    "under": {"design": "the assumed effect", "observed": "the observed effect"},
     "distribution": {"weibull": "Weibull", "piecewise": "piecewise exponential"},
     "kind": {
         "progression": "Progression or death",

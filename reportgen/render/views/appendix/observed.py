@@ -80,6 +80,15 @@ class DataSet:
         return self.result.success
 
     @property
+    def tests_efficacy(self) -> bool:
+        return self.result.level > 0
+
+    @property
+    def is_futile(self) -> bool | None:
+        """None if the analysis has no futility boundary."""
+        return self.result.futility_crossed
+
+    @property
     def misses_limit(self) -> bool:
         """Whether the point estimate is beyond its own limit."""
         return self.result.within_estimate_limit is False
@@ -196,6 +205,19 @@ class Observed:
         return f"interim analysis {look}" if self.data_sets[0].is_interim else "the final analysis"
 
     @property
+    def tests_efficacy(self) -> bool:
+        return self.data_sets[0].tests_efficacy
+
+    @property
+    def defers_to_strategy(self) -> bool:
+        """Whether the test on its own does not settle the conclusion."""
+        endpoint, results = self.endpoint, self.endpoint.trial.results
+        return (
+            len(results.hypotheses) > 1
+            and (results.co_primary or endpoint.level_varies or endpoint.is_secondary or endpoint.waits_for_others)
+        ) or not endpoint.is_confirmatory
+
+    @property
     def level(self) -> str:
         return formats.probability(self.results[0].level, 5, "down")
 
@@ -217,7 +239,10 @@ class Observed:
         return bool(retention and retention.gives_posterior)
 
     def _row(self, name: str, shown: Callable[[float | None], str]) -> Cells:
-        numbers = [getattr(result, name) for result in self.results]
+        part, _, name = name.rpartition("__")
+        numbers = [getattr(getattr(result, part) if part else result, name, None) for result in self.results]
+        if part == "conditional_power":
+            numbers = [None if result.success else number for number, result in zip(numbers, self.results, strict=True)]
         return tuple(map(shown, numbers)) if any(number is not None for number in numbers) else ()
 
     def _counts(self, arm: str, name: str) -> Cells:
@@ -243,13 +268,11 @@ class Observed:
 
     @property
     def unit(self) -> str | None:
-        trial = self.endpoint.trial
-        units = {"rmst_difference": trial.units, "hazard_difference": self.endpoint.rate_unit}
-        return (units | dict.fromkeys(_IN_POINTS, "percentage points")).get(self.endpoint.result.scale)
+        return self.endpoint.unit
 
     @property
     def rows(self) -> dict[str, Cells]:
-        """By result, a cell for each data set. A row is empty if none has that result."""
+        """By result, a cell for each data set. A row is empty if none has that result. ``__`` leads into a part."""
         statistic, p_value = partial(formats.fixed, places=3), partial(formats.probability, places=5, way="up")
         lower_percent = partial(formats.percent, way="down")
         shown: dict[str, Callable[[float | None], str]] = {
@@ -259,6 +282,9 @@ class Observed:
             **dict.fromkeys(("p_value", "superiority_p_value"), p_value),
             **dict.fromkeys(("gamma", "retained"), formats.percent),
             "retention_lower_bound": lower_percent,
+            **dict.fromkeys(("conditional_power__design", "conditional_power__observed"), formats.power),
+            **dict.fromkeys(("adjusted__value", "adjusted__lower", "adjusted__upper"), self._on_scale),
+            "adjusted__p_value": p_value,
         }
         return {name: self._row(name, form) for name, form in shown.items()}
 

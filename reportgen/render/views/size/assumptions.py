@@ -296,7 +296,10 @@ class Course:
             text = f"{self.after_enrolment} of follow-up after the last {self.trial.entry}"
         else:
             text = f"no follow-up after the last {self.trial.entry}"
-        return f"{text} (at most {self.longest} per participant)" if self.longest else text
+        text = f"{text} (at most {self.longest} per participant)" if self.longest else text
+        if self.trial.has_separate_final_analyses:
+            return phrase("{} for the final analysis of {}", text, self.trial.lead.name)
+        return text
 
     @property
     def has_rows(self) -> bool:

@@ -25,6 +25,7 @@ class Scenario:
     time: str
     events_on_date: str
     power_on_date: str
+    power_by_latest: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,20 +62,17 @@ class PowerTable:
 
     @property
     def value_unit(self) -> str | None:
-        trial = self.endpoint.trial
-        units = {
-            "survival_difference": "percentage points",
-            "risk_difference": "percentage points",
-            "rmst_difference": trial.units,
-            "hazard_difference": self.endpoint.rate_unit,
-        }
-        return units.get(self.endpoint.result.scale)
+        return self.endpoint.unit
 
     @property
     def has_dates(self) -> bool:
         """Whether the events trigger the analysis, and are expected at a known time."""
         timeline, first = self.endpoint.trial.results.timeline, self._cases[0]
         return bool(timeline and timeline.accrual and timeline.final_analysis and first.time)
+
+    @property
+    def has_latest(self) -> bool:
+        return self.has_dates and self._cases[0].power_by_latest is not None
 
     @property
     def has_events(self) -> bool:
@@ -98,6 +96,7 @@ class PowerTable:
             formats.approximate(case.time),
             formats.fixed(case.events_on_date),
             self._power(case.power_on_date),
+            self._power(case.power_by_latest),
         )
 
     def _power(self, power: float | None) -> str:

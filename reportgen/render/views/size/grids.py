@@ -165,7 +165,12 @@ class BriefGrid:
     @property
     def _serves_every_primary(self) -> bool:
         """Whether each size is found for several endpoints together."""
-        return self.trial.has_several_primaries and self.grid.shows != "power" and bool(self.trial.spec.design.power)
+        return (
+            self.trial.is_sized_for_several
+            and self.endpoint in self.trial.sizing
+            and self.grid.shows != "power"
+            and bool(self.trial.spec.design.power)
+        )
 
     @property
     def has_rejection_rate(self) -> bool:
@@ -176,7 +181,7 @@ class BriefGrid:
 
     @property
     def _are_events_required(self) -> bool:
-        return self.grid.event_driven and self.endpoint.is_lead
+        return self.grid.event_driven if self.endpoint.is_lead else self.endpoint.has_own_events
 
     @property
     def measures(self) -> tuple[str, ...]:

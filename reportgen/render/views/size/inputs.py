@@ -63,6 +63,14 @@ _LEAVES = {
     "breaks": "time",
     "times": "time point",
     "information": "information fraction",
+    "events": "number of events",
+    "power": "target power",
+    "latest": "latest time of the final analysis",
+    "alpha_share": "proportion of alpha allocated",
+    "rho": "spending parameter ρ",
+    "delta": "boundary parameter Δ",
+    "z": "boundary for the test statistic",
+    "cumulative_alpha": "cumulative alpha",
     "gamma": "spending parameter γ",
     "lower": "lower limit",
     "upper": "upper limit",
@@ -87,16 +95,17 @@ _PLACES = {
     "periods": "in period",
     "strata": "in stratum",
     "trials": "in trial",
-    "information": "at analysis",
+    **dict.fromkeys(("information", "events", "cumulative_alpha", "z", "conditional_power"), "at analysis"),
+    "hypotheses": "for hypothesis",
     "survival": "at time point",
     "endpoints": "for endpoint",
 }
-_TIMES = ("median", "scale", "at", "breaks", "times", "duration")
+_TIMES = ("median", "scale", "at", "breaks", "times", "duration", "latest")
 _RATES = ("hazard", "hazards", "rate")
 _PROPORTIONS = (
     *("power", "probability", "survival", "cure", "retention", "discount", "unevaluable", "share_censored", "share"),
     *("half_enrolled_by", "information", "historical_confidence", "confidence", "alpha_share"),
-    *("risk", "excluded", "event_probability"),
+    *("risk", "excluded", "event_probability", "conditional_power"),
 )
 
 

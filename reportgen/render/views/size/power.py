@@ -19,6 +19,8 @@ from .departures import PowerTable, average
 
 _PROCEDURES = {"synthesis": "synthesis test", "delta-method": "delta-method test", "bayesian": "Bayesian decision rule"}
 
+_ALL_BUT_CERTAIN = 0.9995
+
 
 @dataclass(frozen=True)
 class Simulated:
@@ -43,7 +45,7 @@ class Power:
     @property
     def is_event_driven(self) -> bool:
         """Whether this endpoint's events trigger the final analysis."""
-        return self.endpoint.is_lead and self.endpoint.trial.results.analysis_at == "events"
+        return self.endpoint.is_event_driven
 
     @property
     def events(self) -> str:
@@ -51,6 +53,58 @@ class Power:
         events = self.endpoint.result.events
         count = events.required if self.is_event_driven else events.expected
         return self.endpoint.trial.count(count or 0, self.endpoint.events)
+
+    @property
+    def named_events(self) -> Markup:
+        """ "611 deaths", or "611 events for PFS" if there are other endpoints."""
+        endpoint = self.endpoint
+        if not endpoint.trial.has_several_endpoints or endpoint.kind == "death":
+            return phrase("{}", self.events)
+        return phrase("{} for {}", self.events, endpoint.name)
+
+    @property
+    def trigger(self) -> str:
+        """The events, in a sentence that has ``final_analysis_name``."""
+        return self.events if self.endpoint.trial.has_separate_final_analyses else self.named_events
+
+    @property
+    def final_analysis_name(self) -> Markup:
+        if self.endpoint.trial.has_separate_final_analyses:
+            return phrase("final analysis of {}", self.endpoint.name)
+        return Markup("final analysis")
+
+    @property
+    def final_analysis(self) -> str | None:
+        """Its expected time from the first participant's entry."""
+        time = self.endpoint.result.analysis_time
+        return self.endpoint.trial.about(time) if time else None
+
+    @property
+    def events_at_final_analysis(self) -> str | None:
+        """If it has taken place."""
+        looks = self.endpoint.result.looks
+        return formats.fixed(looks[-1].events) if looks and looks[-1].reached else None
+
+    @property
+    def chance_by_latest(self) -> str:
+        return formats.power(self.endpoint.result.events.chance_reached)
+
+    @property
+    def chance_of_events(self) -> str | None:
+        """That the required events occur, unless it is all but certain."""
+        chance = self.endpoint.result.events.chance_reached
+        return formats.power(chance) if chance is not None and chance < _ALL_BUT_CERTAIN else None
+
+    @property
+    def by_latest(self) -> str | None:
+        """The power with the latest date, if that changes it."""
+        result = self.endpoint.result
+        printed = formats.power(result.power_by_latest)
+        return None if result.power_by_latest is None or printed == formats.power(result.stated_power) else printed
+
+    @property
+    def target(self) -> str | None:
+        return formats.given_percent(self.endpoint.target) if self.endpoint.target else None
 
     @property
     def has_expected_events(self) -> bool:
@@ -150,7 +204,7 @@ class Power:
     @property
     def events_without_interims(self) -> str | None:
         interim = self.endpoint.result.interim
-        if not (interim and interim.fixed_design) or self.by_simulation:
+        if not (interim and interim.fixed_design and self.is_event_driven) or self.by_simulation:
             return None
         return formats.plural(formats.fixed(interim.fixed_design.events, 0, "up"), self.endpoint.events)
 
@@ -362,7 +416,7 @@ class Power:
 
     @property
     def ignores_futility_under_null(self) -> bool:
-        interim = self.endpoint.trial.spec.interim
+        interim = self.endpoint.interim
         return bool(self.endpoint.is_monitored and interim and interim.futility and not interim.binding)
 
     # The table and the figure

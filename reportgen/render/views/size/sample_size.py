@@ -14,8 +14,6 @@ from .assumptions import Course, EndpointAssumptions
 from .grids import BriefGrid
 from .power import Power
 
-_ALL_BUT_CERTAIN = 0.9995
-
 
 @dataclass(frozen=True, eq=False)
 class SampleSize:
@@ -41,11 +39,27 @@ class SampleSize:
 
     @property
     def events(self) -> str:
-        """ "611 deaths", or "611 events for PFS" if there are other endpoints."""
-        lead = self.trial.lead
-        if not self.trial.has_several_endpoints or lead.kind == "death":
-            return self.lead.events
-        return Markup("{} for {}").format(self.lead.events, lead.name)
+        return self.lead.named_events
+
+    @property
+    def with_own_events(self) -> list[Power]:
+        return [Power(endpoint) for endpoint in self.trial.endpoints if endpoint.has_own_events]
+
+    @property
+    def awaited(self) -> list[Power]:
+        """The endpoints whose final analysis is still to come, at a number of their events."""
+        powers = map(Power, self.trial.endpoints)
+        return [power for power in powers if power.is_event_driven and not power.events_at_final_analysis]
+
+    @property
+    def awaited_events(self) -> str:
+        kinds = {power.endpoint.events for power in self.awaited}
+        return kinds.pop() if len(kinds) == 1 else "events"
+
+    @property
+    def latest(self) -> str | None:
+        latest = self.trial.spec.design.latest
+        return self.trial.time(latest) if latest else None
 
     @property
     def required_events(self) -> str:
@@ -85,9 +99,13 @@ class SampleSize:
     @property
     def determining(self) -> Endpoint | None:
         """Of several primary endpoints that must each have the target power, the one that needs the largest trial."""
-        if not (self.target and self.other_primaries) or self.joint_power:
+        if not (self.target and self.trial.is_sized_for_several) or self.joint_power:
             return None
-        return min(self.trial.primaries, key=lambda endpoint: endpoint.result.stated_power or 0.0)
+        return min(self.trial.sizing, key=lambda endpoint: endpoint.result.stated_power or 0.0)
+
+    @property
+    def sizing_names(self) -> Markup:
+        return series(endpoint.name for endpoint in self.trial.sizing)
 
     @property
     def rounding(self) -> str | None:
@@ -98,7 +116,7 @@ class SampleSize:
     def follows_unrounded_events(self) -> bool:
         """Whether dividing the rounded events by the probability of one would give other participants."""
         solved = self.target and self.rounding not in (None, "events-first")
-        return bool(solved and self.is_event_driven and not self.other_primaries)
+        return bool(solved and self.is_event_driven and not self.trial.is_sized_for_several)
 
     @property
     def are_events_adjusted(self) -> bool:
@@ -120,9 +138,7 @@ class SampleSize:
 
     @property
     def events_at_final_analysis(self) -> str | None:
-        """If it has taken place."""
-        looks = self.trial.lead.result.looks
-        return formats.fixed(looks[-1].events) if looks and looks[-1].reached else None
+        return self.lead.events_at_final_analysis
 
     @property
     def ends_during_enrolment(self) -> bool:
@@ -135,12 +151,6 @@ class SampleSize:
     def ends_with_enrolment(self) -> bool:
         timeline = self.trial.results.timeline
         return bool(timeline and timeline.follow_up == 0)
-
-    @property
-    def chance_of_events(self) -> str | None:
-        """That the required events ever occur, unless it is all but certain."""
-        chance = self.trial.lead.result.events.chance_reached
-        return formats.power(chance) if chance is not None and chance < _ALL_BUT_CERTAIN else None
 
     # The assumptions
 

@@ -1,5 +1,6 @@
-"""The interim analyses: their timing, their spending functions and their boundaries."""
+"""An endpoint's interim analyses: their timing, their rules for stopping and their boundaries."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -8,24 +9,87 @@ from ....results.interim import LookResult
 from ....spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ... import formats
 from ..endpoint import Endpoint
-from ..terms import series
-from ..trial import Trial
+from ..terms import phrase, series
 
-_FUNCTIONS = {
+_NAMES = {
     "obrien-fleming": "an O’Brien–Fleming-type spending function",
     "pocock": "a Pocock-type spending function",
     "hwang-shih-decani": "a Hwang–Shih–DeCani spending function",
+    "power": "a spending function from the power family",
+    "haybittle-peto": "a Haybittle–Peto boundary",
+    "wang-tsiatis": "a Wang–Tsiatis boundary",
+    "cumulative_alpha": "a prespecified allocation of alpha",
+}
+_SOURCES = {
+    "obrien-fleming": "lan_demets",
+    "pocock": "lan_demets",
+    "hwang-shih-decani": "hwang",
+    "power": "kim_demets",
+    "haybittle-peto": "haybittle",
+    "wang-tsiatis": "wang_tsiatis",
 }
 
 
-@dataclass(frozen=True)
-class Spending:
-    family: str
-    gamma: str | None
+@dataclass(frozen=True, eq=False)
+class StoppingRule:
+    given: EfficacySpec | FutilitySpec
+    looks: Sequence[LookResult]
+
+    @property
+    def family(self) -> str:
+        """The spec's family, or else the key that gives the boundary outright."""
+        return self.given.family or next(key for key, *_ in self.given.forms if getattr(self.given, key))
 
     @property
     def name(self) -> str:
-        return _FUNCTIONS[self.family]
+        return _NAMES[self.family]
+
+    @property
+    def source(self) -> str | None:
+        """The key of its paper among the references."""
+        return _SOURCES.get(self.family)
+
+    @property
+    def is_spending_function(self) -> bool:
+        return self.family in ("obrien-fleming", "pocock", "hwang-shih-decani", "power")
+
+    @property
+    def parameter(self) -> str | None:
+        values = (getattr(self.given, name, None) for name in ("gamma", "rho", "delta"))
+        return next((formats.trimmed(value) for value in values if value is not None), None)
+
+    @property
+    def gamma(self) -> str | None:
+        return None if self.given.gamma is None else self.parameter
+
+    @property
+    def z(self) -> str:
+        """Of a Haybittle-Peto boundary."""
+        return formats.trimmed(next(look.efficacy_z for look in self.looks if look.efficacy_z is not None))
+
+    @property
+    def _numbers(self) -> Sequence[int]:
+        return self.given.looks or range(1, len(self.looks))
+
+    @property
+    def only_at(self) -> Markup | None:
+        """ "interim analysis 2", if it does not apply at all of them."""
+        if len(self._numbers) == len(self.looks) - 1:
+            return None
+        return phrase("interim {} {}", "analyses" if self._numbers[1:] else "analysis", series(map(str, self._numbers)))
+
+    @property
+    def thresholds(self) -> Markup:
+        """Of a futility boundary that is given outright: "0", or "0 at interim analysis 1 and 0.5 at ..."."""
+        shown = {"hazard_ratio": lambda ratio: formats.trimmed(ratio, 6, 2), "conditional_power": formats.given_percent}
+        values = [shown.get(self.family, formats.trimmed)(value) for value in getattr(self.given, self.family)]
+        if len(set(values)) == 1:
+            return phrase("{}", values[0])
+        return series(f"{value} at interim analysis {n}" for value, n in zip(values, self._numbers, strict=True))
+
+    @property
+    def is_under_design(self) -> bool:
+        return isinstance(self.given, FutilitySpec) and self.given.under == "design"
 
 
 @dataclass(frozen=True)
@@ -43,20 +107,32 @@ class Boundary:
     spent: str
 
 
+def look_name(number: int, looks: int) -> str:
+    return "Final" if number == looks else f"Interim\u00a0{number}"
+
+
+def estimate_text(endpoint: Endpoint, estimates: Sequence[float], *, strict: bool) -> str:
+    """The estimate at a boundary, or the range between two, without its unit."""
+
+    def shown(value: float, way: formats.Way) -> str:
+        way = way if strict else "nearest"
+        return formats.fixed(value, 3, way) if endpoint.is_ratio else endpoint.value(value, way).split()[0]
+
+    if len(estimates) < 2:
+        return shown(estimates[0], endpoint.strict_way()) if estimates else formats.MISSING
+    return f"{shown(min(estimates), 'up')} to {shown(max(estimates), 'down')}"
+
+
 @dataclass(frozen=True, eq=False)
 class Interim:
-    """Templates know this as ``interim``, which is None if there is no interim analysis."""
+    """Templates get this from ``interim_of``, which gives None for an endpoint with no interim analysis."""
 
-    trial: Trial
+    endpoint: Endpoint
     given: InterimSpec
 
     @classmethod
-    def of(cls, trial: Trial) -> "Interim | None":
-        return cls(trial, trial.spec.interim) if trial.spec.interim else None
-
-    @property
-    def endpoint(self) -> Endpoint:
-        return self.trial.lead
+    def of(cls, endpoint: Endpoint) -> "Interim | None":
+        return cls(endpoint, endpoint.interim) if endpoint.interim else None
 
     @property
     def _looks(self) -> tuple[LookResult, ...]:
@@ -64,20 +140,61 @@ class Interim:
 
     @property
     def is_single(self) -> bool:
-        return len(self.looks) - 1 == 1
+        return len(self._looks) == 2
 
     @property
     def count(self) -> str:
         """ "Two"."""
-        return self.trial.in_words(len(self.looks) - 1).capitalize()
+        return self.endpoint.trial.in_words(len(self._looks) - 1).capitalize()
+
+    @property
+    def count_in_sentence(self) -> str:
+        return self.count.lower()
+
+    # The timing
+
+    @property
+    def timed_by(self) -> str:
+        """ "information", "events", "times" or "at_analyses_of"."""
+        return self.given.timed_by
+
+    @property
+    def is_dated(self) -> bool:
+        return self.given.is_dated
 
     @property
     def fractions(self) -> Markup:
-        return series(map(formats.given_percent, self.given.information))
+        return series(map(formats.given_percent, self.given.information or ()))
+
+    @property
+    def events(self) -> Markup:
+        """ "331 and 496 deaths"."""
+        return phrase("{} {}", series(formats.fixed(look.events) for look in self._looks[:-1]), self.endpoint.events)
+
+    @property
+    def planned_events(self) -> Markup:
+        return phrase("{} {}", series(map(formats.fixed, self.given.events or ())), self.endpoint.events)
+
+    @property
+    def times(self) -> Markup:
+        """ "20 and 28 months"."""
+        *earlier, last = self.given.times or (0.0,)
+        return series([*(formats.trimmed(time, 5) for time in earlier), self.endpoint.trial.time(last)])
+
+    @property
+    def followed(self) -> Endpoint | None:
+        """The endpoint at whose analyses these take place."""
+        return self.endpoint.trial.endpoint_named(self.given.at_analyses_of) if self.given.at_analyses_of else None
 
     @property
     def final_events(self) -> str:
-        return self.trial.count(self.endpoint.result.events.required or 0, self.endpoint.events)
+        events = self.endpoint.result.events
+        count = events.required if self.endpoint.is_event_driven else events.expected
+        return self.endpoint.trial.count(count or 0, self.endpoint.events)
+
+    @property
+    def information_is_events(self) -> bool:
+        return self.endpoint.is_model_ratio
 
     @property
     def reached(self) -> Markup:
@@ -92,26 +209,46 @@ class Interim:
     def is_complete(self) -> bool:
         return self._looks[-1].reached
 
-    @property
-    def efficacy(self) -> Spending | None:
-        return _spending(self.given.efficacy)
+    # The rules
 
     @property
-    def futility(self) -> Spending | None:
-        return _spending(self.given.futility)
+    def efficacy(self) -> StoppingRule | None:
+        return StoppingRule(self.given.efficacy, self._looks) if self.given.efficacy else None
+
+    @property
+    def futility(self) -> StoppingRule | None:
+        return StoppingRule(self.given.futility, self._looks) if self.given.futility else None
+
+    @property
+    def purposes(self) -> Markup:
+        return series(purpose for purpose in ("efficacy", "futility") if getattr(self.given, purpose))
 
     @property
     def is_binding(self) -> bool:
         return self.given.binding
 
     @property
-    def beta(self) -> str:
-        interim = self.endpoint.result.interim
-        return formats.trimmed(interim.beta if interim else None, 4)
+    def moves_critical_value(self) -> bool:
+        return bool(self.given.efficacy or self.given.binding)
 
     @property
-    def other_primaries(self) -> Markup:
-        return series(endpoint.name for endpoint in self.trial.primaries if not endpoint.is_lead)
+    def beta(self) -> str | None:
+        interim = self.endpoint.result.interim
+        return formats.trimmed(interim.beta, 4) if interim and interim.beta else None
+
+    @property
+    def beta_events(self) -> str | None:
+        """Those at which beta is spent, if another endpoint makes the trial larger."""
+        interim = self.endpoint.result.interim
+        if not (interim and interim.beta_spent_at):
+            return None
+        return formats.plural(formats.fixed(interim.beta_spent_at, 0, "up"), self.endpoint.events)
+
+    @property
+    def decides_trial(self) -> bool:
+        """Whether no hypothesis could be rejected once this endpoint has stopped for futility."""
+        own = self.endpoint.hypothesis
+        return own is not None and all(each is own or not each.alpha for each in self.endpoint.trial.results.hypotheses)
 
     @property
     def tests_superiority(self) -> bool:
@@ -134,48 +271,39 @@ class Interim:
                 look,
                 statistic=formats.fixed(look.efficacy_z, 3, "up"),
                 p_value=formats.probability(look.efficacy_p, 4, "down"),
-                estimate=self._estimate(look.efficacy_hazard_ratio, look.efficacy_opposite_hazard_ratio, strict=True),
-                superiority_estimate=self._estimate(look.superiority_hazard_ratio, None, strict=True),
+                estimate=estimate_text(self.endpoint, look.efficacy_estimates, strict=True),
+                superiority_estimate=estimate_text(
+                    self.endpoint,
+                    () if look.superiority_estimate is None else (look.superiority_estimate,),
+                    strict=True,
+                ),
                 spent=formats.probability(look.alpha_spent, 4, "down"),
             )
             for look in self._looks
-            if look.efficacy_z is not None or self.efficacy
+            if look.efficacy_z is not None
         ]
 
     @property
     def futility_boundaries(self) -> list[Boundary]:
+        rule = self.given.futility
         return [
             self._boundary(
                 look,
                 statistic=formats.fixed(look.futility_z, 3),
                 p_value=formats.probability(look.futility_p),
-                estimate=self._estimate(look.futility_hazard_ratio, look.futility_opposite_hazard_ratio, strict=False),
+                estimate=estimate_text(self.endpoint, look.futility_estimates, strict=False),
                 superiority_estimate="",
-                spent=formats.probability(look.beta_spent),
+                spent=formats.probability(look.beta_spent) if self.beta else "",
             )
-            for look in self._looks[:-1]
-            if self.futility
+            for number, look in enumerate(self._looks[:-1], 1)
+            if rule and number in (rule.looks or (number,))
         ]
 
     @property
     def has_dashes(self) -> bool:
         return any(row.estimate == formats.MISSING for row in (*self.efficacy_boundaries, *self.futility_boundaries))
 
-    def _estimate(self, ratio: float | None, opposite: float | None, *, strict: bool) -> str:
-        if ratio is None or opposite is None:
-            return formats.fixed(ratio, 3, self.endpoint.strict_way() if strict else "nearest")
-        low, high = sorted((ratio, opposite))
-        if strict:
-            return f"{formats.fixed(low, 3, 'up')} to {formats.fixed(high, 3, 'down')}"
-        return f"{formats.fixed(low, 3)} to {formats.fixed(high, 3)}"
-
     def _boundary(self, look: LookResult, **values: str) -> Boundary:
-        name = "Final" if look is self._looks[-1] else f"Interim\u00a0{self._looks.index(look) + 1}"
+        name = look_name(self._looks.index(look) + 1, len(self._looks))
         information = formats.trimmed(100 * look.information, 3) + "%"
         return Boundary(name, formats.fixed(look.events), information, formats.approximate(look.time), **values)
-
-
-def _spending(given: EfficacySpec | FutilitySpec | None) -> Spending | None:
-    if given is None:
-        return None
-    return Spending(given.family, None if given.gamma is None else formats.trimmed(given.gamma))

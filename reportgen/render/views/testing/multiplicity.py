@@ -1,34 +1,189 @@
-"""The order of the confirmatory hypotheses, and the level or boundary at which each is tested."""
+"""The confirmatory hypotheses: their order or their graph, their levels, and their chances of rejection."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from markupsafe import Markup
 
+from ....results.strategy import HypothesisResult, Level
+from ... import formats
+from ...charts import Arrow, Box
 from ..endpoint import Endpoint
+from ..outline import has_decisions, has_working
 from ..terms import phrase, series
 from ..trial import Trial
+from .interim import Interim, estimate_text, look_name
+
+_LEVELS_IN_SECTION = 3
+_LEVELS_IN_APPENDIX = 20
 
 
 @dataclass(frozen=True)
+class LevelRow:
+    """``alpha`` and ``power`` are empty after a level's first row."""
+
+    alpha: str
+    analysis: str
+    statistic: str
+    p_value: str
+    estimate: str
+    power: str
+
+
+@dataclass(frozen=True, eq=False)
 class Hypothesis:
     endpoint: Endpoint
-    follows_non_inferiority: bool = False
-    """Whether it is the test of superiority that follows the endpoint's own."""
+    result: HypothesisResult
 
     @property
-    def objective(self) -> str:
-        return "superiority" if self.follows_non_inferiority else self.endpoint.objective
+    def is_harder(self) -> bool:
+        """Whether it is superiority, on an endpoint whose own objective is non-inferiority."""
+        return self.result.objective != self.endpoint.objective
+
+    @property
+    def follows_non_inferiority(self) -> bool:
+        """Whether it is tested only at the analysis that demonstrates that."""
+        return self.is_harder and self.endpoint.given.then_superiority
+
+    @property
+    def label(self) -> str:
+        """ "H1"."""
+        return self.result.name
+
+    @property
+    def description(self) -> Markup:
+        """ "Non-inferiority for OS"."""
+        return phrase("{} for {}", self.result.objective.capitalize(), self.endpoint.name)
 
     @property
     def name(self) -> Markup:
-        """ "Non-inferiority for OS"."""
-        return phrase("{} for {}", self.objective.capitalize(), self.endpoint.name)
+        """With its label, if the spec gives it one."""
+        if not self.endpoint.trial.lists_hypotheses:
+            return self.description
+        return phrase("{}: {} for {}", self.label, self.result.objective, self.endpoint.name)
 
     @property
     def has_boundaries(self) -> bool:
         """Whether interim analyses move its critical value from that of its level."""
-        interim = self.endpoint.trial.spec.interim
-        return bool(self.endpoint.is_monitored and interim and (interim.efficacy or interim.binding))
+        interim = Interim.of(self.endpoint)
+        return bool(interim and interim.moves_critical_value)
+
+    @property
+    def alpha(self) -> str:
+        """The one-sided level that it starts with."""
+        return formats.trimmed(self.result.alpha)
+
+    @property
+    def recipients(self) -> Markup:
+        """ "H2 (0.5) and H3 (0.5)"."""
+        return series(f"{name} ({formats.trimmed(share)})" for name, share in self.result.passes_to.items())
+
+    # Its chances
+
+    @property
+    def own_effect(self) -> Markup | None:
+        """What its power assumes, if that is not the endpoint's effect."""
+        given = next((each.effect for each in self.endpoint.trial.spec.hypotheses if each.name == self.label), None)
+        return self.endpoint.effect_given(given) if given else None
+
+    @property
+    def power_level(self) -> str:
+        return formats.trimmed(self.result.alpha or self.endpoint.trial.results.one_sided_alpha)
+
+    @property
+    def power(self) -> str:
+        if self.is_harder or self.own_effect or self.endpoint.power is None:
+            return formats.power(self.result.power)
+        return self.endpoint.power
+
+    @property
+    def chance(self) -> str | None:
+        """Of rejection under the whole strategy."""
+        chance = self.result.chance_rejected
+        if chance is None:
+            return None
+        return self.power if chance == self.result.power else formats.power(chance)
+
+    @property
+    def chance_or_dash(self) -> str:
+        return self.chance or formats.MISSING
+
+    @property
+    def is_true_as_assumed(self) -> bool:
+        """Whether the endpoint's assumed effect lies within this null hypothesis."""
+        endpoint, effect = self.endpoint, self.endpoint.result.effect
+        if not self.is_harder or effect is None:
+            return endpoint.effect_is_in_null
+        return (effect.value - endpoint.is_ratio) * (-1 if endpoint.lower_is_better else 1) <= 1e-9
+
+    # Its levels
+
+    def is_abridged(self, most: int) -> bool:
+        return len(self.result.levels) > most
+
+    def rows(self, most: int) -> list[LevelRow]:
+        """With too many levels, only the lowest and the highest."""
+        levels = self.result.levels
+        return [
+            row
+            for level in ((levels[0], levels[-1]) if self.is_abridged(most) else levels)
+            for row in self._rows(level)
+        ]
+
+    def _rows(self, level: Level) -> list[LevelRow]:
+        looks = [look for look, z in enumerate(level.efficacy_z) if z is not None]
+        is_own = not self.is_harder and level.alpha == self.endpoint.result.one_sided_alpha
+        power = (is_own and self.endpoint.power) or formats.power(level.power)
+        return [
+            LevelRow(
+                formats.trimmed(level.alpha, 6, way="down") if look == looks[0] else "",
+                look_name(look + 1, len(level.efficacy_z)),
+                formats.fixed(level.efficacy_z[look], 3, "up"),
+                formats.probability(level.efficacy_p[look], 4, "down"),
+                estimate_text(self.endpoint, level.estimates[look], strict=True),
+                power if look == looks[0] else "",
+            )
+            for look in looks
+        ]
+
+    # The decision
+
+    @property
+    def is_decided(self) -> bool:
+        return self.result.rejected is not None
+
+    @property
+    def is_rejected(self) -> bool:
+        return bool(self.result.rejected)
+
+    @property
+    def is_at_interim(self) -> bool:
+        seen = self.endpoint.result.observed
+        return bool(seen and seen.look and seen.look < len(self.endpoint.result.looks))
+
+    @property
+    def p_values(self) -> tuple[str, ...]:
+        """Its own, and then adjusted."""
+        return tuple(formats.probability(p, 5, "up") for p in (self.result.p_value, self.result.adjusted_p_value))
+
+
+@dataclass(frozen=True, eq=False)
+class LevelTable:
+    id: str
+    hypotheses: list[Hypothesis]
+    most: int
+
+    @property
+    def groups(self) -> list[tuple[Hypothesis, list[LevelRow]]]:
+        return [(each, each.rows(self.most)) for each in self.hypotheses]
+
+    @property
+    def is_abridged(self) -> bool:
+        return any(each.is_abridged(self.most) for each in self.hypotheses)
+
+    @property
+    def has_dashes(self) -> bool:
+        return any(formats.MISSING in (row.estimate, row.power) for _, rows in self.groups for row in rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,34 +192,64 @@ class Multiplicity:
 
     trial: Trial
 
+    @cached_property
+    def hypotheses(self) -> list[Hypothesis]:
+        return [Hypothesis(self.trial.endpoint_named(each.endpoint), each) for each in self.trial.results.hypotheses]
+
+    def own(self, endpoint: Endpoint) -> Hypothesis | None:
+        """That of the endpoint's own objective."""
+        return next((each for each in self.hypotheses if each.endpoint is endpoint and not each.is_harder), None)
+
+    def harder(self, endpoint: Endpoint) -> Hypothesis | None:
+        return next((each for each in self.hypotheses if each.endpoint is endpoint and each.is_harder), None)
+
     @property
-    def lead(self) -> Hypothesis:
-        return Hypothesis(self.trial.lead)
+    def lead(self) -> Hypothesis | None:
+        return self.own(self.trial.lead)
 
     @property
     def superiorities(self) -> list[Hypothesis]:
-        """Those of the primary endpoints."""
-        return [Hypothesis(endpoint, True) for endpoint in self.trial.primaries if endpoint.given.then_superiority]
-
-    @property
-    def secondaries(self) -> list[Hypothesis]:
-        return [
-            Hypothesis(endpoint, follows)
-            for endpoint in self.trial.secondaries
-            for follows in ((False, True) if endpoint.given.then_superiority else (False,))
-        ]
+        """Those that follow the primary endpoints' non-inferiority."""
+        return [each for each in self.hypotheses if each.follows_non_inferiority and not each.endpoint.is_secondary]
 
     @property
     def has_one_hypothesis(self) -> bool:
-        return not (self.trial.has_several_endpoints or self.superiorities)
+        return len(self.hypotheses) == 1 and not self.trial.has_several_endpoints
+
+    @property
+    def is_single(self) -> bool:
+        """Whether there is one confirmatory hypothesis, whatever other endpoints there are."""
+        return len(self.hypotheses) == 1
 
     @property
     def is_co_primary(self) -> bool:
         return self.trial.results.co_primary
 
     @property
+    def is_graph(self) -> bool:
+        return self.trial.spec.has_graph and not self.is_single
+
+    @property
+    def is_one_sequence(self) -> bool:
+        return not self.is_graph and (self.trial.lists_hypotheses or not self.trial.has_several_primaries)
+
+    @property
     def primary_names(self) -> Markup:
         return series(endpoint.name for endpoint in self.trial.primaries)
+
+    @property
+    def count(self) -> str:
+        return self.trial.in_words(len(self.hypotheses))
+
+    @property
+    def order(self) -> Markup:
+        return Markup(", then ").join(
+            phrase("{} for {}", each.result.objective, each.endpoint.name) for each in self.hypotheses
+        )
+
+    @property
+    def untested(self) -> Markup:
+        return series(endpoint.name for endpoint in self.trial.endpoints if endpoint.hypothesis is None)
 
     @property
     def allocations(self) -> Markup:
@@ -73,11 +258,94 @@ class Multiplicity:
 
     @property
     def sequence(self) -> list[Hypothesis]:
-        """Every hypothesis, if there is one primary endpoint. Otherwise those that wait for all the primary ones."""
-        if not self.trial.has_several_primaries:
-            return [self.lead, *self.superiorities, *self.secondaries]
-        return [*self.superiorities, *self.secondaries] if self.is_co_primary else self.secondaries
+        """Every hypothesis, if they are one sequence. Otherwise those that wait for all the primary ones."""
+        if self.is_one_sequence:
+            return self.hypotheses
+        return [
+            each for each in self.hypotheses if each.endpoint.is_secondary or (self.is_co_primary and each.is_harder)
+        ]
 
     @property
     def has_one_step(self) -> bool:
         return len(self.sequence) == 1
+
+    @property
+    def looks_back(self) -> bool:
+        """Whether a hypothesis may gain alpha after an analysis of its endpoint has been held."""
+        gaining = (each for each in self.hypotheses if len(each.result.levels) > 1 or not each.result.alpha)
+        last = self.trial.results.analyses[-1]
+        return any(
+            each.endpoint.may_stop_for_efficacy or all(it.endpoint != each.result.endpoint for it in last.tested)
+            for each in gaining
+            if not each.follows_non_inferiority
+        )
+
+    @property
+    def scales_spending(self) -> bool:
+        """Whether a boundary with no spending function may be needed at another level."""
+        interims = (
+            Interim.of(each.endpoint) for each in self.hypotheses if each.endpoint.level_varies or each.is_harder
+        )
+        return any(interim and interim.efficacy and not interim.efficacy.is_spending_function for interim in interims)
+
+    # The graph
+
+    @property
+    def boxes(self) -> list[Box]:
+        return [
+            Box(each.label, f"{each.result.objective.capitalize()} for {each.endpoint.name.short}", f"α = {each.alpha}")
+            for each in self.hypotheses
+        ]
+
+    @property
+    def arrows(self) -> list[Arrow]:
+        numbers = {each.label: number for number, each in enumerate(self.hypotheses)}
+        return [
+            Arrow(numbers[each.label], numbers[name], formats.trimmed(share))
+            for each in self.hypotheses
+            for name, share in each.result.passes_to.items()
+        ]
+
+    @property
+    def levels(self) -> LevelTable:
+        return LevelTable("table-levels", self.hypotheses, _LEVELS_IN_SECTION)
+
+    @property
+    def all_levels(self) -> LevelTable:
+        return LevelTable("table-levels-full", self.hypotheses, _LEVELS_IN_APPENDIX)
+
+    # The chances, and the decisions
+
+    @property
+    def correlation(self) -> str | None:
+        correlation = self.trial.spec.design.correlation
+        return formats.trimmed(correlation) if correlation else None
+
+    @property
+    def has_chance_table(self) -> bool:
+        return self.trial.lists_hypotheses and not self.is_single
+
+    @property
+    def has_unknown_chances(self) -> bool:
+        return any(each.chance is None for each in self.hypotheses)
+
+    @property
+    def has_futility(self) -> bool:
+        return any(endpoint.interim and endpoint.interim.futility for endpoint in self.trial.endpoints)
+
+    @property
+    def has_working(self) -> bool:
+        """Whether the appendix has a part on the strategy."""
+        return has_working(self.trial.results)
+
+    @property
+    def has_decisions(self) -> bool:
+        return has_decisions(self.trial.results)
+
+    @property
+    def misses_limit(self) -> bool:
+        return any(each.result.p_value == 1 and each.endpoint.estimate_limit for each in self.hypotheses)
+
+    @property
+    def has_undecided(self) -> bool:
+        return not all(each.is_decided for each in self.hypotheses)

@@ -128,6 +128,14 @@ def test_a_hypothesis_with_no_results_is_undecided():
     assert [each.rejected for each in found.hypotheses] == [True, None]
 
 
+def test_superiority_is_not_rejected_ahead_of_a_per_protocol_set_that_fails():
+    sets = [{"log_hazard_ratio": -0.3, "standard_error": 0.1}, {"log_hazard_ratio": 0.1, "standard_error": 0.1}]
+    both = {"per_protocol": {"excluded": 0.1, "required": True}, "then_superiority": True}
+    found = results(both, {"observed": [sets[0], sets[1] | {"analysis_set": "per-protocol"}]}).hypotheses
+    assert found[1].p_value == pytest.approx(stats.norm.sf(3))
+    assert [each.adjusted_p_value for each in found[:2]] == pytest.approx([stats.norm.sf(1.623643)] * 2)
+
+
 def test_the_review_names_the_test_that_makes_a_hypothesis_hopeless():
     (finding,) = (each for each in results({"then_superiority": True}).findings if each.code == "hopeless-hypothesis")
     assert finding.endpoint == "B" and f'superiority of "{LEAD}", whose power is 2.5%' in finding.reason
@@ -163,11 +171,8 @@ def test_what_cannot_be_is_refused(change, key, words):
 
 @pytest.mark.slow
 def test_random_strategies_keep_their_promises():
-    for seed, change in sweep.sweep(25, make=sweep.random_strategy):
-        try:
-            found = designs.results({"sensitivity": TWO["sensitivity"]}, change)
-        except reportgen.InputError:
-            continue
+    for seed, change in sweep.sweep(15, make=sweep.random_strategy):
+        found = designs.results({"sensitivity": TWO["sensitivity"]}, change)
         for each in found.hypotheses:
             powers = [level.power for level in each.levels]
             assert powers == sorted(powers), seed

@@ -75,12 +75,12 @@ class Calculation:
 
     @property
     def target(self) -> str | None:
-        power = self.endpoint.trial.spec.design.power
+        power = self.endpoint.target
         return formats.given_percent(power) if power else None
 
     @property
     def beta(self) -> Value:
-        return working(1 - (self.endpoint.trial.spec.design.power or 0.0))
+        return working(1 - (self.endpoint.target or 0.0))
 
     @property
     def worked(self) -> Step:
@@ -94,7 +94,8 @@ class Calculation:
     @property
     def solves_for_size(self) -> bool:
         """Whether this endpoint's formula alone decides the size."""
-        return self.is_worked_unrounded and (self.decides_size or not self.endpoint.trial.has_several_primaries)
+        is_alone = self.endpoint.has_own_events or not self.endpoint.trial.is_sized_for_several
+        return self.is_worked_unrounded and (is_alone or self.decides_size)
 
     @property
     def decides_size(self) -> bool:
@@ -183,15 +184,15 @@ class Calculation:
     def _primary_powers(self) -> tuple[tuple[Endpoint, float], ...]:
         """Each primary endpoint's power at the unrounded size, if several decide it."""
         trial = self.endpoint.trial
-        if not (trial.has_several_primaries and self.target):
+        if not (trial.is_sized_for_several and self.target):
             return ()
-        return tuple((it, it.result.sizing.power or 0.0) for it in trial.primaries if it.result.sizing)
+        return tuple((it, it.result.sizing.power or 0.0) for it in trial.sizing if it.result.sizing)
 
     @property
     def power_product(self) -> str | None:
         """In LaTeX, for co-primary endpoints: the product of their powers, and the target that it equals."""
         trial = self.endpoint.trial
-        if not (trial.results.co_primary and self._primary_powers):
+        if not (trial.results.co_primary and self._primary_powers) or trial.spec.design.correlation:
             return None
         product = r" \times ".join(working(power) for _, power in self._primary_powers)
         return f"{product} = {working(trial.spec.design.power)}"
@@ -212,11 +213,11 @@ class Calculation:
 
     @property
     def solves_participants(self) -> bool:
-        return "subjects" in self.endpoint.trial.results.solved_for
+        return "subjects" in self.endpoint.trial.results.solved_for and not self.endpoint.has_own_events
 
     @property
     def solves_follow_up(self) -> bool:
-        return "follow_up" in self.endpoint.trial.results.solved_for
+        return "follow_up" in self.endpoint.trial.results.solved_for and not self.endpoint.has_own_events
 
     @property
     def events_come_first(self) -> bool:

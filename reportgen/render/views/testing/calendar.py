@@ -1,0 +1,91 @@
+"""The analyses of all endpoints, in the order in which they are expected."""
+
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from ....results.strategy import Analysis, Tested
+from ... import formats
+from ..terms import phrase
+from ..trial import Trial
+from .interim import Interim
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """A row of the table."""
+
+    number: int
+    trigger: Markup
+    time: str
+    tested: tuple[Markup, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """Templates know this as ``calendar``."""
+
+    trial: Trial
+
+    @property
+    def interims(self) -> list[Interim]:
+        return [interim for interim in map(Interim.of, self.trial.endpoints) if interim]
+
+    @property
+    def has_several_interims(self) -> bool:
+        return len(self.interims) > 1
+
+    @property
+    def has_table(self) -> bool:
+        """One endpoint's analyses are all in its table of boundaries."""
+        return self.trial.has_several_endpoints and len(self.trial.results.analyses) > 1
+
+    @property
+    def count(self) -> str:
+        """ "Three"."""
+        return self.trial.in_words(len(self.trial.results.analyses)).capitalize()
+
+    @property
+    def has_times(self) -> bool:
+        return any(analysis.time for analysis in self.trial.results.analyses)
+
+    @property
+    def order_may_change(self) -> bool:
+        """Whether different things trigger the analyses."""
+        return len({analysis.triggered_by for analysis in self.trial.results.analyses}) > 1
+
+    @property
+    def continues_after_success(self) -> bool:
+        """Whether a conclusion may leave later tests to come."""
+        return self.has_table or (self.trial.lists_hypotheses and len(self.trial.results.hypotheses) > 1)
+
+    @property
+    def continues_after_futility(self) -> bool:
+        return any(interim.futility and not interim.decides_trial for interim in self.interims)
+
+    @property
+    def occasions(self) -> list[Occasion]:
+        return [
+            Occasion(number, self._trigger(each), formats.approximate(each.time), tuple(map(self._tested, each.tested)))
+            for number, each in enumerate(self.trial.results.analyses, 1)
+        ]
+
+    def _trigger(self, analysis: Analysis) -> Markup:
+        trial = self.trial
+        if analysis.triggered_by is not None:
+            endpoint = trial.endpoint_named(analysis.triggered_by)
+            return phrase("{} ({})", trial.count(analysis.events or 0, endpoint.events), endpoint.name)
+        if analysis.time and any(analysis.time in (interim.given.times or ()) for interim in self.interims):
+            return phrase("{} after the first {}", trial.time(analysis.time), trial.entry)
+        return Markup("End of the planned follow-up")
+
+    def _tested(self, tested: Tested) -> Markup:
+        endpoint = self.trial.endpoint_named(tested.endpoint)
+        which = "final" if tested.is_final else f"interim\u00a0{tested.look}"
+        analysis = next(each for each in self.trial.results.analyses if tested in each.tested)
+        if tested.events is None or analysis.triggered_by == tested.endpoint:
+            return phrase("{}: {}", endpoint.name.opening, which)
+        about = "" if endpoint.is_monitored and endpoint.result.looks[tested.look - 1].reached else "about "
+        return phrase(
+            "{}: {} ({}{})", endpoint.name.opening, which, about, self.trial.count(tested.events, endpoint.events)
+        )

@@ -1,0 +1,83 @@
+"""The testing strategy in the documents and the amendment."""
+
+import re
+
+import pytest
+
+import reportgen
+from reportgen.cli import main
+from reportgen.render.charts import Arrow, Box, network_chart
+from reportgen.resources import EXAMPLES, TEMPLATES
+from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of, text
+
+
+@pytest.mark.parametrize(
+    ("name", "document", "words"),
+    [
+        ("graph", "section", "Rejection of a null hypothesis before the last analysis will not in itself end"),
+        ("graph", "section", "H1 | Superiority for overall survival | 0.01 | H2 (1)"),
+        ("graph", "section", "It will be applied at the level that this hypothesis (H2) holds"),
+        ("graph", "section", "cumulative alpha scaled in proportion"),
+        ("graph", "section", "assumed to have a correlation of 0.4"),
+        ("graph", "synopsis", "by a graphical procedure across two hypotheses"),
+        ("graph-observed", "section", "The results for time to response are not confirmatory"),
+        # Of the whole level, H4 then holds 0.7 × 0.5, and 0.01156 / 0.35 = 0.0330.
+        (
+            "graph-observed",
+            "appendix",
+            "H4: superiority for progression-free survival | 0.01156 | 0.03302 | Not rejected",
+        ),
+        ("futility-first", "appendix", "The non-binding futility boundary is crossed."),
+        ("futility-first", "appendix", "Conditional power under the assumed effect"),
+        ("wang-tsiatis", "section", "if the estimated HR is below 1.00"),
+        ("wang-tsiatis", "appendix", "Median-unbiased estimate"),
+        ("dated-rmst", "section", "| Difference (months) |"),
+        ("haybittle", "section", "the final analysis will be based on all events observed by then"),
+        ("own-events", "section", "The final analysis of progression-free survival will take place when 520 events"),
+        ("futility-of-the-smaller", "section", "that this endpoint alone would require"),
+        ("correlated", "synopsis", "assuming a correlation of 0.5 between their test statistics"),
+    ],
+)
+def test_the_documents_say(name, document, words):
+    assert words in text(getattr(documents(name), document))
+
+
+def test_a_conclusion_that_waits_for_the_graph_is_not_drawn_early():
+    made = drafted(
+        source_of(*DESIGNS["graph-observed"], {"observed.0": {"log_hazard_ratio": 0.2, "standard_error": 0.1}})
+    )
+    assert [each.rejected for each in made.results.hypotheses] == [False] * 4
+    assert "is demonstrated" not in text(made.appendix)
+
+
+def test_the_table_of_levels_has_each_endpoints_own_boundaries():
+    found = lines(documents("graph").section)
+    for endpoint in documents("graph").results.endpoints:
+        z = f"{endpoint.looks[-1].efficacy_z + 0.0005:.3f}"
+        assert sum(bool(re.search(rf"Final \|(.*\|)? {z} \|", line)) for line in found) == 2
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 7, 16])
+def test_a_drawing_has_every_name_and_weight_as_text(count):
+    boxes = [Box(f"$H{number}$", "Superiority for <b>OS</b>", "α = 0") for number in range(count)]
+    arrows = [Arrow(number, (number + 1) % count, f"0.{number + 1}") for number in range(count) if count > 1]
+    chart = network_chart(boxes, arrows)
+    assert all(f">{label}<".encode() in chart.svg for label in (*(b.title for b in boxes), *(a.label for a in arrows)))
+    assert chart.height < 580
+
+
+@pytest.mark.parametrize("name", ["graph", "haybittle", "dated-rmst", "own-events", "futility-first", "correlated"])
+def test_the_released_templates_are_not_left_to_misdescribe_it(name):
+    with pytest.raises(reportgen.InputError, match="cannot describe"):
+        drafted(source_of(*DESIGNS[name]), TEMPLATES / "released")
+
+
+def test_an_amendment_of_the_graph_accounts_for_the_size(tmp_path, capsys):
+    old = (EXAMPLES / "graph.toml").read_text(encoding="utf-8").partition("[simulation]")[0]
+    new = old.replace("alpha_share = 0.2", "alpha_share = 0.4").replace("alpha_share = 0.8", "alpha_share = 0.6")
+    for name, content in (("old", old), ("new", new.replace("{ H1 = 1 }", "{ H1 = 0.5 }"))):
+        (tmp_path / f"{name}.toml").write_text(content, encoding="utf-8")
+    assert main(["diff", str(tmp_path / "old.toml"), str(tmp_path / "new.toml")]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    for words in ("H1 (0.5)", "probability of rejection under the testing strategy", "proportion of alpha allocated"):
+        assert words in printed
