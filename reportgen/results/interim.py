@@ -40,6 +40,8 @@ class LookResult:
     """The ratio or difference at the bound, against each limit, on whichever scale the test has."""
     futility_estimates: tuple[float, ...] = ()
     superiority_estimate: float | None = None
+    expected_estimate: float | None = None
+    """What the ratio or difference tends to at this look, under the assumed effect."""
 
 
 @dataclass(frozen=True)

@@ -242,6 +242,7 @@ class Looks:
                     efficacy_estimates=at_efficacy,
                     futility_estimates=at_futility,
                     superiority_estimate=next(iter(at_superiority), None),
+                    expected_estimate=self.endpoint.scale.shown(prospect.interim_approximations[k].estimate),
                 )
             )
         return tuple(rows)

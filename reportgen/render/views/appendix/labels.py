@@ -356,7 +356,8 @@ IN_A_ROW: dict[type[Model], dict[str, str]] = {
     assumptions.CompetingSpec: {"event": "{}", "hazard": "cause-specific hazard rate {} per {unit}"},
     assumptions.CompetingHazardSpec: {"hazard": "cause-specific hazard rate {} per {unit}"},
     endpoints.IntercurrentEventSpec: {"event": "{}", "strategy": "{} strategy"},
-    spec.SpendingSpec: {"family": "{}", "gamma": "γ = {}"},
+    monitoring.EfficacySpec: {"family": "{}", "gamma": "γ = {}", "rho": "ρ = {}", "delta": "Δ = {}"},
+    monitoring.FutilitySpec: {"family": "{}", "gamma": "γ = {}", "rho": "ρ = {}"},
 }
 
 

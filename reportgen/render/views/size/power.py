@@ -227,7 +227,7 @@ class Power:
 
     @property
     def is_averaged_to_planned_end(self) -> bool:
-        return bool(self.is_event_driven and self.endpoint.trial.spec.design.power and self.endpoint.result.sizing)
+        return bool(self.is_event_driven and self.endpoint.target and self.endpoint.result.sizing)
 
     @property
     def model(self) -> str:

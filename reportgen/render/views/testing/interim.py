@@ -209,6 +209,15 @@ class Interim:
     def is_complete(self) -> bool:
         return self._looks[-1].reached
 
+    @property
+    def changing_estimates(self) -> Markup | None:
+        """ "1.042 at interim analysis 1 and 0.891 at the final analysis", if they differ as printed."""
+        values = [formats.fixed(look.expected_estimate, 3) for look in self._looks]
+        if not self.endpoint.is_ratio or len(set(values)) == 1:
+            return None
+        earlier = (f"{value} at interim analysis {number}" for number, value in enumerate(values[:-1], 1))
+        return series([*earlier, f"{values[-1]} at the final analysis"])
+
     # The rules
 
     @property
