@@ -182,6 +182,23 @@ def random_strategy(seed):
     return change
 
 
+def random_treatments(seed):
+    """A random design, estimand or strategy with two to four treatments, however its size is found."""
+    draw = random.Random(f"treatments {seed}")
+    change = draw.choice([random_design, random_estimand, random_strategy])(seed)
+    labels = ["Low dose", "Middle dose", "High dose", "Combination"][: draw.choice([2, 2, 3, 4])]
+    change |= {"arms.treatment": labels, "arms.comparisons": draw.choice(["bonferroni", "dunnett"])}
+    follow_up = change["accrual"]["follow_up"]
+    return change | draw.choice(
+        [
+            {"design.rounding": draw.choice(["allocation", "total", "control-first", "events-first"])},
+            {"accrual": {"rate": 40, "follow_up": follow_up}},
+            {"design.power": None, "design.subjects": draw.choice([700, {"control": 200}])},
+            {"design.subjects": 901, "accrual.follow_up": None},
+        ]
+    )
+
+
 def sweep(number, most_subjects=3000, make=random_design):
     """The first designs that have an answer of a size that is quick to simulate, each with its seed."""
 
@@ -201,6 +218,7 @@ def sweep(number, most_subjects=3000, make=random_design):
 
 
 if __name__ == "__main__":
-    for name, make in (("design", random_design), ("estimand", random_estimand), ("strategy", random_strategy)):
+    for make in (random_design, random_estimand, random_strategy, random_treatments):
+        name = make.__name__.removeprefix("random_")
         for seed, change in sweep(int(sys.argv[2]), make=make):
             Path(sys.argv[1], f"{name}-{seed:03}.toml").write_text(designs.source(change).text, encoding="utf-8")

@@ -30,6 +30,7 @@ from .analyses.simulated import simulation_result
 from .analyses.testing.boundaries import Looks
 from .analyses.testing.calendar import calendar, calendar_time, require_sound_latest
 from .analyses.testing.hypotheses import hypotheses
+from .analyses.testing.treatments import comparisons_of
 from .planning.plan import Endpoint, plan_of
 from .review.findings import require_known_waivers, review
 from .solving.calibration import solve_or_simulate
@@ -52,6 +53,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         powers = [endpoints[endpoint.index].stated_power or 0.0 for endpoint in plan.deciding]
         power = design.power_for_all(powers) if plan.co_primary else powers[0]
         tested = hypotheses(design, endpoints, looks, power)
+        compared = comparisons_of(design, power)
         sensitivity = grids(design)
         rounded = rounded_grid(design, sensitivity[0])
         # Simulation comes last, so that every refusal comes before the slow work.
@@ -86,6 +88,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         solution=_solution(design),
         hypotheses=tested,
         analyses=calendar(design, endpoints),
+        comparisons=compared,
         findings=(),
         inputs=to_dict(spec),
         plots=LazyPlots(lambda: plots_of(source, design)),
@@ -104,12 +107,13 @@ def _conduct(design: Design) -> Conduct | None:
     if design.arms is None:
         return None
     follow_up, population = design.planned.follow_up, design.plan.lead.population
+    total = design.plan.allocation.total(design.arms)
     entry, periods = follow_up.entry, list[AccrualPeriod]()
     if entry.duration and not isinstance(entry, ExponentialEntry):
         breaks = entry.rates.breaks if isinstance(entry, PiecewiseEntry) else ()
         edges = [0.0, *(time for time in breaks if time < entry.duration), entry.duration]
         for start, end, share in zip(edges, edges[1:], np.diff(entry.share_by(edges)).tolist(), strict=False):
-            periods.append(AccrualPeriod(start, end, share, share * sum(design.arms) / (end - start)))
+            periods.append(AccrualPeriod(start, end, share, share * total / (end - start)))
     switching = population.switching_rates if population else (0.0, 0.0)
     return Conduct(
         periods=tuple(periods),

@@ -39,6 +39,7 @@ SUITES = (
     "sequential",
     "monitoring",
     "testing",
+    "treatments",
     "meta-analysis",
     "observed",
     "data-files",

@@ -41,6 +41,7 @@ _NAMES = {
     "observed.retention_lower_bound": "Least retention",
     "effect.value": "Average hazard ratio",
     "assurance.assurance": "Assurance",
+    "comparisons.critical_z": "Critical value",
     "superiority_power": "Power for superiority",
     "non_adherence.value_on_margin": "Hazard ratio as randomised",
     "non_adherence.type_one_error": "Type I error",

@@ -46,7 +46,8 @@ def _per_arm(rates: ByArm, results: Results, verbs: tuple[str, str]) -> str:
 def allocation_rows(results: Results) -> Iterator[Row]:
     control, treatment = results.allocation.control, results.allocation.treatment
     if control and not math.isclose(control, treatment):
-        larger, smaller = ("treatment", "control") if treatment > control else ("control", "treatment")
+        treated = "each treatment" if results.comparisons else "treatment"
+        larger, smaller = (treated, "control") if treatment > control else ("control", treated)
         yield (
             "Allocation",
             f"{f.trimmed(max(control, treatment) / min(control, treatment), 3)} on {larger} for 1 on {smaller}",
@@ -74,7 +75,8 @@ def conduct_rows(results: Results) -> Iterator[Row]:
     if conduct.dropout.control or conduct.dropout.treatment:
         parts.append(_per_arm(conduct.dropout, results, ("lost", "lost")) + ", were there no events")
     if parts and (lost := effect.lost):
-        share = results.treatment_share * lost.treatment + (1 - results.treatment_share) * lost.control
+        controls = results.subjects.control / results.subjects.total if results.subjects else 0.0
+        share = (1 - controls) * lost.treatment + controls * lost.control
         yield "Dropout", "; ".join([*parts, f"{_percent(share)} of all subjects in the end"])
     if conduct.non_adherence:
         yield "Non-adherence", _per_arm(conduct.non_adherence, results, ("cross over", "stop"))

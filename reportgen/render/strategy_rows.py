@@ -9,6 +9,16 @@ from . import formats as f
 from .restated import Row, time_text
 
 
+def comparison_rows(results: Results) -> Iterator[Row]:
+    if (compared := results.comparisons) is None:
+        return
+    level = f"one-sided alpha {f.trimmed(compared.one_sided_alpha)} for each"
+    yield "Comparisons", f"{len(compared.treatments)} with the control, by {compared.method.title()}: {level}"
+    if compared.power_for_any is not None and compared.power_for_all is not None:
+        any_one, every = f.power(compared.power_for_any), f.power(compared.power_for_all)
+        yield "Chance of success", f"{any_one} for at least one treatment; {every} for all"
+
+
 def timing_rows(results: Results, index: int) -> Iterator[Row]:
     endpoint, unit = results.endpoints[index], results.time_unit
     if index != results.lead and endpoint.events.required and endpoint.analysis_time:

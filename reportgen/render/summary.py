@@ -16,9 +16,11 @@ def _trial_rows(results: Results) -> Iterator[Row]:
         return "unlimited" if value is None else restated.time_text(value, results.time_unit)
 
     if subjects := results.subjects:
-        arms = f" ({subjects.control:,} control, {subjects.treatment:,} treatment)" if subjects.control else ""
+        treated = "each treatment" if results.comparisons else "treatment"
+        arms = f" ({subjects.control:,} control, {subjects.treatment:,} {treated})" if subjects.control else ""
         yield "Subjects", f"{subjects.total:,}{arms}"
     yield from restated.allocation_rows(results)
+    yield from strategy_rows.comparison_rows(results)
     if timeline := results.timeline:
         if timeline.accrual:
             yield "Accrual", time(timeline.accrual) + restated.pace(results)
@@ -120,10 +122,11 @@ def _observed(seen: ObservedResult, objective: str | None, names_set: bool) -> s
 
 def _blocks(results: Results) -> Iterator[tuple[str, list[Row]]]:
     yield f"{results.inputs['study']['title']} ({results.spec})", list(_trial_rows(results))
+    each = ", in each comparison" if results.comparisons else ""
     for index, endpoint in enumerate(results.endpoints):
-        yield f"{endpoint.name} ({endpoint.role}, {endpoint.objective})", list(_endpoint_rows(results, index))
+        yield f"{endpoint.name} ({endpoint.role}, {endpoint.objective}){each}", list(_endpoint_rows(results, index))
     if len(results.hypotheses) > 1:
-        yield "Testing strategy", list(strategy_rows.hypothesis_rows(results))
+        yield f"Testing strategy{each}", list(strategy_rows.hypothesis_rows(results))
 
 
 def summary_text(results: Results) -> str:

@@ -8,7 +8,7 @@ from .endpoint import EndpointResult
 from .plots import Plots
 from .serialise import NOT_STORED, plain
 from .sizes import ByArm, Grid, Subjects, Timeline
-from .strategy import Analysis, HypothesisResult
+from .strategy import Analysis, Comparisons, HypothesisResult
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,8 @@ class Results:
     solution: Solution | None = None
     hypotheses: tuple[HypothesisResult, ...] = ()
     analyses: tuple[Analysis, ...] = ()
+    comparisons: Comparisons | None = None
+    """With several treatments. The power, endpoints, hypotheses and analyses are then those of each comparison."""
 
     @property
     def printed_grids(self) -> tuple[Grid, ...]:

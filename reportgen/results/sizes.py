@@ -17,6 +17,7 @@ class ByArm:
 class Subjects:
     control: int
     treatment: int
+    """In each treatment arm."""
     total: int
     unrounded: float | None
     """The real-valued total that meets the target exactly, if the subjects were solved for."""

@@ -58,3 +58,24 @@ class Analysis:
     """The endpoint whose events do. None for an analysis on a date."""
     events: int | None
     tested: tuple[Tested, ...]
+
+
+@dataclass(frozen=True)
+class Comparisons:
+    """Several treatments, each against the one control."""
+
+    method: str
+    treatments: tuple[str, ...]
+    one_sided_alpha: float
+    """The level that the hypotheses about each treatment share."""
+    critical_z: float
+    """At that level and a single analysis."""
+    correlation: float | None = None
+    """Between two comparisons, as Dunnett's test takes it from the allocation."""
+    null_correlation: float | None = None
+    """The least that it is in a large trial with every treatment on the edge of the same null hypothesis."""
+    familywise_error: float | None = None
+    """Of Dunnett's test, at that correlation."""
+    power_for_any: float | None = None
+    """That at least one treatment succeeds. Only for one primary endpoint with one one-sided test of a fixed margin."""
+    power_for_all: float | None = None

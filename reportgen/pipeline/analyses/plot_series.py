@@ -61,7 +61,7 @@ def _power_by_size(design: Design, endpoint: Endpoint) -> Lines:
     size = design.final_for(endpoint)
     prospect = design.prospect(endpoint, size)
     by_events = endpoint.method.at_events
-    unit = prospect.trial.event_chance if by_events else 1.0
+    unit = prospect.trial.event_chance if by_events else design.plan.allocation.in_all_arms(1.0, size.share)
     return _lines(size.subjects * unit * np.linspace(0.1, 1.8, 35), power=lambda x: prospect.power(x / unit))
 
 
@@ -124,7 +124,9 @@ def _progress(design: Design) -> Lines | None:
     trial = lead.trial(size.follow_up, size.share)
     return _lines(
         np.union1d(np.linspace(0, 1.1 * end, _POINTS), [min(entry.duration, end)]),
-        subjects=lambda time: size.subjects * float(entry.share_by(time)),
+        subjects=lambda time: (
+            design.plan.allocation.in_all_arms(size.subjects, size.share) * float(entry.share_by(time))
+        ),
         events=lambda time: size.subjects * trial.ending(time).event_chance if time else 0.0,
     )
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cache, partial
 from itertools import product
 
@@ -172,8 +172,8 @@ def _held_size(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
     changes = size_held(design, by_events)
     if any(key[:2] == ("arms", "allocation") for key in keys) or ("design", "subjects") in keys:
         changes.pop(("arms", "allocation"), None)
-        if (arms := design.arms or design.headcount) and ("design", "subjects") in changes:
-            changes["design", "subjects"] = sum(arms)
+        if ("design", "subjects") in changes:
+            changes["design", "subjects"] = design.total
     replaced = {*keys, *((*key[:2], "events") for key in keys if key[0] == "endpoints" and key[2] == "power")}
     return {key: value for key, value in changes.items() if key not in replaced}
 
@@ -182,15 +182,16 @@ def _held_allocation(design: Design, keys: Sequence[Key]) -> dict[Key, object]:
     """Subjects by arm set the allocation, which must outlive them when a total or a power takes their place."""
     by_arm = isinstance(design.plan.spec.design.subjects, SubjectsSpec)
     replaced = ("design", "subjects") in keys or ("design", "power") in keys
-    return {("arms", "allocation"): asdict(design.plan.allocation)} if by_arm and replaced else {}
+    parts = {"control": design.plan.allocation.control, "treatment": design.plan.allocation.treatment}
+    return {("arms", "allocation"): parts} if by_arm and replaced else {}
 
 
 def _own_value(design: Design, axis: Axis) -> float | None:
     spec, key = design.plan.spec, axis.key
     if key == ("design", "power"):
         return design.question.spec.design.power
-    if key == ("design", "subjects") and (arms := design.arms or design.headcount):
-        return sum(arms)
+    if key == ("design", "subjects") and design.total:
+        return design.total
     if key == ("design", "events"):
         return design.events
     if key[0] == "endpoints" and key[2] == "events":

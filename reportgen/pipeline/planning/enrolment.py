@@ -16,6 +16,7 @@ from ...trial.accrual import Entry, ExponentialEntry, Rates, UniformEntry
 from ...trial.trial import FollowUp
 
 Arms = tuple[int, int]
+"""The subjects of one comparison: on control, and on one treatment."""
 
 
 @dataclass(frozen=True)
@@ -24,22 +25,32 @@ class Allocation:
 
     control: float
     treatment: float
+    treatments: int = 1
+    """How many arms have the treatment's part."""
 
     @classmethod
     def of(cls, spec: Spec) -> "Allocation":
         if spec.arms.historical_control:
             return cls(0, 1)
-        subjects, given = spec.design.subjects, spec.arms.allocation
+        subjects, given, count = spec.design.subjects, spec.arms.allocation, len(spec.arms.treatments)
         if given is not None:
-            return cls(given.control, given.treatment)
+            return cls(given.control, given.treatment, count)
         if isinstance(subjects, SubjectsSpec) and subjects.treatment is not None:
             common = math.gcd(subjects.control, subjects.treatment)
-            return cls(subjects.control // common, subjects.treatment // common)
-        return cls(1, 1)
+            return cls(subjects.control // common, subjects.treatment // common, count)
+        return cls(1, 1, count)
 
     @property
     def share(self) -> float:
+        """The share of one comparison's subjects who are on its treatment."""
         return self.treatment / (self.control + self.treatment)
+
+    def total(self, arms: Arms) -> int:
+        return arms[0] + self.treatments * arms[1]
+
+    def in_all_arms(self, compared: float, share: float | None = None) -> float:
+        """From the subjects of one comparison, of whom ``share`` are on its treatment if rounding has moved that."""
+        return compared * (1 + (self.treatments - 1) * (share or self.share))
 
     def block(self) -> Arms:
         """The smallest whole numbers in this ratio."""
@@ -47,7 +58,10 @@ class Allocation:
         return share.denominator - share.numerator, share.numerator
 
     def split(self, total: int) -> Arms:
-        """Control gets the floor of its share, as in PASS."""
+        """Control gets the floor of its share, as in PASS. Several treatments get equal arms, and control the rest."""
+        if self.treatments > 1:
+            each = round(total * self.share / self.in_all_arms(1))
+            return total - self.treatments * each, each
         control = round_down(total * (1 - self.share))
         return control, total - control
 
@@ -110,6 +124,7 @@ class Enrolment:
         return self.rates.over(float(self.rates.time_for(np.array([subjects]))[0]))
 
     def follow_up(self, subjects: float, after_accrual: float) -> FollowUp:
+        """``subjects`` are those of all arms, which the rates enrol together."""
         entry = self.entry(subjects)
         longest = self.accrual.max_follow_up or math.inf
         return FollowUp(entry, entry.duration + after_accrual, self.dropout, longest, self.evaluable)

@@ -12,6 +12,7 @@ from ...methods.approximation import Approximation
 from ...methods.base import Method, UnsoundError
 from ...methods.hypothesis import Hypothesis, Limit
 from ...methods.registry import METHODS
+from ...methods.strategy.many_to_one import dunnett_level
 from ...spec import Spec, changed
 from ...spec.models.assumptions import EffectSpec, EventProbabilitySpec
 from ...spec.models.endpoints import EndpointSpec
@@ -154,6 +155,10 @@ class Plan:
         return self.endpoints[self.spec.lead]
 
     @property
+    def alpha(self) -> float:
+        return alpha_of(self.spec)
+
+    @property
     def event_driven(self) -> bool:
         return self.lead.method.at_events
 
@@ -186,6 +191,14 @@ class Plan:
     def changed(self, changes: Mapping[Key, object]) -> "Plan":
         """The plan of the same spec with some keys changed. It keeps its calibrations, and simulates nothing."""
         return plan_of(changed(self.spec, changes)).calibrated(self.calibrations)
+
+
+def alpha_of(spec: Spec) -> float:
+    """The one-sided level that the hypotheses about one treatment share."""
+    count = len(spec.arms.treatments)
+    if spec.arms.comparisons == "dunnett":
+        return dunnett_level(spec.design.alpha, count, Allocation.of(spec).share)
+    return spec.design.alpha / count
 
 
 def plan_of(spec: Spec) -> Plan:
@@ -225,7 +238,7 @@ def _endpoint(spec: Spec, index: int, strategy: Strategy) -> Endpoint:
             'Give an exponential control curve with no cure, or use test = "cox".',
         )
     history = History.of(given.margin.historical, given.harm) if given.margin and given.margin.historical else None
-    at_events, alpha = waits_for_events(spec, index), spec.design.alpha * strategy.share_of(index)
+    at_events, alpha = waits_for_events(spec, index), alpha_of(spec) * strategy.share_of(index)
     method = kind(
         _hypothesis(spec, index, alpha, family, scale, history),
         variant=chosen_variant(given) or kind.default_variant(spec.arms.historical_control, at_events),

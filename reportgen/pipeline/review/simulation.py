@@ -86,7 +86,7 @@ def _subjects_to_reach_events(case: Reviewed) -> int:
     size, events = design.planned, design.timetable.required(endpoint.index) or 0
     chance = min(truth.trial(size.follow_up, size.share).ending(math.inf).event_chance for truth in truths)
     half = 1.5 * math.sqrt(max(1 - chance, 0))
-    return math.ceil((half + math.sqrt(half**2 + events)) ** 2 / chance)
+    return math.ceil(design.plan.allocation.in_all_arms((half + math.sqrt(half**2 + events)) ** 2 / chance))
 
 
 @concern("few-at-horizon", "warning")

@@ -53,14 +53,22 @@ class Design:
         return self.plan.event_driven
 
     @property
+    def total(self) -> int | None:
+        """The subjects of all arms. Every other size here is that of one comparison."""
+        arms = self.arms or self.headcount
+        return self.plan.allocation.total(arms) if arms else None
+
+    @property
     def unrounded_subjects(self) -> float | None:
+        """In all arms."""
         if self.exact is None or "subjects" not in self.solved_for:
             return None
+        in_all_arms = self.plan.allocation.in_all_arms
         if (chances := self.plan.lead.event_probabilities()) is None:
-            return self.exact.subjects
+            return in_all_arms(self.exact.subjects)
         share = self.exact.share
         events = self.exact.subjects * self.plan.lead.trial(self.exact.follow_up, share).event_chance
-        return events / ((1 - share) * chances[0] + share * chances[1])
+        return in_all_arms(events / ((1 - share) * chances[0] + share * chances[1]))
 
     @cached_property
     def unrounded_events(self) -> float | None:

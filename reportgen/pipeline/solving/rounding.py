@@ -24,7 +24,7 @@ def smallest_arms(allocation: Allocation, rule: Rounding, unrounded: float, suff
         if sum(block) > _LARGEST_BLOCK:
             raise refusal(
                 ("arms", "allocation"),
-                f"Only multiples of {sum(block):,} subjects split exactly in this ratio.",
+                f"Only multiples of {allocation.total(block):,} subjects split exactly in this ratio.",
                 'Give a simpler ratio, or set rounding = "total" in [design].',
             )
         blocks = max(
@@ -34,8 +34,8 @@ def smallest_arms(allocation: Allocation, rule: Rounding, unrounded: float, suff
         return blocks * block[0], blocks * block[1]
     by_control = rule == "control-first"
     arms_of = allocation.from_control if by_control else allocation.split
-    start = unrounded * (1 - allocation.share) if by_control else unrounded
+    start = unrounded * (1 - allocation.share) if by_control else allocation.in_all_arms(unrounded)
     # Rounding an arm shifts the allocation, so a size a little below the real-valued one can be enough.
-    slack = 2 + math.ceil(1 / min(allocation.share, 1 - allocation.share))
+    slack = allocation.treatments * (2 + math.ceil(1 / min(allocation.share, 1 - allocation.share)))
     candidates = map(arms_of, count(max(math.floor(start) - slack, 1)))
     return next(arms for arms in candidates if min(arms) >= fewest[1] and suffice(arms))

@@ -104,17 +104,17 @@ def solve(plan: Plan) -> Design:
         assert after_accrual is not None
         return _solve_subjects(goal, plan.enrolment, after_accrual)
     if after_accrual is None:
-        return _solve_follow_up(goal, plan.enrolment, arms)
-    size = _size(plan.enrolment, arms, after_accrual)
+        return _solve_follow_up(goal, arms)
+    size = _size(plan, arms, after_accrual)
     if plan.spec.design.events:
         # A design that is solved for rounds its events up, so it may ask for as many.
         _require_enough_subjects(goal, size, round_up)
     return _design(goal, ("power",), size, arms)
 
 
-def _size(enrolment: Enrolment, arms: Arms, after_accrual: float) -> Size:
-    total = sum(arms)
-    return Size(total, arms[1] / total, enrolment.follow_up(total, after_accrual))
+def _size(plan: Plan, arms: Arms, after_accrual: float) -> Size:
+    assert plan.enrolment is not None
+    return Size(sum(arms), arms[1] / sum(arms), plan.enrolment.follow_up(plan.allocation.total(arms), after_accrual))
 
 
 def _given_arms(plan: Plan, enrolment: Enrolment | None) -> Arms | None:
@@ -165,8 +165,8 @@ def _by_event_probability(goal: _Goal, chances: tuple[float, float]) -> Design:
     if (arms := _given_arms(plan, None)) is not None:
         if given.events and round_up(expected(arms)) < given.events:
             problem = (
-                f"{sum(arms):,} subjects are expected to have only {round_down(expected(arms)):,} events, not "
-                f"{given.events:,}."
+                f"{plan.allocation.total(arms):,} subjects are expected to have only {round_down(expected(arms)):,} "
+                f"events{_in_each(plan)}, not {given.events:,}."
             )
             raise refusal(("design", "events"), problem, "Enrol more subjects, or ask for fewer events.")
         events = given.events or max(round_down(expected(arms)), 1)
@@ -190,7 +190,9 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
     plan, rounding = goal.plan, goal.plan.spec.design.rounding
 
     def size_of(subjects: float) -> Size:
-        return Size(subjects, plan.allocation.share, enrolment.follow_up(subjects, after_accrual))
+        return Size(
+            subjects, plan.allocation.share, enrolment.follow_up(plan.allocation.in_all_arms(subjects), after_accrual)
+        )
 
     unrounded = goal.search(size_of, 500, 1e-3, MOST_SUBJECTS)
     if unrounded is None:
@@ -202,13 +204,13 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
         enough = rising_root(lambda n: surplus(size_of(n)), unrounded, 1e-3, 10 * MOST_SUBJECTS) or unrounded
 
     def suffice(arms: Arms) -> bool:
-        return sum(arms) >= events and _tolerant(surplus, _size(enrolment, arms, after_accrual)) >= -1e-11
+        return sum(arms) >= events and _tolerant(surplus, _size(plan, arms, after_accrual)) >= -1e-11
 
     arms = smallest_arms(plan.allocation, rounding, enough, suffice)
     unknowns: tuple[Unknown, ...] = ("power", "subjects") if plan.spec.design.events else ("events", "subjects")
     if enrolment.duration is None:
         unknowns += ("accrual",)
-    return _with_enough_events(_design(goal, unknowns, _size(enrolment, arms, after_accrual), arms, size_of(unrounded)))
+    return _with_enough_events(_design(goal, unknowns, _size(plan, arms, after_accrual), arms, size_of(unrounded)))
 
 
 def _with_enough_events(design: Design) -> Design:
@@ -229,26 +231,26 @@ def _with_enough_events(design: Design) -> Design:
     return next((other for other in candidates if other.rejection_rate(plan.lead) >= target - 1e-9), design)
 
 
-def _solve_follow_up(goal: _Goal, enrolment: Enrolment, arms: Arms) -> Design:
-    plan, unlimited = goal.plan, _size(enrolment, arms, math.inf)
+def _solve_follow_up(goal: _Goal, arms: Arms) -> Design:
+    plan, unlimited = goal.plan, _size(goal.plan, arms, math.inf)
     accrual = unlimited.follow_up.entry.duration
     least, most = accrual * 1e-9, min(accrual * 1e4, unlimited.follow_up.longest)
-    size_of = partial(_size, enrolment, arms)
+    size_of = partial(_size, plan, arms)
     after_accrual = goal.search(size_of, accrual / 64, least, most)
     if after_accrual is None:
         _require_enough_subjects(goal, unlimited, round_down)
         best = goal.peak(size_of, min(accrual, most) / 64, most)
         after_accrual = goal.search(size_of, best, least, best)
         if after_accrual is None:
-            raise too_few_subjects(goal.prospects(size_of(best)), plan, sum(arms))
+            raise too_few_subjects(goal.prospects(size_of(best)), plan, arms)
     if after_accrual == least:
         raise refusal(
             ("design", "subjects"),
-            f"With {sum(arms):,} subjects the target is met before enrolment ends, so there is no follow-up to "
-            "solve for.",
+            f"With {plan.allocation.total(arms):,} subjects the target is met before enrolment ends, so there is no "
+            "follow-up to solve for.",
             "Enrol fewer subjects, or give follow_up and let the size or the power be solved for.",
         )
-    size = _size(enrolment, arms, after_accrual)
+    size = _size(plan, arms, after_accrual)
     unknowns: tuple[Unknown, ...] = ("power", "follow_up") if plan.spec.design.events else ("events", "follow_up")
     return _design(goal, unknowns, size, arms, size)
 
@@ -257,12 +259,17 @@ def _require_enough_subjects(goal: _Goal, size: Size, rounded: Callable[[float],
     wanted = goal.plan.spec.design.events
     most = goal.events(replace(size, follow_up=replace(size.follow_up, end=math.inf)))
     if wanted and rounded(most) < wanted:
+        subjects = goal.plan.allocation.in_all_arms(size.subjects, size.share)
         raise refusal(
             ("design", "events"),
-            f"However long they are followed, {size.subjects:,.0f} subjects are expected to have only "
-            f"{round_down(most):,} events, not {wanted:,}.",
+            f"However long they are followed, {subjects:,.0f} subjects are expected to have only "
+            f"{round_down(most):,} events{_in_each(goal.plan)}, not {wanted:,}.",
             "Enrol more subjects, or ask for fewer events.",
         )
+
+
+def _in_each(plan: Plan) -> str:
+    return " in each comparison" if plan.allocation.treatments > 1 else ""
 
 
 def _design(

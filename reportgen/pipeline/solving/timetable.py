@@ -59,6 +59,11 @@ class Timetable:
         """Required, or else expected."""
         return self.required(index) or self.size(index).events_of(self.plan.endpoints[index])
 
+    @property
+    def _among(self) -> str:
+        subjects = f"{self.shared.subjects:,.0f} subjects"
+        return f"the {subjects} of a comparison" if self.plan.allocation.treatments > 1 else subjects
+
     def own_events(self, index: int) -> OwnEvents | None:
         endpoint = self.plan.endpoints[index]
         if endpoint.spec.has_own_events and index not in self._own:
@@ -68,7 +73,7 @@ class Timetable:
             if own.required >= most * (1 - 1e-9):
                 raise refusal(
                     (*endpoint.key, "events" if given else "power"),
-                    f"However long they are followed, {self.shared.subjects:,.0f} subjects are expected to have no "
+                    f"However long they are followed, {self._among} are expected to have no "
                     f"more than {round_down(most):,} events of this endpoint, and it needs {own.required:,}.",
                     "Ask for less, or enrol more subjects: give them in [design], and leave out follow_up.",
                 )
@@ -93,7 +98,7 @@ class Timetable:
         if end is None:
             raise refusal(
                 (*endpoint.key, "power"),
-                f"No number of events among {shared.subjects:,.0f} subjects gives this endpoint that power. With "
+                f"No number of events among {self._among} gives this endpoint that power. With "
                 f"unlimited follow-up it has {math.floor(1000 * power_at(shared.ending(math.inf))) / 10:g}%.",
                 "Ask for less, check its effect, or give more subjects in [design] and leave out follow_up.",
             )

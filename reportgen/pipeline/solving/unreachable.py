@@ -4,6 +4,7 @@ import math
 
 from ...errors import InputError, refusal
 from ...methods.hypothesis import Limit
+from ..planning.enrolment import Arms
 from ..planning.plan import Plan
 from .power import Prospect
 
@@ -83,14 +84,15 @@ def out_of_reach(prospects: list[Prospect], plan: Plan) -> InputError:
     )
 
 
-def too_few_subjects(prospects: list[Prospect], plan: Plan, subjects: float) -> InputError:
+def too_few_subjects(prospects: list[Prospect], plan: Plan, arms: Arms) -> InputError:
     """No follow-up meets the target."""
+    subjects = plan.allocation.total(arms)
     if plan.spec.design.power is None:
         problem = f"{subjects:,.0f} subjects would take an unlimited time to have these events."
     elif error := next(filter(None, map(_effect_fault, prospects)), None):
         return error
     else:
-        power = math.prod(prospect.power(subjects) for prospect in prospects)
+        power = math.prod(prospect.power(sum(arms)) for prospect in prospects)
         problem = (
             f"No follow-up gives {subjects:,.0f} subjects the target power: the most that they can give is "
             f"{math.floor(1000 * power) / 10:g}%."

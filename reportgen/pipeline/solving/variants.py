@@ -8,6 +8,7 @@ from typing import TypeVar
 from ...errors import InputError, Key
 from ...numeric import round_up
 from ...results.sizes import Cell, Events, Subjects, Timeline
+from ..planning.enrolment import Arms
 from ..planning.plan import Endpoint, Plan
 from .design import Design, HeldFutility
 from .power import Size
@@ -23,7 +24,7 @@ def _finite(time: float) -> float | None:
 
 def subjects_of(design: Design) -> Subjects | None:
     arms = design.arms or design.headcount
-    return Subjects(*arms, sum(arms), design.unrounded_subjects) if arms else None
+    return Subjects(*arms, design.plan.allocation.total(arms), design.unrounded_subjects) if arms else None
 
 
 def timeline_of(design: Design, final: Size) -> Timeline | None:
@@ -97,9 +98,22 @@ def variant(
         return None, Cell(values, error.faults[0].problem)
 
 
+def _arms_held(plan: Plan, arms: Arms) -> dict[Key, object]:
+    (control, treatment), total = arms, plan.allocation.total(arms)
+    if plan.allocation.treatments > 1:
+        # Dunnett's level follows from the allocation, which must therefore stay as it was given.
+        solved = total if plan.allocation.split(total) == arms else {"control": control}
+        return {("design", "subjects"): plan.spec.design.subjects or solved}
+    by_arm = {"control": control, "treatment": treatment}
+    return {
+        ("design", "subjects"): total if plan.spec.arms.historical_control else by_arm,
+        ("arms", "allocation"): None,
+    }
+
+
 def size_held(design: Design, by_events: bool) -> dict[Key, object]:
     """The changes that turn a spec into one that gives this design's size and solves for power."""
-    spec, changes = design.plan.spec, dict[Key, object]()
+    changes = dict[Key, object]()
     changes["design", "power"] = None
     changes["design", "events"] = design.events if by_events else None
     changes["design", "analysis_at"] = "events" if by_events else None
@@ -112,10 +126,7 @@ def size_held(design: Design, by_events: bool) -> dict[Key, object]:
     if arms is None:
         return changes
     if enrolment is None or enrolment.subjects is None:
-        control, treatment = arms
-        by_arm = {"control": control, "treatment": treatment}
-        changes["design", "subjects"] = treatment if spec.arms.historical_control else by_arm
-        changes["arms", "allocation"] = None
+        changes |= _arms_held(design.plan, arms)
     if enrolment is not None and enrolment.accrual.follow_up is None:
         follow_up = design.planned.follow_up
         changes["accrual", "follow_up"] = follow_up.end - follow_up.entry.duration

@@ -59,6 +59,8 @@ def _of_interim(interim: InterimSpec, has_results: bool) -> Iterator[tuple[Key, 
 
 
 def _features(spec: Spec) -> Iterator[tuple[Key, str]]:
+    if spec.arms.comparisons:
+        yield ("arms", "treatment"), "several treatments"
     if spec.design.solve:
         yield ("design", "solve"), f"a calculated {spec.design.solve}"
     if spec.design.latest:

@@ -30,6 +30,10 @@ from .monitoring import InterimSpec
 Rounding = Literal["allocation", "total", "control-first", "events-first"]
 
 
+def _listed(labels: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (labels,) if isinstance(labels, str) else tuple(labels)
+
+
 class StudySpec(Model):
     """The study's identity."""
 
@@ -59,7 +63,7 @@ class AllocationSpec(Model):
     control: Positive = 1.0
     """The control arm's part."""
     treatment: Positive = 1.0
-    """The treatment arm's part."""
+    """The treatment arm's part, or each one's if there are several."""
 
 
 class AbbreviationSpec(Model):
@@ -67,8 +71,12 @@ class AbbreviationSpec(Model):
 
     control: Label | None = None
     """The control arm's."""
-    treatment: Label | None = None
-    """The treatment arm's."""
+    treatment: Label | tuple[Label, ...] | None = None
+    """The treatment arm's, or a list with one for each."""
+
+    @property
+    def treatments(self) -> tuple[str, ...]:
+        return _listed(self.treatment) if self.treatment else ()
 
 
 class ArmsSpec(Model):
@@ -76,8 +84,11 @@ class ArmsSpec(Model):
 
     control: Label
     """The control arm's label."""
-    treatment: Label
-    """The treatment arm's label."""
+    treatment: Label | tuple[Label, ...]
+    """The treatment arm's label, or a list of up to four. Each is compared with the control, under the same assumptions
+    and margin."""
+    comparisons: Literal["bonferroni", "dunnett"] | None = None
+    """How several treatments share alpha. Power and events are then those of each comparison."""
     abbreviation: AbbreviationSpec = AbbreviationSpec()
     """Short forms of the labels."""
     allocation: AllocationSpec | None = None
@@ -89,6 +100,10 @@ class ArmsSpec(Model):
     historical_control: bool = False
     """A one-arm trial against a control curve that is taken as known."""
 
+    @property
+    def treatments(self) -> tuple[str, ...]:
+        return _listed(self.treatment)
+
 
 class SubjectsSpec(Model):
     """Subjects by arm."""
@@ -96,7 +111,7 @@ class SubjectsSpec(Model):
     control: Count
     """Subjects in the control arm."""
     treatment: Count | None = None
-    """Subjects in the treatment arm. By default it follows from the allocation, rounded up."""
+    """Subjects in each treatment arm. By default it follows from the allocation, rounded up."""
 
 
 class DesignSpec(Model):
@@ -111,9 +126,9 @@ class DesignSpec(Model):
     power: Probability | None = None
     """The target power."""
     subjects: Count | SubjectsSpec | None = None
-    """The number of subjects: a total, or by arm."""
+    """The number of subjects: the total of all arms, or by arm."""
     events: Count | None = None
-    """The number of events at the final analysis."""
+    """The number of events at the final analysis. With several treatments, in the two arms of each comparison."""
     solve: Literal["margin", "effect"] | None = None
     """With `power` and the size or events: find the smallest margin, or the least favourable constant effect, that
     reaches the power."""

@@ -40,6 +40,8 @@ class Reader:
             if isinstance(structure, Many):
                 return self._many(structure, value, key)
             if isinstance(structure, Either):
+                if isinstance(structure.single, Text) and isinstance(value, list) and len(value) == 1:
+                    value = value[0]
                 return self.read(structure.compound if isinstance(value, dict | list) else structure.single, value, key)
             if isinstance(structure, Named):
                 return self._named(structure, value, key)

@@ -1,6 +1,6 @@
 """Rules that relate several keys. Each module registers the rules of some tables."""
 
-from . import accrual, assumptions, design, endpoints, estimand, margins, monitoring, strategy, targets
+from . import accrual, assumptions, design, endpoints, estimand, margins, monitoring, strategy, targets, treatments
 from .registry import check
 
 __all__ = [
@@ -14,4 +14,5 @@ __all__ = [
     "monitoring",
     "strategy",
     "targets",
+    "treatments",
 ]

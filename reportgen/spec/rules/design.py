@@ -4,8 +4,8 @@ import math
 
 from ...errors import Fault, Key
 from ..models import maxima
-from ..models.spec import AllocationSpec, ArmsSpec, DesignSpec, Spec, SubjectsSpec
-from ..text.spelling import fold, listed, shown, whole
+from ..models.spec import AllocationSpec, DesignSpec, Spec, SubjectsSpec
+from ..text.spelling import listed, shown, whole
 from .accrual import enrolled, fixes_subjects
 from .registry import Faults, given, one_form, rule
 
@@ -29,12 +29,6 @@ def _allocation(allocation: AllocationSpec) -> Faults:
     if max(ratio, 1 / ratio) > maxima.LARGEST_ALLOCATION:
         problem = f"One arm is over {maxima.LARGEST_ALLOCATION:,} times the other."
         yield Fault(problem, "Give a ratio such as { control = 1, treatment = 2 }.")
-
-
-@rule(ArmsSpec)
-def _labels(arms: ArmsSpec) -> Faults:
-    if fold(f"{arms.control}") == fold(f"{arms.treatment}"):
-        yield Fault("Both arms have the same label.", "Give each its own.", ("treatment",))
 
 
 @rule(DesignSpec)
@@ -145,6 +139,7 @@ def _size(spec: Spec) -> Faults:
     subjects, allocation = spec.design.subjects, spec.arms.allocation
     ratio = 1.0 if allocation is None else allocation.treatment / allocation.control
     key: Key = ("design", "subjects")
+    others = len(spec.arms.treatments) - 1
     if isinstance(subjects, SubjectsSpec):
         treated = subjects.treatment or math.ceil(subjects.control * ratio - 1e-9)
         total: float = subjects.control + treated
@@ -154,6 +149,7 @@ def _size(spec: Spec) -> Faults:
             yield Fault(
                 problem, "Remove `allocation` to keep these arms, or give `subjects` as a total to keep it.", key
             )
+        compared, total = total, total + others * treated
     else:
         if subjects is not None:
             total = subjects
@@ -161,11 +157,14 @@ def _size(spec: Spec) -> Faults:
             total, key = enrolled(spec.accrual), ("accrual",)
         else:
             return
-        smallest = total if spec.arms.historical_control else total * min(1, ratio) / (1 + ratio)
+        compared = total / (1 + others * ratio / (1 + ratio))
+        smallest = total if spec.arms.historical_control else compared * min(1, ratio) / (1 + ratio)
     if smallest < 2 - 1e-9:
         yield Fault(f"A total of {shown(total)} leaves an arm with under 2 subjects.", "Give more.", key)
-    elif spec.design.events is not None and spec.design.events > total + 1e-6:
-        problem = f"{shown(total)} subjects cannot have {spec.design.events} events."
+    elif spec.design.events is not None and spec.design.events > compared + 1e-6:
+        problem = (
+            f"{shown(total)} subjects cannot have {spec.design.events} events{' in each comparison' * bool(others)}."
+        )
         yield Fault(problem, "Give fewer `events` or more subjects.", ("design", "events"))
 
 

@@ -74,7 +74,10 @@ def _one_arm_allocation(spec: Spec) -> Faults:
 
 @rule(Spec)
 def _abbreviations(spec: Spec) -> Faults:
-    keys: list[Key] = [("arms", "abbreviation", "control"), ("arms", "abbreviation", "treatment")]
+    treated: Key = ("arms", "abbreviation", "treatment")
+    count = len(spec.arms.abbreviation.treatments)
+    keys: list[Key] = [("arms", "abbreviation", "control")]
+    keys += [(*treated, number) for number in range(count)] if count > 1 else [treated]
     keys += [("endpoints", index, "abbreviation") for index in range(len(spec.endpoints))]
     taken = set(STANDARD_ABBREVIATIONS)
     for key in keys:

@@ -45,7 +45,7 @@ class _Hypothesis:
 
     def _at(self, share: float, own: Prospect, size: Size) -> Prospect:
         """From the prospect of the endpoint's own test at its own level."""
-        alpha = share * self.design.plan.spec.design.alpha
+        alpha = share * self.design.plan.alpha
         if self.claim.is_harder:
             return own.harder(size.subjects, alpha)
         return own if alpha == own.endpoint.hypothesis.alpha else own.at_level(alpha)
@@ -90,7 +90,7 @@ class _Hypothesis:
 
     def level(self, share: float) -> Level:
         """With the looks as they now stand."""
-        alpha = share * self.design.plan.spec.design.alpha
+        alpha = share * self.design.plan.alpha
         if self.endpoint.population is None:
             return Level(alpha, (upper_quantile(alpha),), (alpha,), ((),), None)
         own, size = self.looks.assumed if self.looks else self._planned
@@ -155,7 +155,7 @@ def hypotheses(
             name=names[number],
             endpoint=part.result.name,
             objective="superiority" if part.claim.is_harder else part.result.objective,
-            alpha=0.0 if node.waits_for else node.share * given.alpha,
+            alpha=0.0 if node.waits_for else node.share * design.plan.alpha,
             passes_to={names[target]: share for target, share in node.passes},
             needs=tuple(names[other] for other in graph.prerequisites(number)),
             power=part.power,
