@@ -130,6 +130,17 @@ historical trials need `pooling`; a single estimate takes none.
 With `[[hypotheses]]` the endpoints have no `alpha_share`. [Interim analyses and the testing strategy](testing.md)
 describes the graph, and each endpoint's own analyses.
 
+## Several treatments
+
+`arms.treatment = ["Low dose", "High dose"]` compares up to four treatments with the one control, and
+`arms.comparisons` says how they share alpha ([methods](methods.md#several-treatments)).
+
+| what is given for | keys |
+| --- | --- |
+| the whole trial | the significance level, `design.subjects` as a total, and accrual rates |
+| each treatment arm | `allocation.treatment` and `subjects.treatment` |
+| each comparison | `power`, every count of events, `cumulative_alpha` and the shares of alpha |
+
 ## Grids
 
 Each `[[sensitivity]]` table varies up to {limits.GRID_AXES} numbers, named by their dotted paths in `vary`.
@@ -253,6 +264,7 @@ rpact, gsDesign or PASS with what says the same here.
 | a spec | {spec_megabytes} MB, nested {limits.NESTING} deep |
 | a grid | {limits.GRID_CELLS:,} cells, {limits.GRID_AXES} varied inputs |
 | all grids together | {limits.ALL_GRID_CELLS:,} cells |
+| treatments | {limits.TREATMENTS} |
 | endpoints | {limits.ENDPOINTS} |
 | `[[hypotheses]]` | {limits.HYPOTHESES} |
 | strata with curves of their own | {limits.STRATA} for an endpoint |

@@ -13,6 +13,7 @@ from ..spec.models.spec import AllocationSpec, SubjectsSpec
 from ..spec.models.structure import Either, Many, Named, Selection, Structure, Table, Variations, inner_table, table_of
 
 ALLOCATION = ("arms", "allocation")
+TREATMENTS = ("arms", "treatment")
 # These hold text, but it names the data that are analysed.
 _NAMES_OF_DATA = frozenset(
     {
@@ -76,6 +77,8 @@ def changes_between(old: Spec, new: Spec) -> list[Change]:
         for change in _table(table_of(Spec), old, new, ())
     ]
     changes = [change for change in changes if change.place != ALLOCATION or change.old != change.new]
+    if len(old.arms.treatments) != len(new.arms.treatments):
+        changes = [replace(change, wording=False) if change.place == TREATMENTS else change for change in changes]
     if any(observed.file for endpoint in new.endpoints for observed in endpoint.observed):
         # The labels then say which rows of the data are in which arm.
         return [replace(change, wording=False) if change.place[0] == "arms" else change for change in changes]

@@ -95,6 +95,8 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
         trial[Label("timeline.follow_up")] = Figure(math.inf)
     if _get(results, ("co_primary",), bool):
         trial |= _numbers(results, (), ("power",))
+    if "comparisons" in results:
+        trial |= _numbers(results, (), ("comparisons.one_sided_alpha",))
     # Release 0.1.0 stored no solution, and a margin that is solved for is among an endpoint's figures.
     if "solution" in results and _get(results, ("solution", "table"), str) == "effect":
         trial |= _numbers(results, (), ("solution.value",))

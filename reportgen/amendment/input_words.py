@@ -15,7 +15,7 @@ from ..spec import Spec
 from ..spec.models.spec import RangeSpec
 from ..spec.models.structure import Table, inner_table, table_of
 from ..spec.text.person_time import PersonTimeRate
-from .changes import Change, Item, Place
+from .changes import TREATMENTS, Change, Item, Place
 
 _DIGITS = 12
 # Keys that the table of inputs leaves out, by "table.key" or else by key. Any other is named by its own words.
@@ -70,6 +70,7 @@ _TOPICS = {
     "historical_control": "the type of control",
     "arms.control": "the description of the arms",
     "arms.treatment": "the description of the arms",
+    "comparisons": "the adjustment for comparing several treatments",
     "abbreviation": "the abbreviations",
     "allocation": "the allocation ratio",
     "one_sided_alpha": "the significance level",
@@ -183,6 +184,8 @@ class InputWords:
             return "the order of the endpoints" if change.kind == "position" else "the list of endpoints"
         if steps[0].key == "hypotheses":
             return _TOPICS["hypotheses"]
+        if change.place == TREATMENTS and len(self.old.arms.treatments) != len(self.new.arms.treatments):
+            return "the number of experimental arms"
         known = (_TOPICS.get(f"{step.table}.{step.key}") or _TOPICS.get(step.key) for step in reversed(steps))
         topic = next(filter(None, known), None)
         if topic is None:

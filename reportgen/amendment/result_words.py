@@ -30,6 +30,10 @@ def _error_rate(figure: Figure, _: str) -> str:
     return formats.percent(figure.value, 2)
 
 
+def _level(figure: Figure, _: str) -> str:
+    return formats.level(figure.value)
+
+
 def _ratio(figure: Figure, _: str) -> str:
     return formats.ratio(figure.value, figure.way)
 
@@ -52,6 +56,7 @@ _RESULTS: dict[str, tuple[str, _Format]] = {
     "subjects.total": ("sample size", _count),
     "subjects.control": ("participants in the control arm", _count),
     "subjects.treatment": ("participants in the experimental arm", _count),
+    "comparisons.one_sided_alpha": ("one-sided significance level of each comparison", _level),
     "timeline.accrual": ("enrolment period", _time),
     "timeline.follow_up": ("follow-up after the end of enrolment", _time),
     "timeline.final_analysis": ("time of the final analysis", _time),
@@ -94,6 +99,13 @@ _RESULTS |= {
     if key.startswith("observed.")
 }
 _RESULTS["observed.demonstrated"] = "objective met", _RESULTS["observed.success"][1]
+_WITH_SEVERAL_TREATMENTS = {
+    "subjects.treatment": "participants in each experimental arm",
+    "events.required": "events required in each comparison",
+    "events.expected": "events expected in each comparison",
+    "stated_power": "power of each comparison",
+    "look.events": "events in each comparison",
+}
 _SCALES = {
     "hazard_difference": "difference in hazard rates",
     "rmst_difference": "difference in restricted mean survival time",
@@ -113,6 +125,8 @@ class ResultWords:
         name, form = _RESULTS[label.name]
         if form is _margin and not self._has_two_margins:
             name = "margin"
+        if self.old.arms.comparisons or self.new.arms.comparisons:
+            name = _WITH_SEVERAL_TREATMENTS.get(label.name, name)
         if label.final:
             name = f"final analysis, {name}"
         elif label.number:

@@ -213,7 +213,8 @@ class Amendment:
     def _events_of(self, side: Version) -> str:
         """ "required for overall survival"."""
         name = midsentence(side.spec.endpoints[side.spec.lead].name)
-        return f"{'expected' if side.figures.events_expected else 'required'} for {name}"
+        each = " in each comparison" if any(it.spec.arms.comparisons for it in self._sides) else ""
+        return f"{'expected' if side.figures.events_expected else 'required'}{each} for {name}"
 
     @property
     def files_differ(self) -> bool:

@@ -91,7 +91,9 @@ def run_case(case: Case) -> CaseOutcome:
 
 def _find(results: Mapping[str, Any], path: str) -> float | bool | None:
     node: Any = (
-        results if path.startswith(("subjects.", "timeline.", "endpoints.", "hypotheses.")) else results["endpoints"][0]
+        results
+        if path.startswith(("subjects.", "timeline.", "endpoints.", "hypotheses.", "comparisons."))
+        else results["endpoints"][0]
     )
     try:
         for key in path.split("."):

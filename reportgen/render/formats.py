@@ -82,6 +82,11 @@ def probability(value: float | None, places: int = 4, way: Way = "nearest") -> s
     return fixed(value, places, way)
 
 
+def level(value: float) -> str:
+    """The significance level of one of several comparisons, to four digits and rounded down."""
+    return trimmed(value, 4, way="down")
+
+
 def plural(text: str, unit: str) -> str:
     """A number with its unit, which is given in the plural: "1 month", "1.5 months"."""
     return f"{text}\u00a0{unit.removesuffix('s') if text.lstrip(MINUS) == '1' else unit}"

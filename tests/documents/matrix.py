@@ -77,6 +77,11 @@ def another(role, number=1, **keys):
     return {f"endpoints.{number}": {key: value for key, value in endpoint.items() if value is not None}}
 
 
+def doses(method, count=2):
+    labels = ["Low dose", "High dose", "Middle dose", "Combination therapy"]
+    return {"arms.treatment": labels[:count], "arms.comparisons": method}
+
+
 def interim(*information, **keys):
     return {"interim": {"information": list(information), **keys}}
 
@@ -377,6 +382,29 @@ DESIGNS = {
         another("primary", control=exponential(20), margin={"hazard_ratio": 1.35}, power=0.85, interim=WITH_THE_LEAD),
         SIMULATED,
     ],
+    "doses": [
+        doses("dunnett"),
+        {"arms.abbreviation": {"treatment": ["LD", "HD"]}, "accrual": {"rate": 60, "follow_up": 12}},
+        BOTH_SETS,
+        interim(0.5, futility={"z": 0}),
+        SIMULATED,
+    ],
+    "doses-on-date": [
+        doses("dunnett", 4),
+        RMST,
+        {"arms.allocation": {"control": 2}, "design.rounding": "total", "document.layout": "sample-size"},
+    ],
+    "doses-graph": [
+        doses("bonferroni", 3),
+        SUPERIORITY,
+        {"hypotheses": TWO_WAYS, "design.latest": 50, "design.rounding": "control-first", "document.layout": "nih"},
+        interim(0.6, efficacy="obrien-fleming", futility="obrien-fleming"),
+        another("primary", power=0.8),
+    ],
+    "doses-equivalence": [doses("bonferroni"), EQUIVALENCE, {"design.subjects": 2000, "accrual.follow_up": None}],
+    "doses-retention": [doses("dunnett"), retention("synthesis"), {"design.rounding": "events-first"}],
+    "doses-event-probability": [doses("bonferroni"), EVENTS_ALONE, UNEQUAL, {"event_probability": 0.4}],
+    "doses-events-alone": [doses("dunnett", 3), EVENTS_ALONE],
     "graph-observed": [
         {"hypotheses": FOUR, "observed": [seen(0.9, 0.75, 1.08)]},
         another("secondary", events=500, effect={"hazard_ratio": 0.8}, observed=[seen(0.8, 0.66, 0.97)]),

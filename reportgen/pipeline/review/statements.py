@@ -174,7 +174,12 @@ def _abbreviation_undefined(case: Reviewed) -> Fault | None:
     texts = [given.name, estimand.population, estimand.treatments, estimand.variable, *given.subgroups]
     texts += [*given.stratify_by, *given.covariates, *(each.event for each in estimand.intercurrent_events or ())]
     known = {*STANDARD_ABBREVIATIONS, *(each.abbreviation for each in spec.endpoints)}
-    known |= {spec.arms.control, spec.arms.treatment, spec.arms.abbreviation.control, spec.arms.abbreviation.treatment}
+    known |= {
+        spec.arms.control,
+        *spec.arms.treatments,
+        spec.arms.abbreviation.control,
+        *spec.arms.abbreviation.treatments,
+    }
     known |= {word for _, text in samples.texts(spec) for word in re.findall(r"\((\S+)\)", text)}
     words = dict.fromkeys(_CAPITALS.findall(" ".join(filter(None, texts)).replace(samples.MARK, "")))
     if not (unknown := [word for word in words if word not in known]) or not _writes_whole_section(case):

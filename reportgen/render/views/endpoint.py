@@ -284,6 +284,11 @@ class Endpoint:
 
     @property
     def alpha(self) -> str:
+        return self.trial.level(self.result.one_sided_alpha)
+
+    @property
+    def exact_alpha(self) -> str:
+        """For a derivation. It has more digits only if ``alpha`` is rounded."""
         return formats.trimmed(self.result.one_sided_alpha)
 
     @property
@@ -293,6 +298,8 @@ class Endpoint:
 
     @property
     def confidence(self) -> str:
+        if self.trial.has_several_treatments:
+            return formats.trimmed(100 * self.result.confidence, 4, way="up") + "%"
         return formats.given_percent(self.result.confidence)
 
     @property
@@ -378,11 +385,11 @@ class Endpoint:
 
     @property
     def comparison(self) -> Markup:
-        return phrase("{} versus {}", self.trial.treatment, self.trial.control)
+        return phrase("{} versus {}", self.trial.each_treatment, self.trial.control)
 
     @property
     def subtraction(self) -> Markup:
-        return phrase("{} minus {}", self.trial.treatment, self.trial.control)
+        return phrase("{} minus {}", self.trial.each_treatment, self.trial.control)
 
     @property
     def symbol(self) -> str:
@@ -507,7 +514,7 @@ class Endpoint:
                 for arm in ("control", "treatment")
             )
             if control == treatment:
-                return phrase("a true {} by {} of {} in both arms", self.risk, self.horizon, control)
+                return phrase("a true {} by {} of {} in {}", self.risk, self.horizon, control, self.trial.all_arms)
             arms = treatment, trial.treatment, control, trial.control
             return phrase("a true {} by {} of {} with {} and {} with {}", self.risk, self.horizon, *arms)
         if ratio == 1 and not self.is_hazard_ratio:

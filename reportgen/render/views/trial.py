@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from markupsafe import Markup
 
@@ -51,8 +51,34 @@ class Trial:
         return self.spec.text
 
     @property
+    def treatments(self) -> list[Term]:
+        arms = self.spec.arms
+        return [
+            Term(midsentence(label), short)
+            for label, short in zip_longest(arms.treatments, arms.abbreviation.treatments)
+        ]
+
+    @property
+    def has_several_treatments(self) -> bool:
+        return len(self.spec.arms.treatments) > 1
+
+    @property
     def treatment(self) -> Term:
-        return Term(midsentence(self.spec.arms.treatment), self.spec.arms.abbreviation.treatment)
+        """Of several, whichever one is being compared with the control."""
+        return Term("the experimental treatment") if self.has_several_treatments else self.treatments[0]
+
+    @property
+    def each_treatment(self) -> Term:
+        return Term("each experimental treatment") if self.has_several_treatments else self.treatments[0]
+
+    @property
+    def all_arms(self) -> str:
+        return "all arms" if self.has_several_treatments else "both arms"
+
+    @property
+    def stoppable(self) -> Term:
+        """What a crossed boundary can stop."""
+        return Term("the comparison" if self.has_several_treatments else "the trial")
 
     @property
     def control(self) -> Term:
@@ -68,9 +94,10 @@ class Trial:
 
     @property
     def allocation(self) -> str:
-        """Treatment to control: "2:1"."""
-        parts = self.results.allocation
-        return "1:1" if self.has_equal_arms else f"{formats.trimmed(parts.treatment)}:{formats.trimmed(parts.control)}"
+        """Treatment to control: "2:1", or "2:2:1"."""
+        given = self.results.allocation
+        treatment, control = (1, 1) if self.has_equal_arms else (given.treatment, given.control)
+        return ":".join(map(formats.trimmed, [treatment] * len(self.treatments) + [control]))
 
     @property
     def entered(self) -> str:
@@ -96,7 +123,7 @@ class Trial:
             return phrase(
                 "{} ({} or {} per arm)", total, *map(formats.fixed, sorted((subjects.control, subjects.treatment)))
             )
-        return phrase("{} ({} to {} and {} to {})", total, treatment, self.treatment, control, self.control)
+        return phrase("{} ({} to {} and {} to {})", total, treatment, self.each_treatment, control, self.control)
 
     @property
     def longest_follow_up(self) -> float:
@@ -109,6 +136,18 @@ class Trial:
     def alpha(self) -> str:
         """The overall one-sided significance level."""
         return formats.trimmed(self.results.one_sided_alpha)
+
+    @property
+    def comparison_alpha(self) -> str:
+        """The level that the hypotheses about one treatment share."""
+        return self.level((self.results.comparisons or self.results).one_sided_alpha)
+
+    def heading(self, words: str) -> str:
+        """Of a row or a column whose figures are per comparison, if there are several."""
+        return f"{words} (each comparison)" if self.has_several_treatments else words
+
+    def level(self, alpha: float, way: formats.Way = "nearest") -> str:
+        return formats.level(alpha) if self.has_several_treatments else formats.trimmed(alpha, way=way)
 
     @property
     def has_interim_analyses(self) -> bool:
@@ -167,7 +206,7 @@ class Trial:
     @property
     def abbreviations(self) -> dict[str, str]:
         """Those that the spec declares."""
-        return meanings([self.treatment, self.control, *(endpoint.name for endpoint in self.endpoints)])
+        return meanings([*self.treatments, self.control, *(endpoint.name for endpoint in self.endpoints)])
 
     @property
     def units(self) -> str:

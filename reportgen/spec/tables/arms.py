@@ -39,8 +39,8 @@ class Arms:
 
     @property
     def _names(self) -> tuple[str, str]:
-        observed = self.observed
-        return f"{observed.control_value or self.spec.control}", f"{observed.treatment_value or self.spec.treatment}"
+        observed, spec = self.observed, self.spec
+        return f"{observed.control_value or spec.control}", f"{observed.treatment_value or spec.treatments[0]}"
 
     def _is_treated(self, cell: str) -> bool | None:
         """None if it is neither arm."""

@@ -75,7 +75,8 @@ class Attachments:
         key = ("endpoints", index, "observed", place, "file")
         with self._collecting(key):
             observed = endpoint.observed[place]
-            if observed.file:
+            # A rule refuses results for several treatments, and the table's other arms would only add to that fault.
+            if observed.file and len(self.spec.arms.treatments) == 1:
                 rows = self._open(observed.file)
                 self.subjects[index, place] = read_subjects(rows, self.spec, endpoint, observed)
                 self._note(self.subjects[index, place].cautions, observed.file, key)

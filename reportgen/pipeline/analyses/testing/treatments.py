@@ -13,7 +13,7 @@ from ...solving.design import Design
 from ...solving.variants import unless_refused
 
 # Dunnett's test is refused if its large-sample familywise error would exceed alpha by more than this factor.
-_MOST_EXCESS = 1.05
+_MOST_EXCESS = 1.02
 _STEP = 1e-4
 
 
@@ -52,7 +52,8 @@ def _with_familywise_error(design: Design, result: Comparisons) -> Comparisons:
             f"{error:.4f}, not {alpha:g}.",
             'Use comparisons = "bonferroni".',
         )
-    return replace(result, null_correlation=least, familywise_error=error)
+    # A margin from historical trials adds their error, which all comparisons share, so these are then only bounds.
+    return result if lead.retention else replace(result, null_correlation=least, familywise_error=error)
 
 
 def _correlation(design: Design, truth: Endpoint) -> float:

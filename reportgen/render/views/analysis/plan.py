@@ -78,7 +78,8 @@ class Plan:
 
     @property
     def splits_alpha(self) -> bool:
-        return self.trial.lead.given.alpha_share is not None or self.trial.spec.has_graph
+        trial = self.trial
+        return trial.lead.given.alpha_share is not None or trial.spec.has_graph or trial.has_several_treatments
 
     @property
     def has_single_equivalence_test(self) -> bool:

@@ -9,7 +9,7 @@ from ....spec.models.endpoints import EndpointSpec
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
 from ....spec.models.margins import MarginSpec
-from ....spec.models.spec import AllocationSpec
+from ....spec.models.spec import AllocationSpec, SubjectsSpec
 from ....spec.models.structure import Named, Slot, table_of
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
@@ -18,7 +18,7 @@ from ..endpoint import Endpoint
 from ..size.power import Power
 from ..terms import series
 from ..trial import Trial
-from .labels import CHOICES, Label, entry_of, wording_in_a_row
+from .labels import CHOICES, WITH_SEVERAL_TREATMENTS, Label, entry_of, wording_in_a_row
 from .observed import selection
 
 Pair = tuple[str, str]
@@ -125,6 +125,8 @@ class Inputs:
             if not (tables := _tables(label, value)):
                 text = self._text(table, slot, label, value)
                 words = self._words(_without_unit(label) if _has_own_unit(value) else label)
+                if self.trial.has_several_treatments:
+                    words = WITH_SEVERAL_TREATMENTS.get((type(table), slot.key), words)
                 yield words, _raised(text) if isinstance(slot.structure, Keyword) else text
             for number, inner in tables if label.inline else ():
                 if text := self._in_a_row(inner):
@@ -133,8 +135,11 @@ class Inputs:
     def _in_a_row(self, table: Model) -> str:
         """ "exponential, median 12 months"."""
         if isinstance(table, AllocationSpec):
-            ratio = ":".join(formats.trimmed(part, _DIGITS) for part in (table.treatment, table.control))
+            shares = [table.treatment] * len(self.trial.treatments) + [table.control]
+            ratio = ":".join(formats.trimmed(part, _DIGITS) for part in shares)
             return f"{ratio} (experimental to control)"
+        if isinstance(table, SubjectsSpec) and table.treatment and self.trial.has_several_treatments:
+            return f"control arm {formats.fixed(table.control)}, each experimental arm {formats.fixed(table.treatment)}"
         parts = []
         for slot, label, value in _shown(table):
             inner = "; ".join(self._in_a_row(each) for _, each in _tables(label, value))

@@ -71,6 +71,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
     spec.ArmsSpec: {
         "control": "Control arm",
         "treatment": "Experimental arm",
+        "comparisons": "Adjustment for several experimental arms",
         "abbreviation": None,
         "allocation": _inline("Allocation ratio"),
         "blinding": "Blinding",
@@ -295,9 +296,15 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
 }
 
 # The words for a key's choices, where the choice itself is not the protocol's word.
+WITH_SEVERAL_TREATMENTS: dict[tuple[type[Model], str], str] = {
+    (spec.ArmsSpec, "treatment"): "Experimental arms",
+    (spec.DesignSpec, "power"): "Target power of each comparison",
+    (spec.DesignSpec, "events"): "Number of events in each comparison at the final analysis",
+}
 CHOICES = {
     "event_is": {"harmful": "A lower event rate", "beneficial": "A higher event rate"},
     "analysis_set": {"full": "Full analysis set", "per-protocol": "Per-protocol set"},
+    "comparisons": {"bonferroni": "Bonferroni", "dunnett": "Dunnett"},
     "analysis_at": {"events": "At a number of events", "time": "At a fixed time"},
     "rounding": {
         "allocation": "Upwards, preserving the allocation ratio",

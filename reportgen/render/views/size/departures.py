@@ -117,5 +117,5 @@ class PowerTable:
         change = f"{formats.given_percent(abs(case.amount - 1))} {'higher' if case.amount > 1 else 'lower'}"
         hazard = f"{self.endpoint.hazard_kind}hazard rate".capitalize()
         if case.varied == "event_rate":
-            return phrase("{} {} than assumed in both arms", hazard, change)
+            return phrase("{} {} than assumed in {}", hazard, change, self.endpoint.trial.all_arms)
         return phrase("{} with {} {} than assumed", hazard, self.endpoint.trial.treatment, change)

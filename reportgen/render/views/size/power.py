@@ -445,6 +445,8 @@ class Power:
     @property
     def counted(self) -> str:
         """What the power is plotted against."""
+        if self.endpoint.trial.has_several_treatments:
+            return f"{self.endpoint.events} per comparison" if self.is_event_driven else "participants in all arms"
         return self.endpoint.events if self.is_event_driven else "participants"
 
     @property

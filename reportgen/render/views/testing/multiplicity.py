@@ -71,7 +71,7 @@ class Hypothesis:
     @property
     def alpha(self) -> str:
         """The one-sided level that it starts with."""
-        return formats.trimmed(self.result.alpha)
+        return self.endpoint.trial.level(self.result.alpha)
 
     @property
     def recipients(self) -> Markup:
@@ -88,7 +88,7 @@ class Hypothesis:
 
     @property
     def power_level(self) -> str:
-        return formats.trimmed(self.result.alpha or self.endpoint.trial.results.one_sided_alpha)
+        return self.alpha if self.result.alpha else self.endpoint.trial.comparison_alpha
 
     @property
     def power(self) -> str:
@@ -136,7 +136,7 @@ class Hypothesis:
         power = (is_own and self.endpoint.power) or formats.power(level.power)
         return [
             LevelRow(
-                formats.trimmed(level.alpha, 6, way="down") if look == looks[0] else "",
+                self.endpoint.trial.level(level.alpha, "down") if look == looks[0] else "",
                 look_name(look + 1, len(level.efficacy_z)),
                 formats.fixed(level.efficacy_z[look], 3, "up"),
                 formats.probability(level.efficacy_p[look], 4, "down"),

@@ -122,7 +122,10 @@ class Calculation:
         given, subjects = self.endpoint.given.event_probability, self.endpoint.trial.results.subjects
         if given is None or subjects is None:
             return None
-        share, size = (self.exact or self.final).numbers.share, subjects.unrounded or subjects.total
+        share = (self.exact or self.final).numbers.share
+        size: float = subjects.control + subjects.treatment
+        if subjects.unrounded:
+            size = subjects.unrounded / (1 + (len(self.endpoint.trial.treatments) - 1) * share)
         arms = (given.treatment, given.control) if isinstance(given, EventProbabilitySpec) else ()
         overall = given if isinstance(given, float) else share * given.treatment + (1 - share) * given.control
         return GivenProbability(working(overall), tuple(map(working, arms)), unrounded(size), unrounded(size * overall))

@@ -104,7 +104,8 @@ class Characteristics:
         if not (endpoint.is_lead and (lines := trial.results.plots().progress)):
             return ()
         entered = Series(f"Participants {trial.entered}", lines.x, lines.y["subjects"])
-        events = Series(endpoint.events.capitalize(), lines.x, lines.y["events"])
+        counted = f"{endpoint.events} per comparison" if trial.has_several_treatments else endpoint.events
+        events = Series(counted.capitalize(), lines.x, lines.y["events"])
         if events.lies_flat_under(entered):
             return Panel([entered], entered.label), Panel([events], events.label)
         return (Panel([entered, events], "Cumulative number"),)
