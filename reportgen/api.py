@@ -163,7 +163,7 @@ def documents(
         >>> import reportgen
         >>> files = reportgen.documents(reportgen.load("trial.toml"), formats=["html"])
         >>> sorted(name for name in files if "/" not in name)
-        ['appendix.html', 'results.json', 'section.html', 'synopsis.html']
+        ['appendix.html', 'check.R', 'results.json', 'section.html', 'synopsis.html']
     """
     from .render.files import render_files
 

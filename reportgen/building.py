@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .errors import MachineError
 from .output import Inputs, WholeOutput, write_files
-from .render.file_names import DOCUMENT_FILES
+from .render.file_names import DOCUMENT_FILES, SCRIPT
 from .render.into import PROTOCOLS, Into
 from .render.pdf.printer import Printer
 from .results.design import Results
@@ -52,11 +52,11 @@ def prepare(
     from .render.files import convert, render_protocol, render_sources
 
     as_stored, differences = settled(source, results, folder)
-    fresh, draft = render_sources(source, results if differences else as_stored, templates)
+    fresh, draft = render_sources(source, results if differences else as_stored, templates, folder)
     stored = Stored(folder, fresh, reference, into)
     wanted = [name for name in DOCUMENT_FILES if name.rpartition(".")[2] in formats]
     protocol = [into.output_name(folder)] if into else []
-    parts = [name for name in fresh if "/" in name]
+    parts = [name for name in fresh if "/" in name or name == SCRIPT]
 
     current = {name for name in (*parts, *wanted, *protocol) if stored.differences(name) == []}
     if any(name.startswith("figures/") and stored.differences(name) for name in parts):

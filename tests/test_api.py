@@ -90,6 +90,7 @@ def test_build_writes_what_documents_returns(source, results, tmp_path, monkeypa
         "appendix.html",
         "synopsis.html",
         "results.json",
+        "check.R",
     }
     assert json.loads(files["results.json"]) == results.to_dict()
     assert source.spec.study.title in lxml.html.fromstring(files["section.html"]).body.text_content()

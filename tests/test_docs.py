@@ -23,7 +23,10 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 def run(line):
     words = shlex.split(line.partition("||")[0], comments=True)
-    if words[0] != "reportgen":
+    if words[0] == "Rscript":
+        # tests/verification/ runs the script where R is installed.
+        assert Path(words[1]).name == "check.R", line
+    elif words[0] != "reportgen":
         # tests/test_wheel.py installs the package.
         assert words[:2] == ["pip", "install"], line
     elif words[1] == "preview":

@@ -65,6 +65,10 @@ def _contrast(stored: str | None, fresh: str | None) -> str:
     return f"stored {excerpt(stored)}, now {excerpt(fresh)}"
 
 
+def script_differences(stored: bytes, fresh: bytes) -> list[str]:
+    return list(_line_differences(stored.decode(errors="replace").splitlines(), fresh.decode().splitlines()))
+
+
 def figure_differences(stored: bytes, fresh: bytes) -> list[str]:
     try:
         old_record, new_record = read_record(stored), read_record(fresh)

@@ -11,14 +11,14 @@ from ..output.record import RECORD, Record, is_part, read_file
 from ..pipeline.review.findings import review
 from ..render import seal
 from ..render.csv_tables import tables_as_csv
-from ..render.file_names import DOCUMENT_FILES, DOCUMENTS
+from ..render.file_names import DOCUMENT_FILES, DOCUMENTS, SCRIPT
 from ..render.files import protocol_pages, render_sources
 from ..render.html import dom
 from ..render.into import PROTOCOL, PROTOCOLS, Into
 from ..render.stable import environment_tables
 from ..results.design import Results
 from ..spec import Source
-from .contents import figure_differences, html_differences, seal_differences, table_differences
+from .contents import figure_differences, html_differences, script_differences, seal_differences, table_differences
 from .numbers import adopted, value_differences
 
 _RESULTS = "results.json"
@@ -36,9 +36,9 @@ def differences(
 ) -> dict[str, list[str]]:
     """The ways in which each stored file differs, by its name. Only results.json and any protocol must be stored."""
     results, of_results = settled(source, results, folder)
-    fresh, _ = render_sources(source, results, templates)
+    fresh, _ = render_sources(source, results, templates, folder)
     stored = Stored(folder, fresh, reference, into)
-    names = [*DOCUMENT_FILES, *PROTOCOLS, *sorted(name for name in fresh if "/" in name)]
+    names = [*DOCUMENT_FILES, *PROTOCOLS, SCRIPT, *sorted(name for name in fresh if "/" in name)]
     found = {_RESULTS: of_results} | {name: stored.differences(name) for name in names}
     if into and stored.content(name := into.output_name(folder)) is None:
         # With no newer one beside it, the folder's own protocol must itself be current.
@@ -96,6 +96,8 @@ class Stored:
                 return seal_differences(seal.read_docx_seal(stored), self._origin(stem, self._reference))
             case "html":
                 return html_differences(stored, self._fresh[name])
+            case "R":
+                return script_differences(stored, self._fresh[name])
             case "svg":
                 return figure_differences(stored, self._fresh[name])
         return [] if name in self._tables_of_versions else table_differences(stored, self._fresh[name])

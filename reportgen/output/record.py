@@ -20,7 +20,7 @@ from .transaction import FileChange, apply
 RECORD = ".reportgen.json"
 _ABOUT = "What reportgen wrote here, so that it never replaces other files unnoticed. Keep it with them."
 _PART = re.compile(r"tables/[^/\\:\0]+\.csv|figures/[^/\\:\0]+\.svg")
-_TEXT = (".html", ".json", ".csv", ".svg")
+_TEXT = (".html", ".json", ".csv", ".svg", ".R")
 
 
 @dataclass(frozen=True)

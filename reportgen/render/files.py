@@ -14,7 +14,7 @@ from ..version import __version__
 from . import charts, views
 from .charts import Chart
 from .csv_tables import tables_as_csv, write_rows
-from .file_names import DOCUMENT_FILES, DOCUMENTS
+from .file_names import DOCUMENT_FILES, DOCUMENTS, SCRIPT
 from .html.companions import joined
 from .html.finish import finish
 from .html.phone import with_narrow_figures
@@ -23,9 +23,10 @@ from .pdf.printer import Printer
 from .quiet import quiet_libraries
 from .templating import outgrown, released
 from .templating.draft import Draft
-from .templating.environment import blaming, environment, with_fitting_set
+from .templating.environment import blaming, environment, script_environment, with_fitting_set
 from .templating.released import grid_rows
 from .views.trial import Trial
+from .views.verification import Script
 
 _CHART_NAMES = (
     "Series",
@@ -106,11 +107,20 @@ def protocol_pages(sources: Mapping[str, bytes]) -> tuple[str, str]:
     return sources["section.html"].decode(), sources["synopsis.html"].decode()
 
 
-def render_sources(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, bytes], Draft]:
+def render_script(source: Source, results: Results, templates: Path | None, folder: Path | None) -> bytes:
+    """The R script that verifies the design. It finds the data files from ``folder``, where it is to lie."""
+    script = Script(source, results, folder)
+    with blaming(templates):
+        return script_environment(templates).get_template("verification/script.R").render(script=script).encode()
+
+
+def render_sources(
+    source: Source, results: Results, templates: Path | None, folder: Path | None = None
+) -> tuple[dict[str, bytes], Draft]:
     """Every file but the PDF and Word files, which are made from these, and the draft with its charts."""
     pages, draft = render_pages(source, results, templates)
     stored = json.dumps(results.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
-    files = {"results.json": f"{stored}\n".encode()}
+    files = {"results.json": f"{stored}\n".encode(), SCRIPT: render_script(source, results, templates, folder)}
     files |= {f"figures/{name}.svg": chart.svg for name, chart in draft.charts.items()}
     for page in filter(None, (draft.unprinted, *pages.values())):
         files |= {f"tables/{name}": table for name, table in tables_as_csv(page).items()}

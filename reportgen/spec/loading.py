@@ -36,7 +36,7 @@ def load(path: str | os.PathLike[str]) -> Source:
         faults = located(faults, path, text)
         own = sorted((fault for fault in faults if fault.file == str(path)), key=lambda fault: fault.line or 0)
         raise InputError(own + [fault for fault in faults if fault.file != str(path)])
-    return Source(tables.spec, path.name, path, text, _sha256(content), tables.files, tables.subjects, tables.cautions)
+    return _source(tables, path, text, content)
 
 
 def from_dict(data: Mapping[str, Any], *, folder: str | os.PathLike[str] = ".", name: str = "spec.toml") -> Source:
@@ -47,10 +47,11 @@ def from_dict(data: Mapping[str, Any], *, folder: str | os.PathLike[str] = ".", 
     if faults := faults + tables.faults or tables.merge():
         raise InputError(located(faults, path, None))
     text = to_toml(spec)
+    return _source(tables, path, text, text.encode())
+
+
+def _source(tables: Attachments, path: Path, text: str, content: bytes) -> Source:
+    sha256 = hashlib.sha256(content).hexdigest()
     return Source(
-        tables.spec, path.name, path, text, _sha256(text.encode()), tables.files, tables.subjects, tables.cautions
+        tables.spec, path.name, path, text, sha256, tables.files, tables.subjects, tables.cautions, tables.trial_tables
     )
-
-
-def _sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..errors import Fault, InputError
 from .models.spec import Spec
 from .tables.cautions import Caution
+from .tables.layout import Layout, Storage
 from .tables.subjects import Subjects
 from .text.syntax import repaired
 from .text.tokens import KeyLines
@@ -19,6 +20,9 @@ class DataFile:
     name: str
     sha256: str
     path: Path
+    md5: str = ""
+    """The checksum that R can compute with no package."""
+    storage: Storage | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class Source:
     """The tables of subjects, by the index of the endpoint and of its observed result."""
     cautions: tuple[Caution, ...] = ()
     """What the design review should say of the tables."""
+    trial_tables: Mapping[int, tuple[str, Layout]] = field(default_factory=dict, repr=False)
+    """The name and the layout of each table of historical trials, by the index of the endpoint."""
 
     def locate(self, faults: Iterable[Fault]) -> InputError:
         """An error of these faults, each with this file and the line of its key."""

@@ -486,7 +486,8 @@ def drafted(given, templates=None):
     for tree in trees.values():
         whitespace.collapse(tree)
         numbering.number(tree)
-    return SimpleNamespace(**trees, results=results, gaps=draft.gaps)
+    script = files.render_script(given, results, templates, None).decode()
+    return SimpleNamespace(**trees, results=results, gaps=draft.gaps, script=script)
 
 
 @cache

@@ -64,3 +64,10 @@ def test_the_calculator_reads_latex():
     assert calculator.value(r"\frac{(1 + 2 \sqrt{4})^2}{ 0.5 \times (0 - (-1{,}000))}") == pytest.approx(0.05)
     assert calculator.value(r"\Phi\left(1.959964\right) - 1") == pytest.approx(-0.025)
     assert list(calculator.substitutions(r"d = \frac{a}{b} = 6/4 = 1.5")) == [(1.5, "=", "1.5")]
+
+
+@every_design
+def test_the_r_script_compares_figures_or_says_why_not(name):
+    script = documents(name).script
+    assert "does not know" not in script
+    assert ("\ncheck(" in script and "NOT all checked" not in script) or ", because " in script

@@ -13,6 +13,7 @@ from ...errors import Fault, InputError, ReportgenError
 from ...resources import TEMPLATES
 from . import markdown, released
 from .compiled import COMPILED
+from .r_code import Code, literal
 from .spelling import respelled
 
 _Made = TypeVar("_Made")
@@ -54,6 +55,15 @@ def environment(
     )
     result.filters |= {function.__name__: function for function in released.FILTERS}
     result.filters |= {"markdown": markdown.block, "markdown_inline": markdown.inline}
+    return result
+
+
+def script_environment(templates: Path | None = None) -> jinja2.Environment:
+    """For templates of R code. Whatever they print is a literal, so that a user's text cannot become code."""
+    result = environment(templates).overlay(
+        autoescape=False, finalize=literal, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
+    )
+    result.filters["as_code"] = Code
     return result
 
 

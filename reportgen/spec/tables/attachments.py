@@ -17,6 +17,7 @@ from ..text.decoding import AbsentFile, read_bytes
 from ..text.spelling import Misfit, whole
 from .cautions import Caution
 from .data_sets import read_data_set
+from .layout import Layout, storage_of
 from .sheets import Rows, read_rows
 from .subjects import Subjects, read_subjects
 from .trials import read_trials
@@ -41,6 +42,7 @@ class Attachments:
         self.spec = spec
         self.files: tuple[DataFile, ...] = ()
         self.subjects: dict[tuple[int, int], Subjects] = {}
+        self.trial_tables: dict[int, tuple[str, Layout]] = {}
         self.cautions: tuple[Caution, ...] = ()
         self.faults: list[Fault] = []
         self._folder = folder
@@ -67,7 +69,8 @@ class Attachments:
         with self._collecting((*key, "file")):
             margin = self.spec.endpoints[index].margin
             if margin and margin.historical and margin.historical.file:
-                self._trials[(*key, "trials")], cautions = read_trials(self._open(margin.historical.file))
+                self._trials[(*key, "trials")], cautions, layout = read_trials(self._open(margin.historical.file))
+                self.trial_tables[index] = margin.historical.file, layout
                 self._note(cautions, margin.historical.file, (*key, "file"))
 
     def _read_observed(self, index: int, place: int) -> None:
@@ -105,5 +108,6 @@ class Attachments:
                 problem = f"The table {whole(name)} cannot be used. {misfit.problem}"
                 relative = " Paths are relative to the spec." * isinstance(misfit, AbsentFile)
                 raise Misfit(problem, misfit.remedy + relative) from None
-            self.files += (DataFile(name, hashlib.sha256(content).hexdigest(), path),)
+            sha256, md5 = hashlib.sha256(content).hexdigest(), hashlib.md5(content, usedforsecurity=False).hexdigest()
+            self.files += (DataFile(name, sha256, path, md5, storage_of(content, self._rows[name])),)
         return self._rows[name]

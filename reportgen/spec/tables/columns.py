@@ -84,6 +84,7 @@ class Columns:
         if not found:
             raise self._no_header(rows, example)
         ((sheet, ((self.header_row, header), *self.rows)),) = found.items()
+        self.sheet, self.header = sheet, header
         self._hidden = rows.hidden.get(sheet, set())
         self.titles = [" ".join(cells) for row, cells in rows.sheets[sheet][:HEADER_SEARCH] if row < self.header_row]
         self.names = [tidy(name) for name in header]

@@ -16,6 +16,7 @@ from .cautions import Caution
 from .columns import Columns, category, is_sound
 from .covariates import Covariate, code_as_slope, read_covariate, require_events
 from .endings import read_endings
+from .layout import Layout, layout_of
 from .selection import Where, check_repeats, meeting, population_flags, select
 from .sheets import Row, Rows
 from .times import read_times
@@ -40,6 +41,7 @@ class Subjects:
     """With `event_value`: each other value of its column, and the subjects who are censored for holding it."""
     account: Account | None = None
     in_per_protocol_set: NDArray[np.bool_] | None = None
+    layout: Layout | None = None
 
     @functools.cached_property
     def covariates(self) -> NDArray[np.float64]:
@@ -93,6 +95,8 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
     table.finish()
     hidden = table.hidden_rows("analysed", "Delete the rows that do not belong, or choose rows with where.")
     codes = [caution for covariate in covariates for caution in code_as_slope(table, covariate)]
+    used = {name: table.find(name) for name in (*where, *per_protocol, *adjusted, times.column, endings.column)}
+    used |= {table.names[place]: place for place in (arms.place, *stratifying) if place is not None}
     return Subjects(
         time=np.array(times.values, dtype=float),
         event=event,
@@ -113,6 +117,7 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
             strata_columns=tuple(table.names[place] for place in stratifying),
         ),
         in_per_protocol_set=np.array(meeting(table, per_protocol, "per_protocol_where")) if per_protocol else None,
+        layout=layout_of(table, every_row, used | {"PARAMCD": table.find("PARAMCD")}),
     )
 
 

@@ -11,6 +11,7 @@ from ..rules.margins import named_like_summary
 from ..text.spelling import Misfit, fold, interval, misspelt, shown, squash
 from .cautions import Caution
 from .columns import Columns, broken, is_missing
+from .layout import Layout, layout_of
 from .sheets import Rows
 from .trial_forms import descriptive, in_one_form
 
@@ -43,7 +44,7 @@ _NO_SLIPS = ("power", "event")
 _LIMIT = re.compile(r"(?:\d+(?:ci)?)?(lower|upper)\d*(?:ci|cl|limit)?")
 
 
-def read_trials(rows: Rows) -> tuple[tuple[HistoricalTrialSpec, ...], list[Caution]]:
+def read_trials(rows: Rows) -> tuple[tuple[HistoricalTrialSpec, ...], list[Caution], Layout]:
     """The trials in a table whose columns are a trial's keys. Other columns are ignored."""
     table = Columns(rows, lambda name: _key(name) is not None, "name, hazard_ratio, lower, upper")
     places = _places(table)
@@ -67,7 +68,7 @@ def read_trials(rows: Rows) -> tuple[tuple[HistoricalTrialSpec, ...], list[Cauti
             table.refuse(row, places["name"], problem, "Remove the repeat, or give each its own name.")
     table.finish()
     remedy = "Delete the rows that do not belong, and unhide the others."
-    return tuple(trials), table.hidden_rows("pooled", remedy, places["name"])
+    return tuple(trials), table.hidden_rows("pooled", remedy, places["name"]), layout_of(table, table.rows, places)
 
 
 def _key(name: str) -> str | None:

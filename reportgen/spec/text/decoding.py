@@ -80,6 +80,17 @@ def decode(content: bytes) -> str:
     return re.sub("\r{1,2}\n|\r", "\n", text) if "\r" in text else text
 
 
+def encoding_of(content: bytes) -> str:
+    """The encoding that ``decode`` reads this content in, by the name that iconv has for it."""
+    if encoding := next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content):
+        return encoding.removesuffix("-sig").upper().replace("16-", "16")
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return "CP1252"
+    return "UTF-8"
+
+
 def starts_with(content: bytes, pattern: re.Pattern[str]) -> bool:
     """Whether the content is text that starts so, in whichever encoding."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _wide(content)

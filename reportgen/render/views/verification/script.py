@@ -1,0 +1,239 @@
+"""The whole script, and each endpoint's part of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ....results.design import Results
+from ....spec import Source
+from ....spec.text.spelling import listed
+from . import keys
+from .boundaries import Boundaries
+from .files import Table
+from .follower import Follower
+from .graph import Graph, OtherLevel
+from .margin import Margin
+from .observed import Analysis, Data
+from .power import Power
+from .size import Size
+from .subject import Gap, Subject
+from .world import World
+
+
+@dataclass(frozen=True)
+class Part:
+    script: "Script"
+    subject: Subject
+
+    @cached_property
+    def world(self) -> World:
+        return World(self.subject)
+
+    @cached_property
+    def margin(self) -> Margin:
+        source = self.script.source
+        held = source.trial_tables.get(self.subject.index)
+        table = Table.of(source, *held, self.script.folder) if held else None
+        return Margin(self.subject, self.world, table)
+
+    @cached_property
+    def power(self) -> Power:
+        return Power(self.subject, self.world, self.margin)
+
+    @cached_property
+    def plan(self) -> Size | Follower:
+        """How R comes by its events and its power."""
+        return self.script.size if self.subject.leads else Follower(self.power, self.script.size)
+
+    @property
+    def boundaries(self) -> Boundaries | None:
+        return self.plan.boundaries
+
+    @property
+    def other_levels(self) -> list[OtherLevel]:
+        """Those at which R finds the efficacy boundaries again."""
+        return self.script.graph.other_levels(self.subject.index) if self._has_other_levels else []
+
+    @property
+    def _has_other_levels(self) -> bool:
+        boundaries = self.boundaries
+        return bool(
+            boundaries and not (boundaries.obstacle or boundaries.given.binding or boundaries.given.events_reached)
+        )
+
+    @property
+    def sets_dates(self) -> bool:
+        """Whether another endpoint is analysed when this one is."""
+        interims = (each.interim for each in self.subject.spec.endpoints if each.interim)
+        return self.script.size.has_dates and any(each.at_analyses_of == self.subject.given.name for each in interims)
+
+    @property
+    def shares_the_size(self) -> bool:
+        """Whether it is not the lead, and R solves the size for it too."""
+        size = self.script.size
+        return size.is_joint and not size.obstacle and any(self.power is other for other in size.others)
+
+    @property
+    def has_power(self) -> bool:
+        return not self.plan.obstacle
+
+    @property
+    def needs_events(self) -> bool:
+        size, boundaries = self.script.size, self.boundaries
+        dated = bool(boundaries and boundaries.given.is_dated and not boundaries.dates_obstacle)
+        return dated or (size.has_end or size.has_chances if self.subject.leads else self.plan.has_final)
+
+    @property
+    def needs_curves(self) -> bool:
+        """The lead's curve also gives the other endpoints their dropout, but they need its events anyway."""
+        world, margin = self.world, self.margin
+        for_power = self.has_power and (self.power.of_risks or world.effect_needs_hazard)
+        for_data = self.subject.one_arm and bool(self.subject.given.observed)
+        for_margin = margin.needs_curve and not margin.obstacle
+        return (self.needs_events or for_power or for_data or for_margin) and not world.curve_obstacle
+
+    @property
+    def needs_surviving(self) -> bool:
+        """Whether a constant hazard is not all that R needs of the curves."""
+        subject, dropout = self.subject, self.subject.spec.dropout
+        by_share = subject.leads and self.needs_loss and bool(dropout and dropout.share_censored)
+        return self.integrates or by_share or self.margin.needs_curve or self.power.of_risks or subject.one_arm
+
+    @property
+    def integrates(self) -> bool:
+        """Whether the script itself sums the chance of an event."""
+        return self.needs_events and not (self.world.suits_rpact or self.world.chances)
+
+    @property
+    def needs_loss(self) -> bool:
+        return (self.needs_events and not self.world.chances) or (self.has_power and self.power.of_risks)
+
+    @cached_property
+    def analyses(self) -> list[Analysis]:
+        subject, script, analyses = self.subject, self.script, []
+        ours = filter(None, (subject.ours.observed, *subject.ours.further_observed))
+        for number, (given, result) in enumerate(zip(subject.given.observed, ours, strict=True)):
+            subjects, data = script.source.subjects.get((subject.index, number)), None
+            if given.file and subjects and subjects.layout:
+                data = Data(
+                    subject, given, Table.of(script.source, given.file, subjects.layout, script.folder), subjects
+                )
+            obstacle = self._level_obstacle(result.look)
+            name = given.name or (data.table.name if data else f"observed entry {number + 1}")
+            analyses.append(Analysis(subject, self.margin, given, result, f"the results of {name}", obstacle, data))
+            if given.per_protocol_where and result.per_protocol:
+                title = f"the per-protocol results of {name}"
+                analyses.append(Analysis(subject, self.margin, given, result.per_protocol, title, obstacle, data, True))
+        return analyses
+
+    def _level_obstacle(self, look: int | None) -> str | None:
+        if self.subject.sought == "margin" and not self.has_power:
+            return "the margin is not checked"
+        return self.boundaries.level_obstacle(look) if self.boundaries and look else None
+
+    @property
+    def tables(self) -> Iterator[Table]:
+        """Those that R reads."""
+        if (history := self.margin.history) and history.table and history.is_read:
+            yield history.table
+        yield from (each.data.table for each in self.analyses if each.data and not each.data.obstacle)
+
+    @property
+    def packages(self) -> Iterator[str | None]:
+        history = self.margin.history
+        if self.has_power or (self.needs_events and self.world.suits_rpact):
+            yield "rpact"
+        if self.boundaries and not self.boundaries.obstacle:
+            yield "rpact"
+        if history and (history.is_pooled or "control_events" in history.keys):
+            yield "metafor"
+        yield from (each.package for each in self.analyses)
+        yield from (table.package for table in self.tables)
+
+    @property
+    def gaps(self) -> list[Gap]:
+        gaps = [*self.margin.gaps, *self.plan.gaps]
+        if self.margin.moves and not self.margin.obstacle and not self.plan.has_final_power:
+            gaps.append(Gap("the margin", "it depends on the planned standard error, which is not checked"))
+        if self.boundaries:
+            gaps += self.boundaries.gaps
+            if self.script.graph.other_levels(self.subject.index) and not self._has_other_levels:
+                reason = self.boundaries.obstacle or "this script has them only as planned, with no binding futility"
+                gaps.append(Gap("the boundaries at other levels", reason))
+        return gaps + [gap for each in self.analyses for gap in each.gaps]
+
+
+@dataclass(frozen=True)
+class Script:
+    source: Source
+    results: Results
+    folder: Path | None
+
+    @cached_property
+    def unknown_keys(self) -> list[str]:
+        return list(dict.fromkeys(keys.unknown(self.source.spec)))
+
+    @cached_property
+    def _every_part(self) -> list[Part]:
+        spec = self.source.spec
+        return [Part(self, Subject(spec, self.results, index)) for index in range(len(spec.endpoints))]
+
+    @property
+    def _lead(self) -> Part:
+        return self._every_part[self.source.spec.lead]
+
+    @cached_property
+    def size(self) -> Size:
+        primaries = (part for part in self._every_part if part.subject.given.role != "secondary")
+        primaries = (part for part in primaries if not part.subject.given.has_own_events)
+        return Size(self._lead.power, tuple(part.power for part in primaries if part is not self._lead))
+
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph(self.source.spec, self.results)
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """In the order that R needs: those that share the size, the lead, then the rest."""
+        parts = [] if self.unknown_keys else self._every_part
+        return sorted(parts, key=lambda part: (not part.shares_the_size, not part.subject.leads))
+
+    @property
+    def packages(self) -> list[str]:
+        return sorted({package for part in self.parts for package in part.packages if package})
+
+    @property
+    def integrates(self) -> bool:
+        return any(part.integrates for part in self.parts)
+
+    @property
+    def has_calendar(self) -> bool:
+        return any(part.needs_events for part in self.parts)
+
+    @property
+    def forms(self) -> set[str]:
+        """Of the data files that R reads."""
+        return {table.storage.form for part in self.parts for table in part.tables}
+
+    @property
+    def unchecked(self) -> list[str]:
+        unknown = [
+            f"Every figure, because this script does not know what {key} does to them." for key in self.unknown_keys
+        ]
+        return unknown + [
+            f"{part.subject.given.name}: {gap.what}, because {gap.reason}." for part in self.parts for gap in part.gaps
+        ]
+
+    @property
+    def further(self) -> str:
+        """All that the script does not set out to check."""
+        strategy = ["the chances of rejection", "adjusted p-values"] if len(self.results.hypotheses) > 1 else []
+        strategy += ["the power for several treatments together"] if self.results.comparisons else []
+        return listed(
+            [*keys.further(self.source.spec), *strategy, "the plots", "any other figure that has no line above"]
+        )
+
+    @property
+    def checks_size(self) -> bool:
+        return not self.unknown_keys and self.size.is_checked

@@ -1,0 +1,98 @@
+{% if part.needs_curves %}
+{% if world.has_incidences %}
+# The cause-specific hazards that give the control arm its cumulative incidences.
+incidence <- function(own, other, t) own / (own + other) * (1 - exp(-(own + other) * t))
+{% if world.own_incidence %}
+{% set curve = world.own_incidence %}
+hazard_beside <- function(other) root(function(own) incidence(own, other, {{ curve.at }}) - {{ curve.risk }}, {# -#}
+1 / {{ curve.at }})
+{% else %}
+hazard_beside <- function(other) {{ world.hazards }}
+{% endif %}
+{% if world.competing %}
+competing <- {{ world.competing }}
+{% else %}
+{% set other = given.competing %}
+competing <- rep(root(function(h) incidence(h, hazard_beside(h), {{ other.at }}) - {{ other.risk }}, {# -#}
+{{ other.risk }} / {{ other.at }} / 2), 2)
+{% endif %}
+hazard <- hazard_beside(competing[1])
+{% else %}
+{% if world.is_exponential %}
+hazard <- {{ world.hazards }}  # on control
+{% endif %}
+{% if world.competes %}
+competing <- {{ world.competing }}
+{% endif %}
+{% endif %}
+{% if world.shares %}
+shares <- {{ world.shares }}  # of the strata
+{% endif %}
+{% if part.needs_surviving %}
+# The share free of the event at t, with the control's hazard multiplied by a factor.
+{% if world.is_exponential and world.shares %}
+surviving <- function(t, factor = 1) drop(exp(-factor * outer(t, hazard)) %*% shares)
+{% elif world.is_exponential %}
+surviving <- function(t, factor = 1) exp(-factor * hazard * t)
+{% elif world.shares %}
+surviving <- function(t, factor = 1) {
+  drop(matrix({{ world.curves }}, length(t))^factor %*% shares)
+}
+{% else %}
+surviving <- function(t, factor = 1) ({{ world.curves }})^factor
+{% endif %}
+{% endif %}
+{% endif %}
+{% if world.effect and (part.has_power or part.needs_events) and subject.sought != "effect" %}
+effect <- {{ world.effect }}  # the assumed hazard ratio
+{% endif %}
+{% if part.needs_loss %}
+{% if subject.leads %}
+{% set share = subject.spec.dropout and subject.spec.dropout.share_censored %}
+{% if share %}
+lost <- function(h) integrate(function(t) exp(-t) * surviving(t / h), 0, Inf, rel.tol = 1e-10)$value
+common <- root(function(h) lost(h) - {{ share }}, 0.1)
+{% endif %}
+dropout <- {{ world.dropout }}  # as hazards
+{% endif %}
+{% if world.intercurrent %}
+intercurrent <- {% for hazards in world.intercurrent %}{{ hazards }}{% if not loop.last %} +
+  {% endif %}{% endfor +%}
+{% endif %}
+{% endif %}
+{% if part.needs_events %}
+{% if world.chances %}
+events_by <- function(time, arms, truth) arms * {{ world.chances }}
+{% else %}
+events_by <- function(time, arms, truth = effect) {
+  accrual <- accrual_of(arms)
+  loss <- dropout{% if world.intercurrent %} + intercurrent{% endif %}{% if world.competes %} + competing{% endif +%}
+{% if world.suits_rpact %}
+  chances <- sapply(hazard, function(lambda) {
+    found <- getEventProbabilities(
+      time, lambda2 = lambda, hazardRatio = truth, maxNumberOfSubjects = 1000,
+      accrualTime = c(starts[starts < accrual], accrual), accrualIntensity = rates[starts < accrual] / max(rates) / 2,
+      dropoutRate2 = 1 - exp(-loss[1]), dropoutRate1 = 1 - exp(-loss[2]), dropoutTime = 1)
+    c(found$eventProbabilities2, found$eventProbabilities1)
+  })
+{% else %}
+  # The fall of each arm's curve, weighted by the chance of still being observed, is summed over fine steps.
+{% if world.accrual.given.max_follow_up %}
+  t <- min(time, {{ world.accrual.given.max_follow_up }}) * seq(0, 1, length.out = 50001)^2
+{% else %}
+  t <- time * seq(0, 1, length.out = 50001)^2
+{% endif %}
+  middle <- t[-1] - diff(t) / 2
+{% if world.accrual.duration == 0 %}
+  entered <- 1
+{% else %}
+  entered <- enrolled(pmin(time - middle, accrual)) / enrolled(accrual)
+{% endif %}
+  curves <- cbind(surviving(t), {{ world.treated }})
+  chances <- colSums(-diff(curves) * exp(-outer(middle, loss)) * entered)
+{% endif %}
+  arms * drop(chances{% if world.shares and world.suits_rpact %} %*% shares{% endif %}){#
+#}{% if world.unevaluable %} * (1 - {{ world.unevaluable }}){% endif +%}
+}
+{% endif %}
+{% endif %}

@@ -1,0 +1,22 @@
+heading({{ given.name }})
+alpha <- {{ subject.alpha }}  # one-sided
+harm <- {{ given.harm }}  # 1 if the event is harmful, and -1 if it is beneficial
+{% include "verification/design/world.R" %}
+{% include "verification/design/margin.R" %}
+{% if boundaries and (part.has_power or not boundaries.obstacle) %}
+{% include "verification/testing/looks.R" %}
+{% endif %}
+{% if part.has_power %}
+{% include "verification/design/power.R" %}
+{% endif %}
+{% if subject.leads %}
+{% include "verification/design/size.R" %}
+{% elif not part.shares_the_size %}
+{% include "verification/design/follower.R" %}
+{% endif %}
+{% if boundaries and not boundaries.obstacle %}
+{% include "verification/testing/boundaries.R" %}
+{% endif %}
+{% for analysis in part.analyses if not (analysis.data and analysis.data.obstacle) %}
+{% include "verification/data/observed.R" %}
+{% endfor %}

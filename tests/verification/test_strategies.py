@@ -1,0 +1,116 @@
+"""Boundaries of every form, endpoints with analyses of their own, and graphs of hypotheses."""
+
+import pytest
+
+from tests.designs import BASE, EVENTS_ALONE
+
+pytestmark = pytest.mark.slow
+
+BOUND, FUTILITY = "Efficacy boundary, z, analysis 3", "Futility boundary, z, analysis 1"
+EVENTS, POWER = "Events, unrounded", "Power at the required events"
+RELAPSE = BASE["endpoints"][0] | {"name": "Relapse", "role": "secondary", "effect": {"hazard_ratio": 0.95}}
+GRAPH = [
+    {"name": "H1", "endpoint": "Overall survival", "alpha_share": 0.8, "passes_to": {"H2": 0.5, "H3": 0.5}},
+    {"name": "H2", "endpoint": "Relapse", "alpha_share": 0.2, "passes_to": {"H1": 1}},
+    {"name": "H3", "endpoint": "Overall survival", "objective": "superiority", "passes_to": {"H2": 1}},
+]
+
+
+def interim(**keys):
+    timing = {} if keys.keys() & {"events", "times"} else {"information": [0.4, 0.7]}
+    return {"interim": timing | {"efficacy": "obrien-fleming"} | keys}
+
+
+def alone(**keys):
+    return EVENTS_ALONE | interim(**keys)
+
+
+def result(ratio):
+    return {"observed": {"log_hazard_ratio": ratio, "standard_error": 0.095}}
+
+
+AGREEING = {
+    "Kim and DeMets": (alone(efficacy={"family": "power", "rho": 2}, futility={"family": "power", "rho": 3}), FUTILITY),
+    "Haybittle and Peto": (alone(efficacy="haybittle-peto", futility={"z": -0.5, "looks": [1]}), FUTILITY),
+    "Wang and Tsiatis": (alone(efficacy={"family": "wang-tsiatis", "delta": 0.25}, events_reached=[270]), BOUND),
+    "given spending": (alone(efficacy={"cumulative_alpha": [0.004], "looks": [2]}), BOUND),
+    "a skipped analysis": (alone(efficacy={"family": "pocock", "looks": [1]}), BOUND),
+    "counts and a hazard ratio": (
+        alone(events=[200, 400], futility={"hazard_ratio": [1.3, 1.2]}, binding=True),
+        FUTILITY,
+    ),
+    "conditional power": (alone(futility={"conditional_power": 0.3, "under": "design"}), FUTILITY),
+    "dates": (interim(times=[18, 27], futility={"conditional_power": 0.05, "under": "observed"}), "Events, analysis 1"),
+    "an interim result": (
+        alone(futility={"z": 0}, events_reached=[260]) | result(0.3),
+        "Conditional power at the assumed effect",
+    ),
+    "an early success": (alone(events_reached=[250, 440]) | result(-0.05), "Median-unbiased estimate"),
+    "a final result": (
+        alone(futility={"z": 0}, binding=True, events_reached=[250, 440, 630]) | result(0.1),
+        "Stagewise p-value",
+    ),
+    "events of its own": (
+        interim()
+        | {
+            "endpoints.1": RELAPSE
+            | {"events": 700, "interim": {"at_analyses_of": "Overall survival", "efficacy": "pocock"}}
+        },
+        "Efficacy boundary, z, analysis 4",
+    ),
+    "Dunnett": (
+        {
+            "arms.treatment": ["Low", "High"],
+            "arms.comparisons": "dunnett",
+            "arms.allocation": {"control": 3, "treatment": 2},
+        }
+        | {"accrual": {"rate": 60, "follow_up": 12}, "design.rounding": "total"},
+        "Subjects in all arms",
+    ),
+    "Bonferroni": (
+        {"arms.treatment": ["Low", "Middle", "High"], "arms.comparisons": "bonferroni"}
+        | {"design.subjects": 2402, "accrual.follow_up": None}
+        | interim(),
+        BOUND,
+    ),
+    "a graph": (
+        interim()
+        | {
+            "endpoints.1": RELAPSE | {"power": 0.9, "interim": {"information": [0.6], "efficacy": "haybittle-peto"}},
+            "hypotheses": GRAPH,
+        },
+        "Hypothesis 2, level 3, z, analysis 2",
+    ),
+}
+PARTLY_CHECKED = {
+    "beta at counts": (alone(events=[200, 400], futility="pocock"), "unrounded events", EVENTS),
+    "a skipped profile": (interim(efficacy={"family": "haybittle-peto", "looks": [2]}), "this family", None),
+    "a milestone": (
+        interim(times=[24, 30]) | {"test": "milestone", "horizon": 12, "margin": {"survival_difference": 0.1}},
+        "information to be the events",
+        None,
+    ),
+    "correlated endpoints": (
+        {"role": "co-primary", "endpoints.1": RELAPSE | {"role": "co-primary"}, "design.correlation": 0.5},
+        "joint power",
+        None,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", AGREEING)
+def test_a_strategy_agrees(run, design, name):
+    changes, figure = AGREEING[name]
+    done = run(design(changes))
+    assert (done.error, done.unchecked) == ("", [])
+    assert done.compared[figure] == done.compared[EVENTS] == "ok"
+
+
+@pytest.mark.parametrize("name", PARTLY_CHECKED)
+def test_what_rpact_lacks_is_named(run, design, name):
+    changes, reason, figure = PARTLY_CHECKED[name]
+    done = run(design(changes))
+    assert done.error == ""
+    assert any(reason in line for line in done.unchecked)
+    assert POWER not in done.compared
+    assert figure is None or done.compared[figure] == "ok"
