@@ -206,6 +206,11 @@ class Interim:
         return len(self.given.events_reached) == 1
 
     @property
+    def has_more_to_come(self) -> bool:
+        """Whether an interim analysis has yet to take place."""
+        return not self._looks[-2].reached
+
+    @property
     def is_complete(self) -> bool:
         return self._looks[-1].reached
 
