@@ -59,8 +59,8 @@ def secant_root(function: Callable[[float], float], guess: float, slope: float) 
         step = -value / slope
         if abs(at + step - guess) > guess / 4:
             return None
-        # Each error is about the product of the last two.
-        if abs(step * last_step) <= 1e-14 * at * at:
+        # Each error is at most about the product of the last two, and is usually far less.
+        if abs(step * last_step) <= 1e-10 * at * at:
             return at + step
         earlier, at, value, last_step = value, at + step, function(at + step), step
         if (slope := (value - earlier) / step) <= 0:

@@ -9,11 +9,12 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtr, roots_legendre
 
-from ..numeric import Array, root, upper_quantile
+from ..numeric import Array, normal_cdf, root, upper_quantile
 from .approximation import Normal
 from .strategy.rules import Efficacy, Floors, Futility, GivenSpending, LeastPower, Profile, Spending
 
@@ -25,6 +26,7 @@ _WIDEST = 40.0
 _TAIL = 8.5
 _MOST_ROUNDS = 200
 _NEWTON_STEPS = 12
+_NOTHING = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,8 @@ class _Running:
 
     def chance(self, time: float, band: Band) -> float:
         """The chance of being still running, and inside a band at a later time."""
+        if not self.time:
+            return normal_cdf(-band[0]) - normal_cdf(-band[1])
         step = math.sqrt(time - self.time)
         low, high = (edge * math.sqrt(time) for edge in band)
         above = ndtr((self.points - low) / step)
@@ -119,6 +123,8 @@ class _Running:
         if not 1e-100 < chance < total * (1 - 1e-5):
             return None
         wanted = upper_quantile(chance / total)
+        if not self.time:
+            return wanted
         edge = float(self.masses @ self.points) / total + wanted * math.sqrt(time)
         for _ in range(_NEWTON_STEPS):
             distances = (self.points - edge) / step
@@ -136,20 +142,26 @@ class _Running:
         (start, end), (low, high) = band_of(look, futility), band_of(look, efficacy)
         step = math.sqrt(time - self.time)
         finest = min(step, math.sqrt(next_time - time))
-        points, weights = [np.empty(0)], [np.empty(0)]
+        points, weights = [_NOTHING], [_NOTHING]
         for edges in [(start, low), (high, end)] if low < high else [(start, end)]:
             left, right = (min(max(edge, -_TAIL), _TAIL) * math.sqrt(time) for edge in edges)
             if left < right:
                 nodes, parts = gauss_legendre(min(16 * math.ceil(1 + (right - left) / finest / 8), 1024))
-                points.append(left + (right - left) * (nodes + 1) / 2)
-                weights.append(parts * (right - left) / 2)
+                points.append((left + right) / 2 + (right - left) / 2 * nodes)
+                weights.append(parts * ((right - left) / 2 / (step * math.sqrt(2 * math.pi))))
         at = np.concatenate(points)
-        density = np.exp(-(((at[:, None] - self.points) / step) ** 2) / 2) @ self.masses
-        return _Running(time, at, np.concatenate(weights) * density / (step * math.sqrt(2 * math.pi)))
+        kernel = np.subtract.outer(at, self.points)
+        kernel *= kernel
+        kernel *= -0.5 / step**2
+        return _Running(time, at, np.concatenate(weights) * (np.exp(kernel, out=kernel) @ self.masses))
 
 
 def _efficacy_bound(null: _Running, time: float, alpha: float) -> float:
     return null.bound(time, ON_THE_MARGIN, alpha, _WIDEST) if alpha > 1e-300 else math.inf
+
+
+def _parts(spent: Sequence[float]) -> list[float]:
+    return [later - earlier for earlier, later in pairwise([0.0, *spent])]
 
 
 def _binding(schedule: Schedule, futility: tuple[float, ...] | None) -> tuple[float, ...]:
@@ -190,7 +202,7 @@ def _efficacy(schedule: Schedule, alpha: float, floors: tuple[float, ...]) -> tu
     if isinstance(rule, Profile) and math.isclose(alpha, rule.level, rel_tol=1e-8):
         return _profile_bounds(times, rule, floors)
     null, efficacy = _Running(), []
-    for index, part in enumerate(np.diff([0, *alpha_spent(schedule, alpha, floors)]).tolist()):
+    for index, part in enumerate(_parts(alpha_spent(schedule, alpha, floors))):
         efficacy.append(_efficacy_bound(null, times[index], part))
         if index < len(floors):
             null = null.past(times[index], times[index + 1], ON_THE_MARGIN, floors[index], efficacy[-1])
@@ -228,10 +240,10 @@ def _settled(schedule: Schedule, alpha: float, floors_for: Callable[[tuple[float
 def spending_bounds(schedule: Schedule, alpha: float, beta: float, looks: Sequence[Look]) -> Bounds:
     """The bounds that hold alpha on the margin, and spend ``beta`` where the statistics behave as in ``looks``."""
     assert isinstance(schedule.futility, Spending)
-    times, betas = schedule.information, np.diff([0, *schedule.spent(schedule.futility, beta)]).tolist()
+    times, betas = schedule.information, _parts(schedule.spent(schedule.futility, beta))
     # A spending function's bounds need only the earlier looks, so binding ones are found in the same pass.
     in_step = schedule.binding and not isinstance(schedule.efficacy, Profile)
-    alphas = np.diff([0, *alpha_spent(schedule, alpha)]).tolist() if in_step else []
+    alphas = _parts(alpha_spent(schedule, alpha)) if in_step else []
 
     def floors_for(efficacy: tuple[float, ...]) -> tuple[float, ...]:
         null, assumed, floors = _Running(), _Running(), list[float]()

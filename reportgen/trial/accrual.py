@@ -37,7 +37,7 @@ class UniformEntry(Entry):
     def share_by(self, time: ArrayLike) -> Array:
         if self.duration == 0:
             return np.greater_equal(time, 0).astype(float)
-        return np.clip(np.divide(time, self.duration), 0, 1)
+        return np.minimum(np.maximum(np.divide(time, self.duration), 0.0), 1.0)
 
     def time_at(self, share: Array) -> Array:
         return share * self.duration

@@ -20,7 +20,9 @@ _PARTIAL = (
 
 def usable(times: Array) -> Array:
     """The distinct times, in order, that floating point can square and invert."""
-    return np.unique(np.clip(times[times > 0], 1e-150, 1e150))
+    ordered = np.minimum(np.maximum(times[times > 0], 1e-150), 1e150)
+    ordered.sort()
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] > ordered[:-1]]])
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class TimeGrid:
             landmarks = np.concatenate([landmarks[landmarks < limit], limit * np.array([1e-3, 0.03, 0.3, 1])])
         edges = usable(landmarks)
         logs = np.log(edges)
-        half = np.diff(logs)[:, None] / 2
+        half = (logs[1:] - logs[:-1])[:, None] / 2
         times = np.exp(logs[:-1, None] + half * (_NODES + 1))
         return cls(
             np.concatenate([[0.0], edges]),

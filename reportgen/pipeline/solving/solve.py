@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from ...errors import InputError, refusal
-from ...numeric import rising_root, round_down, round_up
+from ...numeric import rising_root, round_down, round_up, upper_quantile
 from ...spec.models.spec import SubjectsSpec
 from ...trial.accrual import UniformEntry
 from ...trial.trial import FollowUp
@@ -68,10 +68,19 @@ class _Goal:
     def search(self, size_of: Callable[[float], Size], start: float, least: float, most: float) -> float | None:
         """The least value that meets the goal."""
 
+        # The search comes back to the ends of its bracket, and to its answer.
+        @cache
         def surplus(value: float) -> float:
             return _tolerant(self.surplus, size_of(value))
 
-        found = rising_root(surplus, start, least, most, factor=2.0)
+        def straightened(value: float) -> float:
+            """The normal quantile of a power rises almost evenly, so that its root is found in fewer steps."""
+            target = self.plan.spec.design.power
+            if target is None:
+                return surplus(value)
+            return upper_quantile(target) - upper_quantile(min(max(target + surplus(value), 1e-16), 1 - 1e-16))
+
+        found = rising_root(straightened, start, least, most, factor=2.0)
         # A root at the jump from no answer to enough power is taken on the side that has one.
         return found * (1 + 1e-9) if found is not None and surplus(found) == -1 else found
 
