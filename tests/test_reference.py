@@ -18,4 +18,4 @@ def test_the_reference_values_are_met(name):
 
 
 def test_no_case_is_lost():
-    assert sum(len(read_suite(name).cases) for name in SUITES) == 563
+    assert sum(len(read_suite(name).cases) for name in SUITES) == 567

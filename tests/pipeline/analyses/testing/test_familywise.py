@@ -7,13 +7,18 @@ and alpha is passed on from analysis to analysis.
 import itertools
 import math
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.special import log_ndtr
 
 import reportgen
+from reportgen.pipeline.planning.plan import plan_of
+from reportgen.pipeline.solving.scenarios import bounds_of, null_scenarios, scenario_of
+from reportgen.pipeline.solving.solve import solve
 from reportgen.resources import EXAMPLES
+from reportgen.simulation import Execution, simulate
 
 TRIALS = 3000
 COPULA = 0.6
@@ -114,3 +119,34 @@ def test_the_strategy_holds_its_level_and_has_its_chances(make):
             assert rejected[:, true].any(axis=1).mean() < 0.025 + 3 * math.sqrt(0.025 * 0.975 / TRIALS), ratios
         else:
             assert rejected.mean(axis=0) == pytest.approx([h.chance_rejected for h in results.hypotheses], abs=0.025)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("example", ["interim", "restricted-mean"])
+def test_superiority_after_non_inferiority_holds_the_level(example):
+    """These have one endpoint, so the product's own simulation of its subjects is the whole strategy."""
+    design = solve(plan_of(reportgen.load(EXAMPLES / f"{example}.toml").spec))
+    lead = design.plan.lead.adherent()
+    bounds = bounds_of(design, lead)
+    # On the margin both null hypotheses are true, and with no difference only the second.
+    truths = lead.at_limit(lead.hypothesis.boundaries()[0]), lead.at_log_ratio(0.0)
+    scenarios = [
+        replace(
+            scenario_of(design, truth, bounds and bounds.without_futility()),
+            methods=(lead.method, lead.superiority().method),
+        )
+        for truth in truths
+    ]
+    on_margin, no_difference = simulate(scenarios, TRIALS, 1, Execution(jobs=1))
+    errors = max(on_margin.successes), no_difference.successes[1]
+    assert max(errors) / TRIALS < 0.025 + 3 * math.sqrt(0.025 * 0.975 / TRIALS)
+
+
+@pytest.mark.slow
+def test_a_fixed_sequence_holds_the_level_at_its_first_true_null_hypothesis():
+    """Whichever null hypotheses are true, there is an error only if the first of them is rejected."""
+    design = solve(plan_of(reportgen.load(EXAMPLES / "cardiovascular.toml").spec))
+    scenarios = [each for endpoint in design.plan.endpoints for each in null_scenarios(design, endpoint.adherent())]
+    errors = [outcome.successes[0] for outcome in simulate(scenarios, TRIALS, 1, Execution(jobs=1))]
+    assert len(errors) == len(design.plan.strategy.claims)
+    assert max(errors) / TRIALS < 0.025 + 3 * math.sqrt(0.025 * 0.975 / TRIALS)
