@@ -221,10 +221,27 @@ def bounds_of(schedule: Schedule, alpha: float, beta: float | None, looks: Seque
     if isinstance(rule, Spending):
         return spending_bounds(schedule, alpha, beta or closing_beta(schedule, alpha, looks), looks)
     if isinstance(rule, LeastPower):
-        means = [look[0].mean for look in looks]
-        return _settled(schedule, alpha, lambda efficacy: rule.floors(schedule.information, means, efficacy[-1]))
+        return _least_power_bounds(schedule, alpha, rule, [look[0].mean for look in looks])
     assert rule is None or isinstance(rule, Floors), "an estimate is first turned into a z value"
     return efficacy_bounds(schedule, alpha, rule.z if rule else None)
+
+
+def _least_power_bounds(schedule: Schedule, alpha: float, rule: LeastPower, means: Sequence[float]) -> Bounds:
+    """Conditional power is that of crossing the final bound, which binding futility bounds lower in turn.
+
+    They can lower it by more than it moves them, so going round the two in turn need not settle.
+    """
+
+    def aimed_at(final: float) -> Bounds:
+        return efficacy_bounds(schedule, alpha, rule.floors(schedule.information, means, final))
+
+    def excess(final: float) -> float:
+        return aimed_at(final).efficacy[-1] - final
+
+    highest = efficacy_bounds(schedule, alpha).efficacy[-1]
+    if not schedule.binding or math.isinf(highest) or excess(highest) >= 0:
+        return aimed_at(highest)
+    return aimed_at(root(excess, -_WIDEST, highest))
 
 
 def _settled(schedule: Schedule, alpha: float, floors_for: Callable[[tuple[float, ...]], tuple[float, ...]]) -> Bounds:

@@ -242,9 +242,10 @@ def _require_spacing(prospect: Prospect, size: Size) -> None:
     if np.diff([0, *shares, 1]).min() >= CLOSEST_LOOKS - 1e-9:
         return
     if shares[-1] > 1 - CLOSEST_LOOKS:
+        amount = f"{shares[-1]:.1%}" if shares[-1] < 1 else "no less than 100%"
         problem = (
-            f"The last interim analysis would have {min(shares[-1], 1):.0%} of the information of the final one, which "
-            f"has {final:,.0f} events."
+            f"The last interim analysis would have {amount} of the information of the final one, which has "
+            f"{final:,.0f} events."
         )
         raise refusal(interim.timing_key, problem, "Hold it earlier, or leave it out: the final analysis is implied.")
     listed = ", ".join(f"{share:.1%}" for share in shares)

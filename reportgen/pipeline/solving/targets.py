@@ -43,6 +43,13 @@ def solve_target(plan: Plan, solve: Callable[[Plan], Design]) -> Design:
     if distance is None or distance == _NEAREST:
         # A fault that every candidate has is raised here.
         raise _unreachable(plan, power_at(min(_START, furthest)) > target)
+    # The search also ends where the candidates start to be refused, and the power there is not the target.
+    try:
+        power_at(distance * (1 - way * 1e-8))
+    except InputError as error:
+        problem = f"Every {given.solve} that this design allows has more than the target power. Beyond those: "
+        fault = error.faults[0]
+        raise refusal(fault.key, problem + fault.problem[0].lower() + fault.problem[1:], fault.remedy) from None
     # Whole events make the power jump, and the root is taken on the side that has enough.
     return design_at(distance * (1 + way * 1e-10))
 

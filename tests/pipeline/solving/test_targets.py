@@ -104,3 +104,9 @@ def test_given_subjects_have_the_power_of_their_expected_events():
     powers = [stats.norm.cdf(math.log(1.3) * math.sqrt(events / 4.5) - stats.norm.ppf(0.975)) for events in (300, 450)]
     assert [cell.power for cell in results.sensitivity[0].cells] == pytest.approx(powers)
     assert results.endpoints[0].events.expected == pytest.approx(450)
+
+
+def test_the_edge_of_what_is_allowed_is_not_given_as_the_answer():
+    """By Schoenfeld's formula 2,000 events need a margin of 1.156, which is inside the limit on the estimate."""
+    with pytest.raises(reportgen.InputError, match=r"estimate_limit.*more than the target power"):
+        designs.results(asking("margin", events=2000), {"margin": {"estimate_limit": 1.3}})

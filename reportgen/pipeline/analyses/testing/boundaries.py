@@ -10,8 +10,8 @@ from ....errors import Key, refusal
 from ....methods import sequential
 from ....methods.approximation import Approximation
 from ....methods.hypothesis import Limit
-from ....methods.sequential import Bounds, Crossings, Look
-from ....methods.strategy.rules import GivenSpending, Profile, Spending
+from ....methods.sequential import Bounds, Crossings, Look, Schedule
+from ....methods.strategy.rules import GivenSpending, LeastPower, Profile, Spending
 from ....numeric import normal_cdf
 from ....results.interim import Expectation, InterimResult, LookResult
 from ...planning.monitoring import Interim
@@ -20,6 +20,7 @@ from ...solving.design import Design
 from ...solving.power import Monitoring, Prospect, Size
 from ...solving.variants import variant
 from ..formula_steps import sizing
+from .calendar import expected_time
 
 
 def estimates_at(
@@ -100,10 +101,22 @@ class Looks:
             # A later count must not move a bound that has been used, so each look spends what it was to.
             spent = sequential.alpha_spent(schedule, self.interim.level, self._planned.held_futility)
             schedule = replace(schedule, efficacy=GivenSpending(tuple(part / spent[-1] for part in spent[:-1])))
-        shares = tuple(count / self._planned_events[-1] for count in self.events)
+        moved = self._moved(schedule, self.events)
+        if not isinstance(schedule.futility, LeastPower):
+            return moved
+        # Conditional power looks ahead too, so each bound is as it stood at its own look.
+        floors = list(moved.held_futility or ())
+        for look in range(self.reached - 1):
+            known = self.events[: look + 1] + self._planned_events[look + 1 :]
+            if known[look] < known[look + 1]:
+                floors[look] = (self._moved(schedule, known).held_futility or ())[look]
+        return replace(moved, held_futility=tuple(floors))
+
+    def _moved(self, schedule: Schedule, events: tuple[int, ...]) -> Monitoring:
+        shares = tuple(count / self._planned_events[-1] for count in events)
         # Recomputed bounds spend the same beta as the planned ones.
         moved = Monitoring(replace(schedule, information=shares), self.beta)
-        prospect, size = self._prospect(self.endpoint, moved)
+        prospect, size = self._prospect(self.endpoint, moved, events[-1])
         if self._beta_spent_at is not None:
             size = replace(size, subjects=size.subjects * self._beta_spent_at / self._planned_events[-1])
         return replace(moved, held_futility=prospect.bounds(size.subjects).futility[:-1])
@@ -123,16 +136,16 @@ class Looks:
             else size.events_of(self.endpoint)
         )
 
-    def _size(self, truth: Endpoint) -> Size:
-        design, events = self.design, self.events[-1]
+    def _size(self, truth: Endpoint, events: int) -> Size:
+        design = self.design
         if events == self._planned_events[-1] or not truth.method.at_events:
             return design.final_for(truth)
         if truth.index == design.plan.lead.index:
             return replace(design, events=events).final_for(truth)
         return design.stated.at_events(truth, events)
 
-    def _prospect(self, truth: Endpoint, monitoring: Monitoring) -> tuple[Prospect, Size]:
-        size = self._size(truth)
+    def _prospect(self, truth: Endpoint, monitoring: Monitoring, events: int | None = None) -> tuple[Prospect, Size]:
+        size = self._size(truth, events or self.events[-1])
         return Prospect(truth, truth.trial(size.follow_up, size.share), monitoring), size
 
     @cached_property
@@ -159,7 +172,8 @@ class Looks:
         entry = size.follow_up.entry
         ends = [trial.follow_up.end for trial in prospect.interim_trials]
         if self._planned.dates:
-            ends = [*(min(date, ends[-1]) for date in self._planned.dates), ends[-1]]
+            *earlier, _ = self.design.timetable.triggers(self.endpoint.index)
+            ends = [*(min(expected_time(self.design, trigger), ends[-1]) for trigger in earlier), ends[-1]]
         return [
             (
                 end if entry.duration and math.isfinite(end) else None,

@@ -23,8 +23,18 @@ def calendar(design: Design, endpoints: Sequence[EndpointResult]) -> tuple[Analy
     for trigger, own in sorted(tested.items(), key=lambda item: item[0].time):
         name = None if trigger.endpoint is None else endpoints[trigger.endpoint].name
         events = next((each.events for each in own if each.endpoint == name), None)
-        analyses.append(Analysis(calendar_time(design, trigger.time), name, events, tuple(own)))
+        analyses.append(Analysis(calendar_time(design, expected_time(design, trigger)), name, events, tuple(own)))
     return tuple(analyses)
+
+
+def expected_time(design: Design, trigger: Trigger) -> float:
+    """That of the events actually reached, if they triggered an analysis that has been held."""
+    if trigger.endpoint is None or design.arms is None:
+        return trigger.time
+    endpoint = design.plan.endpoints[trigger.endpoint]
+    reached = endpoint.interim.spec.events_reached if endpoint.interim else ()
+    count = dict(zip(design.timetable.triggers(endpoint.index), reached, strict=False)).get(trigger)
+    return trigger.time if count is None else design.planned.at_events(endpoint, count).follow_up.end
 
 
 def calendar_time(design: Design, time: float) -> float | None:

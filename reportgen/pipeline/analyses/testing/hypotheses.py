@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ....errors import refusal
 from ....methods import sequential
 from ....methods.strategy.rejection import Contender, chances_rejected
 from ....methods.strategy.stagewise import repeated_p_value
@@ -37,6 +38,12 @@ class _Hypothesis:
     def shares(self) -> list[float]:
         """Those that it can hold. The one that it starts with is as the spec gives it, and not rounded."""
         initial, held = self.initial, self.design.plan.strategy.graph.levels[self.number]
+        if not held:
+            raise refusal(
+                ("hypotheses", self.number) if self.design.plan.spec.hypotheses else self.endpoint.key,
+                "The most alpha that this hypothesis can hold is too little to test it with.",
+                "Give it a larger `alpha_share`, or pass it more.",
+            )
         return [initial if math.isclose(share, initial, rel_tol=1e-8) else share for share in held]
 
     @property
@@ -99,6 +106,13 @@ class _Hypothesis:
         approximations = prospect.interim_approximations if self.looks else [prospect.approximation]
         error = prospect.approximation.standard_error(size.subjects)
         bounds = prospect.bounds(size.subjects).efficacy if self.looks else (test.method.critical_z(error),)
+        if self.looks and prospect.schedule.binding and share > self.initial and min(bounds) <= 0:
+            raise refusal(
+                (*self.looks.interim.key, "binding"),
+                f'Hypothesis "{self.claim.name}" can come to hold the one-sided level {alpha:g}. The futility boundary '
+                "stops so many trials that it would then be rejected on an estimate no better than its null value.",
+                "Let the futility boundary be non-binding, or give a less demanding one.",
+            )
         limits, cap = test.hypothesis.limits(error), test.hypothesis.limit_on_estimate
         return Level(
             alpha,

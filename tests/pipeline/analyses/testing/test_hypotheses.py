@@ -179,3 +179,30 @@ def test_random_strategies_keep_their_promises():
             assert (powers[0] if each.alpha else 0) - 0.002 <= each.chance_rejected <= powers[-1] + 0.002, seed
         for endpoint in found.endpoints:
             assert not endpoint.looks or endpoint.looks[-1].alpha_spent == endpoint.one_sided_alpha, seed
+
+
+def test_the_calendar_and_the_boundary_tables_agree_on_analyses_that_have_been_held():
+    own = {"endpoints.1.events": 550, "endpoints.1.interim": WITH_LEAD}
+    planned = results(own, {"interim": INTERIM})
+    found = results(own, {"interim": INTERIM | {"events_reached": [420]}})
+    times = [analysis.time for analysis in found.analyses]
+    assert times[0] > planned.analyses[0].time + 1
+    for endpoint in found.endpoints:
+        assert [look.time for look in endpoint.looks] == pytest.approx(times[: len(endpoint.looks)])
+
+
+def test_a_hypothesis_that_is_passed_next_to_nothing_is_refused():
+    first = HALVES[0] | {"passes_to": {"H2": 1e-30}}
+    with pytest.raises(reportgen.InputError, match=r"hypotheses\[2\].*too little"):
+        results({"hypotheses": [first, HALVES[1] | {"alpha_share": 0}]})
+
+
+def test_binding_futility_must_leave_a_boundary_at_every_level():
+    """Only 2.1% of null trials pass z = 2.03, so no final boundary spends 0.025."""
+    shares = [HALVES[0] | {"alpha_share": 0.02}, HALVES[1]]
+    interim = INTERIM | {"futility": {"z": 2.03}}
+    given = {"hypotheses": shares, "design.power": None, "design.events": 600}
+    assert min(results(given, {"interim": interim}).hypotheses[0].levels[-1].efficacy_z) > 2
+    shares[1] = HALVES[1] | {"alpha_share": 0.98}
+    with pytest.raises(reportgen.InputError, match=r"interim\.binding.*level 0\.025"):
+        results(given, {"interim": interim | {"binding": True}})

@@ -216,3 +216,39 @@ def test_what_cannot_be_is_refused(change, key, words):
     with pytest.raises(reportgen.InputError, match=words) as caught:
         lead(change)
     assert caught.value.faults[0].key[-1] == key
+
+
+@pytest.mark.parametrize(
+    ("events", "least", "under", "final", "futility", "power"),
+    [
+        (500, 0.8, "design", 1.7006, [0.6417, 1.3679], 0.72227),
+        (200, 0.5, "design", 1.7137, [0.7578, 1.2544], 0.38344),
+        (500, 0.7, "observed", 1.4975, [1.0605, 1.4169], 0.64312),
+    ],
+)
+def test_binding_conditional_power_aims_at_the_boundary_that_it_lowers(events, least, under, final, futility, power):
+    """From a separate recursive integration, with a search for the final boundary that holds the level."""
+    rule = {"efficacy": "obrien-fleming", "futility": {"conditional_power": least, "under": under}, "binding": True}
+    result = lead(EVENTS, {"design.events": events, "interim": THIRDS | rule})
+    assert result.looks[-1].efficacy_z == pytest.approx(final, abs=1e-4)
+    assert [look.futility_z for look in result.looks[:-1]] == pytest.approx(futility, abs=1e-4)
+    assert result.stated_power == pytest.approx(power, abs=1e-5)
+
+
+@pytest.mark.parametrize("efficacy", ["pocock", "haybittle-peto", WANG])
+@pytest.mark.parametrize(
+    "futility",
+    [
+        "pocock",
+        {"hazard_ratio": 1.25},
+        {"conditional_power": 0.3, "under": "design"},
+        {"conditional_power": 0.2, "under": "observed"},
+    ],
+)
+def test_later_counts_move_no_boundary_that_has_been_used(efficacy, futility):
+    rule, counts = THIRDS | {"efficacy": efficacy, "futility": futility, "binding": True}, [200, 380, 700]
+    stages = [lead(EVENTS, {"interim": rule | {"events_reached": counts[:held]}}).looks for held in (1, 2, 3)]
+    for number in (0, 1):
+        used, last = stages[number][number], stages[-1][number]
+        assert (last.efficacy_z, last.futility_z) == pytest.approx((used.efficacy_z, used.futility_z), abs=1e-6)
+    assert sum(look.efficacy_chance_on_margin for look in stages[-1]) == pytest.approx(0.025, abs=1e-6)
