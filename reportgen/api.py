@@ -116,7 +116,7 @@ def calculate(
         0.9
     """
     from .pipeline.calculate import calculate as run
-    from .render.summary import summary_html
+    from .render.summary.table import summary_html
     from .resources import default_cache
     from .simulation import Execution
 

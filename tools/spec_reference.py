@@ -24,7 +24,7 @@ from reportgen.spec.models.structure import (
 )
 from reportgen.spec.rules.assumptions import CURVES, curve_parameters
 from reportgen.spec.rules.registry import choices, keys
-from reportgen.spec.tables.endings import EVENT_WORDS
+from reportgen.spec.tables.subjects.endings import EVENT_WORDS
 from reportgen.spec.tables.trials import OTHER_NAMES
 
 from .spec_reference_text import PAGE

@@ -19,7 +19,7 @@ def run(options: argparse.Namespace) -> int:
     bar = ProgressBar()
 
     def calculate(path: Path) -> int:
-        from ..render.summary import summary_text
+        from ..render.summary.table import summary_text
 
         with bar.shown():
             results = results_of(load(path), options)

@@ -7,7 +7,7 @@ from .loading import from_dict, load
 from .models.spec import Spec
 from .schema import json_schema
 from .source import DataFile, Source
-from .tables.subjects import Subjects
+from .tables.subjects.table import Subjects
 from .validation import validate
 
 __all__ = [

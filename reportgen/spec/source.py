@@ -8,7 +8,7 @@ from ..errors import Fault, InputError
 from .models.spec import Spec
 from .tables.cautions import Caution
 from .tables.layout import Layout, Storage
-from .tables.subjects import Subjects
+from .tables.subjects.table import Subjects
 from .text.syntax import repaired
 from .text.tokens import KeyLines
 

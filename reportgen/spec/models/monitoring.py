@@ -2,21 +2,7 @@
 
 from typing import ClassVar, Literal
 
-from .fields import (
-    Count,
-    Delta,
-    Forms,
-    Gamma,
-    Information,
-    Label,
-    Model,
-    Probability,
-    Ratio,
-    Rho,
-    Share,
-    Time,
-    ZValue,
-)
+from .fields import Count, Delta, Forms, Gamma, Information, Label, Model, Probability, Ratio, Rho, Share, Time, ZValue
 
 
 class EfficacySpec(Model):

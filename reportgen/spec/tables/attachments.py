@@ -19,7 +19,7 @@ from .cautions import Caution
 from .data_sets import read_data_set
 from .layout import Layout, storage_of
 from .sheets import Rows, read_rows
-from .subjects import Subjects, read_subjects
+from .subjects.table import Subjects, read_subjects
 from .trials import read_trials
 
 

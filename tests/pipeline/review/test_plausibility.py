@@ -15,7 +15,7 @@ from reportgen.errors import InputError
 from reportgen.margins import meta_analysis
 from reportgen.pipeline.planning.history import History
 from reportgen.pipeline.planning.plan import plan_of
-from reportgen.render.summary import summary_text
+from reportgen.render.summary.table import summary_text
 from tests.designs import EVENTS_ALONE, results, source
 
 ONE_CELL = {"sensitivity": [{"vary": {"design.one_sided_alpha": 0.025}}]}

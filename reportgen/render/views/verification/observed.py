@@ -7,9 +7,9 @@ from functools import cached_property
 from ....results.observed import ArmSummary, ObservedResult
 from ....spec import Subjects
 from ....spec.models.endpoints import ObservedSpec
-from ....spec.tables.account import Account
 from ....spec.tables.columns import category
-from ....spec.tables.endings import EVENT_WORDS
+from ....spec.tables.subjects.account import Account
+from ....spec.tables.subjects.endings import EVENT_WORDS
 from ....spec.text.spelling import DAYS, fold, squash
 from ...templating.r_code import Code, code
 from .files import Table, has_one_spelling

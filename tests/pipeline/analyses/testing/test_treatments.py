@@ -8,7 +8,7 @@ from scipy.stats import multivariate_normal, norm
 
 import reportgen
 from reportgen.methods.strategy.many_to_one import dunnett_level
-from reportgen.render.summary import summary_text
+from reportgen.render.summary.table import summary_text
 from tests import designs, sweep
 
 LABELS = ["Low dose", "High dose", "Middle dose", "Combination"]

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from html import escape
 
-from ..results.design import Results
-from ..results.observed import ObservedResult
-from ..spec.text.spelling import converted
-from . import formats as f
+from ...results.design import Results
+from ...results.observed import ObservedResult
+from ...spec.text.spelling import converted
+from .. import formats as f
 from . import restated, strategy_rows
 from .restated import Row
 

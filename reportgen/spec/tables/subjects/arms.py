@@ -4,12 +4,12 @@ import functools
 from collections import Counter
 from dataclasses import dataclass
 
-from ..models.endpoints import ObservedSpec
-from ..models.spec import ArmsSpec
-from ..text.spelling import Misfit, fold, listed, shown, tidy, whole
+from ...models.endpoints import ObservedSpec
+from ...models.spec import ArmsSpec
+from ...text.spelling import Misfit, fold, listed, shown, tidy, whole
+from ..cautions import Caution
+from ..columns import Columns, category, is_sound
 from .account import LeftOut
-from .cautions import Caution
-from .columns import Columns, category, is_sound
 from .endings import is_adam
 from .selection import choices
 

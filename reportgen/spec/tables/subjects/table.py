@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models.endpoints import EndpointSpec, ObservedSpec
-from ..models.spec import Spec
-from ..text.spelling import Misfit, listed, shown, squash
+from ...models.endpoints import EndpointSpec, ObservedSpec
+from ...models.spec import Spec
+from ...text.spelling import Misfit, listed, shown, squash
+from ..cautions import Caution
+from ..columns import Columns, category, is_sound
+from ..layout import Layout, layout_of
+from ..sheets import Row, Rows
 from .account import Account
 from .arms import Arms
-from .cautions import Caution
-from .columns import Columns, category, is_sound
 from .covariates import Covariate, code_as_slope, read_covariate, require_events
 from .endings import read_endings
-from .layout import Layout, layout_of
 from .selection import Where, check_repeats, meeting, population_flags, select
-from .sheets import Row, Rows
 from .times import read_times
 
 _HEADERS = frozenset(("time", "event", "arm", "aval", "cnsr", "paramcd", "trtp", "trt01p", "usubjid"))

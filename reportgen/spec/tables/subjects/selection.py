@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ..text.spelling import listed, shown, squash, tidy, whole
+from ...text.spelling import listed, shown, squash, tidy, whole
+from ..cautions import Caution
+from ..columns import Columns, category, is_missing, is_sound
 from .account import LeftOut
-from .cautions import Caution
-from .columns import Columns, category, is_missing, is_sound
 
 Where = Mapping[str, tuple[str, ...]]
 

@@ -4,9 +4,9 @@ import contextlib
 from collections import Counter
 from typing import NamedTuple
 
-from ..models.endpoints import ObservedSpec
-from ..text.spelling import Misfit, fold, listed, shown, squash, tidy, whole
-from .columns import Columns, category
+from ...models.endpoints import ObservedSpec
+from ...text.spelling import Misfit, fold, listed, shown, squash, tidy, whole
+from ..columns import Columns, category
 
 EVENT_WORDS = {
     True: ("yes", "y", "true", "t", "event"),

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from ..results.design import Results
-from ..results.endpoint import CurveReading, EndpointResult
-from ..results.sizes import ByArm
-from ..spec.text.spelling import converted
-from . import formats as f
+from ...results.design import Results
+from ...results.endpoint import CurveReading, EndpointResult
+from ...results.sizes import ByArm
+from ...spec.text.spelling import converted
+from .. import formats as f
 
 Row = tuple[str, str]
 

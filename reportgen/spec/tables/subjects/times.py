@@ -4,10 +4,10 @@ import math
 import re
 from typing import Literal, NamedTuple
 
-from ..models import maxima
-from ..text import spelling
-from ..text.spelling import Misfit, fold, listed, shown, squash
-from .columns import Columns, is_missing
+from ...models import maxima
+from ...text import spelling
+from ...text.spelling import Misfit, fold, listed, shown, squash
+from ..columns import Columns, is_missing
 from .endings import is_adam
 
 # "Overall Survival (days)", "Time to Relapse [in weeks]", "Time to Death in Months".

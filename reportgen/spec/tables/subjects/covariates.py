@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models import maxima
-from ..text import spelling
-from ..text.spelling import Misfit, shown, squash, tidy, whole
-from .cautions import Caution
-from .columns import Columns, is_sound
+from ...models import maxima
+from ...text import spelling
+from ...text.spelling import Misfit, shown, squash, tidy, whole
+from ..cautions import Caution
+from ..columns import Columns, is_sound
 
 _CODE_WORDS = re.compile(
     r"(study|trial|pooled)?(site|cent(re|er)|hospital|clinic|inv(estigator)?|country|region|race|ethnic(ity)?"

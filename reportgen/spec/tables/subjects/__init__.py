@@ -1,0 +1,1 @@
+"""A table of subjects: which rows are analysed, and each one's arm, time, ending and covariates."""
