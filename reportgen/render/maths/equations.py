@@ -1,13 +1,13 @@
 """Formulas as self-contained SVG, set by ziamath in STIX Two Math."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from types import ModuleType
 from xml.etree import ElementTree
-
-import ziamath
 
 from .latex import to_mathml, unusable
 from .outlines import compact
@@ -40,7 +40,7 @@ def typeset(latex: str, *, display: bool = False) -> Formula:
     _prepare(mathml)
     with _settings():
         try:
-            svg = ziamath.Math(mathml, size=_EM, margin=_MARGIN).svgxml()
+            svg = _ziamath().Math(mathml, size=_EM, margin=_MARGIN).svgxml()
         except (ValueError, IndexError, KeyError, AttributeError) as error:
             raise unusable(latex, "it uses a construction that is not supported") from error
     _, top, width, height = map(float, svg.attrib["viewBox"].split())
@@ -57,12 +57,17 @@ def typeset_lines(latex: str, width: float, level: int = 0) -> list[Formula]:
         return [whole]
     lines: list[str] = []
     for piece in _pieces(latex, _BREAKS[level]):
-        if lines and typeset(lines[-1] + piece, display=True).width <= width:
+        if lines and typeset(_without_last_space(lines[-1] + piece), display=True).width <= width:
             lines[-1] += piece
         else:
             lines.append(piece)
     trimmed = filter(None, (re.sub(r"^\\q?quad", "", line).strip() for line in lines))
     return [formula for line in trimmed for formula in typeset_lines(line, width, level + 1)]
+
+
+def _without_last_space(latex: str) -> str:
+    """The form in which a line is kept, so that one that was measured is not set again."""
+    return latex if latex.endswith("\\ ") else latex.removesuffix(" ")
 
 
 def _pieces(latex: str, breaks: frozenset[str]) -> list[str]:
@@ -114,10 +119,19 @@ def _prepare_operator(
         operator.attrib.update(lspace="0", rspace="0")
 
 
+@cache
+def _ziamath() -> ModuleType:
+    """Many documents need no typesetting. ziamath finds its font by a call that Python 3.11 and 3.12 warn of."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)
+        import ziamath
+    return ziamath
+
+
 @contextmanager
 def _settings() -> Iterator[None]:
     """Each outline once, to a thousandth of a point. ziamath's settings are global, so they are put back."""
-    config = ziamath.config
+    config = _ziamath().config
     saved = config.svg2, config.precision
     config.svg2, config.precision = True, 3
     try:

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -70,3 +72,20 @@ def test_a_hat_is_an_accent():
 
 def test_a_lone_bar_stays_inside_its_brackets():
     assert text_at("P(A|B)", "m:d/m:e") == "A|B"
+
+
+def test_ziamath_is_loaded_only_for_a_formula_and_warns_of_nothing():
+    script = (
+        "import sys; from reportgen.render.maths.equations import typeset; "
+        "print('ziamath' in sys.modules, typeset('a^b').width > 0)"
+    )
+    done = subprocess.run([sys.executable, "-W", "error", "-c", script], capture_output=True, text=True, check=False)
+    assert (done.stdout, done.stderr) == ("False True\n", "")
+
+
+def test_a_line_that_was_measured_is_not_set_again():
+    width = typeset("a = b + c", display=True).width + 0.1
+    typeset.cache_clear()
+    assert [line.latex for line in typeset_lines("a = b + c = d + e", width)] == ["a = b + c", "= d + e"]
+    # The whole and its two lines.
+    assert typeset.cache_info().misses == 3
