@@ -52,7 +52,7 @@ def prepare(
     from .render.files import convert, render_protocol, render_sources
 
     as_stored, differences = settled(source, results, folder)
-    fresh, draft = render_sources(source, results if differences else as_stored, templates, folder)
+    fresh, draft = render_sources(source, results if differences else as_stored, templates, folder, printer)
     stored = Stored(folder, fresh, reference, into)
     wanted = [name for name in DOCUMENT_FILES if name.rpartition(".")[2] in formats]
     protocol = [into.output_name(folder)] if into else []

@@ -14,7 +14,7 @@ from ..output import shortcut
 from ..output.record import read_file
 from ..render.file_names import DOCUMENT_FILES
 from ..render.into import PROTOCOLS, Into
-from ..render.pdf.printer import printing
+from ..render.pdf.printer import PDFS, printing
 from ..resources import default_cache
 from ..results.design import Finding
 from ..spec import Source, load
@@ -23,7 +23,6 @@ from .progress_bar import ProgressBar
 from .writing import add_output_options, format_list
 
 _LINES_A_FILE = 8
-_PDFS = tuple(name for name in DOCUMENT_FILES if name.endswith(".pdf"))
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,8 @@ def run(options: argparse.Namespace) -> int:
     workers = min(cores, len(paths))
     if workers > 1:
         options.jobs = cores // workers
-    options.printers = 1 if workers > 1 else min(cores, len(_PDFS))
+    # One core is left to this process, which is busy for as long as the printers are.
+    options.printers = 0 if workers > 1 else min(cores - 1, len(PDFS))
     options.no_cache |= options.check
     status, missing_pango = 0, None
     with in_processes(partial(_attempt, options), paths, workers) as answers:
@@ -131,7 +131,7 @@ def _compared(source: Source, folder: Path, options: argparse.Namespace) -> _Mad
 
 def _built(source: Source, folder: Path, options: argparse.Namespace) -> _Made:
     """The printers are started first, so that they load while the design is calculated."""
-    printers = options.printers if "pdf" in options.format and _pdfs_are_due(source, folder) else 1
+    printers = options.printers if "pdf" in options.format and _pdfs_are_due(source, folder) else 0
     with printing(printers) as printer:
         results = results_of(source, options)
         findings = tuple(finding for finding in findings_of(source, results, options) if not finding.waiver)
@@ -154,7 +154,7 @@ def _built(source: Source, folder: Path, options: argparse.Namespace) -> _Made:
 def _pdfs_are_due(source: Source, folder: Path) -> bool:
     """Whether it is plain, before any work, that a PDF must be printed."""
     same_spec = source.sha256.encode() in (read_file(folder / "results.json") or b"")
-    return not (same_spec and all((folder / name).exists() for name in _PDFS))
+    return not (same_spec and all((folder / name).exists() for name in PDFS))
 
 
 def _conclude(path: Path, made: _Made, options: argparse.Namespace) -> int:

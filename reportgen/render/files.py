@@ -42,10 +42,13 @@ _CHART_NAMES = (
 
 
 @quiet_libraries()
-def render_pages(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, str], Draft]:
+def render_pages(
+    source: Source, results: Results, templates: Path | None, printer: Printer | None = None
+) -> tuple[dict[str, str], Draft]:
     """The finished HTML of each document. Raises ``InputError`` if a final one lacks a sponsor's statement."""
     trial = Trial(source.spec, results)
-    (pages, draft), notes = with_fitting_set(templates, "section.html", partial(_pages, source, trial, templates))
+    make = partial(_pages, source, trial, templates, printer or Printer())
+    (pages, draft), notes = with_fitting_set(templates, "section.html", make)
     for key in samples.still_marked(source.spec):
         draft.sample(key)
     if source.spec.study.status == "final" and draft.gaps:
@@ -54,7 +57,9 @@ def render_pages(source: Source, results: Results, templates: Path | None) -> tu
     return pages, draft
 
 
-def _pages(source: Source, trial: Trial, templates: Path | None, released_first: bool) -> tuple[dict[str, str], Draft]:
+def _pages(
+    source: Source, trial: Trial, templates: Path | None, printer: Printer, released_first: bool
+) -> tuple[dict[str, str], Draft]:
     american = source.spec.document.spelling == "american"
     live = environment(templates, american=american)
     chosen = environment(templates, released_first=True, american=american) if released_first else live
@@ -73,7 +78,10 @@ def _pages(source: Source, trial: Trial, templates: Path | None, released_first:
         if not released_first:
             draft.unprinted = f"<div>{live.get_template('size/unprinted.html').render()}</div>"
     pages = joined(pages, trial.terms.meanings(), trial.abbreviations)
-    return {name: finish(page) for name, page in pages.items()}, draft
+    for name, page in pages.items():
+        pages[name] = finish(page)
+        printer.expect(f"{name}.pdf", pages[name])
+    return pages, draft
 
 
 def render_files(
@@ -115,10 +123,10 @@ def render_script(source: Source, results: Results, templates: Path | None, fold
 
 
 def render_sources(
-    source: Source, results: Results, templates: Path | None, folder: Path | None = None
+    source: Source, results: Results, templates: Path | None, folder: Path | None = None, printer: Printer | None = None
 ) -> tuple[dict[str, bytes], Draft]:
     """Every file but the PDF and Word files, which are made from these, and the draft with its charts."""
-    pages, draft = render_pages(source, results, templates)
+    pages, draft = render_pages(source, results, templates, printer)
     stored = json.dumps(results.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
     files = {"results.json": f"{stored}\n".encode(), SCRIPT: render_script(source, results, templates, folder)}
     files |= {f"figures/{name}.svg": chart.svg for name, chart in draft.charts.items()}
@@ -171,7 +179,7 @@ def convert(
 ) -> dict[str, bytes]:
     """These PDF and Word files, each from its HTML among ``sources``. Word's are made while the PDFs print."""
     pages = {name: sources[f"{name.rpartition('.')[0]}.html"].decode() for name in names}
-    printing = {name: printer.start(page) for name, page in pages.items() if name.endswith(".pdf")}
+    printing = {name: printer.start(name, page) for name, page in pages.items() if name.endswith(".pdf")}
     files = {}
     for name in counted("Making PDF and Word files", sorted(names, key=printing.__contains__), len(names)):
         if name in printing:

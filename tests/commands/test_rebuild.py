@@ -72,7 +72,7 @@ def test_a_rebuild_with_nothing_changed_loads_no_library_and_still_prints_the_fi
     assert again.stderr == first.stderr and "[margin-unjustified]" in again.stderr
     assert all(line.startswith("a.toml:") for line in first.stderr.splitlines())
     assert not {"scipy", "jinja2", "matplotlib", "weasyprint", "pikepdf"} & set(again.stdout.split())
-    # Those PDFs were printed by two other processes.
+    # Those PDFs were printed by another process.
     here = reportgen.documents("a.toml", templates="short")
     assert here == {name: content for name, content in snapshot(FOLDER).items() if name != ".reportgen.json"}
 
