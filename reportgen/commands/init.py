@@ -31,6 +31,10 @@ def run(options: argparse.Namespace) -> int:
     for path in starters.write(example, spec):
         print(path, flush=True)
     print(_next_steps(example, spec), file=sys.stderr)
+    if spec.stem != example.stem and spec.stem in starters.examples():
+        print(
+            f"\nFor the {spec.stem} example instead, run `reportgen init FILE --example {spec.stem}`.", file=sys.stderr
+        )
     return 0
 
 

@@ -65,6 +65,12 @@ def test_a_final_document_cannot_keep_a_sample_statement(capsys):
     assert main(["build", "trial.toml", "--format", "html"]) == 0
 
 
+@pytest.mark.parametrize(("file", "is_pointed"), [("graph", True), ("oncology", False), ("mine", False)])
+def test_a_file_that_is_named_like_another_example_gets_a_pointer_to_it(file, is_pointed, capsys):
+    assert main(["init", file]) == 0
+    assert (f"--example {file}" in capsys.readouterr().err) == is_pointed
+
+
 def test_the_list_describes_each_example_and_writes_nothing(capsys):
     assert main(["init", "--list"]) == 0
     listed = dict(line.split(maxsplit=1) for line in capsys.readouterr().out.splitlines())
