@@ -61,6 +61,12 @@ _POINTERS: tuple[tuple[str, tuple[str, ...], str, str | None], ...] = (
     ("hcr1 hcr2 Fcr1 Fcr2 competing_risk competing_risks competing_event", _ANYWHERE,
      "A competing event is the endpoint's competing = {{ event = ..., hazard = ... }}, with its name and its "
      "cause-specific hazard; or with its cumulative incidence on control as `risk` and `at`.", "competing"),
+    ("name label", ("endpoints.competing", "endpoints.estimand.intercurrent_events"), "Give its name as `event`.",
+     "event"),
+    ("subdistribution_hazard_ratio sHR", ("endpoints.margin", "endpoints.effect"),
+     'With test = "fine-gray", `hazard_ratio` is the ratio of the subdistribution hazards.', "hazard_ratio"),
+    ("cause_specific_hazard_ratio csHR", ("endpoints.margin", "endpoints.effect"),
+     'Beside `competing`, `hazard_ratio` is cause-specific under every test but "fine-gray".', "hazard_ratio"),
     ("risk_difference", ("endpoints.margin",),
      "A gap between the risks is the same gap between the curves: give it as `survival_difference`, with its time as "
      "`at` or as the endpoint's `horizon`.", "survival_difference"),

@@ -183,6 +183,9 @@ def test_a_slip_of_the_finger_is_traced_to_its_own_key_or_to_none():
         ("interim", "informationRates", "leaving out the final 1"),
         ("endpoints", "pi1", "`treatment` curve, write risk = 0.2"),
         ("endpoints", "h1", "`control` curve"),
+        ("endpoints.competing", "name", "as `event`"),
+        ("endpoints.margin", "subdistribution_hazard_ratio", 'test = "fine-gray", `hazard_ratio`'),
+        ("endpoints.effect", "csHR", "`hazard_ratio` is cause-specific"),
     ],
 )
 def test_other_programs_names_get_a_pointer(table, word, words):
