@@ -25,6 +25,12 @@ _COMMON_WORDS = frozenset(
     neoadjuvant once-daily optimal originator physician's quality radiation resolution routine salvage second-line
     serious severe sham short-course single-agent supportive sustained symptom symptomatic targeted topical
     twice-daily venous viral warfarin watchful
+    admission amputation atrial balloon bare-metal breast clinic coronary cure delivery dialysis distal drug-coated
+    drug-eluting engraftment extubation failure fracture healing home hospital-based implant inpatient ischaemic
+    ischemic liver lung minimally outpatient pain partial percutaneous pulmonary readmission recurrent
+    reduced-frequency reintervention remote reoperation respiratory return revascularisation revascularization revision
+    robotic shortened stent stereotactic sudden systemic total transcatheter transplant tumor tumour unplanned virologic
+    virological whole-breast worsening wound extension implantation interruption temporary
     """.split()  # noqa: SIM905
 )
 # The stems of non-proprietary drug names, which brand names may not use.

@@ -3,7 +3,7 @@ import pytest
 from reportgen.render.wording import listed, midsentence, opening
 
 
-@pytest.mark.parametrize("label", ["Oral therapy", "Overall survival", "Placebo", "The new drug"])
+@pytest.mark.parametrize("label", ["Oral therapy", "Overall survival", "Placebo", "The new drug", "Drug-eluting stent"])
 def test_a_common_word_loses_its_capital_within_a_sentence(label):
     assert midsentence(label) == label.lower()
 
