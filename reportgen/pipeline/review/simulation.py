@@ -144,7 +144,9 @@ def _size_inflated(case: Reviewed) -> Fault | None:
         remedy = "The margin is for treatment taken as assigned. Narrow it, or require a per-protocol analysis to agree"
     elif rate < 0.5:
         stricter = normal_cdf(upper_quantile(rate) - 2 * upper_quantile(alpha))
-        remedy += f", or test at about {stricter:.2g}, which would bring it to {alpha:g}, and waive this finding"
+        # The tests of one arm all err in the same direction, so no other is a remedy.
+        opening = "Test" if case.spec.arms.historical_control else f"{remedy}, or test"
+        remedy = f"{opening} at about {stricter:.2g}, which would bring it to {alpha:g}, and waive this finding"
     return case.fault(problem, f"{remedy}.", "test")
 
 

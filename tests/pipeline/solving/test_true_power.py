@@ -39,7 +39,8 @@ def test_one_arm_has_its_exact_power_and_size():
     most = 70 * math.exp(-stats.norm.ppf(0.975) / math.sqrt(70))
     assert results.endpoints[0].stated_power == pytest.approx(stats.gamma.cdf(1.4 * most, 70), abs=1e-8)
     assert results.endpoints[0].type_one_error == pytest.approx(stats.gamma.cdf(most, 70), abs=1e-8)
-    assert "size-inflated" in {finding.code for finding in results.findings}
+    (inflated,) = (finding for finding in results.findings if finding.code == "size-inflated")
+    assert inflated.remedy.startswith("Test at about 0.0")
     assert re.search(r"exact type I error rate under the null hypothesis \(.*?\) is 3\.2", section(recovery))
 
 
