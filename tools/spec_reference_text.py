@@ -38,8 +38,9 @@ file, line, key and remedy; in those messages `endpoints[1]` is the first endpoi
 first, and an open quote or bracket hides those after it.
 
 Contents: [solve modes](#solve-modes), [curves](#curves), [the estimand](#the-estimand), [margins](#margins),
-[several endpoints](#several-endpoints), [grids](#grids), [tables of data](#tables-of-data),
-[accepted spellings](#accepted-spellings), [limits](#limits), [every key](#every-key).
+[several endpoints](#several-endpoints), [several treatments](#several-treatments), [grids](#grids),
+[tables of data](#tables-of-data), [accepted spellings](#accepted-spellings), [limits](#limits),
+[every key](#every-key).
 
 ## Solve modes
 

@@ -129,7 +129,7 @@ class PeriodSpec(Model):
     duration: Time | None = None
     """Its length. The last period may leave it open."""
     rate: NonNegative | None = None
-    """Subjects per time unit, both arms together."""
+    """Subjects per time unit, all arms together."""
     weight: NonNegative | None = None
     """The rate relative to the other periods' rates."""
 
@@ -148,7 +148,7 @@ class AccrualSpec(Model):
     half_enrolled_by: InnerShare | None = None
     """The share of the accrual period by which half have entered; 0.5 is uniform entry."""
     rate: Positive | None = None
-    """Subjects per time unit, both arms together."""
+    """Subjects per time unit, all arms together."""
     periods: tuple[PeriodSpec, ...] | None = None
     """Periods of constant enrolment, all with a `rate` or all with a `weight`."""
     source: Prose | None = None
