@@ -75,7 +75,7 @@ class SampleSize:
     def appendix_sections(self) -> str:
         """Where the working is: "Section A3", "Sections A3 to A5"."""
         outline = Outline.of(self.trial.results)
-        first, *others = filter(None, (*outline.sizes.values(), outline.boundaries))
+        first, *others = *outline.sizes.values(), *outline.boundaries.values()
         if not others:
             return f"Section\u00a0{first}"
         return f"Sections\u00a0{first} {'to' if others[1:] else 'and'} {others[-1]}"
