@@ -75,7 +75,7 @@ def test_a_composite_strategy_shows_in_the_endpoint():
 def test_censoring_at_an_intercurrent_event_is_at_an_assessment_if_events_are_found_there(kind, strategy):
     found = section({"kind": kind}, handled(strategy))
     rule = between(found, f"({strategy} strategy).", "\n")
-    assert ("last adequate assessment before it" in rule) == (kind != "adjudicated")
+    assert ("last adequate assessment before" in rule) == (kind != "adjudicated")
     assert "including that at an intercurrent event, is non-informative" in found
 
 

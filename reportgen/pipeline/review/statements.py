@@ -11,6 +11,8 @@ from .concerns import Reviewed, concern
 # What the statements of the examples said of themselves before starters were marked.
 _INVENTED = re.compile(r"invented for (this|the) example")
 _DEATH = re.compile(r"\b(deaths?|dies?|died|dying|fatal|mortality|survival)\b(?<!non-fatal)", re.IGNORECASE)
+# A death from one cause leaves the others unhandled.
+_ONE_CAUSE = re.compile(r"(?<![\w-])(cardiac|cardiovascular|vascular|coronary) (deaths?|mortality)", re.IGNORECASE)
 # Roman numerals are stages, and a word with a number in it is the code of a product.
 _CAPITALS = re.compile(r"(?<![\w+-])(?![IVX]+[ABC]?\b)[A-Z]{2,}(?![\w+-])")
 _LATEX = re.compile(r"\$[^$]*\\[A-Za-z][^$]*\$|\\\(.*\\\)|\\(alpha|beta|delta|theta|lambda|tau|rho|times|frac)\b")
@@ -143,11 +145,15 @@ def _death_unhandled(case: Reviewed) -> Fault | None:
     if given.kind in ("death", "progression") or given.competing or not given.estimand.variable:
         return None
     events = (each.event for each in case.spec.intercurrent_events(case.spec.endpoints.index(given)))
-    if any(map(_DEATH.search, (given.name, given.estimand.variable, *events))) or not _writes_whole_section(case):
+    # Death cannot be part of a recovery, so there it needs a strategy whatever the definition says.
+    definition = () if given.kind == "recovery" else (given.name, given.estimand.variable)
+    texts = (*(_ONE_CAUSE.sub("", text) for text in definition), *events)
+    if any(map(_DEATH.search, texts)) or not _writes_whole_section(case):
         return None
     return case.fault(
-        "The estimand does not say how death is handled, and the power assumes that nobody dies before the event.",
-        "If death is part of the endpoint, say so in variable. If it is not, give it as the competing event.",
+        "The estimand has no rule for every death, and the power assumes that nobody dies before the event.",
+        "If death from any cause is part of the endpoint, say so in variable. Give any death that is not as the "
+        "competing event, or as an intercurrent event.",
         "estimand",
     )
 

@@ -129,6 +129,12 @@ class Estimand:
         return bool(self._censoring_events)
 
     @property
+    def ends_with_treatment(self) -> bool:
+        """Whether only the time on treatment counts, whoever words the rule."""
+        events = self.intercurrent_events
+        return any(event.strategy == "while-on-treatment" and not event.is_competing for event in events)
+
+    @property
     def has_overriding_strategies(self) -> bool:
         """Whether an intercurrent event may end, or extend, the time at risk."""
         events = [event for event in self.intercurrent_events if not event.is_competing]

@@ -43,6 +43,8 @@ class Reading:
 class Gap:
     size: str
     time: str
+    is_at_end: bool
+    """Whether it is still growing when follow-up ends."""
 
 
 @dataclass(frozen=True)
@@ -229,7 +231,8 @@ class Margin:
         if any(abs(_width(widest) - gap) < 5e-3 for gap in (*stated, self.statements.survival_difference or -1)):
             return None
         size = self.endpoint.value_on("survival_difference", _width(widest))
-        return Gap(size, self.endpoint.trial.about(widest.time))
+        trial = self.endpoint.trial
+        return Gap(size, trial.about(widest.time), widest.time >= trial.longest_follow_up * (1 - 1e-6))
 
     @property
     def bound_on_gap(self) -> str | None:

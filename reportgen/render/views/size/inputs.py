@@ -32,7 +32,7 @@ _NAMES = {
     "margin.odds_ratio": "margin (odds ratio)",
     "margin.hazard_difference": "margin (difference in hazard rates, per {unit})",
     "margin.hazard": "hazard rate at the margin (per {unit})",
-    "margin.survival_difference": "margin (difference in event-free rates, percentage points)",
+    "margin.survival_difference": "margin (absolute difference, percentage points)",
     "margin.rmst_difference": "margin (difference in restricted means, {units})",
     "margin.lower": "lower equivalence margin",
     "margin.risk_ratio": "margin (risk ratio)",
