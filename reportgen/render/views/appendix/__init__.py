@@ -111,6 +111,10 @@ class Appendix:
         return any(it.has_competing_event and not it.is_subdistribution for it in self.trial.endpoints)
 
     @property
+    def observed(self) -> tuple[Part, ...]:
+        return tuple(part for part in self.parts if part.observed)
+
+    @property
     def simulated(self) -> tuple[Part, ...]:
         return tuple(part for part in self.parts if part.simulation)
 

@@ -79,6 +79,17 @@ class Boundaries:
         return bool(self._given.events_reached)
 
     @property
+    def moves_under_null(self) -> bool:
+        """Whether the analyses keep their dates under the null hypothesis, and so have other information fractions."""
+        given = self._given
+        return bool(given.efficacy and given.is_dated and self.endpoint.is_model_ratio and not self.is_under_way)
+
+    @property
+    def effect_changes(self) -> bool:
+        """Whether the expected estimate differs between the analyses."""
+        return len({formats.fixed(look.expected_estimate, 6) for look in self._looks}) > 1
+
+    @property
     def futility_is_from_unrounded(self) -> bool:
         return bool(self._looks[0].unrounded_means)
 
@@ -150,7 +161,7 @@ class Boundaries:
 
     def _chances(self, looks: tuple[LookResult, ...]) -> tuple[str, ...]:
         """Not to reject at the final analysis is no stop for futility."""
-        interims, cells = [look for look in looks if look is not self._looks[-1]], []
+        interims, cells = [look for look in looks if look is not self._looks[-1] and look.futility_z is not None], []
         for truth in ("", "_on_margin"):
             rejected = min(sum(getattr(look, f"efficacy_chance{truth}") for look in looks), 1.0)
             stopped = sum(getattr(look, f"futility_chance{truth}") for look in interims) if interims else None

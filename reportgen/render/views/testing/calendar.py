@@ -60,6 +60,11 @@ class Calendar:
         return self.has_table or (self.trial.lists_hypotheses and len(self.trial.results.hypotheses) > 1)
 
     @property
+    def has_early_final_analysis(self) -> bool:
+        """Whether an endpoint has its final analysis while the trial goes on."""
+        return any(tested.is_final for analysis in self.trial.results.analyses[:-1] for tested in analysis.tested)
+
+    @property
     def continues_after_futility(self) -> bool:
         return any(interim.futility and not interim.decides_trial for interim in self.interims)
 

@@ -187,6 +187,11 @@ class Interim:
         return self.endpoint.trial.endpoint_named(self.given.at_analyses_of) if self.given.at_analyses_of else None
 
     @property
+    def follows_every_analysis(self) -> bool:
+        """Whether the last of them is at the final analysis of the endpoint that they follow."""
+        return self.followed is not None and len(self._looks) - 1 == max(len(self.followed.result.looks), 1)
+
+    @property
     def final_events(self) -> str:
         events = self.endpoint.result.events
         count = events.required if self.endpoint.is_event_driven else events.expected
@@ -235,7 +240,12 @@ class Interim:
 
     @property
     def purposes(self) -> Markup:
-        return series(purpose for purpose in ("efficacy", "futility") if getattr(self.given, purpose))
+        rules = {"efficacy": self.efficacy, "futility": self.futility}
+        return series(
+            phrase("{} ({} only)", purpose, rule.only_at) if rule.only_at else purpose
+            for purpose, rule in rules.items()
+            if rule
+        )
 
     @property
     def is_binding(self) -> bool:

@@ -75,8 +75,9 @@ class Hypothesis:
 
     @property
     def recipients(self) -> Markup:
-        """ "H2 (0.5) and H3 (0.5)"."""
-        return series(f"{name} ({formats.trimmed(share)})" for name, share in self.result.passes_to.items())
+        """ "All to H2", or "0.5 to H2 and 0.5 to H3"."""
+        shares = self.result.passes_to.items()
+        return series(f"{'All' if share == 1 else formats.trimmed(share)} to {name}" for name, share in shares)
 
     # Its chances
 
@@ -95,6 +96,18 @@ class Hypothesis:
         if self.is_harder or self.own_effect or self.endpoint.power is None:
             return formats.power(self.result.power)
         return self.endpoint.power
+
+    @property
+    def level_and_power(self) -> tuple[str, str]:
+        """On its own at the endpoint's effect, which its chance under the strategy also assumes."""
+        if not (self.own_effect and self.result.levels):
+            return self.power_level, formats.MISSING if self.own_effect else self.power
+        level = self.result.levels[0 if self.result.alpha else -1]
+        return self.endpoint.trial.level(level.alpha, "down"), self._power_at(level)
+
+    def _power_at(self, level: Level) -> str:
+        is_own = not self.is_harder and level.alpha == self.endpoint.result.one_sided_alpha
+        return (is_own and self.endpoint.power) or formats.power(level.power)
 
     @property
     def chance(self) -> str | None:
@@ -132,8 +145,6 @@ class Hypothesis:
 
     def _rows(self, level: Level) -> list[LevelRow]:
         looks = [look for look, z in enumerate(level.efficacy_z) if z is not None]
-        is_own = not self.is_harder and level.alpha == self.endpoint.result.one_sided_alpha
-        power = (is_own and self.endpoint.power) or formats.power(level.power)
         return [
             LevelRow(
                 self.endpoint.trial.level(level.alpha, "down") if look == looks[0] else "",
@@ -141,7 +152,7 @@ class Hypothesis:
                 formats.fixed(level.efficacy_z[look], 3, "up"),
                 formats.probability(level.efficacy_p[look], 4, "down"),
                 estimate_text(self.endpoint, level.estimates[look], strict=True),
-                power if look == looks[0] else "",
+                self._power_at(level) if look == looks[0] else "",
             )
             for look in looks
         ]
@@ -232,6 +243,20 @@ class Multiplicity:
     @property
     def is_one_sequence(self) -> bool:
         return not self.is_graph and (self.trial.lists_hypotheses or not self.trial.has_several_primaries)
+
+    @property
+    def any_primary_suffices(self) -> bool:
+        """Whether there are several primary endpoints, and each starts with alpha of its own."""
+        own = [endpoint.hypothesis for endpoint in self.trial.primaries]
+        return len(own) > 1 and not self.is_co_primary and all(each and each.alpha for each in own)
+
+    @property
+    def has_waiting_hypotheses(self) -> bool:
+        return not all(each.result.alpha for each in self.hypotheses)
+
+    @property
+    def shares_an_endpoint(self) -> bool:
+        return any(each.is_harder for each in self.hypotheses)
 
     @property
     def primary_names(self) -> Markup:
