@@ -34,7 +34,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("futility-first", "appendix", "Conditional power under the assumed effect"),
         ("wang-tsiatis", "section", "if the estimated HR is below 1.00"),
         ("wang-tsiatis", "appendix", "Median-unbiased estimate"),
-        ("dated-rmst", "section", "| Difference (months) |"),
+        ("dated-rmst", "section", "| Difference (months) for non-inferiority |"),
         ("haybittle", "section", "the final analysis will be based on all events observed by then"),
         ("own-events", "section", "The final analysis of progression-free survival will take place when 520 events"),
         ("futility-of-the-smaller", "section", "that this endpoint alone would require"),
