@@ -72,6 +72,11 @@ class Trial:
         return Term("each experimental treatment") if self.has_several_treatments else self.treatments[0]
 
     @property
+    def any_treatment(self) -> Term:
+        """That for which an objective must be met."""
+        return Term("at least one experimental treatment") if self.has_several_treatments else self.treatments[0]
+
+    @property
     def all_arms(self) -> str:
         return "all arms" if self.has_several_treatments else "both arms"
 

@@ -60,6 +60,11 @@ def test_the_table_of_levels_has_each_endpoints_own_boundaries():
         assert sum(bool(re.search(rf"Final \|(.*\|)? {z} \|", line)) for line in found) == 2
 
 
+def test_welleks_single_test_is_not_described_as_two():
+    tested = {documents(name).results.endpoints[0].test: name for name in DESIGNS if "wellek" in name}
+    assert "only if both are excluded" not in text(documents(tested["wellek"]).section)
+
+
 @pytest.mark.parametrize("count", [1, 2, 3, 7, 16])
 def test_a_drawing_has_every_name_and_weight_as_text(count):
     boxes = [Box(f"$H{number}$", "Superiority for <b>OS</b>", "α = 0") for number in range(count)]
