@@ -61,8 +61,7 @@ def test_the_table_of_levels_has_each_endpoints_own_boundaries():
 
 
 def test_welleks_single_test_is_not_described_as_two():
-    tested = {documents(name).results.endpoints[0].test: name for name in DESIGNS if "wellek" in name}
-    assert "only if both are excluded" not in text(documents(tested["wellek"]).section)
+    assert "only if both are excluded" not in text(documents("wellek").section)
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 7, 16])
