@@ -1,16 +1,21 @@
 """Designs that between them reach every branch of the templates, and their documents as text."""
 
 import random
+import sys
 import tempfile
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
+import jinja2.runtime
+import markupsafe
+
 import reportgen
 from reportgen.pipeline.analyses import plot_series
 from reportgen.render import charts, files
 from reportgen.render.html import dom, numbering, whitespace
+from reportgen.resources import TEMPLATES
 from tests.designs import EVENTS_ALONE, sized, source
 
 BENEFICIAL = {"event_is": "beneficial", "name": "Recovery"}
@@ -473,11 +478,21 @@ def source_of(*changes):
     return source(*changes, folder=Path(_data_folder().name))
 
 
+def only_text(value):
+    """Jinja's ``escape``, which refuses what a live template should never print, such as a dict or None."""
+    file = Path(sys._getframe(1).f_code.co_filename)
+    is_live = file.is_relative_to(TEMPLATES) and not file.is_relative_to(TEMPLATES / "released")
+    if is_live and not isinstance(value, jinja2.Undefined):
+        assert isinstance(value, str) or type(value) is int, f"{file.name} prints {value!r}"
+    return markupsafe.escape(value)
+
+
 def drafted(given, templates=None):
     """Both documents as numbered trees, with LaTeX left as text and the figures only sketched, for speed."""
     results = reportgen.calculate(given, jobs=1)
     with (
         mock.patch.object(files, "finish", str),
+        mock.patch.object(jinja2.runtime, "escape", only_text),
         mock.patch.object(charts.Chart, "svg", b""),
         mock.patch.object(plot_series, "_POINTS", 3),
     ):

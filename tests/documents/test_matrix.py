@@ -14,6 +14,7 @@ every_design = pytest.mark.parametrize("name", DESIGNS)
 FORMULAS = "//*[@class='math' or @class='equation']"
 BLEMISHES = {
     "a value of Python's": r"\b(nan|inf|Undefined)\b|(?<!Interim analyses \| )\bNone\b|\de[-+]\d",
+    "an object of Python's": r"[{}]|[\[(]'|\[\]|\b(True|False)\b(?! [a-zA-Z])|\w\(\w+=| at 0x",
     "a key": r"\b[a-z]{2,}_[a-z]{2,}\b|\b(design|accrual|effect|margin|control|dropout)\.[a-z]",
     "a plural of one": r"(?<![\d.,])(?<!to )1 (days|weeks|months|years|events|participants|percentage points)",
     "a raw float": r"\.\d{10}",
@@ -39,7 +40,7 @@ def both(name):
 
 @every_design
 def test_the_text_needs_no_editing(name):
-    for found in map(prose, both(name)):
+    for found in map(prose, (*both(name), documents(name).synopsis)):
         for blemish, pattern in BLEMISHES.items():
             match = re.search(pattern, found)
             assert not match, f"{blemish}: {found[max(match.start() - 60, 0) : match.end() + 30]}"

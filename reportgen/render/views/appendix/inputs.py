@@ -18,7 +18,7 @@ from ..endpoint import Endpoint
 from ..size.power import Power
 from ..terms import series
 from ..trial import Trial
-from .labels import CHOICES, WITH_SEVERAL_TREATMENTS, Label, entry_of, wording_in_a_row
+from .labels import ANSWERS, CHOICES, WITH_SEVERAL_TREATMENTS, Label, entry_of, wording_in_a_row
 from .observed import selection
 
 Pair = tuple[str, str]
@@ -79,6 +79,15 @@ def _without_unit(label: Label) -> Label:
     return replace(label, words=label.words.removesuffix(" (per {unit})"))
 
 
+def _on_its_scale(endpoint: Endpoint, key: str) -> str | None:
+    """A margin's label, if the protocol calls its scale by another name."""
+    if key == "survival_difference" and endpoint.speaks_of_risk and not endpoint.is_equivalence:
+        return "Difference in cumulative incidence (percentage points)"
+    if key == "hazard_ratio" and endpoint.has_competing_event:
+        return _raised(f"{endpoint.hazard_kind}hazard ratio")
+    return None
+
+
 def _raised(words: str) -> str:
     return words[:1].upper() + words[1:]
 
@@ -127,6 +136,8 @@ class Inputs:
                 words = self._words(_without_unit(label) if _has_own_unit(value) else label)
                 if self.trial.has_several_treatments:
                     words = WITH_SEVERAL_TREATMENTS.get((type(table), slot.key), words)
+                if isinstance(table, MarginSpec) and (endpoint := self._endpoint(table)):
+                    words = _on_its_scale(endpoint, slot.key) or words
                 yield words, _raised(text) if isinstance(slot.structure, Keyword) else text
             for number, inner in tables if label.inline else ():
                 if text := self._in_a_row(inner):
@@ -137,14 +148,16 @@ class Inputs:
         if isinstance(table, AllocationSpec):
             shares = [table.treatment] * len(self.trial.treatments) + [table.control]
             ratio = ":".join(formats.trimmed(part, _DIGITS) for part in shares)
+            if self.trial.has_several_treatments:
+                return f"{ratio} (the experimental arms in the order listed, then the control arm)"
             return f"{ratio} (experimental to control)"
         if isinstance(table, SubjectsSpec) and table.treatment and self.trial.has_several_treatments:
             return f"control arm {formats.fixed(table.control)}, each experimental arm {formats.fixed(table.treatment)}"
         parts = []
         for slot, label, value in _shown(table):
             inner = "; ".join(self._in_a_row(each) for _, each in _tables(label, value))
-            text = f"({inner})" if inner else self._text(table, slot, label, value)
             wording = wording_in_a_row(type(table), slot.key)
+            text = (inner if wording else f"({inner})") if inner else self._text(table, slot, label, value)
             if wording is None or _has_own_unit(value):
                 parts.append(f"{_lowered(self._words(_without_unit(label) if _has_own_unit(value) else label))} {text}")
             else:
@@ -170,7 +183,8 @@ class Inputs:
         """With the sign or the direction that the protocol gives it."""
         stated = None if endpoint.is_equivalence else getattr(endpoint.result.margin, slot.key, None)
         if stated and slot.key.endswith("difference"):
-            return _number(table, slot, label, math.copysign(value, stated))
+            sign = -stated if slot.key == "survival_difference" and endpoint.speaks_of_risk else stated
+            return _number(table, slot, label, math.copysign(value, sign))
         is_inverted = stated and slot.key.endswith("ratio") and (stated - 1) * (value - 1) < 0
         return _number(table, slot, label, value) + " (control versus experimental)" * bool(is_inverted)
 
@@ -182,9 +196,9 @@ class Inputs:
         if isinstance(value, tuple):
             return ", ".join(self._value(table, slot, label, item) for item in value) or label.empty
         if isinstance(value, bool):
-            return "Yes" if value else "No"
+            return ANSWERS.get((type(table), slot.key), ("No", "Yes"))[value]
         if isinstance(slot.structure, Named):
-            return ", ".join(f"{name} ({formats.trimmed(each, _DIGITS)})" for name, each in value.items())
+            return ", ".join(f"{formats.trimmed(100 * each, _DIGITS)}% to {name}" for name, each in value.items())
         if isinstance(value, dict):
             return selection(value).unescape()
         if isinstance(slot.structure, Keyword):

@@ -121,7 +121,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "objective": "Objective",
         "effect": _inline("Effect assumed for its own power"),
         "alpha_share": _percent("Proportion of alpha allocated"),
-        "passes_to": "Proportions reallocated on rejection",
+        "passes_to": "Alpha reallocated on rejection",
     },
     spec.SimulationSpec: {
         "replicates": _always("Simulated trials per scenario"),
@@ -132,7 +132,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "duration": f"Enrolment period {_TIME}",
         "follow_up": f"Follow-up after the end of enrolment {_TIME}",
         "max_follow_up": f"Maximum follow-up per participant {_TIME}",
-        "half_enrolled_by": _percent("Part of the enrolment period in which the first half of participants enter"),
+        "half_enrolled_by": _percent("Fraction of the enrolment period by which half are enrolled"),
         "rate": f"Enrolment rate {_RATE}",
         "periods": _inline("Enrolment period"),
     },
@@ -159,7 +159,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "treatment": _inline("Experimental arm"),
     },
     assumptions.EventProbabilitySpec: {"control": _percent("Control arm"), "treatment": _percent("Experimental arm")},
-    assumptions.PerProtocolSpec: {"excluded": _percent("Proportion excluded"), "required": "Also primary"},
+    assumptions.PerProtocolSpec: {"excluded": _percent("Proportion excluded"), "required": "Role"},
     assumptions.NonAdherenceSpec: {
         "treatment": _inline("Experimental arm"),
         "control": _inline("Control arm"),
@@ -169,8 +169,8 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "hazard": f"Hazard rate {_RATE}",
         "median": f"Median {_TIME}",
         "survival": _percent("Event-free rate"),
-        "risk": _percent("Cumulative event rate"),
-        "at": f"Time of that rate {_TIME}",
+        "risk": _percent("Cumulative incidence"),
+        "at": f"Time at which that applies {_TIME}",
         "shape": "Shape parameter",
         "scale": f"Scale parameter {_TIME}",
         "mu": "Mean of the log time",
@@ -246,7 +246,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "parameter": "Parameter code",
         "where": "Records analysed",
         "per_protocol_where": "Records in the per-protocol set",
-        "factors": "Coded covariates fitted as factors",
+        "factors": "Categorical covariates",
         "arm_column": "Variable that identifies the arm",
         "control_value": "Its value in the control arm",
         "treatment_value": "Its value in the experimental arm",
@@ -266,7 +266,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "confidence": _percent("Confidence level", "lower"),
     },
     margins.HistoricalSpec: {
-        "compares": "Direction of the ratios",
+        "compares": "Direction of the ratios as published",
         "comparator": _always("Comparator"),
         "trials": Label("Number of trials", "count"),
         "file": "Data file",
@@ -301,6 +301,8 @@ WITH_SEVERAL_TREATMENTS: dict[tuple[type[Model], str], str] = {
     (spec.DesignSpec, "power"): "Target power of each comparison",
     (spec.DesignSpec, "events"): "Number of events in each comparison at the final analysis",
 }
+# What false and true mean, where "No" and "Yes" would not say.
+ANSWERS = {(assumptions.PerProtocolSpec, "required"): ("supportive analysis", "co-primary analysis set")}
 CHOICES = {
     "event_is": {"harmful": "A lower event rate", "beneficial": "A higher event rate"},
     "analysis_set": {"full": "Full analysis set", "per-protocol": "Per-protocol set"},
@@ -341,7 +343,7 @@ CHOICES = {
     },
     "pooling": POOLINGS,
     "method": METHODS,
-    "scale": {"geometric": "Log hazard ratio (geometric)", "arithmetic": "Hazard ratio minus 1 (arithmetic)"},
+    "scale": {"geometric": "Log hazard ratio", "arithmetic": "Hazard ratio minus 1"},
 }
 
 # How a key reads within a row that describes a whole table. Any other is given after its label.
@@ -359,12 +361,27 @@ IN_A_ROW: dict[type[Model], dict[str, str]] = {
         "hazard_ratios": "hazard ratio {}",
         "hazard_difference": "difference in hazard rates {} per {unit}",
     },
-    assumptions.StratumSpec: {"name": "{}", "share": "{} of participants", "control": "control distribution {}"},
+    assumptions.StratumSpec: {"name": "{}", "share": "{} of participants", "control": "control arm: {}"},
+    assumptions.IntercurrentRateSpec: {"control": "{} in the control arm", "treatment": "{} in the experimental arm"},
     assumptions.CompetingSpec: {"event": "{}", "hazard": "cause-specific hazard rate {} per {unit}"},
+    assumptions.PerProtocolSpec: {"excluded": "{} of participants excluded", "required": "{}"},
     assumptions.CompetingHazardSpec: {"hazard": "cause-specific hazard rate {} per {unit}"},
-    endpoints.IntercurrentEventSpec: {"event": "{}", "strategy": "{} strategy"},
-    monitoring.EfficacySpec: {"family": "{}", "gamma": "γ = {}", "rho": "ρ = {}", "delta": "Δ = {}"},
-    monitoring.FutilitySpec: {"family": "{}", "gamma": "γ = {}", "rho": "ρ = {}"},
+    endpoints.IntercurrentEventSpec: {"event": "{}", "strategy": "{} strategy", "rate": "{}"},
+    monitoring.EfficacySpec: {
+        "family": "{}",
+        "gamma": "γ = {}",
+        "rho": "ρ = {}",
+        "delta": "Δ = {}",
+        "z": "Z = {}",
+        "looks": "at interim analysis {}",
+    },
+    monitoring.FutilitySpec: {
+        "family": "{}",
+        "gamma": "γ = {}",
+        "rho": "ρ = {}",
+        "z": "Z = {}",
+        "looks": "at interim analysis {}",
+    },
 }
 
 

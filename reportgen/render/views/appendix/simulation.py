@@ -8,6 +8,7 @@ from ....results.simulation import Rate, Robustness, SimulationResult
 from ... import formats
 from ...wording import opening
 from ..endpoint import Endpoint
+from ..size.power import Power
 from ..statistical_tests import TESTS
 from ..terms import series
 from . import values
@@ -78,8 +79,11 @@ class Models:
         return any(row.rates[0].inflated for row in self.result.rows)
 
     @property
-    def highest_planned_rate(self) -> str:
-        return values.rate(max(row.rates[0].rate for row in self.result.rows))
+    def outside_null(self) -> str:
+        """The models that do not put the test's own measure at the margin."""
+        models = dict.fromkeys(row.model for row in self.result.rows)
+        others = (model for model in models if not Power(self.endpoint).is_null_model(model))
+        return series("the Weibull models" if model == "weibull" else model.replace("-", " ") for model in others)
 
     @property
     def failures(self) -> str | None:
@@ -172,7 +176,7 @@ class Simulation:
 
     @property
     def omits_stratification(self) -> bool:
-        return bool(self.endpoint.given.stratify_by and not self.endpoint.given.strata)
+        return Power(self.endpoint).is_simulated_unstratified
 
     @property
     def null_rate_name(self) -> str:

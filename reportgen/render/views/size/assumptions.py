@@ -52,6 +52,8 @@ class Distribution:
         if not self.given.cure:
             return ""
         fate = "are not cured" if self.endpoint.is_harmful else "eventually have the event"
+        if self.endpoint.has_competing_event:
+            fate = "eventually have the event" if self.endpoint.is_subdistribution else "are susceptible to the event"
         fate = "eventually recover" if self.endpoint.kind == "recovery" else fate
         return f" among the {formats.given_percent(1 - self.given.cure)} of participants who {fate}"
 
@@ -88,7 +90,7 @@ class Distribution:
         if parts and given.cure:
             parts[-1] = phrase("{} among all participants", parts[-1])
         if given.hazard:
-            parts.append(f"a hazard rate of {trial.rate(given.hazard, 6)}")
+            parts.append(f"a {'rate' if self._hazard else 'hazard rate'} of {trial.rate(given.hazard, 6)}")
         if given.hazards and any(isinstance(hazard, PersonTimeRate) for hazard in given.hazards):
             parts.append(
                 "a hazard rate of "
@@ -110,18 +112,23 @@ class Distribution:
 
     @property
     def description(self) -> Markup:
-        noun = f" {self.noun}" if self.endpoint.has_competing_event else ""
-        return phrase("{}{}{}, with {}", opening(self.family), noun, self._among, self.parameters)
+        return phrase("{}{}, with {}", opening(self._hazard or self.family), self._among, self.parameters)
 
     def in_brief(self, times: str, group: str) -> Markup:
         """ "an exponential distribution of OS in the control arm with a median of 12 months"."""
         among = self._among and f"{self._among},"
-        words = _article(self.family), self.family, self.noun, times, group, among, self.parameters
-        return phrase("{} {} {} of {} {}{} with {}", *words)
+        if not self._hazard:
+            words = _article(self.family), self.family, times, group, among, self.parameters
+            return phrase("{} {} distribution of {} {}{} with {}", *words)
+        owner = "" if self.endpoint.trial.has_several_primaries else phrase(" for {}", self.endpoint.name)
+        return phrase("a {}{} {}{}, with {}", self._hazard, owner, group, self._among, self.parameters)
 
     @property
-    def noun(self) -> str:
-        return "subdistribution" if self.endpoint.is_subdistribution else f"{self.endpoint.hazard_kind}distribution"
+    def _hazard(self) -> str | None:
+        """ "constant cause-specific hazard": with a competing event, the family describes a hazard."""
+        if not self.endpoint.has_competing_event or (self.endpoint.is_subdistribution and self.given.cure):
+            return None
+        return f"{self.family.replace('exponential', 'constant')} {self.endpoint.hazard_kind}hazard"
 
     @property
     def is_net(self) -> bool:
@@ -189,7 +196,7 @@ class EndpointAssumptions:
         first, *others = controls = self.controls
         arm = "for the historical control" if trial.is_single_arm else "in the control arm"
         if len(controls) > _MOST_IN_A_SENTENCE:
-            return phrase("a separate {} of {} in each of {} strata", first.noun, times, trial.in_words(len(controls)))
+            return phrase("a separate distribution of {} in each of {} strata", times, trial.in_words(len(controls)))
         if first.stratum:
             alike = all(each.family == first.family and not each.given.cure for each in controls)
             strata = (
@@ -394,4 +401,6 @@ class Course:
     @property
     def in_brief(self) -> list[str]:
         unevaluable = f"{self.unevaluable} of participants with no follow-up data" if self.unevaluable else None
-        return [part for part in (self.enrolment, self.follow_up, unevaluable, *self.losses) if part]
+        rates = {"experimental": self.discontinuation, "control": self.crossover}
+        stopping = [f"non-adherence in the {arm} arm ({rate})" for arm, rate in rates.items() if rate]
+        return [part for part in (self.enrolment, self.follow_up, unevaluable, *self.losses, *stopping) if part]

@@ -83,6 +83,14 @@ class PowerTable:
         return self.has_dates and any(case.time is None for case in self._cases)
 
     @property
+    def may_fall_short(self) -> bool:
+        """Whether waiting cannot be relied on to bring the events: the risk has a plateau, or follow-up a limit."""
+        given, accrual = self.endpoint.given, self.endpoint.trial.spec.accrual
+        curves = [given.control, *(stratum.control for stratum in given.strata or ())]
+        is_limited = any(curve and curve.cure for curve in curves) or bool(accrual and accrual.max_follow_up)
+        return self.has_dates and self.varies_event_rate and is_limited and not self.has_shortfall
+
+    @property
     def scenarios(self) -> list[Scenario]:
         return [self._scenario(case) for case in self._cases]
 
@@ -116,6 +124,7 @@ class PowerTable:
             return phrase("True {} of {}{}", measure, amount, adherence)
         change = f"{formats.given_percent(abs(case.amount - 1))} {'higher' if case.amount > 1 else 'lower'}"
         hazard = f"{self.endpoint.hazard_kind}hazard rate".capitalize()
+        hazard += " of the endpoint" * self.endpoint.has_competing_event
         if case.varied == "event_rate":
             return phrase("{} {} than assumed in {}", hazard, change, self.endpoint.trial.all_arms)
         return phrase("{} with {} {} than assumed", hazard, self.endpoint.trial.treatment, change)

@@ -37,7 +37,7 @@ class EstimandAssumptions:
         trial = self.endpoint.trial
         if given.probability is not None and given.at:
             return f"{formats.given_percent(given.probability)} by {trial.time(given.at)}"
-        return trial.rate(0.0 if given.hazard is None else given.hazard, 6)
+        return trial.rate(given.hazard, 6) if given.hazard else "none"
 
     @property
     def competing(self) -> Assumed | None:
@@ -55,6 +55,13 @@ class EstimandAssumptions:
                 self._by_arm(*(trial.rate(0.0 if each is None else each, 6) for each in hazards)),
             )
         return Assumed(midsentence(given.event), value, Source(given.source, endpoint.key("competing", "source")))
+
+    @property
+    def incidence_reflects_competing(self) -> bool:
+        """Whether the probability of an event is the same whatever the rate of the competing one."""
+        endpoint, control = self.endpoint, self.endpoint.given.control
+        is_given = endpoint.compares_risks and control and control.risk and control.at == endpoint.given.horizon
+        return bool(self.competing and (endpoint.is_subdistribution or is_given))
 
     @property
     def competing_is_common(self) -> bool:
@@ -119,10 +126,12 @@ class EstimandAssumptions:
     def in_brief(self) -> Markup:
         """What can follow "allows for"."""
         endpoint, parts = self.endpoint, []
-        if competing := self.competing:
+        if (competing := self.competing) and not self.incidence_reflects_competing:
             parts.append(phrase("the competing event of {} ({})", competing.name, competing.value))
         parts += [
-            phrase("censoring at {} ({})", each.name, each.value) for each in self.intercurrent_events if each.censors
+            phrase("censoring due to {} ({})", each.name, each.value)
+            for each in self.intercurrent_events
+            if each.censors
         ]
         if endpoint.needs_both_sets and self.exclusions:
             parts.append(phrase("the exclusion of {} of participants from the per-protocol set", self.exclusions.value))

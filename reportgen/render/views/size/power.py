@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import get_args
 
 from markupsafe import Markup
@@ -114,15 +115,23 @@ class Power:
     def aim(self) -> Markup:
         """ "non-inferiority for OS (margin 1.30)"."""
         if self.endpoint.trial.has_several_endpoints:
-            return self._with_margin(phrase("{} for {}", self.endpoint.objective, self.endpoint.name))
+            return self._with_rule(phrase("{} for {}", self.endpoint.objective, self.endpoint.name))
         return self.bare_aim
 
     @property
     def bare_aim(self) -> Markup:
         """Without the endpoint's name."""
-        return self._with_margin(phrase("{}", self.endpoint.objective))
+        return self._with_rule(phrase("{}", self.endpoint.objective))
 
-    def _with_margin(self, aim: Markup) -> Markup:
+    def _with_rule(self, aim: Markup) -> Markup:
+        endpoint, aim = self.endpoint, self._with_null(aim)
+        if endpoint.needs_both_sets:
+            aim = phrase("{} in both analysis sets", aim)
+        if endpoint.estimate_limit:
+            aim = phrase("{}, with the point estimate within its limit of {},", aim, endpoint.estimate_limit)
+        return aim
+
+    def _with_null(self, aim: Markup) -> Markup:
         endpoint = self.endpoint
         if endpoint.has_moving_threshold:
             return phrase("{} (more than {} of the effect of {} retained)", aim, self.retained, endpoint.trial.control)
@@ -214,6 +223,14 @@ class Power:
         return self.endpoint.has_moving_threshold and not (result.workings and result.workings.averages_history)
 
     @property
+    def uses_unrounded_margin(self) -> bool:
+        """Whether the decision rule gives a fixed margin with fewer digits than the calculation used."""
+        margin, endpoint = self.endpoint.result.margin, self.endpoint
+        stated = partial(endpoint.value_on, endpoint.result.scale, binding=True)
+        limits = filter(None, (margin, margin.opposite)) if margin and not endpoint.has_moving_threshold else ()
+        return any(stated(limit.value, "up") != stated(limit.value, "down") for limit in limits)
+
+    @property
     def has_covariates(self) -> bool:
         return bool(self.endpoint.given.covariates)
 
@@ -287,6 +304,14 @@ class Power:
         return phrase("{} with {} and {} with {}", treated, trial.treatment, controls, trial.control)
 
     @property
+    def ignores_later_events(self) -> bool:
+        """Whether the events that are expected include some after the test's horizon."""
+        accrual, horizon = self.endpoint.trial.spec.accrual, self.endpoint.given.horizon
+        if self.endpoint.result.at_horizon is None or not (accrual and horizon):
+            return False
+        return (accrual.max_follow_up or math.inf) > horizon
+
+    @property
     def time_at_risk(self) -> str | None:
         """ "38,200 patient-years", if the rates were given in such terms."""
         form, time = self.endpoint.rate_form, self.endpoint.result.events.time_at_risk
@@ -310,6 +335,11 @@ class Power:
         return formats.power(result.power)
 
     @property
+    def correlation_of_sets(self) -> str | None:
+        result = self.endpoint.result.per_protocol
+        return formats.trimmed(result.correlation, 4) if result else None
+
+    @property
     def limit_binds(self) -> bool:
         """Whether the limit on the point estimate is stricter than the test."""
         return bool(self.endpoint.result.estimate_limit and self.endpoint.result.estimate_limit.binds)
@@ -320,6 +350,11 @@ class Power:
     def critical_value(self) -> str | None:
         values = self.endpoint.result.critical_values
         return self.endpoint.value(values[0], self.endpoint.strict_way()) if len(values) == 1 else None
+
+    @property
+    def threshold_depends_on_split(self) -> bool:
+        """Whether the test's reference distribution rests on the events in each arm."""
+        return self.endpoint.is_ratio and self.model == "constant-hazards" and not self.endpoint.trial.is_single_arm
 
     @property
     def critical_range(self) -> Markup | None:
@@ -413,6 +448,27 @@ class Power:
     @property
     def is_error_rate_inflated(self) -> bool:
         return bool(self.endpoint.result.simulation and self.endpoint.result.simulation.inflated)
+
+    def is_null_model(self, model: str) -> bool:
+        """Whether a simulated model puts the effect at the margin on the scale of the hypothesis."""
+        endpoint, scale = self.endpoint, self.endpoint.result.scale
+        if not endpoint.has_margin or endpoint.result.at_horizon is not None or endpoint.compares_risks:
+            return True
+        if scale == "hazard_ratio":
+            return model != "proportional-odds"
+        return model == ("proportional-odds" if scale == "odds_ratio" else "proportional-hazards")
+
+    @property
+    def error_rate_under_other_models(self) -> str | None:
+        """The highest type I error rate of the planned test, if any is above the level."""
+        run = self.endpoint.result.simulation
+        rows = run.robustness.rows if run and run.robustness else ()
+        rates = [row.rates[0].rate for row in rows if row.rates[0].inflated and self.is_null_model(row.model)]
+        return formats.percent(max(rates), 2) if rates else None
+
+    @property
+    def is_simulated_unstratified(self) -> bool:
+        return bool(self.endpoint.given.stratify_by and not self.endpoint.given.strata)
 
     @property
     def ignores_futility_under_null(self) -> bool:

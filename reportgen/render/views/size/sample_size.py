@@ -57,6 +57,19 @@ class SampleSize:
         return kinds.pop() if len(kinds) == 1 else "events"
 
     @property
+    def awaits_events_of_two_sets(self) -> bool:
+        return any(power.endpoint.needs_both_sets for power in self.awaited)
+
+    @property
+    def has_per_protocol_set(self) -> bool:
+        return any(each.needs_both_sets or each.given.per_protocol for each in self.trial.endpoints)
+
+    @property
+    def names_analysis_sets(self) -> bool:
+        """Whether a decision rule or a power is stated for a named set."""
+        return self.has_per_protocol_set or any(each.has_conditions for each in self.trial.endpoints)
+
+    @property
     def latest(self) -> str | None:
         latest = self.trial.spec.design.latest
         return self.trial.time(latest) if latest else None

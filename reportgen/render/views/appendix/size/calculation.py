@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 from .....results.workings import Workings
 from .....spec.models.assumptions import EventProbabilitySpec
 from .... import formats
 from ...endpoint import Endpoint
+from ...size.power import Power
 from .. import values
 from ..columns import SizeColumns
 from ..values import Value, unrounded, working
@@ -162,10 +163,7 @@ class Calculation:
     @property
     def margin_is_stated_rounded(self) -> bool:
         """Whether the decision rule gives the margin with fewer digits than the calculation used."""
-        margin, endpoint = self.endpoint.result.margin, self.endpoint
-        stated = partial(endpoint.value_on, endpoint.result.scale, binding=True)
-        limits = filter(None, (margin, margin.opposite)) if margin else ()
-        return any(stated(limit.value, "up") != stated(limit.value, "down") for limit in limits)
+        return Power(self.endpoint).uses_unrounded_margin
 
     @property
     def has_covariates(self) -> bool:

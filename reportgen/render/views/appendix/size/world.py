@@ -103,6 +103,11 @@ class Hazard:
     time: str | None = None
     length: Value | None = None
 
+    @property
+    def is_per_unit(self) -> bool:
+        """Whether the probability is for one unit of time."""
+        return str(self.length) == "1"
+
 
 @dataclass(frozen=True)
 class Censoring:
