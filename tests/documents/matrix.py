@@ -1,5 +1,6 @@
 """Designs that between them reach every branch of the templates, and their documents as text."""
 
+import datetime
 import random
 import sys
 import tempfile
@@ -483,7 +484,7 @@ def only_text(value):
     file = Path(sys._getframe(1).f_code.co_filename)
     is_live = file.is_relative_to(TEMPLATES) and not file.is_relative_to(TEMPLATES / "released")
     if is_live and not isinstance(value, jinja2.Undefined):
-        assert isinstance(value, str) or type(value) is int, f"{file.name} prints {value!r}"
+        assert isinstance(value, str | datetime.date) or type(value) is int, f"{file.name} prints {value!r}"
     return markupsafe.escape(value)
 
 

@@ -104,7 +104,7 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
         ("late-horizon", "that no estimate is available at 35 months"),
         ("by-simulation", "simulated trials (random seed 1)"),
         ("one-arm", "The exact type I error rate under the null hypothesis (HR of 1.30)"),
-        ("secondary", "it does not allow for the hypotheses that must be rejected first."),
+        ("secondary", "it does not allow for the testing order."),
         ("secondary", "which is the power averaged over the prior distribution"),
         ("synthesis", "The historical estimate and its standard error are held at the values"),
         ("co-primary", "The sample size is determined by a target of 90% for the joint power."),

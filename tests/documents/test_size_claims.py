@@ -142,3 +142,26 @@ def test_an_input_reads_as_the_section_states_it(name, row):
 
 def test_the_statement_gives_each_stratum_its_event_rate():
     assert "(40% of participants) and a median of 8 months in the stratum “High risk”" in size("strata")
+
+
+@pytest.mark.parametrize("name", ["efficacy", "graph", "plain"])
+def test_the_pointer_to_the_working_names_headings_of_the_appendix(name):
+    pointer = re.search(r"set out in the statistical appendix, Sections? (.*?)\.$", size(name), re.MULTILINE)
+    headings = {line.split()[0] for line in lines(documents(name).appendix) if line}
+    assert set(re.split(" and | to ", pointer[1])) <= headings
+
+
+def test_the_power_is_stated_with_the_sets_that_it_is_for():
+    assert "in both analysis sets at a one-sided" in size("both-sets").splitlines()[0]
+    assert "both analysis sets" not in size("plain")
+
+
+def test_no_allowance_is_claimed_for_a_competing_event_that_changes_nothing():
+    assert "made for the competing event" in size("cause-specific")
+    assert "made for the competing event" not in size("fine-gray")
+
+
+def test_the_sample_size_layout_defines_the_sets_that_it_names():
+    found = text(drafted(source_of(*DESIGNS["both-sets"], {"document": {"layout": "sample-size"}})).section)
+    assert "The full analysis set will comprise all randomised participants." in found
+    assert "The per-protocol set will comprise" in found

@@ -35,7 +35,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("wang-tsiatis", "section", "if the estimated HR is below 1.00"),
         ("wang-tsiatis", "appendix", "Median-unbiased estimate"),
         ("dated-rmst", "section", "| Difference (months) for non-inferiority |"),
-        ("haybittle", "section", "the final analysis will be based on all events observed by then"),
+        ("haybittle", "section", "at the time limit will be based on all events observed by then"),
         ("own-events", "section", "The final analysis of progression-free survival will take place when 520 events"),
         ("futility-of-the-smaller", "section", "that this endpoint alone would require"),
         ("correlated", "synopsis", "assuming a correlation of 0.5 between their test statistics"),

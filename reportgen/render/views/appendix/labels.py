@@ -302,7 +302,9 @@ WITH_SEVERAL_TREATMENTS: dict[tuple[type[Model], str], str] = {
     (spec.DesignSpec, "events"): "Number of events in each comparison at the final analysis",
 }
 # What false and true mean, where "No" and "Yes" would not say.
-ANSWERS = {(assumptions.PerProtocolSpec, "required"): ("supportive analysis", "co-primary analysis set")}
+ANSWERS = {
+    (assumptions.PerProtocolSpec, "required"): ("supportive analysis", "decision rule must be met in this set too")
+}
 CHOICES = {
     "event_is": {"harmful": "A lower event rate", "beneficial": "A higher event rate"},
     "analysis_set": {"full": "Full analysis set", "per-protocol": "Per-protocol set"},

@@ -128,7 +128,7 @@ class Power:
         if endpoint.needs_both_sets:
             aim = phrase("{} in both analysis sets", aim)
         if endpoint.estimate_limit:
-            aim = phrase("{}, with the point estimate within its limit of {},", aim, endpoint.estimate_limit)
+            aim = phrase("{}, subject to a limit of {} on the point estimate,", aim, endpoint.estimate_limit)
         return aim
 
     def _with_null(self, aim: Markup) -> Markup:
