@@ -152,7 +152,7 @@ def test_the_pointer_to_the_working_names_headings_of_the_appendix(name):
 
 
 def test_the_power_is_stated_with_the_sets_that_it_is_for():
-    assert "in both analysis sets at a one-sided" in size("both-sets").splitlines()[0]
+    assert "(margin 1.30) in both analysis sets" in size("both-sets").splitlines()[0]
     assert "both analysis sets" not in size("plain")
 
 

@@ -302,7 +302,7 @@ WITH_SEVERAL_TREATMENTS: dict[tuple[type[Model], str], str] = {
     (spec.DesignSpec, "events"): "Number of events in each comparison at the final analysis",
 }
 # What false and true mean, where "No" and "Yes" would not say.
-ANSWERS = {
+ANSWERS: dict[tuple[type[Model], str], tuple[str, str]] = {
     (assumptions.PerProtocolSpec, "required"): ("supportive analysis", "decision rule must be met in this set too")
 }
 CHOICES = {
