@@ -159,7 +159,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "treatment": _inline("Experimental arm"),
     },
     assumptions.EventProbabilitySpec: {"control": _percent("Control arm"), "treatment": _percent("Experimental arm")},
-    assumptions.PerProtocolSpec: {"excluded": _percent("Proportion excluded"), "required": "Role"},
+    assumptions.PerProtocolSpec: {"excluded": _percent("Proportion excluded"), "required": "Primary analysis set"},
     assumptions.NonAdherenceSpec: {
         "treatment": _inline("Experimental arm"),
         "control": _inline("Control arm"),
