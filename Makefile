@@ -39,7 +39,7 @@ docs: $(RUNTIME)
 	$(BIN)/python -X utf8 -m tools.review_page > docs/review.md
 
 picture: report
-	pdftoppm -png -r 90 -f 5 -l 5 -singlefile output/oncology/section.pdf output/oncology/page
+	pdftoppm -png -r 90 -f 7 -l 7 -singlefile output/oncology/section.pdf output/oncology/page
 
 benchmarks: $(TOOLS)
 	@status=0; for script in benchmarks/*.py; do \
