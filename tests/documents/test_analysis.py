@@ -104,7 +104,7 @@ def test_the_meaning_of_a_margin_is_given_within_the_follow_up():
     # With a median of 200 months the curves are furthest apart after 21 years. At 36 months,
     # 0.5 ** 0.18 - 0.5 ** (1.3 × 0.18) = 0.0324.
     found = text(drafted(source({"control.median": 200})).section)
-    assert "largest at the end of follow-up, when it would be 3.2 percentage points." in found
+    assert "the longest planned follow-up (36 months), when it would be 3.2 percentage points." in found
     assert "corresponds to a median" not in found
 
 

@@ -241,11 +241,14 @@ class Interim:
     @property
     def purposes(self) -> Markup:
         rules = {"efficacy": self.efficacy, "futility": self.futility}
-        return series(
+        each = [
             phrase("{} ({} only)", purpose, rule.only_at) if rule.only_at else purpose
             for purpose, rule in rules.items()
             if rule
-        )
+        ]
+        if self.efficacy and self.futility and self.futility.only_at:
+            return phrase("{}, and for {}", *each)  # So that the restriction is not read as applying to both.
+        return series(each)
 
     @property
     def is_binding(self) -> bool:
