@@ -266,7 +266,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "confidence": _percent("Confidence level", "lower"),
     },
     margins.HistoricalSpec: {
-        "compares": "Direction of the ratios as published",
+        "compares": "Direction of published ratios, if any",
         "comparator": _always("Comparator"),
         "trials": Label("Number of trials", "count"),
         "file": "Data file",
