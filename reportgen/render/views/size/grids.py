@@ -152,7 +152,8 @@ class BriefGrid:
         if trial.results.subjects:
             held["design.subjects"] = "sample size"
         if self.grid.event_driven or not trial.results.timeline:
-            held["design.events"] = f"number of {trial.lead.events}"
+            owner = f" for {trial.lead.name}" if trial.has_several_endpoints else ""
+            held["design.events"] = f"number of {trial.lead.events}{owner}"
         else:
             held["accrual.follow_up"] = "duration of follow-up"
         fixed = (name for key, name in held.items() if not any(path.startswith(key) for path in self.grid.paths))

@@ -169,7 +169,10 @@ class Power:
     def level(self) -> str:
         """ "a one-sided significance level of 0.025"."""
         endpoint = self.endpoint
-        level = f"an overall {endpoint.level}" if endpoint.is_monitored else f"a {endpoint.level}"
+        level = f"a {endpoint.level}"
+        if endpoint.is_monitored:
+            is_whole = endpoint.alpha == endpoint.trial.alpha
+            level = f"an overall {endpoint.level}" if is_whole else f"{level} across the analyses"
         return (
             f"{level} for each margin" if endpoint.is_equivalence and not endpoint.is_single_equivalence_test else level
         )
