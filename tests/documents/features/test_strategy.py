@@ -84,7 +84,8 @@ def test_an_amendment_of_the_graph_accounts_for_the_size(tmp_path, capsys):
     new = old.replace("alpha_share = 0.2", "alpha_share = 0.4").replace("alpha_share = 0.8", "alpha_share = 0.6")
     for name, content in (("old", old), ("new", new.replace("{ H1 = 1 }", "{ H1 = 0.5 }"))):
         (tmp_path / f"{name}.toml").write_text(content, encoding="utf-8")
-    assert main(["diff", str(tmp_path / "old.toml"), str(tmp_path / "new.toml")]) == 0
+    # The text form wraps its cells to the width of the terminal.
+    assert main(["diff", str(tmp_path / "old.toml"), str(tmp_path / "new.toml"), "--format", "markdown"]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     for words in ("H1 (0.5)", "probability of rejection under the testing strategy", "proportion of alpha allocated"):
         assert words in printed
