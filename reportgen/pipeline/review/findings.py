@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from ...errors import Fault, InputError, key_text
 from ...results.design import Finding, Results
 from ...spec import Source, Spec
-from . import data, design, estimand, plausibility, simulation, statements, strategy
+from . import data, design, estimand, margin, monitoring, plausibility, simulation, statements, strategy
 from .concerns import CONCERNS, Concern, Reviewed
 
 
@@ -24,7 +24,8 @@ def require_known_waivers(spec: Spec) -> None:
 
 
 # Findings come in the order of these modules, and of the concerns in each.
-_ORDER = [module.__name__ for module in (design, estimand, strategy, plausibility, data, simulation, statements)]
+_MODULES = margin, design, monitoring, estimand, strategy, plausibility, data, simulation, statements
+_ORDER = [module.__name__ for module in _MODULES]
 
 
 def concerns() -> dict[str, Concern]:

@@ -1,6 +1,5 @@
-"""An endpoint's margin: what it means, the evidence behind it, and the sponsor's judgements of it."""
+"""An endpoint's margin: what it means, and the sponsor's judgements of it."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,26 +7,13 @@ from functools import cached_property
 from markupsafe import Markup
 
 from ....errors import Key
-from ....results.margin import Landmark, MarginResult, RetentionResult
-from ....spec.models.margins import HistoricalSpec, MarginSpec
+from ....results.margin import Landmark, MarginResult
+from ....spec.models.margins import MarginSpec
 from ... import formats
-from ...wording import midsentence
 from ..endpoint import Endpoint
 from ..outline import Outline
 from ..terms import phrase, series
-
-_PROCEDURES = {
-    "95-95": "fixed-margin method",
-    "synthesis": "synthesis method",
-    "point-estimate": "point-estimate method",
-    "bayesian": "Bayesian method",
-    "delta-method": "delta method",
-}
-_POOLINGS = {
-    "fixed": "fixed-effect meta-analysis",
-    "dersimonian-laird": "random-effects meta-analysis (DerSimonian–Laird method)",
-    "reml": "random-effects meta-analysis (restricted maximum likelihood)",
-}
+from .history import History
 
 
 @dataclass(frozen=True)
@@ -45,17 +31,6 @@ class Gap:
     time: str
     is_at_end: bool
     """Whether it is still growing when follow-up ends."""
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A hazard ratio with its confidence interval."""
-
-    direction: Markup
-    value: str
-    confidence: str
-    lower: str
-    upper: str
 
 
 @dataclass(frozen=True)
@@ -112,7 +87,7 @@ class Margin:
         return Outline.of(self.endpoint.trial.results).margins[self.endpoint.index]
 
     @cached_property
-    def history(self) -> "History | None":
+    def history(self) -> History | None:
         retention, historical = self.endpoint.result.retention, self.statements.historical
         return History(self.endpoint, self.statements, historical, retention) if retention and historical else None
 
@@ -254,185 +229,3 @@ def _given_gap(limit: MarginResult) -> float:
 
 def _width(mark: Landmark) -> float:
     return abs(mark.treatment - mark.control)
-
-
-@dataclass(frozen=True)
-class History:
-    """The control's historical effect. Every ratio is turned so that it is above 1 if the control works."""
-
-    endpoint: Endpoint
-    _margin: MarginSpec
-    _given: HistoricalSpec
-    _result: RetentionResult
-
-    @property
-    def source(self) -> str | None:
-        return self._given.source
-
-    @property
-    def source_has_blocks(self) -> bool:
-        """Whether it has paragraphs or a list, and so cannot run on from a sentence."""
-        return bool(re.search(r"\n\s*\n|^\s*([-*+]|\d+[.)]|```)\s", self.source or "", re.MULTILINE))
-
-    @property
-    def comparator(self) -> str:
-        return midsentence(self._given.comparator)
-
-    def _versus(self, *, control_first: bool) -> Markup:
-        arms = [self.comparator, self.endpoint.trial.control]
-        return phrase("{} versus {}", *(arms[::-1] if control_first else arms))
-
-    @property
-    def direction(self) -> Markup:
-        return self._versus(control_first=not self.endpoint.is_harmful)
-
-    @property
-    def loss_direction(self) -> Markup:
-        """The direction in which this trial's ratio is above 1 if the treatment is worse."""
-        arms = [self.endpoint.trial.treatment, self.endpoint.trial.control]
-        return phrase("{} versus {}", *(arms if self.endpoint.is_harmful else arms[::-1]))
-
-    @property
-    def meta_analysis(self) -> str | None:
-        """ "fixed-effect meta-analysis of six trials"."""
-        if not ((meta := self._result.meta_analysis) and meta.freedom):
-            return None
-        return f"{_POOLINGS[meta.pooling]} of {self.endpoint.trial.in_words(len(meta.trials))} trials"
-
-    @property
-    def i_squared(self) -> str:
-        return formats.percent(self._result.meta_analysis.i_squared if self._result.meta_analysis else None, 0)
-
-    @property
-    def published(self) -> Estimate | None:
-        """As it was published, if the evidence is one interval."""
-        if not self._result.published:
-            return None
-        source = (self._given.trials or [self._given])[0]
-        value, lower, upper = (formats.trimmed(x, 6, 2) for x in (source.hazard_ratio, source.lower, source.upper))
-        direction = self._versus(control_first=self._given.compares == "control/placebo")
-        return Estimate(direction, value, formats.given_percent(source.confidence), lower, upper)
-
-    @property
-    def estimate(self) -> Estimate:
-        """Its lower limit is printed as M1 is, which it often equals."""
-        interval, harm = self._result.historical, self.endpoint.given.harm
-        lower, upper = sorted((interval.lower**harm, interval.upper**harm))
-        value = formats.fixed(interval.hazard_ratio**harm, 4)
-        return Estimate(self.direction, value, "95%", formats.fixed(lower, 4, "down"), formats.fixed(upper, 4))
-
-    @property
-    def is_known_exactly(self) -> bool:
-        return not self._result.historical.standard_error
-
-    @property
-    def scale(self) -> str:
-        return "arithmetic scale" if self.is_arithmetic else "logarithmic scale"
-
-    @property
-    def is_arithmetic(self) -> bool:
-        return self._margin.scale == "arithmetic"
-
-    @property
-    def discount(self) -> str | None:
-        return formats.given_percent(self._margin.discount) if self._margin.discount else None
-
-    @property
-    def inflation(self) -> str | None:
-        factor = self._margin.inflate_standard_error
-        return formats.trimmed(factor) if factor > 1 else None
-
-    @property
-    def is_adjusted(self) -> bool:
-        return bool(self.discount or self.inflation)
-
-    @property
-    def log_effect(self) -> str:
-        """After any discount."""
-        return formats.trimmed(self.endpoint.given.harm * self._result.log_hazard_ratio, 5)
-
-    @property
-    def standard_error(self) -> str:
-        return formats.trimmed(self._result.standard_error, 4)
-
-    @property
-    def confidence(self) -> str:
-        """That of the interval which gives M1."""
-        return formats.given_percent(self._margin.historical_confidence)
-
-    @property
-    def m1(self) -> str:
-        return formats.fixed(self._result.m1, 4, "down")
-
-    @property
-    def whole_loss(self) -> str:
-        """For a beneficial event: the trial's hazard ratio if all of M1 were lost."""
-        return formats.fixed(1 / self._result.m1, 3)
-
-    @property
-    def inverted_limit(self) -> str | None:
-        """The published upper limit, if M1 is its reciprocal."""
-        published = self.published
-        return published.upper if published and abs(float(published.upper) * self._result.m1 - 1) < 1e-9 else None
-
-    @property
-    def m1_is_recalculated(self) -> bool:
-        """Whether it differs from a published limit at the same level."""
-        published = self._result.published
-        same_level = published and published.confidence == self._margin.historical_confidence
-        return bool(same_level and not self._result.at_published_limit and not self.is_adjusted)
-
-    @property
-    def procedure(self) -> str | None:
-        """None for a margin that was fixed on clinical grounds."""
-        return self._result.method
-
-    @property
-    def procedure_name(self) -> str:
-        return _PROCEDURES[self._result.method or "95-95"]
-
-    @property
-    def rests_on_m1(self) -> bool:
-        return self.procedure in (None, "95-95")
-
-    @property
-    def exceeds_m1(self) -> bool:
-        return not self.procedure and self._result.share < 0
-
-    @property
-    def fraction(self) -> str:
-        """That which is preserved, as a percentage."""
-        share = self._result.share
-        return formats.given_percent(share) if self.procedure else formats.percent(share, 1, "down")
-
-    @property
-    def null_fraction(self) -> str:
-        """The same as a number, for the hypotheses."""
-        return formats.trimmed(self._result.share)
-
-    @property
-    def preserves_nothing(self) -> bool:
-        """Whether the aim is only to be better than the historical comparator."""
-        return bool(self.procedure) and self._result.share == 0
-
-    @property
-    def clinical_limit(self) -> str | None:
-        cap = self._result.cap
-        return formats.limit(cap, "down" if self.endpoint.is_harmful else "up") if cap else None
-
-    @property
-    def is_capped(self) -> bool:
-        return self._result.capped
-
-    @property
-    def events_of_fixed_threshold(self) -> str | None:
-        events = self._margin.cutoff_events
-        return self.endpoint.trial.count(events, self.endpoint.events) if events else None
-
-    @property
-    def critical_z(self) -> str:
-        return formats.fixed(self._result.alpha_z, 3, "up")
-
-    @property
-    def posterior_probability(self) -> str:
-        return formats.trimmed(1 - self.endpoint.result.one_sided_alpha)

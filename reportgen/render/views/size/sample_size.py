@@ -10,7 +10,8 @@ from ..endpoint import Endpoint
 from ..outline import Outline
 from ..terms import series
 from ..trial import Trial
-from .assumptions import Course, EndpointAssumptions
+from .assumptions import EndpointAssumptions
+from .course import Course
 from .grids import BriefGrid
 from .power import Power
 

@@ -1,0 +1,53 @@
+"""What a regulator's statistician would ask of the interim analyses, and of the timing of the final one."""
+
+from ...errors import Fault
+from .concerns import Reviewed, concern
+
+
+@concern("early-look", "advice", "trial")
+def _early_look(case: Reviewed) -> Fault | None:
+    """The trial can stop for success with fewer than 30% of its events, or fewer than 50."""
+    for index, endpoint in enumerate(case.results.endpoints):
+        early = [k for k in endpoint.looks[:-1] if k.efficacy_estimates and (k.information < 0.3 or k.events < 50)]
+        if early and (interim := case.spec.interim_of(index)):
+            what = "The trial could stop" if index == case.results.lead else f'Testing of "{endpoint.name}" could stop'
+            return Fault(
+                f"{what} for success at {early[0].events} events, when the estimate is unstable and follow-up "
+                "is short.",
+                "Hold the first efficacy analysis later.",
+                (*case.spec.interim_key(index), interim.timed_by),
+            )
+    return None
+
+
+@concern("binding-futility", "advice", "trial")
+def _binding_futility(case: Reviewed) -> Fault | None:
+    """The futility bounds are binding."""
+    for index in range(len(case.spec.endpoints)):
+        if (interim := case.spec.interim_of(index)) and interim.binding:
+            return Fault(
+                "The futility bounds are binding: if the trial ever continues past one, its type I error is not "
+                "controlled.",
+                "Make them non-binding, which costs few events.",
+                (*case.spec.interim_key(index), "binding"),
+            )
+    return None
+
+
+@concern("events-out-of-step", "warning", "trial")
+def _events_out_of_step(case: Reviewed) -> Fault | None:
+    """The given events are expected more than 10% before or after the planned end."""
+    timeline = case.results.timeline
+    if not (timeline and timeline.total and case.spec.design.events and case.spec.design.subjects):
+        return None
+    if timeline.final_analysis and abs(timeline.final_analysis / timeline.total - 1) <= 0.1:
+        return None
+    when = (
+        f"at {timeline.final_analysis:.3g} {case.results.time_unit}" if timeline.final_analysis else "in no finite time"
+    )
+    return Fault(
+        f"The {case.spec.design.events} events that trigger the analysis are expected {when}, but the planned "
+        f"end is at {timeline.total:.3g}.",
+        "Remove follow_up, so that it is solved for.",
+        ("accrual", "follow_up"),
+    )

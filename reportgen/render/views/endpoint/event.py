@@ -1,0 +1,218 @@
+"""What an endpoint is: its name, its role, and the words for its event."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from markupsafe import Markup
+
+from ....errors import Key
+from ....results.endpoint import EndpointResult
+from ....spec.models.assumptions import CurveSpec
+from ....spec.models.endpoints import EndpointSpec
+from ....spec.models.monitoring import InterimSpec
+from ....spec.text.person_time import PersonTimeRate
+from ... import formats
+from ...templating.released import EndpointView
+from ...wording import midsentence
+from ..statistical_tests import TESTS
+from ..terms import Term, phrase
+
+if TYPE_CHECKING:
+    from ..trial import Trial
+
+
+_EVENTS = {"death": ("death", "deaths")}
+
+
+@dataclass(frozen=True, eq=False)
+class EndpointEvent:
+    """``given`` and ``result`` are for other views."""
+
+    trial: "Trial"
+    index: int
+
+    @property
+    def given(self) -> EndpointSpec:
+        return self.trial.spec.endpoints[self.index]
+
+    @property
+    def result(self) -> EndpointResult:
+        return self.trial.results.endpoints[self.index]
+
+    @property
+    def released(self) -> EndpointView:
+        """What a released template knows as ``e``."""
+        return EndpointView(self.trial.spec, self.trial.results, self.index)
+
+    def id(self, name: str) -> str:
+        """An element's id, which also names its CSV or SVG file."""
+        return self.released.id(name)
+
+    def key(self, *names: str | int) -> Key:
+        return "endpoints", self.index, *names
+
+    @property
+    def name(self) -> Term:
+        return Term(midsentence(self.given.name), self.given.abbreviation)
+
+    @property
+    def role(self) -> str:
+        return self.given.role
+
+    @property
+    def is_secondary(self) -> bool:
+        return self.role == "secondary"
+
+    @property
+    def is_lead(self) -> bool:
+        return self.index == self.trial.results.lead
+
+    @property
+    def is_monitored(self) -> bool:
+        return bool(self.result.looks)
+
+    @property
+    def interim(self) -> InterimSpec | None:
+        """For other views."""
+        return self.trial.spec.interim_of(self.index)
+
+    @property
+    def may_stop_for_efficacy(self) -> bool:
+        return bool(self.interim and self.interim.efficacy)
+
+    @property
+    def boundary_table(self) -> str:
+        return f"table-{self.id('boundaries')}"
+
+    @property
+    def has_own_events(self) -> bool:
+        """Whether its final analysis is apart from the lead endpoint's."""
+        return self.given.has_own_events
+
+    @property
+    def is_event_driven(self) -> bool:
+        """Whether its own events trigger its final analysis."""
+        return self.released.by_events
+
+    @property
+    def target(self) -> float | None:
+        """For other views: the power that its size or its events are solved for."""
+        return self.given.power if self.has_own_events else self.trial.spec.design.power
+
+    @property
+    def main_analysis(self) -> str:
+        return "main analysis" if self.is_secondary else "primary analysis"
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.result.simulation is not None
+
+    @property
+    def kind(self) -> str | None:
+        return self.given.kind
+
+    @property
+    def is_harmful(self) -> bool:
+        return self.given.event_is == "harmful"
+
+    @property
+    def event(self) -> str:
+        return _EVENTS.get(self.kind or "", ("event", "events"))[0]
+
+    @property
+    def events(self) -> str:
+        return _EVENTS.get(self.kind or "", ("event", "events"))[1]
+
+    @property
+    def _is_named_survival(self) -> bool:
+        """A matter of grammar alone: "median" and "rate" fit such a name."""
+        return self.is_harmful and self.name.lower().endswith("survival")
+
+    @property
+    def speaks_of_survival(self) -> bool:
+        """Whether probabilities are given as those of being free of the event, and not of having had it."""
+        return not self.speaks_of_risk and (self.kind == "death" or self._is_named_survival)
+
+    @property
+    def _curves(self) -> list[CurveSpec]:
+        given = self.given
+        return [*filter(None, (given.control, given.treatment)), *(stratum.control for stratum in given.strata or ())]
+
+    @property
+    def speaks_of_risk(self) -> bool:
+        """Whether the spec or the test is in terms of risks, so that gaps between the arms are too."""
+        return self.has_competing_event or self.compares_risks or any(curve.risk for curve in self._curves)
+
+    @property
+    def risk(self) -> str:
+        """The probability of having had the event: "risk of death", "cumulative incidence"."""
+        if self.has_competing_event:
+            return "cumulative incidence"
+        if self.kind == "recovery":
+            return "probability of recovery"
+        return f"{'risk' if self.is_harmful else 'probability'} of {'death' if self.kind == 'death' else 'an event'}"
+
+    @property
+    def has_competing_event(self) -> bool:
+        return self.given.competing is not None
+
+    @property
+    def competing_event(self) -> str | None:
+        return midsentence(self.given.competing.event) if self.given.competing else None
+
+    @property
+    def is_subdistribution(self) -> bool:
+        return TESTS[self.result.test].is_subdistribution
+
+    @property
+    def compares_risks(self) -> bool:
+        """Whether the test counts who has had the event by the horizon."""
+        return TESTS[self.result.test].model == "risks"
+
+    @property
+    def hazard_kind(self) -> str:
+        """What goes before "hazard": nothing, "cause-specific " or "subdistribution "."""
+        if not self.has_competing_event:
+            return ""
+        return "subdistribution " if self.is_subdistribution else "cause-specific "
+
+    @property
+    def hazard_ratio(self) -> Markup:
+        """ "HR", "subdistribution HR"."""
+        return phrase("{}{}", self.hazard_kind, self.trial.terms.hr)
+
+    @property
+    def rate_form(self) -> PersonTimeRate | None:
+        """A hazard that was given as events per time at risk. Those that are calculated take its form."""
+        margin, effect = self.given.margin, self.given.effect
+        rates = [margin and margin.hazard_difference, margin and margin.hazard, effect and effect.hazard_difference]
+        rates += [rate for curve in self._curves for rate in (curve.hazard, *(curve.hazards or ()))]
+        return next((rate for rate in rates if isinstance(rate, PersonTimeRate)), None)
+
+    @property
+    def rate_unit(self) -> str:
+        """ "per month", "per 100 patient-years"."""
+        return f"per {self.trial.unit}" if (form := self.rate_form) is None else formats.per_time_at_risk(form)
+
+    @property
+    def rate_scale(self) -> float:
+        return 1.0 if (form := self.rate_form) is None else form.scale(self.trial.units)
+
+    @property
+    def survival_rate(self) -> Markup:
+        """The probability of being free of the event: "OS rate", "event-free rate"."""
+        if self._is_named_survival:
+            return phrase("{} rate", self.name)
+        names = {"death": "survival rate", "recovery": "proportion not yet recovered"}
+        return Markup(names.get(self.kind or "", "event-free rate"))
+
+    @property
+    def median(self) -> Markup:
+        """ "median OS", "median time to event"."""
+        if self._is_named_survival:
+            return phrase("median {}", self.name)
+        return Markup(
+            {"death": "median survival", "recovery": "median time to recovery"}.get(
+                self.kind or "", "median time to event"
+            )
+        )

@@ -1,0 +1,94 @@
+"""The result that would suffice, and the chances of success beside the stated power."""
+
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from .... import formats
+from ...terms import series
+from .calculation import PowerCalculation
+
+
+@dataclass(frozen=True)
+class Assurance:
+    value: str
+    keeps_change: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Chances(PowerCalculation):
+    # Further conditions
+
+    @property
+    def full_set_power(self) -> str | None:
+        result = self.endpoint.result.per_protocol
+        return formats.power(result.full_set_power) if result and result.full_set_power is not None else None
+
+    @property
+    def per_protocol_power(self) -> str | None:
+        result = self.endpoint.result.per_protocol
+        if not result or result.power is None or self.endpoint.effect_is_in_null:
+            return None
+        return formats.power(result.power)
+
+    @property
+    def correlation_of_sets(self) -> str | None:
+        result = self.endpoint.result.per_protocol
+        return formats.trimmed(result.correlation, 4) if result else None
+
+    @property
+    def limit_binds(self) -> bool:
+        """Whether the limit on the point estimate is stricter than the test."""
+        return bool(self.endpoint.result.estimate_limit and self.endpoint.result.estimate_limit.binds)
+
+    # The result that would suffice
+
+    @property
+    def critical_value(self) -> str | None:
+        values = self.endpoint.result.critical_values
+        return self.endpoint.value(values[0], self.endpoint.strict_way()) if len(values) == 1 else None
+
+    @property
+    def threshold_depends_on_split(self) -> bool:
+        """Whether the test's reference distribution rests on the events in each arm."""
+        return self.endpoint.is_ratio and self.model == "constant-hazards" and not self.endpoint.trial.is_single_arm
+
+    @property
+    def critical_range(self) -> Markup | None:
+        """ "0.898 and 1.114", for equivalence."""
+        if len(values := self.endpoint.result.critical_values) < 2:
+            return None
+        return series([self.endpoint.value(values[0], "up"), self.endpoint.value(values[1], "down")])
+
+    # Further probabilities
+
+    @property
+    def tests_superiority_next(self) -> bool:
+        return self.endpoint.result.superiority_power is not None
+
+    @property
+    def superiority_power(self) -> str | None:
+        """None unless a benefit is assumed: it would be an error rate."""
+        result = self.endpoint.result
+        if not (result.effect and result.superiority_power):
+            return None
+        benefit = (result.effect.value - self.endpoint.is_ratio) * (-1 if result.larger_is_worse else 1)
+        return formats.power(result.superiority_power) if benefit > 1e-9 else None
+
+    @property
+    def assurance(self) -> Assurance | None:
+        if not (found := self.endpoint.result.assurance):
+            return None
+        return Assurance(formats.power(found.assurance), found.keeps_change)
+
+    @property
+    def allows_for_non_adherence(self) -> bool:
+        return self.endpoint.result.non_adherence is not None
+
+    @property
+    def adherent_power(self) -> str | None:
+        """With full adherence, if it differs."""
+        found = self.endpoint.result.non_adherence
+        if not found or formats.power(found.adherent_power) == formats.power(found.power):
+            return None
+        return formats.power(found.adherent_power)
