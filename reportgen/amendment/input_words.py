@@ -9,7 +9,7 @@ from typing import Any
 
 from ..render import formats
 from ..render.views.appendix.labels import CHOICES, Label, entry_of
-from ..render.views.endpoint import TESTS
+from ..render.views.statistical_tests import TESTS
 from ..render.wording import american, midsentence, opening
 from ..spec import Spec
 from ..spec.models.spec import RangeSpec

@@ -20,10 +20,10 @@ from .analyses.data.supplementary import with_supplementary
 from .analyses.departures import departures
 from .analyses.estimand import with_estimand
 from .analyses.formula_steps import at_horizon, at_planned_end, critical_values, effect_result, sizing, workings
-from .analyses.margin_scales import margin_result
+from .analyses.margin.retention_steps import retention_result
+from .analyses.margin.scales import margin_result
 from .analyses.plot_series import plots_of
 from .analyses.readings import readings
-from .analyses.retention_steps import retention_result
 from .analyses.robustness import robustness
 from .analyses.sensitivity import grids, rounded_grid
 from .analyses.simulated import simulation_result

@@ -6,7 +6,7 @@ from typing import Literal
 from .estimand import CompetingResult, EstimateLimitResult, IntercurrentResult, PerProtocolResult
 from .interim import InterimResult, LookResult
 from .margin import MarginResult, RetentionResult
-from .observed import ObservedResult
+from .observed.analysis import ObservedResult
 from .serialise import NOT_STORED
 from .simulation import SimulatedSize, SimulationResult
 from .sizes import ByArm, Cell, Events, WorkedCell

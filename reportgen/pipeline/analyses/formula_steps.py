@@ -17,7 +17,7 @@ from ..planning.exits import with_net_risks
 from ..planning.plan import Endpoint
 from ..solving.design import Design
 from ..solving.power import Prospect, Size
-from .margin_scales import observable_median
+from .margin.scales import observable_median
 
 
 def _curve(spec: CurveSpec) -> CurveResult:

@@ -17,7 +17,7 @@ from ..planning.abilities import needed_abilities
 from ..planning.plan import Endpoint
 from ..solving.design import Design
 from ..solving.scenarios import scenario_of
-from .margin_scales import gap_scale
+from .margin.scales import gap_scale
 from .simulated import rate_of
 
 # A falling and a rising hazard.

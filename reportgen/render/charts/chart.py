@@ -16,7 +16,7 @@ from .content import Arrow, Box, Content, Counts, Curves, Forest, Interval, Mark
 from .style_sheet import Setting, read_style
 
 if TYPE_CHECKING:
-    from .picture import Picture
+    from .drawing.picture import Picture
 
 # matplotlib's settings and fonts belong to the whole process.
 _DRAWING = threading.Lock()
@@ -162,7 +162,7 @@ def _text(label: str | None) -> str:
 @lru_cache(maxsize=64)
 def _drawn(chart: Chart) -> "Picture":
     _import_matplotlib()
-    from .picture import Picture
+    from .drawing.picture import Picture
 
     return Picture(chart.content, chart.style)
 

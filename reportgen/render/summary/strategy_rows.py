@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...results.design import Results
 from ...results.endpoint import EndpointResult
-from ...results.observed import ObservedResult
+from ...results.observed.analysis import ObservedResult
 from .. import formats as f
 from .restated import Row, time_text
 

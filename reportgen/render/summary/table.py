@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from html import escape
 
 from ...results.design import Results
-from ...results.observed import ObservedResult
+from ...results.observed.analysis import ObservedResult
 from ...spec.text.spelling import converted
 from .. import formats as f
 from . import restated, strategy_rows

@@ -4,8 +4,9 @@ from unittest import mock
 import pytest
 
 from reportgen.check.contents import figure_differences
-from reportgen.render.charts import Rule, Series, frame, line_chart
-from reportgen.render.charts.picture import Picture
+from reportgen.render.charts import Rule, Series, line_chart
+from reportgen.render.charts.drawing import frame
+from reportgen.render.charts.drawing.picture import Picture
 from reportgen.render.charts.style_sheet import read_style
 from reportgen.render.stable import fingerprint
 from tests.render import sample

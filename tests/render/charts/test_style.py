@@ -12,7 +12,7 @@ import pytest
 
 from reportgen.errors import InputError
 from reportgen.render.charts import Series, line_chart
-from reportgen.render.charts.picture import Picture
+from reportgen.render.charts.drawing.picture import Picture
 from reportgen.render.charts.style_sheet import read_style
 from reportgen.render.templating.draft import Draft
 from reportgen.render.templating.environment import environment

@@ -1,6 +1,6 @@
 """The account of a table's rows and columns."""
 
-from ....results.data import CovariateUse, DataAccount, RowsLeftOut
+from ....results.observed.data import CovariateUse, DataAccount, RowsLeftOut
 from ....spec import Subjects
 from ....spec.models.endpoints import EndpointSpec
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from ....errors import InputError
-from ....results.observed import ObservedResult
+from ....results.observed.analysis import ObservedResult
 from ....spec import Source, Subjects
 from ...planning.plan import Endpoint
 from ...planning.strategy import Strategy
-from ..observed import observed_result
 from ..testing.boundaries import Looks
+from .observed import observed_result
 
 
 def observed_results(

@@ -13,9 +13,9 @@ from ....methods.estimators.batch import Batch, Ties
 from ....methods.estimators.segments import Flags
 from ....methods.estimators.summaries import Group, Summary
 from ....numeric import bounded_exp, upper_quantile
-from ....results.data import Contrast, Estimated, ProportionalHazards, Supplementary, TrendTest
 from ....results.endpoint import EndpointResult
-from ....results.observed import ObservedResult
+from ....results.observed.analysis import ObservedResult
+from ....results.observed.data import Contrast, Estimated, ProportionalHazards, Supplementary, TrendTest
 from ....spec import Source, Subjects
 from ....trial.curves import Curve
 from ...planning.plan import Endpoint

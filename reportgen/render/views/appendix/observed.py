@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 from markupsafe import Markup
 
-from ....results.observed import ObservedResult
+from ....results.observed.analysis import ObservedResult
 from ....results.plots import Lines
 from ... import formats
 from ...charts import Counts, Interval, Rule, Series

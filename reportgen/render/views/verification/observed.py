@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from ....results.observed import ArmSummary, ObservedResult
+from ....results.observed.analysis import ArmSummary, ObservedResult
 from ....spec import Subjects
 from ....spec.models.endpoints import ObservedSpec
 from ....spec.tables.columns import category

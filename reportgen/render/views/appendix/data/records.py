@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from .....results.data import CovariateUse, DataAccount
-from .....results.observed import ObservedResult
+from .....results.observed.analysis import ObservedResult
+from .....results.observed.data import CovariateUse, DataAccount
 from .... import formats
 from ...endpoint import Endpoint
 from ...terms import series

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from .....results import data
+from .....results.observed import data
 from .....results.plots import Lines
 from .... import formats
 from ....charts import Series

@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 
-from ...margins.scales import Scale
-from ...results.margin import Landmark, MarginResult
-from ...trial.trial import CONTROL, TREATMENT
-from ..planning.fixed_margin import given_scale
-from ..planning.plan import Endpoint
-from ..solving.design import Design
+from ....margins.scales import Scale
+from ....results.margin import Landmark, MarginResult
+from ....trial.trial import CONTROL, TREATMENT
+from ...planning.fixed_margin import given_scale
+from ...planning.plan import Endpoint
+from ...solving.design import Design
 
 
 def margin_result(design: Design, endpoint: Endpoint) -> MarginResult | None:

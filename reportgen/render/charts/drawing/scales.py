@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from .content import usable
+from ..content import usable
 from .lettering import Lettering
 
 # Multiples of each power of ten, from the most ticks to the fewest.

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..serialise import NOT_STORED
 from .data import DataAccount, Supplementary
-from .serialise import NOT_STORED
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from ...errors import Key
-from ...margins import meta_analysis
-from ...margins.meta_analysis import Estimate, Pooled
-from ...margins.retention import PROCEDURES
-from ...methods.approximation import Normal
-from ...methods.cox.formulas import FORMULAS
-from ...methods.sequential import crossings
-from ...numeric import bounded_exp, interval_quantile
-from ...results.margin import (
+from ....errors import Key
+from ....margins import meta_analysis
+from ....margins.meta_analysis import Estimate, Pooled
+from ....margins.retention import PROCEDURES
+from ....methods.approximation import Normal
+from ....methods.cox.formulas import FORMULAS
+from ....methods.sequential import crossings
+from ....numeric import bounded_exp, interval_quantile
+from ....results.margin import (
     HistoricalTrial,
     Interval,
     MetaAnalysis,
@@ -22,11 +22,11 @@ from ...results.margin import (
     Published,
     RetentionResult,
 )
-from ...spec.models.margins import MarginSpec
-from ..planning.history import History
-from ..planning.plan import Endpoint
-from ..solving.design import Design
-from ..solving.variants import variant
+from ....spec.models.margins import MarginSpec
+from ...planning.history import History
+from ...planning.plan import Endpoint
+from ...solving.design import Design
+from ...solving.variants import variant
 
 
 def retention_result(design: Design, endpoint: Endpoint) -> RetentionResult | None:

@@ -6,7 +6,7 @@ from functools import cache
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from .. import fonts
+from ... import fonts
 from .lettering import Lettering, family_name
 
 _HREF = "{http://www.w3.org/1999/xlink}href"

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
-from .content import Forest, Interval, usable
+from ..content import Forest, Interval, usable
 from .frame import Frame, figure_size
 from .lettering import Lettering
 from .scales import extent

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .content import Counts, Curves, Panel, Series, usable
+from ..content import Counts, Curves, Panel, Series, usable
 from .frame import Frame, add_legend, draw_line, figure_size, rule_pen, spread, tick_room
 from .lettering import Lettering, axis_lettering
 from .scales import extent, linear_scale

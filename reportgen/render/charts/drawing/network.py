@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, Rectangle
 from matplotlib.transforms import Affine2D
 
-from .content import Box, Network
+from ..content import Box, Network
 from .frame import figure_size
 from .lettering import Lettering
 

@@ -11,9 +11,9 @@ import matplotlib
 from matplotlib.font_manager import FontProperties
 from matplotlib.rcsetup import cycler
 
-from ...errors import Fault, InputError
+from ....errors import Fault, InputError
+from ..style_sheet import Setting
 from .lettering import installed_families
-from .style_sheet import Setting
 
 _SMALLEST_TEXT = 9.0
 _LARGEST = 36.0

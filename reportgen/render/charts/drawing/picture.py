@@ -10,13 +10,14 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from PIL import Image
 
-from . import record, settings, svg
-from .content import Content, Curves, Forest
+from .. import record
+from ..content import Content, Curves, Forest
+from ..style_sheet import Setting
+from . import settings, svg
 from .curves import draw_curves
 from .forest import draw_forest
 from .lettering import add_fallback_fonts, installed_families
 from .network import draw_network
-from .style_sheet import Setting
 
 _PNG_DPI = 300
 

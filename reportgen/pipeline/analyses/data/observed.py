@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import Key, refusal
-from ...methods.base import Method, ScoreMethod, Verdict
-from ...methods.estimators.batch import Batch, Fit
-from ...numeric import normal_cdf, upper_quantile
-from ...results.observed import ArmSummary, ObservedResult
-from ...spec import Subjects
-from ...trial.trial import CONTROL, TREATMENT
-from ..planning.history import estimate_of
-from ..planning.plan import Endpoint
-from ..planning.strategy import Strategy
-from .testing.boundaries import Looks
-from .testing.stopping import with_stopping
+from ....errors import Key, refusal
+from ....methods.base import Method, ScoreMethod, Verdict
+from ....methods.estimators.batch import Batch, Fit
+from ....numeric import normal_cdf, upper_quantile
+from ....results.observed.analysis import ArmSummary, ObservedResult
+from ....spec import Subjects
+from ....trial.trial import CONTROL, TREATMENT
+from ...planning.history import estimate_of
+from ...planning.plan import Endpoint
+from ...planning.strategy import Strategy
+from ..testing.boundaries import Looks
+from ..testing.stopping import with_stopping
 
 
 def observed_result(

@@ -13,7 +13,7 @@ from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .content import Rule
+from ..content import Rule
 from .lettering import Lettering, axis_lettering
 from .scales import horizontal_scale
 

@@ -1,0 +1,1 @@
+"""The results on observed data: the planned test, and what a table of subjects adds to it."""
