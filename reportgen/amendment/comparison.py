@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from .attribution import Attribution, attribute
 from .changes import Change, Item, changes_between, paired
 from .consequences import consequences
-from .figures import Figure, Label
+from .figures import Figure, FigureKey
 from .versions import Version
 
 
@@ -15,7 +15,7 @@ class Pair:
     """A figure in both versions. None stands for one that a version does not have."""
 
     endpoint: str | None
-    label: Label
+    label: FigureKey
     old: Figure | None
     new: Figure | None
 
@@ -68,7 +68,7 @@ def compare(old: Version, new: Version) -> Comparison:
     )
 
 
-def _pairs(endpoint: str | None, old: Mapping[Label, Figure], new: Mapping[Label, Figure]) -> Iterator[Pair]:
+def _pairs(endpoint: str | None, old: Mapping[FigureKey, Figure], new: Mapping[FigureKey, Figure]) -> Iterator[Pair]:
     before, after = ({label.role: figure for label, figure in side.items()} for side in (old, new))
     labels = {label.role: label for label in sorted((*old, *new), key=lambda label: label.order)}
     return (Pair(endpoint, label, before.get(role), after.get(role)) for role, label in labels.items())

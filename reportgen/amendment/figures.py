@@ -39,7 +39,7 @@ class DamagedError(Exception):
 
 
 @dataclass(frozen=True)
-class Label:
+class FigureKey:
     """What a figure is. ``number`` counts looks or observed results; ``scale`` is that of an estimate."""
 
     name: str
@@ -59,7 +59,7 @@ class Label:
         return self.name.startswith("observed."), self.final, self.number or 0
 
     @property
-    def role(self) -> "Label":
+    def role(self) -> "FigureKey":
         """What it corresponds to in another design, where the final analysis may have another number."""
         return replace(self, number=None) if self.final else self
 
@@ -73,8 +73,8 @@ class Figure:
 
 @dataclass(frozen=True)
 class Figures:
-    trial: Mapping[Label, Figure]
-    endpoints: tuple[Mapping[Label, Figure], ...]
+    trial: Mapping[FigureKey, Figure]
+    endpoints: tuple[Mapping[FigureKey, Figure], ...]
     events: float | None
     """The lead endpoint's required events, or else its expected ones."""
     events_expected: bool
@@ -91,8 +91,8 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
     if len(_get(results, ("endpoints",), list) or ()) != len(spec.endpoints):
         raise DamagedError("endpoints")
     trial = dict(_numbers(results, (), _TRIAL))
-    if _get(results, ("timeline",), dict) and Label("timeline.follow_up") not in trial:
-        trial[Label("timeline.follow_up")] = Figure(math.inf)
+    if _get(results, ("timeline",), dict) and FigureKey("timeline.follow_up") not in trial:
+        trial[FigureKey("timeline.follow_up")] = Figure(math.inf)
     if _get(results, ("co_primary",), bool):
         trial |= _numbers(results, (), ("power",))
     if "comparisons" in results:
@@ -120,7 +120,7 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
     )
 
 
-def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[Label, Figure]]:
+def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[FigureKey, Figure]]:
     yield from _numbers(results, key, _ENDPOINT)
     scale = _get(results, (*key, "scale"), str)
     larger_is_worse = _get(results, (*key, "larger_is_worse"), bool)
@@ -131,19 +131,19 @@ def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[Label, Fig
         limits = sorted(value for place in keys if (value := _number(results, place)) is not None)
         sides = ("lower", "upper") if len(limits) > 1 else ("upper",) if larger_is_worse else ("lower",)
         for side, limit in zip(sides, limits, strict=False):
-            yield Label(f"{name}.{side}", scale=scale), Figure(limit, "down" if side == "upper" else "up")
+            yield FigureKey(f"{name}.{side}", scale=scale), Figure(limit, "down" if side == "upper" else "up")
     looks = _items(results, (*key, "looks"))
     for number, look in enumerate(looks, 1):
         for label, figure in _numbers(results, look, _LOOK):
-            yield Label(f"look.{label.name}", number, final=number == len(looks)), figure
+            yield FigureKey(f"look.{label.name}", number, final=number == len(looks)), figure
     for number, observed in enumerate([(*key, "observed"), *_items(results, (*key, "further_observed"))], 1):
         # Release 0.1.0 stored neither a per-protocol set nor a conclusion, and without the set that is `success`.
         has_sets = (_get(results, observed, dict) or {}).get("per_protocol") is not None
         for label, figure in _numbers(results, observed, _OBSERVED + _BOTH_SETS * has_sets):
-            yield Label(f"observed.{label.name}", number, scale), figure
+            yield FigureKey(f"observed.{label.name}", number, scale), figure
 
 
-def _strategy(results: Mapping[str, Any], key: Key, spec: Spec) -> Iterator[tuple[Label, Figure]]:
+def _strategy(results: Mapping[str, Any], key: Key, spec: Spec) -> Iterator[tuple[FigureKey, Figure]]:
     """Only for the keys that the spec uses, as results of release 0.1.0 have none of these."""
     endpoint = spec.endpoints[int(key[1])]
     if endpoint.has_own_events:
@@ -154,13 +154,13 @@ def _strategy(results: Mapping[str, Any], key: Key, spec: Spec) -> Iterator[tupl
         if _get(results, (*place, "endpoint"), str) == endpoint.name:
             which = "own" if _get(results, (*place, "objective"), str) == endpoint.objective else "superiority"
             for label, figure in _numbers(results, place, _HYPOTHESIS):
-                yield Label(f"{which}.{label.name}"), figure
+                yield FigureKey(f"{which}.{label.name}"), figure
 
 
-def _numbers(results: Mapping[str, Any], key: Key, paths: tuple[str, ...]) -> Iterator[tuple[Label, Figure]]:
+def _numbers(results: Mapping[str, Any], key: Key, paths: tuple[str, ...]) -> Iterator[tuple[FigureKey, Figure]]:
     for path in paths:
         if (value := _number(results, (*key, *path.split(".")))) is not None:
-            yield Label(path), Figure(value)
+            yield FigureKey(path), Figure(value)
 
 
 def _number(results: Mapping[str, Any], key: Key) -> float | None:

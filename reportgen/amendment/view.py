@@ -34,7 +34,7 @@ class Movement:
 
 
 @dataclass(frozen=True)
-class Side:
+class VersionView:
     """One of the two versions."""
 
     _version: Version
@@ -129,12 +129,12 @@ class Amendment:
     """Whether it is a document, and not text for the design's authors."""
 
     @property
-    def previous(self) -> Side:
-        return Side(self._comparison.old)
+    def previous(self) -> VersionView:
+        return VersionView(self._comparison.old)
 
     @property
-    def amended(self) -> Side:
-        return Side(self._comparison.new)
+    def amended(self) -> VersionView:
+        return VersionView(self._comparison.new)
 
     @property
     def _sides(self) -> tuple[Version, Version]:

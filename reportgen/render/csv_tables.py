@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 
 from .html import dom
-from .html.table_grid import Cell, Grid
+from .html.table_grid import TableCell, TableGrid
 
 _NUMBER = re.compile(r"-?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?%?", flags=re.ASCII)
 _THOUSANDS = re.compile(r"(?<![\d.,])\d{1,3}(,\d{3})+(?!\d)")
@@ -21,10 +21,10 @@ def tables_as_csv(finished_html: str) -> dict[str, bytes]:
     """
     files: dict[str, bytes] = {}
     for table in dom.parse(finished_html).xpath("//table[@id]"):
-        rows = _rows(Grid(table))
+        rows = _rows(TableGrid(table))
         for part in table.xpath("../following-sibling::div/table[@data-repeated-columns]"):
             repeated = int(part.get("data-repeated-columns"))
-            rows = [row + more[repeated:] for row, more in zip(rows, _rows(Grid(part)), strict=True)]
+            rows = [row + more[repeated:] for row, more in zip(rows, _rows(TableGrid(part)), strict=True)]
         stem = re.sub(r"[^\w-]", "-", table.get("id").removeprefix("table-")) or "table"
         while f"{stem}.csv" in files:
             stem += "_"
@@ -49,7 +49,7 @@ def _field(value: object) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _rows(grid: Grid) -> list[list[str]]:
+def _rows(grid: TableGrid) -> list[list[str]]:
     body = [
         [_value(cell) if cell and cell.column == column else "" for column, cell in enumerate(slots)]
         for slots in grid.slots[grid.heading_rows :]
@@ -63,11 +63,11 @@ def _rows(grid: Grid) -> list[list[str]]:
     ]
 
 
-def _text(cell: Cell) -> str:
+def _text(cell: TableCell) -> str:
     return " ".join(cell.text.split())
 
 
-def _value(cell: Cell) -> str:
+def _value(cell: TableCell) -> str:
     text = _text(cell)
     if not cell.numeric:
         return text

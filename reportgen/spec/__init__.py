@@ -7,7 +7,7 @@ from .loading import from_dict, load
 from .models.spec import Spec
 from .schema import json_schema
 from .source import DataFile, Source
-from .tables.subjects.table import Subjects
+from .tables.subjects.table import SubjectTable
 from .validation import validate
 
 __all__ = [
@@ -15,7 +15,7 @@ __all__ = [
     "DataFile",
     "Source",
     "Spec",
-    "Subjects",
+    "SubjectTable",
     "axes",
     "changed",
     "from_dict",

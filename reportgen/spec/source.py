@@ -8,7 +8,7 @@ from ..errors import Fault, InputError
 from .models.spec import Spec
 from .tables.cautions import Caution
 from .tables.layout import Layout, Storage
-from .tables.subjects.table import Subjects
+from .tables.subjects.table import SubjectTable
 from .text.syntax import repaired
 from .text.tokens import KeyLines
 
@@ -45,7 +45,7 @@ class Source:
     sha256: str
     """The checksum of the file's bytes."""
     data_files: tuple[DataFile, ...] = ()
-    subjects: Mapping[tuple[int, int], Subjects] = field(default_factory=dict, repr=False)
+    subjects: Mapping[tuple[int, int], SubjectTable] = field(default_factory=dict, repr=False)
     """The tables of subjects, by the index of the endpoint and of its observed result."""
     cautions: tuple[Caution, ...] = ()
     """What the design review should say of the tables."""

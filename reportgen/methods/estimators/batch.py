@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...numeric import Array
 from ...trial.curves import Curve
 from . import risk_table
-from .risk_table import RiskTable, Subjects
+from .risk_table import AtRisk, RiskTable
 from .segments import Flags, Segments
 
 Ties = Literal["efron", "breslow"]
@@ -102,7 +102,7 @@ class Batch:
         return risk_table.odds_against_treatment(self._in_order(), self.strata)
 
     @property
-    def adjusted(self) -> Subjects | None:
+    def adjusted(self) -> AtRisk | None:
         """The subjects one by one, if there are covariates to adjust for."""
         return None
 
@@ -149,12 +149,12 @@ class _Observed(Batch):
     """By covariate and subject."""
 
     @cached_property
-    def _tabulated(self) -> tuple[RiskTable, Subjects | None]:
+    def _tabulated(self) -> tuple[RiskTable, AtRisk | None]:
         treated, event = self.treated, self.event[0]
         table, order, rows = risk_table.of_tied(self.time[0], event, treated, self.strata)
         if not self.covariates.size:
             return table, None
-        return table, Subjects(self.design.take(order, axis=1), event[order], rows)
+        return table, AtRisk(self.design.take(order, axis=1), event[order], rows)
 
     @property
     def design(self) -> Array:
@@ -172,5 +172,5 @@ class _Observed(Batch):
         return self._tabulated[0]
 
     @property
-    def adjusted(self) -> Subjects | None:
+    def adjusted(self) -> AtRisk | None:
         return self._tabulated[1]

@@ -14,7 +14,7 @@ from . import risk_table
 from .batch import Batch, Fit, Ties
 from .linear import inverse_for_first
 from .logistic import Logistic
-from .risk_table import RiskTable, Subjects
+from .risk_table import AtRisk, RiskTable
 from .segments import Segments
 
 _ITERATIONS = 60
@@ -81,7 +81,7 @@ def trend(batch: Batch, ties: Ties, of_time: Callable[[Array], Array]) -> Trend 
     """What tests proportional hazards in one data set (Grambsch and Therneau 1994), if its model has an estimate."""
     event = batch.event[0]
     table, order, rows = risk_table.of_tied(batch.time[0], event, batch.treated, batch.strata)
-    model = _Adjusted(table, Subjects(batch.design.take(order, axis=1), event[order], rows), ties)
+    model = _Adjusted(table, AtRisk(batch.design.take(order, axis=1), event[order], rows), ties)
     coefficients, _, variance = model.maximum(None)
     if not np.isfinite(variance):
         return None
@@ -115,7 +115,7 @@ class _Adjusted:
     """The partial likelihood of one data set with covariates."""
 
     table: RiskTable
-    subjects: Subjects
+    subjects: AtRisk
     ties: Ties
 
     def at(self, coefficients: Array, weights: Array) -> tuple[float, Array, Array]:

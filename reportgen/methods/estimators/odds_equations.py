@@ -16,8 +16,8 @@ import numpy as np
 from ...numeric import Array
 from .batch import Batch, Fit
 from .linear import inverse
-from .odds_newton import Solution, Step, products, solve
-from .risk_table import RiskTable, Subjects
+from .odds_newton import NewtonStep, OddsFit, products, solve
+from .risk_table import AtRisk, RiskTable
 
 _DIGITS = 11
 # Beyond this spread of log odds between subjects, a coefficient is taken to be running off to infinity.
@@ -67,7 +67,7 @@ class _Individuals:
     """
 
     table: RiskTable
-    subjects: Subjects
+    subjects: AtRisk
 
     def levels(self, coefficients: Array) -> Iterator[_Level]:
         design = self.subjects.design
@@ -129,13 +129,13 @@ class _Sums:
         return table.strata.remaining(self.leaving / self.failure, staying / self.failure)
 
 
-def treated_means(table: RiskTable, solution: Solution) -> Array:
+def treated_means(table: RiskTable, solution: OddsFit) -> Array:
     """μ by row, for a solution without covariates."""
     levels = _Arms(table).levels(solution.log_ratio[None])
     return np.asarray(_Sums(table, solution.odds, levels, 1).means(table)[0])
 
 
-def root(table: RiskTable, subjects: Subjects | None = None) -> Solution:
+def root(table: RiskTable, subjects: AtRisk | None = None) -> OddsFit:
     """Newton's method from the pooled Nelson-Aalen curve, which solves the equations for A at no effect.
 
     The log ratio is finite only if each arm has an event while someone in the other arm is at risk.
@@ -146,7 +146,7 @@ def root(table: RiskTable, subjects: Subjects | None = None) -> Solution:
     strata, trials, events = table.strata, table.trials, table.events.sum(axis=0, dtype=float)
     observed, total_events = model.event_total(), trials.total(events)
 
-    def step_at(odds: Array, coefficients: Array) -> Step:
+    def step_at(odds: Array, coefficients: Array) -> NewtonStep:
         sums = _Sums(table, odds, model.levels(coefficients), len(coefficients))
         means, excess = sums.means(table), events - sums.expected
         hazard_squares, failure_squares = model.squares(odds, coefficients, sums)
@@ -156,7 +156,7 @@ def root(table: RiskTable, subjects: Subjects | None = None) -> Solution:
         score = observed - trials.total(sums.expected_terms + means * excess)
         solved = strata.running(np.vstack([excess, sums.rise]) / sums.failure, sums.earlier_failure / sums.failure)
         variance = np.einsum("ti,tij,tj->t", bread[:, 0], meat, bread[:, 0])
-        return Step(np.einsum("tij,jt->it", bread, score), solved[0], solved[1:], 1 / variance)
+        return NewtonStep(np.einsum("tij,jt->it", bread, score), solved[0], solved[1:], 1 / variance)
 
     start = np.expm1(strata.running(events / table.at_risk.sum(axis=0)))
     return solve(step_at, start, len(observed), trials)

@@ -21,8 +21,8 @@ from ...trial.curves import Curve
 from .batch import Batch, Fit
 from .linear import inverse
 from .logistic import Logistic
-from .odds_newton import Solution, Step, products, solve
-from .risk_table import RiskTable, Subjects
+from .odds_newton import NewtonStep, OddsFit, products, solve
+from .risk_table import AtRisk, RiskTable
 from .segments import Flags, Segments
 
 # The most that one step may take off a jump of H, as a share of it.
@@ -91,7 +91,7 @@ class _Individuals:
     event_total: Array
 
     @classmethod
-    def of(cls, table: RiskTable, subjects: Subjects, kept: Flags) -> "_Individuals":
+    def of(cls, table: RiskTable, subjects: AtRisk, kept: Flags) -> "_Individuals":
         row = subjects.rows.spread(np.arange(len(kept)))
         has_previous = table.strata.previous(np.ones(len(kept))) > 0
         last, before = np.flatnonzero(kept[row]), np.flatnonzero(subjects.event & has_previous[row])
@@ -117,7 +117,7 @@ class _Individuals:
         )
 
 
-def maximise(table: RiskTable, subjects: Subjects | None = None) -> Solution:
+def maximise(table: RiskTable, subjects: AtRisk | None = None) -> OddsFit:
     """The maximum, by Newton's method from the pooled Kaplan-Meier curve, which is the maximum at no effect.
 
     The log ratio is finite only if each arm has an event that someone in the other arm outlives.
@@ -134,7 +134,7 @@ def maximise(table: RiskTable, subjects: Subjects | None = None) -> Solution:
     else:
         model = _Individuals.of(table, subjects, kept)
 
-    def step_at(odds: Array, coefficients: Array) -> Step:
+    def step_at(odds: Array, coefficients: Array) -> NewtonStep:
         sums = model.sums(odds, coefficients)
         earlier = strata.previous(odds)
         closeness = earlier / (odds - earlier)
@@ -146,7 +146,7 @@ def maximise(table: RiskTable, subjects: Subjects | None = None) -> Solution:
         absorbed = products(trials, sums.by_both, solved)
         covariance = inverse(sums.by_coefficients_twice - absorbed[..., 1:], total_events)
         change = np.einsum("tij,jt->it", covariance, -sums.by_coefficients - absorbed[..., 0].T)
-        return Step(change, solved[0], solved[1:], 1 / covariance[:, 0, 0])
+        return NewtonStep(change, solved[0], solved[1:], 1 / covariance[:, 0, 0])
 
     def room(odds: Array, change: Array) -> Array:
         shrinkage = (strata.previous(change) - change) / np.log(odds / strata.previous(odds))

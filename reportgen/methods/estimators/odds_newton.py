@@ -17,7 +17,7 @@ _LONGEST_STEP = 1.5
 _REGROWTH = 1.3
 
 
-class Step(NamedTuple):
+class NewtonStep(NamedTuple):
     """A full Newton step, and what the estimator would report where the step starts."""
 
     coefficients: Array
@@ -30,7 +30,7 @@ class Step(NamedTuple):
     """By data set, the inverse of the variance reported for the arm's coefficient."""
 
 
-class Solution(NamedTuple):
+class OddsFit(NamedTuple):
     log_ratio: Array
     """By data set. NaN where the iteration failed."""
     variance: Array
@@ -46,12 +46,12 @@ def products(trials: Segments, left: Array, right: Array) -> Array:
 
 
 def solve(
-    step_at: Callable[[Array, Array], Step],
+    step_at: Callable[[Array, Array], NewtonStep],
     odds: Array,
     terms: int,
     trials: Segments,
     room: Callable[[Array, Array], Array] | None = None,
-) -> Solution:
+) -> OddsFit:
     """Iterate from these odds and no effect. ``room`` gives the share of a step in H that each may take.
 
     A step that turns back may be at most half as long as the last, or an outlying covariate could make
@@ -62,7 +62,7 @@ def solve(
     sound = trials.sizes > 0
     if not sound.any():
         failed = np.full(len(trials), np.nan)
-        return Solution(failed, failed, odds, odds)
+        return OddsFit(failed, failed, odds, odds)
     with np.errstate(all="ignore"):
         for _ in range(_ITERATIONS):
             step = step_at(odds, coefficients)
@@ -82,4 +82,4 @@ def solve(
             if (size[sound] <= _TOLERANCE).all():
                 break
         sound &= size <= _TOLERANCE
-        return Solution(np.where(sound, coefficients[0], np.nan), 1 / step.information, odds, step.drag[0])
+        return OddsFit(np.where(sound, coefficients[0], np.nan), 1 / step.information, odds, step.drag[0])

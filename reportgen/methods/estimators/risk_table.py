@@ -55,7 +55,7 @@ class RiskTable:
 
 
 @dataclass(frozen=True, eq=False)
-class Subjects:
+class AtRisk:
     """The subjects of one data set who are at risk at some row of its risk table, in order of time."""
 
     design: Array

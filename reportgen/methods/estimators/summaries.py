@@ -18,7 +18,7 @@ class Summary(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class EventTimes:
     """A row for each time at which an event of either kind ends somebody's follow-up."""
 
     time: Array
@@ -30,7 +30,7 @@ class Group:
     """The longest time."""
 
     @classmethod
-    def of(cls, time: Array, event: Flags, competing: Flags | None = None) -> "Group":
+    def of(cls, time: Array, event: Flags, competing: Flags | None = None) -> "EventTimes":
         times, place = np.unique(time, return_inverse=True)
         ends = event if competing is None else event | competing
         leaving, events, ended = (np.bincount(place, each).astype(float) for each in (np.ones(len(time)), event, ends))

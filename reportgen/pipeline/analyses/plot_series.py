@@ -11,7 +11,7 @@ from ...margins.retention import PROCEDURES
 from ...methods.estimators import kaplan_meier, subdistribution
 from ...numeric import Array
 from ...results.plots import EndpointPlots, Lines, Plots
-from ...spec import Source, Subjects
+from ...spec import Source, SubjectTable
 from ...trial.trial import CONTROL, TREATMENT
 from ..planning.plan import Endpoint
 from ..solving.design import Design
@@ -147,13 +147,13 @@ def _error_by_information(design: Design, endpoint: Endpoint) -> tuple[Lines | N
     return _lines(ratios, **{name: size_of(name) for name in procedures}), spread / error
 
 
-def _kaplan_meier(table: Subjects) -> dict[str, Lines]:
+def _kaplan_meier(table: SubjectTable) -> dict[str, Lines]:
     arms = {"control": ~table.treated, "treatment": table.treated}
     curves = {name: kaplan_meier.curve(table.time[at], table.event[at]) for name, at in arms.items() if at.any()}
     return {name: _steps(times, survival=survival) for name, (times, survival) in curves.items()}
 
 
-def _at_risk(table: Subjects) -> Lines:
+def _at_risk(table: SubjectTable) -> Lines:
     """Those still followed and free of the event just before each of a few round times."""
     longest = float(table.time.max()) or 1.0
     unit = 10.0 ** math.floor(math.log10(longest / _MOST_TIMES))
@@ -164,7 +164,7 @@ def _at_risk(table: Subjects) -> Lines:
     return Lines(tuple(times), counts)
 
 
-def _incidence(table: Subjects) -> dict[str, Lines] | None:
+def _incidence(table: SubjectTable) -> dict[str, Lines] | None:
     if table.competing is None:
         return None
     arms = {name: at for name, at in (("control", ~table.treated), ("treatment", table.treated)) if at.any()}

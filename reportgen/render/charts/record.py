@@ -21,14 +21,14 @@ _TOLERANCE = 2e-5
 
 
 @dataclass(frozen=True)
-class Record:
+class ChartRecord:
     """``outline`` is the same on every machine: the labels, the style, and the rules and marks to three digits."""
 
     outline: str
     values: list[float]
     intact: bool
 
-    def has_values_of(self, other: "Record") -> bool:
+    def has_values_of(self, other: "ChartRecord") -> bool:
         return len(self.values) == len(other.values) and all(
             math.isclose(one, two, rel_tol=_TOLERANCE, abs_tol=1e-9)
             for one, two in zip(self.values, other.values, strict=True)
@@ -47,14 +47,14 @@ def with_record(root: Element, content: Content, style: tuple[Setting, ...]) -> 
     return ElementTree.tostring(root, encoding="unicode").encode()
 
 
-def read_record(svg: bytes) -> Record | None:
+def read_record(svg: bytes) -> ChartRecord | None:
     """None if the SVG has no record. Raises ``ParseError`` or ``ValueError`` if it cannot be read."""
     root = ElementTree.fromstring(svg)
     if (record := root.find("{*}metadata[@data-outline]")) is None:
         return None
     sealed = record.attrib.pop("data-drawing", "")
     values = list(map(float, record.get("data-values", "").split()))
-    return Record(record.attrib["data-outline"], values, sealed == _drawing_digest(root))
+    return ChartRecord(record.attrib["data-outline"], values, sealed == _drawing_digest(root))
 
 
 def _outline(item: Any) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from ...errors import Fault, InputError
-from ..maths.equations import Formula, typeset, typeset_lines
+from ..maths.equations import Typeset, typeset, typeset_lines
 from ..maths.inline import RAISED, Run, as_runs, unbroken
 from ..maths.latex import as_text
 from . import dom, numbering, table_layout, whitespace
@@ -81,7 +81,7 @@ def _set_display(equation: Element, source: str, width: float) -> None:
     equation.append(lines)
 
 
-def _image(formula: Formula, style: str = "") -> Element:
+def _image(formula: Typeset, style: str = "") -> Element:
     return make(
         "img",
         src=f"data:image/svg+xml;base64,{b64encode(formula.svg).decode()}",

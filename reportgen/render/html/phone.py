@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from .dom import Element, css_string, make, parse, serialise
-from .table_grid import Grid
+from .table_grid import TableGrid
 
 if TYPE_CHECKING:
     from ..charts import Chart
@@ -37,7 +37,7 @@ def drop_narrow_figures(root: Element) -> None:
         sheet.drop_tree()
 
 
-def label_cells(table: Element, grid: Grid) -> None:
+def label_cells(table: Element, grid: TableGrid) -> None:
     """Give each cell the headings of its column, so that the style sheet can set each row as a block."""
     table.classes.add("stacked")
     for cell in grid.cells:

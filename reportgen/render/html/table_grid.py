@@ -16,7 +16,7 @@ _DECIMALS = re.compile(r"(?:\.(\d+))?(%)?")
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     element: Element
     row: int
     column: int
@@ -45,14 +45,14 @@ class Cell:
         return match[0] if match else None
 
 
-class Grid:
+class TableGrid:
     """``slots[row][column]`` is the cell that covers a place, or None where a row is short."""
 
     def __init__(self, table: Element) -> None:
         self.rows: list[Element] = table.xpath("thead/tr") + table.xpath("tr|tbody/tr") + table.xpath("tfoot/tr")
         self.heading_rows = len(table.xpath("thead/tr"))
-        self.cells: list[Cell] = []
-        covered: dict[tuple[int, int], Cell] = {}
+        self.cells: list[TableCell] = []
+        covered: dict[tuple[int, int], TableCell] = {}
         for index, row in enumerate(self.rows):
             heading = index < self.heading_rows
             bold = heading or has_class(row, "chosen") or has_class(row, "total")
@@ -62,7 +62,7 @@ class Grid:
                     column += 1
                 rows = min(_span(element, "rowspan"), len(self.rows) - index)
                 columns = _span(element, "colspan")
-                cell = Cell(
+                cell = TableCell(
                     element,
                     index,
                     column,
@@ -77,14 +77,14 @@ class Grid:
         self.columns = 1 + max((column for _, column in covered), default=-1)
         self.slots = [[covered.get((y, x)) for x in range(self.columns)] for y in range(len(self.rows))]
 
-    def decimal_padding(self) -> dict[Cell, tuple[float, float]]:
+    def decimal_padding(self) -> dict[TableCell, tuple[float, float]]:
         """The ems to add left and right of each number, so that centred numbers line up.
 
         Numbers of one kind line up on the point. A column of counts, percentages and ratios lines up on the right.
         """
         numbers = [cell for cell in self.cells if cell.whole_part is not None]
         alike = [_alike({cell.notation for cell in numbers if cell.column == x}) for x in range(self.columns)]
-        sides: dict[Cell, tuple[float, float]] = {}
+        sides: dict[TableCell, tuple[float, float]] = {}
         widest = [(0.0, 0.0)] * self.columns
         dashes = [c for c in self.cells if c.numeric and c.columns == 1 and c.text == MISSING and not alike[c.column]]
         for cell in numbers + dashes:
@@ -134,7 +134,7 @@ def _span(element: Element, name: str) -> int:
     return min(max(int(value), 1), 1000) if value.isdecimal() else 1
 
 
-def _text_needs(cell: Cell) -> tuple[float, float]:
+def _text_needs(cell: TableCell) -> tuple[float, float]:
     whole = text_width(cell.text, bold=cell.bold)
     word = max(text_width(word, bold=cell.bold) for word in cell.text.split(" "))
     formulas = [float(image.get("data-width", 0)) for image in cell.element.iter("img")]

@@ -5,7 +5,7 @@ from copy import deepcopy
 
 from .dom import HEADINGS, Element, PageSetup, has_class, make, plain_text, wrap
 from .phone import PHONE_WIDTH, label_cells
-from .table_grid import Cell, Grid
+from .table_grid import TableCell, TableGrid
 
 # In points, as in the style sheet.
 FULL_SIZE = 10.0
@@ -22,7 +22,7 @@ def lay_out(table: Element, page: PageSetup) -> None:
     """Put a table and its notes in a ``div.table``, with the widths of its columns fixed."""
     holder = wrap(table, make("div", css_class="table"))
     notes = _take_notes(holder)
-    grid = Grid(table)
+    grid = TableGrid(table)
     least, most = grid.column_needs()
     compact = sum(least) * FULL_SIZE > page.text_width()
     can_turn = not holder.xpath("ancestor::li|ancestor::table|ancestor::blockquote")
@@ -32,7 +32,7 @@ def lay_out(table: Element, page: PageSetup) -> None:
     holder[:] = parts
     for part in parts:
         if len(parts) > 1:
-            grid = Grid(part)
+            grid = TableGrid(part)
             least, most = grid.column_needs()
         widths = _share(least, most, grid.column_texts(), room)
         _set_widths(part, widths, sum(least))
@@ -89,7 +89,7 @@ def _share(least: list[float], most: list[float], texts: list[float], room: floa
     return scaled(below)
 
 
-def _mark_heights(table: Element, grid: Grid, widths: list[float]) -> None:
+def _mark_heights(table: Element, grid: TableGrid, widths: list[float]) -> None:
     """A short table is kept on one page, and a tall row may run over to the next. No low row is left alone."""
     heights = [1.0] * len(grid.rows)
     for cell in grid.cells:
@@ -117,7 +117,7 @@ def _set_widths(table: Element, widths: list[float], least: float) -> None:
     table.set("style", f"--least:{least:.1f}em;{table.get('style', '')}")
 
 
-def _align_numbers(grid: Grid) -> None:
+def _align_numbers(grid: TableGrid) -> None:
     for cell, (left, right) in grid.decimal_padding().items():
         element = cell.element
         element.classes.add("aligned")
@@ -131,7 +131,7 @@ def _align_numbers(grid: Grid) -> None:
         element.append(span)
 
 
-def _split(table: Element, grid: Grid, least: list[float], room: float) -> list[Element]:
+def _split(table: Element, grid: TableGrid, least: list[float], room: float) -> list[Element]:
     """Share the columns among several tables, each of which repeats the headings of the rows."""
     stub = _stub_columns(grid)
     while stub and sum(least[:stub]) > room / 2:
@@ -155,7 +155,7 @@ def _split(table: Element, grid: Grid, least: list[float], room: float) -> list[
     return parts
 
 
-def _stub_columns(grid: Grid) -> int:
+def _stub_columns(grid: TableGrid) -> int:
     """How many columns at the left say which row it is."""
     counts = []
     for slots in grid.slots[grid.heading_rows :]:
@@ -176,12 +176,12 @@ def _pack(least: list[float], first: int, room: float) -> list[list[int]]:
 
 def _with_columns(table: Element, columns: list[int]) -> Element:
     part = deepcopy(table)
-    for cell in Grid(part).cells:
+    for cell in TableGrid(part).cells:
         _keep_columns(cell, sum(cell.column <= column < cell.column + cell.columns for column in columns))
     return part
 
 
-def _keep_columns(cell: Cell, count: int) -> None:
+def _keep_columns(cell: TableCell, count: int) -> None:
     if count == 0:
         cell.element.getparent().remove(cell.element)
     elif count != cell.columns:

@@ -24,7 +24,7 @@ _WIDE_ACCENT_GLYPHS = {"^": "\u0302", "~": "\u0303"}
 
 
 @dataclass(frozen=True)
-class Formula:
+class Typeset:
     """A typeset formula. Lengths are in ems, and ``depth`` is the part below the baseline."""
 
     latex: str
@@ -35,7 +35,7 @@ class Formula:
 
 
 @lru_cache(maxsize=1024)
-def typeset(latex: str, *, display: bool = False) -> Formula:
+def typeset(latex: str, *, display: bool = False) -> Typeset:
     mathml = to_mathml(latex, display=display)
     _prepare(mathml)
     with _settings():
@@ -44,10 +44,10 @@ def typeset(latex: str, *, display: bool = False) -> Formula:
         except (ValueError, IndexError, KeyError, AttributeError) as error:
             raise unusable(latex, "it uses a construction that is not supported") from error
     _, top, width, height = map(float, svg.attrib["viewBox"].split())
-    return Formula(latex, compact(svg), width / _EM, height / _EM, (top + height) / _EM)
+    return Typeset(latex, compact(svg), width / _EM, height / _EM, (top + height) / _EM)
 
 
-def typeset_lines(latex: str, width: float, level: int = 0) -> list[Formula]:
+def typeset_lines(latex: str, width: float, level: int = 0) -> list[Typeset]:
     """A display formula in lines of at most ``width`` ems, as far as it has places to break.
 
     A break at a wide space is preferred to one before a relation, and that to one before an operator.

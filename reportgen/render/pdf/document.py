@@ -21,7 +21,7 @@ from ..maths.printing import put_formulas, take_formulas
 from ..quiet import quiet_libraries
 from .continuation import CONTINUATION_RULES, mark_tables
 from .floats import Floats
-from .images import Pictures
+from .images import EmbeddedImages
 
 _NO_PANGO = """\
 A PDF needs the Pango library, which could not be loaded. Install it, then build again:
@@ -59,7 +59,7 @@ def _printed(root: dom.Element) -> bytes:
     with _collector_paused(), _fixed_font_dates():
         weasyprint = _weasyprint()
         font_config, base_sheet = _base_style()
-        pictures, floats, images = Pictures(root), Floats(root), dict[str, Any]()
+        pictures, floats, images = EmbeddedImages(root), Floats(root), dict[str, Any]()
         for moves in range(_MOST_MOVES + 1):
             source = weasyprint.HTML(string=dom.serialise(root), url_fetcher=pictures.fetcher)
             document = source.render(font_config=font_config, stylesheets=[base_sheet], cache=images, **options)

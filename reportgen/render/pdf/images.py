@@ -16,7 +16,7 @@ _ALLOWED_MODES = frozenset({"1", "L", "LA", "P", "RGB", "RGBA"})
 _SVG = "image/svg+xml"
 
 
-class Pictures:
+class EmbeddedImages:
     """Reads the ``data:`` URLs of a document and of its style sheets, and no other."""
 
     def __init__(self, root: Element) -> None:

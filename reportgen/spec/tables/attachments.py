@@ -19,7 +19,7 @@ from .cautions import Caution
 from .data_sets import read_data_set
 from .layout import Layout, storage_of
 from .sheets import Rows, read_rows
-from .subjects.table import Subjects, read_subjects
+from .subjects.table import SubjectTable, read_subjects
 from .trials import read_trials
 
 
@@ -41,7 +41,7 @@ class Attachments:
     def __init__(self, spec: Spec, folder: Path) -> None:
         self.spec = spec
         self.files: tuple[DataFile, ...] = ()
-        self.subjects: dict[tuple[int, int], Subjects] = {}
+        self.subjects: dict[tuple[int, int], SubjectTable] = {}
         self.trial_tables: dict[int, tuple[str, Layout]] = {}
         self.cautions: tuple[Caution, ...] = ()
         self.faults: list[Fault] = []

@@ -8,7 +8,7 @@ import pytest
 import reportgen
 from reportgen.methods.estimators import kaplan_meier, subdistribution
 from reportgen.methods.estimators.batch import Batch
-from reportgen.methods.estimators.summaries import Group
+from reportgen.methods.estimators.summaries import EventTimes
 from reportgen.qualification.suites import DATA
 from tests import designs
 
@@ -112,8 +112,8 @@ def test_one_arm_is_set_against_the_area_under_the_known_curve():
 
 def test_a_median_on_a_flat_is_its_middle():
     # R: quantile(survfit(Surv(1:4, rep(1, 4)) ~ 1, conf.type = "log-log"), 0.5)
-    assert Group.of(np.arange(1.0, 5), np.ones(4, bool)).median(1.959964) == (2.5, 1, None)
-    assert Group.of(np.arange(1.0, 5), np.zeros(4, bool)).median(1.959964) == (None, None, None)
+    assert EventTimes.of(np.arange(1.0, 5), np.ones(4, bool)).median(1.959964) == (2.5, 1, None)
+    assert EventTimes.of(np.arange(1.0, 5), np.zeros(4, bool)).median(1.959964) == (None, None, None)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -122,11 +122,11 @@ def test_the_summaries_agree_with_the_tests_own_estimators(seed):
     time, cause, treated = rng.integers(0, 12, 60).astype(float), rng.integers(0, 3, 60), np.arange(60) % 2 == 1
     batch, groups = (
         Batch.of_subjects(time, cause == 1, treated),
-        [Group.of(time[a], cause[a] == 1) for a in (~treated, treated)],
+        [EventTimes.of(time[a], cause[a] == 1) for a in (~treated, treated)],
     )
     for fit, summary, sign in (
-        (kaplan_meier.restricted_mean, Group.restricted_mean, 1),
-        (kaplan_meier.milestone, Group.incidence, -1),
+        (kaplan_meier.restricted_mean, EventTimes.restricted_mean, 1),
+        (kaplan_meier.milestone, EventTimes.incidence, -1),
     ):
         (estimate,), (error,) = fit(batch, 7)
         control, treatment = (summary(group, 7) for group in groups)
@@ -134,7 +134,7 @@ def test_the_summaries_agree_with_the_tests_own_estimators(seed):
             (treatment.value - control.value, treatment.variance + control.variance)
         )
     own = subdistribution.aalen_johansen(time, cause == 1, cause == 2)[1][-1]
-    assert Group.of(time, cause == 1, cause == 2).incidence(12).value == pytest.approx(own)
+    assert EventTimes.of(time, cause == 1, cause == 2).incidence(12).value == pytest.approx(own)
 
 
 def test_at_an_interim_analysis_both_sets_have_the_full_sets_level():

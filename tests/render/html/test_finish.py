@@ -3,7 +3,7 @@ import pytest
 from reportgen.errors import InputError
 from reportgen.render.html import dom
 from reportgen.render.html.finish import finish
-from reportgen.render.html.table_grid import Grid
+from reportgen.render.html.table_grid import TableGrid
 from tests.render import sample
 
 
@@ -97,13 +97,13 @@ def column(*numbers):
 def test_numbers_line_up_on_the_decimal_point():
     root = column("100.5", "1.25", "10.25", "–")
     # A digit is half an em wide, and a point a quarter.
-    assert list(Grid(root.xpath("//table")[0]).decimal_padding().values()) == [(0, 0.5), (1, 0), (0.5, 0)]
+    assert list(TableGrid(root.xpath("//table")[0]).decimal_padding().values()) == [(0, 0.5), (1, 0), (0.5, 0)]
     assert root.xpath("//td/span/@style") == ["padding-right:1.00ch", "padding-left:2.00ch", "padding-left:1.00ch"]
 
 
 def test_unlike_numbers_line_up_on_the_right():
     root = column("331", "24.5", "0.00152")
-    assert list(Grid(root.xpath("//table")[0]).decimal_padding().values()) == [(1.75, 0), (1.5, 0), (0, 0)]
+    assert list(TableGrid(root.xpath("//table")[0]).decimal_padding().values()) == [(1.75, 0), (1.5, 0), (0, 0)]
 
 
 def test_the_column_with_most_text_is_the_widest():

@@ -1,11 +1,11 @@
 """The account of a table's rows and columns."""
 
 from ....results.observed.data import CovariateUse, DataAccount, RowsLeftOut
-from ....spec import Subjects
+from ....spec import SubjectTable
 from ....spec.models.endpoints import EndpointSpec
 
 
-def account_of(endpoint: EndpointSpec, number: int, subjects: Subjects) -> DataAccount:
+def account_of(endpoint: EndpointSpec, number: int, subjects: SubjectTable) -> DataAccount:
     account = subjects.account
     assert account is not None
     return DataAccount(
@@ -18,7 +18,7 @@ def account_of(endpoint: EndpointSpec, number: int, subjects: Subjects) -> DataA
     )
 
 
-def _use(name: str, subjects: Subjects) -> CovariateUse:
+def _use(name: str, subjects: SubjectTable) -> CovariateUse:
     covariate = next((each for each in subjects.adjusted_for if each.name == name), None)
     if covariate is None:
         return CovariateUse(name, "strata")

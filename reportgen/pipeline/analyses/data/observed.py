@@ -10,7 +10,7 @@ from ....methods.base import Method, ScoreMethod, Verdict
 from ....methods.estimators.batch import Batch, Fit
 from ....numeric import normal_cdf, upper_quantile
 from ....results.observed.analysis import ArmSummary, ObservedResult
-from ....spec import Subjects
+from ....spec import SubjectTable
 from ....trial.trial import CONTROL, TREATMENT
 from ...planning.history import estimate_of
 from ...planning.plan import Endpoint
@@ -20,7 +20,7 @@ from ..testing.stopping import with_stopping
 
 
 def observed_result(
-    endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None, strategy: Strategy
+    endpoint: Endpoint, number: int, subjects: SubjectTable | None, looks: Looks | None, strategy: Strategy
 ) -> ObservedResult:
     given, method, scale = endpoint.spec.observed[number], endpoint.method, endpoint.scale
     key: Key = (*endpoint.key, "observed", number)
@@ -101,7 +101,7 @@ def observed_result(
     return with_stopping(looks, result) if looks else result
 
 
-def _what_to_check(method: Method, subjects: Subjects | None) -> str:
+def _what_to_check(method: Method, subjects: SubjectTable | None) -> str:
     """The remedy for data that give this test no result."""
     if method.known_control is not None:
         events = "" if isinstance(method, ScoreMethod) else "there is an event, and that "
@@ -114,7 +114,7 @@ def _what_to_check(method: Method, subjects: Subjects | None) -> str:
     return " ".join(sentences)
 
 
-def _nominal_level(looks: Looks, subjects: Subjects | None, key: Key) -> float:
+def _nominal_level(looks: Looks, subjects: SubjectTable | None, key: Key) -> float:
     """The level at the last look reached. The final one's level would let interim data succeed too easily."""
     table = "[interim]" if looks.interim.key == ("interim",) else "this endpoint's interim"
     if not looks.reached:
@@ -133,7 +133,7 @@ def _nominal_level(looks: Looks, subjects: Subjects | None, key: Key) -> float:
     return normal_cdf(-bound)
 
 
-def _arm(method: Method, subjects: Subjects | None, batch: Batch | None, arm: int) -> ArmSummary | None:
+def _arm(method: Method, subjects: SubjectTable | None, batch: Batch | None, arm: int) -> ArmSummary | None:
     if subjects is None or batch is None or not (members := subjects.treated == arm).any():
         return None
     summary = ArmSummary(int(members.sum()), int(subjects.event[members].sum()), float(subjects.time[members].sum()))

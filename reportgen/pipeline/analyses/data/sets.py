@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ....errors import InputError
 from ....results.observed.analysis import ObservedResult
-from ....spec import Source, Subjects
+from ....spec import Source, SubjectTable
 from ...planning.plan import Endpoint
 from ...planning.strategy import Strategy
 from ..testing.boundaries import Looks
@@ -23,7 +23,7 @@ def observed_results(
 
 
 def _per_protocol(
-    endpoint: Endpoint, number: int, subjects: Subjects | None, looks: Looks | None, strategy: Strategy
+    endpoint: Endpoint, number: int, subjects: SubjectTable | None, looks: Looks | None, strategy: Strategy
 ) -> ObservedResult | None:
     if subjects is None or subjects.in_per_protocol_set is None:
         return None

@@ -11,12 +11,12 @@ from scipy.special import chdtrc
 from ....methods.estimators import cox
 from ....methods.estimators.batch import Batch, Ties
 from ....methods.estimators.segments import Flags
-from ....methods.estimators.summaries import Group, Summary
+from ....methods.estimators.summaries import EventTimes, Summary
 from ....numeric import bounded_exp, upper_quantile
 from ....results.endpoint import EndpointResult
 from ....results.observed.analysis import ObservedResult
 from ....results.observed.data import Contrast, Estimated, ProportionalHazards, Supplementary, TrendTest
-from ....spec import Source, Subjects
+from ....spec import Source, SubjectTable
 from ....trial.curves import Curve
 from ...planning.plan import Endpoint
 from ...solving.design import Design
@@ -65,11 +65,11 @@ def _planned_horizon(design: Design, endpoint: Endpoint, result: EndpointResult)
     return float(times[-1]) if times else None
 
 
-def _supplementary(endpoint: Endpoint, subjects: Subjects, planned: float | None) -> Supplementary:
+def _supplementary(endpoint: Endpoint, subjects: SubjectTable, planned: float | None) -> Supplementary:
     z, known = upper_quantile(endpoint.hypothesis.alpha), endpoint.method.known_control
     competing, ties = subjects.competing, endpoint.method.ties
     groups = {
-        name: Group.of(subjects.time[at], subjects.event[at], None if competing is None else competing[at])
+        name: EventTimes.of(subjects.time[at], subjects.event[at], None if competing is None else competing[at])
         for name, at in (("control", ~subjects.treated), ("treatment", subjects.treated))
         if at.any()
     }
@@ -107,11 +107,11 @@ def _contrast(time: float, z: float, control: Summary, treatment: Summary) -> Co
     return Contrast(time, estimated(*control), estimated(*treatment), difference)
 
 
-def _batch(subjects: Subjects, event: Flags) -> Batch:
+def _batch(subjects: SubjectTable, event: Flags) -> Batch:
     return Batch.of_subjects(subjects.time, event, subjects.treated, subjects.covariates, subjects.strata)
 
 
-def _hazard_ratio(subjects: Subjects, ties: Ties, z: float, event: Flags) -> Estimated | None:
+def _hazard_ratio(subjects: SubjectTable, ties: Ties, z: float, event: Flags) -> Estimated | None:
     if not event.any():
         return None
     estimate, error = (float(values[0]) for values in cox.fit(_batch(subjects, event), ties))
@@ -121,11 +121,11 @@ def _hazard_ratio(subjects: Subjects, ties: Ties, z: float, event: Flags) -> Est
     return Estimated(value, lower, upper, error)
 
 
-def _proportional_hazards(subjects: Subjects, ties: Ties) -> ProportionalHazards | None:
+def _proportional_hazards(subjects: SubjectTable, ties: Ties) -> ProportionalHazards | None:
     """Time is measured by the Kaplan-Meier curve of all the subjects together, as R's cox.zph has it."""
     if not subjects.event.any():
         return None
-    pooled = Group.of(subjects.time, subjects.event)
+    pooled = EventTimes.of(subjects.time, subjects.event)
     trend = cox.trend(_batch(subjects, subjects.event), ties, lambda time: 1 - pooled.survival_before(time))
 
     def test(terms: slice) -> TrendTest | None:

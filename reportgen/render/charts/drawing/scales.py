@@ -15,7 +15,7 @@ _LOG_STEPS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
 
 
 @dataclass(frozen=True)
-class Scale:
+class AxisScale:
     low: float
     high: float
     ticks: Sequence[float] = ()
@@ -46,20 +46,22 @@ def extent(values: Iterable[float | None], margin: float = 0.0, *, log: bool = F
     return (low - room if low else low), high + room
 
 
-def linear_scale(low: float, high: float, *, most: int, percent: bool = False, extend: bool = False) -> Scale:
+def linear_scale(low: float, high: float, *, most: int, percent: bool = False, extend: bool = False) -> AxisScale:
     """A scale of about ``most`` round steps. With ``extend`` it begins and ends on a tick."""
     # A limit that misses a round number by its last digit must not add a step.
     slack = 1e-7 * (high - low)
     ticks = list(map(float, MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low + slack, high - slack)))
     step = ticks[1] - ticks[0]
-    scale = Scale(min(ticks[0], low), max(ticks[-1], high)) if extend else Scale(low, high)
+    scale = AxisScale(min(ticks[0], low), max(ticks[-1], high)) if extend else AxisScale(low, high)
     ticks = list(filter(scale.shows, ticks))
     unit, sign = (100, "%") if percent else (1, "")
     decimals = max(0, -math.floor(math.log10(step * unit) + 1e-3))
     return replace(scale, ticks=ticks, labels=[_label(tick * unit, decimals) + sign for tick in ticks])
 
 
-def horizontal_scale(low: float, high: float, length: float, letters: Lettering, *, log: bool, percent: bool) -> Scale:
+def horizontal_scale(
+    low: float, high: float, length: float, letters: Lettering, *, log: bool, percent: bool
+) -> AxisScale:
     """The scale with the most ticks whose labels stay apart over ``length`` points."""
     candidates = _log_scales(low, high, percent) if log and high / low > 4 else []
     if not candidates:
@@ -68,8 +70,8 @@ def horizontal_scale(low: float, high: float, length: float, letters: Lettering,
     return next((scale for scale in candidates if _legible(scale, length, letters)), candidates[-1])
 
 
-def _log_scales(low: float, high: float, percent: bool) -> list[Scale]:
-    scale = Scale(low, high, log=True)
+def _log_scales(low: float, high: float, percent: bool) -> list[AxisScale]:
+    scale = AxisScale(low, high, log=True)
     locators = [LogLocator(subs=steps, numticks=1000) for steps in _LOG_STEPS]
     locators += [LogLocator(10.0**stride, numticks=1000) for stride in (2, 3, 5, 10)]
     choices = [list(filter(scale.shows, map(float, locator.tick_values(low, high)))) for locator in locators]
@@ -89,7 +91,7 @@ def _label(value: float, decimals: int) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
-def _legible(scale: Scale, length: float, letters: Lettering) -> bool:
+def _legible(scale: AxisScale, length: float, letters: Lettering) -> bool:
     return len(scale.ticks) <= 10 and all(
         (scale.share(right) - scale.share(left)) * length >= (letters.width(first) + letters.width(second)) / 2 + 7
         for (left, first), (right, second) in pairwise(zip(scale.ticks, scale.labels, strict=True))

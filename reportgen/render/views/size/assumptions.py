@@ -19,7 +19,7 @@ MOST_IN_A_SENTENCE = 3
 
 
 @dataclass(frozen=True)
-class Source:
+class StatedSource:
     """The sponsor's words, and the key at which they are missing if they are."""
 
     text: str | None
@@ -35,8 +35,8 @@ class Distribution:
     proportion: str | None = None
 
     @property
-    def source(self) -> Source:
-        return Source(self.given.source, (*self.key, "source"))
+    def source(self) -> StatedSource:
+        return StatedSource(self.given.source, (*self.key, "source"))
 
     @property
     def family(self) -> str:
@@ -141,7 +141,7 @@ class Distribution:
 class Prior:
     median: str
     deviation: str
-    source: Source
+    source: StatedSource
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,16 +171,16 @@ class EndpointAssumptions:
         return Distribution(self.endpoint, given, self.endpoint.key("treatment")) if given else None
 
     @property
-    def effect_source(self) -> Source:
+    def effect_source(self) -> StatedSource:
         effect = self.endpoint.given.effect
-        return Source(effect.source if effect else None, self.endpoint.key("effect", "source"))
+        return StatedSource(effect.source if effect else None, self.endpoint.key("effect", "source"))
 
     @property
     def prior(self) -> Prior | None:
         given, result = self.endpoint.given.prior, self.endpoint.result.assurance
         if not (given and result):
             return None
-        source = Source(given.source, self.endpoint.key("prior", "source"))
+        source = StatedSource(given.source, self.endpoint.key("prior", "source"))
         return Prior(formats.ratio(result.hazard_ratio), formats.trimmed(result.standard_deviation, 4), source)
 
     @property

@@ -12,7 +12,7 @@ from ....spec.text.spelling import converted
 from ... import formats
 from ..terms import phrase, series
 from ..trial import Trial
-from .assumptions import MOST_IN_A_SENTENCE, Source
+from .assumptions import MOST_IN_A_SENTENCE, StatedSource
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +111,8 @@ class Course:
         return bool(self.period or self.source.text or self.loss_source or self.non_adherence_source)
 
     @property
-    def source(self) -> Source:
-        return Source(self.accrual.source, ("accrual", "source"))
+    def source(self) -> StatedSource:
+        return StatedSource(self.accrual.source, ("accrual", "source"))
 
     # Loss to follow-up
 
@@ -169,9 +169,9 @@ class Course:
         return formats.given_percent(self.conduct.unevaluable) if self.conduct.unevaluable else None
 
     @property
-    def loss_source(self) -> Source | None:
+    def loss_source(self) -> StatedSource | None:
         dropout = self.trial.spec.dropout
-        return Source(dropout.source, ("dropout", "source")) if dropout else None
+        return StatedSource(dropout.source, ("dropout", "source")) if dropout else None
 
     # Non-adherence
 
@@ -192,9 +192,9 @@ class Course:
         return self._switching("control")
 
     @property
-    def non_adherence_source(self) -> Source | None:
+    def non_adherence_source(self) -> StatedSource | None:
         given = self.trial.spec.non_adherence
-        return Source(given.source, ("non_adherence", "source")) if given and self.conduct.non_adherence else None
+        return StatedSource(given.source, ("non_adherence", "source")) if given and self.conduct.non_adherence else None
 
     @property
     def in_brief(self) -> list[str]:

@@ -9,14 +9,14 @@ from ... import formats
 from ...wording import midsentence
 from ..endpoint import Endpoint
 from ..terms import phrase, series
-from .assumptions import Source
+from .assumptions import StatedSource
 
 
 @dataclass(frozen=True)
 class Assumed:
     name: str
     value: Markup
-    source: Source
+    source: StatedSource
     censors: bool = False
     is_probability: bool = False
 
@@ -54,7 +54,7 @@ class EstimandAssumptions:
                 "a cause-specific hazard rate of {}",
                 self._by_arm(*(trial.rate(0.0 if each is None else each, 6) for each in hazards)),
             )
-        return Assumed(midsentence(given.event), value, Source(given.source, endpoint.key("competing", "source")))
+        return Assumed(midsentence(given.event), value, StatedSource(given.source, endpoint.key("competing", "source")))
 
     @property
     def incidence_reflects_competing(self) -> bool:
@@ -83,7 +83,7 @@ class EstimandAssumptions:
                 Assumed(
                     midsentence(event.event),
                     self._by_arm(*map(self._rate, arms)),
-                    Source(rate.source, key),
+                    StatedSource(rate.source, key),
                     censors,
                     dated,
                 )
@@ -108,7 +108,7 @@ class EstimandAssumptions:
     def exclusions(self) -> Assumed | None:
         if not (given := self.endpoint.given.per_protocol):
             return None
-        source = Source(given.source, self.endpoint.key("per_protocol", "source"))
+        source = StatedSource(given.source, self.endpoint.key("per_protocol", "source"))
         return Assumed("", phrase("{}", formats.given_percent(given.excluded)), source)
 
     @property
@@ -118,9 +118,9 @@ class EstimandAssumptions:
             return Assumed(
                 "",
                 self._by_arm(*map(formats.given_percent, (given.control, given.treatment))),
-                Source(given.source, key),
+                StatedSource(given.source, key),
             )
-        return Assumed("", phrase("{}", formats.given_percent(given)), Source(None, key)) if given else None
+        return Assumed("", phrase("{}", formats.given_percent(given)), StatedSource(None, key)) if given else None
 
     @property
     def in_brief(self) -> Markup:

@@ -29,7 +29,7 @@ _QUANTITIES = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class GridEntry:
     text: str
     is_chosen: bool
 
@@ -37,7 +37,7 @@ class Entry:
 @dataclass(frozen=True)
 class Row:
     inputs: tuple[str, ...]
-    entries: tuple[Entry, ...]
+    entries: tuple[GridEntry, ...]
     is_chosen: bool = False
 
 
@@ -238,7 +238,7 @@ class BriefGrid:
     def _cells(self) -> list[Cell]:
         return list(self.grid.cells) if self.is_crossed else self.released.sample(_MOST_ROWS)
 
-    def _entries(self, cell: Cell) -> list[Entry]:
+    def _entries(self, cell: Cell) -> list[GridEntry]:
         events = None
         if cell.events:
             events = (self._are_events_required and cell.events.required) or cell.events.expected
@@ -249,7 +249,7 @@ class BriefGrid:
             "power": [(cell.chosen and not cell.reason and self.endpoint.power) or formats.power(cell.power)],
         }.get(self.grid.shows, [self.solution(cell)])
         also = {"assurance": formats.power(cell.assurance), "type_one_error": formats.probability(cell.type_one_error)}
-        return [Entry(text, cell.chosen) for text in (*texts, *(also[name] for name in self.grid.also))]
+        return [GridEntry(text, cell.chosen) for text in (*texts, *(also[name] for name in self.grid.also))]
 
     @property
     def rows(self) -> list[Row]:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from ....results.interim import LookResult
 from ....spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ...templating.r_code import Code, code
-from .subject import Gap, Subject
+from .subject import Subject, Unchecked
 
 _SPENDING = {"obrien-fleming": "OF", "pocock": "P", "hwang-shih-decani": "HSD", "power": "KD"}
 _RANGES = {"gamma": (-10, 5), "rho": (0.4, 8), "delta": (-0.5, 1), "z": (2, 100)}
@@ -19,7 +19,7 @@ _LARGEST_Z = 4
 
 
 @dataclass(frozen=True)
-class Figures:
+class ComparedColumn:
     """One column of our table of boundaries, at the analyses where it is compared."""
 
     label: str
@@ -205,17 +205,19 @@ class Boundaries:
         far = is_far(self.looks[look - 1].efficacy_z or 0)
         return f"rpact's boundaries are not precise beyond z = {_LARGEST_Z}" if far else None
 
-    def _figures(self, label: str, name: str, z_name: str | None = None, *, far: bool = False) -> Figures | None:
+    def _figures(self, label: str, name: str, z_name: str | None = None, *, far: bool = False) -> ComparedColumn | None:
         def is_compared(look: LookResult) -> bool:
             if z_name is None:
                 return getattr(look, name) is not None
             return getattr(look, name) is not None and is_far(getattr(look, z_name)) == far
 
         looks = [number for number, look in enumerate(self.looks, 1) if is_compared(look)]
-        return Figures(label, looks, [getattr(self.looks[number - 1], name) for number in looks]) if looks else None
+        return (
+            ComparedColumn(label, looks, [getattr(self.looks[number - 1], name) for number in looks]) if looks else None
+        )
 
     @property
-    def figures(self) -> dict[str, Figures | None]:
+    def figures(self) -> dict[str, ComparedColumn | None]:
         return {
             "efficacy": self._figures("Efficacy boundary, z", "efficacy_z", "efficacy_z"),
             "far_efficacy": self._figures("Efficacy boundary, p", "efficacy_p", "efficacy_z", far=True),
@@ -228,13 +230,15 @@ class Boundaries:
         }
 
     @property
-    def gaps(self) -> list[Gap]:
+    def gaps(self) -> list[Unchecked]:
         if self.obstacle:
-            return [Gap("the boundaries", self.obstacle)]
+            return [Unchecked("the boundaries", self.obstacle)]
         if self.given.futility and not self.has_futility:
-            return [Gap("the futility boundaries", self.futility_obstacle or "the planned events are not checked")]
+            return [
+                Unchecked("the futility boundaries", self.futility_obstacle or "the planned events are not checked")
+            ]
         if any(is_far(look.futility_z or 0) for look in self.looks):
-            return [Gap(f"a futility boundary beyond z = {_LARGEST_Z}", "rpact's search is not precise there")]
+            return [Unchecked(f"a futility boundary beyond z = {_LARGEST_Z}", "rpact's search is not precise there")]
         return []
 
 

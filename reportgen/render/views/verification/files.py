@@ -14,7 +14,7 @@ _PACKAGES = {"workbook": "readxl", "xport": "haven", "sas7bdat": "haven", "datas
 
 
 @dataclass(frozen=True)
-class Table:
+class CheckedFile:
     file: DataFile
     storage: Storage
     layout: Layout
@@ -22,7 +22,7 @@ class Table:
     """Where the script is to lie, if that is known."""
 
     @classmethod
-    def of(cls, source: Source, name: str, layout: Layout, folder: Path | None) -> "Table":
+    def of(cls, source: Source, name: str, layout: Layout, folder: Path | None) -> "CheckedFile":
         file = next(file for file in source.data_files if file.name == name)
         assert file.storage is not None
         return cls(file, file.storage, layout, folder)

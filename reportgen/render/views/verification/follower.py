@@ -7,7 +7,7 @@ from ...templating.r_code import Code
 from .boundaries import Boundaries
 from .power import Power
 from .size import Size, expects_events
-from .subject import Gap, Subject
+from .subject import Subject, Unchecked
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,9 @@ class Follower:
         return Code("loose") if self.power.is_sequential and not self.obstacle else self.size.tolerance
 
     @property
-    def gaps(self) -> list[Gap]:
+    def gaps(self) -> list[Unchecked]:
         if self.subject.ours.power is None or self.has_final_power:
             return []
         if self.obstacle:
-            return [Gap("the required events and the power" if self.target else "the power", self.obstacle)]
-        return [Gap("the power", (self.boundaries and self.boundaries.rounding_obstacle) or "")]
+            return [Unchecked("the required events and the power" if self.target else "the power", self.obstacle)]
+        return [Unchecked("the power", (self.boundaries and self.boundaries.rounding_obstacle) or "")]

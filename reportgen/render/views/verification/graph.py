@@ -6,7 +6,7 @@ from ....results.design import Results
 from ....results.strategy import Level
 from ....spec import Spec
 from ...templating.r_code import Code, code
-from .boundaries import Figures, is_far
+from .boundaries import ComparedColumn, is_far
 from .subject import whole_alpha
 
 # R goes through every set of rejected hypotheses.
@@ -19,7 +19,7 @@ class OtherLevel:
 
     hypothesis: int
     place: int
-    figures: Figures
+    figures: ComparedColumn
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Graph:
         return list(found.values())
 
 
-def _figures(number: int, place: int, level: Level) -> Figures | None:
+def _figures(number: int, place: int, level: Level) -> ComparedColumn | None:
     bounds = {look: z for look, z in enumerate(level.efficacy_z, 1) if z is not None and not is_far(z)}
     label = f"Hypothesis {number}, level {place}, z"
-    return Figures(label, list(bounds), list(bounds.values())) if bounds else None
+    return ComparedColumn(label, list(bounds), list(bounds.values())) if bounds else None

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from ....spec.models.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
 from ...templating.r_code import Code, code
-from .files import Table
-from .subject import Gap, Subject
+from .files import CheckedFile
+from .subject import Subject, Unchecked
 from .world import World
 
 _POOLINGS = {"fixed": "FE", "dersimonian-laird": "DL", "reml": "REML"}
@@ -20,7 +20,7 @@ _FEWER_EVENTS = ("survival_difference", "rmst_difference")
 class History:
     given: HistoricalSpec
     margin: MarginSpec
-    table: Table | None
+    table: CheckedFile | None
 
     @property
     def trials(self) -> tuple[EstimateSpec, ...]:
@@ -35,7 +35,7 @@ class History:
     def _values(self, key: str) -> list[object]:
         return [getattr(trial, key, None) for trial in self.trials]
 
-    def _read(self, table: Table, key: str) -> Code | None:
+    def _read(self, table: CheckedFile, key: str) -> Code | None:
         """A column of the file, if it holds this figure alone, and for just the trials that use it."""
         name = "vi" if key == "standard_error" and key not in table.layout.columns else key
         column = table.layout.columns.get(name)
@@ -89,7 +89,7 @@ class History:
 class Margin:
     subject: Subject
     world: World
-    table: Table | None
+    table: CheckedFile | None
 
     @property
     def given(self) -> MarginSpec:
@@ -216,10 +216,10 @@ class Margin:
         return ["Margin, as a hazard ratio", "Opposite margin"][: len(self.ours)]
 
     @property
-    def gaps(self) -> list[Gap]:
+    def gaps(self) -> list[Unchecked]:
         what = "the margin" if self.retains else "the conversion of the margin"
-        gaps = [Gap(what, self.obstacle)] if self.obstacle and (self.is_converted or self.retains) else []
+        gaps = [Unchecked(what, self.obstacle)] if self.obstacle and (self.is_converted or self.retains) else []
         if self.history and self.table and not self.history.is_read:
             reason = "its cells are not one plain figure each, so the script holds the trials as reportgen read them"
-            gaps.append(Gap(f"the reading of {self.table.name}", reason))
+            gaps.append(Unchecked(f"the reading of {self.table.name}", reason))
         return gaps

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ....results.observed.analysis import ArmSummary, ObservedResult
-from ....spec import Subjects
+from ....spec import SubjectTable
 from ....spec.models.endpoints import ObservedSpec
 from ....spec.tables.columns import category
 from ....spec.tables.subjects.account import Account
 from ....spec.tables.subjects.endings import EVENT_WORDS
 from ....spec.text.spelling import DAYS, fold, squash
 from ...templating.r_code import Code, code
-from .files import Table, has_one_spelling
+from .files import CheckedFile, has_one_spelling
 from .margin import Margin
-from .subject import Fit, Gap, Subject
+from .subject import Fit, Subject, Unchecked
 
 _PACKAGES = {"subdistribution": "cmprsk", "risks": "rpact"}
 
@@ -25,8 +25,8 @@ class Data:
 
     subject: Subject
     given: ObservedSpec
-    table: Table
-    subjects: Subjects
+    table: CheckedFile
+    subjects: SubjectTable
 
     @property
     def _account(self) -> Account:
@@ -116,7 +116,7 @@ class Analysis:
     is_subset: bool = False
 
     @cached_property
-    def _subjects(self) -> Subjects | None:
+    def _subjects(self) -> SubjectTable | None:
         subjects = self.data.subjects if self.data else None
         kept = subjects.in_per_protocol_set if subjects and self.is_subset else None
         return subjects.among(kept) if subjects and kept is not None else subjects
@@ -203,15 +203,15 @@ class Analysis:
         return self.level_obstacle or (margin.obstacle if subject.on_hazard_ratio else None)
 
     @property
-    def gaps(self) -> list[Gap]:
+    def gaps(self) -> list[Unchecked]:
         if self.data and self.data.obstacle:
-            return [Gap(self.title, self.data.obstacle)]
+            return [Unchecked(self.title, self.data.obstacle)]
         if self.fit_obstacle:
-            return [Gap(f"the estimate and the test in {self.title}", self.fit_obstacle)]
+            return [Unchecked(f"the estimate and the test in {self.title}", self.fit_obstacle)]
         if self.test_obstacle:
-            return [Gap(f"the test and the confidence interval in {self.title}", self.test_obstacle)]
+            return [Unchecked(f"the test and the confidence interval in {self.title}", self.test_obstacle)]
         if self.subject.is_equivalence and self.ours.conditional_power:
-            return [Gap(f"the conditional power in {self.title}", "rpact has none for equivalence")]
+            return [Unchecked(f"the conditional power in {self.title}", "rpact has none for equivalence")]
         if self.fit == "risks" and self.data:
-            return [Gap(f"the confidence interval in {self.title}", "rpact does not invert the score test")]
+            return [Unchecked(f"the confidence interval in {self.title}", "rpact does not invert the score test")]
         return []

@@ -10,14 +10,14 @@ from ....spec import Source
 from ....spec.text.spelling import listed
 from . import keys
 from .boundaries import Boundaries
-from .files import Table
+from .files import CheckedFile
 from .follower import Follower
 from .graph import Graph, OtherLevel
 from .margin import Margin
 from .observed import Analysis, Data
 from .power import Power
 from .size import Size
-from .subject import Gap, Subject
+from .subject import Subject, Unchecked
 from .world import World
 
 
@@ -34,7 +34,7 @@ class Part:
     def margin(self) -> Margin:
         source = self.script.source
         held = source.trial_tables.get(self.subject.index)
-        table = Table.of(source, *held, self.script.folder) if held else None
+        table = CheckedFile.of(source, *held, self.script.folder) if held else None
         return Margin(self.subject, self.world, table)
 
     @cached_property
@@ -117,7 +117,7 @@ class Part:
             subjects, data = script.source.subjects.get((subject.index, number)), None
             if given.file and subjects and subjects.layout:
                 data = Data(
-                    subject, given, Table.of(script.source, given.file, subjects.layout, script.folder), subjects
+                    subject, given, CheckedFile.of(script.source, given.file, subjects.layout, script.folder), subjects
                 )
             obstacle = self._level_obstacle(result.look)
             name = given.name or (data.table.name if data else f"observed entry {number + 1}")
@@ -133,7 +133,7 @@ class Part:
         return self.boundaries.level_obstacle(look) if self.boundaries and look else None
 
     @property
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[CheckedFile]:
         """Those that R reads."""
         if (history := self.margin.history) and history.table and history.is_read:
             yield history.table
@@ -152,15 +152,15 @@ class Part:
         yield from (table.package for table in self.tables)
 
     @property
-    def gaps(self) -> list[Gap]:
+    def gaps(self) -> list[Unchecked]:
         gaps = [*self.margin.gaps, *self.plan.gaps]
         if self.margin.moves and not self.margin.obstacle and not self.plan.has_final_power:
-            gaps.append(Gap("the margin", "it depends on the planned standard error, which is not checked"))
+            gaps.append(Unchecked("the margin", "it depends on the planned standard error, which is not checked"))
         if self.boundaries:
             gaps += self.boundaries.gaps
             if self.script.graph.other_levels(self.subject.index) and not self._has_other_levels:
                 reason = self.boundaries.obstacle or "this script has them only as planned, with no binding futility"
-                gaps.append(Gap("the boundaries at other levels", reason))
+                gaps.append(Unchecked("the boundaries at other levels", reason))
         return gaps + [gap for each in self.analyses for gap in each.gaps]
 
 

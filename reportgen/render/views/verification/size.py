@@ -10,7 +10,7 @@ from ....spec.text.spelling import listed
 from ...templating.r_code import Code, code
 from .boundaries import Boundaries
 from .power import Power
-from .subject import Gap, Subject, overall_alpha
+from .subject import Subject, Unchecked, overall_alpha
 from .world import World
 
 _UNKNOWNS = {
@@ -292,25 +292,25 @@ class Size:
         return not self.given_arms or self.seeks_follow_up
 
     @property
-    def gaps(self) -> list[Gap]:
+    def gaps(self) -> list[Unchecked]:
         if self.obstacle:
             unknowns = dict.fromkeys((*self.subject.results.solved_for, "power"))
             names = [_UNKNOWNS[name] for name in unknowns if name in ("power", "margin", "effect") or self.target]
-            return [Gap(f"the {listed(names)}", self.obstacle), *([] if self.target else self._calendar_gaps)]
+            return [Unchecked(f"the {listed(names)}", self.obstacle), *([] if self.target else self._calendar_gaps)]
         return self._calendar_gaps
 
     @property
-    def _calendar_gaps(self) -> list[Gap]:
+    def _calendar_gaps(self) -> list[Unchecked]:
         if self.boundaries and (reason := self.boundaries.rounding_obstacle) and not self.obstacle:
-            return [Gap("the power", reason), *self._timing_gaps]
+            return [Unchecked("the power", reason), *self._timing_gaps]
         return self._timing_gaps
 
     @property
-    def _timing_gaps(self) -> list[Gap]:
+    def _timing_gaps(self) -> list[Unchecked]:
         if self.has_subjects and self.world.obstacle and not self.power.of_risks:
-            return [Gap("the sample size, and the expected events and their timing", self.world.obstacle)]
+            return [Unchecked("the sample size, and the expected events and their timing", self.world.obstacle)]
         if self.is_event_driven and not self._expects_events:
-            return [Gap("the power at the required events, and their timing", "they may not come")]
+            return [Unchecked("the power at the required events, and their timing", "they may not come")]
         return []
 
 

@@ -39,7 +39,7 @@ _COUNTERPARTS = {
 
 
 @dataclass(frozen=True)
-class Gap:
+class Unchecked:
     """Something that the script does not check, and why."""
 
     what: str

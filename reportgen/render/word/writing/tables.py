@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from ...html.dom import Element, has_class
-from ...html.table_grid import Cell, Grid
+from ...html.table_grid import TableCell, TableGrid
 from ...html.table_layout import COMPACT_SIZE, FULL_SIZE
 from ..markup import KEEP_WITH_NEXT, border, paragraph, setting, shading, twips
 from ..styles import CELL_MARGIN, Styles
@@ -17,7 +17,7 @@ CellContent = Callable[[Element, str, str, bool], str]
 class TableWriter:
     def __init__(self, table: Element, width: float, styles: Styles, content: CellContent) -> None:
         self._table, self._styles, self._content = table, styles, content
-        self._grid = Grid(table)
+        self._grid = TableGrid(table)
         self._padding = self._grid.decimal_padding()
         self._size = styles.size("Table Text")
         shares = [float(re.findall(r"[\d.]+", style)[0]) for style in table.xpath("colgroup/col/@style")]
@@ -50,7 +50,7 @@ class TableWriter:
         repeated = "<w:tblHeader/>" * (index < self._grid.heading_rows)
         return f"<w:tr><w:trPr>{whole}{repeated}</w:trPr>{cells}</w:tr>"
 
-    def _cell(self, cell: Cell, index: int, keep: bool) -> str:
+    def _cell(self, cell: TableCell, index: int, keep: bool) -> str:
         row = self._grid.rows[index]
         width = sum(self._widths[cell.column : cell.column + cell.columns])
         rules = border("top", 0.5) * has_class(row, "total") + border("bottom", 0.5) * cell.heading
@@ -71,7 +71,7 @@ class TableWriter:
             content += paragraph(self._styles[style], properties=layout)
         return f"<w:tc><w:tcPr>{properties}</w:tcPr>{content}</w:tc>"
 
-    def _alignment(self, cell: Cell) -> str:
+    def _alignment(self, cell: TableCell) -> str:
         if not cell.numeric and not (cell.heading and cell.columns > 1):
             return setting("jc", "left")
         left, right = self._padding.get(cell, (0.0, 0.0))

@@ -17,7 +17,7 @@ _EVENTS = {word: truth for truth, words in EVENT_WORDS.items() for word in words
 _MOST_VALUES = 50
 
 
-class Endings(NamedTuple):
+class EventFlags(NamedTuple):
     event: list[bool]
     competing: list[bool]
     censored_values: dict[str, int]
@@ -28,12 +28,12 @@ def is_adam(table: Columns) -> bool:
     return table.find("AVAL") is not None and table.find("CNSR") is not None
 
 
-def read_endings(table: Columns, observed: ObservedSpec) -> Endings:
+def read_endings(table: Columns, observed: ObservedSpec) -> EventFlags:
     names = ("CNSR", "event") if is_adam(table) else ("event", "CNSR")
     remedy = "Add it, with 1 for an event and 0 if censored, or name that column as `event_column` in the spec."
     place = table.require(*((observed.event_column,) if observed.event_column else names), remedy=remedy)
     if place is None:
-        return Endings([], [], {})
+        return EventFlags([], [], {})
     events, competing = (
         {category(value) for value in values or ()} for values in (observed.event_value, observed.competing_value)
     )
@@ -45,7 +45,7 @@ def read_endings(table: Columns, observed: ObservedSpec) -> Endings:
 
         pairs = table.read(place, ending, (False, False))
         _require_values(table, place, observed)
-        return Endings([event for event, _ in pairs], [other for _, other in pairs], {}, table.names[place])
+        return EventFlags([event for event, _ in pairs], [other for _, other in pairs], {}, table.names[place])
     held = table.levels(place)
     _require_values(table, place, observed)
     spelt = dict(zip(reversed(held), reversed(table.cells(place)), strict=True))
@@ -53,7 +53,7 @@ def read_endings(table: Columns, observed: ObservedSpec) -> Endings:
     if len(others) > _MOST_VALUES:
         problem = f"The column has {len(others):,} other values, too many for reasons of censoring."
         table.refuse(table.header_row, place, problem, "Check `event_column`.")
-    return Endings(
+    return EventFlags(
         [value in events for value in held],
         [value in competing for value in held],
         {tidy(spelt[value]): count for value, count in sorted(others.items())},

@@ -25,7 +25,7 @@ _HEADERS = frozenset(("time", "event", "arm", "aval", "cnsr", "paramcd", "trtp",
 
 
 @dataclass(frozen=True, eq=False)
-class Subjects:
+class SubjectTable:
     """One row for each subject, with times in the spec's unit."""
 
     time: NDArray[np.float64]
@@ -53,9 +53,9 @@ class Subjects:
     def covariate_names(self) -> tuple[str, ...]:
         return tuple(name for each in self.adjusted_for for name in each.columns())
 
-    def among(self, kept: NDArray[np.bool_]) -> "Subjects":
+    def among(self, kept: NDArray[np.bool_]) -> "SubjectTable":
         """Some of the subjects, without what is known of the table as a whole."""
-        return Subjects(
+        return SubjectTable(
             self.time[kept],
             self.event[kept],
             self.treated[kept],
@@ -65,7 +65,7 @@ class Subjects:
         )
 
 
-def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: ObservedSpec) -> Subjects:
+def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: ObservedSpec) -> SubjectTable:
     """The subjects in a table, or raise InputError naming its bad rows."""
     where, per_protocol = _conditions(observed.where), _conditions(observed.per_protocol_where)
     stratify_by = [f"{name}" for name in endpoint.stratify_by]
@@ -97,7 +97,7 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
     codes = [caution for covariate in covariates for caution in code_as_slope(table, covariate)]
     used = {name: table.find(name) for name in (*where, *per_protocol, *adjusted, times.column, endings.column)}
     used |= {table.names[place]: place for place in (arms.place, *stratifying) if place is not None}
-    return Subjects(
+    return SubjectTable(
         time=np.array(times.values, dtype=float),
         event=event,
         treated=treated,

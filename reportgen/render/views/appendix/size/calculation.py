@@ -43,7 +43,7 @@ class GivenProbability:
 
 
 @dataclass(frozen=True)
-class Stage:
+class RoundingColumn:
     """A column of the table that leads from the unrounded size to the design."""
 
     name: str
@@ -247,7 +247,7 @@ class Calculation:
         return formats.fixed(subjects.total if subjects else None)
 
     @cached_property
-    def stages(self) -> tuple[Stage, ...]:
+    def stages(self) -> tuple[RoundingColumn, ...]:
         steps = {
             "single": self.single,
             "exact": self.exact,
@@ -256,7 +256,7 @@ class Calculation:
         }
         if not self.endpoint.is_lead and SizeColumns(self.endpoint).power_is_at_planned_end:
             steps["planned"] = steps.pop("final")
-        return tuple(Stage(name, step) for name, step in steps.items() if step)
+        return tuple(RoundingColumn(name, step) for name, step in steps.items() if step)
 
     @property
     def has_stages(self) -> bool:

@@ -9,7 +9,7 @@ from ..values import Value, working
 
 
 @dataclass(frozen=True)
-class Limit:
+class EstimateLimit:
     binds: bool
     chance: str
     test_power: str
@@ -32,10 +32,10 @@ class Conditions:
     endpoint: Endpoint
 
     @property
-    def limit(self) -> Limit | None:
+    def limit(self) -> EstimateLimit | None:
         if not (found := self.endpoint.result.estimate_limit) or found.chance is None:
             return None
-        return Limit(bool(found.binds), values.power(found.chance), values.power(found.test_power))
+        return EstimateLimit(bool(found.binds), values.power(found.chance), values.power(found.test_power))
 
     @property
     def per_protocol(self) -> PerProtocol | None:
