@@ -20,8 +20,9 @@ A warning bears on whether the numbers hold. Advice is a question that a reviewe
 With no `[simulation]`, `lint` and `build` still simulate the design. That adds nothing to the results or the documents,
 and smaller differences pass: the power may be 2 points out, the type I error a fifth above its level, and 3% of trials
 may have no estimate or fall short of their events. The check is seeded and cached. It stops once the answer is clear,
-and after about two seconds' work in any case, so in a trial of many thousands it sees only larger faults. A design in
-events alone, or of over 200,000 subjects, is not checked.
+or after about two seconds' work. A rate that looks wrong by then gets up to six seconds more, as does a power that
+the `hsueh` and `jung` formulas put over a point away. In a trial of many thousands it still sees only larger faults. A
+design in events alone, or of over 200,000 subjects, is not checked.
 
 ## Waivers
 

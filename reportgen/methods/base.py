@@ -145,6 +145,13 @@ class Method(ABC):
         """Run the test on each data set."""
         return self.judge(self.fit(batch))
 
+    def analyse_with_limit(self, batch: Batch) -> tuple[Verdict, Flags]:
+        """The test, and whether each estimate keeps to any limit on it."""
+        if self.hypothesis.estimate_limit is None:
+            return self.analyse(batch), np.ones(len(batch), bool)
+        fit = self.fit(batch)
+        return self.analyse(batch) if isinstance(self, ScoreMethod) else self.judge(fit), self.within_limit(fit)
+
     def judge(self, fit: Fit) -> Verdict:
         """The Wald test of estimates: for equivalence, the weaker of the two one-sided tests."""
         hypothesis = self.hypothesis

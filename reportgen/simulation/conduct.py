@@ -46,9 +46,9 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
         if not due.any() or (look < final and efficacy == math.inf and futility == -math.inf):
             continue
         batch = cohort.data_at(date)
-        leading = methods[0].analyse(batch)
+        leading, within_limit = methods[0].analyse_with_limit(batch)
         in_subset = _per_protocol(scenario, look, methods[0], cohort, batch)
-        allowed = _within_limit(methods[0], batch) & (in_subset | (not scenario.both_sets))
+        allowed = within_limit & (in_subset | (not scenario.both_sets))
         crossed = ((leading.statistic >= efficacy) & allowed) | (leading.statistic < futility)
         stops = due if look == final else due & crossed
         if not stops.any():
@@ -83,18 +83,12 @@ def _dates(scenario: Scenario, cohort: Cohort) -> Array:
     return np.array([*(np.where(row <= final, row, np.inf) for row in rows[:-1]), final])
 
 
-def _within_limit(method: Method, batch: Batch) -> Flags:
-    if method.hypothesis.estimate_limit is None:
-        return np.ones(len(batch), bool)
-    return method.within_limit(method.fit(batch))
-
-
 def _per_protocol(scenario: Scenario, look: int, method: Method, cohort: Cohort, batch: Batch) -> Flags:
     """Whether the method succeeds in the per-protocol set, at the bound of the full one."""
     if cohort.per_protocol is None:
         return np.zeros(len(batch), bool)
-    subset = batch.among(cohort.per_protocol)
-    return _succeeds(scenario, look, method, method.analyse(subset)) & _within_limit(method, subset)
+    verdict, within_limit = method.analyse_with_limit(batch.among(cohort.per_protocol))
+    return _succeeds(scenario, look, method, verdict) & within_limit
 
 
 def _succeeds(scenario: Scenario, look: int, method: Method, verdict: Verdict) -> Flags:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..methods.base import Method
+from ..methods.base import Method, ScoreMethod
 from ..trial.trial import Trial
 
 _SWITCHING_COST = 1.5
@@ -60,7 +60,8 @@ class Scenario:
     def cost(self) -> float:
         """Roughly the time for one trial, where a subject in a plain trial with a log-rank test takes 1."""
         first = self.methods[0]
-        runs = (1 + (self.excluded is not None)) * (1 + (first.hypothesis.estimate_limit is not None))
+        fitted_too = isinstance(first, ScoreMethod) and first.hypothesis.estimate_limit is not None
+        runs = (1 + (self.excluded is not None)) * (1 + fitted_too)
         analyses = self.looks * (
             runs * first.simulation_cost + sum(other.simulation_cost for other in self.methods[1:])
         )

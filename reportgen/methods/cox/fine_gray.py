@@ -1,6 +1,6 @@
 """The Wald test of a subdistribution hazard ratio (Fine and Gray 1999)."""
 
-from ..estimators import subdistribution
+from ..estimators import subdistribution, subdistribution_untied
 from ..estimators.batch import Batch, Fit
 from .wald import Cox
 
@@ -13,11 +13,12 @@ class FineGray(Cox):
 
     name = "fine-gray"
     abilities = Cox.abilities - {"one-arm", "non-adherence"}
-    variants = ("schoenfeld", "hsueh", "lachin-foulkes", "holmgren")
+    variants = ("schoenfeld", "hsueh", "lachin-foulkes", "jung", "holmgren")
     subdistribution = True
-    simulation_cost = 9.0
+    simulation_cost = 3.0
     rival_for = ()
     needs_of_covariates = "no covariate repeats the others or the arm, or sorts the subjects by outcome"
 
     def fit(self, batch: Batch) -> Fit:
-        return subdistribution.fit(batch, censoring_by_arm=self.censoring_differs)
+        estimator = subdistribution_untied if batch.untied else subdistribution
+        return estimator.fit(batch, censoring_by_arm=self.censoring_differs)

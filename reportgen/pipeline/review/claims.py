@@ -5,7 +5,6 @@ counted and not timed, so that it finds the same on every machine.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ... import progress
@@ -20,7 +19,7 @@ from ..solving.calibration import design_behind
 from ..solving.design import Design
 from ..solving.scenarios import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios
 from .findings import review
-from .simulation import LEVEL_TOLERANCE, POWER_TOLERANCE
+from .simulation import LEVEL_TOLERANCE, POWER_TOLERANCE, power_from_risk_sets
 
 _SEED = 20_000
 _STAGE = 2_500
@@ -30,6 +29,10 @@ _FEWEST_TRIALS = 20
 _TO_QUOTE = 10_000
 # A rate this many standard errors from its threshold needs no more trials.
 _SETTLED = 2.5
+# A rate this many standard errors from the stated one earns more work: at most the reserve, as a multiple of the usual.
+_SUSPECT = 1.5
+_RESERVE = 3
+_FORETOLD = 2.0
 _OFTEN = 0.03
 _WEIGHT_OF_A_SECONDARY = 0.3
 
@@ -58,31 +61,61 @@ def check_claims(source: Source, results: Results, execution: Execution) -> tupl
 
 @dataclass
 class _Claim:
-    """A scenario's rate of success, and how far that is past what would be worth a warning."""
+    """A scenario's stated rate of success, and the departure from it that would be worth a warning."""
 
     scenario: Scenario
     stated: float
-    excess: Callable[[float], float]
+    tolerance: float
+    may_be_lower: bool = False
+    expected_gap: float = 0.0
+    """How far a more exact formula is from the stated rate."""
     outcome: Outcome | None = None
 
     @property
-    def rate(self) -> float:
-        return self.outcome.successes[0] / self.outcome.replicates if self.outcome else math.nan
+    def trials(self) -> int:
+        return self.outcome.replicates if self.outcome else 0
+
+    @property
+    def gap(self) -> float:
+        """The simulated rate less the stated one."""
+        return self.outcome.successes[0] / self.trials - self.stated if self.outcome else 0.0
+
+    @property
+    def departure(self) -> float:
+        return self.gap if self.may_be_lower else abs(self.gap)
+
+    @property
+    def error(self) -> float:
+        rates = (self.stated + self.tolerance * self.may_be_lower, self.stated + self.gap)
+        return math.sqrt(max(1 / self.trials, *(rate * (1 - rate) for rate in rates)) / self.trials)
 
     @property
     def settled(self) -> bool:
-        if self.outcome is None or (self.excess(self.rate) > 0 and self.outcome.replicates < _TO_QUOTE):
-            return False
-        near = min((self.stated, self.rate), key=lambda rate: abs(rate - 0.5))
-        return abs(self.excess(self.rate)) > _SETTLED * math.sqrt(near * (1 - near) / self.outcome.replicates)
+        excess = self.departure - self.tolerance
+        return self.trials > 0 and abs(excess) > _SETTLED * self.error and (excess < 0 or self.trials >= _TO_QUOTE)
+
+    @property
+    def suspect(self) -> bool:
+        """Whether there is a sign that it is false, from the formulas or from the trials so far."""
+        foreseen = abs(self.expected_gap) > self.tolerance / 2
+        return foreseen or self.departure > max(self.tolerance / 2, _SUSPECT * self.error)
+
+    @property
+    def confirms_formula(self) -> bool:
+        """A gap that a formula foretold needs less evidence than one that might have fallen either way."""
+        foreseen = abs(self.expected_gap) > self.tolerance and self.gap * self.expected_gap > 0
+        return foreseen and self.departure > _FORETOLD * self.error
 
 
 def _run(claims: list[_Claim], work: float, execution: Execution) -> list[Outcome]:
-    """Simulate in stages, until every claim is settled or the work is spent."""
-    left, quietly = work, replace(execution, progress=None)
+    """Simulate in stages, until every claim is settled or the work is spent. Suspect claims have a reserve."""
+    spent, most, quietly = 0.0, work * (1 + _RESERVE), replace(execution, progress=None)
     for stage in range(_MOST_STAGES):
-        progress.report("Checking by simulation", round(work - left), round(work))
+        progress.report("Checking by simulation", round(spent), round(most))
         doubtful = [claim for claim in claims if not claim.settled]
+        left = work - spent
+        if stage and left < _FEWEST_TRIALS * sum(claim.scenario.cost for claim in doubtful):
+            doubtful, left = [claim for claim in doubtful if claim.suspect], min(most - spent, work)
         cost = sum(claim.scenario.cost for claim in doubtful)
         # The first stage leaves work for whichever claim turns out to need it.
         trials = min(_STAGE, int(left / cost / (1 if stage else 2))) if doubtful else 0
@@ -93,7 +126,7 @@ def _run(claims: list[_Claim], work: float, execution: Execution) -> list[Outcom
             outcomes = simulate([claim.scenario for claim in doubtful], trials, _SEED + stage, quietly)
         for claim, outcome in zip(doubtful, outcomes, strict=True):
             claim.outcome = claim.outcome + outcome if claim.outcome else outcome
-        left = max(left - trials * cost, 0)
+        spent += trials * cost
     progress.report("Checking by simulation", 1, 1)
     return [claim.outcome for claim in claims if claim.outcome]
 
@@ -103,9 +136,11 @@ def _checked(
 ) -> SimulationResult:
     """The simulation, with every small difference taken as none."""
     stated, alpha = result.power_as_run or 0.0, endpoint.hypothesis.alpha
-    power = _Claim(effect_scenario(design, endpoint), stated, lambda rate: abs(rate - stated) - POWER_TOLERANCE)
+    closer = power_from_risk_sets(design, endpoint)
+    expected_gap = 0.0 if closer is None else closer - design.rejection_rate(endpoint)
+    power = _Claim(effect_scenario(design, endpoint), stated, POWER_TOLERANCE, expected_gap=expected_gap)
     levels = [
-        _Claim(scenario, LEVEL_TOLERANCE * alpha, lambda rate: rate - LEVEL_TOLERANCE * alpha)
+        _Claim(scenario, alpha, (LEVEL_TOLERANCE - 1) * alpha, may_be_lower=True)
         for scenario in null_scenarios(design, endpoint)
     ]
     outcomes = _run([power, *levels], work, execution)
@@ -113,7 +148,7 @@ def _checked(
     often = any(o.failures[0] + o.short_of_events > max(_OFTEN * o.replicates, 2) for o in outcomes)
     return replace(
         run,
-        power_agrees=run.power_agrees or power.excess(power.rate) <= 0,
+        power_agrees=power.departure <= POWER_TOLERANCE or (run.power_agrees and not power.confirms_formula),
         type_one_error_agrees=True,
         inflated=run.inflated and run.type_one_error > LEVEL_TOLERANCE * alpha,
         failed_fits=run.failed_fits * often,

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...errors import Fault
 from ...numeric import normal_cdf, upper_quantile
+from ...results.simulation import SimulationResult
 from ...results.sizes import Cell
 from ..analyses.comparisons import formula_cells
 from ..planning.plan import Endpoint
@@ -45,15 +46,20 @@ def _outcome_of(case: Reviewed, cell: Cell, needs: str = "needs") -> str:
     return f"{needs} {cell.subjects.total:,} subjects{events}"
 
 
-def _closer_formula(case: Reviewed, simulated: float, stated: float) -> str:
-    """The formula that comes nearest to the simulated power of this same trial, or else simulation itself."""
+def _closer_formula(case: Reviewed, run: SimulationResult) -> str:
+    """A formula that comes near the simulated power of this same trial, or else simulation itself.
+
+    One that follows the numbers at risk is preferred, as a simpler one may be near only by Monte Carlo error.
+    """
+    simulated, stated = run.power, run.calculated_power
     if case.given.sized_by_simulation:
         return "Raise replicates in [simulation], so that the size is found more precisely."
     design, endpoint = _solved(case)
     cells = formula_cells(design, endpoint) if endpoint.method.variant_key == "formula" else {}
     gaps = {name: abs(power - simulated) for name, power in _powers_by_formula(design, endpoint, cells).items()}
-    nearest = min(gaps, key=gaps.__getitem__, default=None)
-    if nearest and gaps[nearest] < min(0.75 * POWER_TOLERANCE, abs(stated - simulated) / 2):
+    widest = min(max(0.75 * POWER_TOLERANCE, 2 * run.power_standard_error), abs(stated - simulated) / 2)
+    near = sorted((name for name in gaps if gaps[name] < widest), key=gaps.__getitem__)
+    if nearest := max(near, key=lambda name: endpoint.method.traits_of(name).follows_risk_sets, default=None):
         return f'Use formula = "{nearest}", which is closer here, and {_outcome_of(case, cells[nearest])}.'
     cell = None if _solves_for_power(case) else _sized_as_simulated(design, endpoint, simulated)
     if cell is None or cell.reason:
@@ -69,6 +75,16 @@ def _powers_by_formula(design: Design, endpoint: Endpoint, formulas: Iterable[st
         for name, method in methods.items()
         if method.traits.averages_history == endpoint.method.traits.averages_history
     }
+
+
+def power_from_risk_sets(design: Design, endpoint: Endpoint) -> float | None:
+    """The mean power by the formulas that follow each arm's numbers at risk, if the test has any and uses one."""
+    method = endpoint.method
+    if endpoint.spec.sized_by_simulation or method.known_control is not None:
+        return None
+    names = [name for name in method.variants if method.traits_of(name).follows_risk_sets]
+    powers = unless_refused(lambda: _powers_by_formula(design, endpoint, names))
+    return sum(powers.values()) / len(powers) if powers else None
 
 
 def _sized_as_simulated(design: Design, endpoint: Endpoint, simulated: float) -> Cell | None:
@@ -120,7 +136,7 @@ def _simulation_disagrees(case: Reviewed) -> Fault | None:
     parts, remedy = [], "Rely on the simulated type I error."
     if not run.power_agrees:
         parts.append(f"power is {printed_power(run.power)} against {printed_power(run.calculated_power)}")
-        remedy = _closer_formula(case, run.power, run.calculated_power)
+        remedy = _closer_formula(case, run)
     if not run.type_one_error_agrees:
         parts.append(f"type I error is {run.type_one_error:.4f} against {run.calculated_type_one_error:.4f}")
     return case.fault(

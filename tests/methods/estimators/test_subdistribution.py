@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from reportgen.methods.estimators import cox, subdistribution
+from reportgen.methods.estimators import cox, subdistribution, subdistribution_untied
 from reportgen.methods.estimators.batch import Batch
 from reportgen.methods.estimators.segments import Segments
 
@@ -66,3 +66,17 @@ def test_a_simulated_batch_is_fitted_as_each_of_its_data_sets_is(by_arm):
         one = Batch.of_subjects(time_of, status_of == 1, arm, competing=status_of == 2)
         assert fits[:, row] == pytest.approx(np.ravel(subdistribution.fit(one, by_arm)), abs=1e-6)
     assert np.isnan(fits[:, 3]).all()
+
+
+@pytest.mark.parametrize("by_arm", [False, True])
+@pytest.mark.parametrize("cells", [[0, 100, 300], [0, 3, 10, 10, 10, 150, 300]])
+def test_the_fit_for_untied_data_is_the_general_one(by_arm, cells):
+    random = np.random.default_rng(5)
+    time, status = random.exponential(size=(70, 300)) - 0.1, random.integers(0, 3, (70, 300))
+    time[1, time[1] > 1], time[2, :20] = 1.0, np.inf
+    status[(time < 0) | (time == 1) | (time == np.inf)] = 0
+    many = Batch(time, status == 1, Segments(np.array(cells)), competing=status == 2)
+    many.event[3, many.treated] = many.event[-1] = False
+    general, quick = (np.array(each.fit(many, by_arm)) for each in (subdistribution, subdistribution_untied))
+    assert np.isnan(quick).any(axis=0).nonzero()[0].tolist() == [3, 69]
+    assert quick == pytest.approx(general, abs=1e-6, nan_ok=True)

@@ -98,6 +98,21 @@ def test_the_work_is_bounded_for_a_large_trial(work):
     assert 0.9 * claims.WORK_OF_A_CHECK < sum(work) <= claims.WORK_OF_A_CHECK
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        # Of 20,000 trials, 76.6% succeed where Latouche's formula gives 80.1%.
+        random_estimand(8),
+        # The events are few and the subjects many, so that the usual work affords about 550 trials.
+        UNEQUAL | {"control.median": 3600},
+    ],
+)
+def test_a_shortfall_is_found_where_trials_are_costly(change, work):
+    remedy = warnings(change)["simulation-disagrees"].remedy
+    assert sum(work) <= 4 * claims.WORK_OF_A_CHECK
+    assert not warnings(change, {"formula": re.search(r'formula = "(\w+)", which is closer', remedy)[1]})
+
+
 def test_lint_and_build_warn_and_the_results_do_not_change(tmp_path, capsys):
     spec = tmp_path / "trial.toml"
     spec.write_text(designs.source(UNEQUAL).text)
