@@ -15,7 +15,7 @@ class FormulaTraits:
     """Whether it holds only for an analysis on a date, which is then the default."""
     exact_at_events: bool = False
     """Whether it is exact for an analysis at a count of events, and so the default wherever it applies to one."""
-    follows_risk_sets: bool = False
-    """Whether it takes the numbers at risk in each arm over time, and so is a check on a simpler formula."""
+    refinement: Literal[0, 1, 2] = 0
+    """1 if it follows each arm's numbers at risk, and so is a check on simpler ones; 2 if under each hypothesis."""
     averages_history: bool = False
     """Whether its power is averaged over the error of the historical estimate."""

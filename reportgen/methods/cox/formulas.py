@@ -144,9 +144,9 @@ class Formula:
 
 FORMULAS = {
     "schoenfeld": Formula(_schoenfeld, FormulaTraits(gives_events=True)),
-    "hsueh": Formula(_hsueh, FormulaTraits(follows_risk_sets=True)),
+    "hsueh": Formula(_hsueh, FormulaTraits(refinement=1)),
     "lachin-foulkes": Formula(_lachin_foulkes, FormulaTraits(arms=(2,))),
-    "jung": Formula(_jung, FormulaTraits(arms=(2,), follows_risk_sets=True)),
+    "jung": Formula(_jung, FormulaTraits(arms=(2,), refinement=2)),
     "freedman": Formula(_freedman, FormulaTraits(arms=(2,), gives_events=True, takes_margin=False)),
     "holmgren": Formula(_holmgren, FormulaTraits(gives_events=True, averages_history=True)),
     "gamma": Formula(one_arm.gamma, FormulaTraits(arms=(1,), gives_events=True, exact_at_events=True)),

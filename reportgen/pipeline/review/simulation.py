@@ -12,12 +12,14 @@ from ..analyses.comparisons import formula_cells
 from ..planning.plan import Endpoint
 from ..solving.calibration import design_behind, matching_factor
 from ..solving.design import Design
+from ..solving.scenarios import MONTE_CARLO_ERRORS
 from ..solving.variants import unless_refused, variant
 from .concerns import Reviewed, concern, printed_power
 
 # Where the spec asks for no simulation, smaller differences than these are not worth a warning.
 POWER_TOLERANCE = 0.02
 LEVEL_TOLERANCE = 1.2
+_ERRORS_PER_REFINEMENT = 1.5
 _HORIZON_STEPS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.35, 0.2)
 
 
@@ -49,17 +51,21 @@ def _outcome_of(case: Reviewed, cell: Cell, needs: str = "needs") -> str:
 def _closer_formula(case: Reviewed, run: SimulationResult) -> str:
     """A formula that comes near the simulated power of this same trial, or else simulation itself.
 
-    One that follows the numbers at risk is preferred, as a simpler one may be near only by Monte Carlo error.
+    A more refined one is preferred, as a simpler one may be near only by Monte Carlo error.
     """
-    simulated, stated = run.power, run.calculated_power
+    simulated, stated, error = run.power, run.calculated_power, run.power_standard_error
     if case.given.sized_by_simulation:
         return "Raise replicates in [simulation], so that the size is found more precisely."
     design, endpoint = _solved(case)
     cells = formula_cells(design, endpoint) if endpoint.method.variant_key == "formula" else {}
     gaps = {name: abs(power - simulated) for name, power in _powers_by_formula(design, endpoint, cells).items()}
-    widest = min(max(0.75 * POWER_TOLERANCE, 2 * run.power_standard_error), abs(stated - simulated) / 2)
-    near = sorted((name for name in gaps if gaps[name] < widest), key=gaps.__getitem__)
-    if nearest := max(near, key=lambda name: endpoint.method.traits_of(name).follows_risk_sets, default=None):
+    widest = min(max(0.75 * POWER_TOLERANCE, MONTE_CARLO_ERRORS * error), abs(stated - simulated) / 2)
+    near = {
+        name: gap - _ERRORS_PER_REFINEMENT * error * endpoint.method.traits_of(name).refinement
+        for name, gap in gaps.items()
+        if gap < widest
+    }
+    if nearest := min(near, key=near.__getitem__, default=None):
         return f'Use formula = "{nearest}", which is closer here, and {_outcome_of(case, cells[nearest])}.'
     cell = None if _solves_for_power(case) else _sized_as_simulated(design, endpoint, simulated)
     if cell is None or cell.reason:
@@ -82,7 +88,7 @@ def power_from_risk_sets(design: Design, endpoint: Endpoint) -> float | None:
     method = endpoint.method
     if endpoint.spec.sized_by_simulation or method.known_control is not None:
         return None
-    names = [name for name in method.variants if method.traits_of(name).follows_risk_sets]
+    names = [name for name in method.variants if method.traits_of(name).refinement]
     powers = unless_refused(lambda: _powers_by_formula(design, endpoint, names))
     return sum(powers.values()) / len(powers) if powers else None
 

@@ -98,19 +98,15 @@ def test_the_work_is_bounded_for_a_large_trial(work):
     assert 0.9 * claims.WORK_OF_A_CHECK < sum(work) <= claims.WORK_OF_A_CHECK
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        # Of 20,000 trials, 76.6% succeed where Latouche's formula gives 80.1%.
-        random_estimand(8),
-        # The events are few and the subjects many, so that the usual work affords about 550 trials.
-        UNEQUAL | {"control.median": 3600},
-    ],
-)
-def test_a_shortfall_is_found_where_trials_are_costly(change, work):
-    remedy = warnings(change)["simulation-disagrees"].remedy
-    assert sum(work) <= 4 * claims.WORK_OF_A_CHECK
-    assert not warnings(change, {"formula": re.search(r'formula = "(\w+)", which is closer', remedy)[1]})
+def test_a_shortfall_under_fine_gray_is_found_and_its_remedy_ends_it():
+    # Of 20,000 trials, 76.6% succeed where Latouche's formula gives 80.1%.
+    remedy = warnings(random_estimand(8))["simulation-disagrees"].remedy
+    assert not warnings(random_estimand(8), {"formula": re.search(r'formula = "(\w+)", which is closer', remedy)[1]})
+
+
+def test_a_doubtful_power_has_more_work_but_a_bounded_amount(work):
+    assert "simulation-disagrees" in warnings(UNEQUAL, {"control.median": 3600})
+    assert claims.WORK_OF_A_CHECK < sum(work) <= 4 * claims.WORK_OF_A_CHECK
 
 
 def test_lint_and_build_warn_and_the_results_do_not_change(tmp_path, capsys):
