@@ -79,3 +79,5 @@ class Comparisons:
     power_for_any: float | None = None
     """That at least one treatment succeeds. Only for one primary endpoint with one one-sided test of a fixed margin."""
     power_for_all: float | None = None
+    spans_analyses: bool = False
+    """Whether Dunnett's level is that at which the boundaries hold the familywise error over all analyses."""

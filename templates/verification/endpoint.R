@@ -16,6 +16,9 @@ harm <- {{ given.harm }}  # 1 if the event is harmful, and -1 if it is beneficia
 {% endif %}
 {% if boundaries and not boundaries.obstacle %}
 {% include "verification/testing/boundaries.R" %}
+{% if part.checks_familywise_error %}
+{% include "verification/testing/familywise.R" %}
+{% endif %}
 {% endif %}
 {% for analysis in part.analyses if not (analysis.data and analysis.data.obstacle) %}
 {% include "verification/data/observed.R" %}

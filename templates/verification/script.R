@@ -33,6 +33,9 @@ other_primaries[[{{ loop.index }}]] <- local({
 {% endif %}
 #
 # It starts from the spec's inputs and data files. reportgen's figures stand only in check(), as its second argument.
+{% if script.results.comparisons and script.results.comparisons.spans_analyses %}
+# The one exception is the level of each comparison, each_alpha, which the protocol fixes.
+{% endif %}
 # Each line names the package that gives R's figure; "formula" marks one that is worked out in this script instead.
 
 # Tolerances are relative, or absolute for a figure below 1.

@@ -407,6 +407,10 @@ DESIGNS = {
         interim(0.6, efficacy="obrien-fleming", futility="obrien-fleming"),
         another("primary", power=0.8),
     ],
+    "doses-sequential": [
+        doses("dunnett", 3),
+        interim(0.4, 0.7, efficacy="obrien-fleming", futility={"z": 0}, binding=True),
+    ],
     "doses-equivalence": [doses("bonferroni"), EQUIVALENCE, {"design.subjects": 2000, "accrual.follow_up": None}],
     "doses-retention": [doses("dunnett"), retention("synthesis"), {"design.rounding": "events-first"}],
     "doses-event-probability": [doses("bonferroni"), EVENTS_ALONE, UNEQUAL, {"event_probability": 0.4}],

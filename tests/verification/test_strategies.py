@@ -67,6 +67,11 @@ AGREEING = {
         | {"accrual": {"rate": 60, "follow_up": 12}, "design.rounding": "total"},
         "Subjects in all arms",
     ),
+    "Dunnett over the analyses": (
+        {"arms.treatment": ["Low", "High"], "arms.comparisons": "dunnett"}
+        | alone(efficacy="pocock", futility={"z": 0.5}, binding=True),
+        "Familywise error, simulated",
+    ),
     "Bonferroni": (
         {"arms.treatment": ["Low", "Middle", "High"], "arms.comparisons": "bonferroni"}
         | {"design.subjects": 2402, "accrual.follow_up": None}

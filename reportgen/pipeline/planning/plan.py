@@ -149,14 +149,12 @@ class Plan:
     enrolment: Enrolment | None
     """None in a design in events alone."""
     strategy: Strategy
+    alpha: float
+    """The one-sided level that the hypotheses about one treatment share."""
 
     @property
     def lead(self) -> Endpoint:
         return self.endpoints[self.spec.lead]
-
-    @property
-    def alpha(self) -> float:
-        return alpha_of(self.spec)
 
     @property
     def event_driven(self) -> bool:
@@ -194,21 +192,21 @@ class Plan:
 
 
 def alpha_of(spec: Spec) -> float:
-    """The one-sided level that the hypotheses about one treatment share."""
+    """The level of one treatment's hypotheses. The solver revises Dunnett's if the boundaries enter it."""
     count = len(spec.arms.treatments)
     if spec.arms.comparisons == "dunnett":
         return dunnett_level(spec.design.alpha, count, Allocation.of(spec).share)
     return spec.design.alpha / count
 
 
-def plan_of(spec: Spec) -> Plan:
+def plan_of(spec: Spec, alpha: float | None = None) -> Plan:
     """Raises ``InputError`` with the faults of every endpoint."""
     endpoints: list[Endpoint] = []
     faults: list[Fault] = []
-    strategy = strategy_of(spec)
+    strategy, alpha = strategy_of(spec), alpha or alpha_of(spec)
     for index in range(len(spec.endpoints)):
         try:
-            endpoints.append(_endpoint(spec, index, strategy))
+            endpoints.append(_endpoint(spec, index, strategy, alpha * strategy.share_of(index)))
         except InputError as error:
             faults += error.faults
     if faults:
@@ -217,10 +215,10 @@ def plan_of(spec: Spec) -> Plan:
     if spec.accrual is not None:
         evaluable = 1 - spec.dropout.unevaluable if spec.dropout else 1.0
         enrolment = Enrolment(spec.accrual, dropout_of(spec, endpoints[spec.lead].population), evaluable)
-    return Plan(spec, tuple(endpoints), Allocation.of(spec), enrolment, strategy)
+    return Plan(spec, tuple(endpoints), Allocation.of(spec), enrolment, strategy, alpha)
 
 
-def _endpoint(spec: Spec, index: int, strategy: Strategy) -> Endpoint:
+def _endpoint(spec: Spec, index: int, strategy: Strategy, alpha: float) -> Endpoint:
     given, key = spec.endpoints[index], ("endpoints", index)
     kind = method_of(given)
     if faults := list(unsound_combinations(spec, index, strategy)):
@@ -238,7 +236,7 @@ def _endpoint(spec: Spec, index: int, strategy: Strategy) -> Endpoint:
             'Give an exponential control curve with no cure, or use test = "cox".',
         )
     history = History.of(given.margin.historical, given.harm) if given.margin and given.margin.historical else None
-    at_events, alpha = waits_for_events(spec, index), alpha_of(spec) * strategy.share_of(index)
+    at_events = waits_for_events(spec, index)
     method = kind(
         _hypothesis(spec, index, alpha, family, scale, history),
         variant=chosen_variant(given) or kind.default_variant(spec.arms.historical_control, at_events),

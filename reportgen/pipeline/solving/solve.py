@@ -15,7 +15,8 @@ from ...trial.accrual import UniformEntry
 from ...trial.trial import FollowUp
 from ..planning.enrolment import Arms, Enrolment
 from ..planning.plan import Plan
-from .design import Design, Unknown
+from .design import Design, HeldFutility, Unknown
+from .familywise import at_joint_level, spans_analyses
 from .power import Prospect, Size, joint_power
 from .rounding import fewest_arms, smallest_arms
 from .targets import solve_target
@@ -100,9 +101,20 @@ def _tolerant(surplus: Surplus, size: Size) -> float:
         return -1.0
 
 
-def solve(plan: Plan) -> Design:
+def solve(plan: Plan, held_futility: HeldFutility | None = None) -> Design:
+    """``held_futility`` are futility bounds to take over from another design."""
+
+    def holding(design: Design) -> Design:
+        return replace(design, held_futility=held_futility) if held_futility else design
+
     if plan.spec.design.solve is not None:
-        return solve_target(plan, solve)
+        return holding(solve_target(plan, solve))
+    if spans_analyses(plan):
+        return at_joint_level(plan, lambda each: holding(_solve_size(each)))
+    return holding(_solve_size(plan))
+
+
+def _solve_size(plan: Plan) -> Design:
     goal = _Goal(plan)
     if plan.enrolment is None:
         chances = plan.lead.event_probabilities()

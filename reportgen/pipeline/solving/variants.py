@@ -53,8 +53,7 @@ def events_of(design: Design, endpoint: Endpoint) -> Events:
 
 
 def design_of(plan: Plan, changes: Changes, held_futility: HeldFutility | None = None) -> Design:
-    design = solve(plan.changed(changes))
-    return replace(design, held_futility=held_futility) if held_futility else design
+    return solve(plan.changed(changes), held_futility)
 
 
 def cell_of(design: Design, index: int, values: tuple[float | str, ...] = ()) -> Cell:

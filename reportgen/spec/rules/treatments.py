@@ -81,10 +81,3 @@ def _dunnett(spec: Spec) -> Faults:
             f"{_BONFERRONI}.",
             _KEY,
         )
-    if spec.interim and (spec.interim.efficacy or spec.interim.binding):
-        yield Fault(
-            "Dunnett's test with an efficacy boundary or binding futility needs boundaries that are found for all "
-            "comparisons together, and those are not implemented.",
-            f"{_BONFERRONI}, or keep only a futility boundary that does not bind.",
-            _KEY,
-        )

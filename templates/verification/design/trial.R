@@ -11,8 +11,10 @@ ratio <- allocation  # of the arms themselves, once they are known
 # "arms", the events and the power are those of one comparison: the control and one treatment.
 treatments <- {{ size.treatments }}
 total_of <- function(arms) arms[1] + treatments * arms[2]
-heading("Comparisons with the control")
-{% if script.source.spec.arms.comparisons == "dunnett" %}
+{% if comparisons.spans_analyses %}
+# The level of each comparison is taken as the protocol states it.
+each_alpha <- {{ comparisons.one_sided_alpha }}
+{% elif script.source.spec.arms.comparisons == "dunnett" %}
 # Dunnett's critical value. The comparisons are independent once the control arm's part, u, is given.
 correlation <- allocation / (1 + allocation)
 all_below <- function(z) {
@@ -23,7 +25,10 @@ each_alpha <- pnorm(-root(function(z) all_below(z) - (1 - {{ size.overall_alpha 
 {% else %}
 each_alpha <- {{ size.overall_alpha }} / treatments
 {% endif %}
+{% if not comparisons.spans_analyses %}
+heading("Comparisons with the control")
 check("Critical value of each, z", {{ comparisons.critical_z }}, qnorm(1 - each_alpha), "formula")
+{% endif %}
 {% endif %}
 {% set total = ("total_of(arms)" if comparisons else "sum(arms)")|as_code %}
 {% if size.splits and size.has_arms and comparisons %}

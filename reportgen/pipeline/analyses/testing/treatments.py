@@ -10,6 +10,7 @@ from ....results.strategy import Comparisons
 from ....trial.trial import TREATMENT
 from ...planning.plan import Endpoint
 from ...solving.design import Design
+from ...solving.familywise import familywise, spans_analyses
 from ...solving.variants import unless_refused
 
 # Dunnett's test is refused if its large-sample familywise error would exceed alpha by more than this factor.
@@ -25,7 +26,8 @@ def comparisons_of(design: Design, power: float) -> Comparisons | None:
     count, lead = len(arms.treatments), plan.lead
     result = Comparisons(arms.comparisons, arms.treatments, plan.alpha, upper_quantile(plan.alpha))
     if arms.comparisons == "dunnett":
-        result = _with_familywise_error(design, replace(result, correlation=plan.allocation.share))
+        result = replace(result, correlation=plan.allocation.share, spans_analyses=spans_analyses(plan))
+        result = _with_familywise_error(design, result)
     is_plain = not (lead.interim or lead.has_conditions or lead.retention or lead.hypothesis.opposite is not None)
     if is_plain and len(plan.deciding) == 1 and 0 < power < 1:
         z, shared = upper_quantile(power), _correlation(design, lead)
@@ -43,7 +45,7 @@ def _with_familywise_error(design: Design, result: Comparisons) -> Comparisons:
     found = [unless_refused(partial(_correlation, design, truth)) for truth in truths]
     if (least := min((each for each in found if each is not None), default=None)) is None:
         return result
-    error, alpha = chance_of_any(result.critical_z, len(result.treatments), least), plan.spec.design.alpha
+    error, alpha = familywise(design, plan.alpha, least), plan.spec.design.alpha
     if error > _MOST_EXCESS * alpha:
         raise refusal(
             ("arms", "comparisons"),

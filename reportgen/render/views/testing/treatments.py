@@ -45,7 +45,14 @@ class Comparisons:
         return self._result.method == "dunnett"
 
     @property
+    def spans_analyses(self) -> bool:
+        """Whether Dunnett's level was found for all analyses together, so that it has no one critical value."""
+        return self._result.spans_analyses
+
+    @property
     def procedure(self) -> str:
+        if self.spans_analyses:
+            return "a group sequential Dunnett procedure"
         return "Dunnett’s procedure" if self.is_dunnett else "the Bonferroni procedure"
 
     @property

@@ -63,6 +63,19 @@ class Part:
         )
 
     @property
+    def _sets_level(self) -> bool:
+        """Whether the level of each comparison follows from this endpoint's boundaries."""
+        comparisons = self.subject.results.comparisons
+        return bool(comparisons and comparisons.spans_analyses and self.subject.leads)
+
+    @property
+    def checks_familywise_error(self) -> bool:
+        boundaries, comparisons = self.boundaries, self.subject.results.comparisons
+        is_planned = bool(boundaries and not (boundaries.obstacle or boundaries.given.events_reached))
+        is_whole = bool(comparisons and self.subject.ours.one_sided_alpha == comparisons.one_sided_alpha)
+        return self._sets_level and is_planned and is_whole
+
+    @property
     def sets_dates(self) -> bool:
         """Whether another endpoint is analysed when this one is."""
         interims = (each.interim for each in self.subject.spec.endpoints if each.interim)
@@ -161,6 +174,10 @@ class Part:
             if self.script.graph.other_levels(self.subject.index) and not self._has_other_levels:
                 reason = self.boundaries.obstacle or "this script has them only as planned, with no binding futility"
                 gaps.append(Unchecked("the boundaries at other levels", reason))
+        if self._sets_level and not self.checks_familywise_error:
+            gaps.append(
+                Unchecked("the level of each comparison", "the planned boundaries at that level are not checked")
+            )
         return gaps + [gap for each in self.analyses for gap in each.gaps]
 
 

@@ -28,6 +28,11 @@ def four_by_dunnett():
     return designs.data(WIDE, arms, {"then_superiority": True, "effect": {"hazard_ratio": 0.9}})
 
 
+def monitored_dunnett():
+    interim = {"information": [0.4, 0.7], "efficacy": "pocock"}
+    return designs.data(WIDE, {"arms.treatment": list("ABC"), "arms.comparisons": "dunnett", "interim": interim})
+
+
 def equivalence():
     return designs.data(WIDE, TWO, {"arms.comparisons": "bonferroni", "objective": "equivalence"})
 
@@ -85,7 +90,14 @@ def comparison(spec, results, control, treatment, ratios):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("make", "trials"), [(example, 1500), (four_by_dunnett, 10_000), (equivalence, 10_000), (monitored_graph, 6000)]
+    ("make", "trials"),
+    [
+        (example, 1500),
+        (four_by_dunnett, 10_000),
+        (monitored_dunnett, 10_000),
+        (equivalence, 10_000),
+        (monitored_graph, 6000),
+    ],
 )
 def test_the_familywise_error_is_held_under_each_configuration(make, trials):
     source = reportgen.from_dict(make())

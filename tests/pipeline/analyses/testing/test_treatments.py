@@ -127,7 +127,6 @@ UNEVEN = {"arms.allocation": {"control": 1, "treatment": 2}, "event_is": "benefi
         ({"observed": {"log_hazard_ratio": 0, "standard_error": 0.1}}, "observed", "not implemented"),
         ({"objective": "equivalence"}, "arms.comparisons", "opposite limits"),
         ({"endpoints.1": SECOND}, "arms.comparisons", "several endpoints"),
-        ({"interim": {"information": [0.5], "efficacy": "pocock"}}, "arms.comparisons", "not implemented"),
         (UNEVEN | {"margin": {"hazard_ratio": 2.5}}, "arms.comparisons", "would have a familywise error"),
         (designs.sized(900) | {"design.events": 700}, "design.events", "in each comparison"),
         (designs.sized(5), "design.subjects", "under 2"),
