@@ -55,6 +55,11 @@ class Draft:
         self._numbers = [*numbers[:-1], numbers[-1] + 1]
         return self._prefix + ".".join(map(str, self._numbers))
 
+    @staticmethod
+    def section_id(number: str) -> str:
+        """For a heading that is given no id of its own."""
+        return f"section-{number.replace('.', '-')}"
+
     def new_id(self, kind: str) -> str:
         self._ids[kind] += 1
         return f"{kind}-{self._ids[kind]}"

@@ -54,7 +54,11 @@ def environment(
         extensions=["jinja2.ext.do"],
     )
     result.filters |= {function.__name__: function for function in released.FILTERS}
-    result.filters |= {"markdown": markdown.block, "markdown_inline": markdown.inline}
+    result.filters |= {
+        "markdown": markdown.block,
+        "markdown_inline": markdown.inline,
+        "markdown_after": markdown.block_after,
+    }
     return result
 
 

@@ -19,6 +19,14 @@ def block(text: str) -> Markup:
     return Markup(_parser().render(cleandoc(f"\n{text}")).strip())
 
 
+def block_after(text: str | None, label: Markup) -> Markup:
+    """Blocks whose first paragraph opens with a label. Before a list, the label has a paragraph of its own."""
+    blocks = block(text or "")
+    if blocks.startswith("<p>"):
+        return Markup("<p>{} {}").format(label, blocks[len("<p>") :])
+    return Markup("<p>{}</p>{}").format(label, blocks) if blocks else blocks
+
+
 def inline(text: str) -> Markup:
     """Text for use inside a sentence or a cell."""
     return Markup(_parser().renderInline(" ".join(line.strip() for line in text.strip().splitlines())))

@@ -32,7 +32,7 @@ check(c({{ analysis.estimate_label }}, "Its standard error"), {{ [seen.estimate,
 {% endif %}
 {% if not analysis.test_obstacle %}
 {% set tolerance = ("loose" if seen.look or subject.sought == "margin" else "tight")|as_code %}
-{% set is_tested = not seen.look or ours.looks[seen.look - 1].efficacy_z is not none %}
+{% set is_tested = analysis.is_tested %}
 level <- {% if seen.look and is_tested %}design$stageLevels[{{ seen.look }}]{% else %}alpha{% endif +%}
 {% if analysis.fit != "risks" %}
 check(c("Lower confidence limit", "Upper confidence limit"), {{ [seen.lower, seen.upper] }},

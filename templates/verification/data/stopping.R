@@ -4,7 +4,7 @@ look <- {{ seen.look }}
 {% if seen.futility_crossed is not none and boundaries.has_futility %}
 check("Futility boundary crossed", {{ seen.futility_crossed }}, {# -#}
 {% if boundaries.given.futility.hazard_ratio %}
-harm * (estimate - log({{ boundaries.floors[seen.look - 1] }})) > 0, "formula", exact)
+harm * (estimate - log({{ boundaries.floor_at(seen.look) }})) > 0, "formula", exact)
 {% else %}
 z < design$futilityBounds[look], "formula", exact)
 {% endif %}
@@ -23,7 +23,7 @@ check("Conditional power at the assumed effect", {{ seen.conditional_power.desig
 {% if seen.adjusted %}
 # The chance of a result as extreme in the stagewise ordering, if z has this mean.
 as_extreme <- function(mean) {
-{% if seen.look == 1 %}
+{% if analysis.is_at_first_look %}
   pnorm(mean - z)
 {% else %}
   t <- information[1:look] / information[look]
@@ -39,5 +39,5 @@ means <- sapply(c(0.5, alpha, 1 - alpha), function(chance) {
 adjusted <- exp(estimate + harm * se * (z - means))
 check(c("Median-unbiased estimate", "Its lower limit", "Its upper limit", "Stagewise p-value"),
       {{ [seen.adjusted.value, seen.adjusted.lower, seen.adjusted.upper, seen.adjusted.p_value] }},
-      c(adjusted[1], sort(adjusted[-1]), as_extreme(0)), {{ "formula" if seen.look == 1 else "rpact" }}, loose)
+      c(adjusted[1], sort(adjusted[-1]), as_extreme(0)), {{ "formula" if analysis.is_at_first_look else "rpact" }}, loose)
 {% endif %}

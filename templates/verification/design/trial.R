@@ -45,7 +45,7 @@ arms_of <- function(total) c(down(total / (1 + allocation)), total - down(total 
 decay <- uniroot(function(a) expm1(-a * {{ accrual.half_by }}) / expm1(-a) - 0.5, c(-1, 1.1), {# -#}
 extendInt = "upX", tol = 1e-12)$root
 enrolled <- function(t) expm1(-decay * t / {{ accrual.duration }}) / expm1(-decay)
-{% elif accrual.duration != 0 %}
+{% elif not accrual.is_instant %}
 starts <- {{ accrual.starts }}
 rates <- {{ accrual.rates }}  # of enrolment from each start{% if not accrual.is_absolute %}, relative{% endif +%}
 {% if accrual.is_absolute or script.integrates %}

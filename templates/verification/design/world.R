@@ -83,7 +83,7 @@ events_by <- function(time, arms, truth = effect) {
   t <- time * seq(0, 1, length.out = 50001)^2
 {% endif %}
   middle <- t[-1] - diff(t) / 2
-{% if world.accrual.duration == 0 %}
+{% if world.accrual.is_instant %}
   entered <- 1
 {% else %}
   entered <- enrolled(pmin(time - middle, accrual)) / enrolled(accrual)

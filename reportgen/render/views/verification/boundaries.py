@@ -189,6 +189,10 @@ class Boundaries:
         given = self._futility
         return _by_look(given.z or given.hazard_ratio or given.conditional_power or (), given.looks, self.count, None)
 
+    def floor_at(self, look: int) -> float | None:
+        """Looks are counted from 1."""
+        return self.floors[look - 1]
+
     @property
     def has_ended(self) -> bool:
         return len(self.given.events_reached) == len(self.looks)

@@ -126,6 +126,15 @@ class Analysis:
         return self.subject.counterpart.fit
 
     @property
+    def is_tested(self) -> bool:
+        """False at an interim analysis with no efficacy boundary."""
+        return not self.ours.look or self.subject.ours.looks[self.ours.look - 1].efficacy_z is not None
+
+    @property
+    def is_at_first_look(self) -> bool:
+        return self.ours.look == 1
+
+    @property
     def arms(self) -> list[ArmSummary]:
         return [arm for arm in (self.ours.control, self.ours.treatment) if arm]
 

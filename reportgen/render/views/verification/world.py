@@ -33,6 +33,11 @@ class Accrual:
         return self.given.duration or (listed if listed < math.inf else None if self.is_absolute else 0.0)
 
     @property
+    def is_instant(self) -> bool:
+        """Whether everyone enters at once."""
+        return self.duration == 0
+
+    @property
     def half_by(self) -> float | None:
         return self.given.half_enrolled_by if self.duration and self.given.half_enrolled_by != 0.5 else None
 
