@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from html import escape
 
 from ...results.design import Results
+from ...results.endpoint import EndpointResult
 from ...results.observed.analysis import ObservedResult
 from ...spec.text.spelling import converted
 from .. import formats as f
@@ -37,11 +38,22 @@ def _trial_rows(results: Results) -> Iterator[Row]:
 
 def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
     endpoint = results.endpoints[index]
-    scale = endpoint.scale.replace("_", " ").replace("rmst", "restricted mean")
     yield "Test", endpoint.test + (f" ({endpoint.variant})" if endpoint.variant else "")
     yield "One-sided alpha", f.trimmed(endpoint.one_sided_alpha)
     yield from restated.curve_rows(endpoint, results.time_unit)
     yield from restated.estimand_rows(results, endpoint)
+    yield from _margin_and_effect_rows(results, index)
+    yield from _power_rows(results, endpoint)
+    yield from strategy_rows.timing_rows(results, index)
+    yield from strategy_rows.look_rows(results, endpoint)
+    if run := endpoint.simulation:
+        yield "Simulated", f"power {f.power(run.power)}, type I error {f.fixed(run.type_one_error, 4)}"
+    yield from _observed_rows(results, index)
+
+
+def _margin_and_effect_rows(results: Results, index: int) -> Iterator[Row]:
+    endpoint = results.endpoints[index]
+    scale = endpoint.scale.replace("_", " ").replace("rmst", "restricted mean")
     sought = results.solution.table if results.solution and index == results.lead else None
     if margin := endpoint.margin:
         limits = sorted([margin.value, margin.opposite.value]) if margin.opposite else [margin.value]
@@ -62,6 +74,9 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
             "Effect found" if sought == "effect" else "Assumed effect",
             f"{scale} {f.trimmed(endpoint.effect.value, 4)}{restated.effect_meaning(results, index)}",
         )
+
+
+def _power_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
     if endpoint.events.required:
         yield "Events required", f"{endpoint.events.required:,}"
     if endpoint.events.expected:
@@ -82,10 +97,11 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
         yield "Superiority power", f.power(endpoint.superiority_power)
     if endpoint.assurance:
         yield "Assurance", f.power(endpoint.assurance.assurance)
-    yield from strategy_rows.timing_rows(results, index)
-    yield from strategy_rows.look_rows(results, endpoint)
-    if run := endpoint.simulation:
-        yield "Simulated", f"power {f.power(run.power)}, type I error {f.fixed(run.type_one_error, 4)}"
+
+
+def _observed_rows(results: Results, index: int) -> Iterator[Row]:
+    endpoint = results.endpoints[index]
+    per_protocol = endpoint.per_protocol
     for seen in filter(None, (endpoint.observed, *endpoint.further_observed)):
         title = f"Observed {seen.name or ''}".strip()
         subset = None if seen.per_protocol in (endpoint.observed, *endpoint.further_observed) else seen.per_protocol

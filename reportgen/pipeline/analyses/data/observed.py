@@ -11,6 +11,7 @@ from ....methods.estimators.batch import Batch, Fit
 from ....numeric import normal_cdf, upper_quantile
 from ....results.observed.analysis import ArmSummary, ObservedResult
 from ....spec import SubjectTable
+from ....spec.models.endpoints import ObservedSpec
 from ....trial.trial import CONTROL, TREATMENT
 from ...planning.history import estimate_of
 from ...planning.plan import Endpoint
@@ -24,27 +25,7 @@ def observed_result(
 ) -> ObservedResult:
     given, method, scale = endpoint.spec.observed[number], endpoint.method, endpoint.scale
     key: Key = (*endpoint.key, "observed", number)
-    batch = None
-    if subjects is not None and method.subdistribution and subjects.competing is None:
-        raise refusal(
-            (*key, "file"),
-            f'The test "{method.name}" needs to know who had the competing event.',
-            'Add competing_value beside file, with what the event column holds for it. If nobody had one, test = "cox" '
-            "estimates the same ratio.",
-        )
-    if subjects is None:
-        if scale.name != "hazard_ratio" or isinstance(method, ScoreMethod):
-            raise refusal(
-                key,
-                f'The test "{method.name}" cannot be run from a hazard ratio and its standard error.',
-                'Give the subjects\' data as a file, or use test = "cox".',
-            )
-        fit = Fit(*(np.array([value]) for value in estimate_of(given)))
-    else:
-        batch = Batch.of_subjects(
-            subjects.time, subjects.event, subjects.treated, subjects.covariates, subjects.strata, subjects.competing
-        )
-        fit = method.fit(batch)
+    batch, fit = _fitted(endpoint, given, subjects, key)
 
     def run(test: Method) -> Verdict:
         return test.analyse(batch) if batch is not None and isinstance(test, ScoreMethod) else test.judge(fit)
@@ -99,6 +80,32 @@ def observed_result(
         censored_values=subjects.censored_values if subjects else {},
     )
     return with_stopping(looks, result) if looks else result
+
+
+def _fitted(
+    endpoint: Endpoint, given: ObservedSpec, subjects: SubjectTable | None, key: Key
+) -> tuple[Batch | None, Fit]:
+    """The subjects as the test takes them, and its estimate. With no subjects, the estimate is the one given."""
+    method = endpoint.method
+    if subjects is not None and method.subdistribution and subjects.competing is None:
+        raise refusal(
+            (*key, "file"),
+            f'The test "{method.name}" needs to know who had the competing event.',
+            'Add competing_value beside file, with what the event column holds for it. If nobody had one, test = "cox" '
+            "estimates the same ratio.",
+        )
+    if subjects is None:
+        if endpoint.scale.name != "hazard_ratio" or isinstance(method, ScoreMethod):
+            raise refusal(
+                key,
+                f'The test "{method.name}" cannot be run from a hazard ratio and its standard error.',
+                'Give the subjects\' data as a file, or use test = "cox".',
+            )
+        return None, Fit(*(np.array([value]) for value in estimate_of(given)))
+    batch = Batch.of_subjects(
+        subjects.time, subjects.event, subjects.treated, subjects.covariates, subjects.strata, subjects.competing
+    )
+    return batch, method.fit(batch)
 
 
 def _what_to_check(method: Method, subjects: SubjectTable | None) -> str:
