@@ -10,7 +10,18 @@ from ..spec.models.endpoints import EndpointSpec
 from ..spec.models.fields import Model
 from ..spec.models.kinds import Quantity, Text
 from ..spec.models.spec import AllocationSpec, SubjectsSpec
-from ..spec.models.structure import Either, Many, Named, Selection, Structure, Table, Variations, inner_table, table_of
+from ..spec.models.structure import (
+    Either,
+    Many,
+    Named,
+    Selection,
+    Structure,
+    Table,
+    Variations,
+    inner_table,
+    single_value,
+    table_of,
+)
 
 ALLOCATION = ("arms", "allocation")
 TREATMENTS = ("arms", "treatment")
@@ -209,18 +220,8 @@ def _list(table: Table, old: Sequence[Model], new: Sequence[Model], place: Place
         yield from inner
 
 
-def _single(structure: Structure) -> Structure:
-    return (
-        _single(structure.item)
-        if isinstance(structure, Many)
-        else structure.single
-        if isinstance(structure, Either)
-        else structure
-    )
-
-
 def _kind(structure: Structure) -> str:
-    single = _single(structure)
+    single = single_value(structure)
     if isinstance(single, Quantity):
         return "number" if single.time == single.percent else "time" if single.time else "share"
     return "text" if isinstance(single, Text) else "grid" if isinstance(single, Variations) else "word"
@@ -231,4 +232,4 @@ def _is_wording(place: Place, structure: Structure) -> bool:
         return True
     if place[0] == "sensitivity" and place[-1] == "endpoint":
         return False
-    return isinstance(_single(structure), Text) and place[-1] not in _NAMES_OF_DATA
+    return isinstance(single_value(structure), Text) and place[-1] not in _NAMES_OF_DATA

@@ -32,6 +32,8 @@ class Retention(Margin):
     holds_level: ClassVar[bool] = True
     gives_posterior: ClassVar[bool] = False
     starts_from_m1: ClassVar[bool] = False
+    has_averaged_power: ClassVar[bool] = False
+    """Whether a formula averages its power over the error of the historical estimate."""
 
     historical: float | Array
     historical_error: float
@@ -234,6 +236,7 @@ class Synthesis(_TwoIntervals):
     """One statistic carries both trials' errors (sections 3.6 and A3). Its cutoff is equation 10 or A5."""
 
     name = "synthesis"
+    has_averaged_power = True
 
     def _cutoff(self, standard_error: ArrayLike) -> Array:
         error = np.asarray(self.frozen_at or standard_error)

@@ -4,6 +4,7 @@ import math
 
 from ...errors import InputError, Key, refusal
 from ...margins.scales import Family, Scale
+from ...methods.registry import METHODS
 from ...spec.models.endpoints import EndpointSpec
 from ...spec.models.margins import MarginSpec
 
@@ -45,7 +46,8 @@ def fixed_limits(endpoint: EndpointSpec, family: Family, test_scale: Scale, key:
         return []
     key = (*key, "margin", str(fixed_form(margin)))
     _require_convertible(scale, family, key)
-    if endpoint.competing and endpoint.test != "fine-gray" and not (endpoint.has_curve or scale.picks_member):
+    is_cause_specific = endpoint.competing and not METHODS[endpoint.test].subdistribution
+    if is_cause_specific and not (endpoint.has_curve or scale.picks_member):
         raise refusal(
             key,
             "Beside a competing event this is a gap between cumulative incidences, which depends on the rates of both.",

@@ -163,7 +163,7 @@ def require_reliable(procedure: Retention, harm: int, key: Key) -> None:
         )
     # A published limit of exactly 1 must count as reaching it, whichever way the arithmetic rounds.
     z = procedure.historical_z * (1 + 1e-12)
-    if procedure.name == "bayesian":
+    if procedure.gives_posterior:
         z = max(z, upper_quantile(procedure.alpha))
     if effect <= z * error and float(procedure.historical) > z * procedure.historical_error:
         raise refusal(

@@ -107,6 +107,13 @@ def inner_table(structure: Structure) -> Table | None:
     return structure if isinstance(structure, Table) else None
 
 
+def single_value(structure: Structure) -> Structure:
+    """What a structure is when one value is given for it: a list's item, or the single form of a choice."""
+    if isinstance(structure, Many):
+        return single_value(structure.item)
+    return structure.single if isinstance(structure, Either) else structure
+
+
 def walk(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Slot]]:
     """Every slot under a table, with its path of keys. List positions are left out."""
     for key, slot in table.slots.items():

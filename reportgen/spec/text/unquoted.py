@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 
 from ..models.kinds import Kind, Quantity, Text
 from ..models.spec import Spec
-from ..models.structure import Either, Many, Structure, Table, table_of, walk
+from ..models.structure import Many, Structure, Table, single_value, table_of, walk
 from .spelling import Misfit, shown, whole
 from .tokens import tokens
 
@@ -100,25 +100,21 @@ def _structures(key: str) -> list[Structure]:
 
 def _takes_only_text(key: str) -> bool:
     """A protocol may be numbered 2024-17."""
-    singles = [_single(structure) for structure in _structures(key)]
+    singles = [_bare_value(structure) for structure in _structures(key)]
     return any(isinstance(single, Kind) for single in singles) and not any(isinstance(s, Quantity) for s in singles)
 
 
-def _single(structure: Structure) -> Structure:
-    if isinstance(structure, Table) and structure.model.shorthand:
-        return structure.slots[structure.model.shorthand].structure
-    return (
-        _single(structure.item)
-        if isinstance(structure, Many)
-        else structure.single
-        if isinstance(structure, Either)
-        else structure
-    )
+def _bare_value(structure: Structure) -> Structure:
+    """What a value is taken for, where it may be short for a table."""
+    single = single_value(structure)
+    if isinstance(single, Table) and single.model.shorthand:
+        return single.slots[single.model.shorthand].structure
+    return single
 
 
 def _misfit(structure: Structure, text: str) -> Misfit | None:
     """Why the text would be refused even in quotes."""
-    single = _single(structure)
+    single = _bare_value(structure)
     if not isinstance(single, Kind):
         keys = f", with keys among {', '.join(single.slots)}" if isinstance(single, Table) else ""
         return Misfit(f"This must be a table of keys, not {shown(text)}.", f"Give {{ key = value }}{keys}.")

@@ -146,7 +146,8 @@ def _procedures(design: Design, endpoint: Endpoint, margin: MarginSpec) -> tuple
     key, method = endpoint.key, endpoint.method
     averaging = next(name for name, formula in FORMULAS.items() if formula.traits.averages_history)
     rows = []
-    for name, averaged in [*((name, False) for name in PROCEDURES), ("synthesis", True)]:
+    again = [(name, True) for name, procedure in PROCEDURES.items() if procedure.has_averaged_power]
+    for name, averaged in [*((name, False) for name in PROCEDURES), *again]:
         changes: dict[Key, object] = {(*key, "margin", "method"): name}
         if name != margin.method:
             changes[*key, "margin", "cutoff_events"] = None

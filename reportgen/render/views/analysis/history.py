@@ -12,7 +12,7 @@ from ...wording import midsentence
 from ..endpoint import Endpoint
 from ..terms import phrase
 
-_PROCEDURES = {
+PROCEDURE_NAMES = {
     "95-95": "fixed-margin method",
     "synthesis": "synthesis method",
     "point-estimate": "point-estimate method",
@@ -170,7 +170,7 @@ class History:
 
     @property
     def procedure_name(self) -> str:
-        return _PROCEDURES[self._result.method or "95-95"]
+        return PROCEDURE_NAMES[self._result.method or "95-95"]
 
     @property
     def rests_on_m1(self) -> bool:

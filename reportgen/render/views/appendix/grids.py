@@ -7,7 +7,7 @@ from itertools import groupby
 
 from ....results.sizes import Cell
 from ... import formats
-from ..size.grids import BriefGrid
+from ..size.grids import BriefGrid, PrintedCells
 from . import values
 from .columns import SizeColumns
 
@@ -39,7 +39,7 @@ def _term(name: str) -> Callable[[Cell], str]:
 
 
 @dataclass(frozen=True, eq=False)
-class FullGrid:
+class FullGrid(PrintedCells):
     """``brief`` has the caption and the names of the inputs."""
 
     brief: BriefGrid
@@ -122,14 +122,6 @@ class FullGrid:
     def serves_every_primary(self) -> bool:
         """Whether each size is found for several endpoints together."""
         return self.brief.grid.shows != "power" and (self.sizes.target_is_joint or self.sizes.target_is_for_each)
-
-    @property
-    def has_chosen(self) -> bool:
-        return any(cell.chosen for cell in self._cells)
-
-    @property
-    def has_unsolved(self) -> bool:
-        return any(cell.reason for cell in self._cells)
 
     @property
     def shown(self) -> str | None:

@@ -9,8 +9,8 @@ from typing import Literal
 
 from ....spec.models import assumptions, endpoints, margins, monitoring, spec
 from ....spec.models.fields import Model
+from ..analysis.history import PROCEDURE_NAMES
 from .margin.history import POOLINGS
-from .margin.retention import METHODS
 
 
 @dataclass(frozen=True)
@@ -344,7 +344,7 @@ CHOICES = {
         "control/placebo": "Active control versus comparator",
     },
     "pooling": POOLINGS,
-    "method": METHODS,
+    "method": PROCEDURE_NAMES,
     "scale": {"geometric": "Log hazard ratio", "arithmetic": "Hazard ratio minus 1"},
 }
 

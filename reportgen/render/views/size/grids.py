@@ -1,5 +1,6 @@
 """A sensitivity grid in brief, and its plot."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,8 +42,24 @@ class Row:
     is_chosen: bool = False
 
 
+class PrintedCells(ABC):
+    """What the notes under a table say of the cells that it prints."""
+
+    @property
+    @abstractmethod
+    def _cells(self) -> list[Cell]: ...
+
+    @property
+    def has_chosen(self) -> bool:
+        return any(cell.chosen for cell in self._cells)
+
+    @property
+    def has_unsolved(self) -> bool:
+        return any(cell.reason for cell in self._cells)
+
+
 @dataclass(frozen=True, eq=False)
-class BriefGrid:
+class BriefGrid(PrintedCells):
     trial: Trial
     grid: Grid
     number: int
@@ -263,14 +280,6 @@ class BriefGrid:
             Row(tuple(map(self.value, paths, cell.values)), tuple(self._entries(cell)), cell.chosen)
             for cell in self._cells
         ]
-
-    @property
-    def has_chosen(self) -> bool:
-        return any(cell.chosen for cell in self._cells)
-
-    @property
-    def has_unsolved(self) -> bool:
-        return any(cell.reason for cell in self._cells)
 
     @property
     def is_cut_short(self) -> bool:

@@ -10,18 +10,12 @@ from .....results.plots import Lines
 from .....spec.models.margins import MarginSpec
 from .... import formats
 from ....charts import Series
+from ....wording import opening
+from ...analysis.history import PROCEDURE_NAMES
 from ...analysis.margin import Margin
 from ...endpoint import Endpoint
 from ..columns import Row, SizeColumns
 from ..values import Value, rate, stated_m1, working, working_ratio
-
-METHODS = {
-    "95-95": "fixed-margin method",
-    "synthesis": "synthesis method",
-    "point-estimate": "point-estimate method",
-    "bayesian": "Bayesian method",
-    "delta-method": "delta method",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +40,7 @@ class Retention:
         return self._result.method
 
     def title(self, method: str) -> str:
-        return METHODS[method][0].upper() + METHODS[method][1:]
+        return opening(PROCEDURE_NAMES[method])
 
     def template(self, method: str) -> str:
         return f"appendix/methods/{method}.html"

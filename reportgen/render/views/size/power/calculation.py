@@ -16,7 +16,11 @@ from ...terms import phrase
 from ..departures import average
 from .statement import PowerStatement
 
-_PROCEDURES = {"synthesis": "synthesis test", "delta-method": "delta-method test", "bayesian": "Bayesian decision rule"}
+_DECIDING_PROCEDURES = {
+    "synthesis": "synthesis test",
+    "delta-method": "delta-method test",
+    "bayesian": "Bayesian decision rule",
+}
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class PowerCalculation(PowerStatement):
     def test_name(self) -> str:
         """What decides: the retention procedure, if its threshold moves with the standard error."""
         endpoint = self.endpoint
-        return (endpoint.has_moving_threshold and _PROCEDURES.get(self.procedure or "")) or endpoint.test_name
+        return (endpoint.has_moving_threshold and _DECIDING_PROCEDURES.get(self.procedure or "")) or endpoint.test_name
 
     @property
     def is_calculated_as_lead(self) -> bool:

@@ -80,10 +80,6 @@ class PowerStatement:
         return formats.given_percent(self.endpoint.target) if self.endpoint.target else None
 
     @property
-    def has_expected_events(self) -> bool:
-        return self.endpoint.result.events.expected is not None
-
-    @property
     def aim(self) -> Markup:
         """ "non-inferiority for OS (margin 1.30)"."""
         if self.endpoint.trial.has_several_endpoints:
