@@ -31,7 +31,7 @@ def validation_report(
         "python": f"{platform.python_implementation()} {platform.python_version()}",
         "libraries": libraries,
         "code_digest": _digest("**/*.py"),
-        "cases_digest": _digest("qualification/cases/*.toml", "qualification/data/*.csv"),
+        "cases_digest": _digest("qualification/cases/**/*.toml", "qualification/data/*.csv"),
     }
     return render_document("validation.html", "validation", context, formats, templates)
 

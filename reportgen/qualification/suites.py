@@ -1,4 +1,4 @@
-"""The reference cases, read from the files in ``cases``.
+"""The reference cases, read from the files under ``cases``, whose folders group them by subject.
 
 A file has a ``title``, a ``source``, a ``basis`` ("published", "software" or "derived"), a base ``[spec]``
 and ``[[tables]]``. A table has a ``title``, may ``set`` inputs for all of its cases, and holds one of:
@@ -82,7 +82,8 @@ class Suite:
 
 
 def read_suite(name: str) -> Suite:
-    data = tomllib.loads((CASES / f"{name}.toml").read_text(encoding="utf-8"))
+    file = next(CASES.rglob(f"{name}.toml"), CASES / f"{name}.toml")
+    data = tomllib.loads(file.read_text(encoding="utf-8"))
     cases = (
         case
         for table in data["tables"]

@@ -75,4 +75,4 @@ def test_a_case_passes_only_in_the_way_that_it_names():
 
 
 def test_every_file_of_cases_is_run():
-    assert sorted(SUITES) == sorted(path.stem for path in CASES.iterdir())
+    assert sorted(SUITES) == sorted(path.stem for path in CASES.rglob("*.toml"))

@@ -1,4 +1,4 @@
-# Draws subjects.csv, an invented trial, and prints the expected values of cases/observed.toml.
+# Draws subjects.csv, an invented trial, and prints the expected values of cases/evidence/observed.toml.
 # Run in this folder: Rscript subjects.R
 library(survival)
 set.seed(2)

@@ -1,4 +1,4 @@
-# Writes the tables of trials here, and prints the expected values of cases/data-files.toml.
+# Writes the tables of trials here, and prints the expected values of cases/evidence/data-files.toml.
 # adtte.xpt, adtte.sas7bdat and adtte.json hold one invented trial. Run in this folder: Rscript expected.R
 library(survival)
 suppressMessages(library(metafor))
