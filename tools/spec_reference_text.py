@@ -128,8 +128,8 @@ historical trials need `pooling`; a single estimate takes none.
 | `"co-primary"`, with at most one `"primary"` | all must succeed |
 | `"secondary"` | its power is given at the trial's size; it may lack a curve |
 
-With `[[hypotheses]]` the endpoints have no `alpha_share`. [Interim analyses and the testing strategy](testing.md)
-describes the graph, and each endpoint's own analyses.
+With `[[hypotheses]]` the endpoints have no `alpha_share`.
+[Interim analyses and the testing strategy](guides/testing.md) describes the graph, and each endpoint's own analyses.
 
 ## Several treatments
 
