@@ -114,7 +114,7 @@ def test_the_meaning_of_a_margin_is_given_within_the_follow_up():
         ({"kind": "death"}, "known to be alive"),
         ({"kind": "progression"}, "two or more consecutive missed assessments | Censored"),
         ({"kind": "assessed"}, "last adequate assessment, or at randomisation"),
-        ({"kind": "adjudicated"}, "confirmed by adjudication"),
+        ({"kind": "adjudicated"}, "Suspected events will be adjudicated"),
         ({"kind": "recovery", "event_is": "beneficial"}, "not known to have recovered or died"),
         ({"name": "Progression-free survival"}, "known to be event-free"),
     ],

@@ -119,3 +119,24 @@ def test_both_documents_have_the_same_symbols_for_the_historical_effect(name):
 def test_only_an_undefined_abbreviation_is_a_finding(population, is_raised):
     findings = results(EVENTS_ALONE, {"estimand.population": population}).findings
     assert ("abbreviation-undefined" in [finding.code for finding in findings]) == is_raised
+
+
+def test_no_participant_is_lost_to_a_missing_covariate():
+    assert "A missing baseline value will be replaced" in section({"covariates": ["age"]})
+    assert "missing baseline value" not in section()
+
+
+def test_a_missed_assessment_is_defined_where_it_decides_the_censoring():
+    assert "is missed if no adequate assessment is made within its window" in section({"kind": "progression"})
+    assert "is missed if" not in section({"kind": "death"})
+
+
+def test_a_composite_strategy_can_date_the_event():
+    assert "will determine the event date if it occurs first" in section({"kind": "adjudicated"}, handled("composite"))
+    assert "if it occurs first" not in section({"kind": "adjudicated"}, handled("treatment-policy"))
+
+
+def test_a_design_in_events_alone_refers_to_no_number_of_participants():
+    found = section(EVENTS_ALONE)
+    assert "The sample size is specified as that number of" in found
+    assert "any change to the sample size" not in found

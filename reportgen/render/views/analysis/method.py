@@ -29,6 +29,11 @@ class Method:
         return TESTS[self.endpoint.result.test].model
 
     @property
+    def test_name(self) -> str:
+        """For a sentence that follows the account of the model."""
+        return self.endpoint.test_name.replace(" from a ", " from this ")
+
+    @property
     def rule(self) -> Rule:
         """What decides whether the null hypothesis is rejected."""
         if self.endpoint.is_monitored:

@@ -266,7 +266,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "confidence": _percent("Confidence level", "lower"),
     },
     margins.HistoricalSpec: {
-        "compares": "Direction of published ratios, if any",
+        "compares": "Direction of the historical ratio",
         "comparator": _always("Comparator"),
         "trials": Label("Number of trials", "count"),
         "file": "Data file",
@@ -284,7 +284,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "rmst_difference": f"Difference in restricted means {_TIME}",
         "lower": "Lower equivalence margin, on the same scale",
         "estimate_limit": "Limit on the point estimate, on the same scale",
-        "retention": _percent("Fraction of the effect to be retained"),
+        "retention": _percent("Fraction of the effect to be preserved"),
         "method": "Method",
         "scale": Label("Scale of the effect", default_with=("historical",)),
         "discount": _percent("Discount on the historical effect", "historical"),

@@ -85,10 +85,22 @@ class BriefGrid(PrintedCells):
         name = input_name(self.trial.spec, self.grid, path, with_unit=with_unit)
         if self._is_turned(path):
             name = name.replace("event-free rate", "event probability").replace(" at ", " by ")
+        if path == "margin.survival_difference":
+            name = name.replace("absolute difference", self._gap)
         if self._serves_every_primary and path.partition(".")[0] not in Spec.model_fields:
             words, bracket, unit = name.partition(" (")
             name = f"{words} for {self.endpoint.name.full}{bracket}{unit}"
         return "target joint power" if path == "design.power" and self.trial.results.co_primary else name
+
+    @property
+    def _gap(self) -> str:
+        """What a margin on the gap between the curves measures."""
+        endpoint, margin = self.endpoint, self.endpoint.given.margin
+        is_at_horizon = endpoint.result.scale in ("survival_difference", "risk_difference")
+        if not (time := (margin and margin.at) or (endpoint.given.horizon if is_at_horizon else None)):
+            return "largest absolute difference between the arms"
+        is_varied = {"margin.at", "horizon"} & set(self.grid.paths)
+        return "absolute difference" if is_varied else f"absolute difference at {self.trial.time(time)}"
 
     def _is_turned(self, path: str) -> bool:
         """Whether an event-free rate is shown as the probability of the event, as the table of assumptions has it."""
@@ -148,6 +160,12 @@ class BriefGrid(PrintedCells):
     @property
     def inputs(self) -> Markup:
         return series(self._input(path, with_unit=False) for path in self.grid.paths)
+
+    @property
+    def each_input(self) -> Markup:
+        """ "the margin and of the target power": it can follow "values of"."""
+        first, *others = (self._input(path, with_unit=False) for path in self.grid.paths)
+        return series([phrase("the {}", first), *(phrase("of the {}", name) for name in others)])
 
     @property
     def caption(self) -> Markup:

@@ -40,8 +40,8 @@ _NAMES = {
     "per_protocol.excluded": "proportion excluded from the per-protocol set",
     "margin.at": "time point of the margin ({units})",
     "margin.within": "period to which the margin applies ({units})",
-    "margin.retention": "fraction of the effect retained",
-    "margin.discount": "discount applied to the historical effect",
+    "margin.retention": "fraction of the effect preserved",
+    "margin.discount": "assumed reduction in the historical effect",
     "margin.inflate_standard_error": "inflation factor for the historical standard error",
     "margin.historical_confidence": "confidence level for the historical effect",
     "margin.cutoff_events": "number of events at which the threshold is fixed",
@@ -142,7 +142,7 @@ def _time(spec: Spec, value: float) -> str:
 
 
 def _change(number: int, changes: int) -> str:
-    return "the change" if changes == 1 else f"change {number + 1}"
+    return "the change point" if changes == 1 else f"change point {number + 1}"
 
 
 def _period(spec: Spec, grid: Grid, path: str, number: int) -> str:
@@ -169,7 +169,7 @@ def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
             words.append(_period(spec, grid, path, int(step)))
         elif step.isdecimal() and before == "breaks":
             change = _change(int(step), len(_beside(spec, grid, path, "breaks")))
-            words.insert(1, f"of {change} in the hazard {'ratio' if 'effect' in steps else 'rate'}")
+            words.insert(1, f"of {change} in the {'treatment effect' if 'effect' in steps else 'hazard rate'}")
         elif step.isdecimal():
             words.insert(1, str(int(step) + 1))
         elif step in _TABLES and step != leaf:

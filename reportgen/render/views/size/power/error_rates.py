@@ -29,7 +29,7 @@ class ErrorRates(Chances):
         """ "HR of 1.30"."""
         endpoint = self.endpoint
         if endpoint.has_moving_threshold:
-            return phrase("exactly {} of the effect of {} retained", self.retained, endpoint.trial.control)
+            return phrase("exactly {} of the effect of {} preserved", self.retained, endpoint.trial.control)
         if endpoint.is_equivalence:
             margins = endpoint.short_measure, endpoint.lower_margin, endpoint.upper_margin
             return phrase("{} of {} or {}, whichever gives the higher rate", *margins)

@@ -102,7 +102,7 @@ class PowerStatement:
     def _with_null(self, aim: Markup) -> Markup:
         endpoint = self.endpoint
         if endpoint.has_moving_threshold:
-            return phrase("{} (more than {} of the effect of {} retained)", aim, self.retained, endpoint.trial.control)
+            return phrase("{} (more than {} of the effect of {} preserved)", aim, self.retained, endpoint.trial.control)
         if not endpoint.has_margin:
             return aim
         return phrase("{} ({} {})", aim, "margins" if endpoint.is_equivalence else "margin", endpoint.margin)
