@@ -6,7 +6,13 @@ harm <- {{ given.harm }}  # 1 if the event is harmful, and -1 if it is beneficia
 {% if boundaries and (part.has_power or not boundaries.obstacle) %}
 {% include "verification/testing/looks.R" %}
 {% endif %}
-{% if part.has_power %}
+{% if part.has_power and power.written %}
+
+{% if subject.leads and size.given.power %}
+target <- {{ size.given.power }}
+{% endif %}
+{% include "verification/design/formula.R" %}
+{% elif part.has_power %}
 {% include "verification/design/power.R" %}
 {% endif %}
 {% if subject.leads %}

@@ -31,7 +31,6 @@ other_primaries[[{{ loop.index }}]] <- local({
 {% if script.forms %}
 # If the data files have moved, give their folder too: `Rscript check.R FOLDER`.
 {% endif %}
-#
 # It starts from the spec's inputs and data files. reportgen's figures stand only in check(), as its second argument.
 {% if script.results.comparisons and script.results.comparisons.spans_analyses %}
 # The one exception is the level of each comparison, each_alpha, which the protocol fixes.

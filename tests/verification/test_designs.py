@@ -147,6 +147,10 @@ WHOLLY_CHECKED = {
         RISKS | UNEQUAL | LOSS | BETTER | {"margin": {"survival_difference": 0.06}, "design.rounding": "total"},
         ("Subjects, unrounded", "Subjects, control", "Power"),
     ),
+    "a margin on the incidence": (
+        RISKS | {"competing": {"event": "Death", "hazard": 0.01}, "margin": {"risk_ratio": 1.4}},
+        (MARGIN, "Power"),
+    ),
     "risk ratio": (RISKS | RECOVERY | sized(1500) | {"margin": {"risk_ratio": 1.3}}, ("Power",)),
     "solving for the margin": ({"margin": None, "design.solve": "margin", "design.subjects": 700}, (MARGIN,)),
     "solving for the effect": (
@@ -183,7 +187,7 @@ WHOLLY_CHECKED = {
 
 # The changes, words of the reason that is given, and figures that are compared all the same.
 PARTLY_CHECKED = {
-    "another formula": ({"formula": "lachin-foulkes"}, 'formula "lachin-foulkes"', (CHANCE,)),
+    "another formula": (history("synthesis") | {"formula": "holmgren"}, 'formula "holmgren"', (CHANCE,)),
     "a delayed effect": (
         {"effect": {"hazard_ratios": [1, 0.8], "breaks": [6]}} | interim(),
         "one hazard ratio",
@@ -212,8 +216,9 @@ PARTLY_CHECKED = {
 def test_an_example_agrees(run, path):
     source = reportgen.load(path)
     done = run(dataclasses.replace(source, spec=source.spec.model_copy(update={"simulation": None})))
-    assert done.error == ""
+    assert (done.error, done.unchecked) == ("", [])
     assert set(done.compared.values()) == {"ok"}
+    assert done.output.rstrip().endswith("None differs.")
 
 
 @pytest.mark.parametrize("name", WHOLLY_CHECKED)
@@ -235,12 +240,6 @@ def test_what_is_not_checked_is_named(run, design, name):
     assert ("NOT all checked" in done.output) == (
         "Subjects, unrounded" not in done.compared or POWER not in done.compared
     )
-
-
-def test_checking_nothing_is_no_success(run, design):
-    done = run(design({"arms.historical_control": True}))
-    assert done.error == "Nothing in this design could be checked."
-    assert "one arm" in done.unchecked[0]
 
 
 @pytest.mark.parametrize(

@@ -20,10 +20,10 @@ expected <- events_by(time, arms)
 expected <- events_by(stated, arms)
 final <- sum(expected)
 {% endif %}
-check(by_arm("Expected events"), {{ [ours.events.expected_control, ours.events.expected_treatment] }}, {# -#}
-expected, {{ world.by }}, {{ size.tolerance }})
+{% include "verification/design/expected.R" %}
 {% endif %}
 {% if plan.has_final_power %}
+{% set date = ("time" if given.has_own_events else "stated")|as_code %}
 {% include "verification/design/at_final.R" %}
 {% endif %}
 {% endif %}

@@ -1,7 +1,17 @@
 {% if margin.obstacle or subject.sought == "margin" %}
 {% elif margin.is_converted %}
-# The margin is the hazard ratio that puts the curves this far apart.
-{% if margin.form == "hazard" %}
+# The margin is the {% if margin.on_odds %}odds{% else %}hazard{% endif %} ratio that puts the curves this far apart.
+{% if margin.on_odds %}
+gap <- function(s, factor) s - s / (s + factor * (1 - s))
+{% if margin.time %}
+apart <- function(factor) gap(surviving({{ margin.time }}), factor)
+{% else %}
+apart <- function(factor) gap(max(sqrt(factor) / (1 + sqrt(factor)), {{ margin.lowest }}), factor)  # the widest
+{% endif %}
+{% elif margin.on_incidence %}
+risk <- function(own) own / (own + competing[1]) * (1 - exp(-(own + competing[1]) * {{ margin.time }}))
+apart <- function(factor) risk(hazard * factor) {% if margin.form == "risk_ratio" %}/{% else %}-{% endif %} risk(hazard)
+{% elif margin.form == "hazard" %}
 apart <- function(factor) hazard * factor
 {% elif margin.form == "hazard_difference" %}
 apart <- function(factor) hazard * (factor - 1)
@@ -24,7 +34,7 @@ margin <- sapply({{ margin.limits }}, function(limit) root(function(factor) apar
 check({{ margin.labels }}, {{ margin.ours }}, margin, "formula")
 {% endif %}
 {% elif margin.form %}
-margin <- {{ margin.limits }}  # as a hazard ratio
+margin <- {{ margin.limits }}  # as {% if margin.on_odds %}an odds{% else %}a hazard{% endif %} ratio
 {% elif not margin.retains %}
 margin <- 1
 {% endif %}

@@ -1,5 +1,7 @@
 {% set results, design, tolerance = subject.results, size.given, size.tolerance %}
 {% set by = "rpact" if power.of_risks else world.by %}
+{% set is_written = power.written and size.target %}
+{% set size_by = "formula" if is_written else by %}
 {% if size.has_arms or size.has_events or size.has_chances %}
 
 {% endif %}
@@ -19,9 +21,15 @@ check("Effect, as a hazard ratio", {{ results.solution.value }}, effect, "rpact"
 {% endif %}
 {% if size.target and not size.obstacle %}
 {% if power.of_risks %}
-known <- c(1, allocation) / (1 + allocation) * followed
+known <- parts * followed
 subjects <- getSampleSizeRates(design, riskRatio = is_ratio, thetaH0 = limit, pi2 = risks[1], pi1 = risks[2],
                                allocationRatioPlanned = known[2] / known[1])$nFixed / sum(known)
+{% elif power.written and size.given_arms %}
+follow_up <- root(function(time) power_in(arms, accrual_of(arms) + time) - target, accrual_of(arms) / 2)
+events <- sum(events_by(end_of(arms), arms))
+{% elif power.written %}
+subjects <- root(function(total) power_in(total * parts) - target, 500)
+events <- sum(events_by(end_of(subjects * parts), subjects * parts))
 {% elif size.is_joint %}
 power_in <- function(arms) {
   others <- sapply(other_primaries, function(power) power(arms))
@@ -31,33 +39,36 @@ power_in <- function(arms) {
   min(power_at(sum(events_by(end_of(arms), arms)), arms[2] / arms[1]), others)
 {% endif %}
 }
-in_ratio <- function(total) total * c(1, allocation) / (1 + allocation)
-subjects <- root(function(total) power_in(in_ratio(total)) - target, 1000)
-events <- sum(events_by(end_of(in_ratio(subjects)), in_ratio(subjects)))
+subjects <- root(function(total) power_in(total * parts) - target, 1000)
+events <- sum(events_by(end_of(subjects * parts), subjects * parts))
 {% else %}
 {% include "verification/design/events.R" %}
 {% endif %}
 {% if not power.of_risks %}
-check("Events, unrounded", {{ ours.events.unrounded }}, events, "rpact", {{ tolerance }})
+check("Events, unrounded", {{ ours.events.unrounded }}, events, {{ power.by }}, {{ tolerance }})
 {% endif %}
 {% endif %}
 {% if size.finds_arms %}
-{% if not (power.of_risks or size.is_joint) %}
+{% if not (power.of_risks or size.is_joint or is_written) %}
 {% if world.accrual and world.accrual.duration is none %}
 events_in <- function(arms) sum(events_by(end_of(arms), arms))
-subjects <- root(function(total) events_in(total * c(1, allocation) / (1 + allocation)) - events, 2 * events)
+subjects <- root(function(total) events_in(total * parts) - events, 2 * events)
 {% else %}
-subjects <- events / sum(events_by(end_of(1), c(1, allocation) / (1 + allocation)))
+subjects <- events / sum(events_by(end_of(1), parts))
 {% endif %}
 {% endif %}
-{% set total = ("total_of(subjects * c(1, allocation) / (1 + allocation))" if results.comparisons else "subjects") %}
-check("Subjects, unrounded", {{ results.subjects.unrounded }}, {{ total|as_code }}, {{ by }}, {{ tolerance }})
-{% if design.rounding == "allocation" %}
+{% set total = ("total_of(subjects * parts)" if results.comparisons else "subjects") %}
+check("Subjects, unrounded", {{ results.subjects.unrounded }}, {{ total|as_code }}, {{ size_by }}, {{ tolerance }})
+{% if subject.one_arm and design.rounding == "events-first" %}
+arms <- parts * up(root(function(total) sum(events_by(end_of(total), total * parts)) - up(events), subjects))
+{% elif subject.one_arm %}
+arms <- parts * max(up(subjects), 2)
+{% elif design.rounding == "allocation" %}
 block <- {{ size.block }}  # the fewest subjects that split exactly
-arms <- pmax(round(block * ceiling(up(subjects) / block) * c(1, allocation) / (1 + allocation)), 2)
+arms <- pmax(round(block * ceiling(up(subjects) / block) * parts), 2)
 {% else %}
 # The smallest arms that are enough. Rounding shifts their ratio, so the search starts a little low.
-{% if power.of_risks or (size.is_joint and design.rounding != "events-first") %}
+{% if power.of_risks or ((size.is_joint or is_written) and design.rounding != "events-first") %}
 enough <- function(arms) power_in(arms) >= target
 {% elif design.events or design.rounding == "events-first" %}
 enough <- function(arms) sum(events_by(end_of(arms), arms)) >= up(events) - 1e-8
@@ -75,9 +86,13 @@ while (min(arms_of(count)) < 2 || !enough(arms_of(count))) count <- count + 1
 arms <- arms_of(count)
 ratio <- arms[2] / arms[1]
 {% endif %}
-check(by_arm("Subjects"), {{ [results.subjects.control, results.subjects.treatment] }}, arms, {{ by }}, exact)
+{% if subject.one_arm %}
+check("Subjects", {{ results.subjects.treatment }}, arms[2], {{ size_by }}, exact)
+{% else %}
+check(by_arm("Subjects"), {{ [results.subjects.control, results.subjects.treatment] }}, arms, {{ size_by }}, exact)
+{% endif %}
 {% if results.comparisons %}
-check("Subjects in all arms", {{ results.subjects.total }}, total_of(arms), {{ by }}, exact)
+check("Subjects in all arms", {{ results.subjects.total }}, total_of(arms), {{ size_by }}, exact)
 {% endif %}
 {% endif %}
 {% if power.of_risks and not size.obstacle %}
@@ -88,9 +103,14 @@ check("Power", {{ ours.power }}, power_in(arms), "rpact")
 check("Duration of accrual", {{ results.timeline.accrual }}, accrual_of(arms), "formula")
 {% endif %}
 {% if size.seeks_follow_up %}
+{% if not is_written %}
 follow_up <- root(function(time) sum(events_by(accrual_of(arms) + time, arms)) - events, accrual_of(arms) / 2)
-check("Follow-up after accrual", {{ results.timeline.follow_up }}, follow_up, {{ by }}, {{ tolerance }})
 {% endif %}
+check("Follow-up after accrual", {{ results.timeline.follow_up }}, follow_up, {{ size_by }}, {{ tolerance }})
+{% endif %}
+{% endif %}
+{% if size.has_final %}
+time_of <- function(events) root(function(time) sum(events_by(time, arms)) - events, {{ size.typical_time }})
 {% endif %}
 {% if size.has_events %}
 {% if design.events %}
@@ -98,26 +118,26 @@ required <- events
 {% else %}
 {% if size.target %}
 required <- up(events)
-{% if size.may_adjust %}
+{% if size.may_adjust and power.written %}
+while (power_in(arms, time_of(required)) < target - 1e-9) required <- required + 1  # with the rounded arms
+{% elif size.may_adjust %}
 while (power_at(required, ratio) < target - 1e-9) required <- required + 1  # with the rounded arms
 {% endif %}
 {% else %}
 required <- down(sum(events_by(end_of(arms), arms)))
 {% endif %}
 {% if size.has_required %}
-check("Events required", {{ ours.events.required }}, required, {{ "rpact" if size.target else by }}, exact)
+check("Events required", {{ ours.events.required }}, required, {{ power.by if size.target else by }}, exact)
 {% endif %}
 {% endif %}
 {% endif %}
 {% if size.has_final %}
-time_of <- function(events) root(function(time) sum(events_by(time, arms)) - events, {{ size.typical_time }})
 check("Expected time of the required events", {{ results.timeline.final_analysis }}, time_of(required), {{ by }})
 {% endif %}
 {% if size.has_expected %}
 stated <- {% if design.events and size.has_final %}time_of(required){% else %}end_of(arms){% endif +%}
 expected <- events_by(stated, arms)
-check(by_arm("Expected events"), {{ [ours.events.expected_control, ours.events.expected_treatment] }}, {# -#}
-expected, {{ by }}, {{ tolerance }})
+{% include "verification/design/expected.R" %}
 {% elif size.has_chances %}
 check(by_arm("Chance of an observed event, %"), {{ size.our_chances }}, events_by(end_of(1), c(100, 100)), {{ by }})
 {% endif %}
@@ -125,9 +145,12 @@ check(by_arm("Chance of an observed event, %"), {{ size.our_chances }}, events_b
 final <- {% if size.is_event_driven %}required{% else %}sum(expected){% endif %}  # the events at the final analysis
 {% endif %}
 {% if size.has_final_power %}
+{% set date = ("time_of(final)" if size.is_event_driven else "stated")|as_code %}
 {% include "verification/design/at_final.R" %}
 {% endif %}
-{% if size.has_planned_power and size.is_event_driven %}
+{% if size.has_planned_power and size.is_event_driven and power.written %}
+check("Power at the expected events", {{ ours.power }}, power_in(arms), "formula")
+{% elif size.has_planned_power and size.is_event_driven %}
 check("Power at the expected events", {{ ours.power }}, power_at(sum(expected), ratio), "rpact", {{ tolerance }})
 {% endif %}
 {% if part.sets_dates %}

@@ -1,10 +1,21 @@
 {% set size = script.size %}
 {% set accrual = size.world.accrual %}
-{% if not size.subject.one_arm %}
+{% if size.subject.one_arm %}
+{% if size.has_arms %}
+
+# Wherever there are two figures, the first is for the known control curve, which has no subjects.
+{% if size.finds_arms %}
+parts <- c(0, 1)
+{% endif %}
+{% endif %}
+{% else %}
 
 # Wherever there are two figures, the control arm's is first.
 allocation <- {{ size.allocation[1] }} / {{ size.allocation[0] }}  # treatment to control
 ratio <- allocation  # of the arms themselves, once they are known
+{% if size.finds_arms or (size.is_joint and not size.obstacle) %}
+parts <- c(1, allocation) / (1 + allocation)
+{% endif %}
 {% endif %}
 {% set comparisons = script.results.comparisons %}
 {% if comparisons %}
@@ -31,7 +42,9 @@ check("Critical value of each, z", {{ comparisons.critical_z }}, qnorm(1 - each_
 {% endif %}
 {% endif %}
 {% set total = ("total_of(arms)" if comparisons else "sum(arms)")|as_code %}
-{% if size.splits and size.has_arms and comparisons %}
+{% if size.splits and size.has_arms and size.subject.one_arm %}
+arms_of <- function(total) c(0, total)
+{% elif size.splits and size.has_arms and comparisons %}
 arms_of <- function(total) {
   each <- round(total * allocation / (1 + treatments * allocation))
   c(total - treatments * each, each)
@@ -66,7 +79,9 @@ end_of <- function(arms) NA  # the design has no calendar
 {% endif %}
 {% if size.given_arms and size.has_arms %}
 arms <- {{ size.given_arms }}
+{% if not size.subject.one_arm %}
 ratio <- arms[2] / arms[1]
+{% endif %}
 {% endif %}
 {% if size.is_joint and not size.obstacle %}
 other_primaries <- list()

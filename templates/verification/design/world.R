@@ -64,10 +64,28 @@ intercurrent <- {% for hazards in world.intercurrent %}{{ hazards }}{% if not lo
 {% if world.chances %}
 events_by <- function(time, arms, truth) arms * {{ world.chances }}
 {% else %}
+{% set loss %}dropout{% if world.intercurrent %} + intercurrent{% endif %}{% if world.competes %} + competing{% endif %}{% endset %}
+{% if part.integrates %}
+{% set longest = world.accrual.given.max_follow_up %}
+{% set to_horizon = part.has_power and power.written and power.written.of_curves %}
+# Fine steps of follow-up, with a column for each arm: its curve's height and fall, and the chance of being observed.
+steps_to <- function(time, arms, {% if to_horizon %}last = {% if longest %}min(time, {{ longest }}){% else %}time{% endif %}, {% endif %}truth = effect) {
+  t <- {% if to_horizon %}last{% elif longest %}min(time, {{ longest }}){% else %}time{% endif %} * seq(0, 1, length.out = 50001)^2
+  middle <- t[-1] - diff(t) / 2
+{% if world.accrual.is_instant %}
+  entered <- middle < time
+{% else %}
+  entered <- enrolled(pmin(pmax(time - middle, 0), accrual_of(arms))) / enrolled(accrual_of(arms))
+{% endif %}
+  curves <- cbind(surviving(t), {{ world.treated }})
+  list(t = t, free = curves[-1, ] - diff(curves) / 2, fall = -diff(curves),
+       seen = exp(-outer(middle, {{ loss|as_code }})) * entered{% if world.unevaluable %} * (1 - {{ world.unevaluable }}){% endif %})
+}
+{% endif %}
+{% if world.suits_rpact %}
 events_by <- function(time, arms, truth = effect) {
   accrual <- accrual_of(arms)
-  loss <- dropout{% if world.intercurrent %} + intercurrent{% endif %}{% if world.competes %} + competing{% endif +%}
-{% if world.suits_rpact %}
+  loss <- {{ loss|as_code }}
   chances <- sapply(hazard, function(lambda) {
     found <- getEventProbabilities(
       time, lambda2 = lambda, hazardRatio = truth, maxNumberOfSubjects = 1000,
@@ -75,24 +93,11 @@ events_by <- function(time, arms, truth = effect) {
       dropoutRate2 = 1 - exp(-loss[1]), dropoutRate1 = 1 - exp(-loss[2]), dropoutTime = 1)
     c(found$eventProbabilities2, found$eventProbabilities1)
   })
-{% else %}
-  # The fall of each arm's curve, weighted by the chance of still being observed, is summed over fine steps.
-{% if world.accrual.given.max_follow_up %}
-  t <- min(time, {{ world.accrual.given.max_follow_up }}) * seq(0, 1, length.out = 50001)^2
-{% else %}
-  t <- time * seq(0, 1, length.out = 50001)^2
-{% endif %}
-  middle <- t[-1] - diff(t) / 2
-{% if world.accrual.is_instant %}
-  entered <- 1
-{% else %}
-  entered <- enrolled(pmin(time - middle, accrual)) / enrolled(accrual)
-{% endif %}
-  curves <- cbind(surviving(t), {{ world.treated }})
-  chances <- colSums(-diff(curves) * exp(-outer(middle, loss)) * entered)
-{% endif %}
-  arms * drop(chances{% if world.shares and world.suits_rpact %} %*% shares{% endif %}){#
+  arms * drop(chances{% if world.shares %} %*% shares{% endif %}){#
 #}{% if world.unevaluable %} * (1 - {{ world.unevaluable }}){% endif +%}
 }
+{% else %}
+events_by <- function(time, arms, truth = effect) with(steps_to(time, arms, truth = truth), arms * colSums(fall * seen))
+{% endif %}
 {% endif %}
 {% endif %}

@@ -33,7 +33,8 @@ class Follower:
 
     @property
     def _drift_obstacle(self) -> str | None:
-        return self.power.obstacle or self._calendar_obstacle
+        undated = self.power.written and self.subject.given.has_own_events and not expects_events(self.subject)
+        return self.power.obstacle or self._calendar_obstacle or ("its events may not come" if undated else None)
 
     @property
     def _dates_obstacle(self) -> str | None:

@@ -150,7 +150,7 @@ class Margin:
 
     @property
     def needs_curve(self) -> bool:
-        return self.form not in (None, "hazard_ratio") and bool(self.world.controls)
+        return self.is_converted and bool(self.world.controls)
 
     @property
     def lowest(self) -> Code:
@@ -162,12 +162,12 @@ class Margin:
 
     @cached_property
     def obstacle(self) -> str | None:
-        """Why the script does not have the margin as a hazard ratio."""
+        """Why the script does not have the margin as a hazard ratio, or as an odds ratio for a test of that."""
         subject, world = self.subject, self.world
         if self.retains and self.method not in _CLOSED_FORMS:
             return f'the packages do not have the retention method "{self.method}"'
-        if subject.ours.scale == "odds_ratio":
-            return "the packages have no proportional-odds model of survival"
+        if self.on_odds and self.form not in (None, "odds_ratio", "survival_difference"):
+            return "this script finds an odds ratio only from a gap between the curves"
         if not self.needs_curve:
             return None
         if world.curve_obstacle:
@@ -175,7 +175,7 @@ class Margin:
         if self.form in ("hazard", "hazard_difference"):
             if not world.has_one_hazard or (self.form == "hazard" and subject.is_equivalence):
                 return "this script does not convert limits that are given in this way"
-        elif world.competes:
+        elif world.competes and not self.on_incidence:
             return "this script does not convert a margin on the cumulative incidence"
         elif world.shares and self.time is None:
             return "this script does not find the largest gap between curves that mix strata"
@@ -183,7 +183,18 @@ class Margin:
 
     @property
     def is_converted(self) -> bool:
-        return self.form not in (None, "hazard_ratio")
+        return self.form not in (None, "odds_ratio" if self.on_odds else "hazard_ratio")
+
+    @property
+    def on_odds(self) -> bool:
+        return self.subject.ours.scale == "odds_ratio"
+
+    @property
+    def on_incidence(self) -> bool:
+        """Whether it compares cumulative incidences that have a closed form, beside one competing hazard."""
+        world = self.world
+        closed = world.competes and world.has_one_hazard and len(set(world.competing or ())) < 2
+        return closed and self.form in ("survival_difference", "risk_ratio") and self.time is not None
 
     @cached_property
     def own_limits(self) -> list[Code] | None:
@@ -207,13 +218,15 @@ class Margin:
         return code("1 / {}" if inverted else "{}", limit)
 
     @property
-    def ours(self) -> list[float]:
+    def ours(self) -> list[float | None]:
         margin = self.subject.ours.margin
-        return [each.hazard_ratio for each in (margin, margin and margin.opposite) if each]
+        limits = filter(None, (margin, margin and margin.opposite))
+        return [each.odds_ratio if self.on_odds else each.hazard_ratio for each in limits]
 
     @property
     def labels(self) -> list[str]:
-        return ["Margin, as a hazard ratio", "Opposite margin"][: len(self.ours)]
+        first = "Margin, as an odds ratio" if self.on_odds else "Margin, as a hazard ratio"
+        return [first, "Opposite margin"][: len(self.ours)]
 
     @property
     def gaps(self) -> list[Unchecked]:

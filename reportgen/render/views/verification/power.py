@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .boundaries import LEAST_STEP
+from .formula import Formula
 from .margin import Margin
 from .subject import Subject
 from .world import World
@@ -27,6 +28,19 @@ class Power:
     def formula(self) -> str | None:
         return _FORMULAS.get(self.subject.ours.variant or "")
 
+    @cached_property
+    def written(self) -> Formula | None:
+        """What the script writes out, where rpact has no such test or formula."""
+        subject = self.subject
+        in_rpact = self.of_risks or (subject.counterpart.sized_by and self.formula)
+        if in_rpact and not (subject.one_arm or subject.given.sized_by_simulation):
+            return None
+        return Formula(subject, self.world, self.margin)
+
+    @property
+    def by(self) -> str:
+        return "formula" if self.written else "rpact"
+
     @property
     def excluded(self) -> float:
         given = self.subject.given.per_protocol
@@ -44,7 +58,7 @@ class Power:
     @property
     def is_direct(self) -> bool:
         """Whether one call of rpact gives the events."""
-        return not (self.subject.is_equivalence or self.margin.moves or self.has_estimate_limit)
+        return not (self.written or self.subject.is_equivalence or self.margin.moves or self.has_estimate_limit)
 
     @property
     def is_sequential(self) -> bool:
@@ -53,12 +67,8 @@ class Power:
     @cached_property
     def obstacle(self) -> str | None:
         subject, world, margin = self.subject, self.world, self.margin
-        if subject.one_arm:
-            return "rpact has no design for one arm against a known curve"
-        if subject.counterpart.sized_by is None:
-            return f'rpact has no formula for the test "{subject.given.test}"'
-        if subject.given.sized_by_simulation or not (self.of_risks or self.formula):
-            return f'rpact does not have the formula "{subject.given.formula or subject.ours.variant}"'
+        if self.written:
+            return self.written.obstacle
         if world.effect is None:
             return "rpact needs the effect as one hazard ratio"
         if world.is_diluted:

@@ -115,8 +115,9 @@ class Part:
 
     @property
     def integrates(self) -> bool:
-        """Whether the script itself sums the chance of an event."""
-        return self.needs_events and not (self.world.suits_rpact or self.world.chances)
+        """Whether the script itself sums over the follow-up, for the chance of an event or for the power."""
+        for_power = self.has_power and bool(self.power.written and self.power.written.needs_steps)
+        return self.needs_events and (for_power or not (self.world.suits_rpact or self.world.chances))
 
     @property
     def needs_loss(self) -> bool:
@@ -155,7 +156,7 @@ class Part:
     @property
     def packages(self) -> Iterator[str | None]:
         history = self.margin.history
-        if self.has_power or (self.needs_events and self.world.suits_rpact):
+        if (self.has_power and not self.power.written) or (self.needs_events and self.world.suits_rpact):
             yield "rpact"
         if self.boundaries and not self.boundaries.obstacle:
             yield "rpact"

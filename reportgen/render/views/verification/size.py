@@ -89,7 +89,7 @@ class Size:
         """Whether a total is split into arms."""
         if self.given_arms:
             return not isinstance(self.given.subjects, SubjectsSpec)
-        return self.finds_arms and self.given.rounding in ("total", "events-first")
+        return self.finds_arms and self.given.rounding in ("total", "events-first") and not self.subject.one_arm
 
     @property
     def has_subjects(self) -> bool:
@@ -111,7 +111,13 @@ class Size:
     @property
     def _ratio_is_known(self) -> bool:
         """Whether the ratio of the arms is known before their sizes are solved for."""
-        return bool(self.given_arms or self.given.rounding == "allocation" or not self.has_subjects)
+        exact = self.given.rounding == "allocation" or self.subject.one_arm
+        return bool(self.given_arms or exact or not self.has_subjects)
+
+    @property
+    def _leaves_arm_out(self) -> bool:
+        """The script has the size of a single arm only together with its power."""
+        return self.subject.one_arm and bool(self.obstacle)
 
     @cached_property
     def _drift_obstacle(self) -> str | None:
@@ -124,7 +130,7 @@ class Size:
                 return f"for one of the primary endpoints, {reason}"
             if self.seeks_follow_up or self.world.chances or any(each.is_sequential for each in (power, *self.others)):
                 return "rpact has no such design for several primary endpoints"
-            if any(each.of_risks for each in (power, *self.others)) or (
+            if any(each.of_risks or each.written for each in (power, *self.others)) or (
                 given.correlation and self.subject.results.co_primary
             ):
                 return "rpact has no joint power for such endpoints"
@@ -182,11 +188,13 @@ class Size:
         """Whether the script has the required events."""
         if self.given.events or self.target:
             return bool(self.given.events or not self.obstacle) and not self.power.of_risks
-        return self.is_event_driven and self.has_calendar and not self.subject.one_arm
+        return self.is_event_driven and self.has_calendar and not self._leaves_arm_out
 
     @property
     def may_adjust(self) -> bool:
-        """Whether rounding may shift the ratio of the arms, so that the power needs another event."""
+        """Whether rounding may add an event, by shifting the ratio of the arms or the date under a changing effect."""
+        if self.power.written:
+            return self.has_final and (self.world.effect is None or not self._ratio_is_known)
         return self.is_event_driven and not (self._ratio_is_known or self.is_joint) and self.has_arms
 
     @property
@@ -204,13 +212,13 @@ class Size:
 
     @property
     def finds_arms(self) -> bool:
-        if self.given_arms or self.subject.one_arm:
+        if self.given_arms or self._leaves_arm_out:
             return False
         return not self.obstacle if self.power.of_risks else self.has_calendar and self.has_events
 
     @property
     def has_arms(self) -> bool:
-        return self.finds_arms or bool(self.given_arms and not self.subject.one_arm)
+        return self.finds_arms or bool(self.given_arms and not self._leaves_arm_out)
 
     @property
     def has_end(self) -> bool:
