@@ -56,8 +56,6 @@ class Stage(NamedTuple):
     """Outside it, the trial stops for futility."""
     full: Band
     subset: Band
-    follower: float = math.inf
-    """From here up, a second hypothesis is rejected too."""
 
 
 def crossings(stages: Sequence[Stage], correlation: float | None) -> Crossings:
@@ -66,7 +64,7 @@ def crossings(stages: Sequence[Stage], correlation: float | None) -> Crossings:
     reach = _TAIL_OF_W * math.sqrt(stages[-1].information)
     cells = np.linspace(-reach, reach, min(math.ceil(16 * reach / steps.min()), _MOST_POINTS)) if correlation else None
     x, w, masses = np.zeros(1), np.zeros(1), np.ones((1, 1))
-    efficacy, futility, followed = [], [], 0.0
+    efficacy, futility = [], []
     for index, stage in enumerate(stages):
         scale, last = math.sqrt(stage.information), index == len(stages) - 1
         finest = min(steps[index : index + 2].min(), 2 * scale * (_rest(correlation) or 1))
@@ -77,13 +75,21 @@ def crossings(stages: Sequence[Stage], correlation: float | None) -> Crossings:
         if correlation and cells is not None:
             masses = masses @ _kernel(cells, w, steps[index]).T * (cells[1] - cells[0])
             stopping, w = stopping * _inside(stage.subset, points, cells / scale, correlation), cells
-        successes = (masses * stopping).sum(axis=1)
-        efficacy.append(float(successes.sum()))
-        followed += float(successes[points > stage.follower].sum())
+        efficacy.append(float((masses * stopping).sum()))
         left = efficacy[-1] if last else float(masses.sum())
         futility.append(max(running - left, 0.0) if last or stage.going_on[0] > -math.inf else 0.0)
         x, masses = scale * points, masses * (1 - stopping)
-    return Crossings(tuple(efficacy), tuple(futility), followed)
+    return Crossings(tuple(efficacy), tuple(futility))
+
+
+def chances_beside(first: Sequence[Stage], second: Sequence[Stage], correlation: float | None) -> tuple[float, ...]:
+    """By analysis, the chance that one test succeeds there, and a second test of the same estimate with it."""
+    chances = []
+    for look, (own, other) in enumerate(zip(first, second, strict=True)):
+        low = max(own.full[0], other.full[0])
+        both = own._replace(full=(low, max(low, min(own.full[1], other.full[1]))))
+        chances.append(crossings([*first[:look], both], correlation).efficacy[-1])
+    return tuple(chances)
 
 
 def _rest(correlation: float | None) -> float:
@@ -96,7 +102,7 @@ def _kernel(to: Array, start: Array, step: float) -> Array:
 
 def _nodes(stage: Stage, span: Band, finest: float) -> tuple[Array, Array]:
     """A quadrature of standardised X over a span, split wherever a decision changes."""
-    edges = np.unique(np.clip(np.clip([*span, *stage.full, stage.follower], *span), -_TAIL, _TAIL))
+    edges = np.unique(np.clip(np.clip([*span, *stage.full], *span), -_TAIL, _TAIL))
     points, weights = [np.empty(0)], [np.empty(0)]
     for left, right in pairwise(edges):
         nodes, parts = gauss_legendre(min(16 * math.ceil(1 + (right - left) / finest / 8), _MOST_POINTS))

@@ -65,8 +65,6 @@ class Crossings:
 
     efficacy: tuple[float, ...]
     futility: tuple[float, ...]
-    follower: float
-    """The chance that a second hypothesis crosses the same efficacy bound at the look where the first does."""
 
     @property
     def power(self) -> float:
@@ -288,18 +286,14 @@ def closing_beta(schedule: Schedule, alpha: float, looks: Sequence[Look]) -> flo
     return root(unspent, least, most) if unspent(most) < 0 else most
 
 
-def crossings(schedule: Schedule, bounds: Bounds, looks: Sequence[Look], follower: Sequence[Look] = ()) -> Crossings:
-    """``follower`` is a harder one-sided hypothesis about the same estimate, such as superiority."""
+def crossings(schedule: Schedule, bounds: Bounds, looks: Sequence[Look]) -> Crossings:
     times, running = schedule.information, _Running()
-    efficacy, futility, followed = [], [], 0.0
+    efficacy, futility = [], []
     for index, (time, look) in enumerate(zip(times, looks, strict=True)):
         floor, ceiling = bounds.futility[index], bounds.efficacy[index]
-        band = band_of(look, ceiling)
-        efficacy.append(running.chance(time, band))
+        efficacy.append(running.chance(time, band_of(look, ceiling)))
         short = float(running.masses.sum()) - running.chance(time, band_of(look, floor))
         futility.append(max(short, 0.0) if floor > -math.inf else 0.0)
-        if follower:
-            followed += running.chance(time, (max(band[0], band_of(follower[index], ceiling)[0]), math.inf))
         if index < len(times) - 1:
             running = running.past(time, times[index + 1], look, floor, ceiling)
-    return Crossings(tuple(efficacy), tuple(futility), followed)
+    return Crossings(tuple(efficacy), tuple(futility))

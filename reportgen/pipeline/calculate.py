@@ -29,7 +29,7 @@ from .analyses.sensitivity import grids, rounded_grid
 from .analyses.simulated import simulation_result
 from .analyses.testing.boundaries import Looks
 from .analyses.testing.calendar import calendar, calendar_time, require_sound_latest
-from .analyses.testing.hypotheses import hypotheses
+from .analyses.testing.hypotheses import hypotheses, with_superiority_power
 from .analyses.testing.treatments import comparisons_of
 from .planning.plan import Endpoint, plan_of
 from .review.findings import require_known_waivers, review
@@ -53,6 +53,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         powers = [endpoints[endpoint.index].stated_power or 0.0 for endpoint in plan.deciding]
         power = design.power_for_all(powers) if plan.co_primary else powers[0]
         tested = hypotheses(design, endpoints, looks, power)
+        endpoints = [with_superiority_power(each, tested) for each in endpoints]
         compared = comparisons_of(design, power)
         sensitivity = grids(design)
         rounded = rounded_grid(design, sensitivity[0])
@@ -179,16 +180,13 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
     effect, critical = effect_result(design, prospect, size), critical_values(result, steps)
     deciding = endpoint.spec.role != "secondary"
     horizon = comparisons.comparison_horizon(design, endpoint) if deciding else None
-    power, superiority = design.power(endpoint, design.stated_for(endpoint)), None
-    if design.plan.strategy.has_follower(endpoint.index):
-        superiority = prospect.followed(size.subjects, design.prospect(endpoint.superiority(), size))
+    power = design.power(endpoint, design.stated_for(endpoint))
     return replace(
         result,
         power=power,
         power_at_events=stated if endpoint.method.at_events else None,
         power_by_latest=power_by_latest(design, endpoint),
         stated_power=stated,
-        superiority_power=superiority and min(superiority, stated),
         power_with_no_difference=unless_refused(lambda: design.rejection_rate(endpoint.at_log_ratio(0.0))),
         type_one_error=other_truths.exact_type_one_error(design, endpoint),
         critical_hazard_ratio=critical[-1 if result.larger_is_worse else 0]

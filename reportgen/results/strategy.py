@@ -15,6 +15,24 @@ class Level:
     """By look, the ratio or difference at the bound against each limit, if it is known and there is one."""
     power: float | None
     """Of the hypothesis alone, at this level and the endpoint's effect."""
+    cumulative_power: tuple[float, ...]
+    """The part of it that is had by each look, as they were planned."""
+
+
+@dataclass(frozen=True)
+class RejectionSteps:
+    """The chance of rejection under the strategy is ``alone`` + ``gained`` - ``lost``."""
+
+    information: tuple[float, ...]
+    """By look, as planned."""
+    means: tuple[tuple[float, ...], ...]
+    """By look, that of the statistic against each limit, at the endpoint's effect."""
+    alone: float
+    """The power at the initial level and the endpoint's effect, with any latest date allowed for."""
+    gained: float
+    """The chance that the strategy rejects the hypothesis, and that test would not."""
+    lost: float
+    """The chance that that test would reject it, and the strategy does not."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +45,13 @@ class HypothesisResult:
     passes_to: Mapping[str, float]
     needs: tuple[str, ...]
     """Hypotheses that must be rejected just before it can be tested."""
+    tested_with: str | None
+    """The hypothesis at whose rejection, and at no other analysis, it is tested. Its power then needs that too."""
     power: float | None
     """Alone, at its initial level, or the full level if it starts with none; and at its own effect, if it has one."""
     chance_rejected: float | None
-    """Under the whole strategy and the endpoints' effects, if every analysis takes place as planned."""
+    """Under the whole strategy and the endpoints' effects, with no final analysis after the latest date."""
+    steps: RejectionSteps | None
     levels: tuple[Level, ...]
     p_value: float | None = None
     """From observed results: the least level at which it alone is rejected at the last analysis held."""

@@ -235,12 +235,12 @@ def _monitoring_faults(spec: Spec, index: int) -> Iterator[Fault]:
 
 def _strategy_faults(spec: Spec, index: int, strategy: Strategy) -> Iterator[Fault]:
     endpoint, interim = spec.endpoints[index], spec.interim_of(index)
-    if interim and interim.binding and strategy.has_harder(index):
+    if interim and interim.binding and (harder := strategy.harder(index)):
         yield Fault(
             "Binding futility lowers the efficacy bounds for non-inferiority, and those would not hold the level of "
             "the superiority test.",
-            f"Set binding = false, or remove {'that hypothesis' if spec.hypotheses else 'then_superiority'}.",
-            (*spec.interim_key(index), "binding") if spec.hypotheses else ("endpoints", index, "then_superiority"),
+            f"Set binding = false, or remove {harder.written_as}.",
+            harder.key,
         )
     number, margin = strategy.own_claim(index), endpoint.margin
     if not (margin and margin.cutoff_events and number is not None):

@@ -72,6 +72,11 @@ class Endpoint:
         """Whether success needs more than the test in the full analysis set."""
         return self.kept < 1 or self.hypothesis.estimate_limit is not None
 
+    @property
+    def correlation_of_sets(self) -> float | None:
+        """Between the statistics of the two analysis sets, if both must succeed."""
+        return math.sqrt(self.kept) if self.kept < 1 else None
+
     def in_one_set(self) -> "Endpoint":
         return replace(self, kept=1.0)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ...errors import Key
 from ...methods.strategy.graph import Graph, Node
 from ...spec import Spec
 from ...spec.models.assumptions import EffectSpec
@@ -14,11 +15,18 @@ class Claim:
 
     name: str
     endpoint: int
+    key: Key
+    """Where the spec asks for it."""
     is_harder: bool = False
     """Whether it is superiority, on an endpoint whose own objective is non-inferiority."""
     beside: int | None = None
     """The hypothesis at whose rejection, and at no other analysis, it is tested."""
     effect: EffectSpec | None = None
+
+    @property
+    def written_as(self) -> str:
+        """What to remove from the spec to be rid of it."""
+        return self.key[-1] if isinstance(self.key[-1], str) else f'hypothesis "{self.name}"'
 
 
 @dataclass(frozen=True)
@@ -41,8 +49,11 @@ class Strategy:
         number = self.own_claim(endpoint)
         return 1.0 if number is None else self.initial_share(number)
 
+    def harder(self, endpoint: int) -> Claim | None:
+        return next((claim for claim in self.claims if claim.endpoint == endpoint and claim.is_harder), None)
+
     def has_harder(self, endpoint: int) -> bool:
-        return any(claim.endpoint == endpoint and claim.is_harder for claim in self.claims)
+        return self.harder(endpoint) is not None
 
     def has_follower(self, endpoint: int) -> bool:
         """Whether superiority is tested at the analysis that shows this endpoint's non-inferiority."""
@@ -57,10 +68,10 @@ def _listed(spec: Spec) -> Strategy:
     indices = {endpoint.name: index for index, endpoint in enumerate(spec.endpoints)}
     numbers = {hypothesis.name: number for number, hypothesis in enumerate(spec.hypotheses)}
     claims, nodes = [], []
-    for given in spec.hypotheses:
+    for number, given in enumerate(spec.hypotheses):
         index = indices[given.endpoint]
         harder = given.objective not in (None, spec.endpoints[index].objective)
-        claims.append(Claim(given.name, index, harder, effect=given.effect))
+        claims.append(Claim(given.name, index, ("hypotheses", number), harder, effect=given.effect))
         edges = tuple((numbers[name], share) for name, share in (given.passes_to or {}).items() if share)
         nodes.append(Node(given.alpha_share or 0.0, edges))
     return Strategy(tuple(claims), Graph(tuple(nodes if spec.has_graph else _sequence(0, len(nodes), Node(1.0)))))
@@ -98,7 +109,9 @@ def _by_roles(spec: Spec) -> Strategy:
     nodes += _sequence(len(order), len(rest), Node(1.0, waits_for=frozenset(range(len(order)))))
     order += rest
     claims = (
-        Claim(f"H{number}", index, harder, order.index((index, False)) if harder else None)
+        Claim(f"H{number}", index, ("endpoints", index, "then_superiority"), True, order.index((index, False)))
+        if harder
+        else Claim(f"H{number}", index, ("endpoints", index))
         for number, (index, harder) in enumerate(order, 1)
     )
     return Strategy(tuple(claims), Graph(tuple(nodes), together))

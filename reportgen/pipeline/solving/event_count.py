@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betainc
@@ -14,7 +15,25 @@ from .power import Monitoring, Prospect
 from .variants import unless_refused
 
 _DEVIATIONS = 9
-_GROUPS = 12
+_GROUPS = 6
+_RARE, _NEGLIGIBLE = 0.01, 1e-6
+
+
+class Shortfall(NamedTuple):
+    """Some of the trials that lack their events at the latest date."""
+
+    chance: float
+    events: float
+    """Their mean count."""
+
+
+class CutShort(NamedTuple):
+    """A test in those trials."""
+
+    prospect: Prospect
+    subjects: float
+    fractions: tuple[float, ...]
+    """Of the information planned for the final analysis, at each look that is held."""
 
 
 def _at_least(counts: Array, subjects: int, chance: float) -> Array:
@@ -48,33 +67,61 @@ def chance_reached(design: Design, endpoint: Endpoint) -> float | None:
     return min(round(float(masses[counts >= events].sum()), 10), 1.0)
 
 
+def shortfalls(design: Design, index: int) -> list[Shortfall]:
+    """Of the events that trigger an endpoint's final analysis, which may be another's, in groups of like chance."""
+    latest, trigger = design.plan.spec.design.latest, design.timetable.final_trigger(index)
+    if latest is None or trigger.endpoint is None or trigger.events is None:
+        return []
+    counts, masses = _counts(design, design.plan.endpoints[trigger.endpoint], latest)
+    counts, masses = counts[counts < trigger.events], masses[counts < trigger.events]
+    if (total := float(masses.sum())) < _NEGLIGIBLE:
+        return []
+    count = _GROUPS if total > _RARE else 1
+    groups = np.minimum((np.cumsum(masses) - masses / 2) / total * count, count - 1).astype(int)
+    chances, sums = np.bincount(groups, masses).tolist(), np.bincount(groups, masses * counts).tolist()
+    pairs = zip(chances, sums, strict=True)
+    return [Shortfall(chance, max(events / chance, 0.5)) for chance, events in pairs if chance > 1e-12]
+
+
 def power_by_latest(design: Design, endpoint: Endpoint) -> float | None:
     """The power if the final analysis is at the latest date whenever the events have not come by then."""
-    latest, events = design.plan.spec.design.latest, design.timetable.required(endpoint.index)
-    if latest is None or events is None:
+    if design.plan.spec.design.latest is None or design.timetable.required(endpoint.index) is None:
         return None
-    counts, masses = _counts(design, endpoint, latest)
-    power = float(masses[counts >= events].sum()) * design.rejection_rate(endpoint)
-    short = (counts < events) & (counts > 0) & (masses > 1e-7)
-    groups = np.array_split(np.flatnonzero(short), _GROUPS)
-    for group in (group for group in groups if group.size):
-        mean = float(np.average(counts[group], weights=masses[group]))
-        power += float(masses[group].sum()) * _power_when_short(design, endpoint, latest, mean)
+    planned, short = design.prospect(endpoint, design.final_for(endpoint)), shortfalls(design, endpoint.index)
+    power = (1 - sum(each.chance for each in short)) * design.rejection_rate(endpoint)
+    for each in short:
+        if held := cut_short(design, planned, each):
+            power += each.chance * held.prospect.power(held.subjects)
     return min(power, 1.0)
 
 
-def _power_when_short(design: Design, endpoint: Endpoint, latest: float, events: float) -> float:
-    """Looks that are not reached do not take place, and the final analysis keeps its planned bound."""
-    final = design.final_for(endpoint)
-    size, planned = final.ending(latest), design.prospect(endpoint, final)
-    monitoring = None
-    if planned.monitoring is not None:
-        share, bounds = events / design.timetable.final_events(endpoint.index), planned.bounds(final.subjects)
-        dates = planned.monitoring.dates
-        times = tuple(time for time in planned.schedule.information[:-1] if time < 0.999 * share)
-        dates = None if dates is None else tuple(date for date in dates if date < latest)
-        held = len(times if dates is None else dates)
-        kept = Bounds(*((*side[:held], side[-1]) for side in (bounds.efficacy, bounds.futility)))
-        monitoring = Monitoring(replace(planned.schedule, information=(*times, share)), None, dates=dates, held=kept)
-    prospect = Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)
-    return unless_refused(lambda: prospect.power(events / prospect.trial.event_chance)) or 0.0
+def cut_short(design: Design, planned: Prospect, shortfall: Shortfall) -> CutShort | None:
+    """Looks that are not reached do not take place, and the final analysis keeps its planned bound.
+
+    An endpoint that is analysed with another has the data that are expected with that one's count of events.
+    None if the test could not be run so soon.
+    """
+    endpoint, latest = planned.endpoint, design.plan.spec.design.latest
+    trigger, final = design.timetable.final_trigger(endpoint.index).endpoint, design.timetable.size(endpoint.index)
+    assert latest is not None and trigger is not None
+    is_own = trigger == endpoint.index
+    size = final.ending(latest) if is_own else final.at_events(design.plan.endpoints[trigger], shortfall.events)
+    once = Prospect(endpoint, endpoint.trial(size.follow_up, size.share))
+    if unless_refused(lambda: once.approximation.variance) is None:
+        return None
+    subjects = shortfall.events / once.trial.event_chance if is_own else size.subjects
+    if endpoint.method.information_is_events:
+        share = subjects * once.trial.event_chance / design.timetable.final_events(endpoint.index)
+    else:
+        share = planned.approximation.variance / final.subjects / (once.approximation.variance / subjects)
+    if planned.monitoring is None:
+        return CutShort(once, subjects, (min(share, 1.0),))
+    dates, bounds = planned.monitoring.dates, planned.bounds(final.subjects)
+    held = sum(time < 0.999 * min(share, 1.0) for time in planned.schedule.information[:-1])
+    if dates is not None:
+        dates = tuple(date for date in dates[:held] if date < size.follow_up.end)
+        held = len(dates)
+    fractions = (*planned.schedule.information[:held], min(share, 1.0))
+    kept = Bounds(*((*side[:held], side[-1]) for side in (bounds.efficacy, bounds.futility)))
+    monitoring = Monitoring(replace(planned.schedule, information=fractions), None, dates=dates, held=kept)
+    return CutShort(replace(once, monitoring=monitoring), subjects, fractions)

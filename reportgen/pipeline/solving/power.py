@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import repeat
 
 from ...errors import InputError, refusal
 from ...methods import conditions, sequential
@@ -156,15 +155,13 @@ class Prospect:
             return math.copysign(_FURTHEST_Z, excess(0.0))
         return root(excess, -_FURTHEST_Z, _FURTHEST_Z)
 
-    def crossings(self, subjects: float, follower: "Prospect | None" = None) -> Crossings:
+    def crossings(self, subjects: float) -> Crossings:
         assert self.monitoring is not None
-        harder = follower.looks(subjects) if follower else ()
         if self.endpoint.has_conditions:
-            kept = self.endpoint.kept
-            return conditions.crossings(self.stages(subjects, harder), math.sqrt(kept) if kept < 1 else None)
-        return sequential.crossings(self.schedule, self.bounds(subjects), self.looks(subjects), harder)
+            return conditions.crossings(self.stages(subjects), self.endpoint.correlation_of_sets)
+        return sequential.crossings(self.schedule, self.bounds(subjects), self.looks(subjects))
 
-    def stages(self, subjects: float, harder: Sequence[Look] = ()) -> list[conditions.Stage]:
+    def stages(self, subjects: float) -> list[conditions.Stage]:
         """The bounds are those of the test in the full set. The per-protocol set is held to the same ones."""
         if self.monitoring is None:
             bands = (self._band(subjects), self._band(subjects * self.endpoint.kept))
@@ -181,9 +178,8 @@ class Prospect:
                 yield low, max(low, high)
 
         going_on = map(band_of, self.looks(subjects), bounds.futility)
-        followers = [band_of(look, z)[0] for look, z in zip(harder, bounds.efficacy, strict=False)] or repeat(math.inf)
         full, subset = successes(subjects), successes(subjects * self.endpoint.kept)
-        return list(map(conditions.Stage, self.schedule.information, going_on, full, subset, followers))
+        return list(map(conditions.Stage, self.schedule.information, going_on, full, subset))
 
     def _band(self, subjects: float) -> Band:
         """The standardised estimates that succeed at a single analysis."""
@@ -214,20 +210,11 @@ class Prospect:
             return self._in_both_sets(subjects)
         return self.endpoint.method.power(self.approximation, subjects * self.endpoint.calibration)
 
-    def followed(self, subjects: float, follower: "Prospect") -> float:
-        """The chance of success, and then of a harder one-sided test of the same estimate in the full set."""
-        if self.monitoring is not None:
-            return self.crossings(subjects, follower).follower
-        harder = follower.power(subjects)
-        return self._in_both_sets(subjects, harder) if self.endpoint.kept < 1 else harder
-
-    def _in_both_sets(self, subjects: float, most: float = 1.0) -> float:
-        """``most`` is the chance of any harder condition on the full set's estimate."""
+    def _in_both_sets(self, subjects: float) -> float:
         endpoint, subjects = self.endpoint, subjects * self.endpoint.calibration
         full, subset = (
             endpoint.method.chances(self.approximation, size) for size in (subjects, subjects * endpoint.kept)
         )
-        full[0] = min(full[0], most)
         both = conditions.both_within(full, subset, math.sqrt(endpoint.kept))
         return both * self.approximation.chance_of_estimate(subjects * endpoint.kept)
 

@@ -33,7 +33,7 @@ check("Least favourable hazard ratio that succeeds", {{ ours.critical_hazard_rat
 check("Power in the per-protocol set alone", {{ ours.per_protocol.power }},
       power_at((1 - {{ power.excluded }}) * final, ratio{{ alone }}), "rpact", {{ plan.tolerance }})
 {% endif %}
-{% if given.then_superiority and not power.in_both_sets %}
+{% if ours.superiority_power is not none and not power.in_both_sets %}
 check("Power for superiority", {{ ours.superiority_power }}, power_at(final, ratio, limit = 1), "rpact")
 {% endif %}
 {% endif %}

@@ -7,7 +7,7 @@ from scipy import stats
 
 from reportgen.methods.conditions import Stage
 from reportgen.methods.strategy.graph import Graph, Node
-from reportgen.methods.strategy.rejection import Contender, all_within, chances_rejected
+from reportgen.methods.strategy.rejection import Contender, Course, all_within, rejections
 
 
 def graph_of(shares, passes):
@@ -69,9 +69,11 @@ def test_a_long_sequence_has_the_chances_of_the_multivariate_normal(correlation)
     edges = np.linspace(-1.8, -0.3, 10)
     graph = graph_of(np.eye(10)[0], np.eye(10, k=1))
     stages = [[Stage(1.0, (-math.inf, math.inf), *[(edge, math.inf)] * 2)] for edge in edges]
-    contenders = [Contender(n, {1.0: stages[n]}, 1.0, stats.norm.sf(edges[n])) for n in range(10)]
+    contenders = [
+        Contender(n, [Course(1.0, (1.0,), {1.0: stages[n]})], 1.0, stats.norm.sf(edges[n])) for n in range(10)
+    ]
     exact = [all_within([(edge, math.inf) for edge in edges[:count]], correlation) for count in range(1, 11)]
-    assert chances_rejected(graph, contenders, correlation) == pytest.approx(exact, abs=0.0007)
+    assert [each.chance for each in rejections(graph, contenders, correlation)] == pytest.approx(exact, abs=0.0007)
 
 
 @pytest.mark.parametrize("correlation", [-0.7, 0.3, 0.99])
@@ -82,6 +84,7 @@ def test_bands_have_the_chance_of_the_bivariate_normal(correlation):
 
 
 def test_no_chance_is_given_behind_a_hypothesis_with_no_power():
-    known = Contender(0, {1.0: [Stage(1.0, (-math.inf, math.inf), (0, math.inf), (0, math.inf))]}, 1.0, 0.5)
-    chances = chances_rejected(graph_of([1, 0, 0], np.eye(3, k=1)), [known, None, known._replace(endpoint=2)], 0)
-    assert chances == [0.5, None, None]
+    stage = Stage(1.0, (-math.inf, math.inf), (0, math.inf), (0, math.inf))
+    known = Contender(0, [Course(1.0, (1.0,), {1.0: [stage]})], 1.0, 0.5)
+    chances = rejections(graph_of([1, 0, 0], np.eye(3, k=1)), [known, None, known._replace(endpoint=2)], 0)
+    assert chances == [(0.5, 0.5, 0), None, None]

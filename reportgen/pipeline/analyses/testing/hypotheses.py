@@ -4,19 +4,23 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
 from ....errors import refusal
-from ....methods import sequential
-from ....methods.strategy.rejection import Contender, chances_rejected
+from ....methods import conditions, sequential
+from ....methods.strategy.rejection import Contender, Course, Rejection, rejections
 from ....methods.strategy.stagewise import repeated_p_value
 from ....numeric import normal_cdf, upper_quantile
 from ....results.endpoint import EndpointResult
-from ....results.strategy import HypothesisResult, Level
+from ....results.strategy import HypothesisResult, Level, RejectionSteps
 from ...planning.plan import Endpoint
 from ...planning.strategy import Claim
 from ...solving.design import Design
+from ...solving.event_count import cut_short, shortfalls
 from ...solving.power import Prospect, Size
 from .boundaries import Looks, estimates_at
+
+_NOT_RUN = conditions.Stage(1.0, (-math.inf, math.inf), (0.0, 0.0), (0.0, 0.0))
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class _Hypothesis:
         initial, held = self.initial, self.design.plan.strategy.graph.levels[self.number]
         if not held:
             raise refusal(
-                ("hypotheses", self.number) if self.design.plan.spec.hypotheses else self.endpoint.key,
+                self.claim.key,
                 "The most alpha that this hypothesis can hold is too little to test it with.",
                 "Give it a larger `alpha_share`, or pass it more.",
             )
@@ -66,40 +70,71 @@ class _Hypothesis:
     def _prospects(self) -> dict[float, Prospect]:
         return {share: self._at(share, *self._planned) for share in (*self.shares, self.initial)}
 
+    def _chances(self, test: Prospect, own: Prospect, subjects: float) -> tuple[float, ...]:
+        """Of rejection at each look, alone. ``own`` is the endpoint's own test in the same trial."""
+        if self.claim.beside is not None:
+            stages = own.stages(subjects), test.stages(subjects)
+            return conditions.chances_beside(*stages, own.endpoint.correlation_of_sets)
+        return test.crossings(subjects).efficacy if test.monitoring else (test.power(subjects),)
+
     @cached_property
-    def _powers(self) -> dict[float, float]:
-        """Alone, by share, at the endpoint's effect."""
-        own, size = self._planned
-        return {
-            share: (self.result.stated_power or 0.0) if prospect is own else prospect.power(size.subjects)
-            for share, prospect in self._prospects.items()
-        }
+    def _powers(self) -> dict[float, tuple[float, ...]]:
+        """Alone, at the endpoint's effect: by share, the chance of rejection up to each look."""
+        (own, size), stated, powers = self._planned, self.result.stated_power or 0.0, {}
+        for share, test in self._prospects.items():
+            *earlier, last = accumulate(self._chances(test, own, size.subjects))
+            # The stated power may be a simulated one.
+            last = stated if test is own else min(last, 1.0 if self.claim.beside is None else stated)
+            powers[share] = (*(min(power, last) for power in earlier), last)
+        return powers
 
     @property
     def power(self) -> float | None:
         if self.endpoint.population is None:
             return None
         if self.claim.effect is None:
-            return self._powers[self.initial]
-        truth = self.endpoint.with_effect(self.claim.effect, ("hypotheses", self.number))
+            return self._powers[self.initial][-1]
+        truth = self.endpoint.with_effect(self.claim.effect, self.claim.key)
         size = self.design.final_for(truth)
         return self._at(self.initial, self.design.prospect(truth, size), size).power(size.subjects)
 
-    @property
+    @cached_property
     def contender(self) -> Contender | None:
         if self.endpoint.population is None:
             return None
-        beside, subjects = self.claim.beside, self._planned[1].subjects
-        chance = self._powers[self.initial] if beside is None else self.result.superiority_power or 0.0
-        stages = {share: prospect.stages(subjects) for share, prospect in self._prospects.items()}
-        kept = self._prospects[self.initial].endpoint.kept
-        return Contender(self.claim.endpoint, stages, self.initial, chance, kept, beside)
+        design, index, (own, size) = self.design, self.claim.endpoint, self._planned
+        short = shortfalls(design, index)
+        in_time = max(1 - sum(each.chance for each in short), 0.0)
+        stages = {share: test.stages(size.subjects) for share, test in self._prospects.items()}
+        courses = [Course(in_time, tuple(stage.information for stage in stages[self.initial]), stages)]
+        chance = in_time * self._powers[self.initial][-1]
+        for each in short:
+            tests = {share: cut for share, test in self._prospects.items() if (cut := cut_short(design, test, each))}
+            if (first := cut_short(design, own, each)) is None or len(tests) < len(stages):
+                courses.append(Course(each.chance, (1.0,), dict.fromkeys(stages, (_NOT_RUN,))))
+                continue
+            held = {share: cut.prospect.stages(cut.subjects) for share, cut in tests.items()}
+            courses.append(Course(each.chance, first.fractions, held))
+            chance += each.chance * sum(self._chances(tests[self.initial].prospect, first.prospect, first.subjects))
+        kept, trigger = self._prospects[self.initial].endpoint.kept, design.timetable.final_trigger(index).endpoint
+        return Contender(index, courses, self.initial, min(chance, 1.0), kept, self.claim.beside, trigger)
+
+    def steps(self, rejection: Rejection) -> RejectionSteps:
+        test, subjects = self._prospects[self.initial], self._planned[1].subjects
+        if test.monitoring:
+            information, looks = test.schedule.information, test.looks(subjects)
+        else:
+            limits = test.endpoint.hypothesis.limits(test.approximation.standard_error(subjects))
+            subjects *= test.endpoint.calibration
+            information, looks = (1.0,), [tuple(test.approximation.statistic(subjects, each) for each in limits)]
+        means = tuple(tuple(normal.mean for normal in look) for look in looks)
+        return RejectionSteps(information, means, rejection.alone, rejection.gained, rejection.lost)
 
     def level(self, share: float) -> Level:
         """With the looks as they now stand."""
         alpha = share * self.design.plan.alpha
         if self.endpoint.population is None:
-            return Level(alpha, (upper_quantile(alpha),), (alpha,), ((),), None)
+            return Level(alpha, (upper_quantile(alpha),), (alpha,), ((),), None, ())
         own, size = self.looks.assumed if self.looks else self._planned
         prospect = self._at(share, own, size)
         test = prospect.endpoint
@@ -122,6 +157,7 @@ class _Hypothesis:
                 estimates_at(test, look, size.subjects, z, limits, cap)
                 for look, z in zip(approximations, bounds, strict=True)
             ),
+            self._powers[share][-1],
             self._powers[share],
         )
 
@@ -159,12 +195,19 @@ def hypotheses(
         _Hypothesis(design, number, endpoints[claim.endpoint], looks.get(claim.endpoint))
         for number, claim in enumerate(strategy.claims)
     ]
-    chances = chances_rejected(graph, [part.contender for part in parts], given.correlation)
+    contenders = [part.contender for part in parts]
+    found = rejections(graph, contenders, given.correlation)
+    if graph.together and all(
+        len(each.courses) == 1 for n, each in enumerate(contenders) if each and n in graph.together
+    ):
+        # The joint power is then the same chance, and more exact.
+        found = [
+            each and each.settled_at(joint_power if number in graph.together else min(each.chance, joint_power))
+            for number, each in enumerate(found)
+        ]
     adjusted = graph.adjusted([1.0 if part.p_value is None else part.p_value for part in parts])
     results = []
-    for number, (part, node, chance) in enumerate(zip(parts, graph.nodes, chances, strict=True)):
-        if graph.together and chance is not None:
-            chance = joint_power if number in graph.together else min(chance, joint_power)
+    for number, (part, node, rejection) in enumerate(zip(parts, graph.nodes, found, strict=True)):
         result = HypothesisResult(
             name=names[number],
             endpoint=part.result.name,
@@ -172,8 +215,10 @@ def hypotheses(
             alpha=0.0 if node.waits_for else node.share * design.plan.alpha,
             passes_to={names[target]: share for target, share in node.passes},
             needs=tuple(names[other] for other in graph.prerequisites(number)),
+            tested_with=None if part.claim.beside is None else names[part.claim.beside],
             power=part.power,
-            chance_rejected=chance,
+            chance_rejected=rejection.chance if rejection else None,
+            steps=part.steps(rejection) if rejection else None,
             levels=tuple(map(part.level, part.shares)),
         )
         if part.p_value is not None:
@@ -181,3 +226,9 @@ def hypotheses(
             result = replace(result, p_value=part.p_value, adjusted_p_value=value, rejected=value < given.alpha)
         results.append(result)
     return tuple(results)
+
+
+def with_superiority_power(endpoint: EndpointResult, tested: Sequence[HypothesisResult]) -> EndpointResult:
+    """An endpoint also gives the power of a hypothesis that is tested with its own."""
+    powers = (each.power for each in tested if each.endpoint == endpoint.name and each.tested_with)
+    return replace(endpoint, superiority_power=next(powers, None))

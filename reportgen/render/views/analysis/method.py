@@ -45,10 +45,6 @@ class Method:
         return "statistic" if TESTS[self.endpoint.result.test].has_own_statistic else "interval"
 
     @property
-    def tests_superiority_next(self) -> bool:
-        return self.endpoint.given.then_superiority
-
-    @property
     def model_is_contradicted(self) -> bool:
         """Whether the assumed distributions, with full adherence, depart from the model."""
         result = self.endpoint.result

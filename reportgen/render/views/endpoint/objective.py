@@ -44,6 +44,11 @@ class EndpointObjective(EndpointEvent):
         return next((each for each in self.trial.results.hypotheses if (each.endpoint, each.objective) == own), None)
 
     @property
+    def tests_superiority_next(self) -> bool:
+        """Whether it has a hypothesis that is tested only at the analysis that demonstrates non-inferiority."""
+        return any(each.endpoint == self.given.name and each.tested_with for each in self.trial.results.hypotheses)
+
+    @property
     def is_confirmatory(self) -> bool:
         return self.hypothesis is not None
 

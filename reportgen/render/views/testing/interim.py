@@ -279,7 +279,7 @@ class Interim:
 
     @property
     def tests_superiority(self) -> bool:
-        return self.endpoint.given.then_superiority
+        return self.endpoint.tests_superiority_next
 
     # The table
 

@@ -20,7 +20,7 @@ _LEVELS_IN_APPENDIX = 20
 
 @dataclass(frozen=True)
 class LevelRow:
-    """``alpha`` and ``power`` are empty after a level's first row."""
+    """``alpha`` is empty after a level's first row. ``power`` is that up to and including the analysis."""
 
     alpha: str
     analysis: str
@@ -43,7 +43,7 @@ class Hypothesis:
     @property
     def follows_non_inferiority(self) -> bool:
         """Whether it is tested only at the analysis that demonstrates that."""
-        return self.is_harder and self.endpoint.given.then_superiority
+        return self.result.tested_with is not None
 
     @property
     def label(self) -> str:
@@ -118,6 +118,16 @@ class Hypothesis:
         return self.power if chance == self.result.power else formats.power(chance)
 
     @property
+    def is_powered(self) -> bool:
+        """Whether ``power`` is known, and is no error rate."""
+        return bool(self.result.power and (self.own_effect or not self.is_true_as_assumed))
+
+    @property
+    def effect(self) -> Markup:
+        """What ``power`` assumes."""
+        return self.own_effect or self.endpoint.effect
+
+    @property
     def chance_or_dash(self) -> str:
         return self.chance or formats.MISSING
 
@@ -128,6 +138,30 @@ class Hypothesis:
         if not self.is_harder or effect is None:
             return endpoint.effect_is_in_null
         return (effect.value - endpoint.is_ratio) * (-1 if endpoint.lower_is_better else 1) <= 1e-9
+
+    @property
+    def statistics(self) -> list[tuple[str, ...]]:
+        """At each analysis: its name, the information fraction, and the mean of the statistic against each limit."""
+        steps = self.result.steps
+        return (
+            [
+                (
+                    look_name(number, len(steps.means)),
+                    formats.fixed(share, 4),
+                    "; ".join(formats.fixed(m, 4) for m in means),
+                )
+                for number, (share, means) in enumerate(zip(steps.information, steps.means, strict=True), 1)
+            ]
+            if steps
+            else []
+        )
+
+    @property
+    def chance_steps(self) -> tuple[str, ...]:
+        """Alone, gained, lost, and under the strategy."""
+        steps = self.result.steps
+        values = (steps.alone, steps.gained, steps.lost, self.result.chance_rejected) if steps else ()
+        return tuple(formats.fixed(value, 4) for value in values)
 
     # Its levels
 
@@ -152,7 +186,7 @@ class Hypothesis:
                 formats.fixed(level.efficacy_z[look], 3, "up"),
                 formats.probability(level.efficacy_p[look], 4, "down"),
                 estimate_text(self.endpoint, level.estimates[look], strict=True),
-                self._power_at(level) if look == looks[0] else "",
+                self._power_at(level) if look == looks[-1] else formats.power(level.cumulative_power[look]),
             )
             for look in looks
         ]
@@ -353,6 +387,18 @@ class Multiplicity:
     @property
     def has_unknown_chances(self) -> bool:
         return any(each.chance is None for each in self.hypotheses)
+
+    @property
+    def with_chances(self) -> list[Hypothesis]:
+        return [each for each in self.hypotheses if each.chance]
+
+    @property
+    def has_two_limits(self) -> bool:
+        return any(each.endpoint.is_equivalence for each in self.with_chances)
+
+    @property
+    def has_followers(self) -> bool:
+        return any(each.follows_non_inferiority for each in self.with_chances)
 
     @property
     def has_futility(self) -> bool:

@@ -1,5 +1,7 @@
 """Endpoints with analyses of their own, and the graph over them."""
 
+import math
+
 import pytest
 from scipy import stats
 
@@ -37,10 +39,41 @@ def test_roles_and_a_listed_sequence_are_one_strategy():
     listed = results(
         {"effect.hazard_ratio": 0.85, "hypotheses": [{"name": f"H{n}", **h} for n, h in enumerate(order, 1)]}
     )
-    assert listed.hypotheses == by_roles.hypotheses
+    assert [each.tested_with for each in by_roles.hypotheses] == [None, "H1", None]
+    assert chances(listed) == pytest.approx(chances(by_roles), abs=1e-12)
+    assert [each.power for each in listed.hypotheses] == pytest.approx([each.power for each in by_roles.hypotheses])
     first, second = by_roles.endpoints
     expected = [first.stated_power, first.superiority_power, first.superiority_power * second.stated_power]
     assert chances(by_roles) == pytest.approx(expected, abs=0.001)
+
+
+def test_superiority_that_is_tested_with_non_inferiority_has_only_that_analysis():
+    found = results({"then_superiority": True, "effect.hazard_ratio": 0.85, "interim": INTERIM})
+    (first, last), (shown, superior, _) = found.endpoints[0].looks, found.hypotheses
+    # By hand: superiority at the interim analysis; or no non-inferiority there, and superiority at the last.
+    early, late = (-math.log(0.85) / look.standard_error - look.efficacy_z for look in (first, last))
+    normal = stats.multivariate_normal([0, 0], [[1, -(0.6**0.5)], [-(0.6**0.5), 1]], seed=1)
+    expected = stats.norm.cdf(early) + normal.cdf([first.efficacy_z - first.statistic_means[0], late])
+    assert superior.power == found.endpoints[0].superiority_power == pytest.approx(expected, abs=3e-5)
+    assert shown.levels[0].cumulative_power == pytest.approx([first.efficacy_chance, shown.power])
+
+
+def test_the_chance_of_rejection_allows_for_the_latest_date():
+    found = results({"design.latest": 31, "endpoints.1.events": 520, "interim": INTERIM})
+    first, second = found.endpoints
+    assert first.power_by_latest < first.stated_power - 0.03 and second.power_by_latest < second.stated_power - 0.05
+    expected = [first.power_by_latest, first.power_by_latest * second.power_by_latest]
+    assert chances(found) == pytest.approx(expected, abs=0.001)
+    steps = found.hypotheses[1].steps
+    assert (steps.alone, steps.gained) == (pytest.approx(second.power_by_latest), 0)
+
+
+def test_an_endpoint_that_is_analysed_with_the_lead_is_cut_short_with_it():
+    """The events are all but sure not to come, so this is the trial that ends on that date."""
+    size = {"design.power": None, "design.subjects": 870, "interim": None}
+    cut = results(size, {"design.events": 610, "design.latest": 27, "accrual.follow_up": None})
+    dated = results(size, {"accrual.follow_up": 3, "design.analysis_at": "time"})
+    assert chances(cut) == pytest.approx(chances(dated), abs=0.002)
 
 
 def test_a_secondary_endpoint_waits_for_both_primary_ones_that_split_alpha():
@@ -176,7 +209,9 @@ def test_random_strategies_keep_their_promises():
         for each in found.hypotheses:
             powers = [level.power for level in each.levels]
             assert powers == sorted(powers), seed
-            assert (powers[0] if each.alpha else 0) - 0.002 <= each.chance_rejected <= powers[-1] + 0.002, seed
+            if "latest" not in found.inputs["design"] and each.alpha:
+                assert each.steps.alone == powers[0], seed
+            assert (each.steps.alone if each.alpha else 0) - 0.002 <= each.chance_rejected <= powers[-1] + 0.002, seed
         for endpoint in found.endpoints:
             assert not endpoint.looks or endpoint.looks[-1].alpha_spent == endpoint.one_sided_alpha, seed
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from .... import formats
 from ....charts import Mark, Panel, Rule, Series
 from ...endpoint import Endpoint
-from ...size.power import Power
+from ...testing.multiplicity import Multiplicity
 from .. import values
 from ..values import Value, working
 
@@ -41,8 +41,10 @@ class Characteristics:
     @property
     def superiority(self) -> str | None:
         """Its probability, where that is the power of one test at one analysis."""
-        endpoint = self.endpoint
-        return None if endpoint.is_monitored or endpoint.has_conditions else Power(endpoint).superiority_power
+        endpoint, harder = self.endpoint, Multiplicity(self.endpoint.trial).harder(self.endpoint)
+        if endpoint.is_monitored or endpoint.has_conditions or not (harder and harder.follows_non_inferiority):
+            return None
+        return harder.power if harder.is_powered else None
 
     @property
     def prior(self) -> Prior | None:

@@ -63,19 +63,6 @@ class Chances(PowerCalculation):
     # Further probabilities
 
     @property
-    def tests_superiority_next(self) -> bool:
-        return self.endpoint.result.superiority_power is not None
-
-    @property
-    def superiority_power(self) -> str | None:
-        """None unless a benefit is assumed: it would be an error rate."""
-        result = self.endpoint.result
-        if not (result.effect and result.superiority_power):
-            return None
-        benefit = (result.effect.value - self.endpoint.is_ratio) * (-1 if result.larger_is_worse else 1)
-        return formats.power(result.superiority_power) if benefit > 1e-9 else None
-
-    @property
     def assurance(self) -> Assurance | None:
         if not (found := self.endpoint.result.assurance):
             return None
