@@ -10,7 +10,7 @@ from typing import Any
 from ..render import formats
 from ..render.views.appendix.labels import CHOICES, Label, entry_of
 from ..render.views.statistical_tests import TESTS
-from ..render.wording import american, midsentence, opening
+from ..render.wording import american, midsentence, opening, words_in_lower_case
 from ..spec import Spec
 from ..spec.models.spec import RangeSpec
 from ..spec.models.structure import Table, inner_table, table_of
@@ -192,7 +192,9 @@ class InputWords:
             is_flag = isinstance(change.old, bool) or isinstance(change.new, bool)
             topic = "the planned analysis" if is_flag else f"the {steps[-1].words}"
         endpoint = self._endpoint(change.place)
-        return self._spelled(topic) + (f" for {midsentence(endpoint)}" if endpoint else "")
+        return self._spelled(topic) + (
+            f" for {midsentence(endpoint, words_in_lower_case(self.new))}" if endpoint else ""
+        )
 
     def values(self, change: Change) -> tuple[str, str]:
         return self._value(change, change.old, self.old), self._value(change, change.new, self.new)

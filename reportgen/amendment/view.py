@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ..render import formats
 from ..render.views.cover import Cover
-from ..render.wording import listed, midsentence, opening
+from ..render.wording import listed, midsentence, opening, words_in_lower_case
 from .attribution import Attribution
 from .changes import Change
 from .comparison import Comparison
@@ -212,7 +212,7 @@ class Amendment:
 
     def _events_of(self, side: Version) -> str:
         """ "required for overall survival"."""
-        name = midsentence(side.spec.endpoints[side.spec.lead].name)
+        name = midsentence(side.spec.endpoints[side.spec.lead].name, words_in_lower_case(side.spec))
         each = " in each comparison" if any(it.spec.arms.comparisons for it in self._sides) else ""
         return f"{'expected' if side.figures.events_expected else 'required'}{each} for {name}"
 

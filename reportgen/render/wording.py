@@ -1,9 +1,11 @@
 """Users' labels, fitted into sentences, and the American spelling of our own words."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from markupsafe import Markup
+
+from ..spec import Spec, samples
 
 # A capital on any other word may mark a brand or a name, so it is left alone.
 _COMMON_WORDS = frozenset(
@@ -38,6 +40,11 @@ _GENERIC_NAME = re.compile(
     r"[A-Z][a-z]{2,}(mab|nib|ciclib|parib|lisib|[aeio]vir|platin|taxel|rubicin|citabine|tecan|uracil|lutamide|xaban"
     r"|gatran|parin|grel|grelor|statin|sartan|gliflozin|glutide|gliptin|mycin|cillin|floxacin|conazole)"
 )
+# Endings of ordinary words. Those that brands have too, as Jardiance and Ozempic do, are left out.
+_ORDINARY_WORD = re.compile(
+    r"Non[a-z]{4,}|Non-[\w-]+|[A-Z][a-z-]{2,}([ts]ion|ment|able|ally|ous|ness|tomy|graphic|logic|logical|pathy|therapy|itis|osis"
+    r"|emia|acy|ated|i[sz]ed|[a-z]{3}ing|-onset|-free|-related)"
+)
 # British stems, and what replaces them.
 _AMERICAN = {
     r"(random|summar|final|standard|minim|maxim|normal|character|categor|hospital|recogn|author|util|general|penal"
@@ -64,11 +71,19 @@ def american(wording: str) -> str:
     return wording
 
 
-def midsentence(label: str) -> str:
+def words_in_lower_case(spec: Spec) -> frozenset[str]:
+    """Those that the sponsor writes so in its statements, and which are therefore not names."""
+    return frozenset(word for text in samples.statements(spec) for word in re.findall(r"(?<![\w./-])[a-z][\w-]+", text))
+
+
+def midsentence(label: str, ordinary: Container[str] = ()) -> str:
     """ "Oral therapy" becomes "oral therapy". "Xeloda", "5-FU" and "Treatment A" stay as they are."""
     first, _, rest = label.partition(" ")
     titled = re.match(r"[A-Z]([a-z]|$)|\d+$", rest)
-    common = first[:1].lower() + first[1:] in _COMMON_WORDS or _GENERIC_NAME.fullmatch(first)
+    word = first[:1].lower() + first[1:].rstrip(",")
+    common = (
+        word in _COMMON_WORDS or word in ordinary or _GENERIC_NAME.fullmatch(first) or _ORDINARY_WORD.fullmatch(first)
+    )
     return label[:1].lower() + label[1:] if common and not titled else label
 
 

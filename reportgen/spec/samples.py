@@ -41,6 +41,11 @@ def texts(spec: Spec) -> Iterator[tuple[Key, str]]:
     return _texts(to_dict(spec), ())
 
 
+def statements(spec: Spec) -> Iterator[str]:
+    """The sponsor's prose."""
+    return (text for key, text in texts(spec) if key[-1] in _statement_keys())
+
+
 def _texts(data: object, key: Key) -> Iterator[tuple[Key, str]]:
     if isinstance(data, str):
         yield key, data

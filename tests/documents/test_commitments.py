@@ -140,3 +140,20 @@ def test_a_design_in_events_alone_refers_to_no_number_of_participants():
     found = section(EVENTS_ALONE)
     assert "The sample size is specified as that number of" in found
     assert "any change to the sample size" not in found
+
+
+@pytest.mark.parametrize(("variable", "name"), [("Time to a hernia", "hernia repair"), ("Time to it", "Hernia repair")])
+def test_a_label_loses_its_capital_if_the_sponsor_writes_the_word_without_one(variable, name):
+    assert f"with respect to {name}." in section({"name": "Hernia repair", "estimand.variable": variable})
+
+
+def test_a_time_that_was_given_in_another_unit_keeps_it():
+    found = text(drafted(source({"accrual.follow_up": "26 weeks", "accrual.duration": "2 years"})).section)
+    assert "enrolment over 24 months, 26 weeks of follow-up" in found
+
+
+def test_a_margin_is_not_illustrated_beyond_what_the_trial_can_see():
+    assert "longest planned follow-up" not in text(documents("rmst").section)
+    found = section(EVENTS_ALONE, {"event_probability": 0.02})
+    assert "at any time" not in found
+    assert "if reached" not in found

@@ -28,3 +28,15 @@ def test_a_sentence_opens_with_a_capital_unless_its_first_word_has_its_own():
 )
 def test_items_are_listed(items, text):
     assert listed(items) == text
+
+
+@pytest.mark.parametrize(
+    "label", ["Alleviation of symptoms", "Noncardiac death", "New-onset diabetes", "Non-Q-wave MI"]
+)
+def test_an_ordinary_ending_or_prefix_shows_a_common_word(label):
+    assert midsentence(label) == label[0].lower() + label[1:]
+
+
+@pytest.mark.parametrize("label", ["Jardiance", "Ozempic", "Xience stent", "Cushing syndrome", "Ewing sarcoma"])
+def test_a_name_with_such_an_ending_keeps_its_capital(label):
+    assert midsentence(label) == label

@@ -11,8 +11,9 @@ from ...results.design import Results
 from ...spec import Spec, changed
 from ...spec.models.spec import TextSpec
 from ...spec.text.person_time import PersonTimeRate
+from ...spec.text.spelling import DAYS, converted
 from .. import formats
-from ..wording import american, midsentence
+from ..wording import american, midsentence, words_in_lower_case
 from .endpoint import Endpoint
 from .terms import Term, Terms, meanings, phrase
 
@@ -45,6 +46,14 @@ class Trial:
         """A view's own words in the document's spelling. Never pass a user's text."""
         return american(wording) if self.spec.document.spelling == "american" else wording
 
+    @cached_property
+    def _ordinary_words(self) -> frozenset[str]:
+        return words_in_lower_case(self.written)
+
+    def label(self, text: str) -> str:
+        """A user's name for something, as it stands within a sentence."""
+        return midsentence(text, self._ordinary_words)
+
     @property
     def text(self) -> TextSpec:
         """The sponsor's wording."""
@@ -54,7 +63,7 @@ class Trial:
     def treatments(self) -> list[Term]:
         arms = self.spec.arms
         return [
-            Term(midsentence(label), short)
+            Term(self.label(label), short)
             for label, short in zip_longest(arms.treatments, arms.abbreviation.treatments)
         ]
 
@@ -87,7 +96,7 @@ class Trial:
 
     @property
     def control(self) -> Term:
-        return Term(midsentence(self.spec.arms.control), self.spec.arms.abbreviation.control)
+        return Term(self.label(self.spec.arms.control), self.spec.arms.abbreviation.control)
 
     @property
     def is_single_arm(self) -> bool:
@@ -222,7 +231,11 @@ class Trial:
         return self.units.removesuffix("s")
 
     def time(self, value: float) -> str:
-        """A time that was given: "24 months"."""
+        """A time that was given: "24 months". It is in another unit if it is a round number in that one alone."""
+        if formats.trimmed(value, 4) != formats.trimmed(value, 9):
+            for unit in sorted(DAYS, key=DAYS.__getitem__, reverse=True):
+                if math.isclose(amount := converted(value, self.units, unit), round(amount), rel_tol=1e-9):
+                    return formats.plural(formats.trimmed(amount, 5), unit)
         return formats.plural(formats.trimmed(value, 5), self.units)
 
     def about(self, value: float) -> str:

@@ -8,7 +8,6 @@ from markupsafe import Markup
 from ....results.margin import RetentionResult
 from ....spec.models.margins import HistoricalSpec, MarginSpec
 from ... import formats
-from ...wording import midsentence
 from ..endpoint import Endpoint
 from ..terms import phrase
 
@@ -57,7 +56,7 @@ class History:
 
     @property
     def comparator(self) -> str:
-        return midsentence(self._given.comparator)
+        return self.endpoint.trial.label(self._given.comparator)
 
     def _versus(self, *, control_first: bool) -> Markup:
         arms = [self.comparator, self.endpoint.trial.control]

@@ -199,7 +199,7 @@ class Margin:
     def widest_gap(self) -> Gap | None:
         """Within the trial's follow-up, unless that is the gap by which the margin was set, or the reading's."""
         marks = [limit.follow_up_gap for limit in self._limits if limit.follow_up_gap]
-        if not marks or self.endpoint.compares_risks:
+        if not marks or self.endpoint.compares_risks or self.endpoint.result.at_horizon:
             return None
         widest = max(marks, key=_width)
         stated = [_width(limit.landmark) for limit in self._limits if limit.landmark and self.reading]
@@ -212,7 +212,8 @@ class Margin:
     @property
     def bound_on_gap(self) -> str | None:
         """For a design with no control distribution: the most by which any two in that ratio differ."""
-        if self._result.landmark or self.statements.survival_difference or self.endpoint.has_competing_event:
+        given = self.endpoint.given
+        if self._result.landmark or self.statements.survival_difference or given.competing or given.event_probability:
             return None
         return self.endpoint.value_on("survival_difference", max(abs(each.largest_gap) for each in self._limits), "up")
 

@@ -12,6 +12,8 @@ from ..terms import series
 from .estimand import Estimand
 
 Rule = Literal["boundaries", "retention", "single-test", "statistic", "interval"]
+# With staggered entry, a curve can pass one half although fewer than half of the participants have the event.
+_MEDIAN_WITHIN_REACH = 0.25
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,9 @@ class Method:
     def may_reach_median(self) -> bool:
         """False if the assumptions put the control arm's median beyond the follow-up."""
         effect, longest = self.endpoint.result.effect, self.endpoint.trial.longest_follow_up
+        subjects, expected = self.endpoint.trial.results.subjects, self.endpoint.result.events.expected
+        if self.endpoint.given.event_probability and subjects and expected:
+            return expected / (subjects.control + subjects.treatment) >= _MEDIAN_WITHIN_REACH
         if not (effect and self.endpoint.given.has_curve):
             return True
         return effect.control_median is not None and effect.control_median <= longest

@@ -13,7 +13,7 @@ from ....spec.models.spec import AllocationSpec, SubjectsSpec
 from ....spec.models.structure import Named, Slot, table_of
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
-from ...wording import midsentence, opening
+from ...wording import opening
 from ..endpoint import Endpoint
 from ..size.power import Power
 from ..terms import series
@@ -126,14 +126,14 @@ class Inputs:
         yield Group(title, tuple(self._rows(table)))
         for _, label, value in _shown(table):
             for number, inner in [] if label.inline else _tables(label, value):
-                name = f" for {midsentence(inner.name)}" if isinstance(inner, EndpointSpec) and number else owner
+                name = f" for {self.trial.label(inner.name)}" if isinstance(inner, EndpointSpec) and number else owner
                 yield from self._groups(self._words(label) + number + (owner or self._leads(inner)), inner, name)
 
     def _leads(self, table: Model) -> str:
         """The trial's own interim analyses are those of the lead endpoint, which is named if there are several."""
         spec = self.trial.written
         is_plan = table is spec.interim and len(spec.endpoints) > 1
-        return f" for {midsentence(spec.endpoints[spec.lead].name)}" if is_plan else ""
+        return f" for {self.trial.label(spec.endpoints[spec.lead].name)}" if is_plan else ""
 
     def _rows(self, table: Model) -> Iterator[Pair]:
         for slot, label, value in _shown(table):

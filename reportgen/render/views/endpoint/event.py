@@ -13,7 +13,6 @@ from ....spec.models.monitoring import InterimSpec
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
 from ...templating.released import EndpointView
-from ...wording import midsentence
 from ..statistical_tests import TESTS
 from ..terms import Term, phrase
 
@@ -53,7 +52,7 @@ class EndpointEvent:
 
     @property
     def name(self) -> Term:
-        return Term(midsentence(self.given.name), self.given.abbreviation)
+        return Term(self.trial.label(self.given.name), self.given.abbreviation)
 
     @property
     def role(self) -> str:
@@ -158,7 +157,7 @@ class EndpointEvent:
 
     @property
     def competing_event(self) -> str | None:
-        return midsentence(self.given.competing.event) if self.given.competing else None
+        return self.trial.label(self.given.competing.event) if self.given.competing else None
 
     @property
     def is_subdistribution(self) -> bool:

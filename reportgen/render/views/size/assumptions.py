@@ -9,7 +9,7 @@ from ....errors import Key
 from ....spec.models.assumptions import CurveSpec
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
-from ...wording import midsentence, opening
+from ...wording import opening
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 
@@ -57,7 +57,7 @@ class Distribution:
     def composite_events(self) -> Markup:
         """The intercurrent events that count as the endpoint's own."""
         events = self.endpoint.trial.spec.intercurrent_events(self.endpoint.index) if self.endpoint.is_harmful else ()
-        return series((midsentence(each.event) for each in events if each.strategy == "composite"), "or")
+        return series((self.endpoint.trial.label(each.event) for each in events if each.strategy == "composite"), "or")
 
     def _probability(self, survival: float, time: float) -> str:
         when = self.endpoint.trial.time(time)

@@ -6,7 +6,6 @@ from markupsafe import Markup
 
 from ....spec.models.assumptions import EventProbabilitySpec, RateSpec
 from ... import formats
-from ...wording import midsentence
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from .assumptions import StatedSource
@@ -54,7 +53,11 @@ class EstimandAssumptions:
                 "a cause-specific hazard rate of {}",
                 self._by_arm(*(trial.rate(0.0 if each is None else each, 6) for each in hazards)),
             )
-        return Assumed(midsentence(given.event), value, StatedSource(given.source, endpoint.key("competing", "source")))
+        return Assumed(
+            trial.label(given.event),
+            value,
+            StatedSource(given.source, endpoint.key("competing", "source")),
+        )
 
     @property
     def incidence_reflects_competing(self) -> bool:
@@ -81,7 +84,7 @@ class EstimandAssumptions:
             censors, dated = event.censors and self.endpoint.given.has_curve, any(arm.probability for arm in arms)
             found.append(
                 Assumed(
-                    midsentence(event.event),
+                    self.endpoint.trial.label(event.event),
                     self._by_arm(*map(self._rate, arms)),
                     StatedSource(rate.source, key),
                     censors,
@@ -97,7 +100,7 @@ class EstimandAssumptions:
         events = self.endpoint.trial.spec.intercurrent_events(self.endpoint.index) if given.has_curve else ()
         return series(
             (
-                midsentence(each.event)
+                self.endpoint.trial.label(each.event)
                 for each in events
                 if each.censors and not (each.rate or given.competes_with(each))
             ),

@@ -11,7 +11,7 @@ from ....spec import Spec
 from ... import formats
 from ...charts import Mark, Series
 from ...templating.released import GridView
-from ...wording import midsentence, opening
+from ...wording import opening
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from ..trial import Trial
@@ -85,6 +85,8 @@ class BriefGrid(PrintedCells):
         name = input_name(self.trial.spec, self.grid, path, with_unit=with_unit)
         if self._is_turned(path):
             name = name.replace("event-free rate", "event probability").replace(" at ", " by ")
+        if path.startswith(("effect.", "margin.")):
+            name = name.replace("hazard ratio", f"{self.endpoint.hazard_kind}hazard ratio")
         if path == "margin.survival_difference":
             name = name.replace("absolute difference", self._gap)
         if self._serves_every_primary and path.partition(".")[0] not in Spec.model_fields:
@@ -122,11 +124,14 @@ class BriefGrid(PrintedCells):
         return self.grid.shows in ("margin", "effect")
 
     @property
-    def solution_heading(self) -> str:
+    def _solution_name(self) -> str:
         if not (self.is_for_solution and (found := self.trial.results.solution)):
             return ""
-        name = input_name(self.trial.spec, self.grid, f"{found.table}.{found.key}")
-        return opening(name.replace(f"per {self.trial.unit}", self.endpoint.rate_unit))
+        return self._input(f"{found.table}.{found.key}").replace(f"per {self.trial.unit}", self.endpoint.rate_unit)
+
+    @property
+    def solution_heading(self) -> str:
+        return opening(self._solution_name)
 
     def _solved(self, value: float | None) -> float | None:
         """As the text gives it: a margin on a ratio is the limit itself."""
@@ -154,7 +159,7 @@ class BriefGrid(PrintedCells):
     @property
     def quantities(self) -> Markup:
         """ "sample size", "power and assurance"."""
-        shown = midsentence(self.solution_heading) or self._quantity(self.grid.shows)
+        shown = self._solution_name or self._quantity(self.grid.shows)
         return series([shown, *(_QUANTITIES[name] for name in self.grid.also)])
 
     @property

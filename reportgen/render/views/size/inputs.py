@@ -6,7 +6,7 @@ from ....results.sizes import Grid
 from ....spec import Spec
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
-from ...wording import american, midsentence
+from ...wording import american, midsentence, words_in_lower_case
 
 _NAMES = {
     "design.power": "target power",
@@ -162,7 +162,7 @@ def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
     for before, step in zip(["", *steps], steps, strict=False):
         if step.isdecimal() and before == "intercurrent_events":
             event = spec.value_at(_key(grid, [*steps[: steps.index(before) + 2], "event"]))
-            words.append(f"of {midsentence(event)}".replace("{", "{{").replace("}", "}}"))
+            words.append(f"of {midsentence(event, words_in_lower_case(spec))}".replace("{", "{{").replace("}", "}}"))
         elif step.isdecimal() and before in _PLACES:
             places.append(f"{_PLACES[before]} {int(step) + 1}")
         elif step.isdecimal() and before in ("hazards", "hazard_ratios"):

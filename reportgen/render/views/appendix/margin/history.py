@@ -9,7 +9,6 @@ from .....results import margin
 from .....spec.models.margins import HistoricalSpec, HistoricalTrialSpec
 from .... import formats
 from ....charts import Interval
-from ....wording import midsentence
 from ...endpoint import Endpoint
 from ...terms import phrase
 from ..values import Value, stated_m1, working
@@ -72,7 +71,7 @@ class History:
 
     @property
     def comparator(self) -> str:
-        return midsentence(self._given.comparator)
+        return self.endpoint.trial.label(self._given.comparator)
 
     @property
     def log_ratio(self) -> Value:

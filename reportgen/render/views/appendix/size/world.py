@@ -10,7 +10,7 @@ from .....spec.models.assumptions import IntercurrentRateSpec, RateSpec
 from .....spec.text.spelling import converted
 from .... import formats
 from ....charts import Series
-from ....wording import midsentence, opening
+from ....wording import opening
 from ...endpoint import Endpoint
 from ...terms import phrase
 from ..values import Expression, Value, working, working_ratio
@@ -168,7 +168,7 @@ class World:
         endpoint = self.endpoint
         rates = {event.event: event.rate for event in endpoint.trial.spec.intercurrent_events(endpoint.index)}
         return tuple(
-            Censoring(midsentence(it.event), self._by_arm(r"\omega", it.hazards, rates[it.event]))
+            Censoring(self.endpoint.trial.label(it.event), self._by_arm(r"\omega", it.hazards, rates[it.event]))
             for it in endpoint.result.intercurrent_events
             if it.censors
         )
