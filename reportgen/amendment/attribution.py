@@ -102,7 +102,7 @@ def _sizes(spec: Spec, calibrations: Mapping[str, float]) -> Sizes:
     factors = {index: calibrations.get(endpoint.name, 1.0) for index, endpoint in enumerate(spec.endpoints)}
     design = solve(plan_of(spec).calibrated(factors))
     events, subjects, sizes = events_of(design, design.plan.lead), subjects_of(design), {}
-    if (count := events.required or events.expected) is not None:
+    if (count := (design.event_driven and events.required) or events.expected) is not None:
         sizes["events"] = _Size(events.unrounded or count, count)
     if subjects is not None:
         sizes["subjects"] = _Size(subjects.unrounded or subjects.total, subjects.total)

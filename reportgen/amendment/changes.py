@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..spec import Spec
@@ -69,6 +69,8 @@ class Change:
     """"time", "share" or "number"; "text", "word", "grid", "presence", "position" or "checksum"."""
     wording: bool
     """Whether it changes only what the documents say."""
+    tables: tuple[Model | None, Model | None] | None = field(default=None, compare=False)
+    """Those that hold the key in each version. Their other keys can give its value a time or a scale."""
 
     @property
     def is_internal(self) -> bool:
@@ -148,7 +150,8 @@ def _table(table: Table, old: Model | None, new: Model | None, place: Place) -> 
             if not isinstance(slot.default, Model):
                 # A table that is absent does not state its defaults.
                 before, after = old and before, new and after
-            yield from _value(slot.structure, before, after, (*place, key))
+            for change in _value(slot.structure, before, after, (*place, key)):
+                yield change if change.tables else replace(change, tables=(old, new))
 
 
 def _value(structure: Structure, old: Any, new: Any, place: Place) -> Iterator[Change]:

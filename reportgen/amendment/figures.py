@@ -101,6 +101,13 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
     if "solution" in results and _get(results, ("solution", "table"), str) == "effect":
         trial |= _numbers(results, (), ("solution.value",))
     required, expected = (_number(results, ("endpoints", spec.lead, "events", key)) for key in ("required", "expected"))
+    endpoints = [
+        dict([*_endpoint(results, key), *_strategy(results, key, spec)]) for key in _items(results, ("endpoints",))
+    ]
+    if _get(results, ("analysis_at",), str) == "time":
+        # A design that is analysed on a date waits for no count of events.
+        endpoints[spec.lead].pop(FigureKey("events.required"), None)
+        required = None
     findings = frozenset(
         (_get(results, (*key, "code"), str) or "", _get(results, (*key, "endpoint"), str) or "")
         for key in _items(results, ("findings",))
@@ -108,9 +115,7 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
     )
     return Figures(
         trial=trial,
-        endpoints=tuple(
-            dict([*_endpoint(results, key), *_strategy(results, key, spec)]) for key in _items(results, ("endpoints",))
-        ),
+        endpoints=tuple(endpoints),
         events=expected if required is None else required,
         events_expected=required is None,
         subjects=_number(results, ("subjects", "total")),

@@ -4,14 +4,16 @@ import datetime
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..render import formats
-from ..render.views.appendix.labels import CHOICES, Label, entry_of
+from ..render.views.appendix.labels import ANSWERS, CHOICES, Label, entry_of
 from ..render.views.statistical_tests import TESTS
 from ..render.wording import american, midsentence, opening, words_in_lower_case
 from ..spec import Spec
+from ..spec.models.fields import Model
+from ..spec.models.margins import MarginSpec
 from ..spec.models.spec import RangeSpec
 from ..spec.models.structure import Table, inner_table, table_of
 from ..spec.text.person_time import PersonTimeRate
@@ -61,6 +63,8 @@ _OTHER_CHOICES = {
     "test": {key: test.name for key, test in TESTS.items()},
     "layout": {"ich-m11": "ICH M11", "nih": "NIH", "sample-size": "Sample size only"},
 }
+# Keys whose values hold at the time that their table gives as `at`.
+_TIMED = {"risk": "by", "probability": "by", "survival": "at", "survival_difference": "at", "risk_ratio": "at"}
 # The keys of these tables need no more words to say what they are about.
 _UNSPOKEN = ("study", "arms", "design", "accrual", "endpoints")
 # What the opening sentence calls a change anywhere under a key. The innermost key that is listed decides.
@@ -162,8 +166,15 @@ class InputWords:
         item = place[1] if several and place[0] == "endpoints" and len(place) > 2 else None
         return item.name or f"endpoint {item.number}" if isinstance(item, Item) else None
 
+    def _is_in_risks(self, place: Place) -> bool:
+        item = place[1] if place[0] == "endpoints" else None
+        named = [each for each in self.new.endpoints if not isinstance(item, Item) or item.name in (None, each.name)]
+        return bool(named) and all(each.is_in_risks and each.objective != "equivalence" for each in named)
+
     def _phrase(self, place: Place) -> str:
         *tables, last = _steps(place)
+        if last.key == "survival_difference" and self._is_in_risks(place):
+            last = replace(last, label=Label("Difference in cumulative incidence"))
         steps = [*(step for step in tables if step.table or step.key not in _UNSPOKEN), last]
         return ", ".join(self._spelled(step.words) + _which(step.item) for step in steps)
 
@@ -197,9 +208,10 @@ class InputWords:
         )
 
     def values(self, change: Change) -> tuple[str, str]:
-        return self._value(change, change.old, self.old), self._value(change, change.new, self.new)
+        old, new = change.tables or (None, None)
+        return self._value(change, change.old, self.old, old), self._value(change, change.new, self.new, new)
 
-    def _value(self, change: Change, value: Any, spec: Spec) -> str:
+    def _value(self, change: Change, value: Any, spec: Spec, table: Model | None = None) -> str:
         *_, step = _steps(change.place)
         if change.kind == "presence":
             return "Not included" if value is None else "Included" if step.item or step.table == "" else "Specified"
@@ -214,11 +226,14 @@ class InputWords:
         if isinstance(value, dict):
             return "; ".join(f"{self._varied(path)}: {_varied_values(values)}" for path, values in value.items())
         if isinstance(value, bool):
-            return "Yes" if value else "No"
+            return (
+                opening(ANSWERS.get((type(table), step.key), ("No", "Yes"))[value]) if table else ("No", "Yes")[value]
+            )
         if isinstance(value, datetime.date):
             return formats.date(value)
         if isinstance(value, int | float):
-            return _number(step, value, spec.study.time_unit)
+            units = spec.study.time_unit
+            return _number(_on_its_scale(step, table), value, units) + _its_time(step, table, units)
         if change.kind == "text":
             return str(value)
         words = self._spelled((CHOICES | _OTHER_CHOICES).get(step.key, {}).get(value, str(value)))
@@ -244,6 +259,20 @@ def _varied_values(values: tuple[float, ...] | RangeSpec) -> str:
 
 def _digits(value: float, least: int = 0) -> str:
     return formats.trimmed(value, _DIGITS, least)
+
+
+def _on_its_scale(step: _Step, table: Model | None) -> _Step:
+    """A margin's other limits have the unit of the margin."""
+    if not isinstance(table, MarginSpec) or step.key not in ("lower", "estimate_limit"):
+        return step
+    scale = next((key for (key,) in MarginSpec.forms if getattr(table, key) is not None), None)
+    return replace(step, label=_label(table_of(MarginSpec), "margin", scale)) if scale else step
+
+
+def _its_time(step: _Step, table: Model | None, units: str) -> str:
+    """ " by 12 months", for a share that means nothing without it."""
+    time, word = getattr(table, "at", None), _TIMED.get(step.key)
+    return f" {word} {formats.plural(_digits(time), units)}" if time and word else ""
 
 
 def _number(step: _Step, value: float, units: str) -> str:

@@ -42,8 +42,16 @@ def _margin(figure: Figure, _: str) -> str:
     return formats.limit(figure.value, figure.way)
 
 
-def _difference(figure: Figure, _: str) -> str:
-    return formats.trimmed(figure.value, 4, way=figure.way)
+def _points(figure: Figure, _: str) -> str:
+    return formats.plural(formats.trimmed(round(100 * figure.value, 10), 4, way=figure.way), "percentage points")
+
+
+def _difference_in_time(figure: Figure, unit: str) -> str:
+    return formats.plural(formats.trimmed(figure.value, 4, way=figure.way), unit)
+
+
+def _difference_in_rate(figure: Figure, unit: str) -> str:
+    return f"{formats.trimmed(figure.value, 4, way=figure.way)} per {unit.removesuffix('s')}"
 
 
 _OF_A_HYPOTHESIS: dict[str, tuple[str, _Format]] = {
@@ -112,6 +120,12 @@ _SCALES = {
     "survival_difference": "difference in event-free probability",
     "risk_difference": "difference in risks",
 }
+_DIFFERENCES: dict[str | None, _Format] = {
+    "hazard_difference": _difference_in_rate,
+    "rmst_difference": _difference_in_time,
+    "survival_difference": _points,
+    "risk_difference": _points,
+}
 
 
 @dataclass(frozen=True)
@@ -144,8 +158,8 @@ class ResultWords:
 
     def values(self, pair: Pair) -> tuple[str, str]:
         form = _RESULTS[pair.label.name][1]
-        if form in (_ratio, _margin) and not (pair.label.scale or "ratio").endswith("ratio"):
-            form = _difference
+        if form in (_ratio, _margin):
+            form = _DIFFERENCES.get(pair.label.scale, form)
         previous, amended = (
             formats.MISSING if figure is None else form(figure, spec.study.time_unit)
             for figure, spec in ((pair.old, self.old), (pair.new, self.new))

@@ -58,3 +58,7 @@ class Approximation:
     def terms_at(self, limit: Limit) -> Mapping[str, float]:
         """Named steps of the calculation that depend on the limit."""
         return {}
+
+    def terms_of_critical(self, subjects: float, limit: Limit, z: float) -> Mapping[str, float]:
+        """Named steps on the way to ``critical``, if it has no closed form."""
+        return {}

@@ -7,7 +7,7 @@ censored before the horizon is left out, and one who has a competing event count
 import math
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -204,7 +204,7 @@ class _TwoRisks(Approximation):
         null = terms["null_variance"]
         return Normal(terms["distance"] * math.sqrt(subjects / null), math.sqrt(terms["assumed_variance"] / null))
 
-    def critical(self, subjects: float, limit: Limit, z: float) -> float:
+    def _critical_risks(self, subjects: float, limit: Limit, z: float) -> Array | None:
         """With the control arm's observed risk as assumed."""
 
         def with_treated(risk: float) -> Array:
@@ -213,6 +213,14 @@ class _TwoRisks(Approximation):
         def surplus(risk: float) -> float:
             return -limit.side * float(self.test.z_value(with_treated(risk), subjects * self.counts, limit.value)) - z
 
-        if not surplus(_EDGE) * surplus(1 - _EDGE) < 0:
-            return -limit.side * math.inf
-        return float(self.test.value(with_treated(root(surplus, _EDGE, 1 - _EDGE))))
+        return with_treated(root(surplus, _EDGE, 1 - _EDGE)) if surplus(_EDGE) * surplus(1 - _EDGE) < 0 else None
+
+    def critical(self, subjects: float, limit: Limit, z: float) -> float:
+        risks = self._critical_risks(subjects, limit, z)
+        return -limit.side * math.inf if risks is None else float(self.test.value(risks))
+
+    def terms_of_critical(self, subjects: float, limit: Limit, z: float) -> Mapping[str, float]:
+        if (risks := self._critical_risks(subjects, limit, z)) is None:
+            return {}
+        terms = {"treatment": float(risks[TREATMENT]), **replace(self, risks=risks).terms_at(limit)}
+        return {f"critical_{name}": value for name, value in terms.items() if name != "assumed_variance"}

@@ -1,8 +1,10 @@
 """What the estimand adds to an endpoint's results: intercurrent and competing events, and the per-protocol set."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from .serialise import NOT_STORED
 from .sizes import ByArm
+from .workings import Workings
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ class PerProtocolResult:
     """For this set alone."""
     full_set_power: float | None = None
     """For the full analysis set alone. If both are required, the endpoint's own power is that of both together."""
+    critical_values: tuple[float, ...] = ()
+    """If it is required, the least favourable estimates that would succeed in this set at the final analysis."""
+    workings: Workings | None = field(default=None, metadata=NOT_STORED)
+    """Those of the test in this set, if any estimate would succeed."""
 
 
 @dataclass(frozen=True)

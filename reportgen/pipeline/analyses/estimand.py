@@ -1,16 +1,20 @@
 """What a solved design implies for an endpoint's intercurrent and competing events, and its further conditions."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...errors import refusal
 from ...results.endpoint import EndpointResult
 from ...results.estimand import CompetingResult, EstimateLimitResult, IntercurrentResult, PerProtocolResult
+from ...results.interim import LookResult
 from ...results.sizes import ByArm
 from ...trial.trial import CONTROL, TREATMENT, Trial
 from ..planning.exits import intercurrent_hazards
 from ..planning.plan import Endpoint
 from ..solving.design import Design
+from .formula_steps import workings
+from .testing.boundaries import estimates_at
 
 
 def with_estimand(design: Design, endpoint: Endpoint, result: EndpointResult) -> EndpointResult:
@@ -27,7 +31,7 @@ def with_estimand(design: Design, endpoint: Endpoint, result: EndpointResult) ->
         events=replace(result.events, time_at_risk=time_at_risk),
         intercurrent_events=_intercurrent(design, endpoint, trial),
         competing=_competing(design, endpoint, trial) if trial else None,
-        per_protocol=_per_protocol(design, endpoint),
+        per_protocol=_per_protocol(design, endpoint, result.looks),
         estimate_limit=_estimate_limit(design, endpoint),
     )
 
@@ -90,7 +94,7 @@ def _competing(design: Design, endpoint: Endpoint, trial: Trial) -> CompetingRes
     )
 
 
-def _per_protocol(design: Design, endpoint: Endpoint) -> PerProtocolResult | None:
+def _per_protocol(design: Design, endpoint: Endpoint, looks: Sequence[LookResult]) -> PerProtocolResult | None:
     if (given := endpoint.spec.per_protocol) is None:
         return None
     kept = 1 - given.excluded
@@ -99,6 +103,12 @@ def _per_protocol(design: Design, endpoint: Endpoint) -> PerProtocolResult | Non
         return result
     size, arms = design.final_for(endpoint), design.arms or design.headcount
     alone = design.prospect(endpoint.in_one_set(), size)
+    if given.required:
+        smaller = replace(size, subjects=kept * size.subjects)
+        steps = workings(design, alone, smaller, looks[-1].efficacy_z if looks else None)
+        limits, cap = endpoint.hypothesis.limits(steps.standard_error), endpoint.hypothesis.limit_on_estimate
+        values = estimates_at(endpoint, alone.approximation, smaller.subjects, steps.critical_z, limits, cap)
+        result = replace(result, critical_values=tuple(sorted(values)), workings=steps if values else None)
     return replace(
         result,
         subjects=kept * sum(arms) if arms else None,

@@ -85,11 +85,13 @@ def at_planned_end(design: Design, endpoint: Endpoint, power: float) -> Workings
     return replace(workings(design, design.prospect(endpoint, size), size), power=power)
 
 
-def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
+def workings(design: Design, prospect: Prospect, size: Size, z: float | None = None) -> Workings:
+    """``z`` is the final critical value, if it is not that of this prospect at this size."""
     endpoint, approximation, trial = prospect.endpoint, prospect.approximation, prospect.trial
     subjects, target = size.subjects, endpoint.spec.power or design.plan.spec.design.power
     error = approximation.standard_error(subjects)
-    z = prospect.bounds(subjects).efficacy[-1] if prospect.monitoring else endpoint.method.critical_z(error)
+    if z is None:
+        z = prospect.bounds(subjects).efficacy[-1] if prospect.monitoring else endpoint.method.critical_z(error)
     chances, traits = trial.exposure.event_chances, endpoint.method.traits
     # In a design in events alone the subjects are a stand-in, so amounts are given per event.
     unit = 1.0 if design.arms else trial.event_chance
@@ -124,7 +126,7 @@ def workings(design: Design, prospect: Prospect, size: Size) -> Workings:
                 *limit,
                 endpoint.scale.shown(approximation.critical(subjects, limit, z)),
                 approximation.chance(subjects, limit, z),
-                per_unit(approximation.terms_at(limit)),
+                per_unit({**approximation.terms_at(limit), **approximation.terms_of_critical(subjects, limit, z)}),
             )
             for limit in endpoint.hypothesis.limits(error)
         ),

@@ -77,7 +77,10 @@ def _margin_and_effect_rows(results: Results, index: int) -> Iterator[Row]:
 
 
 def _power_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
-    if endpoint.events.required:
+    # A design that is analysed on a date waits for no count of events.
+    if endpoint.events.required and (
+        endpoint is not results.endpoints[results.lead] or results.analysis_at == "events"
+    ):
         yield "Events required", f"{endpoint.events.required:,}"
     if endpoint.events.expected:
         yield "Events expected", f.fixed(endpoint.events.expected, 1)

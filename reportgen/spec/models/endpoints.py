@@ -222,6 +222,15 @@ class EndpointSpec(Model):
         return self.control is not None or self.strata is not None
 
     @property
+    def curves(self) -> list[CurveSpec]:
+        return [*filter(None, (self.control, self.treatment)), *(stratum.control for stratum in self.strata or ())]
+
+    @property
+    def is_in_risks(self) -> bool:
+        """Whether its inputs or its test are in terms of risks, so that gaps between the arms are too."""
+        return bool(self.competing or self.test == "farrington-manning" or any(curve.risk for curve in self.curves))
+
+    @property
     def harm(self) -> int:
         """+1 if more events are worse, and -1 if they are better."""
         return 1 if self.event_is == "harmful" else -1

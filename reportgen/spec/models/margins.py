@@ -96,6 +96,8 @@ class HistoricalSpec(EstimateSpec):
     """The trials to pool."""
     file: FileName | None = None
     """A CSV or .xlsx table of trials, with a trial's keys as its columns. Relative to the spec."""
+    time_unit: Literal["days", "weeks", "months", "years"] | None = None
+    """The unit of the trials' `control_exposure` and `placebo_exposure`, which the appendix then names."""
     pooling: Pooling | None = None
     """How the trials are pooled."""
     source: Prose | None = None

@@ -12,9 +12,11 @@ from reportgen.amendment.comparison import compare
 from reportgen.amendment.versions import read_version
 from reportgen.amendment.view import Amendment
 from reportgen.errors import InputError
+from reportgen.render.summary.table import summary_text
 from reportgen.spec.export import to_toml
+from tests import designs
 from tests.designs import EVENTS_ALONE
-from tests.documents.matrix import BOTH_SETS, COMPETING, ESTIMANDS, STOPPING, curve, documents, source_of, text
+from tests.documents.matrix import BOTH_SETS, COMPETING, ESTIMANDS, RISKS, STOPPING, curve, documents, source_of, text
 
 
 def everything(name):
@@ -85,3 +87,37 @@ def test_an_amendment_gives_the_effect_that_was_solved_for(tmp_path):
     old = ESTIMANDS["effect-solved"]
     found = amendment(tmp_path, old, [*old, {"design.subjects": 1000}])
     assert "True ratio at which the target power is reached" in [row.name for row in found.results]
+
+
+def test_an_amendment_gives_a_share_its_time_and_a_difference_its_unit(tmp_path):
+    old = [RISKS, curve("exponential", risk=0.06, at=12), {"margin": {"survival_difference": 0.03}}]
+    new = [*old, {"control.risk": 0.1, "control.at": 24, "margin.survival_difference": 0.035}]
+    found = amendment(tmp_path, old, [*new, {"margin.estimate_limit": 0.012}])
+    rows = {row.name: f"{row.previous} > {row.amended}".replace("\u00a0", " ") for row in found.inputs + found.results}
+    assert rows["Time to event in the control arm, cumulative incidence"] == "6% by 12 months > 10% by 24 months"
+    assert rows["Margin, difference in cumulative incidence"] == "3 percentage points > 3.5 percentage points"
+    assert rows["Margin (difference in risks)"] == "3 percentage points > 3.5 percentage points"
+    assert rows["Margin, limit on the point estimate, on the same scale"] == "Not specified > 1.2 percentage points"
+    assert "Events expected" in rows and "Events required" not in rows
+
+
+@pytest.mark.parametrize("change", [RISKS, {"test": "rmst", "horizon": 12}, {"design.analysis_at": "time"}, {}])
+def test_events_are_required_only_where_the_analysis_waits_for_them(change):
+    assert ("Events required" in summary_text(designs.results(change))) == (not change)
+
+
+def test_the_threshold_of_the_per_protocol_set_is_derived():
+    """By Schoenfeld's variance, 4 over the events in the set."""
+    result = designs.results(BOTH_SETS).endpoints[0]
+    threshold = 1.3 * math.exp(-NormalDist().inv_cdf(0.975) * math.sqrt(4 / (0.85 * result.events.required)))
+    assert result.per_protocol.critical_values == pytest.approx([threshold])
+    assert "s_P" in everything("both-sets") and "The same applies in the per-protocol set" in everything("both-sets")
+
+
+@pytest.mark.parametrize("name", ["risk-difference", "risk-ratio", "risks-equivalence"])
+def test_the_threshold_of_a_test_of_risks_follows_from_the_printed_numbers(name):
+    steps = re.findall(r"\\sqrt\{ n/V_0 \} = ([\d.]+) \\times\s+\\sqrt\{ ([\d.{},]+)/([\d.]+) \}", everything(name))
+    assert len(steps) == 1 + ("equivalence" in name)
+    for distance, size, variance in steps:
+        found = float(distance) * math.sqrt(float(re.sub("[{},]", "", size)) / float(variance))
+        assert found == pytest.approx(NormalDist().inv_cdf(0.975), abs=1e-4)

@@ -159,7 +159,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "treatment": _inline("Experimental arm"),
     },
     assumptions.EventProbabilitySpec: {"control": _percent("Control arm"), "treatment": _percent("Experimental arm")},
-    assumptions.PerProtocolSpec: {"excluded": _percent("Proportion excluded"), "required": "Primary analysis set"},
+    assumptions.PerProtocolSpec: {"excluded": _percent("Proportion excluded"), "required": "Role"},
     assumptions.NonAdherenceSpec: {
         "treatment": _inline("Experimental arm"),
         "control": _inline("Control arm"),
@@ -270,6 +270,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "comparator": _always("Comparator"),
         "trials": Label("Number of trials", "count"),
         "file": "Data file",
+        "time_unit": "Unit of the time at risk",
         "pooling": "Method of pooling",
     },
     margins.MarginSpec: {

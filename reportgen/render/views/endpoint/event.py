@@ -134,13 +134,12 @@ class EndpointEvent:
 
     @property
     def _curves(self) -> list[CurveSpec]:
-        given = self.given
-        return [*filter(None, (given.control, given.treatment)), *(stratum.control for stratum in given.strata or ())]
+        return self.given.curves
 
     @property
     def speaks_of_risk(self) -> bool:
         """Whether the spec or the test is in terms of risks, so that gaps between the arms are too."""
-        return self.has_competing_event or self.compares_risks or any(curve.risk for curve in self._curves)
+        return self.given.is_in_risks
 
     @property
     def risk(self) -> str:

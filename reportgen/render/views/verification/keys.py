@@ -86,7 +86,7 @@ WORDING = {
     "EndpointSpec": "name abbreviation kind subgroups text",
     "StratumSpec": "name",
     "MarginSpec": "design_rationale evidence justification constancy assay_sensitivity",
-    "HistoricalSpec": "comparator",
+    "HistoricalSpec": "comparator time_unit",
     "HistoricalTrialSpec": "name",
     "EstimandSpec": "population treatments variable",
     "IntercurrentEventSpec": "handling rationale new_therapy",

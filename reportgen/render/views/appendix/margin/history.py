@@ -111,6 +111,10 @@ class History:
         return self._any_with("control_exposure")
 
     @property
+    def exposure_unit(self) -> str | None:
+        return f"person-{self._given.time_unit}" if self._given.time_unit else None
+
+    @property
     def has_intervals(self) -> bool:
         return self._any_with("hazard_ratio")
 
@@ -135,7 +139,7 @@ class History:
         if given.control_exposure:
             arms = (given.placebo_events, given.placebo_exposure), (given.control_events, given.control_exposure)
             rates = (f"{trial.count(events or 0, 'events')} in {formats.trimmed(time)}" for events, time in arms)
-            return phrase("{} versus {}", *rates)
+            return phrase("{} versus {}", *(" ".join(filter(None, (rate, self.exposure_unit))) for rate in rates))
         if given.p_value:
             better = trial.control if given.favours == "control" else self.comparator
             events, p_value = trial.count(given.events or 0, "events"), formats.trimmed(given.p_value)

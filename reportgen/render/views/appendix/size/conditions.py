@@ -1,11 +1,13 @@
 """The power of a design whose success needs more than the test, and that of the per-protocol analysis."""
 
+import math
 from dataclasses import dataclass
 
 from .... import formats
 from ...endpoint import Endpoint
 from .. import values
 from ..values import Value, working
+from .steps import Step
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,17 @@ class Conditions:
             values.power(found.power),
             values.power(found.full_set_power),
         )
+
+    @property
+    def per_protocol_step(self) -> Step | None:
+        """The test in that set, if it must succeed and can."""
+        found = self.endpoint.result.per_protocol
+        return Step(self.endpoint, found.workings) if found and found.workings else None
+
+    @property
+    def limit_binds_in_per_protocol(self) -> bool:
+        found, limit = self.endpoint.result.per_protocol, self.endpoint.result.estimate_limit
+        return bool(found and limit and any(math.isclose(value, limit.value) for value in found.critical_values))
 
     @property
     def power(self) -> str:

@@ -229,6 +229,11 @@ class Step:
         return Expression(r"z_\alpha", self.z_alpha.tex)
 
     @property
+    def final_z(self) -> Expression:
+        """The critical value of the final analysis, after any interim ones."""
+        return Expression("z", self.joint_z.tex) if self.endpoint.is_monitored else self.z
+
+    @property
     def joint_z(self) -> Value:
         return working(self.numbers.critical_z)
 

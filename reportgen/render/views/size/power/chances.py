@@ -45,7 +45,9 @@ class Chances(PowerCalculation):
 
     @property
     def critical_value(self) -> str | None:
-        values = self.endpoint.result.critical_values
+        return self._threshold(self.endpoint.result.critical_values)
+
+    def _threshold(self, values: tuple[float, ...]) -> str | None:
         return self.endpoint.value(values[0], self.endpoint.strict_way()) if len(values) == 1 else None
 
     @property
@@ -56,9 +58,29 @@ class Chances(PowerCalculation):
     @property
     def critical_range(self) -> Markup | None:
         """ "0.898 and 1.114", for equivalence."""
-        if len(values := self.endpoint.result.critical_values) < 2:
+        return self._range(self.endpoint.result.critical_values)
+
+    def _range(self, values: tuple[float, ...]) -> Markup | None:
+        if len(values) < 2:
             return None
         return series([self.endpoint.value(values[0], "up"), self.endpoint.value(values[1], "down")])
+
+    @property
+    def _per_protocol_values(self) -> tuple[float, ...]:
+        return found.critical_values if (found := self.endpoint.result.per_protocol) else ()
+
+    @property
+    def per_protocol_value(self) -> str | None:
+        return self._threshold(self._per_protocol_values)
+
+    @property
+    def per_protocol_range(self) -> Markup | None:
+        return self._range(self._per_protocol_values)
+
+    @property
+    def sets_share_threshold(self) -> bool:
+        """As it is printed."""
+        return (self.per_protocol_value, self.per_protocol_range) == (self.critical_value, self.critical_range)
 
     # Further probabilities
 
