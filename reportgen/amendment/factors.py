@@ -44,7 +44,7 @@ def sizing_spec(spec: Spec) -> Spec:
     data["design"].pop("latest", None)
     if not any(endpoint.role == "co-primary" for endpoint in spec.endpoints) or len(data["endpoints"]) == 1:
         data["design"].pop("correlation", None)
-    data.get("interim", {}).pop("events_reached", None)
+    _as_planned(data)
     has_rates = any(event.rate for index in range(len(spec.endpoints)) for event in spec.intercurrent_events(index))
     for endpoint in data["endpoints"]:
         for key in _NOT_SIZING:
@@ -57,11 +57,16 @@ def sizing_spec(spec: Spec) -> Spec:
     return validate(data)
 
 
+def _as_planned(table: dict[str, Any]) -> None:
+    for key in ("events_reached", "information_reached"):
+        table.get("interim", {}).pop(key, None)
+
+
 def _sizing_strategy(spec: Spec) -> dict[str, Any]:
     """The endpoints that the size serves, each with the alpha that it starts with. If they cannot stand alone, all."""
     data, strategy = to_dict(spec), strategy_of(spec)
     for endpoint in data["endpoints"]:
-        endpoint.get("interim", {}).pop("events_reached", None)
+        _as_planned(endpoint)
     kept = {i: each for i, each in enumerate(spec.endpoints) if each.role != "secondary" and not each.has_own_events}
     followed = {each.interim.at_analyses_of for each in kept.values() if each.interim}
     shares = {index: strategy.share_of(index) for index in kept} if spec.hypotheses else {}

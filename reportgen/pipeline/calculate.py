@@ -29,6 +29,7 @@ from .analyses.sensitivity import grids, rounded_grid
 from .analyses.simulated import simulation_result
 from .analyses.testing.boundaries import Looks
 from .analyses.testing.calendar import calendar, calendar_time, require_sound_latest
+from .analyses.testing.decisions import with_decisions
 from .analyses.testing.hypotheses import hypotheses, with_superiority_power
 from .analyses.testing.treatments import comparisons_of
 from .planning.plan import Endpoint, plan_of
@@ -52,7 +53,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         endpoints = [_endpoint_result(source, design, each, looks.get(each.index)) for each in plan.endpoints]
         powers = [endpoints[endpoint.index].stated_power or 0.0 for endpoint in plan.deciding]
         power = design.power_for_all(powers) if plan.co_primary else powers[0]
-        tested = hypotheses(design, endpoints, looks, power)
+        tested = with_decisions(plan, hypotheses(design, endpoints, looks, power), endpoints, looks)
         endpoints = [with_superiority_power(each, tested) for each in endpoints]
         compared = comparisons_of(design, power)
         sensitivity = grids(design)

@@ -54,7 +54,14 @@ class HypothesisResult:
     steps: RejectionSteps | None
     levels: tuple[Level, ...]
     p_value: float | None = None
-    """From observed results: the least level at which it alone is rejected at the last analysis held."""
+    """From observed results: the least level at which it alone is rejected. With interim analyses this is the
+    sequential p-value, the least of the repeated ones; with ``tested_with``, the repeated one at its one analysis."""
+    look: int | None = None
+    """With interim analyses, the one that gives that p-value, counted from 1."""
+    repeated_p_values: tuple[float | None, ...] = ()
+    """By analysis so far, the least level whose bound is reached there. None if its results are not given."""
+    missing_looks: tuple[int, ...] = ()
+    """Those of these analyses that have an efficacy bound and no results."""
     adjusted_p_value: float | None = None
     rejected: bool | None = None
 

@@ -425,6 +425,20 @@ DESIGNS = {
         {"document.layout": "nih", "interim": {"times": [20, 28], "efficacy": "pocock"}},
         another("primary", interim={"information": [0.5], "futility": {"z": 0}}),
     ],
+    "looking-back": [
+        {"hypotheses": TWO_WAYS, "observed": [seen(0.96, 0.77, 1.197, look=1), seen(1.12, 0.96, 1.307)]},
+        interim(0.5, efficacy="pocock", events_reached=[400, 830]),
+        another("primary", interim=WITH_THE_LEAD | {"events_reached": [600, 1000]}, observed=[seen(1, 0.88, 1.136)]),
+    ],
+    "ended-early": [
+        {"then_superiority": True, "observed": [seen(0.9, 0.73, 1.11, look=1), seen(0.8, 0.69, 0.928)]},
+        interim(0.5, efficacy="pocock", events_reached=[350, 690]),
+    ],
+    "information-reached": [
+        MILESTONE,
+        {"interim": {"times": [20], "efficacy": "obrien-fleming", "futility": "pocock"}},
+        {"interim.events_reached": [380], "interim.information_reached": [0.48]},
+    ],
     "own-events": [another("secondary", control=exponential(20), events=520), {"document.layout": "sample-size"}],
     "futility-of-the-smaller": [
         {"alpha_share": 0.5, "margin.hazard_ratio": 1.6},

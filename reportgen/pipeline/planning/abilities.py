@@ -222,6 +222,18 @@ def _monitoring_faults(spec: Spec, index: int) -> Iterator[Fault]:
             'Remove analysis_at = "time", or give the interim analyses as times.',
             ("design", "analysis_at"),
         )
+    by_events = method_of(endpoint).information_is_events
+    # With data, the refusal comes later, and can give the fraction.
+    has_data = any(each.analysis_set == "full" for each in endpoint.observed)
+    if interim.information_reached and by_events:
+        problem = f'The information of the test "{endpoint.test}" is its events, which events_reached gives.'
+        yield Fault(problem, "Remove information_reached.", (*key, "information_reached"))
+    elif interim.events_reached and not (by_events or interim.information_reached or has_data):
+        yield Fault(
+            f'The events do not give the information of the test "{endpoint.test}", which its boundaries depend on.',
+            "Add information_reached: at each look, the variance planned for the final analysis over the estimate's.",
+            (*key, "events_reached"),
+        )
     if (futility := interim.futility) is None:
         return
     form = "hazard_ratio" if futility.hazard_ratio else "conditional_power" if futility.conditional_power else None

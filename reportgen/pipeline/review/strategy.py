@@ -48,6 +48,27 @@ def _not_tested(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("earlier-results-missing", "warning")
+def _earlier_results_missing(case: Reviewed) -> Fault | None:
+    """A hypothesis is not rejected, and the strategy could reject it on an analysis whose results are not given."""
+    for each in case.results.hypotheses:
+        # A test that has always had its one level would have ended at an analysis that reached its boundary.
+        looks_back = len(each.levels) > 1 or not each.alpha or case.results.co_primary
+        if (
+            each.endpoint == case.result.name
+            and each.missing_looks
+            and looks_back
+            and not (each.rejected or each.tested_with)
+        ):
+            return case.fault(
+                f"The null hypothesis of {each.objective} is not rejected, but analysis {each.missing_looks[0]} has no "
+                "results, and the strategy can reject it on any analysis so far.",
+                f"Add them to observed, with look = {each.missing_looks[0]}.",
+                "observed",
+            )
+    return None
+
+
 @concern("latest-costs-power", "warning")
 def _latest_costs_power(case: Reviewed) -> Fault | None:
     """The latest date lowers an endpoint's power by more than 2 points."""

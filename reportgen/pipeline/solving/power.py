@@ -62,6 +62,8 @@ class Monitoring:
     """Those of the interim looks, if they are set by the calendar. The information then follows from the trial."""
     held: Bounds | None = None
     """Both bounds, if they are those of another schedule."""
+    measured: bool = False
+    """Whether the schedule has the information reached on the dates, in place of what the trial gives."""
 
     @property
     def spends_beta(self) -> bool:
@@ -71,7 +73,7 @@ class Monitoring:
         """As the level is held: futility bounds count only if they bind."""
         if self.schedule.binding:
             return self
-        return Monitoring(replace(self.schedule, futility=None), None, dates=self.dates)
+        return Monitoring(replace(self.schedule, futility=None), None, dates=self.dates, measured=self.measured)
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,13 @@ class Prospect:
 
     @cached_property
     def interim_approximations(self) -> list[Approximation]:
+        assert self.monitoring is not None
+        looks, shares = self._expected_approximations(), self.monitoring.schedule.information
+        if not self.monitoring.measured:
+            return looks
+        return [replace(look, variance=looks[-1].variance / share) for look, share in zip(looks, shares, strict=True)]
+
+    def _expected_approximations(self) -> list[Approximation]:
         final, interim = self.approximation, self.endpoint.interim
         try:
             return [*(self.endpoint.approximate(trial) for trial in self.interim_trials[:-1]), final]
@@ -111,7 +120,7 @@ class Prospect:
     def information(self) -> list[float]:
         """The share of the information at each interim look, which may have overtaken the final one."""
         assert self.monitoring is not None
-        if self.monitoring.dates is None:
+        if self.monitoring.dates is None or self.monitoring.measured:
             return list(self.monitoring.schedule.information[:-1])
         *earlier, final = self.interim_approximations
         if self.endpoint.method.information_is_events:
@@ -121,7 +130,7 @@ class Prospect:
     @cached_property
     def schedule(self) -> Schedule:
         assert self.monitoring is not None
-        if self.monitoring.dates is None:
+        if self.monitoring.dates is None or self.monitoring.measured:
             return self.monitoring.schedule
         return replace(self.monitoring.schedule, information=(*kept_apart(self.information), 1.0))
 

@@ -40,6 +40,12 @@ def look_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
         yield f"Analysis {number}", ", ".join([f"{look.events:,} events{when}", *parts])
 
 
+def analysis_of(endpoint: EndpointResult, seen: ObservedResult) -> str:
+    """Which analysis the results come from, if the endpoint has those of several."""
+    looks = {each.look for each in (endpoint.observed, *endpoint.further_observed) if each}
+    return f" (results of analysis {seen.look})" if len(looks) > 1 else ""
+
+
 def stopping_rows(seen: ObservedResult) -> Iterator[Row]:
     if seen.futility_crossed is not None:
         yield "Futility boundary", "crossed" if seen.futility_crossed else "not crossed"

@@ -112,7 +112,7 @@ def _observed_rows(results: Results, index: int) -> Iterator[Row]:
         # The strategy, and not the test alone, concludes for any but the first hypothesis.
         is_alone = len(results.hypotheses) == 1 or (index == results.lead and "hypotheses" not in results.inputs)
         objective = endpoint.objective if is_alone else None
-        yield title, _observed(seen, objective, bool(subset) or both)
+        yield title, _observed(seen, objective, bool(subset) or both) + strategy_rows.analysis_of(endpoint, seen)
         yield from strategy_rows.stopping_rows(seen)
         if subset:
             yield title, _observed(subset, objective, True)
@@ -128,7 +128,10 @@ def _observed(seen: ObservedResult, objective: str | None, names_set: bool) -> s
     interval = f"{f.significant(seen.value)} ({f.given_percent(seen.confidence)} CI {ends})"
     interval = "no estimate" if seen.value is None else interval
     verdict = f"{objective} {'shown' if seen.success else 'not shown'}"
-    if not seen.level:
+    if seen.ended_at:
+        outcome = "in success" if seen.demonstrated else "for futility"
+        verdict = f"{'alone, ' * (objective is None)}the test ended {outcome} at analysis {seen.ended_at}"
+    elif not seen.level:
         verdict = "no test for efficacy at this analysis"
     elif objective is None:
         verdict = f"alone, {'' if seen.success else 'not '}significant at {f.probability(seen.level)}"

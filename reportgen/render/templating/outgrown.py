@@ -36,6 +36,7 @@ def _of_endpoint(endpoint: EndpointSpec) -> Iterator[tuple[Key, str]]:
         (("observed",), "per-protocol results"): any(
             data.analysis_set != "full" or data.per_protocol_where for data in endpoint.observed
         ),
+        (("observed",), "results of a given analysis"): any(data.look for data in endpoint.observed),
         (("events",), "an endpoint's own events"): endpoint.events,
         (("power",), "an endpoint's own power"): endpoint.power,
         (("interim",), "interim analyses of another endpoint"): endpoint.interim,

@@ -84,6 +84,9 @@ class ObservedResult:
     supplementary: Supplementary | None = None
     p_value_of_no_difference: float | None = field(default=None, metadata=NOT_STORED)
     """That p-value whether or not its turn has come, for the adjusted p-values."""
+    ended_at: int | None = None
+    """An earlier analysis whose results are given, and ended this test by success or at a binding futility bound.
+    ``demonstrated`` is then that analysis's conclusion."""
     futility_crossed: bool | None = None
     """At an interim analysis that has a futility bound."""
     conditional_power: ConditionalPower | None = None

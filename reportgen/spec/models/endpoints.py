@@ -125,6 +125,9 @@ class ObservedSpec(EstimateSpec):
     """The covariates whose numbers are codes, such as a site's. Each value is then a category."""
     analysis_set: Literal["full", "per-protocol"] = "full"
     """The set of subjects that the results are for. Choose its rows with `where`."""
+    look: Count | None = None
+    """With interim analyses, the analysis that the results come from, counted from 1: by default the last in
+    `events_reached`. The testing strategy uses every analysis whose results are given."""
 
 
 class EndpointSpec(Model):

@@ -2,7 +2,22 @@
 
 from typing import ClassVar, Literal
 
-from .fields import Count, Delta, Forms, Gamma, Information, Label, Model, Probability, Ratio, Rho, Share, Time, ZValue
+from .fields import (
+    Count,
+    Delta,
+    Forms,
+    Gamma,
+    Information,
+    Label,
+    Model,
+    Positive,
+    Probability,
+    Ratio,
+    Rho,
+    Share,
+    Time,
+    ZValue,
+)
 
 
 class EfficacySpec(Model):
@@ -77,6 +92,9 @@ class InterimSpec(Model):
     """Whether testing must stop at a futility boundary."""
     events_reached: tuple[Count, ...] = ()
     """The events actually reached at the looks so far, from which the bounds are recomputed."""
+    information_reached: tuple[Positive, ...] = ()
+    """With `events_reached`, for `rmst` and `milestone`: the information fraction at each of those looks, which is the
+    variance planned for the final analysis over that of the estimate. The bounds are recomputed from these."""
 
     @property
     def timed_by(self) -> str:

@@ -53,7 +53,7 @@ _MOVES = (
     (("endpoints", "endpoints.margin.historical"), "endpoints.margin", "constancy assay_sensitivity historical"),
     (("endpoints.margin",), "endpoints.margin.historical", "compares comparator pooling trials"),
     (("endpoints",), "endpoints.estimand", "population variable intercurrent_events"),
-    (("", "design"), "interim", "information efficacy futility binding events_reached"),
+    (("", "design"), "interim", "information efficacy futility binding events_reached information_reached"),
     (("interim.futility",), "interim", "binding"),
     (("endpoints",), "endpoints.interim", "at_analyses_of"),
     (("endpoints.interim.futility",), "endpoints.interim", "binding"),

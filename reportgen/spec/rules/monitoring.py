@@ -11,6 +11,7 @@ from .registry import Faults, given, one_form, rising, rule
 
 # By parameter: its family, and a usual value.
 _PARAMETERS = {"gamma": ("hwang-shih-decani", -4), "rho": ("power", 3), "delta": ("wang-tsiatis", 0.25)}
+_LEAST_INFORMATION, _MOST_INFORMATION = 0.01, 5
 
 
 @rule(EfficacySpec, FutilitySpec)
@@ -68,8 +69,19 @@ def misfits(interim: InterimSpec, count: int) -> Faults:
 @rule(InterimSpec)
 def _timing(interim: InterimSpec) -> Faults:
     yield from one_form(interim, "The timing of the analyses")
-    for name in ("events", "times", "events_reached"):
+    for name in ("events", "times", "events_reached", "information_reached"):
         yield from rising(interim, name)
+
+
+@rule(InterimSpec)
+def _information_reached(interim: InterimSpec) -> Faults:
+    fractions, counts, key = interim.information_reached, interim.events_reached, ("information_reached",)
+    if fractions and len(fractions) != len(counts):
+        problem = f"`information_reached` has {len(fractions)} and `events_reached` has {len(counts)}."
+        yield Fault(problem, "Give one value in each for every look so far.", key)
+    elif fractions and not _LEAST_INFORMATION <= min(fractions) <= max(fractions) <= _MOST_INFORMATION:
+        problem = f"An information fraction must be from {_LEAST_INFORMATION} to {_MOST_INFORMATION}."
+        yield Fault(problem, "Give it as a share of the planned final information, such as 0.62.", key)
 
 
 @rule(InterimSpec)

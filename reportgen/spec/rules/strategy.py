@@ -85,6 +85,19 @@ def _followed_endpoints(spec: Spec) -> Faults:
 
 
 @rule(Spec)
+def _observed_looks(spec: Spec) -> Faults:
+    for index, endpoint in enumerate(spec.endpoints if _lead(spec) is not None else ()):
+        interim = spec.interim_of(index)
+        for number, observed in enumerate(endpoint.observed):
+            key = ("endpoints", index, "observed", number, "look")
+            if observed.look and interim is None:
+                yield Fault("This endpoint has no interim analyses.", "Remove `look`.", key)
+            elif observed.look and interim and observed.look > len(interim.events_reached):
+                problem = f"`events_reached` has no count for analysis {observed.look}."
+                yield Fault(problem, "Give the events at each analysis so far there, or correct `look`.", key)
+
+
+@rule(Spec)
 def _correlation(spec: Spec) -> Faults:
     correlation, count, key = spec.design.correlation, len(spec.endpoints), ("design", "correlation")
     if correlation and count == 1:

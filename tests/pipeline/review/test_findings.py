@@ -66,6 +66,12 @@ TRIGGERS = {
     "few-at-horizon": {**sized(800), "test": "milestone", "horizon": 35, "control.median": 8},
     "hopeless-hypothesis": {"then_superiority": True, "endpoints.1": SECOND},
     "endpoint-not-tested": {"hypotheses": [{"name": "H1", "endpoint": "Overall survival"}], "endpoints.1": SECOND},
+    "earlier-results-missing": {
+        "endpoints.1": SECOND,
+        "hypotheses": [{"name": "H1", "endpoint": SECOND["name"]}, {"name": "H2", "endpoint": "Overall survival"}],
+        "interim": {"information": [0.5], "efficacy": "pocock", "events_reached": [340, 680]},
+        "observed": {"log_hazard_ratio": 0.2, "standard_error": 0.077},
+    },
     "latest-costs-power": {"design.latest": 28},
     "alpha-high": {"design.one_sided_alpha": 0.05},
     "margin-unjustified": {"margin.justification": None},

@@ -19,6 +19,9 @@ from ...planning.strategy import Strategy
 from ..testing.boundaries import Looks
 from ..testing.stopping import with_stopping
 
+# A fraction may be given to two decimals.
+_INFORMATION_TOLERANCE = 0.006
+
 
 def observed_result(
     endpoint: Endpoint, number: int, subjects: SubjectTable | None, looks: Looks | None, strategy: Strategy
@@ -39,7 +42,10 @@ def observed_result(
             _what_to_check(method, subjects),
         )
     counted = subjects if given.analysis_set == "full" else None
-    level = endpoint.hypothesis.alpha if looks is None else _nominal_level(looks, counted, key)
+    look = (given.look or looks.reached) if looks else None
+    level = _nominal_level(looks, look or 0, counted, key) if looks else endpoint.hypothesis.alpha
+    if looks and look and given.analysis_set == "full" and not method.information_is_events:
+        _require_information(looks, look, error, key)
     within = None if endpoint.hypothesis.estimate_limit is None else bool(method.within_limit(fit)[0])
     success = p_value < level and within is not False
     # An analysis with no efficacy bound has no repeated interval, so it gets the plain one.
@@ -58,7 +64,7 @@ def observed_result(
         statistic=statistic,
         p_value=max(p_value, 0.0),
         success=success,
-        look=looks.reached if looks else None,
+        look=look,
         level=level,
         confidence=1 - 2 * tail,
         value=scale.shown(estimate) if estimated else None,
@@ -121,23 +127,40 @@ def _what_to_check(method: Method, subjects: SubjectTable | None) -> str:
     return " ".join(sentences)
 
 
-def _nominal_level(looks: Looks, subjects: SubjectTable | None, key: Key) -> float:
-    """The level at the last look reached. The final one's level would let interim data succeed too easily."""
-    table = "[interim]" if looks.interim.key == ("interim",) else "this endpoint's interim"
+def _table(looks: Looks) -> str:
+    return "[interim]" if looks.interim.key == ("interim",) else "this endpoint's interim"
+
+
+def _nominal_level(looks: Looks, look: int, subjects: SubjectTable | None, key: Key) -> float:
+    """The level at the look that the results come from. The final one's would let interim data succeed too easily."""
     if not looks.reached:
         raise refusal(
             key,
             "With interim analyses, the bound for these results depends on which analysis they come from.",
-            f"Give the events at each analysis so far, this one last, as events_reached in {table}.",
+            f"Give the events at each analysis so far, this one last, as events_reached in {_table(looks)}.",
         )
-    events, bound = looks.events[looks.reached - 1], looks.bounds.efficacy[looks.reached - 1]
+    events, bound = looks.events[look - 1], looks.bounds.efficacy[look - 1]
     if subjects is not None and subjects.event.sum() != events:
-        raise refusal(
-            (*key, "file"),
-            f"These data hold {subjects.event.sum():,} events, but the last analysis reached had {events:,}.",
-            f"End events_reached in {table} with the events in these data.",
-        )
+        which, remedy = f"analysis {look}", f"Correct look, or events_reached in {_table(looks)}."
+        if look == looks.reached:
+            which = "the last analysis reached"
+            remedy = f"End events_reached in {_table(looks)} with the events in these data"
+            remedy += ", or give look if they are an earlier analysis's." if look > 1 else "."
+        problem = f"These data hold {subjects.event.sum():,} events, but {which} had {events:,}."
+        raise refusal((*key, "file"), problem, remedy)
     return normal_cdf(-bound)
+
+
+def _require_information(looks: Looks, look: int, error: float, key: Key) -> None:
+    """Where the events do not give the information, the bounds rest on fractions that must be those of the data."""
+    given = looks.interim.spec.information_reached
+    found = (looks.design.standard_error(looks.endpoint) / error) ** 2
+    if given and abs(given[look - 1] - found) <= _INFORMATION_TOLERANCE:
+        return
+    problem = f"These data have {found:.4f} of the information planned for the final analysis, "
+    problem += f"but analysis {look} is given {given[look - 1]:g}." if given else "and the boundaries depend on that."
+    remedy = f"Give the fraction at each analysis so far as information_reached in {_table(looks)}"
+    raise refusal((*key, "file"), problem, f"{remedy}, with {found:.4f} for analysis {look}.")
 
 
 def _arm(method: Method, subjects: SubjectTable | None, batch: Batch | None, arm: int) -> ArmSummary | None:

@@ -8,6 +8,7 @@ from ....spec import Source, SubjectTable
 from ...planning.plan import Endpoint
 from ...planning.strategy import Strategy
 from ..testing.boundaries import Looks
+from ..testing.stopping import after_any_end
 from .observed import observed_result
 
 
@@ -19,7 +20,8 @@ def observed_results(
         subjects = source.subjects.get((endpoint.index, number))
         result = observed_result(endpoint, number, subjects, looks, strategy)
         results.append(replace(result, per_protocol=_per_protocol(endpoint, number, subjects, looks, strategy)))
-    return [_concluded(endpoint, result, results) for result in results]
+    results = [_concluded(endpoint, result, results) for result in results]
+    return after_any_end(looks, results) if looks else results
 
 
 def _per_protocol(
@@ -56,6 +58,7 @@ def _untested(result: ObservedResult, superior: bool | None) -> ObservedResult:
 
 def _partner(result: ObservedResult, results: list[ObservedResult]) -> ObservedResult | None:
     """Per-protocol results that are given apart go with the only full set, or with the only one of their name."""
+    results = [each for each in results if each.look == result.look]
     for group in (results, [each for each in results if each.name == result.name]):
         apart = [each for each in group if each.analysis_set != "full"]
         if len(group) == 2 and len(apart) == 1:

@@ -1,6 +1,7 @@
 """The boundary table of an endpoint with interim analyses."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,6 +22,8 @@ from ...solving.power import Monitoring, Prospect, Size
 from ...solving.variants import variant
 from ..formula_steps import sizing
 from .calendar import expected_time
+
+_CLOSEST = 0.001
 
 
 def estimates_at(
@@ -72,7 +75,7 @@ class Looks:
             raise refusal(
                 key,
                 f"The looks are planned at {', '.join(map(str, planned))} events, and one has overtaken a later one.",
-                f"Remove the overtaken look from {given.timed_by}. An analysis at or past the final count is the last.",
+                self._overtaken_remedy,
             )
         if self.design.arms and events[-1] > max(sum(self.design.arms), planned[-1]):
             raise refusal(
@@ -81,6 +84,15 @@ class Looks:
                 "Correct the count, or give the subjects who were enrolled in [design].",
             )
         return events
+
+    @property
+    def _overtaken_remedy(self) -> str:
+        last = "An analysis at or past the final count is the last"
+        if not self.endpoint.method.information_is_events:
+            last = "An analysis with all of the planned information is the last"
+        if len(self._planned_events) == 2:
+            return f"{last}, and has the whole level: remove the interim analysis from the spec."
+        return f"Remove the overtaken look from {self.interim.spec.timed_by}. {last}."
 
     @property
     def reached(self) -> int:
@@ -93,30 +105,53 @@ class Looks:
         return self.endpoint.hypothesis.opposite is None and not self.endpoint.has_conditions
 
     @cached_property
+    def _shares(self) -> tuple[Sequence[float], Sequence[float]]:
+        """Of the information planned for the final analysis, by look: as they now stand, and as planned."""
+        if self.endpoint.method.information_is_events:
+            final = self._planned_events[-1]
+            return [count / final for count in self.events], [count / final for count in self._planned_events]
+        planned = self._planned_schedule.information
+        shares = self.interim.spec.information_reached + planned[self.reached :]
+        if min(np.diff(shares)) < _CLOSEST or shares[-2] >= 1:
+            raise refusal(
+                (*self.interim.key, "information_reached"),
+                f"The looks are planned at {', '.join(f'{share:.3g}' for share in planned)} of the information, and "
+                "one has caught up with a later one.",
+                self._overtaken_remedy,
+            )
+        return shares, planned
+
+    @cached_property
+    def _planned_schedule(self) -> Schedule:
+        return self.design.prospect(self.endpoint, self.design.final_for(self.endpoint)).schedule
+
+    @cached_property
     def _monitoring(self) -> Monitoring:
-        if not (self.reached and self.endpoint.method.information_is_events):
+        by_events = self.endpoint.method.information_is_events
+        if not (self.reached and (by_events or self.interim.spec.information_reached)):
             return self._planned
-        schedule = self.design.prospect(self.endpoint, self.design.final_for(self.endpoint)).schedule
+        schedule, (shares, planned) = self._planned_schedule, self._shares
         if isinstance(schedule.efficacy, Profile) and schedule.efficacy.looks_ahead:
             # A later count must not move a bound that has been used, so each look spends what it was to.
             spent = sequential.alpha_spent(schedule, self.interim.level, self._planned.held_futility)
             schedule = replace(schedule, efficacy=GivenSpending(tuple(part / spent[-1] for part in spent[:-1])))
-        moved = self._moved(schedule, self.events)
+        moved = self._moved(schedule, tuple(shares))
         if not isinstance(schedule.futility, LeastPower):
             return moved
         # Conditional power looks ahead too, so each bound is as it stood at its own look.
         floors = list(moved.held_futility or ())
         for look in range(self.reached - 1):
-            known = self.events[: look + 1] + self._planned_events[look + 1 :]
+            known = (*shares[: look + 1], *planned[look + 1 :])
             if known[look] < known[look + 1]:
                 floors[look] = (self._moved(schedule, known).held_futility or ())[look]
         return replace(moved, held_futility=tuple(floors))
 
-    def _moved(self, schedule: Schedule, events: tuple[int, ...]) -> Monitoring:
-        shares = tuple(count / self._planned_events[-1] for count in events)
+    def _moved(self, schedule: Schedule, shares: tuple[float, ...]) -> Monitoring:
         # Recomputed bounds spend the same beta as the planned ones.
         moved = Monitoring(replace(schedule, information=shares), self.beta)
-        prospect, size = self._prospect(self.endpoint, moved, events[-1])
+        if not self.endpoint.method.information_is_events:
+            moved = replace(moved, dates=self._planned.dates, measured=True)
+        prospect, size = self._prospect(self.endpoint, moved, round(shares[-1] * self._planned_events[-1]))
         if self._beta_spent_at is not None:
             size = replace(size, subjects=size.subjects * self._beta_spent_at / self._planned_events[-1])
         return replace(moved, held_futility=prospect.bounds(size.subjects).futility[:-1])
@@ -138,7 +173,7 @@ class Looks:
 
     def _size(self, truth: Endpoint, events: int) -> Size:
         design = self.design
-        if events == self._planned_events[-1] or not truth.method.at_events:
+        if events == self._planned_events[-1] or not (truth.method.at_events and truth.method.information_is_events):
             return design.final_for(truth)
         if truth.index == design.plan.lead.index:
             return replace(design, events=events).final_for(truth)

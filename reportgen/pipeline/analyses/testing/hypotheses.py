@@ -1,4 +1,4 @@
-"""Each hypothesis's levels, its chance of rejection under the whole strategy, and the decision on observed results."""
+"""Each hypothesis's levels, and its chance of rejection under the whole strategy."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,9 +7,8 @@ from functools import cached_property
 from itertools import accumulate
 
 from ....errors import refusal
-from ....methods import conditions, sequential
+from ....methods import conditions
 from ....methods.strategy.rejection import Contender, Course, Rejection, rejections
-from ....methods.strategy.stagewise import repeated_p_value
 from ....numeric import normal_cdf, upper_quantile
 from ....results.endpoint import EndpointResult
 from ....results.strategy import HypothesisResult, Level, RejectionSteps
@@ -161,29 +160,6 @@ class _Hypothesis:
             self._powers[share],
         )
 
-    @cached_property
-    def p_value(self) -> float | None:
-        """From the first results of the full set, and any that must go with them. None while either is missing."""
-        results = (each for each in (self.result.observed, *self.result.further_observed) if each)
-        if (seen := next((each for each in results if each.analysis_set == "full"), None)) is None:
-            return None
-        if self.claim.is_harder:
-            assert seen.p_value_of_no_difference is not None
-            values = [seen.p_value_of_no_difference]
-        elif self.endpoint.kept < 1 and seen.per_protocol is None:
-            return None
-        else:
-            sets = (seen, seen.per_protocol) if self.endpoint.kept < 1 else (seen,)
-            values = [1.0 if each.within_estimate_limit is False else each.p_value for each in sets if each]
-        if self.looks is None or max(values) >= 1:
-            return max(values)
-        (prospect, _), look = self.looks.assumed, self.looks.reached - 1
-        floors = self.looks.bounds.futility[:-1]
-        return repeated_p_value(
-            upper_quantile(max(*values, 1e-300)),
-            lambda level: sequential.efficacy_bounds(prospect.schedule, level, floors).efficacy[look],
-        )
-
 
 def hypotheses(
     design: Design, endpoints: Sequence[EndpointResult], looks: Mapping[int, Looks], joint_power: float
@@ -205,7 +181,6 @@ def hypotheses(
             each and each.settled_at(joint_power if number in graph.together else min(each.chance, joint_power))
             for number, each in enumerate(found)
         ]
-    adjusted = graph.adjusted([1.0 if part.p_value is None else part.p_value for part in parts])
     results = []
     for number, (part, node, rejection) in enumerate(zip(parts, graph.nodes, found, strict=True)):
         result = HypothesisResult(
@@ -221,9 +196,6 @@ def hypotheses(
             steps=part.steps(rejection) if rejection else None,
             levels=tuple(map(part.level, part.shares)),
         )
-        if part.p_value is not None:
-            value = adjusted[number]
-            result = replace(result, p_value=part.p_value, adjusted_p_value=value, rejected=value < given.alpha)
         results.append(result)
     return tuple(results)
 

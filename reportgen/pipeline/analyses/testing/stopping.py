@@ -1,6 +1,7 @@
 """What observed results mean for a monitored endpoint: futility and conditional power, or adjusted estimates."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ....methods.strategy import stagewise
@@ -13,16 +14,48 @@ def with_stopping(looks: Looks, seen: ObservedResult) -> ObservedResult:
     """The bounds for stopping are those of the full analysis set."""
     if seen.analysis_set != "full":
         return seen
-    ended = looks.reached == len(looks.events)
+    assert seen.look is not None
+    ended = seen.look == len(looks.events)
     if not ended:
-        futile = _is_futile(looks, seen)
-        seen = replace(seen, futility_crossed=futile, conditional_power=_conditional_power(looks, seen))
-        ended = seen.success or (bool(futile) and looks.assumed[0].schedule.binding)
+        seen = replace(seen, futility_crossed=_is_futile(looks, seen, seen.look - 1))
+        if seen.look == looks.reached:
+            seen = replace(seen, conditional_power=_conditional_power(looks, seen))
+        ended = seen.success or _must_stop(looks, seen)
     return replace(seen, adjusted=_adjusted(looks, seen)) if ended else seen
 
 
-def _is_futile(looks: Looks, seen: ObservedResult) -> bool | None:
-    look, rule = looks.reached - 1, looks.assumed[0].schedule.futility
+def _must_stop(looks: Looks, seen: ObservedResult) -> bool:
+    return bool(seen.futility_crossed and looks.interim.spec.binding)
+
+
+def last_look(looks: Looks, held: Mapping[int, ObservedResult], *, or_success: bool) -> int:
+    """The first analysis at a binding futility bound, or with success at the initial level; or else the latest."""
+    ends = (look for look, seen in held.items() if _must_stop(looks, seen) or (or_success and seen.demonstrated))
+    return next(ends, looks.reached)
+
+
+def by_look(results: Sequence[ObservedResult]) -> dict[int, ObservedResult]:
+    """The first results of the full set that are given for each analysis, in the order of the analyses."""
+    first = {seen.look or 1: seen for seen in reversed(results) if seen.analysis_set == "full"}
+    return dict(sorted(first.items()))
+
+
+def after_any_end(looks: Looks, results: Sequence[ObservedResult]) -> list[ObservedResult]:
+    """Results that come after the test has ended conclude nothing of their own."""
+    held = by_look(results)
+    look = last_look(looks, held, or_success=True)
+
+    def descriptive(seen: ObservedResult) -> ObservedResult:
+        seen = replace(seen, ended_at=look, demonstrated=held[look].demonstrated)
+        if seen.superior is not None:
+            seen = replace(seen, superior=None, superiority_statistic=None, superiority_p_value=None)
+        return replace(seen, conditional_power=None, adjusted=None)
+
+    return [descriptive(seen) if seen.analysis_set == "full" and (seen.look or 1) > look else seen for seen in results]
+
+
+def _is_futile(looks: Looks, seen: ObservedResult, look: int) -> bool | None:
+    rule = looks.assumed[0].schedule.futility
     if math.isinf(floor := looks.bounds.futility[look]):
         return None
     if isinstance(rule, WorstEstimates) and seen.estimate is not None:
@@ -49,7 +82,7 @@ def _adjusted(looks: Looks, seen: ObservedResult) -> Adjusted | None:
     endpoint, schedule = looks.endpoint, looks.assumed[0].schedule
     if not looks.has_adjusted_estimates or seen.estimate is None or seen.standard_error is None:
         return None
-    times, z, alpha = schedule.information[: looks.reached], seen.statistic, endpoint.hypothesis.alpha
+    times, z, alpha = schedule.information[: seen.look], seen.statistic, endpoint.hypothesis.alpha
     bounds = looks.bounds if schedule.binding else looks.bounds.without_futility()
     step = endpoint.hypothesis.loss_sign * seen.standard_error
     lower, value, upper = sorted(

@@ -101,6 +101,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "futility": _inline("Futility boundary"),
         "binding": Label("Binding futility boundaries", default_with=("futility",)),
         "events_reached": "Events at the analyses performed so far",
+        "information_reached": _percent("Information fractions at the analyses performed so far"),
     },
     monitoring.EfficacySpec: {
         **_SPENDING,
@@ -256,6 +257,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "event_value": "Its values for an event",
         "competing_value": "Its values for a competing event",
         "analysis_set": "Analysis set",
+        "look": "Number of the analysis",
     },
     margins.EstimateSpec: {
         "log_hazard_ratio": "Log hazard ratio",

@@ -30,7 +30,35 @@ class DataSet:
     @property
     def name(self) -> str | None:
         """None if it is the only one, and the spec gives it no name."""
-        return self.result.name or (f"Data set {self.number}" if self.endpoint.result.further_observed else None)
+        result = self.endpoint.result
+        given = [each for each in (result.observed, *result.further_observed) if each]
+        if self.result.name or len(given) == 1:
+            return self.result.name
+        at_same = [each for each in given if each.look == self.result.look]
+        if len(at_same) == len(given) or len({each.analysis_set for each in at_same}) < len(at_same):
+            return f"Data set {self.number}"
+        name = f"Interim analysis {self.result.look}" if self.is_interim else "Final analysis"
+        return f"{name}, per-protocol set" if self.is_per_protocol else name
+
+    @property
+    def analysis(self) -> str | None:
+        """Which of a group sequential design's analyses the data come from."""
+        if not (look := self.result.look):
+            return None
+        return f"interim analysis {look}" if self.is_interim else "the final analysis"
+
+    @property
+    def level(self) -> str:
+        return formats.probability(self.result.level, 5, "down")
+
+    @property
+    def ended_at(self) -> str | None:
+        """The earlier analysis that ended the test."""
+        return f"interim analysis {self.result.ended_at}" if self.result.ended_at else None
+
+    @property
+    def is_demonstrated(self) -> bool:
+        return bool(self.result.demonstrated)
 
     @property
     def is_interim(self) -> bool:
@@ -199,10 +227,12 @@ class Observed:
 
     @property
     def analysis(self) -> str | None:
-        """Which of a group sequential design's analyses the data come from."""
-        if not (look := self.results[0].look):
-            return None
-        return f"interim analysis {look}" if self.data_sets[0].is_interim else "the final analysis"
+        """That of all the data, if they come from one."""
+        return None if self.spans_analyses else self.data_sets[0].analysis
+
+    @property
+    def spans_analyses(self) -> bool:
+        return len({result.look for result in self.results}) > 1
 
     @property
     def tests_efficacy(self) -> bool:
@@ -219,11 +249,20 @@ class Observed:
 
     @property
     def level(self) -> str:
-        return formats.probability(self.results[0].level, 5, "down")
+        return self.data_sets[0].level
 
     @property
     def confidence(self) -> str:
-        return formats.trimmed(100 * self.results[0].confidence, 5, way="up" if self.analysis else "nearest") + "%"
+        """Empty if it differs among the data sets."""
+        return "" if self.spans_analyses else self._confidence(self.results[0])
+
+    @property
+    def confidences(self) -> Cells:
+        """One for each column, if they differ."""
+        return tuple(map(self._confidence, self.results)) if self.spans_analyses else ()
+
+    def _confidence(self, result: ObservedResult) -> str:
+        return formats.trimmed(100 * result.confidence, 5, way="up" if result.look else "nearest") + "%"
 
     @property
     def interval_kind(self) -> str:

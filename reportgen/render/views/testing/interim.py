@@ -1,5 +1,6 @@
 """An endpoint's interim analyses: their timing, their rules for stopping and their boundaries."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -107,6 +108,10 @@ class Boundary:
     spent: str
 
 
+def _fraction(look: LookResult) -> str:
+    return formats.trimmed(100 * look.information, 3) + "%"
+
+
 def look_name(number: int, looks: int) -> str:
     return "Final" if number == looks else f"Interim\u00a0{number}"
 
@@ -205,6 +210,21 @@ class Interim:
     def reached(self) -> Markup:
         """The events at the analyses that have taken place."""
         return series(map(formats.fixed, self.given.events_reached))
+
+    @property
+    def reached_fractions(self) -> Markup:
+        return series(_fraction(look) for look in self._looks if look.reached)
+
+    @property
+    def information_measure(self) -> str:
+        return f"number of {self.endpoint.events}" if self.information_is_events else "information"
+
+    @property
+    def planned_standard_error(self) -> str:
+        """Of the final analysis. Each look's own is this over the root of its information fraction."""
+        endpoint, last = self.endpoint, self._looks[-1]
+        error = (last.standard_error or 0.0) * math.sqrt(last.information)
+        return endpoint.value_on(endpoint.result.scale, error, binding=True)
 
     @property
     def has_reached_one(self) -> bool:
@@ -332,5 +352,4 @@ class Interim:
 
     def _boundary(self, look: LookResult, **values: str) -> Boundary:
         name = look_name(self._looks.index(look) + 1, len(self._looks))
-        information = formats.trimmed(100 * look.information, 3) + "%"
-        return Boundary(name, formats.fixed(look.events), information, formats.approximate(look.time), **values)
+        return Boundary(name, formats.fixed(look.events), _fraction(look), formats.approximate(look.time), **values)

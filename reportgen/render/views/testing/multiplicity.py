@@ -5,6 +5,7 @@ from functools import cached_property
 
 from markupsafe import Markup
 
+from ....results.observed.analysis import ObservedResult
 from ....results.strategy import HypothesisResult, Level
 from ... import formats
 from ...charts import Arrow, Box
@@ -203,8 +204,30 @@ class Hypothesis:
 
     @property
     def is_at_interim(self) -> bool:
-        seen = self.endpoint.result.observed
-        return bool(seen and seen.look and seen.look < len(self.endpoint.result.looks))
+        """Whether it may still be tested at an analysis to come."""
+        looks = self.endpoint.result.looks
+        held = sum(look.reached for look in looks)
+        ended = self.follows_non_inferiority and any(seen.demonstrated for seen in self._observed)
+        stopped = any(seen.futility_crossed for seen in self._observed) and self.endpoint.interim
+        return held < len(looks) and not ended and not (stopped and stopped.binding)
+
+    @property
+    def _observed(self) -> list[ObservedResult]:
+        return [each for each in (self.endpoint.result.observed, *self.endpoint.result.further_observed) if each]
+
+    @property
+    def deciding_analysis(self) -> str:
+        """The one that gives its p-value."""
+        looks = len(self.endpoint.result.looks)
+        return look_name(self.result.look or 1, looks or 1) if self.is_decided else formats.MISSING
+
+    @property
+    def missing_analyses(self) -> Markup:
+        """ "interim analysis 1 and the final analysis": those that were held, and whose results were not given."""
+        last = len(self.endpoint.result.looks)
+        return series(
+            "the final analysis" if look == last else f"interim analysis {look}" for look in self.result.missing_looks
+        )
 
     @property
     def p_values(self) -> tuple[str, ...]:
@@ -401,6 +424,10 @@ class Multiplicity:
         return any(each.follows_non_inferiority for each in self.with_chances)
 
     @property
+    def has_monitored_followers(self) -> bool:
+        return any(each.follows_non_inferiority and each.has_boundaries for each in self.hypotheses)
+
+    @property
     def has_futility(self) -> bool:
         return any(endpoint.interim and endpoint.interim.futility for endpoint in self.trial.endpoints)
 
@@ -416,6 +443,12 @@ class Multiplicity:
     @property
     def misses_limit(self) -> bool:
         return any(each.result.p_value == 1 and each.endpoint.estimate_limit for each in self.hypotheses)
+
+    @property
+    def lacking_results(self) -> list[Hypothesis]:
+        """One for each endpoint that has had an analysis whose results were not given."""
+        lacking = [each for each in reversed(self.hypotheses) if each.result.missing_looks]
+        return sorted({each.endpoint.index: each for each in lacking}.values(), key=self.hypotheses.index)
 
     @property
     def has_undecided(self) -> bool:

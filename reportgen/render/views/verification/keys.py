@@ -24,7 +24,8 @@ MODELLED = {
     "RateSpec": _RATE,
     "DropoutSpec": f"{_RATE} control treatment share_censored unevaluable",
     "NonAdherenceSpec": "treatment control",
-    "InterimSpec": "information events times at_analyses_of efficacy futility binding events_reached",
+    "InterimSpec": "information events times at_analyses_of efficacy futility binding events_reached "
+    "information_reached",
     "EfficacySpec": "family gamma rho delta z cumulative_alpha looks",
     "FutilitySpec": "family gamma rho z hazard_ratio conditional_power under looks",
     "HypothesisSpec": "name endpoint objective alpha_share passes_to",
@@ -48,7 +49,7 @@ MODELLED = {
     "IntercurrentEventSpec": "event strategy rate",
     "IntercurrentRateSpec": f"{_RATE} control treatment",
     "ObservedSpec": f"{_ESTIMATE} file parameter where per_protocol_where arm_column control_value treatment_value "
-    "time_unit time_column event_column event_value competing_value factors analysis_set",
+    "time_unit time_column event_column event_value competing_value factors analysis_set look",
 }
 """The views allow for these: they write each into the script, or say what it keeps the script from checking."""
 
