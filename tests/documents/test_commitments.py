@@ -29,7 +29,7 @@ def test_the_analysis_plan_is_final_before_outcomes_can_be_seen_by_arm(blinding,
 
 
 def test_only_a_stratified_analysis_has_a_rule_for_its_strata():
-    assert "pooling sparse strata" in section({"stratify_by": ["region"]})
+    assert "sparse strata will be pooled" in section({"stratify_by": ["region"]})
     assert "strata" not in between(section(), "10.1 ", "10.9 ")
 
 
@@ -157,3 +157,16 @@ def test_a_margin_is_not_illustrated_beyond_what_the_trial_can_see():
     found = section(EVENTS_ALONE, {"event_probability": 0.02})
     assert "at any time" not in found
     assert "if reached" not in found
+
+
+def test_an_untreated_participant_has_a_rule_if_only_time_on_treatment_counts():
+    assert "receives no trial treatment has no time on treatment" in section(handled("while-on-treatment"))
+    assert "receives no trial treatment" not in section(handled("hypothetical"))
+
+
+@pytest.mark.parametrize(("reached", "is_closed"), [([300], True), ([300, 615], False)])
+def test_interim_results_make_the_appendix_a_closed_report(reached, is_closed):
+    interim = {"information": [0.5], "efficacy": "obrien-fleming", "events_reached": reached}
+    both = drafted(source({"interim": interim, "observed": {"log_hazard_ratio": 0.05, "standard_error": 0.1}}))
+    assert ("It is therefore a closed report" in text(both.appendix)) == is_closed
+    assert "will be finalised before" not in text(both.section)

@@ -11,7 +11,7 @@ from .table_grid import TableCell, TableGrid
 FULL_SIZE = 10.0
 COMPACT_SIZE = 9.0
 # What is kept on one page, and so the most that a table can leave blank on the page before.
-_SHORT_TABLE_LINES = 8
+_SHORT_TABLE_LINES = 12
 _SHORT_ROW_LINES = 10
 _WIDER_FONT = 1.22
 # Widths in proportion to the text would give the fewest lines, but would squeeze the labels of the rows.

@@ -61,6 +61,11 @@ class Plan:
         return self.trial.spec.arms.randomisation_strata == ()
 
     @property
+    def is_under_way(self) -> bool:
+        """Whether an analysis has taken place, so that nothing can be promised for before it."""
+        return any(look.reached for endpoint in self.trial.endpoints for look in endpoint.result.looks)
+
+    @property
     def is_open_label(self) -> bool:
         return self.trial.spec.arms.blinding == "open-label"
 

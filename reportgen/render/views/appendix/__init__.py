@@ -115,6 +115,12 @@ class Appendix:
         return tuple(part for part in self.parts if part.observed)
 
     @property
+    def is_closed_report(self) -> bool:
+        """Whether an endpoint's results by arm are those of a trial that may still be running."""
+        reported = (part.observed.data_sets for part in self.parts if part.observed)
+        return any(all(data.is_interim for data in data_sets) for data_sets in reported)
+
+    @property
     def simulated(self) -> tuple[Part, ...]:
         return tuple(part for part in self.parts if part.simulation)
 

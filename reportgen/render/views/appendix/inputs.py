@@ -8,7 +8,7 @@ from typing import Any
 from ....spec.models.endpoints import EndpointSpec
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
-from ....spec.models.margins import MarginSpec
+from ....spec.models.margins import HistoricalSpec, MarginSpec
 from ....spec.models.spec import AllocationSpec, SubjectsSpec
 from ....spec.models.structure import Named, Slot, table_of
 from ....spec.text.person_time import PersonTimeRate
@@ -137,6 +137,8 @@ class Inputs:
 
     def _rows(self, table: Model) -> Iterator[Pair]:
         for slot, label, value in _shown(table):
+            if slot.key == "compares" and isinstance(table, HistoricalSpec) and (table.trials or table.file):
+                continue  # The table of those trials gives the direction.
             if not (tables := _tables(label, value)):
                 text = self._text(table, slot, label, value)
                 words = self._words(_without_unit(label) if _has_own_unit(value) else label)

@@ -177,6 +177,11 @@ class Interim:
         return phrase("{} {}", series(formats.fixed(look.events) for look in self._looks[:-1]), self.endpoint.events)
 
     @property
+    def events_to_come(self) -> Markup:
+        counts = (formats.fixed(look.events) for look in self._looks[:-1] if not look.reached)
+        return phrase("{} {}", series(counts), self.endpoint.events)
+
+    @property
     def planned_events(self) -> Markup:
         return phrase("{} {}", series(map(formats.fixed, self.given.events or ())), self.endpoint.events)
 
