@@ -223,6 +223,14 @@ an event and for a competing one; any other value is then censored, and the appe
 `arm_column` names another column for the arm; a one-arm trial needs none. `control_value` and `treatment_value`
 say what it holds, if not the labels in `[arms]`. With both, the rows of any other arm are left out, and counted.
 
+`covariates` and `stratify_by` hold the names that the protocol prints. Each is read from the column of that name, in
+any case, unless `columns` beside `file` gives another, so adding data never changes the section. For
+`covariates = ["age", "ECOG performance status"]`, write `columns = {{ "ECOG performance status" = "ECOGBL" }}`.
+`factors` takes either name.
+
+No row is dropped for a missing covariate or stratum: the table is refused. The section's rule replaces a missing
+covariate by the median, or the most frequent category, and the message gives that value. Write it into the table.
+
 A covariate whose cells are numbers is fitted as a slope, with a warning if it looks like a code. Any other, and any
 that is listed in `factors`, is categorical, with the first level in order as the reference.
 With a level that has no events, a Cox model gives the limit of the treatment's estimate, as R does; the

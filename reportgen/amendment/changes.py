@@ -166,7 +166,8 @@ def _value(structure: Structure, old: Any, new: Any, place: Place) -> Iterator[C
         old, new = (side and _conditions(side) for side in (old, new))
         yield Change(place, old, new, "text", False)
     elif isinstance(structure, Named):
-        old, new = (side and ", ".join(f"{name} ({value:.12g})" for name, value in side.items()) for side in (old, new))
+        form = "" if isinstance(structure.value, Text) else ".12g"
+        old, new = (side and ", ".join(f"{name} ({it:{form}})" for name, it in side.items()) for side in (old, new))
         yield Change(place, old, new, "text", False)
     elif table is None:
         yield Change(place, old, new, _kind(structure), _is_wording(place, structure))

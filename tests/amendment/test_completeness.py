@@ -53,6 +53,8 @@ def examples(shape):
         case structure.Variations():
             first, second = {"design.power": (0.8, 0.9)}, {"effect.hazard_ratio": (1.0, 1.1)}
             return [first, first | second, second | first]
+        case structure.Named(value=kinds.Text()):
+            return [{"age": "AGE"}, {"age": "AAGE"}, {"age": "AAGE", "region": "REGION1"}]
         case structure.Named():
             return [{"H2": 0.25}, {"H2": 0.250001}, {"H2": 0.250001, "H3": 0.5}]
         case structure.Selection():

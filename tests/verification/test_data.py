@@ -61,6 +61,8 @@ def observed(**keys):
 
 ANALYSES = {
     "Cox": {"covariates": ["age", "site"], "stratify_by": ["sex"], "ties": "breslow"} | observed(factors=["site"]),
+    "columns of other names": {"covariates": ["site", "age at entry"], "stratify_by": ["gender"]}
+    | observed(columns={"site": "PP", "age at entry": "age", "gender": "sex"}, where={"site": ["101", "102"]}),
     "two sets": {"stratify_by": ["sex", "site"], "margin.estimate_limit": 1.2}
     | observed(per_protocol_where={"PP": "Y"}),
     "log-rank": {"test": "log-rank", "stratify_by": ["site"]} | observed(where={"sex": "f"}, time_unit="weeks"),

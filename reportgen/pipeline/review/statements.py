@@ -15,6 +15,12 @@ _DEATH = re.compile(r"\b(deaths?|dies?|died|dying|fatal|mortality|survival)\b(?<
 _ONE_CAUSE = re.compile(r"(?<![\w-])(cardiac|cardiovascular|vascular|coronary) (deaths?|mortality)", re.IGNORECASE)
 # Roman numerals are stages, and a word with a number in it is the code of a product.
 _CAPITALS = re.compile(r"(?<![\w+-])(?![IVX]+[ABC]?\b)[A-Z]{2,}(?![\w+-])")
+# Capitals and digits alone do not make a variable's name: HER2, FEV1 and BMI are words of a protocol.
+_VARIABLE = re.compile(
+    r"\w*_\w*|[a-z]{2,}(\.[a-z]{2,}\d*)+|[a-z]{3,}([A-Z][a-z]+)+\d*|[A-Z][A-Z\d]{2,}(BL|FL|CD|CAT\d*|GRP|GR\d+)N?"
+    r"|(AGE|SEX|RACE|ETHNIC|REGION|COUNTRY|SITE|STAGE|STRATA|STRATUM|WEIGHT|HEIGHT)N?"
+    r"|(?i:(age|sex|race|region|site|stage|strat|strata|stratum|ecog)(\d+n?|id|bl|cat\d*|grp|gr\d+n?))"
+)
 _LATEX = re.compile(r"\$[^$]*\\[A-Za-z][^$]*\$|\\\(.*\\\)|\\(alpha|beta|delta|theta|lambda|tau|rho|times|frac)\b")
 
 
@@ -173,6 +179,26 @@ def _time_at_risk_open(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("variable-name", "advice")
+def _variable_name(case: Reviewed) -> Fault | None:
+    """A covariate, stratification factor or subgroup is named like a variable of a data set, as REGION1 is."""
+    names = {
+        name: key
+        for key in ("covariates", "stratify_by", "subgroups")
+        for name in getattr(case.given, key)
+        if _VARIABLE.fullmatch(name)
+    }
+    if not names:
+        return None
+    first, key = next(iter(names.items()))
+    remedy = "Write each as the protocol should read."
+    if key != "subgroups":
+        remedy += f' With data, name its column beside file, as in columns = {{ "its name in words" = "{first}" }}.'
+    return case.fault(
+        f"The documents print {listed(names, 'and')}, in the style of a data set's variables.", remedy, key
+    )
+
+
 @concern("abbreviation-undefined", "advice")
 def _abbreviation_undefined(case: Reviewed) -> Fault | None:
     """An endpoint's name, estimand or factors hold a word in capitals that the documents do not define."""
@@ -186,6 +212,7 @@ def _abbreviation_undefined(case: Reviewed) -> Fault | None:
         spec.arms.abbreviation.control,
         *spec.arms.abbreviation.treatments,
     }
+    known |= {name for name in (*given.covariates, *given.stratify_by, *given.subgroups) if _VARIABLE.fullmatch(name)}
     known |= {word for _, text in samples.texts(spec) for word in re.findall(r"\((\S+)\)", text)}
     words = dict.fromkeys(_CAPITALS.findall(" ".join(filter(None, texts)).replace(samples.MARK, "")))
     if not (unknown := [word for word in words if word not in known]) or not _writes_whole_section(case):

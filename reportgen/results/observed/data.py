@@ -19,6 +19,7 @@ class RowsLeftOut:
 @dataclass(frozen=True)
 class CovariateUse:
     name: str
+    column: str
     entered: str
     """As a "slope", as a "factor", or through the "strata"."""
     levels: tuple[str, ...] = ()

@@ -121,13 +121,21 @@ class ObservedSpec(EstimateSpec):
     """What that column holds for an event: a value, or a list. Other values are then censored, and counted."""
     competing_value: tuple[Label, ...] | None = None
     """What that column holds for a competing event: a value, or a list."""
+    columns: dict[str, Label] | None = None
+    """The column of each covariate or stratification factor that the table names otherwise, as in
+    `{ "geographic region" = "REGION1" }`."""
     factors: tuple[Label, ...] | None = None
-    """The covariates whose numbers are codes, such as a site's. Each value is then a category."""
+    """The covariates whose numbers are codes, such as a site's, by their own names or their columns'. Each value is
+    then a category."""
     analysis_set: Literal["full", "per-protocol"] = "full"
     """The set of subjects that the results are for. Choose its rows with `where`."""
     look: Count | None = None
     """With interim analyses, the analysis that the results come from, counted from 1: by default the last in
     `events_reached`. The testing strategy uses every analysis whose results are given."""
+
+    def column_of(self, name: str) -> str:
+        """The column that holds a covariate or a stratification factor."""
+        return next((f"{column}" for own, column in (self.columns or {}).items() if fold(own) == fold(name)), name)
 
 
 class EndpointSpec(Model):
@@ -170,9 +178,10 @@ class EndpointSpec(Model):
     """The time for `rmst`, `milestone` and `farrington-manning`; with other tests, the time of a ratio of risks,
     of the comparison of tests, and of the supplementary analysis by restricted means."""
     covariates: tuple[Label, ...] = ()
-    """The columns that the analysis adjusts for."""
+    """The baseline covariates that the analysis adjusts for, as the documents should name them. In a table of subjects,
+    each is the column of that name, or the one that `observed.columns` gives."""
     stratify_by: tuple[Label, ...] = ()
-    """The columns that the analysis is stratified by."""
+    """The factors that the analysis is stratified by, named and found as `covariates` are."""
     subgroups: tuple[Label, ...] = ()
     """The baseline factors that define the subgroup analyses, as the documents should name them."""
     ties: Literal["efron", "breslow"] = "efron"

@@ -48,6 +48,7 @@ _MOVES = (
     (("design", "endpoints"), "endpoints.margin", "estimate_limit"),
     (("design", "endpoints.margin"), "endpoints", "horizon"),
     (("endpoints.observed",), "endpoints", "covariates stratify_by"),
+    (("endpoints",), "endpoints.observed", "columns"),
     (("design", "endpoints", "endpoints.margin.historical"), "endpoints.margin", "retention discount cutoff_events"),
     (("endpoints", "endpoints.margin.historical"), "endpoints.margin", "inflate_standard_error historical_confidence"),
     (("endpoints", "endpoints.margin.historical"), "endpoints.margin", "constancy assay_sensitivity historical"),

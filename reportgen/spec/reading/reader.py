@@ -103,9 +103,12 @@ class Reader:
 
     def _named(self, named: Named, value: object, key: Key) -> dict[str, Any]:
         if not isinstance(value, dict) or not value or any(isinstance(item, dict) for item in value.values()):
+            example = (
+                '{ "geographic region" = "REGION1" }' if isinstance(named.value, Text) else "{ H2 = 0.5, H3 = 0.5 }"
+            )
             raise Misfit(
                 "This must be a table of at least one name with its value.",
-                "Write, for example, { H2 = 0.5, H3 = 0.5 }, with a name that holds a dot or a space in quotes.",
+                f"Write, for example, {example}, with a name that holds a dot or a space in quotes.",
             )
         name = Text("a name", single_line=True)
         return {name.read(word): self.read(named.value, item, (*key, name.read(word))) for word, item in value.items()}

@@ -1,6 +1,18 @@
 """Rules that relate several keys. Each module registers the rules of some tables."""
 
-from . import accrual, assumptions, design, endpoints, estimand, margins, monitoring, strategy, targets, treatments
+from . import (
+    accrual,
+    assumptions,
+    design,
+    endpoints,
+    estimand,
+    margins,
+    monitoring,
+    observed,
+    strategy,
+    targets,
+    treatments,
+)
 from .registry import check
 
 __all__ = [
@@ -12,6 +24,7 @@ __all__ = [
     "estimand",
     "margins",
     "monitoring",
+    "observed",
     "strategy",
     "targets",
     "treatments",

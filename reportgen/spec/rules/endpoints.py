@@ -45,7 +45,7 @@ def _columns(endpoint: EndpointSpec) -> Faults:
         for name in getattr(endpoint, key):
             if fold(f"{name}") in seen:
                 remedy = "Name it once, in `covariates` or in `stratify_by`."
-                yield Fault(f"The column {shown(name)} is named twice.", remedy, (key,))
+                yield Fault(f"{shown(name)} is named twice.", remedy, (key,))
             seen.add(fold(name))
 
 

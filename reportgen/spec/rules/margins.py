@@ -8,26 +8,12 @@ from ..models import maxima
 from ..models.assumptions import PriorSpec
 from ..models.endpoints import EndpointSpec, ObservedSpec
 from ..models.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
-from ..text.spelling import fold, rounding, shown, squash, tidy, whole
+from ..text.spelling import fold, rounding, shown, tidy, whole
 from .registry import Faults, distinct_names, given, one_form, rule
 
 _FIXED = [name for (name,) in MarginSpec.forms]
 _RATIOS = ("hazard_ratio", "odds_ratio", "risk_ratio")
 _DIFFERENCES = ("hazard_difference", "survival_difference", "rmst_difference")
-_TABLE_OPTIONS = (
-    "parameter",
-    "where",
-    "per_protocol_where",
-    "arm_column",
-    "control_value",
-    "treatment_value",
-    "time_unit",
-    "time_column",
-    "event_column",
-    "event_value",
-    "competing_value",
-    "factors",
-)
 _HISTORY_OPTIONS = {
     name: MarginSpec.model_fields[name].default
     for name in ("scale", "discount", "inflate_standard_error", "historical_confidence")
@@ -98,29 +84,6 @@ def _is_off_centre(ratio: float, lower: float, upper: float) -> bool:
 def _uncertain(estimate: EstimateSpec) -> Faults:
     if estimate.standard_error == 0:
         yield Fault("A trial's standard error cannot be 0.", "Give a number above 0.", ("standard_error",))
-
-
-@rule(ObservedSpec)
-def _table_options(observed: ObservedSpec) -> Faults:
-    if observed.file is None:
-        for name in given(observed, _TABLE_OPTIONS):
-            yield Fault(f"`{name}` applies only to a table of subjects.", "Add `file`, or remove it.", (name,))
-
-
-@rule(ObservedSpec)
-def _one_per_protocol_set(observed: ObservedSpec) -> Faults:
-    if observed.per_protocol_where is not None and observed.analysis_set != "full":
-        remedy = "Remove `analysis_set` to have both sets analysed, or choose this set's rows with `where`."
-        yield Fault("These results are for the per-protocol set already.", remedy, ("per_protocol_where",))
-
-
-@rule(EndpointSpec)
-def _factors(endpoint: EndpointSpec) -> Faults:
-    known = {squash(f"{name}") for name in (*endpoint.covariates, *endpoint.stratify_by)}
-    for index, observed in enumerate(endpoint.observed):
-        for name in (name for name in observed.factors or () if squash(f"{name}") not in known):
-            remedy = "Add it to the endpoint's `covariates`, or remove it from `factors`."
-            yield Fault(f"{shown(name)} is not a covariate.", remedy, ("observed", index, "factors"))
 
 
 @rule(HistoricalTrialSpec)

@@ -60,11 +60,13 @@ def category(cell: str) -> str:
     return fold(cell).replace("_", " ")
 
 
-def missing(cell: str) -> Misfit:
+def missing(cell: str, remedy: str = "") -> Misfit:
     """The refusal of a missing value."""
     if tidy(cell):
-        return Misfit(f"{shown(tidy(cell))} marks a missing value.", "Write the value in full, or remove the row.")
-    return Misfit("The value is missing.", "Fill it in, or remove the row.")
+        return Misfit(
+            f"{shown(tidy(cell))} marks a missing value.", remedy or "Write the value in full, or remove the row."
+        )
+    return Misfit("The value is missing.", remedy or "Fill it in, or remove the row.")
 
 
 class Columns:
@@ -125,8 +127,11 @@ class Columns:
         """A column's cells."""
         return [cells[place] for _, cells in self.rows]
 
-    def read(self, place: int, convert: Callable[[str], Value], stand_in: Value) -> list[Value]:
-        """A column's values. A cell that is missing or cannot be converted gives a fault and ``stand_in``."""
+    def read(self, place: int, convert: Callable[[str], Value], stand_in: Value, if_missing: str = "") -> list[Value]:
+        """A column's values. A cell that is missing or cannot be converted gives a fault and ``stand_in``.
+
+        ``if_missing`` replaces the usual remedy for the first.
+        """
         known: dict[str, Value] = {}
         values = []
         for row, cells in self.counted(f"Reading column {place + 1}"):
@@ -137,21 +142,24 @@ class Columns:
                         raise error
                     known[cell] = convert(cell)
                 except Misfit as misfit:
-                    reason = missing(cell) if is_missing(cell) else misfit
+                    reason = missing(cell, if_missing) if is_missing(cell) else misfit
                     self.refuse(row, place, reason.problem, reason.remedy)
             values.append(known.get(cell, stand_in))
         return values
 
-    def levels(self, place: int) -> list[str]:
+    def levels(self, place: int, if_missing: str = "") -> list[str]:
         """A column's categories, none of which may be missing."""
 
         def level(cell: str) -> str:
-            # A data set leaves missing text blank, so its "NA" is a value, such as North America.
-            if is_missing(cell) and not (self.names[place] in self.text_columns and fold(cell) == "na"):
+            if self.lacks_category(place, cell):
                 raise missing(cell)
             return category(cell)
 
-        return self.read(place, level, "")
+        return self.read(place, level, "", if_missing)
+
+    def lacks_category(self, place: int, cell: str) -> bool:
+        """A data set leaves missing text blank, so its "NA" is a value, such as North America."""
+        return is_missing(cell) and not (self.names[place] in self.text_columns and fold(cell) == "na")
 
     def hidden_rows(self, use: str, remedy: str, names: int | None = None) -> list[Caution]:
         """A caution if any of the rows is hidden. ``names`` is the column that names each."""

@@ -61,6 +61,7 @@ TRIGGERS = {
     "death-unhandled": {"name": "Stroke", "kind": "adjudicated", "estimand.variable": "Time to non-fatal stroke"},
     "time-at-risk-open": {"estimand.intercurrent_events.0.strategy": "while-on-treatment"},
     "abbreviation-undefined": {"estimand.population": "Adults with stage IV NSCLC"},
+    "variable-name": {"stratify_by": ["REGION1"]},
     "design-unexplained": {"margin.design_rationale": None},
     "control-unsupported": {"margin.evidence": None},
     "few-at-horizon": {**sized(800), "test": "milestone", "horizon": 35, "control.median": 8},
@@ -171,3 +172,14 @@ def test_a_finding_rounds_power_down():
     # Schoenfeld's formula: Phi(sqrt(456) / 2 * log(1.2999) - 1.959964) = 0.7997.
     findings = results(SOUND, {"design.power": None, "design.events": 456, "margin.hazard_ratio": 1.2999}).findings
     assert "79.9%" in next(finding.reason for finding in findings if finding.code == "power-low")
+
+
+@pytest.mark.parametrize(
+    ("name", "is_variable"),
+    [(name, True) for name in ("REGION1", "age_grp", "ECOGBL", "AGEGR1N", "AGE", "SITEID", "ageGroup", "age.group")]
+    + [(name, False) for name in ("age", "HER2", "HbA1c", "eGFR", "BMI", "PD-L1", "COVID", "ECOG performance status")],
+)
+def test_a_variables_name_is_told_from_a_clinical_term(name, is_variable):
+    found = {finding.code for finding in results(SOUND, {"covariates": [name]}).findings}
+    assert ("variable-name" in found) == is_variable
+    assert not {"variable-name", "abbreviation-undefined"} <= found

@@ -50,6 +50,21 @@ def test_the_same_table_gives_the_same_result_in_each_format(with_table, form):
     assert own.endpoints[0].observed.account.rows_analysed == 60 - 3
 
 
+@pytest.mark.parametrize("form", WRITERS)
+def test_columns_of_other_names_give_the_same_model(with_table, form):
+    def read(covariates, strata, **keys):
+        observed = {"file": "table.csv", "parameter": "OS", "control_value": "Standard", "treatment_value": "New"}
+        observed |= {"where": {"ITTFL": "Y"}, **keys}
+        settings = {"e.observed": observed, "e.covariates": covariates, "e.stratify_by": strata}
+        return with_table(WRITERS[form](adtte()), settings).subjects[0, 0]
+
+    plain = read(["SITE", "BMI"], ["CITY"], factors=["SITE"])
+    columns = {"Study centre": "site", "body mass index": "BMI", "town": "CITY"}
+    named = read(["study centre", "body mass index"], ["town"], columns=columns, factors=["SITE"])
+    assert named.covariate_names == ("study centre: 101", "study centre: 2050", "body mass index")
+    assert (named.covariates == plain.covariates).all() and (named.strata == plain.strata).all()
+
+
 def cells(content):
     return [row for _, row in read_data_set(content, "table").sheets[""]]
 

@@ -6,22 +6,23 @@ from ....spec.models.endpoints import EndpointSpec
 
 
 def account_of(endpoint: EndpointSpec, number: int, subjects: SubjectTable) -> DataAccount:
-    account = subjects.account
+    account, observed = subjects.account, endpoint.observed[number]
     assert account is not None
     return DataAccount(
         **{name: value for name, value in vars(account).items() if name != "left_out"},
         left_out=tuple(RowsLeftOut(**vars(each)) for each in account.left_out),
-        file=endpoint.observed[number].file or "",
+        file=observed.file or "",
         rows_analysed=len(subjects.time),
         strata=None if subjects.strata is None else int(subjects.strata.max()) + 1,
-        covariates=tuple(_use(name, subjects) for name in endpoint.covariates),
+        covariates=tuple(_use(name, observed.column_of(name), subjects) for name in endpoint.covariates),
     )
 
 
-def _use(name: str, subjects: SubjectTable) -> CovariateUse:
+def _use(name: str, column: str, subjects: SubjectTable) -> CovariateUse:
     covariate = next((each for each in subjects.adjusted_for if each.name == name), None)
     if covariate is None:
-        return CovariateUse(name, "strata")
+        return CovariateUse(name, column, "strata")
     if covariate.levels is not None:
-        return CovariateUse(name, "factor", covariate.levels)
-    return CovariateUse(name, "slope", range=(float(covariate.values.min()), float(covariate.values.max())))
+        return CovariateUse(name, covariate.column, "factor", covariate.levels)
+    ends = float(covariate.values.min()), float(covariate.values.max())
+    return CovariateUse(name, covariate.column, "slope", range=ends)

@@ -205,6 +205,8 @@ class Inputs:
             return ", ".join(self._value(table, slot, label, item) for item in value) or label.empty
         if isinstance(value, bool):
             return ANSWERS.get((type(table), slot.key), ("No", "Yes"))[value]
+        if slot.key == "columns":
+            return "; ".join(f"{column} for {name}" for name, column in value.items())
         if isinstance(slot.structure, Named):
             return ", ".join(f"{formats.trimmed(100 * each, _DIGITS)}% to {name}" for name, each in value.items())
         if isinstance(value, dict):

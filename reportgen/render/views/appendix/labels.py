@@ -247,6 +247,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "parameter": "Parameter code",
         "where": "Records analysed",
         "per_protocol_where": "Records in the per-protocol set",
+        "columns": "Variables that hold covariates or stratification factors",
         "factors": "Categorical covariates",
         "arm_column": "Variable that identifies the arm",
         "control_value": "Its value in the control arm",

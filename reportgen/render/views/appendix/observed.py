@@ -207,6 +207,18 @@ def selection(where: Mapping[str, tuple[str, ...]]) -> Markup:
     return series(f"{column} is {any_of(choices)}" for column, choices in where.items())
 
 
+@dataclass(frozen=True)
+class Estimate:
+    """As the table of results prints it."""
+
+    value: str
+    lower: str
+    upper: str
+    retained: str | None
+    """None unless the fraction is above 0 and has a confidence limit."""
+    least_retained: str
+
+
 @dataclass(frozen=True, eq=False)
 class Observed:
     endpoint: Endpoint
@@ -304,6 +316,14 @@ class Observed:
         if self.endpoint.result.scale == "hazard_difference":
             return formats.significant(number and number * self.endpoint.rate_scale)
         return formats.fixed(number, 4) if self.endpoint.is_ratio else formats.significant(number)
+
+    def estimate(self, result: ObservedResult | None) -> Estimate | None:
+        if result is None or result.value is None:
+            return None
+        value, lower, upper = map(self._on_scale, (result.value, result.lower, result.upper))
+        least = result.retention_lower_bound
+        retained = formats.percent(result.retained) if (result.retained or 0) > 0 and least is not None else None
+        return Estimate(value, lower, upper, retained, formats.percent(least, way="down"))
 
     @property
     def unit(self) -> str | None:

@@ -49,7 +49,7 @@ MODELLED = {
     "IntercurrentEventSpec": "event strategy rate",
     "IntercurrentRateSpec": f"{_RATE} control treatment",
     "ObservedSpec": f"{_ESTIMATE} file parameter where per_protocol_where arm_column control_value treatment_value "
-    "time_unit time_column event_column event_value competing_value factors analysis_set look",
+    "time_unit time_column event_column event_value competing_value columns factors analysis_set look",
 }
 """The views allow for these: they write each into the script, or say what it keeps the script from checking."""
 

@@ -82,7 +82,7 @@ class Data:
         if strata := [table.cells(name) for name in account.strata_columns]:
             yield Code("stratum"), Code(f"combined({', '.join(strata)})") if len(strata) > 1 else strata[0]
         for number, covariate in enumerate(self.subjects.adjusted_for, 1):
-            yield Code(f"x{number}"), (table.cells if covariate.levels else table.numbers)(covariate.name)
+            yield Code(f"x{number}"), (table.cells if covariate.levels else table.numbers)(covariate.column)
 
     @cached_property
     def obstacle(self) -> str | None:
@@ -90,10 +90,10 @@ class Data:
         columns, covariates = table.layout.columns, self.subjects.adjusted_for
         if account.time_unit is None:
             return f"the times in {table.name} are in several units"
-        for name in (account.time_column, *(each.name for each in covariates if not each.levels)):
+        for name in (account.time_column, *(each.column for each in covariates if not each.levels)):
             if not columns[name].is_numeric:
                 return f'R would not read the column "{name}" of {table.name} as plain numbers'
-        for name in (*account.strata_columns, *(each.name for each in covariates if each.levels)):
+        for name in (*account.strata_columns, *(each.column for each in covariates if each.levels)):
             if not has_one_spelling(columns[name]):
                 return f'the column "{name}" of {table.name} spells a category in several ways, or has very many'
         for name in (*(given.where or ()), *(given.per_protocol_where or ())):

@@ -1,7 +1,9 @@
 """The covariates in a table of subjects: a slope for a number, and a term for each level but the first of a factor."""
 
+import contextlib
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +11,10 @@ from numpy.typing import NDArray
 
 from ...models import maxima
 from ...text import spelling
-from ...text.spelling import Misfit, shown, squash, tidy, whole
+from ...text.spelling import Misfit, fold, shown, squash, tidy, whole
 from ..cautions import Caution
-from ..columns import Columns, is_sound
+from ..columns import Columns, broken, category, is_missing, is_sound
+from .selection import choices
 
 _CODE_WORDS = re.compile(
     r"(study|trial|pooled)?(site|cent(re|er)|hospital|clinic|inv(estigator)?|country|region|race|ethnic(ity)?"
@@ -26,6 +29,8 @@ _LEAST_SPAN_A_CODE = 20
 @dataclass(frozen=True, eq=False)
 class Covariate:
     name: str
+    """As the documents have it."""
+    column: str
     values: NDArray[np.float64]
     """Each subject's number, or the place of the subject's level."""
     levels: tuple[str, ...] | None = None
@@ -41,10 +46,18 @@ class Covariate:
         if self.levels is None:
             return replace(self, values=self.values[kept])
         present, codes = np.unique(self.values[kept].astype(int), return_inverse=True)
-        return Covariate(self.name, codes.astype(float), tuple(self.levels[code] for code in present))
+        return Covariate(self.name, self.column, codes.astype(float), tuple(self.levels[code] for code in present))
 
 
-def read_covariate(table: Columns, name: str, is_factor: bool) -> Covariate | None:
+def find_term(table: Columns, name: str, column: str) -> int | None:
+    """The position of a covariate's or a stratification factor's column, with a fault if there is none."""
+    if column != name:
+        return table.require(column, remedy=f"In `columns`, give {whole(name)} one of the table's columns.")
+    remedy = f'Name the column that holds it beside `file`, as in columns = {{ {whole(name)} = "COLUMN" }}.'
+    return table.require(name, remedy=remedy)
+
+
+def read_covariate(table: Columns, name: str, place: int, is_factor: bool) -> Covariate | None:
     """None if it has a fault."""
 
     def number(cell: str) -> float:
@@ -52,14 +65,12 @@ def read_covariate(table: Columns, name: str, is_factor: bool) -> Covariate | No
             raise Misfit(f"The value {shown(value)} is out of range.", "Rescale the column.")
         return value
 
-    place = table.require(name, remedy="Add it, or remove it from `covariates`.")
-    if place is None:
-        return None
-    numeric = _is_numeric(table, place)
+    numeric, column = _is_numeric(table, place), table.names[place]
+    if_missing = _replacement(table, place, numeric and not is_factor)
     if numeric and not is_factor:
-        covariate = Covariate(name, np.array(table.read(place, number, math.nan)))
+        covariate = Covariate(name, column, np.array(table.read(place, number, math.nan, if_missing)))
     else:
-        held = table.levels(place)
+        held = table.levels(place, if_missing)
         # Whole numbers are in order when the shorter come first.
         levels = sorted(set(held) - {""}, key=lambda level: (len(level) * numeric, level))
         if len(levels) > maxima.COVARIATE_LEVELS:
@@ -69,11 +80,38 @@ def read_covariate(table: Columns, name: str, is_factor: bool) -> Covariate | No
         spelt = dict(zip(reversed(held), reversed(table.cells(place)), strict=True))
         codes = {level: code for code, level in enumerate(levels)}
         values = np.array([codes.get(level, 0) for level in held], dtype=float)
-        covariate = Covariate(name, values, tuple(tidy(spelt[level]) for level in levels))
+        covariate = Covariate(name, column, values, tuple(tidy(spelt[level]) for level in levels))
     if not table.faults and not np.ptp(covariate.values):
         problem = "The covariate is the same for every subject."
         table.refuse(table.header_row, place, problem, "Remove it from `covariates`.")
     return covariate
+
+
+def _replacement(table: Columns, place: int, is_slope: bool) -> str:
+    """The remedy for a missing value, by the rule that the section gives."""
+    cells = Counter(table.cells(place))
+    if not any(map(is_missing, cells)):
+        return ""
+    held = {cell: count for cell, count in cells.items() if not (table.lacks_category(place, cell) or broken(cell))}
+    if not held:
+        return "Fill the column in, or name another in `columns`."
+    if is_slope:
+        numbers: list[float] = []
+        for cell, count in held.items():
+            with contextlib.suppress(Misfit):
+                numbers += [table.number(cell)] * count
+        rule, value = "median", f"{np.median(numbers):.12g}" if numbers else ""
+    else:
+        counts: Counter[str] = Counter()
+        for cell, count in held.items():
+            counts[category(cell)] += count
+        most, spelt = max(counts.values()), {category(cell): tidy(cell) for cell in held}
+        rule, value = "most frequent category", choices(spelt[each] for each in counts if counts[each] == most)
+    remedy = f"Keep the row. The protocol's rule replaces a missing baseline value by the {rule} over all participants"
+    remedy += f". Among the rows that are chosen here, that is {value}." if value else "."
+    if not is_slope and "na" in map(fold, cells.keys() - held.keys()):
+        remedy += ' If "NA" is a category, write it in full.'
+    return remedy
 
 
 def _is_numeric(table: Columns, place: int) -> bool:
@@ -89,18 +127,18 @@ def require_events(table: Columns, covariate: Covariate, event: NDArray[np.bool_
         for value in np.setdiff1d(values, covariate.values[event]):
             level = covariate.levels[int(value)] if covariate.levels else f"{value:.15g}"
             problem = f"No subject with {shown(level)} had the event, so the model has no estimate."
-            table.refuse(table.header_row, table.find(covariate.name), problem, "Merge that category with another.")
+            table.refuse(table.header_row, table.find(covariate.column), problem, "Merge that category with another.")
 
 
 def code_as_slope(table: Columns, covariate: Covariate) -> list[Caution]:
     """A caution if a covariate that is fitted as a slope looks like a code. With two values it makes no difference."""
-    values, name = np.unique(covariate.values), covariate.name
+    values, name = np.unique(covariate.values), covariate.column
     if covariate.levels is not None or len(values) < 3 or (values % 1).any():
         return []
     repeated = len(covariate.values) >= _LEAST_SUBJECTS_A_CODE * len(values)
     if squash(name) in set(map(squash, table.text_columns)):
         sign = "the data set stores it as text"
-    elif _CODE_WORDS.fullmatch(squash(name)) or _IDENTIFIER.fullmatch(name):
+    elif any(_CODE_WORDS.fullmatch(squash(each)) or _IDENTIFIER.fullmatch(each) for each in (name, covariate.name)):
         sign = "its name suggests a code"
     elif name[-1] in "nN" and table.find(name[:-1]) is not None:
         sign = f"it seems to number the values of {name[:-1]}"
@@ -109,8 +147,8 @@ def code_as_slope(table: Columns, covariate: Covariate) -> list[Caution]:
     else:
         return []
     problem = (
-        f"The covariate {shown(name)} is fitted as a slope over {len(values):,} whole numbers from {values[0]:.0f} to "
-        f"{values[-1]:.0f}, but {sign}."
+        f"The covariate {shown(covariate.name)} is fitted as a slope over {len(values):,} whole numbers from "
+        f"{values[0]:.0f} to {values[-1]:.0f}, but {sign}."
     )
-    remedy = f"If the numbers stand for categories, list it beside file, as in factors = [{whole(name)}]."
+    remedy = f"If the numbers stand for categories, list it beside file, as in factors = [{whole(covariate.name)}]."
     return [Caution("covariate-code", problem, remedy)]

@@ -16,12 +16,13 @@ from ..layout import Layout, layout_of
 from ..sheets import Row, Rows
 from .account import Account
 from .arms import Arms
-from .covariates import Covariate, code_as_slope, read_covariate, require_events
+from .covariates import Covariate, code_as_slope, find_term, read_covariate, require_events
 from .endings import read_endings
 from .selection import Where, check_repeats, meeting, population_flags, select
 from .times import read_times
 
 _HEADERS = frozenset(("time", "event", "arm", "aval", "cnsr", "paramcd", "trtp", "trt01p", "usubjid"))
+_NO_STRATUM = 'Keep the row, and give the stratum used at randomisation. If that is "NA", write it in full.'
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,26 +69,24 @@ class SubjectTable:
 def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: ObservedSpec) -> SubjectTable:
     """The subjects in a table, or raise InputError naming its bad rows."""
     where, per_protocol = _conditions(observed.where), _conditions(observed.per_protocol_where)
-    stratify_by = [f"{name}" for name in endpoint.stratify_by]
+    adjusted = {f"{name}": observed.column_of(f"{name}") for name in endpoint.covariates}
+    stratify_by = {f"{name}": observed.column_of(f"{name}") for name in endpoint.stratify_by}
     roles = {squash(f"{name}") for name in (observed.arm_column, observed.event_column) if name}
-    named = (*endpoint.covariates, *stratify_by, *where, *per_protocol, observed.time_column)
+    named = (*adjusted.values(), *stratify_by.values(), *where, *per_protocol, observed.time_column)
     headers = _HEADERS | roles | {squash(f"{name}") for name in named if name}
     table = Columns(rows, headers.__contains__, "time, event, arm")
     every_row, arms = table.rows, Arms(table, spec.arms, observed)
     unselected = select(table, where, f"{observed.parameter or ''}")
     other_arms, strays = arms.leave_out_others()
-    check_repeats(table, stratify_by)
+    check_repeats(table, stratify_by.values())
     times = read_times(table, f"{spec.study.time_unit}", observed.time_unit, observed.time_column)
     endings, treated = read_endings(table, observed), np.array(arms.treated(), dtype=bool)
-    places = [table.require(name) for name in stratify_by]
+    places = [find_term(table, name, column) for name, column in stratify_by.items()]
     if endpoint.strata is not None and not stratify_by:
         places = [_strata_column(table, endpoint, every_row, {*_HEADERS, *roles})]
     stratifying = [place for place in places if place is not None]
-    strata = [table.levels(place) for place in stratifying]
-    factors = {squash(f"{name}") for name in observed.factors or ()}
-    # The strata already adjust for their own column.
-    adjusted = [name for name in endpoint.covariates if table.find(name) not in stratifying]
-    covariates = tuple(filter(None, (read_covariate(table, name, squash(name) in factors) for name in adjusted)))
+    strata = [table.levels(place, _NO_STRATUM) for place in stratifying]
+    covariates = _covariates(table, adjusted, observed, stratifying)
     table.finish()
     event = np.array(endings.event, dtype=bool)
     for covariate in covariates if endpoint.needs_events_in_each_category else ():
@@ -95,7 +94,8 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
     table.finish()
     hidden = table.hidden_rows("analysed", "Delete the rows that do not belong, or choose rows with where.")
     codes = [caution for covariate in covariates for caution in code_as_slope(table, covariate)]
-    used = {name: table.find(name) for name in (*where, *per_protocol, *adjusted, times.column, endings.column)}
+    used = {name: table.find(name) for name in (*where, *per_protocol, times.column, endings.column)}
+    used |= {each.column: table.find(each.column) for each in covariates}
     used |= {table.names[place]: place for place in (arms.place, *stratifying) if place is not None}
     return SubjectTable(
         time=np.array(times.values, dtype=float),
@@ -119,6 +119,21 @@ def read_subjects(rows: Rows, spec: Spec, endpoint: EndpointSpec, observed: Obse
         in_per_protocol_set=np.array(meeting(table, per_protocol, "per_protocol_where")) if per_protocol else None,
         layout=layout_of(table, every_row, used | {"PARAMCD": table.find("PARAMCD")}),
     )
+
+
+def _covariates(
+    table: Columns, columns: Mapping[str, str], observed: ObservedSpec, stratifying: list[int]
+) -> tuple[Covariate, ...]:
+    factors = {squash(f"{name}") for name in observed.factors or ()}
+    # A name that is one covariate's and another's column means the first.
+    factor_columns = factors - set(map(squash, columns))
+    covariates = []
+    for name, column in columns.items():
+        # The strata already adjust for their own column.
+        if (place := find_term(table, name, column)) is not None and place not in stratifying:
+            is_factor = squash(name) in factors or squash(column) in factor_columns
+            covariates.append(read_covariate(table, name, place, is_factor))
+    return tuple(filter(None, covariates))
 
 
 def _conditions(where: Where | None) -> Where:
@@ -149,7 +164,7 @@ def _strata_column(table: Columns, endpoint: EndpointSpec, every_row: list[Row],
     raise Misfit(
         f"The analysis is stratified, but the table does not show how. {found} just the strata's names, "
         f"{listed(map(shown, names[:10]))}{' and the rest' * (len(names) > 10)}.",
-        "Add `stratify_by` to the endpoint, naming the columns that hold the strata.",
+        "Add `stratify_by` to the endpoint. If the table has other names for its factors, give those in `columns`.",
     )
 
 

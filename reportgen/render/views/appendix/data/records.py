@@ -1,6 +1,7 @@
 """The account of a data file: its records, and how its variables were used."""
 
 from dataclasses import dataclass
+from itertools import repeat
 
 from markupsafe import Markup
 
@@ -9,6 +10,8 @@ from .....results.observed.data import CovariateUse, DataAccount
 from .... import formats
 from ...endpoint import Endpoint
 from ...terms import series
+
+_MOST_CATEGORIES_NAMED = 8
 
 
 def any_of(values: tuple[str, ...]) -> str:
@@ -32,6 +35,10 @@ class Covariate:
         return self.use.name
 
     @property
+    def column(self) -> str:
+        return self.use.column
+
+    @property
     def entered(self) -> str:
         return self.use.entered
 
@@ -42,6 +49,12 @@ class Covariate:
     @property
     def reference(self) -> str:
         return self.use.levels[0]
+
+    @property
+    def other_levels(self) -> Markup | None:
+        """All but the reference, unless there are many."""
+        levels = self.use.levels
+        return series(f"“{level}”" for level in levels[1:]) if len(levels) <= _MOST_CATEGORIES_NAMED else None
 
     @property
     def range(self) -> str:
@@ -114,16 +127,21 @@ class Records:
         return self.account.time_unit
 
     @property
-    def unit_column(self) -> str | None:
-        return self.account.unit_from if self.account.unit_from in ("AVALU", "PARAM") else None
-
-    @property
     def is_converted(self) -> bool:
         return self.unit != self.endpoint.trial.units
 
     @property
-    def strata_columns(self) -> Markup:
-        return series(f"“{name}”" for name in self.account.strata_columns)
+    def variables_table(self) -> str:
+        return f"table-{self.endpoint.id(f'variables-{self.number}')}"
+
+    @property
+    def stratification(self) -> tuple[tuple[str | None, str], ...]:
+        """Each factor's name and its column. One that was found from the design's strata has no name."""
+        return tuple(zip(self.endpoint.given.stratify_by or repeat(None), self.account.strata_columns, strict=False))
+
+    @property
+    def stratified_by(self) -> Markup:
+        return series(self.endpoint.given.stratify_by)
 
     @property
     def strata(self) -> str:
@@ -132,3 +150,8 @@ class Records:
     @property
     def covariates(self) -> tuple[Covariate, ...]:
         return tuple(map(Covariate, self.account.covariates))
+
+    @property
+    def adjusted_for(self) -> Markup:
+        """The covariates that are terms of the model."""
+        return series(each.name for each in self.covariates if each.entered != "strata")
