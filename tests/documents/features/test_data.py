@@ -113,3 +113,12 @@ def test_strata_that_the_design_names_and_a_covariate_with_many_categories(tmp_p
     found = text(drafted(source(changes, folder=tmp_path)).appendix)
     assert "The analysis was stratified, with 2 strata." in found and "Stratum | RISK | Stratification factor" in found
     assert "Study site | SITEID | Categorical covariate with 9 categories (reference “S0”)" in found
+
+
+def test_each_analysis_states_its_estimate_at_its_own_confidence_level():
+    interim = {"information": [0.5], "efficacy": "pocock", "events_reached": [320, 690]}
+    entries = [seen(0.9, 0.73, 1.11, look=1), seen(0.8, 0.69, 0.928)]
+    both = drafted(source_of({"interim": interim, "observed": entries}))
+    stated = re.findall(r"estimated HR was ([\d.]+) \(([\d.]+%)", text(both.appendix))
+    assert [value for value, _ in stated] == ["0.9000", "0.8000"]
+    assert f"Two-sided confidence level | {stated[0][1]} | {stated[1][1]}" in lines(both.appendix)

@@ -212,6 +212,7 @@ class Estimate:
     """As the table of results prints it."""
 
     value: str
+    confidence: str
     lower: str
     upper: str
     retained: str | None
@@ -323,7 +324,7 @@ class Observed:
         value, lower, upper = map(self._on_scale, (result.value, result.lower, result.upper))
         least = result.retention_lower_bound
         retained = formats.percent(result.retained) if (result.retained or 0) > 0 and least is not None else None
-        return Estimate(value, lower, upper, retained, formats.percent(least, way="down"))
+        return Estimate(value, self._confidence(result), lower, upper, retained, formats.percent(least, way="down"))
 
     @property
     def unit(self) -> str | None:
