@@ -238,6 +238,10 @@ DESIGNS = {
     "all-given": [sized({"control": 400, "treatment": 410}), {"design.events": 450}],
     "early-analysis": [sized(3000), {"design.events": 300}],
     "past-margin": [sized(500), {"effect.hazard_ratio": 1.35}],
+    "looks-before-a-date": [
+        {"design.analysis_at": "time", "accrual.max_follow_up": 12},
+        {"interim": {"information": [0.4, 0.7], "efficacy": "obrien-fleming", "futility": "pocock"}},
+    ],
     "by-time": [
         {
             "design.analysis_at": "time",

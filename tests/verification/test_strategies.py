@@ -30,6 +30,9 @@ def result(ratio):
 
 
 AGREEING = {
+    "looks at events, and an end on a date": (interim(futility="pocock") | {"design.analysis_at": "time"}, FUTILITY),
+    "counts, and an end on a date": (interim(events=[200, 400]) | {"design.analysis_at": "time"}, BOUND),
+    "an end on a date that has come": (interim(events_reached=[270, 450, 620]) | {"design.analysis_at": "time"}, BOUND),
     "Kim and DeMets": (alone(efficacy={"family": "power", "rho": 2}, futility={"family": "power", "rho": 3}), FUTILITY),
     "Haybittle and Peto": (alone(efficacy="haybittle-peto", futility={"z": -0.5, "looks": [1]}), FUTILITY),
     "Wang and Tsiatis": (alone(efficacy={"family": "wang-tsiatis", "delta": 0.25}, events_reached=[270]), BOUND),
@@ -89,6 +92,7 @@ AGREEING = {
 }
 PARTLY_CHECKED = {
     "beta at counts": (alone(events=[200, 400], futility="pocock"), "unrounded events", EVENTS),
+    "beta beside a profile": (interim(efficacy="haybittle-peto", futility="pocock"), "spends beta only", BOUND),
     "a skipped profile": (interim(efficacy={"family": "haybittle-peto", "looks": [2]}), "this family", None),
     "a milestone": (
         interim(times=[24, 30]) | {"test": "milestone", "horizon": 12, "margin": {"survival_difference": 0.1}},

@@ -92,14 +92,18 @@ def _point_solver(
     held = _held_size(design, keys) if at_fixed_size else {}
     held |= _held_allocation(design, keys)
     futility = cache(partial(_planned_futility, design, held))
+    events = cache(partial(_planned_events, design, held))
 
     def solve_at(values: tuple[float, ...]) -> tuple[Design | None, Cell]:
-        changes, bounds = dict(zip(keys, values, strict=True)), None
+        changes, bounds, planned = dict(zip(keys, values, strict=True)), None, None
+        choices = tuple((key, value) for key, value in changes.items() if not _is_truth(key))
         if at_fixed_size:
             bounds = futility(tuple((key, value) for key, value in changes.items() if _is_futility(key)))
+            planned = events(choices)
         elif "power" in design.solved_for and design.asked is None:
-            bounds = futility(tuple((key, value) for key, value in changes.items() if not _is_truth(key)))
-        return variant(design.plan if at_fixed_size else design.question, {**held, **changes}, index, values, bounds)
+            bounds, planned = futility(choices), events(choices)
+        plan = design.plan if at_fixed_size else design.question
+        return variant(plan, {**held, **changes}, index, values, bounds, planned)
 
     return solve_at
 
@@ -152,6 +156,19 @@ def _planned_futility(design: Design, held: Changes, choices: tuple[tuple[Key, f
         return None
     changes = {**held, **dict(choices)}
     return unless_refused(lambda: (design_of(design.plan, changes) if choices else design).futility_bounds)
+
+
+def _planned_events(design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]) -> dict[int, float] | None:
+    """So are the counts at the interim looks, from the events that are expected at a final analysis on a date."""
+    if not any(endpoint.counts_looks_to_date for endpoint in design.plan.endpoints):
+        return None
+
+    def expected() -> dict[int, float]:
+        planned = design_of(design.plan, {**held, **dict(choices)}) if choices else design
+        counted = (each.index for each in planned.plan.endpoints if each.counts_looks_to_date)
+        return {index: planned.timetable.final_events(index) for index in counted if planned.monitoring_of(index)}
+
+    return unless_refused(expected)
 
 
 def _shown(design: Design, index: int) -> str:

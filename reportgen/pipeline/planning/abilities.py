@@ -216,12 +216,6 @@ def _monitoring_faults(spec: Spec, index: int) -> Iterator[Fault]:
         )
     if interim is None:
         return
-    if index == spec.lead and spec.design.analysis_at == "time" and not interim.is_dated:
-        yield Fault(
-            "Interim analyses that are timed by events are not implemented for a final analysis on a date.",
-            'Remove analysis_at = "time", or give the interim analyses as times.',
-            ("design", "analysis_at"),
-        )
     by_events = method_of(endpoint).information_is_events
     # With data, the refusal comes later, and can give the fraction.
     has_data = any(each.analysis_set == "full" for each in endpoint.observed)

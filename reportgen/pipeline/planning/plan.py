@@ -47,6 +47,11 @@ class Endpoint:
     interim: Interim | None = None
 
     @property
+    def counts_looks_to_date(self) -> bool:
+        """Whether counts of its events trigger its interim analyses, though not its final one."""
+        return self.interim is not None and not (self.interim.spec.is_dated or self.method.at_events)
+
+    @property
     def key(self) -> Key:
         return "endpoints", self.index
 

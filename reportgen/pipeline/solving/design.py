@@ -42,6 +42,8 @@ class Design:
     """If the margin or the effect was solved for: the plan that left it open. ``plan`` then gives it, and no power."""
     found: tuple[Key, float] | None = None
     """The key that was left open, and its value."""
+    planned_events: Mapping[int, float] = field(default_factory=dict)
+    """By endpoint, the expected events of another design, whose counts at the interim looks this one keeps."""
 
     @property
     def question(self) -> Plan:
@@ -166,10 +168,11 @@ class Design:
         endpoint = self.plan.endpoints[index]
         if endpoint.interim is None or index in self._monitorings:
             return self._monitorings.get(index)
-        target, final = self.target(index), self.timetable.size(index)
-        monitoring = self.timetable.monitoring(index, None if target is None else 1 - target)
+        target, final, planned = self.target(index), self.timetable.size(index), self.planned_events.get(index)
+        monitoring = self.timetable.monitoring(index, None if target is None else 1 - target, planned)
         assert monitoring is not None
-        _require_spacing(Prospect(endpoint, endpoint.trial(final.follow_up, final.share), monitoring), final)
+        if planned is None:
+            _require_spacing(Prospect(endpoint, endpoint.trial(final.follow_up, final.share), monitoring), final)
         held = self.held_futility.get(index)
         if monitoring.schedule.futility is not None and held is None:
             size = (self.size_at_target(index) if monitoring.spends_beta else None) or final
@@ -189,8 +192,18 @@ class Design:
     def monitored(self, endpoint: Endpoint) -> bool:
         return endpoint.interim is not None
 
+    def at_planned_counts(self, monitoring: Monitoring, truth: Endpoint, size: Size) -> Monitoring:
+        """Under another truth, interim looks keep their counts of events, and a final analysis keeps its date."""
+        if truth.interim is None or not truth.counts_looks_to_date:
+            return monitoring
+        planned = self.planned_events.get(truth.index) or size.events_of(self.plan.endpoints[truth.index])
+        share = size.events_of(truth) / planned
+        return monitoring if math.isclose(share, 1) else monitoring.with_final_at(share, truth.interim.level)
+
     def prospect(self, endpoint: Endpoint, size: Size, futility: bool = True) -> Prospect:
         monitoring = self.monitoring_of(endpoint.index)
+        if monitoring:
+            monitoring = self.at_planned_counts(monitoring, endpoint, size)
         if monitoring and not futility:
             monitoring = monitoring.without_futility()
         return Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)

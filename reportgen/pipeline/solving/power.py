@@ -10,7 +10,7 @@ from ...methods import conditions, sequential
 from ...methods.approximation import Approximation
 from ...methods.sequential import Band, Bounds, Crossings, Look, Schedule, band_of
 from ...methods.strategy import rejection
-from ...methods.strategy.rules import Floors, Spending, WorstEstimates
+from ...methods.strategy.rules import Floors, GivenSpending, Profile, Spending, WorstEstimates
 from ...numeric import normal_cdf, root
 from ...trial.trial import FollowUp, Trial
 from ..planning.plan import Endpoint
@@ -27,6 +27,14 @@ def kept_apart(shares: Sequence[float]) -> list[float]:
     for share in reversed(shares):
         kept.insert(0, min(share, _APART * kept[0]))
     return kept[:-1]
+
+
+def spending_as_planned(schedule: Schedule, level: float, floors: tuple[float, ...] | None) -> Schedule:
+    """A later count must not move a bound that has been used, so each look spends what it was to."""
+    if not (isinstance(schedule.efficacy, Profile) and schedule.efficacy.looks_ahead):
+        return schedule
+    spent = sequential.alpha_spent(schedule, level, floors)
+    return replace(schedule, efficacy=GivenSpending(tuple(part / spent[-1] for part in spent[:-1])))
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,15 @@ class Monitoring:
     @property
     def spends_beta(self) -> bool:
         return isinstance(self.schedule.futility, Spending)
+
+    def with_final_at(self, share: float, level: float) -> "Monitoring":
+        """The same counts at the interim looks, when a final analysis on a date has this share of its planned events.
+
+        A look that it overtakes falls together with it.
+        """
+        schedule = spending_as_planned(self.schedule, level, self.held_futility)
+        earlier = kept_apart([part / share for part in schedule.information[:-1]])
+        return replace(self, schedule=replace(schedule, information=(*(part * share for part in earlier), share)))
 
     def without_futility(self) -> "Monitoring":
         """As the level is held: futility bounds count only if they bind."""

@@ -77,8 +77,9 @@ def null_scenarios(design: Design, endpoint: Endpoint) -> list[Scenario]:
     """The trial on each edge of the null hypothesis. Futility bounds that do not bind are ignored."""
     scenarios, interim = [], endpoint.interim
     for truth in map(endpoint.at_limit, endpoint.hypothesis.boundaries()):
-        # On given dates the information, and with it the bounds, depends on the truth.
-        bounds = bounds_of(design, truth if interim and interim.spec.is_dated else endpoint)
+        # With any analysis on a date, the information, and with it the bounds, depends on the truth.
+        dated = endpoint.counts_looks_to_date or (interim and interim.spec.is_dated)
+        bounds = bounds_of(design, truth if dated else endpoint)
         if bounds and interim and not interim.spec.binding:
             bounds = bounds.without_futility()
         scenarios.append(replace(scenario_of(design, truth, bounds), redraw_history=endpoint.retention is not None))

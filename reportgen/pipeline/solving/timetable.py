@@ -105,12 +105,12 @@ class Timetable:
         exact = shared.ending(end)
         return OwnEvents(max(round_up(exact.events_of(endpoint)), 1), exact)
 
-    def monitoring(self, index: int, beta: float | None = None) -> Monitoring | None:
-        """The rule for an endpoint's bounds, with no futility bound held."""
+    def monitoring(self, index: int, beta: float | None = None, planned: float | None = None) -> Monitoring | None:
+        """The rule for an endpoint's bounds, with no futility bound held. ``planned`` stands for its final events."""
         endpoint = self.plan.endpoints[index]
         if endpoint.interim is None:
             return None
-        return self._monitoring(endpoint, self.size(index), self.final_events(index), beta)
+        return self._monitoring(endpoint, self.size(index), planned or self.final_events(index), beta)
 
     def _monitoring(self, endpoint: Endpoint, size: Size, events: float, beta: float | None) -> Monitoring | None:
         if (interim := endpoint.interim) is None:

@@ -88,10 +88,13 @@ def variant(
     index: int,
     values: tuple[float | str, ...],
     held_futility: HeldFutility | None = None,
+    planned_events: Mapping[int, float] | None = None,
 ) -> tuple[Design | None, Cell]:
     """The changed design with its cell, or a cell that says why there is none."""
     try:
         design = design_of(plan, changes, held_futility)
+        if planned_events:
+            design = replace(design, planned_events=planned_events)
         return design, cell_of(design, index, values)
     except InputError as error:
         return None, Cell(values, error.faults[0].problem)
@@ -115,7 +118,9 @@ def size_held(design: Design, by_events: bool) -> dict[Key, object]:
     changes = dict[Key, object]()
     changes["design", "power"] = None
     changes["design", "events"] = design.events if by_events else None
-    changes["design", "analysis_at"] = "events" if by_events else None
+    changes["design", "analysis_at"] = (
+        "events" if by_events else "time" if design.plan.lead.counts_looks_to_date else None
+    )
     if (lead := design.plan.lead).method.traits.exact_at_events and not lead.spec.sized_by_simulation:
         changes[*lead.key, "formula"] = lead.method.variant
     for endpoint in design.plan.endpoints:

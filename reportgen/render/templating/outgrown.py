@@ -70,6 +70,8 @@ def _features(spec: Spec) -> Iterator[tuple[Key, str]]:
         yield ("design", "correlation"), "correlated co-primary endpoints"
     if spec.hypotheses:
         yield ("hypotheses",), "a list of hypotheses"
+    if spec.interim and spec.interim.information and spec.design.analysis_at == "time":
+        yield ("design", "analysis_at"), "interim analyses before a final analysis on a date"
     if spec.interim:
         found = _of_interim(spec.interim, bool(spec.endpoints[spec.lead].observed))
         yield from ((("interim", *key), words) for key, words in found)

@@ -133,7 +133,7 @@ class DesignSpec(Model):
     """With `power` and the size or events: find the smallest margin, or the least favourable constant effect, that
     reaches the power."""
     analysis_at: Literal["events", "time"] | None = None
-    """What triggers the final analysis."""
+    """What triggers the final analysis. With `time`, interim analyses may still be at counts of events."""
     latest: Time | None = None
     """The time since the first randomisation at which a final analysis is held if its events have not come."""
     correlation: Correlation = 0.0

@@ -12,13 +12,13 @@ from ....methods import sequential
 from ....methods.approximation import Approximation
 from ....methods.hypothesis import Limit
 from ....methods.sequential import Bounds, Crossings, Look, Schedule
-from ....methods.strategy.rules import GivenSpending, LeastPower, Profile, Spending
+from ....methods.strategy.rules import LeastPower, Spending
 from ....numeric import normal_cdf
 from ....results.interim import Expectation, InterimResult, LookResult
 from ...planning.monitoring import Interim
 from ...planning.plan import Endpoint
 from ...solving.design import Design
-from ...solving.power import Monitoring, Prospect, Size
+from ...solving.power import Monitoring, Prospect, Size, spending_as_planned
 from ...solving.variants import variant
 from ..formula_steps import sizing
 from .calendar import expected_time
@@ -131,10 +131,7 @@ class Looks:
         if not (self.reached and (by_events or self.interim.spec.information_reached)):
             return self._planned
         schedule, (shares, planned) = self._planned_schedule, self._shares
-        if isinstance(schedule.efficacy, Profile) and schedule.efficacy.looks_ahead:
-            # A later count must not move a bound that has been used, so each look spends what it was to.
-            spent = sequential.alpha_spent(schedule, self.interim.level, self._planned.held_futility)
-            schedule = replace(schedule, efficacy=GivenSpending(tuple(part / spent[-1] for part in spent[:-1])))
+        schedule = spending_as_planned(schedule, self.interim.level, self._planned.held_futility)
         moved = self._moved(schedule, tuple(shares))
         if not isinstance(schedule.futility, LeastPower):
             return moved
@@ -173,6 +170,10 @@ class Looks:
 
     def _size(self, truth: Endpoint, events: int) -> Size:
         design = self.design
+        if truth.counts_looks_to_date and self.reached == len(self.events):
+            # The date is as planned, so only the subjects can stand for the information that was reached by it.
+            size = design.final_for(truth)
+            return replace(size, subjects=size.subjects * events / size.events_of(truth))
         if events == self._planned_events[-1] or not (truth.method.at_events and truth.method.information_is_events):
             return design.final_for(truth)
         if truth.index == design.plan.lead.index:
@@ -181,6 +182,8 @@ class Looks:
 
     def _prospect(self, truth: Endpoint, monitoring: Monitoring, events: int | None = None) -> tuple[Prospect, Size]:
         size = self._size(truth, events or self.events[-1])
+        if self.reached < len(self.events):
+            monitoring = self.design.at_planned_counts(monitoring, truth, size)
         return Prospect(truth, truth.trial(size.follow_up, size.share), monitoring), size
 
     @cached_property
@@ -209,6 +212,10 @@ class Looks:
         if self._planned.dates:
             *earlier, _ = self.design.timetable.triggers(self.endpoint.index)
             ends = [*(min(expected_time(self.design, trigger), ends[-1]) for trigger in earlier), ends[-1]]
+        elif self.endpoint.counts_looks_to_date and self.reached == len(self.events):
+            size = self.design.final_for(prospect.endpoint)
+            times = (size.at_events(prospect.endpoint, count).follow_up.end for count in self.events[:-1])
+            ends = [*(min(time, ends[-1]) for time in times), ends[-1]]
         return [
             (
                 end if entry.duration and math.isfinite(end) else None,
@@ -305,6 +312,8 @@ class Looks:
         events = np.array(self.events, float)
         if prospect.monitoring and prospect.monitoring.dates:
             events = np.array([size.subjects * trial.event_chance for trial in prospect.interim_trials])
+        elif self.endpoint.counts_looks_to_date:
+            events = np.minimum([*events[:-1], math.inf], size.events_of(prospect.endpoint))
         return Expectation(crossings.power, float(stops @ events), *means)
 
     def summary(self) -> InterimResult:

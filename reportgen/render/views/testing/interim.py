@@ -168,6 +168,11 @@ class Interim:
         return self.given.is_dated
 
     @property
+    def counts_to_date(self) -> bool:
+        """Whether counts of the endpoint's events trigger these analyses, though not its final one."""
+        return not (self.is_dated or self.endpoint.is_event_driven)
+
+    @property
     def fractions(self) -> Markup:
         return series(map(formats.given_percent, self.given.information or ()))
 

@@ -110,6 +110,8 @@ class Boundaries:
             return self.drift_obstacle if self._futility_needs_events else None
         if _is_outside(futility) or not 0.001 < ((interim and interim.beta) or 0.1) < 0.8:
             return "the spending of beta is outside rpact's range"
+        if self.is_profile:
+            return "rpact spends beta only beside a spending function for alpha"
         if futility.looks and len(futility.looks) < self.count:
             return "rpact's functions spend beta at every analysis"
         return self.drift_obstacle
