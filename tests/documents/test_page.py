@@ -12,16 +12,21 @@ from tests.render.pdf.pages import blank_shares, needs_poppler, page_texts
 
 SPECS = Path(__file__).resolve().parents[2] / "specs"
 DOCUMENTS = [(example, name) for example in ("anticoagulant", "interim") for name in ("section", "appendix")]
-# What is wider than the screen or than its own box, and the smallest text in points, figures' labels included.
+# What is wider than the screen or than its own box, though an equation may scroll, and the smallest text in points,
+# with that of figures and formulas.
 MEASURE = """
 const shown = [...document.querySelectorAll("body *")].filter(e => e.getClientRects().length);
-const cut = shown.filter(e => e.getBoundingClientRect().right > innerWidth + 0.5
-    || (e.matches(".scroll, .lines, td, th") && e.scrollWidth > e.clientWidth + 1));
+const cut = shown.filter(e => (e.closest(".lines") || e).getBoundingClientRect().right > innerWidth + 0.5
+    || (e.matches(".scroll, td, th") && e.scrollWidth > e.clientWidth + 1));
 const sizes = shown.map(e => 0.75 * parseFloat(getComputedStyle(e).fontSize));
 for (const image of document.querySelectorAll("img[data-figure]")) {
     const svg = atob(getComputedStyle(image).content.match(/base64,([^"]*)/)[1]);
     const scale = 0.75 * image.getBoundingClientRect().width / svg.match(/width="([\\d.]+)pt"/)[1];
     sizes.push(...[...svg.matchAll(/font-size="([\\d.]+)/g)].map(size => size[1] * scale));
+}
+for (const image of document.querySelectorAll("img[data-width]")) {
+    const own = parseFloat(image.style.width);
+    sizes.push(0.75 * (image.getBoundingClientRect().width + 0.05) / own);
 }
 return [innerWidth, cut.map(e => e.outerHTML.slice(0, 200)), Math.min(...sizes)];
 """

@@ -77,7 +77,7 @@ def _write_runs(parent: Element, runs: Iterable[Run]) -> None:
 
 def _set_display(equation: Element, source: str, width: float) -> None:
     lines = make("span", css_class="lines")
-    lines.extend(_image(formula) for formula in typeset_lines(source, width))
+    lines.extend(_image(formula, f";--width:{formula.width:.3f}em") for formula in typeset_lines(source, width))
     equation.append(lines)
 
 

@@ -133,9 +133,20 @@ def test_two_documents_share_no_bookmark():
     assert not set(one) & set(other)
 
 
-def test_opening_asks_no_question_and_the_contents_lack_nothing(written):
+def test_opening_asks_no_question_and_the_contents_have_fields_for_their_pages(written, document):
     assert "updateFields" not in part(written, "settings")
-    assert "PAGEREF" not in part(written, "document")
+    assert "dirty" not in part(written, "document")
+    links = document.element.xpath("//w:p[starts-with(w:pPr/w:pStyle/@w:val, 'TOC')]/w:hyperlink/@w:anchor")
+    codes = [code.split() for code in document.element.xpath("//w:instrText/text()")]
+    assert [code[1] for code in codes if code[0] == "PAGEREF"] == links != []
+    assert ["\\n" in code for code in codes if code[0] == "TOC"] == [False]
+
+
+def test_a_row_that_names_a_group_stays_with_the_next():
+    rows = "<tr><th>z</th><td>1</td></tr>" * 30
+    content = converted(f'<table><tbody>{rows}<tr><th colspan="2">Futility</th></tr>{rows}</tbody></table>')
+    held = docx.Document(io.BytesIO(content)).element.xpath("//w:tc[1]/w:p[w:pPr/w:keepNext]//w:t/text()")
+    assert held == ["z", "Futility", "z"]
 
 
 def test_a_row_that_names_a_group_is_italic():

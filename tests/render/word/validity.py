@@ -1,7 +1,8 @@
 """What makes Word call a file corrupt: elements out of order, and names or numbers that clash or lead nowhere.
 
-The orders are the sequences of the WordprocessingML schemas in ECMA-376 (transitional). Names that are joined by a bar
-may come in any order, and repeat.
+The orders are the sequences of the transitional WordprocessingML schema (ISO/IEC 29500), as Microsoft's Open XML SDK
+lists them in its schema data (schemas_openxmlformats_org_wordprocessingml_2006_main.json). Of a choice, only the members
+that these tests meet are named. Names that are joined by a bar may come in any order, and repeat.
 """
 
 import io
@@ -13,7 +14,7 @@ from lxml import etree
 
 W = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
 NAMES = {"w": W, "r": "http://schemas.openxmlformats.org/officeDocument/2006/relationships"}
-_RANGES = "bookmarkStart|bookmarkEnd|permStart|permEnd|proofErr"
+_RANGES = "bookmarkStart|bookmarkEnd|permStart|permEnd|proofErr|commentRangeStart|commentRangeEnd"
 _BLOCKS = f"p|tbl|sdt|{_RANGES}"
 _INLINE = f"r|hyperlink|fldSimple|sdt|ins|del|oMath|oMathPara|{_RANGES}"
 _SIDES = "top left start bottom right end"
@@ -29,21 +30,22 @@ _ORDERS = {
     " suppressAutoHyphens kinsoku wordWrap overflowPunct topLinePunct autoSpaceDE autoSpaceDN bidi adjustRightInd"
     " snapToGrid spacing ind contextualSpacing mirrorIndents suppressOverlap jc textDirection textAlignment"
     " textboxTightWrap outlineLvl divId cnfStyle rPr sectPr pPrChange",
-    "rPr": "rStyle rFonts b bCs i iCs caps smallCaps strike dstrike outline shadow emboss imprint noProof snapToGrid"
-    " vanish webHidden color spacing w kern position sz szCs highlight u effect bdr shd fitText vertAlign rtl cs em"
-    " lang eastAsianLayout specVanish oMath rPrChange",
-    "numPr": "ilvl numId",
+    "rPr": "ins del moveFrom moveTo rStyle rFonts b bCs i iCs caps smallCaps strike dstrike outline shadow emboss"
+    " imprint noProof snapToGrid vanish webHidden color spacing w kern position sz szCs highlight u effect bdr shd"
+    " fitText vertAlign rtl cs em lang eastAsianLayout specVanish oMath rPrChange",
+    "numPr": "ilvl numId numberingChange ins",
     "pBdr": "top left bottom right between bar",
     "sectPr": "headerReference|footerReference footnotePr endnotePr type pgSz pgMar paperSrc pgBorders lnNumType"
-    " pgNumType cols formProt vAlign noEndnote titlePg textDirection bidi rtlGutter docGrid",
+    " pgNumType cols formProt vAlign noEndnote titlePg textDirection bidi rtlGutter docGrid printerSettings sectPrChange",
     "tbl": f"tblPr tblGrid tr|{_RANGES}",
     "tblPr": "tblStyle tblpPr tblOverlap bidiVisual tblStyleRowBandSize tblStyleColBandSize tblW jc tblCellSpacing"
-    " tblInd tblBorders shd tblLayout tblCellMar tblLook tblCaption tblDescription",
+    " tblInd tblBorders shd tblLayout tblCellMar tblLook tblCaption tblDescription tblPrChange",
     "tblBorders": f"{_SIDES} insideH insideV",
     "tblCellMar": _SIDES,
     "tr": f"tblPrEx trPr tc|sdt|{_RANGES}",
     "tc": f"tcPr {_BLOCKS}",
-    "tcPr": "cnfStyle tcW gridSpan hMerge vMerge tcBorders shd noWrap tcMar textDirection tcFitText vAlign hideMark",
+    "tcPr": "cnfStyle tcW gridSpan hMerge vMerge tcBorders shd noWrap tcMar textDirection tcFitText vAlign hideMark"
+    " cellIns|cellDel|cellMerge tcPrChange",
     "tcBorders": f"{_SIDES} insideH insideV tl2br tr2bl",
     "styles": "docDefaults latentStyles style|",
     "style": "name aliases basedOn next link autoRedefine hidden uiPriority semiHidden unhideWhenUsed qFormat locked"

@@ -30,7 +30,8 @@ class TableWriter:
             return ""
         columns = "".join(f'<w:gridCol w:w="{width}"/>' for width in self._widths)
         last, short = len(self._grid.rows) - 1, has_class(self._table, "short")
-        rows = "".join(self._row(index, before_note if index == last else short) for index in range(last + 1))
+        held = [short or has_class(row, "with-next") for row in self._grid.rows]
+        rows = "".join(self._row(index, before_note if index == last else held[index]) for index in range(last + 1))
         return (
             f"<w:tbl><w:tblPr>{setting('tblStyle', self._styles['Ruled Table'])}"
             '<w:tblW w:w="5000" w:type="pct"/><w:tblLayout w:type="fixed"/>'
