@@ -22,6 +22,7 @@ from ..quiet import quiet_libraries
 from .continuation import CONTINUATION_RULES, mark_tables
 from .floats import Floats
 from .images import EmbeddedImages
+from .spaces import part_last_spaces
 
 _NO_PANGO = """\
 A PDF needs the Pango library, which could not be loaded. Install it, then build again:
@@ -109,6 +110,7 @@ def _for_print(html: str) -> dom.Element:
     root = dom.parse(html)
     drop_narrow_figures(root)
     mark_tables(root)
+    part_last_spaces(root)
     page = dom.page_setup(root)
     root.set("lang", root.get("lang") or "en")
     for image in root.iter("img"):

@@ -85,3 +85,13 @@ def test_a_table_leaves_no_row_alone():
 def test_closing_lines_are_never_alone_on_a_page():
     for lines in (42, 43, 44):
         assert "text" in page_texts(printed(paragraph("P1", lines)))[-1]
+
+
+@pytest.mark.parametrize("following", ['<a href="#p">Table</a>', '<span class="math">x</span>', "<em>that</em>"])
+def test_a_line_is_filled_wherever_the_space_before_an_element_falls(following):
+    """The widths pass the end of the words in steps of less than a space."""
+    words = "Because the hazards are not proportional"
+    main = "".join(f'<p style="width: {width}pt">{words} {following} follows.</p>' for width in range(186, 210, 2))
+    lines = page_texts(printed(f'<div id="p">{main}</div>'), "-raw")[1].splitlines()
+    firsts = {line[: len(words)] for line in lines if line.startswith("Because")}
+    assert firsts == {words, words.removesuffix(" proportional")}

@@ -133,12 +133,12 @@ def test_two_documents_share_no_bookmark():
     assert not set(one) & set(other)
 
 
-def test_opening_asks_no_question_and_the_contents_have_fields_for_their_pages(written, document):
+def test_opening_asks_no_question_and_the_contents_gain_pages_when_updated(written, document):
     assert "updateFields" not in part(written, "settings")
     assert "dirty" not in part(written, "document")
-    links = document.element.xpath("//w:p[starts-with(w:pPr/w:pStyle/@w:val, 'TOC')]/w:hyperlink/@w:anchor")
     codes = [code.split() for code in document.element.xpath("//w:instrText/text()")]
-    assert [code[1] for code in codes if code[0] == "PAGEREF"] == links != []
+    assert "PAGEREF" not in part(written, "document")
+    # That switch leaves the page numbers out.
     assert ["\\n" in code for code in codes if code[0] == "TOC"] == [False]
 
 

@@ -1,8 +1,8 @@
 """What makes Word call a file corrupt: elements out of order, and names or numbers that clash or lead nowhere.
 
 The orders are the sequences of the transitional WordprocessingML schema (ISO/IEC 29500), as Microsoft's Open XML SDK
-lists them in its schema data (schemas_openxmlformats_org_wordprocessingml_2006_main.json). Of a choice, only the members
-that these tests meet are named. Names that are joined by a bar may come in any order, and repeat.
+lists them in its schema data (schemas_openxmlformats_org_wordprocessingml_2006_main.json). Of a choice, only the
+members that these tests meet are named. Names that are joined by a bar may come in any order, and repeat.
 """
 
 import io
@@ -36,7 +36,8 @@ _ORDERS = {
     "numPr": "ilvl numId numberingChange ins",
     "pBdr": "top left bottom right between bar",
     "sectPr": "headerReference|footerReference footnotePr endnotePr type pgSz pgMar paperSrc pgBorders lnNumType"
-    " pgNumType cols formProt vAlign noEndnote titlePg textDirection bidi rtlGutter docGrid printerSettings sectPrChange",
+    " pgNumType cols formProt vAlign noEndnote titlePg textDirection bidi rtlGutter docGrid"
+    " printerSettings sectPrChange",
     "tbl": f"tblPr tblGrid tr|{_RANGES}",
     "tblPr": "tblStyle tblpPr tblOverlap bidiVisual tblStyleRowBandSize tblStyleColBandSize tblW jc tblCellSpacing"
     " tblInd tblBorders shd tblLayout tblCellMar tblLook tblCaption tblDescription tblPrChange",

@@ -165,21 +165,19 @@ class BodyWriter:
         return markup.layout_row([(room, lines), (NUMBER_ROOM, label)])
 
     def _contents(self, nav: Element) -> str:
-        """A contents field that links to the headings. Its page numbers are blank until a word processor fills them."""
+        """A contents field that links to the headings. It gains page numbers when it is updated, in Word."""
         # In a sponsor's file, the title's style may inherit the numbers of a heading's.
         unnumbered = _Context("TOC Heading", UNNUMBERED)
         titles = [self._paragraph(self.text.content(title), unnumbered) for title in nav.findall("p")]
         links = nav.xpath("ol/li/a")
         entries = []
-        stop = f'<w:tabs><w:tab w:val="right" w:pos="{twips(self._page.text_width())}"/></w:tabs>'
         for link in links:
             name = self.text.bookmark_name(link_target(link), "Toc")
-            line = run(plain_text(link)) + markup.TAB + markup.field(f"PAGEREF {name} \\h", "")
-            content = f'<w:hyperlink w:anchor="{name}">{line}</w:hyperlink>'
+            content = f'<w:hyperlink w:anchor="{name}">{run(plain_text(link))}</w:hyperlink>'
             content = markup.field_start('TOC \\o "1-3" \\h \\z \\u') * (link is links[0]) + content
             content += markup.field_end() * (link is links[-1])
             level = next((level for level in "23" if has_class(link.getparent(), f"level-{level}")), "1")
-            entries.append(self._paragraph(content, _Context(f"toc {level}", stop)))
+            entries.append(self._paragraph(content, _Context(f"toc {level}")))
         return "".join(titles + entries)
 
 
