@@ -141,6 +141,7 @@ With `[[hypotheses]]` the endpoints have no `alpha_share`.
 | the whole trial | the significance level, `design.subjects` as a total, and accrual rates |
 | each treatment arm | `allocation.treatment` and `subjects.treatment` |
 | each comparison | `power`, every count of events, `cumulative_alpha` and the shares of alpha |
+| one comparison | `observed` with `treatment`, and `interim.by_treatment` ([results](methods.md#their-results)) |
 
 ## Grids
 

@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import Key, key_text
 from ..render.formats import Way
 from ..spec import Spec
+from ..spec.models.endpoints import EndpointSpec
 
 _TRIAL = (
     "subjects.total",
@@ -29,7 +30,8 @@ _ENDPOINT = (
     "simulation.type_one_error",
 )
 _LOOK = ("events", "time", "efficacy_z", "futility_z")
-_HYPOTHESIS = ("alpha", "chance_rejected", "adjusted_p_value", "rejected")
+_DECISION = ("adjusted_p_value", "rejected")
+_HYPOTHESIS = ("alpha", "chance_rejected", *_DECISION)
 _OBSERVED = ("value", "lower", "upper", "p_value", "success")
 _BOTH_SETS = (*(f"per_protocol.{name}" for name in _OBSERVED), "demonstrated")
 
@@ -47,16 +49,18 @@ class FigureKey:
     scale: str | None = None
     final: bool = False
     """Whether the look is the final analysis."""
+    treatment: str = ""
+    """Of several, the one whose own analyses it is from."""
 
     @property
     def repeats_another(self) -> bool:
         """The final analysis has its events and time under other labels, with or without interim analyses."""
-        return self.final and self.name in ("look.events", "look.time")
+        return self.final and not self.treatment and self.name in ("look.events", "look.time")
 
     @property
-    def order(self) -> tuple[bool, bool, int]:
+    def order(self) -> tuple[str, bool, bool, int]:
         """The design's own figures, then each look with the final one last, then the observed results."""
-        return self.name.startswith("observed."), self.final, self.number or 0
+        return self.treatment, self.name.startswith("observed."), self.final, self.number or 0
 
     @property
     def role(self) -> "FigureKey":
@@ -137,10 +141,18 @@ def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[FigureKey,
         sides = ("lower", "upper") if len(limits) > 1 else ("upper",) if larger_is_worse else ("lower",)
         for side, limit in zip(sides, limits, strict=False):
             yield FigureKey(f"{name}.{side}", scale=scale), Figure(limit, "down" if side == "upper" else "up")
+    yield from _looks(results, key)
+    yield from _observed(results, key, scale)
+
+
+def _looks(results: Mapping[str, Any], key: Key) -> Iterator[tuple[FigureKey, Figure]]:
     looks = _items(results, (*key, "looks"))
     for number, look in enumerate(looks, 1):
         for label, figure in _numbers(results, look, _LOOK):
             yield FigureKey(f"look.{label.name}", number, final=number == len(looks)), figure
+
+
+def _observed(results: Mapping[str, Any], key: Key, scale: str | None) -> Iterator[tuple[FigureKey, Figure]]:
     for number, observed in enumerate([(*key, "observed"), *_items(results, (*key, "further_observed"))], 1):
         # Release 0.1.0 stored neither a per-protocol set nor a conclusion, and without the set that is `success`.
         has_sets = (_get(results, observed, dict) or {}).get("per_protocol") is not None
@@ -155,11 +167,31 @@ def _strategy(results: Mapping[str, Any], key: Key, spec: Spec) -> Iterator[tupl
         yield from _numbers(results, key, ("analysis_time",))
     if spec.design.latest:
         yield from _numbers(results, key, ("events.chance_reached", "power_by_latest"))
-    for place in _items(results, ("hypotheses",)) if spec.hypotheses else ():
+    if spec.hypotheses:
+        yield from _hypotheses(results, (), endpoint, _HYPOTHESIS)
+    if spec.arms.comparisons:
+        yield from _compared(results, key, spec)
+
+
+def _hypotheses(
+    results: Mapping[str, Any], key: Key, endpoint: EndpointSpec, paths: tuple[str, ...]
+) -> Iterator[tuple[FigureKey, Figure]]:
+    for place in _items(results, (*key, "hypotheses")):
         if _get(results, (*place, "endpoint"), str) == endpoint.name:
             which = "own" if _get(results, (*place, "objective"), str) == endpoint.objective else "superiority"
-            for label, figure in _numbers(results, place, _HYPOTHESIS):
+            for label, figure in _numbers(results, place, paths):
                 yield FigureKey(f"{which}.{label.name}"), figure
+
+
+def _compared(results: Mapping[str, Any], key: Key, spec: Spec) -> Iterator[tuple[FigureKey, Figure]]:
+    """Each treatment's own figures for an endpoint."""
+    index, scale = int(key[1]), _get(results, (*key, "scale"), str)
+    interim = spec.interim_of(index)
+    for place in _items(results, ("comparisons", "observed")):
+        own, treatment = (*place, "endpoints", index), _get(results, (*place, "treatment"), str) or ""
+        figures = [*_observed(results, own, scale), *_hypotheses(results, place, spec.endpoints[index], _DECISION)]
+        figures += _looks(results, own) if interim and interim.by_treatment else ()
+        yield from ((replace(label, treatment=treatment), figure) for label, figure in figures)
 
 
 def _numbers(results: Mapping[str, Any], key: Key, paths: tuple[str, ...]) -> Iterator[tuple[FigureKey, Figure]]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..render import formats
-from ..render.wording import american, opening
+from ..render.wording import american, midsentence, opening
 from ..spec import Spec
 from .comparison import Pair
 from .figures import Figure
@@ -139,7 +139,7 @@ class ResultWords:
         name, form = _RESULTS[label.name]
         if form is _margin and not self._has_two_margins:
             name = "margin"
-        if self.old.arms.comparisons or self.new.arms.comparisons:
+        if (self.old.arms.comparisons or self.new.arms.comparisons) and not label.treatment:
             name = _WITH_SEVERAL_TREATMENTS.get(label.name, name)
         if label.final:
             name = f"final analysis, {name}"
@@ -148,6 +148,7 @@ class ResultWords:
         if label.scale and form in (_ratio, _margin):
             name += f" ({_SCALES.get(label.scale, label.scale.replace('_', ' '))})"
         name = american(name) if self.new.document.spelling == "american" else name
+        name = f"{midsentence(label.treatment)}, {name}" if label.treatment else name
         several = len(self.old.endpoints) > 1 or len(self.new.endpoints) > 1
         return f"{opening(pair.endpoint)}: {name}" if pair.endpoint and several else opening(name)
 

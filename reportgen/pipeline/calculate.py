@@ -15,6 +15,7 @@ from ..spec import Source, to_dict
 from ..trial.accrual import ExponentialEntry, PiecewiseEntry
 from ..version import FORMAT, __version__
 from .analyses import comparisons, other_truths
+from .analyses.data.each_treatment import observed_comparisons
 from .analyses.data.sets import observed_results
 from .analyses.data.supplementary import with_supplementary
 from .analyses.departures import departures
@@ -55,7 +56,9 @@ def calculate(source: Source, execution: Execution) -> Results:
         power = design.power_for_all(powers) if plan.co_primary else powers[0]
         tested = with_decisions(plan, hypotheses(design, endpoints, looks, power), endpoints, looks)
         endpoints = [with_superiority_power(each, tested) for each in endpoints]
-        compared = comparisons_of(design, power)
+        plots = LazyPlots(lambda: plots_of(source, design))
+        if compared := comparisons_of(design, power):
+            compared = replace(compared, observed=observed_comparisons(source, design, endpoints, power, plots))
         sensitivity = grids(design)
         rounded = rounded_grid(design, sensitivity[0])
         # Simulation comes last, so that every refusal comes before the slow work.
@@ -93,7 +96,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         comparisons=compared,
         findings=(),
         inputs=to_dict(spec),
-        plots=LazyPlots(lambda: plots_of(source, design)),
+        plots=plots,
     )
     return replace(results, findings=review(source, results))
 
@@ -130,7 +133,8 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint, looks: 
     """What holds whether or not the endpoint has a power."""
     spec, hypothesis = endpoint.spec, endpoint.hypothesis
     _require_cutoff(design, endpoint)
-    observed = observed_results(source, endpoint, looks, design.plan.strategy)
+    # With several treatments, the results belong to the comparisons.
+    observed = [] if source.spec.arms.comparisons else observed_results(source, endpoint, looks, design.plan.strategy)
     result = EndpointResult(
         name=spec.name,
         role="secondary" if spec.role == "secondary" else "co-primary" if design.plan.co_primary else "primary",

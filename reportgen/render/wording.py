@@ -20,6 +20,7 @@ _COMMON_WORDS = frozenset(
     relapse-free remission renal short size standard standard-dose stroke subcutaneous surgery surgical survival
     surveillance test the time treatment usual weekly
     events follow-up power
+    high higher intermediate low lower medium middle
     biochemical conventionally discontinuation hypofractionated initiation non-cardiac non-cardiovascular rescue salvage
     start starting stopping subsequent switch target target-lesion use
     acute anticoagulation antibiotic aspirin bleeding cancer catheter chronic confirmed deterioration discharge drug

@@ -1,7 +1,7 @@
 """The results of a whole design."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from .endpoint import EndpointResult
@@ -120,3 +120,19 @@ class Results:
 
     def _repr_html_(self) -> str | None:
         return self.summariser(self) if self.summariser else None
+
+
+def by_comparison(results: Results) -> list[Results]:
+    """For each of ``comparisons.observed``, the results with that treatment's analyses in their places."""
+    if results.comparisons is None:
+        return []
+    return [
+        replace(
+            results,
+            endpoints=tuple(replace(a, **vars(b)) for a, b in zip(results.endpoints, own.endpoints, strict=True)),
+            hypotheses=own.hypotheses,
+            plots=own.plots,
+            comparisons=replace(results.comparisons, observed=()),
+        )
+        for own in results.comparisons.observed
+    ]

@@ -1,7 +1,12 @@
 """The testing strategy: the hypotheses, and the calendar of analyses."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from .interim import LookResult
+from .observed.analysis import ObservedResult
+from .plots import Plots
+from .serialise import NOT_STORED
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,27 @@ class Analysis:
 
 
 @dataclass(frozen=True)
+class ComparedEndpoint:
+    """What an endpoint has of its own in one comparison. The keys mean what they do in a trial of two arms."""
+
+    name: str
+    looks: tuple[LookResult, ...]
+    observed: ObservedResult | None
+    further_observed: tuple[ObservedResult, ...]
+
+
+@dataclass(frozen=True)
+class ObservedComparison:
+    """One treatment's analyses so far."""
+
+    treatment: str
+    endpoints: tuple[ComparedEndpoint, ...]
+    hypotheses: tuple[HypothesisResult, ...]
+    """Their adjusted p-values allow for the other treatments too."""
+    plots: Callable[[], Plots] = field(repr=False, compare=False, metadata=NOT_STORED)
+
+
+@dataclass(frozen=True)
 class Comparisons:
     """Several treatments, each against the one control."""
 
@@ -109,3 +135,5 @@ class Comparisons:
     power_for_all: float | None = None
     spans_analyses: bool = False
     """Whether Dunnett's level is that at which the boundaries hold the familywise error over all analyses."""
+    observed: tuple[ObservedComparison, ...] = ()
+    """One for each treatment, if any has results or counts of its own."""

@@ -1,6 +1,7 @@
 """From spec files and their tables to frozen models, with messages that name file, line and key."""
 
 from .changes import changed
+from .comparisons import OneTreatment
 from .export import to_dict
 from .grids import Axis, axes
 from .loading import from_dict, load
@@ -13,6 +14,7 @@ from .validation import validate
 __all__ = [
     "Axis",
     "DataFile",
+    "OneTreatment",
     "Source",
     "Spec",
     "SubjectTable",

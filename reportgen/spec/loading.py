@@ -53,5 +53,14 @@ def from_dict(data: Mapping[str, Any], *, folder: str | os.PathLike[str] = ".", 
 def _source(tables: Attachments, path: Path, text: str, content: bytes) -> Source:
     sha256 = hashlib.sha256(content).hexdigest()
     return Source(
-        tables.spec, path.name, path, text, sha256, tables.files, tables.subjects, tables.cautions, tables.trial_tables
+        tables.spec,
+        path.name,
+        path,
+        text,
+        sha256,
+        tables.files,
+        tables.subjects,
+        tables.cautions,
+        tables.trial_tables,
+        tables.compared_subjects,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..errors import Fault, InputError
+from .comparisons import OneTreatment
 from .models.spec import Spec
 from .tables.cautions import Caution
 from .tables.layout import Layout, Storage
@@ -51,6 +52,18 @@ class Source:
     """What the design review should say of the tables."""
     trial_tables: Mapping[int, tuple[str, Layout]] = field(default_factory=dict, repr=False)
     """The name and the layout of each table of historical trials, by the index of the endpoint."""
+    compared_subjects: Mapping[tuple[int, int, int], SubjectTable] = field(default_factory=dict, repr=False)
+    """With several treatments, in place of ``subjects``: by the treatment's index too, which comes first."""
+
+    def of_comparison(self, comparison: OneTreatment) -> "Source":
+        """With only that treatment's results."""
+        subjects = {
+            (index, number): table
+            for index in range(len(self.spec.endpoints))
+            for number, place in enumerate(comparison.places(index))
+            if (table := self.compared_subjects.get((comparison.number, index, place)))
+        }
+        return replace(self, spec=comparison.spec, subjects=subjects, compared_subjects={})
 
     def locate(self, faults: Iterable[Fault]) -> InputError:
         """An error of these faults, each with this file and the line of its key."""

@@ -29,3 +29,6 @@ target <- {{ size.given.power }}
 {% for analysis in part.analyses if not (analysis.data and analysis.data.obstacle) %}
 {% include "verification/data/observed.R" %}
 {% endfor %}
+{% for own in part.compared if own.analyses or (own.has_own_counts and boundaries.given.by_treatment) %}
+{% include "verification/data/treatment.R" %}
+{% endfor %}

@@ -96,6 +96,10 @@ def grid(vary, **keys):
     return {"sensitivity": [{"vary": vary, **keys}]}
 
 
+def reached(treatment, *events):
+    return {"treatment": treatment, "events_reached": list(events)}
+
+
 def seen(ratio, lower, upper, **keys):
     return {"hazard_ratio": ratio, "lower": lower, "upper": upper, **keys}
 
@@ -414,6 +418,24 @@ DESIGNS = {
     "doses-sequential": [
         doses("dunnett", 3),
         interim(0.4, 0.7, efficacy="obrien-fleming", futility={"z": 0}, binding=True),
+    ],
+    "doses-observed": [
+        doses("dunnett"),
+        BOTH_SETS,
+        {"then_superiority": True, "observed": [DELIVERED | {"treatment_value": ["B", "C"]}]},
+    ],
+    "doses-monitored": [
+        doses("dunnett", 3),
+        interim(0.4, 0.7, efficacy="obrien-fleming", futility={"z": 0}),
+        {"interim.by_treatment": [reached("Low dose", 300), reached("High dose", 290, 530)]},
+        {"observed": [seen(1.35, 1.08, 1.69, treatment="Low dose"), seen(0.95, 0.8, 1.13, treatment="High dose")]},
+    ],
+    "doses-decided": [
+        doses("bonferroni"),
+        SUPERIORITY,
+        {"hypotheses": TWO_WAYS, "observed": [seen(0.7, 0.58, 0.845, treatment="Low dose")]},
+        interim(0.6, efficacy="obrien-fleming", events_reached=[400, 700]),
+        another("primary", observed=[seen(0.9, 0.7, 1.157, treatment="High dose")]),
     ],
     "doses-equivalence": [doses("bonferroni"), EQUIVALENCE, {"design.subjects": 2000, "accrual.follow_up": None}],
     "doses-retention": [doses("dunnett"), retention("synthesis"), {"design.rounding": "events-first"}],

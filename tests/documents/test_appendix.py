@@ -172,6 +172,8 @@ def test_the_section_can_point_to_each_part_by_its_number(name):
         "observed": outline.observed,
     }.items():
         wanted |= {part if at == results.lead else f"{part}-endpoint-{at + 1}": numbers[at] for at in numbers}
+    for (treatment, at), label in outline.compared.items():
+        wanted[f"observed{f'-endpoint-{at + 1}' * (at != results.lead)}-treatment-{treatment + 1}"] = label
     headings = {heading.get("id"): heading[0].text for heading in appendix(name).xpath("//h1[span]")}
     assert headings == {part: label for part, label in wanted.items() if label}
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.designs import BASE, EVENTS_ALONE
+from tests.documents.matrix import reached
 
 pytestmark = pytest.mark.slow
 
@@ -29,6 +30,7 @@ def result(ratio):
     return {"observed": {"log_hazard_ratio": ratio, "standard_error": 0.095}}
 
 
+TWO = {"arms.treatment": ["Low", "High"], "arms.comparisons": "dunnett"}
 AGREEING = {
     "looks at events, and an end on a date": (interim(futility="pocock") | {"design.analysis_at": "time"}, FUTILITY),
     "counts, and an end on a date": (interim(events=[200, 400]) | {"design.analysis_at": "time"}, BOUND),
@@ -74,6 +76,17 @@ AGREEING = {
         {"arms.treatment": ["Low", "High"], "arms.comparisons": "dunnett"}
         | alone(efficacy="pocock", futility={"z": 0.5}, binding=True),
         "Familywise error, simulated",
+    ),
+    "results of two treatments": (
+        TWO | {"observed": [result(0.1)["observed"] | {"treatment": "High"}]},
+        "Adjusted p-value",
+    ),
+    "counts by treatment": (
+        TWO
+        | {"arms.comparisons": "bonferroni"}
+        | alone(by_treatment=[reached("Low", 300, 520, 760), reached("High", 330)], futility={"z": 0})
+        | {"observed": [result(0.1)["observed"] | {"treatment": each} for each in ("Low", "High")]},
+        "Stagewise p-value",
     ),
     "Bonferroni": (
         {"arms.treatment": ["Low", "Middle", "High"], "arms.comparisons": "bonferroni"}

@@ -36,12 +36,28 @@ def _lines(x: Iterable[float], **series: Callable[[float], float]) -> Lines:
 
 
 def plots_of(source: Source, design: Design) -> Plots:
-    return Plots(_progress(design), tuple(_endpoint(source, design, endpoint) for endpoint in design.plan.endpoints))
+    endpoints = tuple(_endpoint(design, endpoint) for endpoint in design.plan.endpoints)
+    return with_tables(Plots(_progress(design), endpoints), source)
 
 
-def _endpoint(source: Source, design: Design, endpoint: Endpoint) -> EndpointPlots:
+def with_tables(plots: Plots, source: Source) -> Plots:
+    """With the series of this source's tables of subjects."""
+
+    def of_endpoint(index: int, own: EndpointPlots) -> EndpointPlots:
+        given = source.spec.endpoints[index]
+        tables = [source.subjects.get((index, number)) for number in range(len(given.observed))]
+        return replace(
+            own,
+            at_risk=tuple(_at_risk(table) if table else None for table in tables),
+            kaplan_meier=tuple(_kaplan_meier(table) if table and not given.competing else None for table in tables),
+            cumulative_incidence=tuple(_incidence(table) if table else None for table in tables),
+        )
+
+    return replace(plots, endpoints=tuple(of_endpoint(*each) for each in enumerate(plots.endpoints)))
+
+
+def _endpoint(design: Design, endpoint: Endpoint) -> EndpointPlots:
     powered = endpoint.population is not None and endpoint.spec.role != "secondary"
-    tables = [source.subjects.get((endpoint.index, number)) for number in range(len(endpoint.spec.observed))]
     errors, ratio = _error_by_information(design, endpoint)
     return EndpointPlots(
         power_by_size=_power_by_size(design, endpoint) if powered else None,
@@ -50,9 +66,7 @@ def _endpoint(source: Source, design: Design, endpoint: Endpoint) -> EndpointPlo
         curves=_curves(design, endpoint) if powered and design.arms else None,
         error_by_information=errors,
         information_ratio=ratio,
-        at_risk=tuple(_at_risk(table) if table else None for table in tables),
-        kaplan_meier=tuple(_kaplan_meier(table) if table and not endpoint.spec.competing else None for table in tables),
-        cumulative_incidence=tuple(_incidence(table) if table else None for table in tables),
+        kaplan_meier=(),
     )
 
 

@@ -28,7 +28,8 @@ class Reviewed:
 
 
 Check = Callable[[Reviewed], Fault | None]
-Scope = Literal["trial", "primary", "every"]
+Scope = Literal["trial", "primary", "every", "observed"]
+"""The last is every endpoint too, and with several treatments each one's results."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Concern:
     def endpoints(self, results: Results) -> list[int]:
         if self.scope == "trial":
             return [results.lead]
-        return [i for i, e in enumerate(results.endpoints) if self.scope == "every" or e.role != "secondary"]
+        return [i for i, e in enumerate(results.endpoints) if self.scope != "primary" or e.role != "secondary"]
 
 
 CONCERNS: dict[str, Concern] = {}

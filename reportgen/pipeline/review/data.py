@@ -1,6 +1,7 @@
 """The review's findings on tables of data. The readers of the tables notice them."""
 
 from ...errors import Fault
+from ...spec.text.spelling import listed
 from .concerns import Reviewed, concern
 
 
@@ -36,7 +37,7 @@ def _covariate_code(case: Reviewed) -> Fault | None:
     return _noticed(case, "covariate-code")
 
 
-@concern("per-protocol-results", "warning")
+@concern("per-protocol-results", "warning", "observed")
 def _per_protocol_results(case: Reviewed) -> Fault | None:
     """The per-protocol analysis must succeed too, and results are given for the full analysis set alone."""
     for place, seen in enumerate(filter(None, (case.result.observed, *case.result.further_observed))):
@@ -46,5 +47,26 @@ def _per_protocol_results(case: Reviewed) -> Fault | None:
                 'Add per_protocol_where = { PPROTFL = "Y" } beside file, or give that set\'s results under the same '
                 'name, with analysis_set = "per-protocol".',
                 (*case.key, "observed", place),
+            )
+    return None
+
+
+@concern("common-cut-off", "warning")
+def _common_cut_off(case: Reviewed) -> Fault | None:
+    """One table serves several treatments, though each comparison is to be cut off at its own count of events."""
+    required, compared = case.result.events.required, case.results.comparisons
+    if not (required and compared) or case.result.looks:
+        return None
+    index = int(case.key[1])
+    for place, given in enumerate(case.given.observed):
+        if given.treatment or given.analysis_set != "full":
+            continue
+        tables = [table for (_, *at), table in case.source.compared_subjects.items() if at == [index, place]]
+        if (counts := [int(table.event.sum()) for table in tables]) != [required] * len(tables):
+            return Fault(
+                f"The plan cuts off each comparison at {required:,} events in its two arms, and in this table they "
+                f"have {listed(f'{count:,}' for count in counts)}.",
+                "Give each comparison's own data cut as an entry of its own, with treatment beside file.",
+                (*case.key, "observed", place, "file"),
             )
     return None

@@ -184,7 +184,7 @@ def _time_unit(case: Reviewed) -> Fault | None:
     )
 
 
-@concern("observed-time-unit", "warning")
+@concern("observed-time-unit", "warning", "observed")
 def _observed_time_unit(case: Reviewed) -> Fault | None:
     """A table of subjects has over 4 times, or under a quarter of, the control's assumed events per time at risk."""
     assumed, unit = case.result.effect and case.result.effect.control_rate, case.results.time_unit

@@ -120,7 +120,7 @@ def _loss_before_horizon(case: Reviewed) -> Fault | None:
     )
 
 
-@concern("censored-before-horizon", "warning")
+@concern("censored-before-horizon", "warning", "observed")
 def _censored_before_horizon(case: Reviewed) -> Fault | None:
     """A test of the risks at a horizon leaves out subjects of a table who were censored before it."""
     for place, seen in enumerate(filter(None, (case.result.observed, *case.result.further_observed))):

@@ -3,8 +3,8 @@
 from difflib import get_close_matches
 
 from ...errors import Fault, InputError, key_text
-from ...results.design import Finding, Results
-from ...spec import Source, Spec
+from ...results.design import Finding, Results, by_comparison
+from ...spec import OneTreatment, Source, Spec
 from . import data, design, estimand, margin, monitoring, plausibility, simulation, statements, strategy
 from .concerns import CONCERNS, Concern, Reviewed
 
@@ -32,16 +32,25 @@ def concerns() -> dict[str, Concern]:
     return dict(sorted(CONCERNS.items(), key=lambda item: _ORDER.index(item[1].check.__module__)))
 
 
+def _fault(entry: Concern, source: Source, results: Results, index: int) -> Fault | None:
+    """Of several treatments' results, the first to have one."""
+    if entry.scope == "observed":
+        for comparison, own in zip(OneTreatment.all_of(source.spec), by_comparison(results), strict=False):
+            if fault := _fault(entry, source.of_comparison(comparison), own, index):
+                return comparison.as_written(fault)
+    given, result = source.spec.endpoints[index], results.endpoints[index]
+    return entry.check(Reviewed(source.spec, results, given, result, ("endpoints", index), source))
+
+
 def review(source: Source, results: Results) -> tuple[Finding, ...]:
     spec, findings = source.spec, []
     for code, entry in concerns().items():
         for index in entry.endpoints(results):
-            given, result = spec.endpoints[index], results.endpoints[index]
-            case = Reviewed(spec, results, given, result, ("endpoints", index), source)
-            if (fault := entry.check(case)) is None:
+            if (fault := _fault(entry, source, results, index)) is None:
                 continue
-            name = None if entry.scope == "trial" else case.result.name
-            waivers = (w.reason for w in spec.waivers if w.code == code and w.endpoint in (None, case.result.name))
+            endpoint = results.endpoints[index].name
+            name = None if entry.scope == "trial" else endpoint
+            waivers = (w.reason for w in spec.waivers if w.code == code and w.endpoint in (None, endpoint))
             line = source.locate([fault]).faults[0].line
             key = key_text(fault.key)
             findings.append(

@@ -48,7 +48,7 @@ def _not_tested(case: Reviewed) -> Fault | None:
     )
 
 
-@concern("earlier-results-missing", "warning")
+@concern("earlier-results-missing", "warning", "observed")
 def _earlier_results_missing(case: Reviewed) -> Fault | None:
     """A hypothesis is not rejected, and the strategy could reject it on an analysis whose results are not given."""
     for each in case.results.hypotheses:

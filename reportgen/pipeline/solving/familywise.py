@@ -22,10 +22,7 @@ def spans_analyses(plan: Plan) -> bool:
 
 
 def familywise(design: Design, level: float, correlation: float | None = None) -> float:
-    """The error that the procedure allows if each comparison has this level, with the analyses as planned.
-
-    It is also the adjusted p-value of a comparison that is just significant at that level.
-    """
+    """The error that the procedure allows if each comparison has this level, with the analyses as planned."""
     plan, count = design.plan, design.plan.allocation.treatments
     if plan.spec.arms.comparisons != "dunnett" or level >= 1:
         return min(count * level, 1.0)
@@ -36,6 +33,12 @@ def familywise(design: Design, level: float, correlation: float | None = None) -
     assert prospect.monitoring is not None
     bounds = efficacy_bounds(prospect.schedule, level, prospect.monitoring.held_futility)
     return familywise_error(prospect.schedule.information, bounds, count, correlation)
+
+
+def adjusted_p_value(design: Design, level: float) -> float:
+    """Of a comparison that is just significant at this level. It is alpha at the design's, though that be rounded."""
+    rounding = design.plan.spec.design.alpha / familywise(design, design.plan.alpha)
+    return min(max(familywise(design, level) * rounding, level), 1.0)
 
 
 def at_joint_level(plan: Plan, solve: Callable[[Plan], Design]) -> Design:

@@ -71,3 +71,12 @@ def hypothesis_rows(results: Results) -> Iterator[Row]:
             verdict = "rejected" if each.rejected else "not rejected"
             parts.append(f"adjusted p {f.probability(each.adjusted_p_value)}: {verdict}")
         yield each.name, "; ".join(parts)
+
+
+def decision_rows(results: Results) -> Iterator[Row]:
+    """Of one of several treatments."""
+    for each in results.hypotheses:
+        verdict = (
+            f"adjusted p {f.probability(each.adjusted_p_value)}: {'rejected' if each.rejected else 'not rejected'}"
+        )
+        yield each.name, f"{each.objective} for {each.endpoint}; {'no results' if each.rejected is None else verdict}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from html import escape
 
-from ...results.design import Results
+from ...results.design import Results, by_comparison
 from ...results.endpoint import EndpointResult
 from ...results.observed.analysis import ObservedResult
 from ...spec.text.spelling import converted
@@ -149,6 +149,20 @@ def _blocks(results: Results) -> Iterator[tuple[str, list[Row]]]:
         yield f"{endpoint.name} ({endpoint.role}, {endpoint.objective}){each}", list(_endpoint_rows(results, index))
     if len(results.hypotheses) > 1:
         yield f"Testing strategy{each}", list(strategy_rows.hypothesis_rows(results))
+    for compared, own in zip(
+        results.comparisons.observed if results.comparisons else (), by_comparison(results), strict=True
+    ):
+        yield f"Results for {compared.treatment}", list(_comparison_rows(results, own))
+
+
+def _comparison_rows(whole: Results, own: Results) -> Iterator[Row]:
+    for index, endpoint in enumerate(own.endpoints):
+        rows = list(strategy_rows.look_rows(own, endpoint)) if endpoint.looks != whole.endpoints[index].looks else []
+        rows += _observed_rows(own, index)
+        if rows and len(own.endpoints) > 1:
+            yield "Endpoint", endpoint.name
+        yield from rows
+    yield from strategy_rows.decision_rows(own)
 
 
 def summary_text(results: Results) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
 
-from ...results.design import Results
+from ...results.design import Results, by_comparison
 
 
 def has_working(results: Results) -> bool:
@@ -22,6 +22,8 @@ def has_working(results: Results) -> bool:
 
 def has_decisions(results: Results) -> bool:
     """One endpoint's non-inferiority and the superiority that follows it need no table."""
+    if results.comparisons:
+        return any(each.observed for own in results.comparisons.observed for each in own.endpoints)
     is_plain = len(results.endpoints) == 1 and "hypotheses" not in results.inputs
     return (
         len(results.hypotheses) > 1 and not is_plain and any(each.rejected is not None for each in results.hypotheses)
@@ -40,6 +42,8 @@ class Outline:
     sensitivity: str | None
     simulation: str | None
     observed: Mapping[int, str]
+    compared: Mapping[tuple[int, int], str]
+    """In its place with several treatments, by the treatment's index and then the endpoint's."""
     decisions: str | None
     inputs: str
 
@@ -56,6 +60,12 @@ class Outline:
             sensitivity=next(numbers) if results.sensitivity else None,
             simulation=next(numbers) if lead.simulation else None,
             observed={index: next(numbers) for index, endpoint in endpoints if endpoint.observed},
+            compared={
+                (treatment, index): next(numbers)
+                for treatment, own in enumerate(by_comparison(results))
+                for index, endpoint in enumerate(own.endpoints)
+                if endpoint.observed
+            },
             decisions=next(numbers) if has_decisions(results) else None,
             inputs=next(numbers),
         )

@@ -7,8 +7,8 @@ from itertools import pairwise, zip_longest
 
 from markupsafe import Markup
 
-from ...results.design import Results
-from ...spec import Spec, changed
+from ...results.design import Results, by_comparison
+from ...spec import OneTreatment, Spec, changed
 from ...spec.models.spec import TextSpec
 from ...spec.text.person_time import PersonTimeRate
 from ...spec.text.spelling import DAYS, converted
@@ -27,6 +27,8 @@ class Trial:
     written: Spec
     results: Results
     terms: Terms = Terms()  # noqa: RUF009
+    compared: int | None = None
+    """In the view of one of several treatments' results, that treatment's place in the list."""
 
     @cached_property
     def spec(self) -> Spec:
@@ -74,7 +76,20 @@ class Trial:
     @property
     def treatment(self) -> Term:
         """Of several, whichever one is being compared with the control."""
-        return Term("the experimental treatment") if self.has_several_treatments else self.treatments[0]
+        if self.has_several_treatments and self.compared is None:
+            return Term("the experimental treatment")
+        return self.treatments[self.compared or 0]
+
+    @property
+    def comparison(self) -> Markup | None:
+        """ "the low dose versus warfarin", in the view of one of several treatments' results."""
+        return None if self.compared is None else phrase("{} versus {}", self.treatment.full, self.control.full)
+
+    @cached_property
+    def by_comparison(self) -> tuple["Trial", ...]:
+        """Those views, if any treatment has results or counts of its own."""
+        pairs = zip(OneTreatment.all_of(self.written), by_comparison(self.results), strict=False)
+        return tuple(Trial(each.spec, results, self.terms, each.number) for each, results in pairs)
 
     @property
     def each_treatment(self) -> Term:

@@ -95,6 +95,8 @@ class ObservedSpec(EstimateSpec):
 
     name: Label | None = None
     """The trial or data cut that the results come from."""
+    treatment: Label | None = None
+    """With several treatments: the one that these results compare with the control. A table without it serves all."""
     file: FileName | None = None
     """A table with `time`, `event` and `arm`, or ADaM's AVAL and CNSR: CSV, .xlsx, SAS transport, .sas7bdat or
     Dataset-JSON. Relative to the spec."""
@@ -108,9 +110,9 @@ class ObservedSpec(EstimateSpec):
     """The column that holds the arm, if it is not `arm` or ADaM's planned treatment."""
     control_value: Label | None = None
     """What that column holds for the control arm, if it is not the label in `[arms]`."""
-    treatment_value: Label | None = None
-    """What that column holds for the treatment arm, if it is not the label in `[arms]`. With `control_value`, any
-    other arms are left out, and counted."""
+    treatment_value: Label | tuple[Label, ...] | None = None
+    """What that column holds for the treatment arm, if it is not the label in `[arms]`, or a list with one for each.
+    With `control_value`, any other arms are left out, and counted."""
     time_unit: Literal["days", "weeks", "months", "years"] | None = None
     """The unit of the table's times, if it is not the study's and the table does not give it."""
     time_column: Label | None = None
@@ -136,6 +138,11 @@ class ObservedSpec(EstimateSpec):
     def column_of(self, name: str) -> str:
         """The column that holds a covariate or a stratification factor."""
         return next((f"{column}" for own, column in (self.columns or {}).items() if fold(own) == fold(name)), name)
+
+    def treated_as(self, label: str) -> str:
+        """What a table holds for the one treatment that these results are about. ``label`` is the trial's only one."""
+        assert not isinstance(self.treatment_value, tuple)
+        return f"{self.treatment_value or self.treatment or label}"
 
 
 class EndpointSpec(Model):

@@ -70,6 +70,17 @@ class FutilitySpec(Model):
     """The interim analyses, counted from 1, at which it applies: all by default."""
 
 
+class ReachedSpec(Model):
+    """The analyses that one of several treatments has had."""
+
+    treatment: Label
+    """The treatment, by its label."""
+    events_reached: tuple[Count, ...]
+    """The events in its arm and the control's, at each look so far."""
+    information_reached: tuple[Positive, ...] = ()
+    """For `rmst` and `milestone`: the information fraction at each of those looks."""
+
+
 class InterimSpec(Model):
     """Interim analyses of one endpoint. The table at the top level is the first primary endpoint's."""
 
@@ -91,10 +102,13 @@ class InterimSpec(Model):
     binding: bool = False
     """Whether testing must stop at a futility boundary."""
     events_reached: tuple[Count, ...] = ()
-    """The events actually reached at the looks so far, from which the bounds are recomputed."""
+    """The events actually reached at the looks so far, from which the bounds are recomputed. With several
+    treatments, those of every comparison."""
     information_reached: tuple[Positive, ...] = ()
     """With `events_reached`, for `rmst` and `milestone`: the information fraction at each of those looks, which is the
     variance planned for the final analysis over that of the estimate. The bounds are recomputed from these."""
+    by_treatment: tuple[ReachedSpec, ...] = ()
+    """With several treatments: each one's own `events_reached` and `information_reached`, in place of those keys."""
 
     @property
     def timed_by(self) -> str:

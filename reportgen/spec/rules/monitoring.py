@@ -4,7 +4,7 @@ import itertools
 
 from ...errors import Fault
 from ..models import maxima
-from ..models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
+from ..models.monitoring import EfficacySpec, FutilitySpec, InterimSpec, ReachedSpec
 from ..models.spec import RangeSpec
 from ..text.spelling import shown
 from .registry import Faults, given, one_form, rising, rule
@@ -61,20 +61,30 @@ def misfits(interim: InterimSpec, count: int) -> Faults:
             if (held := len(getattr(boundary, name))) != needed and (side == "efficacy" or held > 1):
                 problem = f"The boundary applies at {needed} of the interim analyses, and `{name}` has {held}."
                 yield Fault(problem, "Give one value for each, and leave out the final analysis.", (side, name))
-    if (reached := len(interim.events_reached)) > count + 1:
-        problem = f"There are {reached} event counts for {count + 1} looks, the final analysis included."
+    yield from too_many_counts(interim.events_reached, count)
+
+
+def too_many_counts(reached: tuple[int, ...], count: int) -> Faults:
+    if len(reached) > count + 1:
+        problem = f"There are {len(reached)} event counts for {count + 1} looks, the final analysis included."
         yield Fault(problem, "Give one count for each look so far.", ("events_reached",))
 
 
 @rule(InterimSpec)
 def _timing(interim: InterimSpec) -> Faults:
     yield from one_form(interim, "The timing of the analyses")
-    for name in ("events", "times", "events_reached", "information_reached"):
+    for name in ("events", "times"):
         yield from rising(interim, name)
 
 
-@rule(InterimSpec)
-def _information_reached(interim: InterimSpec) -> Faults:
+@rule(InterimSpec, ReachedSpec)
+def _reached(interim: InterimSpec | ReachedSpec) -> Faults:
+    yield from rising(interim, "events_reached")
+    yield from rising(interim, "information_reached")
+
+
+@rule(InterimSpec, ReachedSpec)
+def _information_reached(interim: InterimSpec | ReachedSpec) -> Faults:
     fractions, counts, key = interim.information_reached, interim.events_reached, ("information_reached",)
     if fractions and len(fractions) != len(counts):
         problem = f"`information_reached` has {len(fractions)} and `events_reached` has {len(counts)}."

@@ -1,8 +1,10 @@
 """Rules for the testing strategy: the hypotheses, and each endpoint's own analyses."""
 
 from ...errors import Fault, Key
+from ..comparisons import OneTreatment
 from ..models import maxima
-from ..models.endpoints import EndpointSpec, HypothesisSpec
+from ..models.endpoints import EndpointSpec, HypothesisSpec, ObservedSpec
+from ..models.monitoring import InterimSpec
 from ..models.spec import Spec
 from ..text.spelling import listed, shown, whole
 from .design import endpoint_named, unknown_endpoint
@@ -84,6 +86,12 @@ def _followed_endpoints(spec: Spec) -> Faults:
             seen.append(other)
 
 
+def _looks_reached(spec: Spec, interim: InterimSpec, observed: ObservedSpec) -> int:
+    """By every treatment that the results are for."""
+    own = (each.interim(interim) for each in OneTreatment.all_of(spec) if each.is_in(observed))
+    return min((len(each.events_reached) for each in own if each), default=len(interim.events_reached))
+
+
 @rule(Spec)
 def _observed_looks(spec: Spec) -> Faults:
     for index, endpoint in enumerate(spec.endpoints if _lead(spec) is not None else ()):
@@ -92,7 +100,7 @@ def _observed_looks(spec: Spec) -> Faults:
             key = ("endpoints", index, "observed", number, "look")
             if observed.look and interim is None:
                 yield Fault("This endpoint has no interim analyses.", "Remove `look`.", key)
-            elif observed.look and interim and observed.look > len(interim.events_reached):
+            elif observed.look and interim and observed.look > _looks_reached(spec, interim, observed):
                 problem = f"`events_reached` has no count for analysis {observed.look}."
                 yield Fault(problem, "Give the events at each analysis so far there, or correct `look`.", key)
 

@@ -1,9 +1,14 @@
 """Rules for the arms' labels, and for several treatments against one control."""
 
-from ...errors import Fault
+from dataclasses import replace
+
+from ...errors import Fault, Key
 from ..models import maxima
+from ..models.endpoints import ObservedSpec
+from ..models.monitoring import InterimSpec
 from ..models.spec import ArmsSpec, Spec
-from ..text.spelling import fold
+from ..text.spelling import fold, listed, shown
+from .monitoring import too_many_counts
 from .registry import Faults, rule
 
 _BONFERRONI = 'Use comparisons = "bonferroni"'
@@ -44,21 +49,63 @@ def _short_forms(arms: ArmsSpec) -> Faults:
         yield Fault(problem, "Give one for each treatment, in the same order.", ("abbreviation", "treatment"))
 
 
+def _unknown(arms: ArmsSpec, label: str) -> Faults:
+    if fold(f"{label}") not in {fold(f"{each}") for each in arms.treatments}:
+        remedy = f"Use {listed(map(shown, arms.treatments), 'or')}."
+        yield Fault(f"No treatment has the label {shown(label)}.", remedy, ("treatment",))
+
+
+def misnamed_arms(arms: ArmsSpec, observed: ObservedSpec) -> Faults:
+    """Check what observed results say of their treatments."""
+    count, values, key = len(arms.treatments), observed.treatment_value, ("treatment_value",)
+    if count == 1 and observed.treatment:
+        yield Fault("`treatment` applies only to several treatments.", "Remove it.", ("treatment",))
+    elif observed.treatment:
+        yield from _unknown(arms, observed.treatment)
+    elif count > 1 and observed.file is None:
+        remedy = f"Add `treatment`, as in treatment = {shown(arms.treatments[0])}, and give each its own results."
+        yield Fault("These results do not say which treatment they are for.", remedy)
+    if count == 1 or observed.treatment:
+        if isinstance(values, tuple):
+            yield Fault("These results are for one treatment, and this is a list.", "Give one value.", key)
+    elif values is not None:
+        given = [fold(f"{value}") for value in (values if isinstance(values, tuple) else (values,))]
+        if not count == len(given) == len(set(given)):
+            problem = f"The table serves {count} treatments, and each needs a value of its own."
+            yield Fault(problem, "List them in the order of [arms], or add `treatment` to analyse only one.", key)
+
+
 @rule(Spec)
-def _no_results(spec: Spec) -> Faults:
-    if len(spec.arms.treatments) == 1:
-        return
-    remedy = (
-        "Remove it. To analyse a comparison, write a spec of its two arms whose one_sided_alpha is the level that "
-        "calc gives for each comparison."
-    )
+def _results(spec: Spec) -> Faults:
     for index, endpoint in enumerate(spec.endpoints):
-        if endpoint.observed:
-            problem = "Observed results are not implemented for several treatments."
-            yield Fault(problem, remedy, ("endpoints", index, "observed"))
-        if (interim := spec.interim_of(index)) and interim.events_reached:
-            problem = "`events_reached` is not implemented for several treatments, each of which has its own counts."
-            yield Fault(problem, remedy, (*spec.interim_key(index), "events_reached"))
+        for place, observed in enumerate(endpoint.observed):
+            for fault in misnamed_arms(spec.arms, observed):
+                yield replace(fault, key=("endpoints", index, "observed", place, *fault.key))
+
+
+@rule(Spec)
+def _counts_by_treatment(spec: Spec) -> Faults:
+    tables: dict[Key, InterimSpec | None] = {(): spec.interim}
+    tables |= {("endpoints", index): each.interim for index, each in enumerate(spec.endpoints)}
+    for key, interim in tables.items():
+        for fault in _misfit_counts(spec.arms, interim) if interim and interim.by_treatment else ():
+            yield replace(fault, key=(*key, "interim", "by_treatment", *fault.key))
+
+
+def _misfit_counts(arms: ArmsSpec, interim: InterimSpec) -> Faults:
+    if len(arms.treatments) == 1:
+        yield Fault("`by_treatment` applies only to several treatments.", "Give the counts as `events_reached`.")
+        return
+    if interim.events_reached:
+        yield Fault("The events are given for every comparison too, by `events_reached`.", "Keep only one.")
+    labels = [fold(f"{each.treatment}") for each in interim.by_treatment]
+    for place, each in enumerate(interim.by_treatment):
+        faults = list(_unknown(arms, each.treatment))
+        if labels[place] in labels[:place]:
+            faults.append(Fault("This treatment is listed twice.", "Give all its counts in one list.", ("treatment",)))
+        if interim.count is not None:
+            faults += too_many_counts(each.events_reached, interim.count)
+        yield from (replace(fault, key=(place, *fault.key)) for fault in faults)
 
 
 @rule(Spec)

@@ -9,9 +9,11 @@ from pathlib import Path
 
 from ...errors import Fault, InputError, Key
 from ..changes import changed
+from ..comparisons import OneTreatment
 from ..models import maxima
 from ..models.spec import Spec
 from ..reading.unreadable import Undecidable
+from ..rules.treatments import misnamed_arms
 from ..source import DataFile
 from ..text.decoding import AbsentFile, read_bytes
 from ..text.spelling import Misfit, whole
@@ -42,6 +44,7 @@ class Attachments:
         self.spec = spec
         self.files: tuple[DataFile, ...] = ()
         self.subjects: dict[tuple[int, int], SubjectTable] = {}
+        self.compared_subjects: dict[tuple[int, int, int], SubjectTable] = {}
         self.trial_tables: dict[int, tuple[str, Layout]] = {}
         self.cautions: tuple[Caution, ...] = ()
         self.faults: list[Fault] = []
@@ -78,14 +81,24 @@ class Attachments:
         key = ("endpoints", index, "observed", place, "file")
         with self._collecting(key):
             observed = endpoint.observed[place]
-            # A rule refuses results for several treatments, and the table's other arms would only add to that fault.
-            if observed.file and len(self.spec.arms.treatments) == 1:
-                rows = self._open(observed.file)
+            if not observed.file:
+                return
+            rows, arms = self._open(observed.file), self.spec.arms
+            # A rule refuses arms that do not fit the spec's, and the table's would only add to that fault.
+            if any(misnamed_arms(arms, observed)):
+                return
+            if len(arms.treatments) == 1:
                 self.subjects[index, place] = read_subjects(rows, self.spec, endpoint, observed)
                 self._note(self.subjects[index, place].cautions, observed.file, key)
+            for comparison in OneTreatment.all_of(self.spec):
+                if entry := comparison.entry(observed):
+                    table = read_subjects(rows, self.spec, endpoint, entry)
+                    self.compared_subjects[comparison.number, index, place] = table
+                    self._note(table.cautions, observed.file, key)
 
     def _note(self, cautions: Iterable[Caution], name: str, key: Key) -> None:
-        self.cautions += tuple(replace(each, problem=f"{name}: {each.problem}", key=key) for each in cautions)
+        noted = (replace(each, problem=f"{name}: {each.problem}", key=key) for each in cautions)
+        self.cautions += tuple(each for each in noted if each not in self.cautions)
 
     @contextlib.contextmanager
     def _collecting(self, key: Key) -> Iterator[None]:

@@ -65,3 +65,26 @@ def test_an_added_arm_is_a_change_of_design_and_a_new_label_is_not(tmp_path):
     }
     renamed = Amendment(compare(two, version("renamed", ["A", "C"])), True)
     assert renamed.wording and not (renamed.inputs or renamed.results)
+
+
+def test_each_treatment_has_its_own_results_boundaries_and_decision():
+    made = documents("doses-monitored")
+    section, appendix = text(made.section), text(made.appendix)
+    assert "in this comparison took place at 290 and 530" in section
+    assert section.count("Recalculated boundaries for overall survival") == 2
+    assert "Observed Results: High dose" in appendix and "Observed Results: Middle dose" not in appendix
+    rows = [line.split(" | ") for line in appendix.split("Decisions on the Comparisons")[1].splitlines()]
+    decisions = [(row[1], row[-1]) for row in rows if row[0].startswith("Non-inferiority for")]
+    assert decisions == [("Interim 1", "Not rejected so far"), ("Interim 2", "Rejected"), ("–", "Results awaited")]
+
+
+def test_an_amendment_names_the_treatment_whose_results_changed(tmp_path):
+    def version(name, ratio):
+        arms = 'treatment = ["Low dose", "High dose"]\ncomparisons = "dunnett"'
+        path = write_spec(tmp_path / f"{name}.toml", ('treatment = "Oral therapy"', arms))
+        entry = f'[[endpoints.observed]]\ntreatment = "High dose"\nlog_hazard_ratio = {ratio}\nstandard_error = 0.1'
+        path.write_text(f"{path.read_text(encoding='utf-8')}\n{entry}\n", encoding="utf-8")
+        return read_version(path, reportgen.calculate)
+
+    names = {row.name for row in Amendment(compare(version("a", 0.2), version("b", 0.0)), True).results}
+    assert {"High dose, adjusted p-value", "High dose, observed result 1, p-value"} <= names

@@ -30,6 +30,7 @@ SECOND = {
     "effect": {"hazard_ratio": 0.8},
 }
 ON_DATA = (
+    "common-cut-off",
     "observed-time-unit",
     "hidden-rows",
     "population-flag",

@@ -33,8 +33,10 @@ class Part:
 
     def title(self, words: str) -> str:
         """A heading, with the endpoint's name if there are several."""
-        endpoint = self.endpoint
-        return f"{words}: {endpoint.name.opening.full}" if endpoint.trial.has_several_endpoints else words
+        endpoint, trial = self.endpoint, self.endpoint.trial
+        names = [endpoint.name.opening.full] if trial.has_several_endpoints else []
+        names += [] if trial.compared is None else [trial.treatment.full if names else trial.treatment.opening.full]
+        return f"{words}: {', '.join(names)}" if names else words
 
     def id(self, kind: str, name: str) -> str:
         """The id of one of this endpoint's tables, figures or equations."""
@@ -112,12 +114,14 @@ class Appendix:
 
     @property
     def observed(self) -> tuple[Part, ...]:
-        return tuple(part for part in self.parts if part.observed)
+        """With several treatments, each has its own part on an endpoint."""
+        compared = (Part(endpoint) for trial in self.trial.by_comparison for endpoint in trial.endpoints)
+        return tuple(part for part in (*self.parts, *compared) if part.observed)
 
     @property
     def is_closed_report(self) -> bool:
         """Whether an endpoint's results by arm are those of a trial that may still be running."""
-        reported = (part.observed.data_sets for part in self.parts if part.observed)
+        reported = (part.observed.data_sets for part in self.observed if part.observed)
         return any(all(data.is_interim for data in data_sets) for data_sets in reported)
 
     @property

@@ -102,6 +102,12 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "binding": Label("Binding futility boundaries", default_with=("futility",)),
         "events_reached": "Events at the analyses performed so far",
         "information_reached": _percent("Information fractions at the analyses performed so far"),
+        "by_treatment": "Analyses performed in comparison",
+    },
+    monitoring.ReachedSpec: {
+        "treatment": "Experimental arm",
+        "events_reached": "Events at the analyses so far",
+        "information_reached": _percent("Information fractions at the analyses so far"),
     },
     monitoring.EfficacySpec: {
         **_SPENDING,
@@ -243,6 +249,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
     },
     endpoints.ObservedSpec: {
         "name": "Name",
+        "treatment": "Experimental arm",
         "file": "Data file",
         "parameter": "Parameter code",
         "where": "Records analysed",
@@ -302,6 +309,10 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
 # The words for a key's choices, where the choice itself is not the protocol's word.
 WITH_SEVERAL_TREATMENTS: dict[tuple[type[Model], str], str] = {
     (spec.ArmsSpec, "treatment"): "Experimental arms",
+    (endpoints.ObservedSpec, "treatment_value"): "Its value in each experimental arm analysed",
+    (monitoring.InterimSpec, "events"): "Numbers of events in each comparison",
+    (monitoring.InterimSpec, "events_reached"): "Events in each comparison at the analyses performed so far",
+    (endpoints.EndpointSpec, "events"): "Number of events in each comparison at its final analysis",
     (spec.DesignSpec, "power"): "Target power of each comparison",
     (spec.DesignSpec, "events"): "Number of events in each comparison at the final analysis",
 }

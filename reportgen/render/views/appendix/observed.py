@@ -61,6 +61,12 @@ class DataSet:
         return bool(self.result.demonstrated)
 
     @property
+    def subject(self) -> Markup | None:
+        """What a caption must add to tell these data from others."""
+        parts = [part for part in (self.endpoint.trial.comparison, self.name) if part]
+        return Markup("; ").join(parts) if parts else None
+
+    @property
     def is_interim(self) -> bool:
         return bool(self.result.look and self.result.look < len(self.endpoint.result.looks))
 
@@ -275,6 +281,8 @@ class Observed:
         return tuple(map(self._confidence, self.results)) if self.spans_analyses else ()
 
     def _confidence(self, result: ObservedResult) -> str:
+        if self.endpoint.trial.has_several_treatments and not (result.look and result.level):
+            return self.endpoint.confidence
         return formats.trimmed(100 * result.confidence, 5, way="up" if result.look else "nearest") + "%"
 
     @property

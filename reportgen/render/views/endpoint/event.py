@@ -45,7 +45,8 @@ class EndpointEvent:
 
     def id(self, name: str) -> str:
         """An element's id, which also names its CSV or SVG file."""
-        return self.released.id(name)
+        compared = self.trial.compared
+        return self.released.id(name) + ("" if compared is None else f"-treatment-{compared + 1}")
 
     def key(self, *names: str | int) -> Key:
         return "endpoints", self.index, *names

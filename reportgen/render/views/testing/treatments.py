@@ -10,6 +10,7 @@ from ..appendix import values
 from ..appendix.values import Value, unrounded, working
 from ..terms import series
 from ..trial import Trial
+from .compared import Compared
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,24 @@ class Comparisons:
         """In the two arms of one comparison."""
         subjects = self.trial.results.subjects
         return formats.fixed(subjects.control + subjects.treatment if subjects else None)
+
+    @property
+    def each(self) -> tuple[Compared, ...]:
+        """Empty unless a treatment has results or counts of its own."""
+        return tuple(Compared(own, self.trial) for own in self.trial.by_comparison)
+
+    @property
+    def has_undecided(self) -> bool:
+        return any(each.multiplicity.has_undecided for each in self.each)
+
+    @property
+    def lacks_results(self) -> bool:
+        """Of an analysis that has been held."""
+        return any(each.multiplicity.lacking_results for each in self.each)
+
+    @property
+    def misses_limit(self) -> bool:
+        return any(each.multiplicity.misses_limit for each in self.each)
 
     # The appendix's working
 

@@ -25,7 +25,8 @@ MODELLED = {
     "DropoutSpec": f"{_RATE} control treatment share_censored unevaluable",
     "NonAdherenceSpec": "treatment control",
     "InterimSpec": "information events times at_analyses_of efficacy futility binding events_reached "
-    "information_reached",
+    "information_reached by_treatment",
+    "ReachedSpec": "treatment events_reached information_reached",
     "EfficacySpec": "family gamma rho delta z cumulative_alpha looks",
     "FutilitySpec": "family gamma rho z hazard_ratio conditional_power under looks",
     "HypothesisSpec": "name endpoint objective alpha_share passes_to",
@@ -48,8 +49,8 @@ MODELLED = {
     "EstimandSpec": "intercurrent_events",
     "IntercurrentEventSpec": "event strategy rate",
     "IntercurrentRateSpec": f"{_RATE} control treatment",
-    "ObservedSpec": f"{_ESTIMATE} file parameter where per_protocol_where arm_column control_value treatment_value "
-    "time_unit time_column event_column event_value competing_value columns factors analysis_set look",
+    "ObservedSpec": f"{_ESTIMATE} treatment file parameter where per_protocol_where arm_column control_value "
+    "treatment_value time_unit time_column event_column event_value competing_value columns factors analysis_set look",
 }
 """The views allow for these: they write each into the script, or say what it keeps the script from checking."""
 

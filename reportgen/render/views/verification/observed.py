@@ -46,14 +46,14 @@ class Data:
     @property
     def _arm_names(self) -> tuple[str, str]:
         arms = self.subject.spec.arms
-        return self.given.control_value or arms.control, self.given.treatment_value or arms.treatments[0]
+        return self.given.control_value or arms.control, self.given.treated_as(arms.treatments[0])
 
     @property
     def selection(self) -> list[Code]:
         given, column = self.given, self._account.arm_column
         conditions = self._conditions({"PARAMCD": (given.parameter,)} if given.parameter else None)
         conditions += self._conditions(given.where)
-        if column and given.control_value and given.treatment_value:
+        if column and (given.treatment or (given.control_value and given.treatment_value)):
             conditions.append(self.table.among(column, [cell for name in self._arm_names for cell in self._arm(name)]))
         return conditions
 

@@ -1,12 +1,12 @@
 """The whole script, and each endpoint's part of it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from ....results.design import Results
-from ....spec import Source
+from ....results.design import Results, by_comparison
+from ....spec import OneTreatment, Source
 from ....spec.text.spelling import listed
 from . import keys
 from .boundaries import Boundaries
@@ -19,6 +19,8 @@ from .power import Power
 from .size import Size
 from .subject import Subject, Unchecked
 from .world import World
+
+_ONLY_PLANNED = "this script has them only as planned, with no binding futility"
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ class Part:
     def analyses(self) -> list[Analysis]:
         subject, script, analyses = self.subject, self.script, []
         ours = filter(None, (subject.ours.observed, *subject.ours.further_observed))
-        for number, (given, result) in enumerate(zip(subject.given.observed, ours, strict=True)):
+        for number, (given, result) in enumerate(zip(subject.given.observed, ours, strict=False)):
             subjects, data = script.source.subjects.get((subject.index, number)), None
             if given.file and subjects and subjects.layout:
                 data = Data(
@@ -135,11 +137,50 @@ class Part:
                 )
             obstacle = self._level_obstacle(result.look)
             name = given.name or (data.table.name if data else f"observed entry {number + 1}")
+            name += f" for {given.treatment}" if given.treatment else ""
             analyses.append(Analysis(subject, self.margin, given, result, f"the results of {name}", obstacle, data))
             if given.per_protocol_where and result.per_protocol:
                 title = f"the per-protocol results of {name}"
                 analyses.append(Analysis(subject, self.margin, given, result.per_protocol, title, obstacle, data, True))
         return analyses
+
+    @cached_property
+    def compared(self) -> list["Part"]:
+        """The same endpoint with each of several treatments' own results."""
+        return [
+            Part(each, replace(self.subject, spec=each.source.spec, results=each.results))
+            for each in self.script.compared
+        ]
+
+    @property
+    def treatment(self) -> str | None:
+        return self.script.treatment
+
+    @property
+    def has_own_counts(self) -> bool:
+        """Whether R finds one treatment's boundaries again."""
+        boundaries = self.boundaries
+        return bool(boundaries and boundaries.given.events_reached and not boundaries.obstacle)
+
+    @property
+    def adjusted_p_value(self) -> float | None:
+        """Of one treatment, if it follows from the one test that R has just run."""
+        spec, given = self.subject.spec, self.subject.given
+        if spec.hypotheses or len(spec.endpoints) > 1 or self.boundaries or self.margin.given.estimate_limit:
+            return None
+        if given.per_protocol or len(self.analyses) != 1 or self.analyses[0].gaps:
+            return None
+        return self.script.results.hypotheses[0].adjusted_p_value
+
+    @property
+    def _recalculation_gaps(self) -> list[Unchecked]:
+        """Of one treatment's boundaries at its own counts."""
+        if not (self.boundaries and self.boundaries.given.events_reached):
+            return []
+        gaps = list(self.boundaries.gaps)
+        if self.script.graph.other_levels(self.subject.index):
+            gaps.append(Unchecked("the boundaries at other levels", _ONLY_PLANNED))
+        return [replace(gap, what=f"for {self.treatment}, {gap.what}") for gap in gaps]
 
     def _level_obstacle(self, look: int | None) -> str | None:
         if self.subject.sought == "margin" and not self.has_power:
@@ -151,7 +192,11 @@ class Part:
         """Those that R reads."""
         if (history := self.margin.history) and history.table and history.is_read:
             yield history.table
-        yield from (each.data.table for each in self.analyses if each.data and not each.data.obstacle)
+        yield from (each.data.table for each in self._all_analyses if each.data and not each.data.obstacle)
+
+    @property
+    def _all_analyses(self) -> list[Analysis]:
+        return [each for part in (self, *self.compared) for each in part.analyses]
 
     @property
     def packages(self) -> Iterator[str | None]:
@@ -162,7 +207,7 @@ class Part:
             yield "rpact"
         if history and (history.is_pooled or "control_events" in history.keys):
             yield "metafor"
-        yield from (each.package for each in self.analyses)
+        yield from (each.package for each in self._all_analyses)
         yield from (table.package for table in self.tables)
 
     @property
@@ -173,13 +218,15 @@ class Part:
         if self.boundaries:
             gaps += self.boundaries.gaps
             if self.script.graph.other_levels(self.subject.index) and not self._has_other_levels:
-                reason = self.boundaries.obstacle or "this script has them only as planned, with no binding futility"
+                reason = self.boundaries.obstacle or _ONLY_PLANNED
                 gaps.append(Unchecked("the boundaries at other levels", reason))
         if self._sets_level and not self.checks_familywise_error:
             gaps.append(
                 Unchecked("the level of each comparison", "the planned boundaries at that level are not checked")
             )
-        return gaps + [gap for each in self.analyses for gap in each.gaps]
+        if self.boundaries and self.boundaries.given.by_treatment:
+            gaps += [gap for part in self.compared for gap in part._recalculation_gaps]
+        return gaps + [gap for each in self._all_analyses for gap in each.gaps]
 
 
 @dataclass(frozen=True)
@@ -187,6 +234,13 @@ class Script:
     source: Source
     results: Results
     folder: Path | None
+    treatment: str | None = None
+    """Of several, the one whose results these are."""
+
+    @cached_property
+    def compared(self) -> list["Script"]:
+        pairs = zip(OneTreatment.all_of(self.source.spec), by_comparison(self.results), strict=False)
+        return [Script(self.source.of_comparison(each), own, self.folder, each.treatment) for each, own in pairs]
 
     @cached_property
     def unknown_keys(self) -> list[str]:
@@ -248,6 +302,8 @@ class Script:
         """All that the script does not set out to check."""
         strategy = ["the chances of rejection", "adjusted p-values"] if len(self.results.hypotheses) > 1 else []
         strategy += ["the power for several treatments together"] if self.results.comparisons else []
+        if self.compared and len(self.results.hypotheses) == 1:
+            strategy += ["any adjusted p-value that has no line above"]
         return listed(
             [*keys.further(self.source.spec), *strategy, "the plots", "any other figure that has no line above"]
         )

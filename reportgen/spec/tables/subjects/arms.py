@@ -40,7 +40,7 @@ class Arms:
     @property
     def _names(self) -> tuple[str, str]:
         observed, spec = self.observed, self.spec
-        return f"{observed.control_value or spec.control}", f"{observed.treatment_value or spec.treatments[0]}"
+        return f"{observed.control_value or spec.control}", observed.treated_as(spec.treatments[0])
 
     def _is_treated(self, cell: str) -> bool | None:
         """None if it is neither arm."""
@@ -50,17 +50,24 @@ class Arms:
                 return same(cell) == same(treatment)
         return None
 
+    def _is_accounted_for(self, cell: str) -> bool:
+        """Whether a value may be another arm's. Any may if the spec names the values of the arms that it compares."""
+        observed, labels = self.observed, self.spec.treatments
+        if observed.treatment_value and (observed.control_value or len(labels) > 1):
+            return True
+        return self._is_treated(cell) is not None or category(cell) in {category(f"{label}") for label in labels}
+
     def leave_out_others(self) -> tuple[list[LeftOut], list[Caution]]:
-        """Drop the rows of other arms, if the spec names the values of both its own. A row with no arm stays."""
-        table, place = self.table, self.place
-        if place is None or not (self.observed.control_value and self.observed.treatment_value):
+        """Drop the rows of other arms. A row with no arm stays, as does one whose arm is not accounted for."""
+        table, place, observed = self.table, self.place, self.observed
+        if place is None or not (observed.treatment or (observed.control_value and observed.treatment_value)):
             return [], []
         counts = Counter(table.cells(place))
-        arms = {cell: self._is_treated(cell) for cell in counts if is_sound(cell)}
+        arms = {cell: self._is_treated(cell) for cell in counts if is_sound(cell) and self._is_accounted_for(cell)}
         sizes = [sum(counts[cell] for cell, own in arms.items() if own is arm) for arm in (False, True)]
         for key, name, size in zip(("control_value", "treatment_value"), self._names, sizes, strict=True):
             if not size and not (self.spec.historical_control and key == "control_value"):
-                remedy = f"In `{key}`, choose among {choices(map(tidy, arms))}."
+                remedy = f"In `{key}`, choose among {choices(map(tidy, filter(is_sound, counts)))}."
                 table.refuse(table.header_row, place, f"No subject is in the arm {shown(name)}.", remedy)
         others: Counter[str] = Counter()
         spelt: dict[str, str] = {}
@@ -72,7 +79,10 @@ class Arms:
         table.finish()
         table.rows = [row for row in table.rows if arms.get(row[1][place], True) is not None]
         left_out = [LeftOut("arm", table.names[place], (name,), count) for name, count in sorted(others.items())]
-        return left_out, _strays(left_out, min(filter(None, sizes)))
+        # An arm of the trial that was stopped early can be small.
+        labels = {category(f"{label}") for label in self.spec.treatments}
+        unknown = [each for each in left_out if category(each.values[0]) not in labels]
+        return left_out, _strays(unknown, min(filter(None, sizes)))
 
     def treated(self) -> list[bool]:
         table, place, (control, treatment) = self.table, self.place, self._names
@@ -83,6 +93,8 @@ class Arms:
                     f"If it stands for {whole(control)} or {whole(treatment)}, write that. Or set both `control_value` "
                     "and `treatment_value`, and any other arm is left out."
                 )
+                if self.observed.treatment:
+                    remedy = "Write the arm's label. Or set `treatment_value`, and any other arm is left out."
                 raise Misfit(f"{shown(tidy(cell))} is not one of the arms.", remedy)
             if self.spec.historical_control and not arm:
                 raise Misfit("A one-arm trial has no controls.", "Leave them out with `where`, or remove the row.")

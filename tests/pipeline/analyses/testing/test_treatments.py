@@ -124,7 +124,6 @@ UNEVEN = {"arms.allocation": {"control": 1, "treatment": 2}, "event_is": "benefi
         ({"arms.abbreviation": {"treatment": "LD"}}, "arms.abbreviation.treatment", "one for each"),
         ({"arms.abbreviation": {"treatment": ["LD", "HR"]}}, "arms.abbreviation.treatment", "something else"),
         ({"arms.historical_control": True}, "arms.historical_control", "not implemented"),
-        ({"observed": {"log_hazard_ratio": 0, "standard_error": 0.1}}, "observed", "not implemented"),
         ({"objective": "equivalence"}, "arms.comparisons", "opposite limits"),
         ({"endpoints.1": SECOND}, "arms.comparisons", "several endpoints"),
         (UNEVEN | {"margin": {"hazard_ratio": 2.5}}, "arms.comparisons", "would have a familywise error"),
