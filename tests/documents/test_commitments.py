@@ -160,8 +160,9 @@ def test_a_margin_is_not_illustrated_beyond_what_the_trial_can_see():
 
 
 def test_an_untreated_participant_has_a_rule_if_only_time_on_treatment_counts():
-    assert "receives no trial treatment has no time on treatment" in section(handled("while-on-treatment"))
-    assert "receives no trial treatment" not in section(handled("hypothetical"))
+    stopping = {"estimand.intercurrent_events": [{"event": "Discontinuation", "strategy": "while-on-treatment"}]}
+    assert "receives no trial treatment has no time on treatment" in section(stopping)
+    assert "receives no trial treatment" not in section(handled("while-on-treatment"))
 
 
 @pytest.mark.parametrize(("reached", "is_closed"), [([300], True), ([300, 615], False)])
@@ -170,3 +171,10 @@ def test_interim_results_make_the_appendix_a_closed_report(reached, is_closed):
     both = drafted(source({"interim": interim, "observed": {"log_hazard_ratio": 0.05, "standard_error": 0.1}}))
     assert ("It is therefore a closed report" in text(both.appendix)) == is_closed
     assert "will be finalised before" not in text(both.section)
+
+
+def test_an_analysis_for_futility_alone_spends_no_alpha_and_never_becomes_the_final_one():
+    found = section({"interim": {"information": [0.5], "futility": {"hazard_ratio": 1.3}}})
+    assert "The boundaries will apply whatever the number of" in found
+    assert "remaining alpha" not in found
+    assert "treated as the final analysis" not in found

@@ -12,7 +12,7 @@ from . import dom, numbering, table_layout, whitespace
 from .dom import Element, PageSetup, make
 
 # In characters: a formula that is kept on one line.
-_SHORT_FORMULA = 16
+_SHORT_FORMULA = 28
 # This is in the markup, as a sponsor's own style sheet would not have it.
 _OVER_LETTER = "margin:0 0.02em 0 -0.35em;vertical-align:0.25em;line-height:0"
 

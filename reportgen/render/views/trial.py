@@ -17,6 +17,7 @@ from ..wording import american, midsentence, words_in_lower_case
 from .endpoint import Endpoint
 from .terms import Term, Terms, meanings, phrase
 
+_NEED_AN_ARTICLE = ("start of ", "end of ", "use of ", "onset of ")
 _SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
@@ -55,6 +56,11 @@ class Trial:
     def label(self, text: str) -> str:
         """A user's name for something, as it stands within a sentence."""
         return midsentence(text, self._ordinary_words)
+
+    def occurrence(self, event: str) -> str:
+        """An intercurrent event's label after a preposition: "the start of another therapy"."""
+        label = self.label(event)
+        return f"the {label}" if label.startswith(_NEED_AN_ARTICLE) else label
 
     @property
     def text(self) -> TextSpec:

@@ -1,5 +1,6 @@
 """An endpoint's estimand, and the handling of data that follows from it."""
 
+import re
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -14,6 +15,7 @@ _STRATEGIES = {
     "treatment-policy": "treatment policy",
     "principal-stratum": "principal stratum",
 }
+_END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\w+ )?treatment", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,12 @@ class Estimand:
         """Whether only the time on treatment counts, whoever words the rule."""
         events = self.intercurrent_events
         return any(event.strategy == "while-on-treatment" and not event.is_competing for event in events)
+
+    @property
+    def ends_at_last_dose(self) -> bool:
+        """Whether that time ends with the treatment itself, and not with another event, such as death."""
+        events = (event for event in self.intercurrent_events if event.strategy == "while-on-treatment")
+        return any(_END_OF_TREATMENT.search(f"{event.name} {event.handling}") for event in events)
 
     @property
     def has_overriding_strategies(self) -> bool:

@@ -178,6 +178,10 @@ class Margin:
         return self.endpoint.trial.about(median) if median and all(each.median for each in self._limits) else None
 
     @property
+    def pools_strata(self) -> bool:
+        return bool(self.endpoint.given.strata)
+
+    @property
     def median(self) -> Markup:
         return series(self.endpoint.trial.about(limit.median or 0) for limit in self._limits)
 

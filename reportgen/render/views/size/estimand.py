@@ -100,7 +100,7 @@ class EstimandAssumptions:
         events = self.endpoint.trial.spec.intercurrent_events(self.endpoint.index) if given.has_curve else ()
         return series(
             (
-                self.endpoint.trial.label(each.event)
+                self.endpoint.trial.occurrence(each.event)
                 for each in events
                 if each.censors and not (each.rate or given.competes_with(each))
             ),
@@ -132,7 +132,7 @@ class EstimandAssumptions:
         if (competing := self.competing) and not self.incidence_reflects_competing:
             parts.append(phrase("the competing event of {} ({})", competing.name, competing.value))
         parts += [
-            phrase("censoring due to {} ({})", each.name, each.value)
+            phrase("censoring due to {} ({})", endpoint.trial.occurrence(each.name), each.value)
             for each in self.intercurrent_events
             if each.censors
         ]

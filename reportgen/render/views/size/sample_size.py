@@ -1,5 +1,6 @@
 """The sample size of the trial as a whole."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,6 +80,13 @@ class SampleSize:
     def required_events(self) -> str:
         lead = self.trial.lead
         return self.trial.count(lead.result.events.required or 0, lead.events)
+
+    @property
+    def allocation_block(self) -> str:
+        """The fewest participants who can be divided in the allocation ratio."""
+        subjects = self.trial.results.subjects
+        assert subjects is not None
+        return formats.fixed(subjects.total // math.gcd(subjects.control, subjects.treatment))
 
     @property
     def controls(self) -> str:

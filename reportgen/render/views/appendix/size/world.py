@@ -168,7 +168,7 @@ class World:
         endpoint = self.endpoint
         rates = {event.event: event.rate for event in endpoint.trial.spec.intercurrent_events(endpoint.index)}
         return tuple(
-            Censoring(self.endpoint.trial.label(it.event), self._by_arm(r"\omega", it.hazards, rates[it.event]))
+            Censoring(self.endpoint.trial.occurrence(it.event), self._by_arm(r"\omega", it.hazards, rates[it.event]))
             for it in endpoint.result.intercurrent_events
             if it.censors
         )
@@ -222,7 +222,9 @@ class World:
         time, form = self.endpoint.result.events.time_at_risk, self.endpoint.rate_form
         if not time or self.is_unlimited:
             return None
-        who, unit = (form.who, form.unit) if form else ("person", "years")
+        who, unit = (
+            (form.who, form.unit) if form else ("person", "days" if self.endpoint.trial.units == "days" else "years")
+        )
         amount = converted(time, self.endpoint.trial.units, unit)
         return f"{formats.fixed(amount, int(amount < 100))}\u00a0{who}-{unit}"
 
