@@ -57,6 +57,8 @@ class Attachments:
                 with contextlib.suppress(Undecidable):
                     for place in range(len(spec.endpoints[index].observed)):
                         self._read_observed(index, place)
+            # Freed now, the rows are not there for the collector to search when it resumes.
+            self._rows.clear()
         self.faults = list(dict.fromkeys(self.faults))
 
     def merge(self) -> list[Fault]:

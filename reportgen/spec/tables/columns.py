@@ -238,13 +238,14 @@ class Columns:
         while self._delimiter and not self.names[width - 1]:
             width -= 1
         rows = []
-        for row, cells in self.rows:
+        for numbered in self.rows:
+            row, cells = numbered
             if self._delimiter and len(cells) > width and "".join(cells[width:]).strip():
                 problem = f"The row has more cells than the header's {width}."
                 remedy = f"Name every column, and put quotes around a cell that holds {shown(self._delimiter)}."
                 self.refuse(row, None, problem, remedy)
             else:
-                rows.append((row, cells if len(cells) >= width else cells + [""] * (width - len(cells))))
+                rows.append(numbered if len(cells) >= width else (row, cells + [""] * (width - len(cells))))
         self.names, self.rows = self.names[:width], rows
 
     def _settled(self, doubtful: str, cell: str) -> str:

@@ -19,6 +19,7 @@ from .workbooks import marks_of
 Row = tuple[int, list[str]]
 
 _DELIMITERS = ",;\t|"
+_TEXTS_SHARED = 50_000
 _SAVE_AGAIN = "Save the table as CSV (UTF-8) or as an Excel workbook (.xlsx)."
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
@@ -101,9 +102,13 @@ def _records(text: str, delimiter: str) -> Iterator[Row]:
     # Spaces after a closing quote are padding, which the strict reader would refuse.
     text = re.sub(f'" +(?=[{re.escape(delimiter)}\n]|\\Z)', '"', text) if '" ' in text else text
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
+    line, seen = 1, dict[str, str]()
     try:
         for cells in reader:
+            # Most cells repeat an earlier one, and sharing their text saves a third of a long table's memory.
+            cells[:] = map(seen.setdefault, cells, cells)
+            if len(seen) > _TEXTS_SHARED:
+                seen.clear()
             yield line, cells
             line = reader.line_num + 1
     except csv.Error:

@@ -105,6 +105,10 @@ def check_repeats(table: Columns, stratify_by: Iterable[str]) -> None:
         if not places or paired.intersection(names[place] for place in places):
             return
         places += [place for place, name in enumerate(names) if _GROUP.fullmatch(name)]
+    if len(places) == 1:
+        distinct = {tidy(cells[places[0]]) for _, cells in table.counted("Checking the subjects")}
+        if len(distinct) == len(table.rows):
+            return
     seen: dict[tuple[str, ...], int] = {}
     repeats = [
         (row, first, tidy(cells[places[0]]))
