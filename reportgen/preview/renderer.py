@@ -65,7 +65,7 @@ class Renderer:
     def _progress(self, watch: Watch, work: str, done: int, total: int) -> None:
         activity = f"{work}: {done / total:.0%}"
         if activity != self.board.notice.activity:
-            if watch.changed():
+            if watch.poll():
                 raise Superseded
             self.board.show_activity(activity)
 

@@ -31,9 +31,17 @@ class Watch:
         before_reading = self._look()
         self._files += _tables(spec)
         self._stamps = self._look() | before_reading
+        self._next_poll = 0.0
 
     def changed(self) -> bool:
         return self._look() != self._stamps
+
+    def poll(self) -> bool:
+        """As ``changed``, for a caller that asks often. Between polls it does not look, and says no."""
+        if time.monotonic() < self._next_poll:
+            return False
+        self._next_poll = time.monotonic() + _POLL_SECONDS
+        return self.changed()
 
     def wait(self) -> None:
         """Return once a file has changed and is still again, as an editor may save in several steps."""
