@@ -1,8 +1,6 @@
 """The command line: arguments and exit status. Each command lives in ``reportgen.commands``."""
 
 import argparse
-import atexit
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -11,10 +9,10 @@ from .commands import COMMANDS
 from .commands.console import report
 from .commands.streams import set_up_streams
 from .errors import ReportgenError, lack_of_memory
+from .garbage import collect_seldom
 from .version import __version__
 
 _INTERRUPTED = 130
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -37,9 +35,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     set_up_streams()
     if arguments is None:
-        # The process is ours. Most of its objects are its libraries', so looking for garbage among them is waste.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
+        collect_seldom()
     options = _parser().parse_args(arguments)
     try:
         return int(options.run(options))

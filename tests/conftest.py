@@ -1,6 +1,5 @@
 """What every test shares. The markers are described in pyproject.toml."""
 
-import gc
 import os
 import shutil
 from pathlib import Path
@@ -16,8 +15,9 @@ SLOW_FOLDERS = [Path(__file__).with_name(name) for name in ("documents", "releas
 
 
 def pytest_configure():
-    """As the command does: most objects are the libraries', so looking often for garbage among them is waste."""
-    gc.set_threshold(50_000)
+    from reportgen.garbage import collect_seldom
+
+    collect_seldom()
 
 
 def pytest_itemcollected(item):

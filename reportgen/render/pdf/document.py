@@ -14,6 +14,7 @@ from typing import Any
 import pikepdf
 
 from ...errors import MachineError, refusal
+from ...garbage import collector_paused
 from .. import fonts, seal
 from ..html import dom
 from ..html.phone import drop_narrow_figures
@@ -57,7 +58,7 @@ def to_pdf(finished_html: str) -> bytes:
 
 def _printed(root: dom.Element) -> bytes:
     options = {"pdf_variant": "pdf/a-2b", "uncompressed_pdf": True}
-    with _collector_paused(), _fixed_font_dates():
+    with collector_paused(), _fixed_font_dates():
         weasyprint = _weasyprint()
         font_config, base_sheet = _base_style()
         pictures, floats, images = EmbeddedImages(root), Floats(root), dict[str, Any]()
@@ -126,18 +127,6 @@ def _for_print(html: str) -> dom.Element:
         properties |= dict.fromkeys(("dcterms.created", "dcterms.modified"), f"{page.dated}T00:00:00Z")
     root.head.extend(dom.make("meta", name=name, content=value) for name, value in properties.items() if value)
     return root
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Layout makes many objects and frees few, so looking for garbage meanwhile only costs time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 @contextmanager

@@ -1,13 +1,13 @@
 """Finding and reading the tables that a spec names."""
 
 import contextlib
-import gc
 import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from ...errors import Fault, InputError, Key
+from ...garbage import collector_paused
 from ..changes import changed
 from ..comparisons import OneTreatment
 from ..models import maxima
@@ -25,18 +25,6 @@ from .subjects.table import SubjectTable, read_subjects
 from .trials import read_trials
 
 
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A long table is millions of lists with no cycles, which Python's collector would search again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 class Attachments:
     """The tables of a spec, read as far as the spec's own faults allow."""
 
@@ -51,7 +39,7 @@ class Attachments:
         self._folder = folder
         self._trials: dict[Key, object] = {}
         self._rows: dict[str, Rows] = {}
-        with _collector_paused(), contextlib.suppress(Undecidable):
+        with collector_paused(), contextlib.suppress(Undecidable):
             for index in range(len(spec.endpoints)):
                 self._read_historical(index)
                 with contextlib.suppress(Undecidable):
