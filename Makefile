@@ -26,7 +26,7 @@ test: $(TOOLS)
 	$(PYTEST)
 
 quick: $(TOOLS)
-	$(PYTEST) -m "not (pdf or browser or slow)" --durations 10 --durations-min 2
+	$(PYTEST) -m "not (pdf or browser or slow)" --durations 10 --durations-min 1
 
 lint: $(TOOLS)
 	$(BIN)/ruff check

@@ -2,6 +2,7 @@
 
 import random
 import sys
+from functools import cache
 from itertools import count, islice
 from pathlib import Path
 
@@ -199,6 +200,7 @@ def random_treatments(seed):
     )
 
 
+@cache
 def sweep(number, most_subjects=3000, make=random_design):
     """The first designs that have an answer of a size that is quick to simulate, each with its seed."""
 

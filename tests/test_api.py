@@ -81,6 +81,7 @@ def test_a_simulation_reports_progress_and_its_options_change_no_number(tmp_path
     assert any(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_build_writes_what_documents_returns(source, results, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     files = reportgen.documents(source, results, formats=["html"])
@@ -190,6 +191,7 @@ def test_a_notebook_shows_a_table_with_the_users_text_escaped(source, results):
     assert ["Events required", str(EVENTS)] in [[cell.text for cell in row] for row in table]
 
 
+@pytest.mark.slow
 def test_calc_imports_nothing_slow_that_it_does_not_need(source):
     script = "import sys; from reportgen.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", script, "calc", source.path], text=True)

@@ -106,6 +106,7 @@ def wording(given):
     return re.sub(r"[0-9a-f]{64}", "", text(documents.section) + text(documents.appendix))
 
 
+@pytest.mark.slow
 def test_what_is_not_reported_does_not_change_the_documents():
     """All that goes unreported is a default that is stated."""
 

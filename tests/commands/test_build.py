@@ -61,6 +61,7 @@ def test_two_specs_with_one_stem_are_refused_before_any_work(tmp_path, capsys):
     assert not (tmp_path / "output").exists()
 
 
+@pytest.mark.slow
 def test_a_spec_named_twice_is_built_once(tmp_path, capsys):
     assert build(write_spec(tmp_path / "specs/a.toml"), "specs", "--format", "html") == 0
     assert len(capsys.readouterr().out.splitlines()) == 1

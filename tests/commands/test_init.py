@@ -30,6 +30,7 @@ def files():
     return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_the_default_starter_builds_with_the_command_that_is_suggested(capsys):
     assert main(["init"]) == 0
     printed = capsys.readouterr()
@@ -52,6 +53,7 @@ def test_every_example_is_copied_whole_and_meets_the_schema_that_it_points_at(na
     jsonschema.validate(json.loads(json.dumps(tomllib.loads(starter.text), default=str)), schema)
 
 
+@pytest.mark.slow
 def test_a_final_document_cannot_keep_a_sample_statement(capsys):
     main(["init", "--example", "hazard-difference"])
     starter = Path("trial.toml")

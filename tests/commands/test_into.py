@@ -23,7 +23,6 @@ LONGER = ("median = 12", "median = 15")
 @pytest.fixture(autouse=True)
 def workspace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("REPORTGEN_CACHE", str(tmp_path / "cache"))
     Path("short").mkdir()
     for name in ("section", "appendix"):
         Path(f"short/{name}.html").write_text(PAGE)

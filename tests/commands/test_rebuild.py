@@ -81,6 +81,7 @@ def append(path, text):
     Path(path).write_text(Path(path).read_text() + text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -100,6 +101,7 @@ def test_no_change_is_missed_by_the_shortcut(change):
     assert made == snapshot(Path("afresh/a"))
 
 
+@pytest.mark.slow
 def test_another_format_other_styles_a_new_library_or_no_cache_builds_again(monkeypatch, tmp_path):
     build(formats="docx")
     shutil.copyfile(FOLDER / "section.docx", "house.docx")

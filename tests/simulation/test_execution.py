@@ -120,6 +120,7 @@ def test_every_input_and_the_version_are_in_the_key(tmp_path, monkeypatch):
     assert len(set(entries)) == len(entries)
 
 
+@pytest.mark.slow
 def test_the_key_is_the_same_in_another_process():
     script = (
         "from pathlib import Path; from reportgen.simulation import Scenario, cache;"

@@ -86,6 +86,7 @@ def outcome(make):
     return True
 
 
+@pytest.mark.slow
 def test_mutated_data(data, folder):
     rng = random.Random(1)
 
@@ -113,6 +114,7 @@ def test_mutated_changes(data, folder):
     assert {outcome(make) for _ in range(600)} == {True, False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["spec.toml", *TABLES])
 def test_mutated_files(data, folder, name):
     rng = random.Random(3)

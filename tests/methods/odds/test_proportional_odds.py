@@ -98,6 +98,7 @@ DEPARTURES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DEPARTURES)
 def test_the_limits_agree_with_simulated_estimates(name):
     design, trials, subjects = DEPARTURES[name], 1000, 400

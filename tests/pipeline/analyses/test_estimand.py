@@ -100,6 +100,7 @@ def test_time_at_risk_ends_at_a_competing_event_under_either_test():
         assert endpoint.events.time_at_risk / results.subjects.total == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -55,8 +55,9 @@ def work(monkeypatch):
     return costs
 
 
-@pytest.mark.parametrize(("seed", "change"), sweep(16, most_subjects=500) + sweep(14, 400, random_estimand))
-def test_a_random_design_is_true_or_warned_of(seed, change):
+@pytest.mark.parametrize("index", range(30))
+def test_a_random_design_is_true_or_warned_of(index):
+    _, change = (sweep(16, most_subjects=500) + sweep(14, 400, random_estimand))[index]
     endpoint = simulated(change, replicates=20_000)
     run = endpoint.simulation
     gap, excess = abs(run.power - endpoint.stated_power), run.type_one_error / endpoint.one_sided_alpha

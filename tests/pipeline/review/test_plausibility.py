@@ -177,6 +177,7 @@ def test_a_published_limit_of_one_is_no_reliable_effect():
         results(retained({**PUBLISHED, "hazard_ratio": 0.8, "lower": 0.65, "upper": 1.0}))
 
 
+@pytest.mark.slow
 def test_the_documents_print_the_published_figures():
     made = reportgen.documents(source(retained(PUBLISHED)), formats=["html"])
     section, appendix = prose(made, "section.html"), prose(made, "appendix.html")
@@ -205,6 +206,7 @@ def test_the_pool_of_the_others_is_refused_under_any_name(pooling, place):
     assert len(plan_of(source(retained(history)).spec).lead.history.trials) == 4
 
 
+@pytest.mark.slow
 def test_a_flag_is_a_finding_and_chosen_rows_are_reported(tmp_path):
     rows = (f"{5 + n},1,{('Standard', 'New')[n % 2]} therapy,{'YYYN'[n % 4]}\n" for n in range(24))
     (tmp_path / "adtte.csv").write_text("time,event,arm,ITTFL\n" + "".join(rows))

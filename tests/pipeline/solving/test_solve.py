@@ -265,6 +265,7 @@ def test_a_very_unequal_allocation_finds_the_smallest_total():
     assert schoenfeld_power(4 * 4760 * 476 / 5236 * event_chance(12), 1.2) < 0.9
 
 
+@pytest.mark.slow
 def test_a_waning_effect_meets_a_target_just_below_its_peak():
     waning = {
         "objective": "superiority",

@@ -32,6 +32,7 @@ def given(**size):
     return {"design": {"one_sided_alpha": 0.025, **size}}
 
 
+@pytest.mark.slow
 def test_one_arm_has_its_exact_power_and_size():
     """Recovery is shown if log(70 / E) > 1.96 / √70, and r E is Gamma(70)."""
     recovery = ONE_ARM | {"event_is": "beneficial", "effect.hazard_ratio": 1.4} | given(events=70)
@@ -51,6 +52,7 @@ def test_a_changing_effect_in_one_arm_allows_for_the_random_date():
     assert endpoint.stated_power == pytest.approx(0.836, abs=0.012)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -67,6 +69,7 @@ def test_one_arm_agrees_with_simulation(change):
     assert run.type_one_error_agrees
 
 
+@pytest.mark.slow
 def test_wu_is_for_a_fixed_date():
     wu = ONE_ARM | {"test": "log-rank", "formula": "wu", "effect.hazard_ratio": 0.6}
     assert designs.results(wu).analysis_at == "time"
@@ -86,6 +89,7 @@ def test_the_power_allows_for_strata_that_are_not_followed_to_the_horizon():
     assert endpoint.at_horizon.chance_of_estimate == pytest.approx(0.58, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", ["rmst", "milestone"])
 def test_a_late_horizon_is_true_and_its_remedy_works(test):
     results = designs.results(LATE_HORIZON, {"test": test, "simulation.replicates": 4000})
@@ -98,6 +102,7 @@ def test_a_late_horizon_is_true_and_its_remedy_works(test):
     assert "ends before 30" in section(LATE_HORIZON, {"test": test})
 
 
+@pytest.mark.slow
 def test_events_that_may_never_come():
     """Each arm's events are binomial, with the chances 0.6 and 1 - 0.4 ** 0.65."""
     counts = np.arange(217)
@@ -110,6 +115,7 @@ def test_events_that_may_never_come():
     assert "follow-up is complete" not in section()
 
 
+@pytest.mark.slow
 def test_assurance_keeps_a_delay():
     """A separate NumPy simulation of 6,000 trials gives 73.4%, with a standard error of 0.6 points."""
     assert designs.results(DELAYED, PRIOR).endpoints[0].assurance.assurance == pytest.approx(0.734, abs=0.018)
@@ -147,6 +153,7 @@ def test_the_log_rank_statistic_has_the_hypergeometric_variance(seed, ratio):
     assert cox.log_rank(batch, math.log(ratio), "efron") == pytest.approx([excess / math.sqrt(variance)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("test", ["log-rank", "exponential-score"])
 def test_a_score_test_needs_no_estimate(test, tmp_path):
     rows = [f"{time},1,Standard therapy\n{time + 5},0,New therapy" for time in range(1, 11)]

@@ -92,6 +92,7 @@ def test_the_callers_settings_are_neither_used_nor_changed():
     assert drawn == (chart.svg, chart.png())
 
 
+@pytest.mark.slow
 def test_the_bytes_do_not_depend_on_a_matplotlibrc_or_backend(tmp_path):
     (tmp_path / "matplotlibrc").write_text("font.size: 20\nsavefig.bbox: tight\nbackend: qtagg\npath.sketch: 1, 9, 2")
     code = (

@@ -35,6 +35,7 @@ def test_a_part_that_uses_the_released_macros_and_variables_slots_into_the_curre
     assert notes == []
 
 
+@pytest.mark.slow
 def test_an_override_of_a_retired_name_keeps_its_effect(tmp_path):
     words = '{% set treatment = "our drug" %}'.join(
         released("macros/words.html").split("{% set treatment = spec.arms.treatment|midsentence %}")

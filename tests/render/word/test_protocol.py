@@ -303,6 +303,7 @@ def test_a_file_that_cannot_be_used_is_refused(host, spoil, message):
         Merged(path)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (shutil.which("soffice") and shutil.which("pdftotext")), reason="needs LibreOffice")
 def test_libreoffice_counts_as_we_do(host, tmp_path):
     path = Merged(host()).path

@@ -136,6 +136,7 @@ def test_a_name_alone_sends_no_key_to_another_meaning(table, word, harmful):
     assert harmful not in remedy_for(table, word)
 
 
+@pytest.mark.slow
 def test_no_key_of_the_spec_is_taken_for_a_misspelling_of_another():
     for path, table in TABLES.items():
         for word in KEYS - table.slots.keys():

@@ -40,6 +40,7 @@ def adtte():
     return {name: [row[name] for row in rows] for name in rows[0]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", [name for name in WRITERS if name != "csv"])
 def test_the_same_table_gives_the_same_result_in_each_format(with_table, form):
     observed = {"file": "table.csv", "parameter": "OS", "control_value": "Standard", "treatment_value": "New"}

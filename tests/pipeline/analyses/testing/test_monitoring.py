@@ -163,6 +163,7 @@ DATED = {"times": [20, 28], "efficacy": "pocock", "futility": {"z": 0.3}}
 WIDER = {"margin.hazard_ratio": 1.6}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

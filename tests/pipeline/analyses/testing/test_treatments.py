@@ -37,8 +37,10 @@ def test_the_chances_of_any_and_all_are_scipys():
     assert "each treatment" in summary_text(results) and "in each comparison" in summary_text(results)
 
 
-@pytest.mark.parametrize(("seed", "change"), sweep.sweep(14, 1500, sweep.random_treatments))
-def test_a_comparison_is_the_trial_of_its_two_arms_at_its_level(seed, change):
+@pytest.mark.slow
+@pytest.mark.parametrize("index", range(14))
+def test_a_comparison_is_the_trial_of_its_two_arms_at_its_level(index):
+    _, change = sweep.sweep(14, 1500, sweep.random_treatments)[index]
     design = designs.design(change)
     (control, treated), follow_up = design.arms, design.planned.follow_up
     assert design.total == control + len(change["arms.treatment"]) * treated
