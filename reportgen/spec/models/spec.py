@@ -187,7 +187,8 @@ class DocumentSpec(Model):
     """The form of the documents."""
 
     layout: Literal["ich-m11", "sample-size", "nih"] = "ich-m11"
-    """The section's headings."""
+    """The section's headings and extent. `sample-size` has only the hypotheses, tests, margins, interim analyses,
+    multiplicity and size: no estimands, censoring rules, sensitivity analyses or safety."""
     first_section: Count | None = None
     """The section's number: 10 for `ich-m11`, 9 for `nih` and 1 for `sample-size` by default."""
     paper: Literal["a4", "letter"] = "a4"

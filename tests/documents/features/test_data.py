@@ -73,6 +73,20 @@ def test_the_conclusion_follows_the_rule(required, full, subset, words):
     )
 
 
+@pytest.mark.parametrize(
+    ("named", "headings"),
+    [
+        ({"name": "Final"}, "Final, full analysis set | Final, per-protocol set"),
+        ({}, "Full analysis set | Per-protocol set"),
+    ],
+)
+def test_two_sets_that_are_given_apart_are_named_and_concluded_once(named, headings):
+    entries = [seen(1, 0.8, 1.25, **named), seen(1.02, 0.82, 1.27, analysis_set="per-protocol", **named)]
+    found = text(drafted(source_of(BOTH_SETS, {"observed": entries})).appendix)
+    assert f"Quantity | {headings}" in found
+    assert found.count("The decision rule is met") == 1 and "To demonstrate non-inferiority" not in found
+
+
 def test_retention_is_not_said_to_hold_when_a_required_set_fails():
     entries = [seen(0.8, 0.7, 0.914), seen(2, 1.6, 2.5, analysis_set="per-protocol")]
     found = text(drafted(source_of(retention("synthesis"), BOTH_SETS, {"observed": entries})).appendix)

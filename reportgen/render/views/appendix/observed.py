@@ -33,12 +33,25 @@ class DataSet:
         result = self.endpoint.result
         given = [each for each in (result.observed, *result.further_observed) if each]
         if self.result.name or len(given) == 1:
-            return self.result.name
+            is_shared = len({each.analysis_set for each in given if each.name == self.result.name}) > 1
+            return f"{self.result.name}, {self._set}" if is_shared else self.result.name
+        if len(given) == 2 and given[0].look == given[1].look and given[0].analysis_set != given[1].analysis_set:
+            return self._set.capitalize()
         at_same = [each for each in given if each.look == self.result.look]
         if len(at_same) == len(given) or len({each.analysis_set for each in at_same}) < len(at_same):
             return f"Data set {self.number}"
         name = f"Interim analysis {self.result.look}" if self.is_interim else "Final analysis"
         return f"{name}, per-protocol set" if self.is_per_protocol else name
+
+    @property
+    def _set(self) -> str:
+        return "per-protocol set" if self.is_per_protocol else "full analysis set"
+
+    @property
+    def is_concluded_elsewhere(self) -> bool:
+        """Whether these are per-protocol results that the conclusion from a full set covers."""
+        results = filter(None, (self.endpoint.result.observed, *self.endpoint.result.further_observed))
+        return any(each.per_protocol == self.result for each in results)
 
     @property
     def analysis(self) -> str | None:
