@@ -68,7 +68,7 @@ def _sizing_strategy(spec: Spec) -> dict[str, Any]:
     for endpoint in data["endpoints"]:
         _as_planned(endpoint)
     kept = {i: each for i, each in enumerate(spec.endpoints) if each.role != "secondary" and not each.has_own_events}
-    followed = {each.interim.at_analyses_of for each in kept.values() if each.interim}
+    followed = {interim.at_analyses_of for interim in map(spec.interim_of, kept) if interim}
     shares = {index: strategy.share_of(index) for index in kept} if spec.hypotheses else {}
     if sum(shares.values()) > 1 + 1e-9 or followed - {None, *(each.name for each in kept.values())}:
         return {key: data[key] for key in ("endpoints", "hypotheses") if key in data}

@@ -82,6 +82,9 @@ class _Goal:
             return upper_quantile(target) - upper_quantile(min(max(target + surplus(value), 1e-16), 1 - 1e-16))
 
         found = rising_root(straightened, start, least, most, factor=2.0)
+        if found is not None and any(e.interim and e.interim.spec.at_analyses_of for e in self.plan.sizing):
+            # A trial is not enlarged merely so that another endpoint's analysis comes in time: this refuses it.
+            self.prospects(size_of(found * (1 - 1e-6)))
         # A root at the jump from no answer to enough power is taken on the side that has one.
         return found * (1 + 1e-9) if found is not None and surplus(found) == -1 else found
 
@@ -243,7 +246,8 @@ def _with_enough_events(design: Design) -> Design:
     if target is None or not design.event_driven or len(plan.sizing) > 1:
         return design
     trial = plan.lead.trial(size.follow_up, size.share)
-    if size.share == plan.allocation.share and trial.hazard_ratio:
+    follows = plan.spec.interim and plan.spec.interim.at_analyses_of
+    if size.share == plan.allocation.share and trial.hazard_ratio and not follows:
         return design
     # The target is met at the planned time, so it is met at one of the whole counts on either side of that.
     expected = size.subjects * trial.event_chance

@@ -138,10 +138,13 @@ class Timetable:
             if trigger != own and size.ending(trigger.time).events_of(endpoint) <= (1 - CLOSEST_LOOKS) * events
         ]
         if not earlier:
+            remedy = "Give this endpoint more events of its own, or that one interim analyses; or remove interim."
+            if endpoint.index == self.plan.lead.index:
+                remedy = "Give that endpoint fewer events, or interim analyses; or give information here."
             raise refusal(
                 interim.timing_key,
                 f'No analysis of "{other.spec.name}" comes before the final analysis of this endpoint.',
-                "Give this endpoint more events of its own, or that one interim analyses; or remove interim.",
+                remedy,
             )
         return earlier
 

@@ -51,10 +51,11 @@ def _lead(spec: Spec) -> int | None:
 @rule(Spec)
 def _lead_calendar(spec: Spec) -> Faults:
     interim = spec.interim
-    if interim is not None and interim.at_analyses_of is not None:
+    other = endpoint_named(spec, interim.at_analyses_of) if interim and interim.at_analyses_of else None
+    if other not in (None, _lead(spec)) and not given(spec.endpoints[other or 0], _OWN_ANALYSES):
         yield Fault(
-            "[interim] is for the first primary endpoint, which cannot follow another's analyses.",
-            "Give `information`, `events` or `times` here, and `at_analyses_of` in the other endpoint's `interim`.",
+            "That endpoint has no analysis of its own: it is analysed once, at the final analysis of this one.",
+            "Give it `events`, `power` or `interim`; or give `information`, `events` or `times` here.",
             ("interim", "at_analyses_of"),
         )
     dated: dict[Key, object] = {
@@ -68,12 +69,15 @@ def _lead_calendar(spec: Spec) -> Faults:
 
 @rule(Spec)
 def _followed_endpoints(spec: Spec) -> Faults:
+    lead = _lead(spec)
+
     def followed(index: int) -> str | None:
-        interim = spec.endpoints[index].interim
+        interim = spec.interim if index == lead else spec.endpoints[index].interim
         return None if interim is None else interim.at_analyses_of
 
     for index in range(len(spec.endpoints)):
-        key, seen = ("endpoints", index, "interim", "at_analyses_of"), [index]
+        table: Key = ("interim",) if index == lead else ("endpoints", index, "interim")
+        key, seen = (*table, "at_analyses_of"), [index]
         while (name := followed(seen[-1])) is not None:
             other = endpoint_named(spec, name)
             if other is None and len(seen) == 1:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
+import reportgen
 from tests import designs
 
 ONE_CELL = {"sensitivity": [{"vary": {"design.one_sided_alpha": [0.025]}}]}
@@ -80,3 +81,56 @@ def test_looks_at_events_before_a_final_date_agree_with_simulation():
     small = {"effect.hazard_ratio": 0.65, "control.risk": 0.4, "interim.futility": "obrien-fleming"}
     run = lead(small, {"simulation": {"replicates": 20000, "seed": 3}}).simulation
     assert run.power_agrees and run.type_one_error_agrees and not run.short_of_events
+
+
+PROGRESSION = {
+    "name": "Progression",
+    "role": "secondary",
+    "objective": "superiority",
+    "control": {"distribution": "exponential", "median": 5},
+    "effect": {"hazard_ratio": 0.7},
+    "events": 330,
+}
+FOLLOWING = {
+    "objective": "superiority",
+    "margin": None,
+    "effect.hazard_ratio": 0.7,
+    "endpoints.1": PROGRESSION,
+    "interim": {"at_analyses_of": "Progression", "efficacy": "obrien-fleming"},
+}
+
+
+def expected_events(subjects, median, time):
+    """In both arms, at a hazard ratio of 0.7 and with uniform entry over 24 months: the closed form."""
+    hazards, open_for = math.log(2) / median * np.array([1, 0.7]), min(time, 24)
+    free = (np.exp(-hazards * (time - open_for)) - np.exp(-hazards * time)) / hazards
+    return subjects / 2 * np.sum(open_for - free) / 24
+
+
+@pytest.mark.parametrize("change", [{}, {"design.subjects": 480, "accrual.follow_up": None}])
+def test_the_first_endpoint_can_follow_another(change):
+    results = designs.results(ONE_CELL, FOLLOWING, change)
+    result, subjects = results.endpoints[0], results.subjects.total
+    date = optimize.brentq(lambda time: expected_events(subjects, 5, time) - 330, 1, 60)
+    events = [expected_events(subjects, 12, date), result.events.required]
+    assert result.looks[0].time == pytest.approx(date)
+    assert result.looks[0].information == pytest.approx(events[0] / events[1])
+    bounds = [look.efficacy_z for look in result.looks]
+    assert crossing(events, bounds) == pytest.approx(0.025, abs=5e-5)
+    assert 0.9 <= crossing(events, bounds, math.log(0.7)) < 0.901
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"endpoints.1.events": None}, "no analysis of its own"),
+        ({"interim.at_analyses_of": "Overall survival"}, "leads back"),
+        ({"interim.at_analyses_of": "Relapse"}, "Relapse"),
+        ({"endpoints.1.interim": {"at_analyses_of": "Overall survival", "efficacy": "pocock"}}, "leads back"),
+        ({"endpoints.1.control.median": 14, "endpoints.1.events": 400}, "comes before the final analysis"),
+    ],
+)
+def test_what_it_cannot_follow_is_refused(change, words):
+    with pytest.raises(reportgen.InputError, match=words) as caught:
+        designs.results(ONE_CELL, FOLLOWING, change)
+    assert caught.value.faults[0].key == ("interim", "at_analyses_of")
