@@ -114,7 +114,7 @@ no margin. If it has one, that is the limit itself, on the favourable side: a ha
 | a fixed margin, `lower` | equivalence between two limits, one on each side of no difference |
 | `retention`, `method`, `historical` | non-inferiority: keep that share of the control's effect |
 | the same, and a fixed margin | the fixed margin caps the derived one |
-| a fixed margin, `historical` | the margin is reported as the share that it retains |
+| a fixed margin, `historical` | the margin (for equivalence, that on the side of loss) is compared with M1 |
 
 `scale`, `discount`, `inflate_standard_error` and `historical_confidence` need `historical`. Two or more
 historical trials need `pooling`; a single estimate takes none.

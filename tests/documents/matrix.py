@@ -466,6 +466,11 @@ DESIGNS = {
         {"interim.events_reached": [380], "interim.information_reached": [0.48]},
     ],
     "own-events": [another("secondary", control=exponential(20), events=520), {"document.layout": "sample-size"}],
+    "first-follows": [
+        another("secondary", events=500),
+        {"interim": {"at_analyses_of": "Progression-free survival", "efficacy": "pocock", "futility": "pocock"}},
+    ],
+    "equivalence-history": [EQUIVALENCE, {"margin.historical": HISTORY}],
     "futility-of-the-smaller": [
         {"alpha_share": 0.5, "margin.hazard_ratio": 1.6},
         another("primary", alpha_share=0.5),

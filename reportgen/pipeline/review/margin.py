@@ -36,10 +36,12 @@ def _margin_above_m1(case: Reviewed) -> Fault | None:
     retention = case.result.retention
     if retention is None or retention.method or retention.share >= 0 or case.result.margin is None:
         return None
+    two_limits = case.given.objective == "equivalence"
     return case.fault(
         f"The margin, a hazard ratio of {case.result.margin.hazard_ratio:.3f}, lies beyond M1 "
-        f"({retention.m1_limit:.3f}), so a treatment no better than placebo could be declared non-inferior.",
-        "Narrow the margin to within M1, or derive it by retention.",
+        f"({retention.m1_limit:.3f}), so a treatment no better than placebo could be declared "
+        f"{'equivalent' if two_limits else 'non-inferior'}.",
+        f"Narrow the margin to within M1{'' if two_limits else ', or derive it by retention'}.",
         "margin",
     )
 

@@ -33,6 +33,9 @@ def _of_endpoint(endpoint: EndpointSpec) -> Iterator[tuple[Key, str]]:
         (("margin", "risk_ratio"), "a margin on the ratio of risks"): margin and margin.risk_ratio,
         (("margin", "estimate_limit"), "a limit on the estimate"): margin and margin.estimate_limit is not None,
         (("margin", "historical"), "a trial that is given by O-E"): any(trial.variance for trial in trials or ()),
+        (("margin", "historical"), "historical evidence for equivalence"): (
+            margin and margin.historical and endpoint.objective == "equivalence"
+        ),
         (("observed",), "per-protocol results"): any(
             data.analysis_set != "full" or data.per_protocol_where for data in endpoint.observed
         ),

@@ -168,9 +168,13 @@ def _fits_objective(endpoint: EndpointSpec) -> Faults:
     margin = endpoint.margin
     if margin is None:
         return
-    if endpoint.objective != "non-inferiority" and (names := given(margin, ("retention", "historical"))):
-        problem = f"`{names[0]}` applies only to non-inferiority."
-        yield Fault(problem, "Give a fixed margin alone, or change `objective`.", ("margin", names[0]))
+    if endpoint.objective != "non-inferiority" and margin.retention is not None:
+        beside = "beside `historical`" if endpoint.objective == "equivalence" else "alone"
+        remedy = f"Give a fixed margin {beside}, or change `objective`."
+        yield Fault("`retention` applies only to non-inferiority.", remedy, ("margin", "retention"))
+    elif endpoint.objective == "superiority" and margin.historical is not None:
+        problem = "`historical` applies only to non-inferiority and equivalence."
+        yield Fault(problem, "Give a fixed margin alone, or change `objective`.", ("margin", "historical"))
     if margin.lower is not None and endpoint.objective != "equivalence":
         remedy = (
             'To test both limits, set objective = "equivalence". For non-inferiority, remove `lower`, and give the '

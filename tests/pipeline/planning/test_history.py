@@ -1,5 +1,7 @@
 """Expected values are from metafor 3.8-1: rma, with escalc("IRR") for events and exposure, and leave1out."""
 
+import math
+
 import pytest
 
 from tests.designs import EVENTS_ALONE, results
@@ -69,3 +71,13 @@ def test_for_a_beneficial_event_a_better_control_has_more_events():
     assert found.log_hazard_ratio == pytest.approx(-0.2775597)
     assert found.m1 == pytest.approx(retention(P_VALUES, "fixed").m1)
     assert found.m1_limit == pytest.approx(1 / found.m1)
+
+
+@pytest.mark.parametrize(("event_is", "way", "loss"), [("harmful", 1, 1.2), ("beneficial", -1, 1 / 0.7)])
+def test_equivalence_compares_the_margin_on_the_side_of_loss_with_m1(event_is, way, loss):
+    history = {"compares": "placebo/control", "log_hazard_ratio": way * 0.5, "standard_error": 0.1}
+    margin = {"hazard_ratio": 1.2, "lower": 0.7, "historical": history}
+    found = results({"objective": "equivalence", "event_is": event_is, "margin": margin})
+    # On the log scale, M1 is 0.5 - 1.959964 x 0.1.
+    assert found.endpoints[0].retention.share == pytest.approx(1 - math.log(loss) / 0.3040036)
+    assert any(each.code == "margin-above-m1" for each in found.findings) == (event_is == "beneficial")
