@@ -42,6 +42,15 @@ class Hypothesis:
         """The true effects at the edges of the null hypothesis."""
         return self._limits(self.margin.boundary)
 
+    def nearest_limit(self, estimate: float) -> Limit:
+        """Of a fixed margin's limits, the one that this estimate excludes least."""
+        return min(self.limits(0.0), key=lambda limit: limit.side * (limit.value - estimate))
+
+    def clearance(self, estimate: float) -> float:
+        """How far an estimate is inside that limit."""
+        limit = self.nearest_limit(estimate)
+        return limit.side * (limit.value - estimate)
+
     @property
     def limit_on_estimate(self) -> Limit | None:
         """As a value to exclude at a critical value of 0."""

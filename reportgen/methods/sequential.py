@@ -219,19 +219,21 @@ def bounds_of(schedule: Schedule, alpha: float, beta: float | None, looks: Seque
     if isinstance(rule, Spending):
         return spending_bounds(schedule, alpha, beta or closing_beta(schedule, alpha, looks), looks)
     if isinstance(rule, LeastPower):
-        return _least_power_bounds(schedule, alpha, rule, [look[0].mean for look in looks])
+        return _least_power_bounds(schedule, alpha, rule, looks)
     assert rule is None or isinstance(rule, Floors), "an estimate is first turned into a z value"
     return efficacy_bounds(schedule, alpha, rule.z if rule else None)
 
 
-def _least_power_bounds(schedule: Schedule, alpha: float, rule: LeastPower, means: Sequence[float]) -> Bounds:
+def _least_power_bounds(schedule: Schedule, alpha: float, rule: LeastPower, looks: Sequence[Look]) -> Bounds:
     """Conditional power is that of crossing the final bound, which binding futility bounds lower in turn.
 
     They can lower it by more than it moves them, so going round the two in turn need not settle.
     """
+    floors = rule.floors if len(looks[0]) == 1 else rule.paired_floors
+    means = [sum(normal.mean for normal in look) for look in looks]
 
     def aimed_at(final: float) -> Bounds:
-        return efficacy_bounds(schedule, alpha, rule.floors(schedule.information, means, final))
+        return efficacy_bounds(schedule, alpha, floors(schedule.information, means, final))
 
     def excess(final: float) -> float:
         return aimed_at(final).efficacy[-1] - final

@@ -437,6 +437,11 @@ DESIGNS = {
         interim(0.6, efficacy="obrien-fleming", events_reached=[400, 700]),
         another("primary", observed=[seen(0.9, 0.7, 1.157, treatment="High dose")]),
     ],
+    "equivalence-range": [EQUIVALENCE, interim(0.4, 0.7, futility={"hazard_ratio": [1.25, 1.2]})],
+    "equivalence-conditional": [
+        EQUIVALENCE,
+        interim(0.5, efficacy="pocock", futility={"conditional_power": 0.1, "under": "design"}),
+    ],
     "doses-equivalence": [doses("bonferroni"), EQUIVALENCE, {"design.subjects": 2000, "accrual.follow_up": None}],
     "doses-retention": [doses("dunnett"), retention("synthesis"), {"design.rounding": "events-first"}],
     "doses-event-probability": [doses("bonferroni"), EVENTS_ALONE, UNEQUAL, {"event_probability": 0.4}],

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...numeric import normal_cdf, upper_quantile
+from ...numeric import normal_cdf, root, upper_quantile
 
 
 @dataclass(frozen=True)
@@ -119,6 +119,25 @@ class LeastPower:
             to_come = means[-1] - mean * math.sqrt(share)
             floors.append((needed - to_come) / math.sqrt(share) if self.under_design else needed * math.sqrt(share))
         return tuple(floors)
+
+    def paired_floors(self, information: Sequence[float], sums: Sequence[float], final: float) -> tuple[float, ...]:
+        """For the smaller of two statistics that have these sums, with the assumed effect midway between their limits.
+
+        Both must cross the final bound. If no result has enough conditional power, the floor is the most there can be.
+        """
+
+        def floor(power: float, share: float, total: float) -> float:
+            means = (total / 2, sums[-1] / 2) if self.under_design else None
+
+            def excess(z: float) -> float:
+                return sum(conditional_power(each, share, final, means) for each in (z, total - z)) - 1 - power
+
+            return root(excess, total / 2 - 1e3, total / 2) if excess(total / 2) > 0 else total / 2
+
+        return tuple(
+            floor(power, time / information[-1], total) if power else -math.inf
+            for power, time, total in zip(self.powers, information, sums, strict=False)
+        )
 
 
 def conditional_power(z: float, share: float, final: float, means: tuple[float, float] | None = None) -> float:

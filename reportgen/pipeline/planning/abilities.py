@@ -230,11 +230,7 @@ def _monitoring_faults(spec: Spec, index: int) -> Iterator[Fault]:
         )
     if (futility := interim.futility) is None:
         return
-    form = "hazard_ratio" if futility.hazard_ratio else "conditional_power" if futility.conditional_power else None
-    if form and endpoint.objective == "equivalence":
-        problem = f"A futility boundary by {form} is not implemented for equivalence, which has two limits."
-        yield Fault(problem, "Give it as z, or by a spending function.", (*key, "futility", form))
-    elif futility.hazard_ratio and method_of(endpoint).scale != "hazard_ratio":
+    if futility.hazard_ratio and method_of(endpoint).scale != "hazard_ratio":
         problem = f'The test "{endpoint.test}" does not estimate a hazard ratio.'
         yield Fault(problem, "Give the boundary as z, or by conditional_power.", (*key, "futility", "hazard_ratio"))
 

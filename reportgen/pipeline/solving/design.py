@@ -178,6 +178,7 @@ class Design:
             size = (self.size_at_target(index) if monitoring.spends_beta else None) or final
             prospect = Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)
             held = prospect.bounds(size.subjects).futility[:-1]
+            _require_range(prospect, size, held)
         monitoring = replace(monitoring, held_futility=held)
         if not monitoring.schedule.only_spends:
             _require_both_bounds(Prospect(endpoint, endpoint.trial(final.follow_up, final.share), monitoring), final)
@@ -286,3 +287,23 @@ def _require_both_bounds(prospect: Prospect, size: Size) -> None:
             "that are good enough to reject the null hypothesis.",
             "Give a less demanding futility boundary. A larger z is more favourable to the treatment.",
         )
+
+
+def _require_range(prospect: Prospect, size: Size, floors: Sequence[float]) -> None:
+    """For equivalence, a futility bound leaves a range of estimates that is centred between the limits."""
+    interim, limits = prospect.endpoint.interim, prospect.endpoint.hypothesis.limits(0.0)
+    if len(limits) == 1 or interim is None or (given := interim.spec.futility) is None:
+        return
+    key, middle = (*interim.key, "futility"), (limits[0].value + limits[1].value) / 2
+    estimates = (look.estimate for look in prospect.interim_approximations)
+    if given.under == "design" and any(abs(each - middle) > 1e-3 * abs(limits[0].value - middle) for each in estimates):
+        raise refusal(
+            (*key, "under"),
+            "For equivalence, conditional power under the assumed effect is implemented only for an effect that is "
+            "midway between the limits.",
+            'Use under = "observed", or give the boundary as hazard_ratio or z.',
+        )
+    for number, (floor, look) in enumerate(zip(floors, prospect.looks(size.subjects), strict=False), 1):
+        if not given.family and floor >= (look[0].mean + look[1].mean) / 2 - 1e-9:
+            problem = f"At analysis {number} the futility boundary would stop the trial whatever the estimate."
+            raise refusal(key, problem, "Give a less demanding boundary, or hold the analysis later.")

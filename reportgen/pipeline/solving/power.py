@@ -172,7 +172,7 @@ class Prospect:
         """The statistic that goes with an estimate."""
         if estimate is None:
             return -math.inf
-        limit = self.endpoint.hypothesis.limits(0.0)[0]
+        limit = self.endpoint.hypothesis.nearest_limit(estimate)
 
         def excess(z: float) -> float:
             return limit.side * (look.critical(subjects, limit, z) - estimate)

@@ -61,7 +61,8 @@ class FutilitySpec(Model):
     z: tuple[ZValue, ...] | None = None
     """Stop if z against the margin is below this: one number, or one for each analysis at which it applies."""
     hazard_ratio: tuple[Ratio, ...] | None = None
-    """Stop if the estimate is worse than this: one number, or one for each such analysis."""
+    """Stop if the estimate is worse than this: one number, or one for each such analysis. For equivalence, stop if it
+    is nearer than this to either limit."""
     conditional_power: tuple[Probability, ...] | None = None
     """Stop if the chance of crossing the final boundary is below this: one number, or one for each such analysis."""
     under: Literal["design", "observed"] | None = None

@@ -59,7 +59,8 @@ def _is_futile(looks: Looks, seen: ObservedResult, look: int) -> bool | None:
     if math.isinf(floor := looks.bounds.futility[look]):
         return None
     if isinstance(rule, WorstEstimates) and seen.estimate is not None:
-        return looks.endpoint.hypothesis.loss_sign * (seen.estimate - (rule.values[look] or 0.0)) > 1e-12
+        clearance = looks.endpoint.hypothesis.clearance
+        return clearance(seen.estimate) < clearance(rule.values[look] or 0.0) - 1e-12
     return seen.statistic < floor
 
 

@@ -84,6 +84,17 @@ class StoppingRule:
         """Of a futility boundary that is given outright: "0", or "0 at interim analysis 1 and 0.5 at ..."."""
         shown = {"hazard_ratio": lambda ratio: formats.trimmed(ratio, 6, 2), "conditional_power": formats.given_percent}
         values = [shown.get(self.family, formats.trimmed)(value) for value in getattr(self.given, self.family)]
+        return self._by_analysis(values)
+
+    def ranges(self, endpoint: Endpoint) -> Markup:
+        """For equivalence, each hazard ratio with the one that is as far from the other margin: "0.80 to 1.25"."""
+        margin = endpoint.result.margin
+        assert margin and margin.opposite and isinstance(self.given, FutilitySpec)
+        product = margin.value * margin.opposite.value
+        pairs = (sorted((ratio, float(f"{product / ratio:.4g}"))) for ratio in self.given.hazard_ratio or ())
+        return self._by_analysis([" to ".join(formats.trimmed(end, 6, 2) for end in pair) for pair in pairs])
+
+    def _by_analysis(self, values: Sequence[str]) -> Markup:
         if len(set(values)) == 1:
             return phrase("{}", values[0])
         return series(f"{value} at interim analysis {n}" for value, n in zip(values, self._numbers, strict=True))

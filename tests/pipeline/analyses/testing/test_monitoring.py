@@ -204,11 +204,6 @@ def test_dates_agree_with_simulation(change):
         ({"interim": THIRDS | {"futility": {"conditional_power": 0.2}}}, "conditional_power", "needs `under`"),
         ({"interim": THIRDS | {"efficacy": "pocock", "futility": {"z": 2.5}}}, "futility", "good enough to reject"),
         ({"interim": {"events": [50], "futility": {"hazard_ratio": 1}}}, "futility", "whatever the size"),
-        (
-            {"interim": THIRDS | {"futility": {"hazard_ratio": 1.2}}, "objective": "equivalence"},
-            "hazard_ratio",
-            "not implemented",
-        ),
         ({"design.latest": 40, "design.analysis_at": "time"}, "latest", "waits for events"),
         ({"design.latest": 12}, "latest", "end of enrolment"),
     ],
