@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ...errors import Fault
 from ...methods.registry import METHODS
-from ...spec.text.spelling import DAYS
+from ...spec.text.spelling import DAYS, whole
+from ..solving.calibration import design_behind
 from .concerns import Reviewed, concern, printed_power
 
 
@@ -30,7 +33,8 @@ def _assumes_benefit(case: Reviewed) -> Fault | None:
     return case.fault(
         "The power rests on the treatment being better than the control. "
         f"With no difference it is {printed_power(power)}.",
-        "Size the trial for no difference, or give the evidence for a benefit.",
+        "Size the trial for no difference. If there is evidence for a benefit, give it as the effect's source, and "
+        "waive this finding.",
         "effect",
     )
 
@@ -44,7 +48,8 @@ def _power_fragile(case: Reviewed) -> Fault | None:
     return case.fault(
         f"A change of {abs(shift.factor - 1):.0%} in the treatment's hazard takes the power from "
         f"{printed_power(power)} to {printed_power(shift.power)}.",
-        "Size the trial for a slightly less favourable effect, or report the assurance under a prior.",
+        "Size the trial for a slightly less favourable effect, or report the assurance under a prior and waive this "
+        "finding.",
         "effect",
     )
 
@@ -93,17 +98,61 @@ def _exponential_unchecked(case: Reviewed) -> Fault | None:
 
 @concern("model-contradicted", "warning")
 def _model_contradicted(case: Reviewed) -> Fault | None:
-    """The assumed curves, with full adherence, do not follow the test's model."""
+    """The assumed curves, with full adherence, do not follow the test's model, unless one is simply the better."""
     effect = case.result.effect
     if effect is None or effect.model_holds or (case.result.non_adherence and effect.hazard_ratio):
+        return None
+    if _tests_ordered_curves(case):
         return None
     return case.fault(
         f"The assumed curves do not follow this test's model. Its estimate tends to an average, {effect.value:.4g}, "
         "that depends on the length of follow-up.",
-        "Consider the risks at a fixed time (farrington-manning), which need no model."
-        if case.given.competing
-        else "Consider the restricted mean or a milestone, which need no model.",
+        f"{_tests_without_model(case)}The size allows for these curves: to keep this test, waive this finding.",
         "test",
+    )
+
+
+def _tests_ordered_curves(case: Reviewed) -> bool:
+    """Whether a rank test of no difference meets curves that never cross, as under a delayed effect.
+
+    Its level then needs no model, and the sign of its estimate does not depend on the follow-up.
+    """
+    if case.given.margin or METHODS[case.result.test].assumes_exponential:
+        return False
+    design = design_behind(case.spec, case.results)
+    endpoint = design.plan.endpoints[int(case.key[1])]
+    population, follow_up = endpoint.adherent().population, design.final_for(endpoint).follow_up
+    assert population is not None
+    last = min(follow_up.end, follow_up.longest, 100 * design.typical_time(endpoint))
+    times = np.geomspace(last / 1e4, last, 400)
+    gains = (
+        case.given.harm * (each.treatment.survival(times) - each.control.survival(times)) for each in population.strata
+    )
+    return all(gain.min() > -1e-9 for gain in gains)
+
+
+def _tests_without_model(case: Reviewed) -> str:
+    """A sentence on those that could take this test's place, if any could."""
+    given, interim = case.given, case.spec.interim_of(int(case.key[1]))
+    if case.spec.arms.historical_control or (given.margin and given.margin.retention is not None):
+        return ""
+    if given.competing:
+        return "" if interim else "Consider the risks at a fixed time (farrington-manning), which need no model. "
+    by_date = ", with interim analyses given as times" if interim and not interim.is_dated else ""
+    return f"Consider the restricted mean or a milestone, which need no model{by_date}. "
+
+
+@concern("strata-not-analysed", "advice", "primary")
+def _strata_not_analysed(case: Reviewed) -> Fault | None:
+    """Randomisation is stratified, and a test that could be stratified or adjusted is neither."""
+    given, factors = case.given, case.spec.arms.randomisation_strata
+    abilities = METHODS[given.test].abilities
+    if not factors or given.stratify_by or given.strata or given.covariates or not {"strata", "covariates"} & abilities:
+        return None
+    name = "stratify_by" if "strata" in abilities else "covariates"
+    return case.fault(
+        "Randomisation is stratified, but the analysis takes no account of its factors, which a reviewer will expect.",
+        f"Add {name} = [{', '.join(map(whole, factors))}]. If the strata are too small, waive this finding.",
     )
 
 
@@ -131,7 +180,8 @@ def _dropout_heavy(case: Reviewed) -> Fault | None:
     return Fault(
         f"About {max(lost):.0%} of an arm is expected to be lost before the event and the analysis, so the result "
         "will depend on untestable assumptions about censoring.",
-        "Plan to follow participants after they stop treatment, and add a tipping-point analysis.",
+        "Plan to follow participants after they stop treatment, and assume less loss. If it cannot be avoided, keep a "
+        "tipping-point analysis, and waive this finding.",
         ("dropout",),
     )
 
@@ -150,7 +200,8 @@ def _dropout_unequal(case: Reviewed) -> Fault | None:
     return Fault(
         f"The arms are expected to lose {lost[0]:.0%} (control) and {lost[1]:.0%} (treatment), which suggests that "
         "loss depends on treatment and may be informative.",
-        "Explain the difference, plan a sensitivity analysis of the censoring, and check the power by simulation.",
+        "Explain the difference, plan a sensitivity analysis of the censoring, and check the power by simulation. "
+        "Then waive this finding.",
         ("dropout",),
     )
 

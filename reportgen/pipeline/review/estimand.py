@@ -52,7 +52,8 @@ def _censoring_heavy(case: Reviewed) -> Fault | None:
     return case.fault(
         f"About {most:.0%} of an arm is expected to be censored at an intercurrent event, so the result will depend on "
         "that censoring being unrelated to the risk of the event.",
-        "Check the rates, follow participants after such events, and plan a treatment-policy analysis beside this one.",
+        "Check the rates, follow participants after such events, and plan a treatment-policy analysis beside this one. "
+        "Then waive this finding.",
         "estimand",
     )
 
@@ -69,7 +70,8 @@ def _competing_unequal(case: Reviewed) -> Fault | None:
     return case.fault(
         "The competing event is assumed to be more common on treatment. That lowers the cumulative incidence of the "
         "endpoint, and so flatters the treatment.",
-        "Report the cause-specific hazards of both events too, or make the competing event part of the endpoint.",
+        "Make the competing event part of the endpoint, or report the cause-specific hazards of both events too and "
+        "waive this finding.",
         "competing",
     )
 
@@ -99,7 +101,7 @@ def _estimate_limit_idle(case: Reviewed) -> Fault | None:
         return None
     return case.fault(
         "At the planned size the test is the stricter condition, so the limit on the estimate changes nothing.",
-        "Keep it as a safeguard against a larger trial, or check its value.",
+        "Check its value. To keep it as a safeguard against a larger trial, waive this finding.",
         "margin",
         "estimate_limit",
     )

@@ -12,7 +12,7 @@ def _alpha_high(case: Reviewed) -> Fault | None:
     return Fault(
         f"The one-sided significance level, {case.spec.design.alpha:g}, is above the 0.025 usual in confirmatory "
         "trials.",
-        "Use a one-sided level of 0.025, or give the reason for this one.",
+        "Use a one-sided level of 0.025, or waive this finding with the reason for this one.",
         ("design", "one_sided_alpha" if case.spec.design.one_sided_alpha else "two_sided_alpha"),
     )
 
@@ -89,7 +89,7 @@ def _historical_heterogeneity(case: Reviewed) -> Fault | None:
     return case.fault(
         f"The historical trials disagree (I² = {meta.i_squared:.0%}, p = {meta.q_p_value:.2g}), which casts doubt on "
         "the constancy of the control's effect.",
-        "Explain the differences, pool with random effects, and consider a discount.",
+        "Explain the differences, pool with random effects, and consider a discount. Then waive this finding.",
         "margin",
         "historical",
     )

@@ -20,6 +20,24 @@ def _early_look(case: Reviewed) -> Fault | None:
     return None
 
 
+@concern("late-look", "advice")
+def _late_look(case: Reviewed) -> Fault | None:
+    """An interim analysis that is still to come has more than 90% of the information."""
+    index, looks = int(case.key[1]), case.result.looks
+    if (interim := case.spec.interim_of(index)) is None or looks[-2].reached or looks[-2].information <= 0.9 + 1e-9:
+        return None
+    last, cost = looks[-2], ""
+    if last.efficacy_z is not None:
+        cost = f" By then {last.alpha_spent:.3g} of the level of {looks[-1].alpha_spent:.3g} is spent."
+    return Fault(
+        f"The last interim analysis has {last.information:.1%} of the information, so the final one adds little.{cost}",
+        "Move the analysis that it follows, or this endpoint's final one, or give information here."
+        if interim.at_analyses_of
+        else "Hold it earlier, or leave it out.",
+        (*case.spec.interim_key(index), interim.timed_by),
+    )
+
+
 @concern("binding-futility", "advice", "trial")
 def _binding_futility(case: Reviewed) -> Fault | None:
     """The futility bounds are binding."""

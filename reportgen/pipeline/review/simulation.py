@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ...errors import Fault
+from ...errors import Fault, Key
 from ...numeric import normal_cdf, upper_quantile
 from ...results.simulation import SimulationResult
 from ...results.sizes import Cell
+from ...spec.text.spelling import listed
 from ..analyses.comparisons import formula_cells
 from ..planning.plan import Endpoint
 from ..solving.calibration import design_behind, matching_factor
@@ -111,6 +112,49 @@ def _subjects_to_reach_events(case: Reviewed) -> int:
     return math.ceil(design.plan.allocation.in_all_arms((half + math.sqrt(half**2 + events)) ** 2 / chance))
 
 
+def _without_waiting(case: Reviewed) -> str | None:
+    """The remedy of an analysis that does not wait for the endpoint's events, if the design allows one."""
+    design, endpoint = _solved(case)
+    given = case.spec.design
+    if case.given.has_own_events:
+        name = "events" if case.given.events else "power"
+        changes: dict[Key, object] = {(*case.key, name): None}
+        action = f"Remove this endpoint's {name}, to analyse it with the first primary endpoint"
+    else:
+        unused = ["events"] * bool(given.events and "subjects" not in case.results.solved_for)
+        unused += ["latest"] * bool(given.latest and not any(each.has_own_events for each in case.spec.endpoints))
+        changes = {("design", "analysis_at"): "time", **{("design", name): None for name in unused}}
+        removal = f" and remove {listed(unused)}" if unused else ""
+        action = f'Set analysis_at = "time" in [design]{removal}, to analyse at the planned end whatever the events'
+    other, cell = variant(design.question, changes, endpoint.index, ())
+    if other is None or not (cell.timeline and cell.timeline.total):
+        return None
+    if cell.solution is not None:
+        return f"{action}."
+    if "power" in other.solved_for or case.given.has_own_events or not cell.subjects:
+        return f"{action}: that gives a power of {printed_power(cell.power or 0.0)}."
+    unit = case.results.time_unit
+    return (
+        f"{action}: that needs {cell.subjects.total:,} subjects and {cell.timeline.follow_up:.3g} {unit} of follow-up."
+    )
+
+
+def _with_more_subjects(case: Reviewed) -> str | None:
+    """The remedy of a larger trial that ends sooner, if there is then a follow-up to solve for."""
+    design, endpoint = _solved(case)
+    subjects = _subjects_to_reach_events(case)
+    changes: dict[Key, object] = {("design", "subjects"): subjects, ("accrual", "follow_up"): None}
+    changes["design", "power"] = case.spec.design.power  # New subjects would otherwise take its place.
+    other, cell = variant(design.question, changes, endpoint.index, ())
+    if other is None or cell.timeline is None or subjects <= (design.total or 0):
+        return None
+    removal = ", and remove follow_up from [accrual]" * ("follow_up" not in case.results.solved_for)
+    return (
+        f"About {subjects:,} subjects would reach the events, with the last followed for {cell.timeline.follow_up:.3g} "
+        f"{case.results.time_unit}: for that, give those subjects in [design]{removal}."
+    )
+
+
 @concern("few-at-horizon", "warning")
 def _few_at_horizon(case: Reviewed) -> Fault | None:
     """More than 1 trial in 100 would have an arm, in some stratum, that is not followed to the test's horizon."""
@@ -182,7 +226,7 @@ def _size_not_robust(case: Reviewed) -> Fault | None:
     return case.fault(
         f"If its model is wrong the planned test does not hold its level: on the margin it rejects in up to "
         f"{max(inflated):.1%} of simulated trials.",
-        "Justify the model, or choose a test that holds its level in the robustness table.",
+        "Choose a test that holds its level in the robustness table, or justify the model and waive this finding.",
         "test",
     )
 
@@ -195,10 +239,8 @@ def _simulation_failures(case: Reviewed) -> Fault | None:
         return None
     if run.short_of_events > run.failed_fits:
         fault = f"{run.short_of_events:,} never reached the planned events"
-        remedy = (
-            f"About {_subjects_to_reach_events(case):,} subjects would reach them. Give the subjects and the power in "
-            "[design], and remove follow_up from [accrual] so that it is solved for."
-        )
+        remedy = " ".join(filter(None, (_without_waiting(case), _with_more_subjects(case))))
+        remedy = remedy or "Enrol more subjects, or ask for fewer events."
     else:
         fault = f"{run.failed_fits:,} had no estimate"
         remedy = "Choose an earlier horizon, or lengthen the follow-up."

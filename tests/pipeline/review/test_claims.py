@@ -94,6 +94,23 @@ def test_events_that_may_never_come_are_warned_of_with_enough_subjects():
     assert not warnings(cured, {"design.subjects": int(size[1]), "accrual.follow_up": None})
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        {},
+        {"interim": {"information": [0.5], "efficacy": "obrien-fleming"}},
+        {"effect": None, "design.solve": "effect", "design.subjects": 1500, "design.events": 225},
+    ],
+)
+def test_with_a_fixed_follow_up_the_remedy_is_an_analysis_at_the_end(change):
+    fixed = SUPERIORITY | {"control.median": 10, "accrual": {"duration": 36, "follow_up": 3, "max_follow_up": 3}}
+    fixed |= {"effect.hazard_ratio": 0.65, "design.analysis_at": "events"}
+    remedy = warnings(fixed, change)["simulation-failures"].remedy
+    assert remedy.startswith('Set analysis_at = "time"') and "About" not in remedy
+    followed = {"design.analysis_at": "time"} | ({"design.events": None} if "remove events" in remedy else {})
+    assert "simulation-failures" not in warnings(fixed, change, followed)
+
+
 def test_the_work_is_bounded_for_a_large_trial(work):
     assert not warnings({"control.median": 400})
     assert 0.9 * claims.WORK_OF_A_CHECK < sum(work) <= claims.WORK_OF_A_CHECK

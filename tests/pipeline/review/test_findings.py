@@ -1,3 +1,6 @@
+import re
+import tomllib
+
 import pytest
 
 import reportgen
@@ -124,6 +127,8 @@ TRIGGERS = {
     "non-adherence-inflation": SWITCHING,
     "no-sample-size": {"accrual": None, "control": None, "study.status": "final"},
     "early-look": {"interim": {"information": [0.2], "efficacy": "pocock"}},
+    "late-look": {"interim": {"times": [34], "efficacy": "obrien-fleming"}},
+    "strata-not-analysed": {"arms.randomisation_strata": ["region"]},
     "binding-futility": {"interim": {"information": [0.5], "futility": "pocock", "binding": True}},
     "events-out-of-step": {**sized(800), "design.events": 300},
     "simulation-disagrees": {**SIMULATION, "dropout.treatment.hazard": 0.15},
@@ -147,6 +152,33 @@ def test_each_rule_is_raised_by_its_fault(code):
     assert finding.reason.endswith(".")
     assert finding.remedy.endswith(".")
     assert finding.waiver is None
+
+
+def codes(*changes):
+    return {finding.code for finding in results(SOUND, *changes).findings}
+
+
+@pytest.mark.parametrize(
+    ("change", "raised"),
+    [
+        ({}, False),
+        ({"test": "cox", "effect": {"odds_ratio": 0.6}}, False),
+        ({"kind": "recovery", "event_is": "beneficial", "effect.hazard_ratios": [1, 1.5]}, False),
+        ({"effect.hazard_ratios": [1.2, 0.5]}, True),
+        ({"objective": "non-inferiority", "margin": {"hazard_ratio": 1.3}}, True),
+    ],
+)
+def test_a_delayed_effect_does_not_contradict_a_test_of_no_difference(change, raised):
+    delayed = {"objective": "superiority", "margin": None, "test": "log-rank"}
+    delayed |= {"effect": {"hazard_ratios": [1, 0.65], "breaks": [3]}}
+    assert ("model-contradicted" in codes(delayed, change)) == raised
+
+
+@pytest.mark.parametrize("test", ["cox", "proportional-odds"])
+def test_the_remedy_for_unanalysed_strata_clears_the_finding(test):
+    change = {"test": test, "arms.randomisation_strata": ["region", "stage"]}
+    (remedy,) = (each.remedy for each in results(SOUND, change).findings if each.code == "strata-not-analysed")
+    assert "strata-not-analysed" not in codes(change, tomllib.loads(re.search(r"Add (.*\])", remedy)[1]))
 
 
 def test_a_waiver_can_be_limited_to_one_endpoint():
