@@ -211,3 +211,12 @@ def test_the_sample_size_layout_has_only_the_headings_that_it_needs():
 
     assert headings("superiority") == ["1.1 Hypotheses and Analysis", "1.2 Sample Size Determination"]
     assert headings("reached")[1] == "1.2 Interim Analyses"
+
+
+@pytest.mark.slow
+def test_a_plot_by_the_margin_has_its_axis_in_the_percentage_points_that_it_names():
+    changes = {"margin": {"survival_difference": 0.1}}, grid({"margin.survival_difference": [0.08, 0.1, 0.12]})
+    svg = reportgen.documents(source_of(*changes), formats=["html"])["figures/sensitivity-1.svg"].decode()
+    labels = re.findall(r">([^<>]+)</text>", svg)
+    assert "percentage points" in " ".join(labels)
+    assert {8, 10, 12} <= {float(label) for label in labels if re.fullmatch(r"[\d.]+", label)}

@@ -54,6 +54,14 @@ CHECKED = {
         ODDS | {"estimator": "estimating-equations", "margin": {"survival_difference": 0.1, "at": 6}},
         "Margin, as an odds ratio",
     ),
+    "Wellek, in events alone": (
+        EVENTS_ALONE | EQUIVALENCE | UNEQUAL | {"test": "wellek", "effect.hazard_ratio": 1.03},
+        "Events required",
+    ),
+    "F test, by the chance of an event": (
+        EVENTS_ALONE | BETTER | {"test": "exponential-f", "event_probability": 0.3, "design.rounding": "total"},
+        SIZE,
+    ),
     "a secondary endpoint": (endpoint(role="secondary", **MILESTONE), PLANNED_POWER),
 }
 
@@ -84,7 +92,7 @@ def test_what_a_formula_leaves_out_is_named(run, design, changes, reason):
 
 
 def test_checking_nothing_is_no_success(run, design):
-    done = run(design(EVENTS_ALONE | {"test": "exponential-f"}))
+    done = run(design(EVENTS_ALONE | {"formula": "jung"}))
     assert done.error == "Nothing in this design could be checked."
     assert "events alone" in done.unchecked[0]
 

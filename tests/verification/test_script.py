@@ -110,7 +110,7 @@ def built(tmp_path):
     changes = {
         "name": AWKWARD,
         "arms": {"control": "Ärm A", "treatment": "Ärm B"},
-        "formula": "hsueh",
+        "formula": "jung",
         "observed": observed,
     }
     source = designs.source(designs.EVENTS_ALONE, changes, folder=specs)

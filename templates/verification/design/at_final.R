@@ -9,13 +9,13 @@ design <- design_with(uniroot(function(beta) needed(beta) - final, c(0.0005, 0.8
 design <- design_with(0.2, final)  # beta does not enter the power
 {% endif %}
 {% set label = "Power at the expected events" if ours.power_at_events is none else "Power at the required events" %}
-{% if power.written %}
+{% if power.of_arms %}
 check({{ label }}, {{ ours.stated_power }}, power_in(arms, {{ date }}), "formula")
 {% if given.then_superiority %}
 check("Power for superiority", {{ ours.superiority_power }}, power_in(arms, {{ date }}, 0), "formula")
 {% endif %}
 {% else %}
-check({{ label }}, {{ ours.stated_power }}, power_at(final, ratio), "rpact", {{ plan.tolerance }})
+check({{ label }}, {{ ours.stated_power }}, power_at(final, ratio), {{ power.by }}, {{ plan.tolerance }})
 {% endif %}
 {% if margin.moves %}
 check({{ margin.labels }}, {{ margin.ours }}, margin_at(error_at(final, ratio)), "formula")

@@ -14,7 +14,12 @@ limits <- surviving({{ given.horizon }}) - surviving({{ given.horizon }}, margin
 {% else %}
 limits <- log(margin)
 {% endif %}
+{% if formula.of_events %}
+power_at <- function(total, ratio, against = limits) {
+  arms <- c(1, ratio)
+{% else %}
 power_in <- function(arms, time = end_of(arms), against = limits) {
+{% endif %}
 {% if formula.of_curves %}
   steps <- steps_to(time, arms, {{ given.horizon }})
 {% if name == "rmst" %}
@@ -39,7 +44,7 @@ power_in <- function(arms, time = end_of(arms), against = limits) {
   information <- moment(2)  # per subject, of the likelihood with no effect
 {% endif %}
   se <- sqrt({% if subject.one_arm %}1 / arms[2]{% else %}sum(1 / arms){% endif %} / information)
-{% elif name in ("hsueh", "jung") and not subject.one_arm %}
+{% elif name in ("hsueh", "jung") and formula.needs_steps %}
   steps <- steps_to(time, arms)
   events <- drop((steps$fall * steps$seen) %*% arms)
   at_risk <- steps$free * steps$seen
@@ -49,7 +54,11 @@ power_in <- function(arms, time = end_of(arms), against = limits) {
   truth <- log(effect)
   se <- 1 / sqrt(information(truth))
 {% else %}
+{% if formula.of_events %}
+  events <- total * prop.table(arms * c(1, effect))  # as they divide while they are rare
+{% else %}
   events <- events_by(time, arms)
+{% endif %}
 {% if name == "hazard-difference" %}
   truth <- hazard * (effect - 1)
   se <- sqrt(sum((hazard * c(1, effect))^2 / events))

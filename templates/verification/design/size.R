@@ -1,6 +1,6 @@
 {% set results, design, tolerance = subject.results, size.given, size.tolerance %}
 {% set by = "rpact" if power.of_risks else world.by %}
-{% set is_written = power.written and size.target %}
+{% set is_written = power.of_arms and size.target %}
 {% set size_by = "formula" if is_written else by %}
 {% if size.has_arms or size.has_events or size.has_chances %}
 
@@ -24,10 +24,10 @@ check("Effect, as a hazard ratio", {{ results.solution.value }}, effect, "rpact"
 known <- parts * followed
 subjects <- getSampleSizeRates(design, riskRatio = is_ratio, thetaH0 = limit, pi2 = risks[1], pi1 = risks[2],
                                allocationRatioPlanned = known[2] / known[1])$nFixed / sum(known)
-{% elif power.written and size.given_arms %}
+{% elif power.of_arms and size.given_arms %}
 follow_up <- root(function(time) power_in(arms, accrual_of(arms) + time) - target, accrual_of(arms) / 2)
 events <- sum(events_by(end_of(arms), arms))
-{% elif power.written %}
+{% elif power.of_arms %}
 subjects <- root(function(total) power_in(total * parts) - target, 500)
 events <- sum(events_by(end_of(subjects * parts), subjects * parts))
 {% elif size.is_joint %}
@@ -118,7 +118,7 @@ required <- events
 {% else %}
 {% if size.target %}
 required <- up(events)
-{% if size.may_adjust and power.written %}
+{% if size.may_adjust and power.of_arms %}
 while (power_in(arms, time_of(required)) < target - 1e-9) required <- required + 1  # with the rounded arms
 {% elif size.may_adjust %}
 while (power_at(required, ratio) < target - 1e-9) required <- required + 1  # with the rounded arms
@@ -148,10 +148,10 @@ final <- {% if size.is_event_driven %}required{% else %}sum(expected){% endif %}
 {% set date = ("time_of(final)" if size.is_event_driven else "stated")|as_code %}
 {% include "verification/design/at_final.R" %}
 {% endif %}
-{% if size.has_planned_power and size.is_event_driven and power.written %}
+{% if size.has_planned_power and size.is_event_driven and power.of_arms %}
 check("Power at the expected events", {{ ours.power }}, power_in(arms), "formula")
 {% elif size.has_planned_power and size.is_event_driven %}
-check("Power at the expected events", {{ ours.power }}, power_at(sum(expected), ratio), "rpact", {{ tolerance }})
+check("Power at the expected events", {{ ours.power }}, power_at(sum(expected), ratio), {{ power.by }}, {{ tolerance }})
 {% endif %}
 {% if part.sets_dates %}
 {% set interim = subject.spec.interim %}

@@ -115,6 +115,11 @@ class BriefGrid(PrintedCells):
             1 - float(value) if self._is_turned(path) else float(value) * (form.scale(self.trial.units) if form else 1)
         )
 
+    def _across(self, value: float | str) -> float:
+        """The plot's axis has plain numbers, so a gap that it names in percentage points is scaled to them."""
+        path = self.grid.paths[self.released.across]
+        return self._shown(path, value) * (100 if path.endswith("survival_difference") else 1)
+
     def value(self, path: str, value: float | str) -> str:
         return input_value(path, self._shown(path, value))
 
@@ -327,7 +332,7 @@ class BriefGrid(PrintedCells):
         return [
             Series(
                 opening("; ".join(f"{self._input(path)}: {self.value(path, value)}" for path, value in settings)),
-                [self._shown(self.grid.paths[self.released.across], value) for value in x],
+                [self._across(value) for value in x],
                 [value if self.grid.also else self._solved(value) for value in y],
                 "line" if sum(value is not None for value in y) > 1 else "points",
             )
@@ -338,8 +343,7 @@ class BriefGrid(PrintedCells):
     def marks(self) -> list[Mark]:
         plot = self.released
         points = ((cell.values[plot.across], plot.shown(cell, plot.plotted)) for cell in self.grid.cells if cell.chosen)
-        path = self.grid.paths[plot.across]
-        shown = ((self._shown(path, x), y if self.grid.also else self._solved(y)) for x, y in points)
+        shown = ((self._across(x), y if self.grid.also else self._solved(y)) for x, y in points)
         return [Mark(x, y, "Design") for x, y in shown if y is not None][:1]
 
     @property

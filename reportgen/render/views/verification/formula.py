@@ -17,7 +17,7 @@ _FROM_EVENTS = (*_OF_RATES, "schoenfeld", "gamma")
 
 @dataclass(frozen=True)
 class Formula:
-    """The power is a function of the arms and the date, at a single analysis."""
+    """The power is a function of the arms and the date, or else of the events, at a single analysis."""
 
     subject: Subject
     world: World
@@ -34,9 +34,16 @@ class Formula:
         return self.name in _OF_CURVES
 
     @property
+    def of_events(self) -> bool:
+        """Whether the design is in events alone."""
+        return self.world.accrual is None
+
+    @property
     def needs_steps(self) -> bool:
         """Whether the expected events are not all that it needs of the follow-up."""
-        return self.name not in _FROM_EVENTS and not (self.name == "hsueh" and self.subject.one_arm)
+        if self.name == "hsueh":
+            return not (self.subject.one_arm or self.of_events)
+        return self.name not in _FROM_EVENTS
 
     @property
     def has_region(self) -> bool:
@@ -55,7 +62,7 @@ class Formula:
         per_protocol, at_horizon = subject.given.per_protocol, subject.ours.at_horizon
         features = {
             "with interim analyses": subject.ours.looks or (subject.one_arm and any(e.interim for e in spec.endpoints)),
-            "for a design in events alone": self.world.accrual is None or self.world.chances,
+            "for a design in events alone": self.of_events and (self.needs_steps or subject.one_arm),
             "with strata": self.world.shares,
             "with non-adherence": self.world.is_diluted,
             "with a required per-protocol analysis": per_protocol and per_protocol.required and per_protocol.excluded,
@@ -70,13 +77,14 @@ class Formula:
         if feature := next((name for name, is_present in features.items() if is_present), None):
             what = "one arm" if subject.one_arm else f'"{self.name}"'
             return f"rpact has no formula for {what}, and this script has none {feature}"
-        return self.world.obstacle or self.margin.obstacle
+        return (None if self.of_events else self.world.obstacle) or self.margin.obstacle
 
     @property
     def _model_holds(self) -> bool:
         if self.of_curves or self.margin.on_odds:
             return True
-        return self.world.effect is not None and (self.world.has_one_hazard or self.name not in _OF_RATES)
+        suits_curve = self.of_events or self.world.has_one_hazard or self.name not in _OF_RATES
+        return self.world.effect is not None and suits_curve
 
     @property
     def _has_closed_form(self) -> bool:

@@ -38,6 +38,11 @@ class Power:
         return Formula(subject, self.world, self.margin)
 
     @property
+    def of_arms(self) -> bool:
+        """Whether the script has it by the arms and the date, and not by the events."""
+        return bool(self.written and not self.written.of_events)
+
+    @property
     def by(self) -> str:
         return "formula" if self.written else "rpact"
 

@@ -193,7 +193,7 @@ class Size:
     @property
     def may_adjust(self) -> bool:
         """Whether rounding may add an event, by shifting the ratio of the arms or the date under a changing effect."""
-        if self.power.written:
+        if self.power.of_arms:
             return self.has_final and (self.world.effect is None or not self._ratio_is_known)
         return self.is_event_driven and not (self._ratio_is_known or self.is_joint) and self.has_arms
 
