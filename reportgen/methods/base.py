@@ -113,6 +113,10 @@ class Method(ABC):
     def fit(self, batch: Batch) -> Fit:
         """The estimate and its standard error in each data set."""
 
+    def with_its_bias(self) -> Self | None:
+        """If censoring biases the test, the same test with a power that allows for that. It serves as a check."""
+        return None
+
     def critical_z(self, standard_error: float) -> float:
         """The value that each one-sided statistic must exceed."""
         return self.hypothesis.z

@@ -150,6 +150,13 @@ ESTIMANDS = {
     "fine-gray-delayed": [RISK, COMPETING, SUPERIORITY, DELAYED, {"test": "fine-gray", "control.cure": 0.4}],
     "risk-difference": [RISK, RISKS, SUBJECTS, UNEQUAL, {"dropout.hazard": 0.002}, ROBUST],
     "risk-ratio": [RISK, RISKS, COMPETING, {"margin": {"risk_ratio": 1.3}, "observed": [CAUSES]}],
+    "risks-strata": [STRATA, RISKS, BOTH_SETS, {"dropout.hazard": 0.002}, SIMULATED],
+    "risk-ratio-stratified": [RISKS, {"margin": {"risk_ratio": 1.3}, "stratify_by": ["SEX"], "observed": [DELIVERED]}],
+    "fine-gray-non-adherence": [
+        RISK,
+        COMPETING,
+        {"test": "fine-gray", "control.cure": 0.4, "non_adherence": {"treatment": {"probability": 0.1, "at": 12}}},
+    ],
     "risks-equivalence": [RISKS, EQUIVALENCE, BENEFICIAL, {"margin": {"hazard_ratio": 1.3}}],
     "intercurrent": [
         STOPPING,

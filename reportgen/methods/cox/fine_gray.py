@@ -12,7 +12,7 @@ class FineGray(Cox):
     """
 
     name = "fine-gray"
-    abilities = Cox.abilities - {"one-arm", "non-adherence"}
+    abilities = Cox.abilities - {"one-arm"}
     variants = ("schoenfeld", "hsueh", "lachin-foulkes", "jung", "holmgren")
     subdistribution = True
     simulation_cost = 3.0

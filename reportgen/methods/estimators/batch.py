@@ -117,11 +117,11 @@ class Batch:
         return Batch(np.where(kept, self.time, -1.0), self.event & kept, self.cells, competing=competing)
 
     def outcomes_by(self, horizon: float) -> tuple[Array, Array]:
-        """By arm and data set: the events by the horizon, and the subjects who are not censored before it."""
+        """By arm, data set and stratum: the events by the horizon, and the subjects who are not censored before it."""
         known = self.event | (self.time >= horizon * (1 - 1e-12))
         if self.competing is not None:
             known |= self.competing
-        return self._by_arm(self.event & (self.time <= horizon * (1 + 1e-12))), self._by_arm(known)
+        return self._by_cell(self.event & (self.time <= horizon * (1 + 1e-12))), self._by_cell(known)
 
     def events(self) -> Array:
         """The number of events, by arm and data set."""
@@ -137,8 +137,11 @@ class Batch:
         """The sum of the curve's cumulative hazard over each data set's subjects."""
         return np.asarray(curve.cumulative_hazard(np.maximum(self.time, 0)).sum(axis=1))
 
+    def _by_cell(self, values: NDArray) -> Array:
+        return self.cells.total(values).reshape(len(self), -1, 2).transpose(2, 0, 1)
+
     def _by_arm(self, values: NDArray) -> Array:
-        return np.asarray(self.cells.total(values).reshape(len(self), -1, 2).sum(axis=1).T)
+        return np.asarray(self._by_cell(values).sum(axis=-1))
 
 
 @dataclass(eq=False)

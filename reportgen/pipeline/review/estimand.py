@@ -107,17 +107,37 @@ def _estimate_limit_idle(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("estimate-limit-repeated", "advice")
+def _estimate_limit_repeated(case: Reviewed) -> Fault | None:
+    """The limit on the estimate is stricter than an interim efficacy boundary, so it can be met at several analyses."""
+    limit = case.result.estimate_limit
+    estimates = [value for look in case.result.looks[:-1] for value in look.efficacy_estimates]
+    if limit is None or not any(math.isclose(value, limit.value) for value in estimates):
+        return None
+    return case.fault(
+        "At an interim analysis the limit on the estimate is stricter than the efficacy boundary. Each analysis is "
+        "a fresh chance to meet it, and no boundary allows for that, so it protects less than in a single analysis.",
+        "If the limit is meant for the final estimate, remove the efficacy boundary, or use a stricter one.",
+        "margin",
+        "estimate_limit",
+    )
+
+
+def followed_to_horizon(case: Reviewed) -> float:
+    """Under a test of the risks at a horizon, the least share of an arm that is followed so long; otherwise 1."""
+    terms = case.result.workings.terms if case.result.workings else {}
+    return min(terms.get(f"{arm}_followed", 1.0) for arm in ("control", "treatment"))
+
+
 @concern("loss-before-horizon", "advice")
 def _loss_before_horizon(case: Reviewed) -> Fault | None:
     """A test of the risks at a horizon expects to leave out more than 10% of an arm as censored before it."""
-    terms = case.result.workings.terms if case.result.workings else {}
-    followed = min(terms.get(f"{arm}_followed", math.inf) for arm in ("control", "treatment"))
-    if followed >= 0.9 - 1e-6:
+    if (followed := followed_to_horizon(case)) >= 0.9 - 1e-6:
         return None
     return case.fault(
         f"About {1 - followed:.0%} of an arm is expected not to be followed to the horizon. This test leaves out those "
         "with no event, which overstates the risks.",
-        _with_censoring(case),
+        with_censoring(case),
         "test",
     )
 
@@ -131,13 +151,13 @@ def _censored_before_horizon(case: Reviewed) -> Fault | None:
                 f"The test leaves out {count:,} of these subjects, who were censored before the horizon. That "
                 "overstates "
                 "the risks.",
-                _with_censoring(case),
+                with_censoring(case),
                 (*case.key, "observed", place, "file"),
             )
     return None
 
 
-def _with_censoring(case: Reviewed) -> str:
+def with_censoring(case: Reviewed) -> str:
     if case.given.competing:
         return 'Beside a competing event, test = "fine-gray" uses their time at risk, as "milestone" does without one.'
     return 'Use test = "milestone", which compares Kaplan-Meier estimates and so uses their time at risk.'

@@ -10,12 +10,14 @@ from ...results.simulation import SimulationResult
 from ...results.sizes import Cell
 from ...spec.text.spelling import listed
 from ..analyses.comparisons import formula_cells
+from ..analyses.other_truths import type_one_error_on_margin
 from ..planning.plan import Endpoint
 from ..solving.calibration import design_behind, matching_factor
 from ..solving.design import Design
 from ..solving.scenarios import MONTE_CARLO_ERRORS
 from ..solving.variants import unless_refused, variant
 from .concerns import Reviewed, concern, printed_power
+from .estimand import followed_to_horizon, with_censoring
 
 # Where the spec asks for no simulation, smaller differences than these are not worth a warning.
 POWER_TOLERANCE = 0.02
@@ -89,6 +91,8 @@ def power_from_risk_sets(design: Design, endpoint: Endpoint) -> float | None:
     method = endpoint.method
     if endpoint.spec.sized_by_simulation or method.known_control is not None:
         return None
+    if biased := method.with_its_bias():
+        return unless_refused(lambda: design.rejection_rate(replace(endpoint, method=biased)))
     names = [name for name in method.variants if method.traits_of(name).refinement]
     powers = unless_refused(lambda: _powers_by_formula(design, endpoint, names))
     return sum(powers.values()) / len(powers) if powers else None
@@ -194,10 +198,26 @@ def _simulation_disagrees(case: Reviewed) -> Fault | None:
     )
 
 
+def _level_with_bias(case: Reviewed) -> float | None:
+    """The type I error of a test that leaves out those who are censored before its horizon, if any are."""
+    if followed_to_horizon(case) >= 1:
+        return None
+    design, endpoint = _solved(case)
+    biased = replace(endpoint.adherent(), method=endpoint.method.with_its_bias() or endpoint.method)
+    return unless_refused(lambda: type_one_error_on_margin(design, biased)[0])
+
+
 @concern("size-inflated", "warning")
 def _size_inflated(case: Reviewed) -> Fault | None:
-    """The type I error exceeds its level: by three Monte Carlo standard errors, or by a fifth where it is exact."""
+    """The type I error exceeds its level: by three Monte Carlo standard errors, or by a fifth if it is calculated."""
     run, exact, alpha = case.result.simulation, case.result.type_one_error, case.result.one_sided_alpha
+    if (biased := _level_with_bias(case)) and biased > LEVEL_TOLERANCE * alpha:
+        problem = (
+            "This test leaves out those who are censored before the horizon, and keeps their earlier events. With the "
+            f"censoring that is assumed, that favours the treatment: the type I error is about "
+            f"{biased:.3f}, not {alpha:g}."
+        )
+        return case.fault(problem, with_censoring(case), "test")
     if run and run.inflated:
         rate = run.type_one_error
         problem = f"The simulated type I error, {rate:.4f}, exceeds {alpha:g} beyond Monte Carlo error."

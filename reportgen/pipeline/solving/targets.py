@@ -86,6 +86,9 @@ def _unreachable(plan: Plan, too_easy: bool) -> InputError:
     elif sought == "margin" and objective == "superiority":
         problem = "With the assumed effect this trial lacks the power for superiority, even with no margin."
         remedy = "Give a larger trial or a lower power, or assume a more favourable effect."
+    elif sought == "margin" and plan.lead.spec.margin and plan.lead.spec.margin.estimate_limit is not None:
+        problem = "With this limit on the estimate, no margin gives this trial the target power."
+        remedy = "Give a less strict estimate_limit, a larger trial, or a lower power."
     else:
         problem, remedy = f"No {sought} gives this trial the target power.", "Give a larger trial, or a lower power."
     return refusal(("design", "solve"), problem, remedy)

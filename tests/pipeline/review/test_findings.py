@@ -122,6 +122,7 @@ TRIGGERS = {
     },
     "per-protocol-power-low": {"per_protocol": {"excluded": 0.3, "required": False}},
     "estimate-limit-idle": {"margin.estimate_limit": 1.2},
+    "estimate-limit-repeated": {"margin.estimate_limit": 1.05, "interim": {"information": [0.5], "efficacy": "pocock"}},
     "loss-before-horizon": {"test": "farrington-manning", "horizon": 12, "dropout": {"probability": 0.15, "at": 12}},
     "implausible-power": {"design.power": 0.2},
     "non-adherence-inflation": SWITCHING,

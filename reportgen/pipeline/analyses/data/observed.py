@@ -170,6 +170,6 @@ def _arm(method: Method, subjects: SubjectTable | None, batch: Batch | None, arm
     if subjects.competing is not None:
         summary = replace(summary, competing_events=int(subjects.competing[members].sum()))
     if method.counts_to_horizon and method.horizon:
-        events, known = (int(counts[arm, 0]) for counts in batch.outcomes_by(method.horizon))
+        events, known = (int(counts[arm, 0].sum()) for counts in batch.outcomes_by(method.horizon))
         summary = replace(summary, events_by_horizon=events, censored_before_horizon=summary.subjects - known)
     return summary

@@ -191,6 +191,8 @@ class Analysis:
             return f'the packages do not have the test "{subject.given.test}"'
         if self.ours.estimate is None:
             return "these data give no estimate"
+        if self.fit == "risks" and self.is_stratified:
+            return "this script has no stratified test of two risks"
         if self.fit == "subdistribution" and self.is_stratified:
             return "cmprsk has no stratified regression"
         if self.fit == "subdistribution" and subject.ours.competing is None:

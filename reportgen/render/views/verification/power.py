@@ -101,6 +101,8 @@ class Power:
 
     @property
     def _risks_obstacle(self) -> str | None:
+        if self.subject.given.strata:
+            return "rpact has no design for a stratified test of two risks"
         if self.subject.sought:
             return f"this script does not solve for the {self.subject.sought} of a test of two risks"
         if self.margin.own_limits is None:

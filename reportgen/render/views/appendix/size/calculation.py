@@ -182,6 +182,12 @@ class Calculation:
         return working(interim.inflation) if interim and interim.inflation else None
 
     @property
+    def limit_deflates(self) -> bool:
+        """Whether interim analyses lower the size, by giving more chances to meet a limit on the estimate."""
+        interim = self.endpoint.result.interim
+        return bool(self.endpoint.result.estimate_limit and interim and interim.inflation and interim.inflation < 1)
+
+    @property
     def _primary_powers(self) -> tuple[tuple[Endpoint, float], ...]:
         """Each primary endpoint's power at the unrounded size, if several decide it."""
         trial = self.endpoint.trial

@@ -82,6 +82,16 @@ class Side:
         return {name: working(number) for name, number in self.numbers.terms.items()}
 
     @property
+    def risks_by_stratum(self) -> list[tuple[str, tuple[Value, ...]]]:
+        """Under a test of two risks: each stratum's weight, assumed risks and restricted ones."""
+        terms = {**self.step.terms, **self.terms}
+        names = ("treatment_risk", "control_risk", "null_treatment", "null_control")
+        return [
+            (stratum.name, (working(stratum.share), *(terms[f"{name}_{number}"] for name in names)))
+            for number, stratum in enumerate(self.step.endpoint.given.strata or (), 1)
+        ]
+
+    @property
     def power_symbol(self) -> str:
         return self.symbol(r"\pi") if self.step.has_two_margins or self.step.estimable else r"\text{power}"
 
