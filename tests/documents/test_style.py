@@ -56,6 +56,12 @@ def test_a_live_template_keeps_to_the_style(name):
     assert list(breaches((TEMPLATES / name).read_text(encoding="utf-8"))) == []
 
 
+@pytest.mark.parametrize("path", sorted(TEMPLATES.rglob("*.R")), ids=lambda path: path.name)
+def test_a_template_of_the_script_leaves_numbers_to_python_or_r(path):
+    found = breaches(path.read_text(encoding="utf-8"))
+    assert [(line, what) for line, what in found if what in ("arithmetic", "a threshold")] == []
+
+
 def test_the_released_style_would_not_pass():
     found = {what for _, what in breaches((TEMPLATES / "released/section/general.html").read_text(encoding="utf-8"))}
     assert {"an inline conditional", "the name w", "the name lead", "the released macros/words.html"} < found

@@ -10,7 +10,7 @@ from ...models import maxima
 from ...text.decoding import decode
 from ...text.spelling import Misfit, shown
 from ..sheets import UNDECODABLE, Rows, too_long
-from .cells import as_text, damaged, rows_of, text_of
+from .text_rows import as_text, damaged, rows_of, text_of
 
 _KIND = "Dataset-JSON file"
 _RECORDS = re.compile(r'"records"\s*:\s*(\d{1,18})')

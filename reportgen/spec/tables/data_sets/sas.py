@@ -11,7 +11,7 @@ from ...text.decoding import decode_each
 from ...text.spelling import Misfit
 from ..sheets import UNDECODABLE, Rows, too_long
 from . import sas_process
-from .cells import as_text, damaged, rows_of, text_of
+from .text_rows import as_text, damaged, rows_of, text_of
 
 Format = Literal["xport", "sas7bdat"]
 

@@ -12,7 +12,7 @@ import numpy as np
 from ...models import maxima
 from ...text.spelling import Misfit
 from ..sheets import too_long
-from .cells import damaged
+from .text_rows import damaged
 
 _KIND = "SAS transport file"
 _RECORD = 80
