@@ -10,7 +10,7 @@ from reportgen.render.html import dom
 from reportgen.render.pdf.document import to_pdf
 from tests.render.pdf.pages import blank_shares, needs_poppler, page_texts
 
-SPECS = Path(__file__).resolve().parents[2] / "specs"
+SPECS = Path(__file__).resolve().parents[3] / "specs"
 DOCUMENTS = [(example, name) for example in ("anticoagulant", "interim") for name in ("section", "appendix")]
 # What is wider than the screen or than its own box, though an equation may scroll, and the smallest text in points,
 # with that of figures and formulas.

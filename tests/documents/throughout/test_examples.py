@@ -16,7 +16,7 @@ from pikepdf import pdfa
 
 import reportgen
 
-SPECS = Path(__file__).resolve().parents[2] / "specs"
+SPECS = Path(__file__).resolve().parents[3] / "specs"
 EXAMPLES = sorted(path.stem for path in SPECS.glob("*.toml"))
 DOCUMENTS = ("section", "appendix")
 
