@@ -47,6 +47,8 @@ class HypothesisResult:
     objective: str
     alpha: float
     """The one-sided level that it starts with."""
+    first_alpha: float
+    """The same, once the hypotheses are rejected that all of its part of the graph waits for."""
     passes_to: Mapping[str, float]
     needs: tuple[str, ...]
     """Hypotheses that must be rejected just before it can be tested."""

@@ -42,6 +42,12 @@ ODDS = {"test": "proportional-odds", "margin": {"odds_ratio": 1.5}}
 DIFFERENCE = {"test": "hazard-difference", "margin": {"hazard_difference": 0.02}}
 FIRST, SECOND = "Overall survival", "Progression-free survival"
 WITH_THE_LEAD = {"at_analyses_of": FIRST, "efficacy": "haybittle-peto"}
+AFTER_BOTH = [
+    {"name": "H1", "endpoint": FIRST},
+    {"name": "H2", "endpoint": SECOND},
+    {"name": "H3", "endpoint": FIRST, "objective": "superiority", "alpha_share": 0.4, "passes_to": {"H4": 1}},
+    {"name": "H4", "endpoint": "Stroke", "alpha_share": 0.6, "passes_to": {"H3": 1}},
+]
 TWO_WAYS = [
     {"name": "H1", "endpoint": FIRST, "alpha_share": 0.4, "passes_to": {"H2": 1}},
     {"name": "H2", "endpoint": SECOND, "alpha_share": 0.6, "passes_to": {"H1": 1}},
@@ -487,6 +493,17 @@ DESIGNS = {
         {"alpha_share": 0.5, "margin.hazard_ratio": 1.6},
         another("primary", alpha_share=0.5),
         interim(0.5, efficacy="obrien-fleming", futility={"family": "power", "rho": 2}),
+    ],
+    "co-primary-interim": [
+        {"role": "co-primary", "design.correlation": 0.5, "then_superiority": True, "effect.hazard_ratio": 0.9},
+        interim(0.6, efficacy="obrien-fleming", futility="pocock"),
+        another("co-primary", interim=WITH_THE_LEAD),
+    ],
+    "co-primary-graph": [
+        {"role": "co-primary", "effect.hazard_ratio": 0.85, "hypotheses": AFTER_BOTH},
+        interim(0.6, efficacy="obrien-fleming"),
+        another("co-primary"),
+        another("secondary", 2, name="Stroke"),
     ],
     "correlated": [{"role": "co-primary", "design.correlation": 0.5}, another("co-primary")],
     "many-looks": [sized(900), interim(*(step / 10 for step in range(1, 10)), efficacy="obrien-fleming")],

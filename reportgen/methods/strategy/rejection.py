@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from ...numeric import Array
 from ..conditions import Stage
@@ -21,7 +21,6 @@ from .graph import Graph
 # A Korobov lattice. Of 500 multipliers tried, this had the least worst-case error in 20 dimensions of falling weight.
 _POINTS, _MULTIPLIER = 2**17 - 1, 9303
 _AT_ONCE = 2**14
-_COMMON_FACTOR = np.linspace(-8, 8, 801)
 
 
 class Course(NamedTuple):
@@ -177,16 +176,3 @@ def _crossed(stages: Sequence[Stage], full: Array, subset: Array) -> Flags:
         crossed.append(running & _within(stage.full, own) & (full is subset or _within(stage.subset, second)))
         running &= _within(stage.going_on, own)
     return np.array(crossed)
-
-
-def all_within(bands: Sequence[Band], correlation: float) -> float:
-    """The chance that each of some standard normal values, with one correlation between any two, is in its band.
-
-    A negative correlation needs just two of them.
-    """
-    loading, rest = math.sqrt(abs(correlation)), math.sqrt(1 - abs(correlation))
-    chances = np.ones_like(_COMMON_FACTOR)
-    for number, (low, high) in enumerate(bands):
-        centres = (math.copysign(loading, correlation) if number else loading) * _COMMON_FACTOR
-        chances *= ndtr((high - centres) / rest) - ndtr((low - centres) / rest)
-    return float(np.average(chances, weights=np.exp(-(_COMMON_FACTOR**2) / 2)))

@@ -206,14 +206,6 @@ def _design_faults(spec: Spec, index: int) -> Iterator[Fault]:
 
 def _monitoring_faults(spec: Spec, index: int) -> Iterator[Fault]:
     endpoint, interim, key = spec.endpoints[index], spec.interim_of(index), spec.interim_key(index)
-    primaries = [other for other in spec.endpoints if other.role != "secondary"]
-    monitored = spec.interim or any(other.interim for other in primaries)
-    if monitored and endpoint.role == "co-primary" and len(primaries) > 1:
-        yield Fault(
-            "Interim analyses of co-primary endpoints are not implemented.",
-            "Remove [interim], or make this endpoint secondary." if spec.interim else "Remove their interim analyses.",
-            ("endpoints", index, "role"),
-        )
     if interim is None:
         return
     by_events = method_of(endpoint).information_is_events

@@ -182,7 +182,7 @@ class Plan:
 
     @property
     def co_primary(self) -> bool:
-        return len(self.deciding) > 1 and any(endpoint.spec.role == "co-primary" for endpoint in self.deciding)
+        return bool(self.spec.co_primaries)
 
     def calibrated(self, factors: Mapping[int, float]) -> "Plan":
         """With these calibrations, by index, of the endpoints that are sized by simulation."""

@@ -74,7 +74,11 @@ def _listed(spec: Spec) -> Strategy:
         claims.append(Claim(given.name, index, ("hypotheses", number), harder, effect=given.effect))
         edges = tuple((numbers[name], share) for name, share in (given.passes_to or {}).items() if share)
         nodes.append(Node(given.alpha_share or 0.0, edges))
-    return Strategy(tuple(claims), Graph(tuple(nodes if spec.has_graph else _sequence(0, len(nodes), Node(1.0)))))
+    # Co-primary hypotheses come first. Each has the full level, and the rest wait for them all.
+    gate = frozenset(spec.co_primary_hypotheses)
+    rest = nodes[len(gate) :] if spec.has_graph else _sequence(len(gate), len(nodes) - len(gate), Node(1.0))
+    rest = [replace(node, waits_for=gate) if node.share else node for node in rest]
+    return Strategy(tuple(claims), Graph((*[Node(1.0)] * len(gate), *rest), gate))
 
 
 def _sequence(start: int, length: int, first: Node) -> list[Node]:
@@ -97,7 +101,7 @@ def _by_roles(spec: Spec) -> Strategy:
     if spec.endpoints[spec.lead].alpha_share is not None:
         leading = [(tests([index]), spec.endpoints[index].alpha_share or 0.0) for index in primaries]
         rest = tests(secondaries)
-    elif len(primaries) > 1:
+    elif spec.co_primaries:
         leading, together = [([(index, False)], 1.0) for index in primaries], frozenset(range(len(primaries)))
         rest = [test for test in tests(primaries) if test[1]] + tests(secondaries)
     else:

@@ -38,6 +38,20 @@ def _late_look(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("co-primary-cannot-stop", "advice", "primary")
+def _co_primary_cannot_stop(case: Reviewed) -> Fault | None:
+    """A co-primary endpoint has no interim efficacy boundary, and another has."""
+    interims = {index: case.spec.interim_of(index) for index in case.spec.co_primaries}
+    tested = [index for index, interim in interims.items() if interim and interim.efficacy]
+    if not tested or case.key[1] in tested:
+        return None
+    return case.fault(
+        f'"{case.spec.endpoints[tested[0]].name}" spends alpha at an interim analysis, but the trial cannot succeed '
+        "before the final analysis of this endpoint, which has no efficacy boundary.",
+        "If an early success is wanted, give this endpoint interim analyses for efficacy too.",
+    )
+
+
 @concern("binding-futility", "advice", "trial")
 def _binding_futility(case: Reviewed) -> Fault | None:
     """The futility bounds are binding."""

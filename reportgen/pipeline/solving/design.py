@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ...errors import Key, refusal
-from ...numeric import rising_root, round_up
+from ...numeric import round_up
 from ...results.simulation import SimulatedSize
 from ..planning.enrolment import Arms
 from ..planning.plan import Endpoint, Plan
@@ -156,8 +156,7 @@ class Design:
         prospect = Prospect(
             endpoint, endpoint.trial(size.follow_up, size.share), self.timetable.monitoring(index, 1 - target)
         )
-        subjects = rising_root(lambda n: prospect.power(n) - target, size.subjects, 1e-3, size.subjects, factor=2.0)
-        return size if subjects is None or subjects > size.subjects * (1 - 1e-8) else replace(size, subjects=subjects)
+        return replace(size, subjects=prospect.subjects_for(target, size.subjects) or size.subjects)
 
     @cached_property
     def _monitorings(self) -> dict[int, Monitoring]:

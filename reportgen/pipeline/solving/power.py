@@ -9,9 +9,9 @@ from ...errors import InputError, refusal
 from ...methods import conditions, sequential
 from ...methods.approximation import Approximation
 from ...methods.sequential import Band, Bounds, Crossings, Look, Schedule, band_of
-from ...methods.strategy import rejection
+from ...methods.strategy import joint
 from ...methods.strategy.rules import Floors, GivenSpending, Profile, Spending, WorstEstimates
-from ...numeric import normal_cdf, root
+from ...numeric import normal_cdf, rising_root, root
 from ...trial.trial import FollowUp, Trial
 from ..planning.plan import Endpoint
 
@@ -236,6 +236,16 @@ class Prospect:
             return self._in_both_sets(subjects)
         return self.endpoint.method.power(self.approximation, subjects * self.endpoint.calibration)
 
+    def subjects_for(self, target: float, most: float, start: float | None = None) -> float | None:
+        """Those that give just this power in a trial of the same length, if they are fewer than ``most``."""
+        subjects = rising_root(lambda n: self.power(n) - target, start or most, 1e-3, most, factor=2.0)
+        return None if subjects is None or subjects > most * (1 - 1e-8) else subjects
+
+    def holding_futility(self, subjects: float) -> "Prospect":
+        """With the futility bounds of this size, whatever size it is then given."""
+        assert self.monitoring is not None
+        return replace(self, monitoring=replace(self.monitoring, held_futility=self.bounds(subjects).futility[:-1]))
+
     def _in_both_sets(self, subjects: float) -> float:
         endpoint, subjects = self.endpoint, subjects * self.endpoint.calibration
         full, subset = (
@@ -249,9 +259,12 @@ def joint_power(prospects: Sequence[tuple[Prospect, float]], powers: Sequence[fl
     """The chance that several endpoints all succeed, from each one's prospect, subjects and power."""
     if not correlation:
         return math.prod(powers)
+    if any(prospect.monitoring for prospect, _ in prospects):
+        tests = [(prospect.stages(subjects), prospect.endpoint.kept) for prospect, subjects in prospects]
+        return joint.all_succeed(tests, powers, correlation)
     bands = []
     for (prospect, subjects), power in zip(prospects, powers, strict=True):
         # Whatever else an endpoint's success needs is taken to move the near end of its band.
         beyond = normal_cdf(-prospect.stages(subjects)[-1].full[1])
         bands.append(conditions.band_with([min(power + beyond, 1.0), 1 - beyond]))
-    return rejection.all_within(bands, correlation)
+    return joint.all_within(bands, correlation)

@@ -44,11 +44,20 @@ class _Goal:
         key = size.follow_up, size.share, size.subjects if counted else 0.0
         if (found := self._prospects.get(key)) is None:
             timetable, beta = Timetable(plan, size, size), 1 - (plan.spec.design.power or 0.0)
-            found = self._prospects[key] = [
+            found = [
                 Prospect(each, each.trial(size.follow_up, size.share), timetable.monitoring(each.index, beta))
                 for each in sizing
             ]
+            found = self._prospects[key] = list(map(self._as_designed, found)) if plan.co_primary else found
         return found
+
+    def _as_designed(self, prospect: Prospect) -> Prospect:
+        """Joint power needs more than the target of each endpoint, whose beta is still spent where it has just that."""
+        target = self.plan.spec.design.power
+        if not (target and prospect.monitoring and prospect.monitoring.spends_beta):
+            return prospect
+        subjects = prospect.subjects_for(target, MOST_SUBJECTS, start=500)
+        return prospect if subjects is None else prospect.holding_futility(subjects)
 
     def events(self, size: Size) -> float:
         return size.events_of(self.plan.lead)

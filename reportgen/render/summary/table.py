@@ -110,7 +110,8 @@ def _observed_rows(results: Results, index: int) -> Iterator[Row]:
         subset = None if seen.per_protocol in (endpoint.observed, *endpoint.further_observed) else seen.per_protocol
         both = bool(per_protocol and per_protocol.required)
         # The strategy, and not the test alone, concludes for any but the first hypothesis.
-        is_alone = len(results.hypotheses) == 1 or (index == results.lead and "hypotheses" not in results.inputs)
+        is_first = index == results.lead and "hypotheses" not in results.inputs and not results.co_primary
+        is_alone = len(results.hypotheses) == 1 or is_first
         objective = endpoint.objective if is_alone else None
         yield title, _observed(seen, objective, bool(subset) or both) + strategy_rows.analysis_of(endpoint, seen)
         yield from strategy_rows.stopping_rows(seen)

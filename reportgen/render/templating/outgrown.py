@@ -71,6 +71,8 @@ def _features(spec: Spec) -> Iterator[tuple[Key, str]]:
         yield ("design", "latest"), "a latest date"
     if spec.design.correlation and any(endpoint.role == "co-primary" for endpoint in spec.endpoints):
         yield ("design", "correlation"), "correlated co-primary endpoints"
+    if spec.interim and spec.co_primaries:
+        yield ("interim",), "interim analyses of co-primary endpoints"
     if spec.hypotheses:
         yield ("hypotheses",), "a list of hypotheses"
     if spec.interim and spec.interim.information and spec.design.analysis_at == "time":

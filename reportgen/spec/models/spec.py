@@ -256,7 +256,8 @@ class Spec(Model):
     """The endpoints. The first primary or co-primary one drives the analyses."""
     hypotheses: tuple[HypothesisSpec, ...] = ()
     """The confirmatory hypotheses, and the graph that passes alpha among them. With no shares or edges, they are tested
-    in the order listed. With none, the endpoints' roles give the order."""
+    in the order listed. With none, the endpoints' roles give the order. Co-primary endpoints' come first, and the rest
+    wait for them all."""
     interim: InterimSpec | None = None
     """Interim analyses of the first primary endpoint."""
     simulation: SimulationSpec | None = None
@@ -295,6 +296,19 @@ class Spec(Model):
     def has_graph(self) -> bool:
         """Whether the hypotheses have shares or edges, and so are more than a sequence."""
         return any(each.alpha_share is not None or each.passes_to is not None for each in self.hypotheses)
+
+    @property
+    def co_primaries(self) -> tuple[int, ...]:
+        """The indices of the endpoints that must all succeed, if there are several."""
+        deciding = tuple(index for index, endpoint in enumerate(self.endpoints) if endpoint.role != "secondary")
+        return deciding if deciding[1:] and any(endpoint.role == "co-primary" for endpoint in self.endpoints) else ()
+
+    @property
+    def co_primary_hypotheses(self) -> tuple[int, ...]:
+        """The numbers of the listed hypotheses that are those endpoints' own."""
+        own = {self.endpoints[index].name: self.endpoints[index].objective for index in self.co_primaries}
+        numbered = enumerate(self.hypotheses)
+        return tuple(n for n, each in numbered if each.endpoint in own and each.objective in (None, own[each.endpoint]))
 
     @property
     def lead(self) -> int:

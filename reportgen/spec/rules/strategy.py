@@ -186,23 +186,42 @@ def _one_strategy(spec: Spec) -> Faults:
                 'Remove `then_superiority`, and add a hypothesis with objective = "superiority".',
                 ("endpoints", index, "then_superiority"),
             )
-        if endpoint.role == "co-primary":
+
+
+@rule(Spec)
+def _co_primary_first(spec: Spec) -> Faults:
+    gate = spec.co_primary_hypotheses
+    names = [spec.hypotheses[number].name for number in gate]
+    if late := [number for place, number in enumerate(gate) if number != place]:
+        problem = "This is a co-primary hypothesis, and no other is tested until all of those are rejected."
+        yield Fault(problem, "List the co-primary hypotheses first.", ("hypotheses", late[0]))
+    for number, hypothesis in enumerate(spec.hypotheses):
+        for name in given(hypothesis, ("alpha_share", "passes_to")) if number in gate else ():
             yield Fault(
-                "[[hypotheses]] is not implemented for co-primary endpoints, which must all succeed.",
-                'Remove [[hypotheses]], or give role = "primary" and test these endpoints first, one after another.',
-                ("endpoints", index, "role"),
+                "Co-primary hypotheses must all be rejected, so each has the whole of alpha, and they pass it on "
+                "together.",
+                f"Remove `{name}`. The other hypotheses' values of `alpha_share` divide alpha once these are rejected.",
+                ("hypotheses", number, name),
+            )
+        for name in (name for name in hypothesis.passes_to or {} if name in names and number not in gate):
+            problem = "That is a co-primary hypothesis, which is rejected before this one is tested."
+            yield Fault(
+                problem, "Pass the alpha to another, or remove this.", ("hypotheses", number, "passes_to", name)
             )
 
 
 @rule(Spec)
 def _shares(spec: Spec) -> Faults:
-    if not spec.has_graph:
+    gate = spec.co_primary_hypotheses
+    if not spec.has_graph or any(given(spec.hypotheses[number], ("alpha_share", "passes_to")) for number in gate):
         return
     holders = [index for index, hypothesis in enumerate(spec.hypotheses) if hypothesis.alpha_share]
     if not holders:
         problem = "No hypothesis starts with any alpha, so none could be tested."
         remedy = "Give one or more an `alpha_share`. For a fixed sequence, remove every share and `passes_to`."
-        yield Fault(problem, remedy, ("hypotheses", 0, "alpha_share"))
+        yield Fault(
+            problem, remedy, ("hypotheses", min(set(range(len(spec.hypotheses))).difference(gate)), "alpha_share")
+        )
         return
     if (total := sum(hypothesis.alpha_share or 0 for hypothesis in spec.hypotheses)) > 1 + 1e-9:
         problem = f"The hypotheses' values of `alpha_share` add up to {shown(total)}."
@@ -214,7 +233,7 @@ def _shares(spec: Spec) -> Faults:
             return
         reached += [other for other in edges[name] if other not in reached]
     for index, hypothesis in enumerate(spec.hypotheses):
-        if hypothesis.name not in reached:
+        if hypothesis.name not in reached and index not in gate:
             problem = "This hypothesis starts with no alpha and can never be passed any, so it could not be tested."
             yield Fault(
                 problem, "Give it an `alpha_share`, or name it in another's `passes_to`.", ("hypotheses", index)

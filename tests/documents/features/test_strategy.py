@@ -42,6 +42,11 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("graph", "section", "information fraction of 100% or more will be treated as the final analysis of overall"),
         ("graph", "appendix", "Hypothesis | One-sided level | On its own | Gain | Loss | Under the strategy"),
         ("split", "section", "Not powered for superiority in overall survival"),
+        ("co-primary-interim", "section", "at the first analysis by which every one of these endpoints has met its"),
+        ("co-primary-interim", "section", "even if the conclusion has to await other endpoints"),
+        ("co-primary-interim", "synopsis", "not necessarily at the same analysis"),
+        ("co-primary-graph", "section", "Only if all co-primary null hypotheses are rejected will the remaining"),
+        ("co-primary-graph", "section", "H4 | Non-inferiority for stroke | 0.015 | All to H3"),
         ("haybittle", "section", "at the time limit will be based on all events observed by then"),
         ("own-events", "section", "The final analysis of progression-free survival will take place when 520 events"),
         ("futility-of-the-smaller", "section", "that this endpoint alone would require"),
@@ -80,7 +85,19 @@ def test_a_drawing_has_every_name_and_weight_as_text(count):
     assert chart.height < 580
 
 
-@pytest.mark.parametrize("name", ["graph", "haybittle", "dated-rmst", "own-events", "futility-first", "correlated"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "graph",
+        "haybittle",
+        "dated-rmst",
+        "own-events",
+        "futility-first",
+        "correlated",
+        "ended-early",
+        "co-primary-interim",
+    ],
+)
 def test_the_released_templates_are_not_left_to_misdescribe_it(name):
     with pytest.raises(reportgen.InputError, match="cannot describe"):
         drafted(source_of(*DESIGNS[name]), TEMPLATES / "released")

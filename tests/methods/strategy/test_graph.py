@@ -7,7 +7,8 @@ from scipy import stats
 
 from reportgen.methods.conditions import Stage
 from reportgen.methods.strategy.graph import Graph, Node
-from reportgen.methods.strategy.rejection import Contender, Course, all_within, rejections
+from reportgen.methods.strategy.joint import all_within
+from reportgen.methods.strategy.rejection import Contender, Course, rejections
 
 
 def graph_of(shares, passes):

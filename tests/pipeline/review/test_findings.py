@@ -77,6 +77,10 @@ TRIGGERS = {
         "interim": {"information": [0.5], "efficacy": "pocock", "events_reached": [340, 680]},
         "observed": {"log_hazard_ratio": 0.2, "standard_error": 0.077},
     },
+    "co-primary-cannot-stop": {
+        "endpoints.1": SECOND | {"role": "co-primary"},
+        "interim": {"information": [0.5], "efficacy": "pocock"},
+    },
     "latest-costs-power": {"design.latest": 28},
     "alpha-high": {"design.one_sided_alpha": 0.05},
     "margin-unjustified": {"margin.justification": None},

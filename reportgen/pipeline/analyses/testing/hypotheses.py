@@ -188,6 +188,7 @@ def hypotheses(
             endpoint=part.result.name,
             objective="superiority" if part.claim.is_harder else part.result.objective,
             alpha=0.0 if node.waits_for else node.share * design.plan.alpha,
+            first_alpha=node.share * design.plan.alpha,
             passes_to={names[target]: share for target, share in node.passes},
             needs=tuple(names[other] for other in graph.prerequisites(number)),
             tested_with=None if part.claim.beside is None else names[part.claim.beside],

@@ -64,6 +64,10 @@ class EndpointEvent:
         return self.role == "secondary"
 
     @property
+    def is_co_primary(self) -> bool:
+        return self.result.role == "co-primary"
+
+    @property
     def is_lead(self) -> bool:
         return self.index == self.trial.results.lead
 

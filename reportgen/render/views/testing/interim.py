@@ -315,8 +315,9 @@ class Interim:
     @property
     def decides_trial(self) -> bool:
         """Whether no hypothesis could be rejected once this endpoint has stopped for futility."""
-        own = self.endpoint.hypothesis
-        return own is not None and all(each is own or not each.alpha for each in self.endpoint.trial.results.hypotheses)
+        own, hypotheses = self.endpoint.hypothesis, self.endpoint.trial.results.hypotheses
+        is_first = own is not None and all(each is own or not each.alpha for each in hypotheses)
+        return is_first or self.endpoint.is_co_primary
 
     @property
     def tests_superiority(self) -> bool:

@@ -71,8 +71,12 @@ class Hypothesis:
 
     @property
     def alpha(self) -> str:
-        """The one-sided level that it starts with."""
-        return self.endpoint.trial.level(self.result.alpha)
+        """The one-sided level that it starts with, once any co-primary hypotheses are rejected."""
+        return self.endpoint.trial.level(self.result.first_alpha)
+
+    @property
+    def is_co_primary(self) -> bool:
+        return self.endpoint.is_co_primary and not self.is_harder
 
     @property
     def recipients(self) -> Markup:
@@ -90,7 +94,7 @@ class Hypothesis:
 
     @property
     def power_level(self) -> str:
-        return self.alpha if self.result.alpha else self.endpoint.trial.comparison_alpha
+        return self.alpha if self.result.first_alpha else self.endpoint.trial.comparison_alpha
 
     @property
     def power(self) -> str:
@@ -103,7 +107,7 @@ class Hypothesis:
         """On its own at the endpoint's effect, which its chance under the strategy also assumes."""
         if not (self.own_effect and self.result.levels):
             return self.power_level, formats.MISSING if self.own_effect else self.power
-        level = self.result.levels[0 if self.result.alpha else -1]
+        level = self.result.levels[0 if self.result.first_alpha else -1]
         return self.endpoint.trial.level(level.alpha, "down"), self._power_at(level)
 
     def _power_at(self, level: Level) -> str:
@@ -299,7 +303,9 @@ class Multiplicity:
 
     @property
     def is_one_sequence(self) -> bool:
-        return not self.is_graph and (self.trial.lists_hypotheses or not self.trial.has_several_primaries)
+        if self.is_graph or self.is_co_primary:
+            return False
+        return self.trial.lists_hypotheses or not self.trial.has_several_primaries
 
     @property
     def any_primary_suffices(self) -> bool:
@@ -309,7 +315,7 @@ class Multiplicity:
 
     @property
     def has_waiting_hypotheses(self) -> bool:
-        return not all(each.result.alpha for each in self.hypotheses)
+        return not all(each.result.first_alpha for each in self.hypotheses)
 
     @property
     def shares_an_endpoint(self) -> bool:
@@ -321,12 +327,26 @@ class Multiplicity:
 
     @property
     def count(self) -> str:
-        return self.trial.in_words(len(self.hypotheses))
+        return self.trial.in_words(len(self.after_co_primary))
+
+    @property
+    def after_co_primary(self) -> list[Hypothesis]:
+        """Every hypothesis but the co-primary ones."""
+        return [each for each in self.hypotheses if not each.is_co_primary]
+
+    @property
+    def co_primary_labels(self) -> Markup:
+        return series(each.label for each in self.hypotheses if each.is_co_primary)
+
+    @property
+    def monitors_co_primary(self) -> bool:
+        """Whether a co-primary endpoint may meet its criterion at an interim analysis."""
+        return any(each.is_co_primary and each.endpoint.may_stop_for_efficacy for each in self.hypotheses)
 
     @property
     def order(self) -> Markup:
         return Markup(", then ").join(
-            phrase("{} for {}", each.result.objective, each.endpoint.name) for each in self.hypotheses
+            phrase("{} for {}", each.result.objective, each.endpoint.name) for each in self.after_co_primary
         )
 
     @property
@@ -341,11 +361,9 @@ class Multiplicity:
     @property
     def sequence(self) -> list[Hypothesis]:
         """Every hypothesis, if they are one sequence. Otherwise those that wait for all the primary ones."""
-        if self.is_one_sequence:
-            return self.hypotheses
-        return [
-            each for each in self.hypotheses if each.endpoint.is_secondary or (self.is_co_primary and each.is_harder)
-        ]
+        if self.is_one_sequence or self.is_co_primary:
+            return self.after_co_primary
+        return [each for each in self.hypotheses if each.endpoint.is_secondary]
 
     @property
     def has_one_step(self) -> bool:
@@ -376,12 +394,12 @@ class Multiplicity:
     def boxes(self) -> list[Box]:
         return [
             Box(each.label, f"{each.result.objective.capitalize()} for {each.endpoint.name.short}", f"α = {each.alpha}")
-            for each in self.hypotheses
+            for each in self.after_co_primary
         ]
 
     @property
     def arrows(self) -> list[Arrow]:
-        numbers = {each.label: number for number, each in enumerate(self.hypotheses)}
+        numbers = {each.label: number for number, each in enumerate(self.after_co_primary)}
         return [
             Arrow(numbers[each.label], numbers[name], formats.trimmed(share))
             for each in self.hypotheses
@@ -390,11 +408,11 @@ class Multiplicity:
 
     @property
     def levels(self) -> LevelTable:
-        return LevelTable("table-levels", self.hypotheses, _LEVELS_IN_SECTION)
+        return LevelTable("table-levels", self.after_co_primary, _LEVELS_IN_SECTION)
 
     @property
     def all_levels(self) -> LevelTable:
-        return LevelTable("table-levels-full", self.hypotheses, _LEVELS_IN_APPENDIX)
+        return LevelTable("table-levels-full", self.after_co_primary, _LEVELS_IN_APPENDIX)
 
     # The chances, and the decisions
 
@@ -426,6 +444,12 @@ class Multiplicity:
     @property
     def has_monitored_followers(self) -> bool:
         return any(each.follows_non_inferiority and each.has_boundaries for each in self.hypotheses)
+
+    @property
+    def has_waiting_followers(self) -> bool:
+        """Whether the non-inferiority that such a hypothesis follows may be concluded after its boundary is reached."""
+        followed = (each.endpoint for each in self.hypotheses if each.follows_non_inferiority)
+        return any(each.may_stop_for_efficacy and (each.is_co_primary or each.waits_for_others) for each in followed)
 
     @property
     def has_futility(self) -> bool:

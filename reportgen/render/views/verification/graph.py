@@ -37,7 +37,9 @@ class Graph:
 
     @property
     def shares(self) -> list[float]:
-        return [each.alpha_share or 0 for each in self.spec.hypotheses]
+        """Co-primary hypotheses have all of alpha each, and no edges."""
+        gate = self.spec.co_primary_hypotheses
+        return [1 if number in gate else each.alpha_share or 0 for number, each in enumerate(self.spec.hypotheses)]
 
     @property
     def passes(self) -> list[Code]:
