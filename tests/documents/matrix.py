@@ -497,6 +497,7 @@ DESIGNS = {
     "co-primary-interim": [
         {"role": "co-primary", "design.correlation": 0.5, "then_superiority": True, "effect.hazard_ratio": 0.9},
         interim(0.6, efficacy="obrien-fleming", futility="pocock"),
+        {"design.latest": 33},
         another("co-primary", interim=WITH_THE_LEAD),
     ],
     "co-primary-graph": [

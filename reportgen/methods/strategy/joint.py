@@ -17,8 +17,9 @@ from ..conditions import Stage
 from ..sequential import Band
 
 _COMMON_FACTOR = np.linspace(-8, 8, 801)
-# A Korobov lattice. Of all multipliers, this has the least worst-case error in 12 dimensions of falling weight.
-_POINTS, _MULTIPLIER = 8191, 1527
+# A Korobov lattice. Of 400 multipliers tried, this had the least worst-case error in 30 dimensions of falling weight.
+_POINTS, _MULTIPLIER = 32749, 14548
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def _loadings(correlation: float, endpoints: int) -> list[float]:
@@ -58,8 +59,9 @@ def all_succeed(tests: Sequence[tuple[Sequence[Stage], float]], powers: Sequence
 
 @lru_cache(maxsize=64)
 def _axis(number: int) -> Array:
-    """One coordinate of every point. Folding the unit interval in two makes the integrand periodic."""
-    places = (pow(_MULTIPLIER, number, _POINTS) * np.arange(_POINTS) % _POINTS + 0.25) / _POINTS
+    """One coordinate of every point. The fold makes the integrand periodic, and the shift keeps folded points apart."""
+    shift = int(_POINTS * ((number + 1) * _GOLDEN % 1))
+    places = ((pow(_MULTIPLIER, number, _POINTS) * np.arange(_POINTS) + shift) % _POINTS + 0.25) / _POINTS
     return np.asarray(1 - np.abs(2 * places - 1))
 
 

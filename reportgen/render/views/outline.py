@@ -12,6 +12,8 @@ def has_working(results: Results) -> bool:
     known = [each for each in results.hypotheses if each.chance_rejected is not None]
     if "hypotheses" in results.inputs:
         return len(results.hypotheses) > 1
+    if results.co_primary and "latest" in results.inputs["design"]:
+        return bool(known)
     return any(
         each.endpoint == endpoint.name
         for each in known

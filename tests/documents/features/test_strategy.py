@@ -44,6 +44,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("split", "section", "Not powered for superiority in overall survival"),
         ("co-primary-interim", "section", "at the first analysis by which every one of these endpoints has met its"),
         ("co-primary-interim", "section", "even if the conclusion has to await other endpoints"),
+        ("co-primary-interim", "section", "Allowing for that time limit, the joint power for the co-primary endpoints"),
         ("co-primary-interim", "synopsis", "not necessarily at the same analysis"),
         ("co-primary-graph", "section", "Only if all co-primary null hypotheses are rejected will the remaining"),
         ("co-primary-graph", "section", "H4 | Non-inferiority for stroke | 0.015 | All to H3"),

@@ -17,6 +17,7 @@ from .interim import Interim, estimate_text, look_name
 
 _LEVELS_IN_SECTION = 3
 _LEVELS_IN_APPENDIX = 20
+_VISIBLE_LOSS = 0.002
 
 
 @dataclass(frozen=True)
@@ -420,6 +421,14 @@ class Multiplicity:
     def correlation(self) -> str | None:
         correlation = self.trial.spec.design.correlation
         return formats.trimmed(correlation) if correlation else None
+
+    @property
+    def joint_power_by_latest(self) -> str | None:
+        """Of co-primary endpoints, if the latest date lowers it by more than the calculation's error."""
+        chance = next((each.result.chance_rejected for each in self.hypotheses if each.is_co_primary), None)
+        if chance is None or self.trial.results.power - chance < _VISIBLE_LOSS:
+            return None
+        return formats.power(chance)
 
     @property
     def has_chance_table(self) -> bool:
