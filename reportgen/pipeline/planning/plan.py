@@ -196,9 +196,9 @@ class Plan:
     def calibrations(self) -> dict[int, float]:
         return {e.index: e.calibration for e in self.endpoints if e.spec.sized_by_simulation}
 
-    def changed(self, changes: Mapping[Key, object]) -> "Plan":
+    def changed(self, changes: Mapping[Key, object], alpha: float | None = None) -> "Plan":
         """The plan of the same spec with some keys changed. It keeps its calibrations, and simulates nothing."""
-        return plan_of(changed(self.spec, changes)).calibrated(self.calibrations)
+        return plan_of(changed(self.spec, changes), alpha).calibrated(self.calibrations)
 
 
 def alpha_of(spec: Spec) -> float:

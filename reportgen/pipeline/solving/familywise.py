@@ -7,7 +7,7 @@ from ...methods.sequential import efficacy_bounds
 from ...methods.strategy.many_to_one import chance_of_any
 from ...methods.strategy.shared_looks import familywise_error
 from ...numeric import round_down, upper_quantile
-from ..planning.plan import Plan, alpha_of, plan_of
+from ..planning.plan import Plan, alpha_of
 from .design import Design
 
 _DIGITS = 4
@@ -52,7 +52,7 @@ def at_joint_level(plan: Plan, solve: Callable[[Plan], Design]) -> Design:
         # Rounding can make two levels lead to each other, and the lower is then kept.
         if level == design.plan.alpha or (done > 1 and level > design.plan.alpha):
             break
-        design = solve(plan_of(plan.spec, level).calibrated(plan.calibrations))
+        design = solve(plan.changed({}, level))
     return design
 
 

@@ -19,7 +19,8 @@ from ...planning.monitoring import Interim
 from ...planning.plan import Endpoint
 from ...solving.design import Design
 from ...solving.power import Monitoring, Prospect, Size, spending_as_planned
-from ...solving.variants import variant
+from ...solving.solve import solve
+from ...solving.variants import unless_refused
 from ..formula_steps import sizing
 from .calendar import expected_time
 
@@ -319,12 +320,14 @@ class Looks:
     def summary(self) -> InterimResult:
         design, index = self.design, self.endpoint.index
         fixed = inflation = None
-        exact = design.exact_for(index) if design.target(index) or design.unrounded_events else None
+        # A target that the margin or the effect was solved for did not set the size.
+        is_sized = design.target(index) and (design.found is None or self.endpoint.spec.has_own_events)
+        exact = design.exact_for(index) if is_sized or design.unrounded_events else None
         if exact and (self.endpoint.spec.has_own_events or len(design.plan.sizing) == 1):
             changes: dict[Key, object] = {self.interim.key: None}
             if design.arms and self.interim.spec.is_dated:
                 changes["design", "analysis_at"] = "events" if design.event_driven else "time"
-            single, _ = variant(design.plan, changes, index, ())
+            single = unless_refused(lambda: solve(design.plan.changed(changes, design.plan.alpha)))
             if single is not None and (fixed := sizing(single, single.plan.endpoints[index])):
                 inflation = exact.events_of(self.endpoint) / fixed.events
         under_effect, on_margin = (self._expectation(*case) for case in (self.assumed, self._on_margin))

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.stats import multivariate_normal
+from scipy.stats import multivariate_normal, norm
 
 from reportgen.methods.sequential import Bounds
 from reportgen.methods.strategy.many_to_one import chance_of_any
@@ -75,3 +75,10 @@ def test_a_trial_held_as_sized_keeps_its_level():
     assumed, null = results.sensitivity[0].cells
     assert assumed.power == pytest.approx(results.power, abs=1e-3)
     assert null.power == pytest.approx(results.comparisons.one_sided_alpha, abs=1e-7)
+
+
+def test_the_single_analysis_that_it_is_compared_with_has_the_same_level():
+    results = designs.results(dunnett(2, information=[0.3, 0.6], efficacy="pocock"), designs.EVENTS_ALONE)
+    # Schoenfeld's events.
+    z = norm.isf(results.comparisons.one_sided_alpha) + norm.ppf(0.9)
+    assert results.endpoints[0].interim.fixed_design.events == pytest.approx(4 * (z / np.log(1.3)) ** 2)
