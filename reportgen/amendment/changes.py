@@ -236,4 +236,7 @@ def _is_wording(place: Place, structure: Structure) -> bool:
         return True
     if place[0] == "sensitivity" and place[-1] == "endpoint":
         return False
+    if place[-1] == "treatment" and place[0] != "arms":
+        # It says whose results or counts these are.
+        return False
     return isinstance(single_value(structure), Text) and place[-1] not in _NAMES_OF_DATA

@@ -5,6 +5,7 @@ from .concerns import Reviewed, concern, printed_power
 
 _HOPELESS = 0.25
 _POWER_LOST = 0.02
+_MOST_EXCESS = 1.004
 
 
 @concern("hopeless-hypothesis", "warning")
@@ -81,4 +82,18 @@ def _latest_costs_power(case: Reviewed) -> Fault | None:
         f"{printed_power(result.stated_power or 0.0)} to {printed_power(result.power_by_latest)}.",
         "Give a later date, or enrol more subjects.",
         ("design", "latest"),
+    )
+
+
+@concern("dunnett-liberal", "warning", "trial")
+def _dunnett_liberal(case: Reviewed) -> Fault | None:
+    """Under the null hypothesis the comparisons are less correlated than Dunnett's test takes them to be."""
+    compared, alpha = case.results.comparisons, case.results.one_sided_alpha
+    if compared is None or (error := compared.familywise_error or 0.0) <= _MOST_EXCESS * alpha:
+        return None
+    return Fault(
+        f"Under the null hypothesis the comparisons have a correlation of {compared.null_correlation:.2f}, and not "
+        f"{compared.correlation:.2f}, so the familywise error is {error:.4g} where the section says {alpha:g}.",
+        'Use comparisons = "bonferroni".',
+        ("arms", "comparisons"),
     )

@@ -116,6 +116,10 @@ class Trial:
         return Term("the comparison" if self.has_several_treatments else "the trial")
 
     @property
+    def each_stoppable(self) -> str:
+        return "each comparison" if self.has_several_treatments else "the trial"
+
+    @property
     def control(self) -> Term:
         return Term(self.label(self.spec.arms.control), self.spec.arms.abbreviation.control)
 

@@ -5,11 +5,12 @@ import re
 import pytest
 
 import reportgen
+from reportgen.amendment.changes import changes_between
 from reportgen.amendment.comparison import compare
 from reportgen.amendment.versions import read_version
 from reportgen.amendment.view import Amendment
 from tests.commands.designs import write_spec
-from tests.documents.matrix import DESIGNS, documents, doses, drafted, source_of, text
+from tests.documents.matrix import DESIGNS, documents, doses, drafted, seen, source_of, text
 
 SEVERAL = [name for name in DESIGNS if name.startswith("doses")]
 
@@ -88,3 +89,18 @@ def test_an_amendment_names_the_treatment_whose_results_changed(tmp_path):
 
     names = {row.name for row in Amendment(compare(version("a", 0.2), version("b", 0.0)), True).results}
     assert {"High dose, adjusted p-value", "High dose, observed result 1, p-value"} <= names
+
+
+def test_what_continues_and_what_stops_is_a_comparison():
+    found = text(documents("doses-graph").section)
+    assert "analyses are planned for each comparison" in found and "whether each comparison should continue" in found
+    assert "randomised while that arm was open" in found and "a different data cut-off in each comparison" in found
+    assert not re.search("end the trial|The trial will be positive", found)
+
+
+def test_giving_results_to_another_treatment_is_no_change_of_wording():
+    old, new = (
+        source_of(doses("dunnett"), {"observed": seen(1, 0.8, 1.25, treatment=label)}).spec
+        for label in ("Low dose", "High dose")
+    )
+    assert [change.wording for change in changes_between(old, new)] == [False]

@@ -131,6 +131,12 @@ TRIGGERS = {
     "implausible-power": {"design.power": 0.2},
     "non-adherence-inflation": SWITCHING,
     "no-sample-size": {"accrual": None, "control": None, "study.status": "final"},
+    "dunnett-liberal": {
+        "arms.treatment": ["A", "B"],
+        "arms.comparisons": "dunnett",
+        "event_is": "beneficial",
+        "kind": "recovery",
+    },
     "early-look": {"interim": {"information": [0.2], "efficacy": "pocock"}},
     "late-look": {"interim": {"times": [34], "efficacy": "obrien-fleming"}},
     "strata-not-analysed": {"arms.randomisation_strata": ["region"]},

@@ -36,6 +36,10 @@ class Calendar:
         return len(self.interims) > 1
 
     @property
+    def waits_for_events(self) -> bool:
+        return any(analysis.triggered_by for analysis in self.trial.results.analyses)
+
+    @property
     def has_table(self) -> bool:
         """One endpoint's analyses are all in its table of boundaries."""
         return self.trial.has_several_endpoints and len(self.trial.results.analyses) > 1

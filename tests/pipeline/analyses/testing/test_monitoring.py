@@ -252,5 +252,5 @@ def test_later_counts_move_no_boundary_that_has_been_used(efficacy, futility):
 
 def test_a_margin_that_is_solved_for_leaves_no_size_to_compare_with_a_single_analysis():
     given = {"design.events": 600, "design.subjects": 1000, "accrual.follow_up": None, "margin": None}
-    found = results(given, {"design.solve": "margin", "interim": {"information": [0.5], "efficacy": "pocock"}})
+    found = designs.results(given, {"design.solve": "margin", "interim": {"information": [0.5], "efficacy": "pocock"}})
     assert found.endpoints[0].interim.fixed_design is None
