@@ -178,3 +178,31 @@ def test_an_analysis_for_futility_alone_spends_no_alpha_and_never_becomes_the_fi
     assert "The boundaries will apply whatever the number of" in found
     assert "remaining alpha" not in found
     assert "treated as the final analysis" not in found
+
+
+def test_a_reference_distribution_keeps_its_cured_fraction_where_the_test_is_defined():
+    found = between(
+        text(drafted(source({"arms.historical_control": True, "control.cure": 0.15})).section), "Method.", "\n"
+    )
+    assert "15% of participants never have the event" in found
+
+
+def test_a_finding_that_needs_confirmation_has_a_date():
+    confirmed = {"estimand.variable": "Time to a confirmed fall in filtration rate"}
+    assert "dated when it was first seen" in section({"kind": "assessed"}, confirmed)
+    assert "first seen" not in section({"kind": "assessed"})
+
+
+@pytest.mark.parametrize(
+    ("timing", "design", "is_said"),
+    [
+        ({"information": [0.5]}, {}, False),
+        ({"information": [0.5]}, {"design.latest": 48}, True),
+        ({"times": [20]}, {}, False),
+        ({"times": [20]}, {"design.analysis_at": "events"}, True),
+        ({"information": [0.5]}, {"design.analysis_at": "time"}, True),
+    ],
+)
+def test_an_interim_analysis_is_said_to_be_omitted_only_if_the_final_one_can_come_first(timing, design, is_said):
+    found = text(drafted(source({"interim": {**timing, "efficacy": "pocock"}}, design)).section)
+    assert ("will be omitted" in found) == is_said

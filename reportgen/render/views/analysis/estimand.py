@@ -81,6 +81,10 @@ class Estimand:
         return self.endpoint.given.estimand.variable
 
     @property
+    def needs_confirmation(self) -> bool:
+        return "confirm" in (self.variable or "").lower()
+
+    @property
     def borrows_intercurrent_events(self) -> bool:
         return self._is_borrowed("intercurrent_events")
 

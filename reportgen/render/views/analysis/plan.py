@@ -115,6 +115,14 @@ class Plan:
         return [endpoint for endpoint in self.trial.endpoints if endpoint.given.subgroups]
 
     @property
+    def subgroups(self) -> list[tuple[Markup, Markup]]:
+        """Each list of factors, after the endpoints that have it."""
+        alike: dict[tuple[str, ...], list[Endpoint]] = {}
+        for endpoint in self.subgroup_endpoints:
+            alike.setdefault(endpoint.given.subgroups, []).append(endpoint)
+        return [(series(each.name for each in endpoints), series(factors)) for factors, endpoints in alike.items()]
+
+    @property
     def joint_power(self) -> str | None:
         return self.trial.power(self.trial.results.power) if self.trial.results.co_primary else None
 

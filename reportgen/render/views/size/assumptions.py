@@ -43,6 +43,11 @@ class Distribution:
         return _FAMILIES.get(self.given.distribution, self.given.distribution)
 
     @property
+    def cured(self) -> str | None:
+        """The proportion who never have the event."""
+        return formats.given_percent(self.given.cure) if self.given.cure else None
+
+    @property
     def _among(self) -> str:
         """Whom the family describes, if some participants never have the event."""
         if not self.given.cure:

@@ -52,6 +52,14 @@ class Course:
         return self.trial.by_period(rates, tuple(period.end for period in periods[:-1]))
 
     @property
+    def paces(self) -> str:
+        """ "12 participants per month up to 6 months and 32 per month thereafter"."""
+        periods, per = self.conduct.periods, f"per {self.trial.unit}"
+        first, *others = (formats.trimmed(period.rate, 4) for period in periods)
+        rates = [f"{formats.plural(first, 'participants')} {per}", *(f"{rate} {per}" for rate in others)]
+        return self.trial.by_period(rates, tuple(period.end for period in periods[:-1]))
+
+    @property
     def rate(self) -> str:
         """If entry is uniform: "36.3 participants"."""
         return formats.plural(self.rates, "participants")
@@ -64,7 +72,7 @@ class Course:
         if self.half_enrolled_by:
             text += f" (half of the participants in the first {self.half_enrolled_by} of that period)"
         elif 1 < len(self.conduct.periods) <= MOST_IN_A_SENTENCE:
-            text += f" (participants per {self.trial.unit}: {self.rates})"
+            text += f" ({self.paces})"
         return self.trial.spelled(text)
 
     @property

@@ -257,6 +257,13 @@ class Interim:
         return not self._looks[-2].reached
 
     @property
+    def may_be_overtaken(self) -> bool:
+        """Whether the final analysis has another trigger, which could come first."""
+        if self.endpoint.trial.spec.design.latest or self.followed:
+            return True
+        return self.is_dated == self.endpoint.is_event_driven
+
+    @property
     def is_complete(self) -> bool:
         return self._looks[-1].reached
 

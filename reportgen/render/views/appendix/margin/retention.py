@@ -140,6 +140,10 @@ class Retention:
         return working_ratio(self._result.derived_loss or 0.0)
 
     @property
+    def threshold_exceeds_m1(self) -> bool:
+        return (self._result.derived_loss or 0.0) > self._result.m1
+
+    @property
     def allowed_loss(self) -> Value:
         return working(self._result.allowed_loss)
 
