@@ -92,16 +92,16 @@ def _point_solver(
     held = _held_size(design, keys) if at_fixed_size else {}
     held |= _held_allocation(design, keys)
     futility = cache(partial(_planned_futility, design, held))
-    events = cache(partial(_planned_events, design, held))
+    protocol = cache(partial(_protocol, design, held))
 
     def solve_at(values: tuple[float, ...]) -> tuple[Design | None, Cell]:
         changes, bounds, planned = dict(zip(keys, values, strict=True)), None, None
         choices = tuple((key, value) for key, value in changes.items() if not _is_truth(key))
         if at_fixed_size:
             bounds = futility(tuple((key, value) for key, value in changes.items() if _is_futility(key)))
-            planned = events(choices)
+            planned = protocol(choices)
         elif "power" in design.solved_for and design.asked is None:
-            bounds, planned = futility(choices), events(choices)
+            bounds, planned = futility(choices), protocol(choices)
         plan = design.plan if at_fixed_size else design.question
         return variant(plan, {**held, **changes}, index, values, bounds, planned)
 
@@ -158,17 +158,19 @@ def _planned_futility(design: Design, held: Changes, choices: tuple[tuple[Key, f
     return unless_refused(lambda: (design_of(design.plan, changes) if choices else design).futility_bounds)
 
 
-def _planned_events(design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]) -> dict[int, float] | None:
-    """So are the counts at the interim looks, from the events that are expected at a final analysis on a date."""
-    if not any(endpoint.counts_looks_to_date for endpoint in design.plan.endpoints):
+def _protocol(design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]) -> Design | None:
+    """So is the information planned for the final analysis, which matters if any analysis is on a date."""
+    monitored = [endpoint for endpoint in design.plan.endpoints if endpoint.interim]
+    if not any(each.counts_looks_to_date or (each.interim and each.interim.spec.is_dated) for each in monitored):
         return None
 
-    def expected() -> dict[int, float]:
-        planned = design_of(design.plan, {**held, **dict(choices)}) if choices else design
-        counted = (each.index for each in planned.plan.endpoints if each.counts_looks_to_date)
-        return {index: planned.timetable.final_events(index) for index in counted if planned.monitoring_of(index)}
+    def planned() -> Design:
+        found = design_of(design.plan, {**held, **dict(choices)}) if choices else design
+        for endpoint in monitored:
+            found.monitoring_of(endpoint.index)
+        return found
 
-    return unless_refused(expected)
+    return unless_refused(planned)
 
 
 def _shown(design: Design, index: int) -> str:

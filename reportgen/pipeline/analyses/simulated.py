@@ -13,7 +13,7 @@ from ...results.simulation import Rate, SimulationResult
 from ...simulation import Execution, Outcome, Scenario, simulate
 from ..planning.plan import Endpoint
 from ..solving.design import Design
-from ..solving.scenarios import MONTE_CARLO_ERRORS, bounds_of, effect_scenario, null_scenarios, scenario_of
+from ..solving.scenarios import MONTE_CARLO_ERRORS, bounds_under, effect_scenario, null_scenarios, scenario_of
 from ..solving.variants import unless_refused
 from .other_truths import prior_truths, type_one_error_on_margin
 
@@ -106,9 +106,10 @@ def _assurance(design: Design, endpoint: Endpoint, execution: Execution) -> tupl
         return None, None
     truths = prior_truths(endpoint, ndtri((np.arange(_PRIOR_SLICES) + 0.5) / _PRIOR_SLICES))
     each = math.ceil(settings.replicates / _PRIOR_SLICES)
-    bounds = bounds_of(design, endpoint)
     # As the calculated assurance does, it waits for the events.
-    scenarios = (replace(scenario_of(design, truth, bounds), latest=math.inf) for truth in truths)
+    scenarios = (
+        replace(scenario_of(design, truth, bounds_under(design, truth, endpoint)), latest=math.inf) for truth in truths
+    )
     outcomes = [
         _unwatched(scenario, each, settings.seed + number, execution)
         for number, scenario in enumerate(progress.counted("Simulating the assurance", scenarios, len(truths)), 1)

@@ -13,7 +13,7 @@ from ...numeric import round_up
 from ...results.simulation import SimulatedSize
 from ..planning.enrolment import Arms
 from ..planning.plan import Endpoint, Plan
-from .power import CLOSEST_LOOKS, Monitoring, Prospect, Size, joint_power
+from .power import CLOSEST_LOOKS, Monitoring, Prospect, Size, joint_power, spending_as_planned
 from .timetable import Timetable
 
 Unknown = Literal["events", "subjects", "accrual", "follow_up", "power"]
@@ -42,8 +42,8 @@ class Design:
     """If the margin or the effect was solved for: the plan that left it open. ``plan`` then gives it, and no power."""
     found: tuple[Key, float] | None = None
     """The key that was left open, and its value."""
-    planned_events: Mapping[int, float] = field(default_factory=dict)
-    """By endpoint, the expected events of another design, whose counts at the interim looks this one keeps."""
+    protocol: "Design | None" = None
+    """If this is another design under other assumptions: that one, whose plan for the interim looks it follows."""
 
     @property
     def question(self) -> Plan:
@@ -167,10 +167,10 @@ class Design:
         endpoint = self.plan.endpoints[index]
         if endpoint.interim is None or index in self._monitorings:
             return self._monitorings.get(index)
-        target, final, planned = self.target(index), self.timetable.size(index), self.planned_events.get(index)
+        target, final, planned = self.target(index), self.timetable.size(index), self._planned_events(endpoint)
         monitoring = self.timetable.monitoring(index, None if target is None else 1 - target, planned)
         assert monitoring is not None
-        if planned is None:
+        if planned is None and not (self.protocol and monitoring.dates):
             _require_spacing(Prospect(endpoint, endpoint.trial(final.follow_up, final.share), monitoring), final)
         held = self.held_futility.get(index)
         if monitoring.schedule.futility is not None and held is None:
@@ -192,18 +192,40 @@ class Design:
     def monitored(self, endpoint: Endpoint) -> bool:
         return endpoint.interim is not None
 
-    def at_planned_counts(self, monitoring: Monitoring, truth: Endpoint, size: Size) -> Monitoring:
-        """Under another truth, interim looks keep their counts of events, and a final analysis keeps its date."""
+    def _planned_events(self, endpoint: Endpoint) -> float | None:
+        """Those from which another design set the counts at the interim looks."""
+        if self.protocol is None or not endpoint.counts_looks_to_date:
+            return None
+        return self.protocol.timetable.final_events(endpoint.index)
+
+    def _on_dates(self, monitoring: Monitoring, truth: Endpoint, size: Size) -> Monitoring:
+        design, index = self.protocol or self, truth.index
+        assumed, required = design.plan.endpoints[index], design.timetable.required(index)
+        if truth is assumed or truth.interim is None or monitoring.measured:
+            return monitoring
+        at = design.timetable.size(index) if self.protocol or required else size
+        planned = Prospect(assumed, assumed.trial(at.follow_up, at.share), design.monitoring_of(index))
+        if not monitoring.schedule.only_spends:
+            kept = spending_as_planned(planned.schedule, truth.interim.level, monitoring.held_futility)
+            monitoring = replace(monitoring, schedule=replace(monitoring.schedule, efficacy=kept.efficacy))
+        if self.timetable.required(index) and truth.method.information_is_events:
+            return monitoring
+        return replace(monitoring, planned=planned.information_per_subject * at.subjects / size.subjects)
+
+    def as_in_protocol(self, monitoring: Monitoring, truth: Endpoint, size: Size) -> Monitoring:
+        """Under another truth, each look keeps its count of events or its date, and is measured against the plan."""
+        if monitoring.dates is not None:
+            return self._on_dates(monitoring, truth, size)
         if truth.interim is None or not truth.counts_looks_to_date:
             return monitoring
-        planned = self.planned_events.get(truth.index) or size.events_of(self.plan.endpoints[truth.index])
+        planned = self._planned_events(truth) or size.events_of(self.plan.endpoints[truth.index])
         share = size.events_of(truth) / planned
         return monitoring if math.isclose(share, 1) else monitoring.with_final_at(share, truth.interim.level)
 
     def prospect(self, endpoint: Endpoint, size: Size, futility: bool = True) -> Prospect:
         monitoring = self.monitoring_of(endpoint.index)
         if monitoring:
-            monitoring = self.at_planned_counts(monitoring, endpoint, size)
+            monitoring = self.as_in_protocol(monitoring, endpoint, size)
         if monitoring and not futility:
             monitoring = monitoring.without_futility()
         return Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)

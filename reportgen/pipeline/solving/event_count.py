@@ -114,6 +114,7 @@ def cut_short(design: Design, planned: Prospect, shortfall: Shortfall) -> CutSho
         share = subjects * once.trial.event_chance / design.timetable.final_events(endpoint.index)
     else:
         share = planned.approximation.variance / final.subjects / (once.approximation.variance / subjects)
+        share *= planned.schedule.information[-1] if planned.monitoring else 1.0
     if planned.monitoring is None:
         return CutShort(once, subjects, (min(share, 1.0),))
     dates, bounds = planned.monitoring.dates, planned.bounds(final.subjects)

@@ -72,6 +72,8 @@ class Monitoring:
     """Both bounds, if they are those of another schedule."""
     measured: bool = False
     """Whether the schedule has the information reached on the dates, in place of what the trial gives."""
+    planned: float | None = None
+    """The information per subject that was planned for the final analysis, if dated looks meet another truth."""
 
     @property
     def spends_beta(self) -> bool:
@@ -90,7 +92,7 @@ class Monitoring:
         """As the level is held: futility bounds count only if they bind."""
         if self.schedule.binding:
             return self
-        return Monitoring(replace(self.schedule, futility=None), None, dates=self.dates, measured=self.measured)
+        return replace(self, schedule=replace(self.schedule, futility=None), beta=None, held_futility=None, held=None)
 
 
 @dataclass(frozen=True)
@@ -144,12 +146,27 @@ class Prospect:
             return [trial.event_chance / self.trial.event_chance for trial in self.interim_trials[:-1]]
         return [final.variance / look.variance for look in earlier]
 
+    @property
+    def information_per_subject(self) -> float:
+        """At the final analysis: the events, or else the reciprocal of the variance."""
+        by_events = self.endpoint.method.information_is_events
+        return self.trial.event_chance if by_events else 1 / self.approximation.variance
+
     @cached_property
     def schedule(self) -> Schedule:
-        assert self.monitoring is not None
-        if self.monitoring.dates is None or self.monitoring.measured:
-            return self.monitoring.schedule
-        return replace(self.monitoring.schedule, information=(*kept_apart(self.information), 1.0))
+        """Dated looks are shares of the planned information. One that has all of it spends all of the level."""
+        monitoring = self.monitoring
+        assert monitoring is not None
+        if monitoring.dates is None or monitoring.measured:
+            return monitoring.schedule
+        final = self.information_per_subject / monitoring.planned if monitoring.planned else 1.0
+        shares = [share * final for share in kept_apart(self.information)]
+        schedule = replace(monitoring.schedule, information=(*shares, final))
+        if schedule.efficacy is None or shares[-1] < 1:
+            return schedule
+        alpha = self.endpoint.hypothesis.alpha
+        spent = zip(sequential.alpha_spent(schedule, alpha, monitoring.held_futility), shares, strict=False)
+        return replace(schedule, efficacy=GivenSpending(tuple(a / alpha if share < 1 else 1.0 for a, share in spent)))
 
     def looks(self, subjects: float) -> list[Look]:
         limits = self.endpoint.hypothesis.limits(self.approximation.standard_error(subjects))

@@ -62,6 +62,12 @@ def bounds_of(design: Design, endpoint: Endpoint) -> Bounds | None:
     return design.prospect(endpoint, size).bounds(size.subjects) if design.monitored(endpoint) else None
 
 
+def bounds_under(design: Design, truth: Endpoint, assumed: Endpoint) -> Bounds | None:
+    """With any analysis on a date, the information, and with it the bounds, depends on the truth."""
+    dated = truth.counts_looks_to_date or (truth.interim and truth.interim.spec.is_dated)
+    return bounds_of(design, truth if dated else assumed)
+
+
 def effect_scenario(design: Design, endpoint: Endpoint) -> Scenario:
     """The trial under the assumed effect. A test of superiority that follows is its second method."""
     scenario = scenario_of(design, endpoint, bounds_of(design, endpoint))
@@ -77,9 +83,7 @@ def null_scenarios(design: Design, endpoint: Endpoint) -> list[Scenario]:
     """The trial on each edge of the null hypothesis. Futility bounds that do not bind are ignored."""
     scenarios, interim = [], endpoint.interim
     for truth in map(endpoint.at_limit, endpoint.hypothesis.boundaries()):
-        # With any analysis on a date, the information, and with it the bounds, depends on the truth.
-        dated = endpoint.counts_looks_to_date or (interim and interim.spec.is_dated)
-        bounds = bounds_of(design, truth if dated else endpoint)
+        bounds = bounds_under(design, truth, endpoint)
         if bounds and interim and not interim.spec.binding:
             bounds = bounds.without_futility()
         scenarios.append(replace(scenario_of(design, truth, bounds), redraw_history=endpoint.retention is not None))

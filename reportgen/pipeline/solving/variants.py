@@ -88,13 +88,13 @@ def variant(
     index: int,
     values: tuple[float | str, ...],
     held_futility: HeldFutility | None = None,
-    planned_events: Mapping[int, float] | None = None,
+    protocol: Design | None = None,
 ) -> tuple[Design | None, Cell]:
     """The changed design with its cell, or a cell that says why there is none."""
     try:
         design = design_of(plan, changes, held_futility)
-        if planned_events:
-            design = replace(design, planned_events=planned_events)
+        if protocol:
+            design = replace(design, protocol=protocol)
         return design, cell_of(design, index, values)
     except InputError as error:
         return None, Cell(values, error.faults[0].problem)

@@ -184,7 +184,7 @@ class Looks:
     def _prospect(self, truth: Endpoint, monitoring: Monitoring, events: int | None = None) -> tuple[Prospect, Size]:
         size = self._size(truth, events or self.events[-1])
         if self.reached < len(self.events):
-            monitoring = self.design.at_planned_counts(monitoring, truth, size)
+            monitoring = self.design.as_in_protocol(monitoring, truth, size)
         return Prospect(truth, truth.trial(size.follow_up, size.share), monitoring), size
 
     @cached_property

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import reportgen
 from tests import designs
@@ -254,3 +254,54 @@ def test_a_margin_that_is_solved_for_leaves_no_size_to_compare_with_a_single_ana
     given = {"design.events": 600, "design.subjects": 1000, "accrual.follow_up": None, "margin": None}
     found = designs.results(given, {"design.solve": "margin", "interim": {"information": [0.5], "efficacy": "pocock"}})
     assert found.endpoints[0].interim.fixed_design is None
+
+
+def spent_like_obrien_fleming(fraction):
+    """Lan and DeMets (1983), at a one-sided level of 0.025."""
+    return 2 * stats.norm.sf(stats.norm.isf(0.0125) / math.sqrt(fraction))
+
+
+def events_by(time, median):
+    """Per subject, with exponential times and uniform entry over 24 months."""
+    rate, entered = math.log(2) / median, min(time, 24)
+    return (entered - (math.exp(-rate * (time - entered)) - math.exp(-rate * time)) / rate) / 24
+
+
+ON_DATES = designs.sized(800) | {"design.analysis_at": "time", "interim": {"times": [26], "efficacy": "obrien-fleming"}}
+
+
+def test_a_dated_look_under_the_null_is_a_share_of_the_planned_events():
+    first, last = lead(ON_DATES).looks
+    fraction = (events_by(26, 12) + events_by(26, 12 / 1.3)) / 2 / events_by(36, 12)
+    assert first.efficacy_chance_on_margin == pytest.approx(spent_like_obrien_fleming(fraction), rel=1e-3)
+    assert first.efficacy_chance_on_margin + last.efficacy_chance_on_margin == pytest.approx(0.025, abs=1e-5)
+
+
+def test_a_dated_look_under_the_null_is_a_share_of_the_planned_precision():
+    test = {"test": "rmst", "horizon": 12}
+    first, last = lead(ON_DATES, test).looks
+    under_null = lead(ON_DATES, test, {"effect.hazard_ratio": 1.3}).looks[0]
+    fraction = (last.standard_error / under_null.standard_error) ** 2
+    assert abs(fraction - under_null.information) > 0.01
+    assert first.efficacy_chance_on_margin == pytest.approx(spent_like_obrien_fleming(fraction), rel=1e-4)
+
+
+def test_a_dated_look_keeps_the_alpha_of_a_fixed_shape_under_the_null():
+    first, _ = lead(ON_DATES, {"interim.efficacy": {"family": "wang-tsiatis", "delta": 0.1}}).looks
+    assert first.efficacy_chance_on_margin == pytest.approx(first.alpha_spent, rel=1e-4)
+
+
+@pytest.mark.parametrize("median", [20, 5])
+def test_a_cell_measures_a_dated_look_against_the_plan(median):
+    """Schoenfeld's means, and a bivariate normal. With a median of 5, the look has all of the planned events."""
+    size = designs.sized(400) | {"formula": "schoenfeld", "sensitivity": [{"vary": {"control.median": [median]}}]}
+    cell = designs.results(ON_DATES, size).sensitivity[0].cells[0]
+    early, late = events_by(26, median), events_by(36, median)
+    means = np.sqrt(400 * np.array([early, late])) / 2 * math.log(1.3)
+    first = stats.norm.isf(spent_like_obrien_fleming(min(early / events_by(36, 12), 1)))
+    expected = stats.norm.sf(first - means[0])
+    if early < events_by(36, 12):
+        both = stats.multivariate_normal(cov=np.eye(2) + math.sqrt(early / late) * (1 - np.eye(2)))
+        final = optimize.brentq(lambda z: both.cdf([first, z]) - 0.975, 1.9, 3)
+        expected = 1 - both.cdf([first, final] - means)
+    assert cell.power == pytest.approx(expected, abs=2e-4)
