@@ -133,9 +133,10 @@ def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[FigureKey,
     yield from _numbers(results, key, _ENDPOINT)
     scale = _get(results, (*key, "scale"), str)
     larger_is_worse = _get(results, (*key, "larger_is_worse"), bool)
+    printed = (*key, "own_thresholds") if _get(results, key, dict).get("own_thresholds") else key
     for name, keys in (
         ("margin", [(*key, "margin", "value"), (*key, "margin", "opposite", "value")]),
-        ("critical", _items(results, (*key, "critical_values"))),
+        ("critical", _items(results, (*printed, "critical_values"))),
     ):
         limits = sorted(value for place in keys if (value := _number(results, place)) is not None)
         sides = ("lower", "upper") if len(limits) > 1 else ("upper",) if larger_is_worse else ("lower",)

@@ -32,6 +32,7 @@ from .analyses.testing.boundaries import Looks
 from .analyses.testing.calendar import calendar, calendar_time, require_sound_latest
 from .analyses.testing.decisions import with_decisions
 from .analyses.testing.hypotheses import hypotheses, with_superiority_power
+from .analyses.testing.thresholds import with_own_estimates, with_own_thresholds
 from .analyses.testing.treatments import comparisons_of
 from .planning.plan import Endpoint, plan_of
 from .review.findings import require_known_waivers, review
@@ -55,6 +56,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         powers = [endpoints[endpoint.index].stated_power or 0.0 for endpoint in plan.deciding]
         power = design.power_for_all(powers) if plan.co_primary else powers[0]
         tested = with_decisions(plan, hypotheses(design, endpoints, looks, power), endpoints, looks)
+        tested = tuple(with_own_estimates(design, n, each, endpoints, looks) for n, each in enumerate(tested))
         endpoints = [with_superiority_power(each, tested) for each in endpoints]
         plots = LazyPlots(lambda: plots_of(source, design))
         if compared := comparisons_of(design, power):
@@ -156,7 +158,7 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint, looks: 
     )
     result = with_estimand(design, endpoint, result)
     result = result if endpoint.population is None else _with_power(design, endpoint, result)
-    return with_supplementary(source, design, endpoint, result)
+    return with_supplementary(source, design, endpoint, with_own_thresholds(design, endpoint, result, looks))
 
 
 def _require_cutoff(design: Design, endpoint: Endpoint) -> None:

@@ -127,6 +127,18 @@ class NonAdherenceResult:
     """What the estimate tends to when the effect among adherent subjects is on the margin."""
 
 
+@dataclass(frozen=True)
+class OwnThresholds:
+    """The hazard ratios at the critical values, with the variance that the test would estimate at each of them."""
+
+    critical_values: tuple[float, ...]
+    per_protocol: tuple[float, ...]
+    efficacy: tuple[tuple[float, ...], ...]
+    """By look, as are the next two."""
+    futility: tuple[tuple[float, ...], ...]
+    superiority: tuple[tuple[float, ...], ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class EndpointResult:
     name: str
@@ -156,6 +168,8 @@ class EndpointResult:
     critical_hazard_ratio: float | None = None
     critical_values: tuple[float, ...] = ()
     """The least favourable estimate that succeeds; for equivalence the two ends, or none if nothing can."""
+    own_thresholds: OwnThresholds | None = None
+    """If any is over 1% from its counterpart at the formula's standard error. The documents then give these."""
     effect: EffectResult | None = None
     readings: tuple[CurveReading, ...] = field(default=(), metadata=NOT_STORED)
     """The control curve or each stratum's, then the treatment's, for the summary."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .sizes import Cell
+from .sizes import ByArm, Cell
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class MarginResult:
     control_rmst: float | None = None
     risk_ratio: float | None = None
     """At ``survival_time``, if the spec or the test has the margin on that scale."""
+    risks: ByArm | None = None
+    """With ``event_probability``: the control arm's, and the treatment arm's on the margin."""
 
 
 @dataclass(frozen=True)

@@ -98,3 +98,5 @@ class Grid:
     size_held: bool
     event_driven: bool
     cells: tuple[Cell, ...]
+    risk_follows: str | None = None
+    """Which probability of an event follows from the varied inputs: the "treatment" arm's, or "both" at one mean."""

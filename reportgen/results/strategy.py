@@ -22,6 +22,8 @@ class Level:
     """Of the hypothesis alone, at this level and the endpoint's effect."""
     cumulative_power: tuple[float, ...]
     """The part of it that is had by each look, as they were planned."""
+    own_estimates: tuple[tuple[float, ...], ...] | None = None
+    """In place of ``estimates``, if the endpoint has ``own_thresholds``."""
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ from ...errors import Key
 from ...numeric import round_neighbours, round_step
 from ...results.sizes import Cell, Grid
 from ...spec import Axis, axes
-from ...spec.models.assumptions import CurveSpec, EffectSpec
+from ...spec.models.assumptions import CurveSpec, EffectSpec, EventProbabilitySpec
 from ...spec.models.paths import is_endpoint_key
 from ...spec.models.spec import DesignSpec, SensitivitySpec, SubjectsSpec
+from ...trial.risks import cumulative_hazard, risk_at_ratio, risks_with_mean
 from ..planning.plan import Endpoint
 from ..solving.design import Design, HeldFutility
 from ..solving.variants import Changes, design_of, size_held, unless_refused, variant
@@ -82,7 +83,47 @@ def grid_of(design: Design, grid: SensitivitySpec) -> Grid:
         cells.append(replace(cell, chosen=True) if _is_own_point(own, values) else cell)
     shows = "power" if at_fixed_size else _shown(last_solved, index)
     paths = tuple(_path(key, index) for key in keys)
-    return Grid(grid.title, index, paths, ranges, shows, also, at_fixed_size, last_solved.event_driven, tuple(cells))
+    follows = _risk_follows(design, keys, at_fixed_size)
+    return Grid(
+        grid.title, index, paths, ranges, shows, also, at_fixed_size, last_solved.event_driven, tuple(cells), follows
+    )
+
+
+def _risk_follows(design: Design, keys: Sequence[Key], at_fixed_size: bool) -> str | None:
+    """The arms' probabilities of an event must agree with the hazard ratio, unless both are the grid's to set.
+
+    If the subjects and the events are both fixed, the trial runs until its mean probability is as planned.
+    """
+    lead, spec = design.plan.lead, (design.plan if at_fixed_size else design.question).spec
+    own = (*lead.key, "event_probability")
+    if not isinstance(lead.spec.event_probability, EventProbabilitySpec) or (*own, "treatment") in keys:
+        return None
+    if (*own, "control") in keys:
+        return "treatment"
+    if (*lead.key, "effect", "hazard_ratio") not in keys:
+        return None
+    held = _held_size(design, keys) if at_fixed_size else {}
+    sizes = (key in keys or held.get(key, spec.value_at(key)) for key in (("design", "subjects"), ("design", "events")))
+    return "both" if all(sizes) and ("design", "power") not in keys else "treatment"
+
+
+def _risks_at(design: Design, changes: Changes, follows: str | None) -> dict[Key, object]:
+    """The changes that keep the arms' cumulative hazards in step with the hazard ratio."""
+    lead, share = design.plan.lead, design.planned.share
+    if follows is None or (risks := lead.event_probabilities()) is None:
+        return {}
+    key, (control, treatment) = (*lead.key, "event_probability"), risks
+    ratio, other = changes.get((*lead.key, "effect", "hazard_ratio")), changes.get((*key, "control"))
+    factor = ratio / lead.assumed_ratio if isinstance(ratio, float | int) else 1.0
+    if isinstance(other, float | int) and 0 < other <= 1:
+        factor *= cumulative_hazard(other) / cumulative_hazard(control)
+    if factor == 1 or factor <= 0:
+        return {}
+    if follows == "treatment":
+        return {(*key, "treatment"): risk_at_ratio(treatment, factor)}
+    factor *= cumulative_hazard(treatment) / cumulative_hazard(control)
+    control, treatment = risks_with_mean((1 - share) * control + share * treatment, factor, share)
+    return {(*key, "control"): control, (*key, "treatment"): treatment}
 
 
 def _point_solver(
@@ -91,6 +132,7 @@ def _point_solver(
     """A function from a value for each key to the design that has those values, and its cell."""
     held = _held_size(design, keys) if at_fixed_size else {}
     held |= _held_allocation(design, keys)
+    follows = _risk_follows(design, keys, at_fixed_size)
     futility = cache(partial(_planned_futility, design, held))
     protocol = cache(partial(_protocol, design, held))
 
@@ -103,7 +145,7 @@ def _point_solver(
         elif "power" in design.solved_for and design.asked is None:
             bounds, planned = futility(choices), protocol(choices)
         plan = design.plan if at_fixed_size else design.question
-        return variant(plan, {**held, **changes}, index, values, bounds, planned)
+        return variant(plan, {**held, **changes, **_risks_at(design, changes, follows)}, index, values, bounds, planned)
 
     return solve_at
 

@@ -16,6 +16,7 @@ from ...methods.strategy.many_to_one import dunnett_level
 from ...spec import Spec, changed
 from ...spec.models.assumptions import EffectSpec, EventProbabilitySpec
 from ...spec.models.endpoints import EndpointSpec
+from ...trial.risks import risks_with_mean
 from ...trial.trial import Exits, FollowUp, Population, Trial
 from .abilities import chosen_variant, method_of, unsound_combinations, waits_for_events
 from .assumptions import dropout_of, effect_of, population_of, rate_of
@@ -99,6 +100,18 @@ class Endpoint:
         if isinstance(given, EventProbabilitySpec):
             return given.control, given.treatment
         return None if given is None else (given, given)
+
+    @property
+    def assumed_ratio(self) -> float:
+        """The hazard ratio of a design with no calendar."""
+        return (self.spec.effect and self.spec.effect.hazard_ratio) or 1.0
+
+    def risks(self, share: float) -> tuple[float, float] | None:
+        """As ``event_probabilities``, with one for all subjects divided between the arms by the assumed ratio."""
+        given = self.spec.event_probability
+        if isinstance(given, float | int):
+            return risks_with_mean(given, self.assumed_ratio, share)
+        return self.event_probabilities()
 
     def approximate(self, trial: Trial) -> Approximation:
         if min(trial.exposure.event_chances) < 1e-14:

@@ -18,7 +18,8 @@ from ..planning.plan import Endpoint
 from ..solving.calibration import design_behind
 from ..solving.design import Design
 from ..solving.scenarios import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios
-from .findings import review
+from .findings import finding_of, review
+from .no_calendar import counts_suffice, false_claims
 from .simulation import LEVEL_TOLERANCE, POWER_TOLERANCE, power_from_risk_sets
 
 _SEED = 20_000
@@ -39,9 +40,13 @@ _WEIGHT_OF_A_SECONDARY = 0.3
 
 def check_claims(source: Source, results: Results, execution: Execution) -> tuple[Finding, ...]:
     """The findings that ``results`` lacks."""
-    if source.spec.simulation is not None or results.subjects is None:
+    if source.spec.simulation is not None:
         return ()
     design = design_behind(source.spec, results)
+    known = {(finding.code, finding.endpoint) for finding in results.findings}
+    if design.arms is None or (not is_simulable(design) and counts_suffice(design)):
+        name, faults = design.plan.lead.spec.name, false_claims(design, execution)
+        return tuple(finding_of(source, code, name, fault) for code, fault in faults if (code, name) not in known)
     if not is_simulable(design):
         return ()
     weights = {
@@ -54,7 +59,6 @@ def check_claims(source: Source, results: Results, execution: Execution) -> tupl
         work = WORK_OF_A_CHECK * weight / sum(weights.values())
         run = _checked(design, design.plan.endpoints[index], checked[index], work, execution)
         checked[index] = replace(checked[index], simulation=run)
-    known = {(finding.code, finding.endpoint) for finding in results.findings}
     findings = review(source, replace(results, endpoints=tuple(checked)))
     return tuple(finding for finding in findings if (finding.code, finding.endpoint) not in known)
 

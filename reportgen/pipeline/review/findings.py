@@ -43,17 +43,17 @@ def _fault(entry: Concern, source: Source, results: Results, index: int) -> Faul
 
 
 def review(source: Source, results: Results) -> tuple[Finding, ...]:
-    spec, findings = source.spec, []
+    findings = []
     for code, entry in concerns().items():
         for index in entry.endpoints(results):
-            if (fault := _fault(entry, source, results, index)) is None:
-                continue
-            endpoint = results.endpoints[index].name
-            name = None if entry.scope == "trial" else endpoint
-            waivers = (w.reason for w in spec.waivers if w.code == code and w.endpoint in (None, endpoint))
-            line = source.locate([fault]).faults[0].line
-            key = key_text(fault.key)
-            findings.append(
-                Finding(code, entry.severity, name, key, fault.problem, fault.remedy, next(waivers, None), line)
-            )
+            if (fault := _fault(entry, source, results, index)) is not None:
+                findings.append(finding_of(source, code, results.endpoints[index].name, fault))
     return tuple(findings)
+
+
+def finding_of(source: Source, code: str, endpoint: str, fault: Fault) -> Finding:
+    entry, line = CONCERNS[code], source.locate([fault]).faults[0].line
+    name = None if entry.scope == "trial" else endpoint
+    waivers = (w.reason for w in source.spec.waivers if w.code == code and w.endpoint in (None, endpoint))
+    key = key_text(fault.key)
+    return Finding(code, entry.severity, name, key, fault.problem, fault.remedy, next(waivers, None), line)

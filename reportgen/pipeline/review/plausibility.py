@@ -7,9 +7,10 @@ import math
 from collections.abc import Iterator
 
 from ...errors import Fault, Key
-from ...spec.models.assumptions import CurveSpec
+from ...spec.models.assumptions import CurveSpec, EventProbabilitySpec
 from ...spec.text.person_time import PersonTimeRate
 from ...spec.text.spelling import DAYS
+from ...trial.risks import risk_at_ratio
 from .concerns import Reviewed, concern
 
 _PER_SUBJECT = (
@@ -171,4 +172,26 @@ def _implausible_power(case: Reviewed) -> Fault | None:
         f"The trial is sized to succeed with a chance of only {100 * power:.6g}%.",
         f"If that is beta, write power = {1 - power:.12g}.",
         ("design", "power"),
+    )
+
+
+@concern("probabilities-contradict-effect", "warning", "primary")
+def _probabilities_contradict_effect(case: Reviewed) -> Fault | None:
+    """The treatment arm's `event_probability` is over 10% from any that the control's and the hazard ratio allow."""
+    given, effect = case.given.event_probability, case.result.effect
+    if not (isinstance(given, EventProbabilitySpec) and effect and effect.hazard_ratio) or given.control == 1:
+        return None
+    ratio, control = effect.hazard_ratio, given.control
+    # The same follow-up for all subjects, and follow-up that ends at a constant rate.
+    alike, uneven = risk_at_ratio(control, ratio), ratio * control / (1 - control + ratio * control)
+    if min(alike, uneven) / 1.1 <= given.treatment <= 1.1 * max(alike, uneven):
+        return None
+    return case.fault(
+        f"With a hazard ratio of {ratio:.3g} and a probability of {control:.6g} on control, that on treatment would be "
+        f"about {alike:.3g}, not {given.treatment:.6g}. The events rest on the ratio, and the subjects on the "
+        "probabilities.",
+        f"Write treatment = {alike:.3g}, or correct the effect. If the arms' follow-up differs that much, waive this "
+        "finding.",
+        "event_probability",
+        "treatment",
     )

@@ -207,6 +207,11 @@ def _level_with_bias(case: Reviewed) -> float | None:
     return unless_refused(lambda: type_one_error_on_margin(design, biased)[0])
 
 
+def stricter_level(rate: float, alpha: float) -> float:
+    """The level at which a test that rejects at this rate would reject at about alpha."""
+    return normal_cdf(upper_quantile(rate) - 2 * upper_quantile(alpha))
+
+
 @concern("size-inflated", "warning")
 def _size_inflated(case: Reviewed) -> Fault | None:
     """The type I error exceeds its level: by three Monte Carlo standard errors, or by a fifth if it is calculated."""
@@ -229,7 +234,7 @@ def _size_inflated(case: Reviewed) -> Fault | None:
     if case.result.non_adherence and case.result.margin:
         remedy = "The margin is for treatment taken as assigned. Narrow it, or require a per-protocol analysis to agree"
     elif rate < 0.5:
-        stricter = normal_cdf(upper_quantile(rate) - 2 * upper_quantile(alpha))
+        stricter = stricter_level(rate, alpha)
         # The tests of one arm all err in the same direction, so no other is a remedy.
         opening = "Test" if case.spec.arms.historical_control else f"{remedy}, or test"
         remedy = f"{opening} at about {stricter:.2g}, which would bring it to {alpha:g}, and waive this finding"

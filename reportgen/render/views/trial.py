@@ -165,6 +165,11 @@ class Trial:
         return phrase("{} ({} to {} and {} to {})", total, treatment, self.each_treatment, control, self.control)
 
     @property
+    def has_calendar(self) -> bool:
+        """Whether the design has curves and enrolment, and not only events or their probability."""
+        return self.spec.accrual is not None
+
+    @property
     def longest_follow_up(self) -> float:
         """Any participant's, as planned. For other views."""
         timeline, accrual = self.results.timeline, self.spec.accrual

@@ -108,6 +108,11 @@ TRIGGERS = {
     "implausible-effect": {"effect.hazard_ratio": 0.07},
     "implausible-dropout": {"dropout": {"probability": 0.95, "at": 12}},
     "implausible-non-adherence": {"non_adherence.treatment": {"probability": 0.9, "at": 12}},
+    "probabilities-contradict-effect": {
+        "accrual": None,
+        "control": None,
+        "event_probability": {"control": 0.2, "treatment": 0.1},
+    },
     "implausible-risk": {"control": {"distribution": "exponential", "risk": 0.94, "at": 12}},
     "censoring-without-rate": {"estimand.intercurrent_events.0.strategy": "hypothetical"},
     "non-adherence-censored": {

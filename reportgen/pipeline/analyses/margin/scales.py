@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from ....margins.scales import Scale
 from ....results.margin import Landmark, MarginResult
+from ....results.sizes import ByArm
+from ....trial.risks import risk_at_ratio
 from ....trial.trial import CONTROL, TREATMENT
 from ...planning.fixed_margin import given_scale
 from ...planning.plan import Endpoint
@@ -60,6 +62,8 @@ def _limit_result(design: Design, endpoint: Endpoint, value: float) -> MarginRes
         median=median,
         landmark=landmark,
     )
+    if risks := endpoint.risks(design.planned.share):
+        result = replace(result, risks=ByArm(risks[0], risk_at_ratio(risks[0], ratio)))
     return result if family.population is None else _with_readings(design, endpoint, log_ratio, result)
 
 

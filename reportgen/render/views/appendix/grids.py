@@ -75,7 +75,10 @@ class FullGrid(PrintedCells):
         if self.is_by_arm:
             columns += [Column("Participants", it, _part("subjects", arm)) for it, arm in arms.items()]
             columns.append(Column("Participants", "Total", _part("subjects", "total")))
-            columns += [Column(expected, it, _part("events", f"expected_{arm}", 1)) for it, arm in arms.items()]
+            if isinstance(endpoint.given.event_probability, float):
+                columns.append(Column("", expected, _part("events", "expected", 1)))
+            else:
+                columns += [Column(expected, it, _part("events", f"expected_{arm}", 1)) for it, arm in arms.items()]
         elif self.brief.trial.results.subjects:
             columns.append(Column("", "Participants", _part("subjects", "total")))
             columns.append(Column("", expected, _part("events", "expected", 1)))

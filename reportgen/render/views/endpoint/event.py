@@ -142,6 +142,10 @@ class EndpointEvent:
         return self.given.curves
 
     @property
+    def has_event_probability(self) -> bool:
+        return self.given.event_probability is not None
+
+    @property
     def speaks_of_risk(self) -> bool:
         """Whether the spec or the test is in terms of risks, so that gaps between the arms are too."""
         return self.given.is_in_risks

@@ -32,6 +32,19 @@ class EndpointMeasure(EndpointObjective):
         return self.result.scale == "hazard_ratio"
 
     @property
+    def threshold_basis(self) -> str | None:
+        """The standard error behind the printed hazard ratios at critical values, for a test on a two-arm Cox model.
+
+        It is the test's "own" at each ratio, that of events in the "allocation" ratio, or that of the assumed "effect".
+        """
+        result = self.result
+        if result.own_thresholds:
+            return "own"
+        if not (result.workings and self.is_hazard_ratio and result.variant) or self.trial.is_single_arm:
+            return None
+        return "allocation" if result.workings.gives_events else "effect"
+
+    @property
     def lower_is_better(self) -> bool:
         return self.result.larger_is_worse
 

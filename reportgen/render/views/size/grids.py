@@ -205,6 +205,10 @@ class BriefGrid(PrintedCells):
         return series(fixed if self.grid.size_held else ())
 
     @property
+    def risk_follows(self) -> str | None:
+        return self.grid.risk_follows
+
+    @property
     def enrolment_varies(self) -> bool:
         return "accrual" in self.trial.results.solved_for and self.grid.shows == "subjects"
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from markupsafe import Markup
 
@@ -152,7 +152,13 @@ class Interim:
 
     @property
     def _looks(self) -> tuple[LookResult, ...]:
-        return self.endpoint.result.looks
+        looks, own = self.endpoint.result.looks, self.endpoint.result.own_thresholds
+        if own is None:
+            return looks
+        return tuple(
+            replace(look, efficacy_estimates=win, futility_estimates=stop, superiority_estimate=next(iter(more), None))
+            for look, win, stop, more in zip(looks, own.efficacy, own.futility, own.superiority, strict=True)
+        )
 
     @property
     def is_single(self) -> bool:

@@ -191,7 +191,7 @@ class Hypothesis:
                 look_name(look + 1, len(level.efficacy_z)),
                 formats.fixed(level.efficacy_z[look], 3, "up"),
                 formats.probability(level.efficacy_p[look], 4, "down"),
-                estimate_text(self.endpoint, level.estimates[look], strict=True),
+                estimate_text(self.endpoint, (level.own_estimates or level.estimates)[look], strict=True),
                 self._power_at(level) if look == looks[-1] else formats.power(level.cumulative_power[look]),
             )
             for look in looks

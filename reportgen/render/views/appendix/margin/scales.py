@@ -13,6 +13,10 @@ from ..values import Value, working, working_ratio
 _MEAN_DIGITS = 8
 
 
+def _probability(value: float) -> str:
+    return f"{formats.trimmed(100 * value, 4)}%"
+
+
 @dataclass(frozen=True)
 class Reading:
     """The two survival functions at one time. ``time`` is None in the limit of a long follow-up."""
@@ -331,10 +335,26 @@ class Scales:
         return tuple(self.endpoint.trial.about(mark.time) for mark in self._follow_up_gaps)
 
     @property
+    def control_probability(self) -> str | None:
+        """Of an event, if that is given in place of a curve."""
+        return _probability(self._margin.risks.control) if self._margin.risks else None
+
+    @property
+    def probabilities(self) -> tuple[str, ...]:
+        return tuple(_probability(limit.risks.treatment) for limit in self._results if limit.risks)
+
+    @property
+    def probability_differences(self) -> tuple[str, ...]:
+        gaps = (100 * (limit.risks.treatment - limit.risks.control) for limit in self._results if limit.risks)
+        return tuple(formats.plural(formats.significant(gap, 3), "percentage points") for gap in gaps)
+
+    @property
     def largest_gaps(self) -> tuple[str, ...]:
         """At any time, for a design that sets no end to follow-up."""
         endpoint = self.endpoint
         needs_curves = endpoint.has_competing_event and not (endpoint.is_subdistribution or endpoint.result.competing)
         if self.follow_up_gaps or endpoint.compares_risks or needs_curves:
+            return ()
+        if self.control_probability and not self.given_scale:
             return ()
         return tuple(self._points(limit.largest_gap) for limit in self._results)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from .... import formats
+from ...statistical_tests import TESTS
 from ...terms import series
 from .calculation import PowerCalculation
 
@@ -44,7 +45,20 @@ class Chances(PowerCalculation):
     # The result that would suffice
 
     @property
+    def _critical_values(self) -> tuple[float, ...]:
+        return (self.endpoint.result.own_thresholds or self.endpoint.result).critical_values
+
+    @property
     def critical_value(self) -> str | None:
+        return self._threshold(self._critical_values)
+
+    @property
+    def is_score_test(self) -> bool:
+        return TESTS[self.endpoint.result.test].has_own_statistic
+
+    @property
+    def formula_value(self) -> str | None:
+        """At the standard error of the formula for power."""
         return self._threshold(self.endpoint.result.critical_values)
 
     def _threshold(self, values: tuple[float, ...]) -> str | None:
@@ -58,7 +72,7 @@ class Chances(PowerCalculation):
     @property
     def critical_range(self) -> Markup | None:
         """ "0.898 and 1.114", for equivalence."""
-        return self._range(self.endpoint.result.critical_values)
+        return self._range(self._critical_values)
 
     def _range(self, values: tuple[float, ...]) -> Markup | None:
         if len(values) < 2:
@@ -67,6 +81,8 @@ class Chances(PowerCalculation):
 
     @property
     def _per_protocol_values(self) -> tuple[float, ...]:
+        if own := self.endpoint.result.own_thresholds:
+            return own.per_protocol
         return found.critical_values if (found := self.endpoint.result.per_protocol) else ()
 
     @property

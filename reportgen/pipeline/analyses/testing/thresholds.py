@@ -1,0 +1,116 @@
+"""The hazard ratios at an endpoint's critical values, with the variance that its test would estimate at each."""
+
+import math
+from dataclasses import replace
+
+from ....methods.approximation import Approximation
+from ....methods.cox.thresholds import AsObserved
+from ....methods.cox.wald import Cox
+from ....methods.hypothesis import Limit
+from ....results.endpoint import EndpointResult, OwnThresholds
+from ....results.strategy import HypothesisResult
+from ....trial.curves import Exponential
+from ....trial.risks import cumulative_hazard
+from ....trial.trial import Population, Stratum, Trial
+from ...planning.plan import Endpoint
+from ...solving.design import Design
+from .boundaries import Looks, estimates_at
+
+_WORTH_PRINTING = 0.01
+Estimates = tuple[float, ...]
+
+
+class Thresholds:
+    """Of one endpoint, with its looks as they now stand."""
+
+    def __init__(self, design: Design, endpoint: Endpoint, looks: Looks | None) -> None:
+        size = design.final_for(endpoint)
+        prospect, size = looks.assumed if looks else (design.prospect(endpoint, size), size)
+        self.endpoint, self.subjects, self.is_monitored = endpoint, size.subjects, looks is not None
+        trials = prospect.interim_trials if looks else [prospect.trial]
+        approximations = prospect.interim_approximations if looks else [prospect.approximation]
+        self.looks: list[tuple[Trial, Approximation]] = list(zip(trials, approximations, strict=True))
+        self.risks = endpoint.risks(size.share)
+
+    def at(self, look: int, z: float | None, test: Endpoint, kept: float = 1.0, capped: bool = True) -> Estimates:
+        if z is None:
+            return ()
+        trial, formula = self.looks[look]
+        events = trial.event_chance
+        if self.risks:
+            control, ratio = min(cumulative_hazard(self.risks[0]), 5.0), self.endpoint.assumed_ratio
+            stratum = Stratum(1.0, Exponential(control), Exponential(control * ratio))
+            trial = replace(trial, population=Population((stratum,)))
+        own = AsObserved(
+            formula.estimate,
+            formula.variance,
+            method=test.method,
+            trial=trial,
+            events_per_subject=events,
+            is_monitored=self.is_monitored,
+        )
+        subjects, hypothesis = kept * self.subjects, test.hypothesis
+        limits: tuple[Limit, ...] = hypothesis.limits(formula.standard_error(subjects))
+        return estimates_at(test, own, subjects, z, limits, hypothesis.limit_on_estimate if capped else None)
+
+    def of(self, result: EndpointResult) -> OwnThresholds:
+        test, looks, rule = self.endpoint, list(enumerate(result.looks)), self.endpoint.interim
+        assert result.workings is not None
+        efficacy = tuple(self.at(k, look.efficacy_z, test) for k, look in looks)
+        is_given = bool(rule and rule.spec.futility and rule.spec.futility.hazard_ratio)
+        z = result.looks[-1].efficacy_z if looks else result.workings.critical_z
+        return OwnThresholds(
+            critical_values=tuple(sorted(efficacy[-1] if looks else self.at(0, z, test))),
+            per_protocol=tuple(sorted(self.at(-1, z, test, test.kept))) if test.kept < 1 else (),
+            efficacy=efficacy,
+            futility=tuple(
+                look.futility_estimates if is_given else self.at(k, look.futility_z, test, capped=False)
+                for k, look in looks
+            ),
+            superiority=tuple(
+                self.at(k, look.efficacy_z, test.superiority()) if look.superiority_estimate else ()
+                for k, look in looks
+            ),
+        )
+
+
+def _differ(result: EndpointResult, own: OwnThresholds) -> bool:
+    pairs = [(result.critical_values, own.critical_values)]
+    if result.per_protocol:
+        pairs.append((result.per_protocol.critical_values, own.per_protocol))
+    for look, efficacy, futility, superiority in zip(
+        result.looks, own.efficacy, own.futility, own.superiority, strict=True
+    ):
+        pairs += [(look.efficacy_estimates, efficacy), (look.futility_estimates, futility)]
+        pairs.append(((look.superiority_estimate,) if look.superiority_estimate else (), superiority))
+    return any(
+        len(first) != len(second)
+        or any(abs(math.log(a / b)) > _WORTH_PRINTING for a, b in zip(first, second, strict=True))
+        for first, second in pairs
+    )
+
+
+def with_own_thresholds(
+    design: Design, endpoint: Endpoint, result: EndpointResult, looks: Looks | None
+) -> EndpointResult:
+    """They are kept if any differs from the formula's by more than 1%."""
+    if not isinstance(endpoint.method, Cox) or result.workings is None or design.planned.share == 1:
+        return result
+    own = Thresholds(design, endpoint, looks).of(result)
+    return replace(result, own_thresholds=own) if _differ(result, own) else result
+
+
+def with_own_estimates(
+    design: Design, number: int, hypothesis: HypothesisResult, results: list[EndpointResult], looks: dict[int, Looks]
+) -> HypothesisResult:
+    """At each level of a hypothesis whose endpoint has its own thresholds."""
+    claim = design.plan.strategy.claims[number]
+    if results[claim.endpoint].own_thresholds is None:
+        return hypothesis
+    endpoint = design.plan.endpoints[claim.endpoint]
+    thresholds, levels = Thresholds(design, endpoint, looks.get(claim.endpoint)), []
+    for level in hypothesis.levels:
+        test = (endpoint.superiority() if claim.is_harder else endpoint).at_level(level.alpha)
+        own = tuple(thresholds.at(look, z, test) for look, z in enumerate(level.efficacy_z))
+        levels.append(replace(level, own_estimates=own))
+    return replace(hypothesis, levels=tuple(levels))
