@@ -153,7 +153,7 @@ def test_a_time_that_was_given_in_another_unit_keeps_it():
 
 
 def test_a_margin_is_not_illustrated_beyond_what_the_trial_can_see():
-    assert "longest planned follow-up" not in text(documents("rmst").section)
+    assert "longest expected follow-up" not in text(documents("rmst").section)
     found = section(EVENTS_ALONE, {"event_probability": 0.02})
     assert "at any time" not in found
     assert "if reached" not in found
@@ -206,3 +206,11 @@ def test_a_finding_that_needs_confirmation_has_a_date():
 def test_an_interim_analysis_is_said_to_be_omitted_only_if_the_final_one_can_come_first(timing, design, is_said):
     found = text(drafted(source({"interim": {**timing, "efficacy": "pocock"}}, design)).section)
     assert ("will be omitted" in found) == is_said
+
+
+@pytest.mark.parametrize(("name", "is_said"), [("Recovery", True), ("Alleviation of symptoms", False)])
+def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
+    keys = {"name": name, "kind": "recovery", "event_is": "beneficial", "estimand.variable": f"Time to {name.lower()}"}
+    found = text(drafted(source(keys)).section)
+    assert ("recover" in found.lower()) == is_said
+    assert "only if all of its criteria, including any confirmation, have been met" in found

@@ -116,6 +116,11 @@ class Estimand:
         return "; ".join(event.name for event in events if event.strategy == "composite" and not event.handling)
 
     @property
+    def excludes_competing_deaths(self) -> bool:
+        """Whether the censoring rule for a recovery, which leaves out those who died, covers the competing event."""
+        return self.endpoint.kind == "recovery" and "death" in (self.endpoint.competing_event or "").lower()
+
+    @property
     def is_found_at_assessments(self) -> bool:
         return self.endpoint.kind in ("progression", "assessed")
 

@@ -151,11 +151,20 @@ class EndpointEvent:
         return self.given.is_in_risks
 
     @property
+    def speaks_of_recovery(self) -> bool:
+        """A matter of wording alone: a sponsor who writes of alleviation or discharge has not defined recovery."""
+        return self.kind == "recovery" and "recover" in f"{self.given.name} {self.given.estimand.variable}".lower()
+
+    @property
+    def _worded_kind(self) -> str:
+        return "" if self.kind == "recovery" and not self.speaks_of_recovery else self.kind or ""
+
+    @property
     def risk(self) -> str:
         """The probability of having had the event: "risk of death", "cumulative incidence"."""
         if self.has_competing_event:
             return "cumulative incidence"
-        if self.kind == "recovery":
+        if self.speaks_of_recovery:
             return "probability of recovery"
         return f"{'risk' if self.is_harmful else 'probability'} of {'death' if self.kind == 'death' else 'an event'}"
 
@@ -211,7 +220,7 @@ class EndpointEvent:
         if self._is_named_survival:
             return phrase("{} rate", self.name)
         names = {"death": "survival rate", "recovery": "proportion not yet recovered"}
-        return Markup(names.get(self.kind or "", "event-free rate"))
+        return Markup(names.get(self._worded_kind, "event-free rate"))
 
     @property
     def median(self) -> Markup:
@@ -220,6 +229,6 @@ class EndpointEvent:
             return phrase("median {}", self.name)
         return Markup(
             {"death": "median survival", "recovery": "median time to recovery"}.get(
-                self.kind or "", "median time to event"
+                self._worded_kind, "median time to event"
             )
         )

@@ -55,7 +55,7 @@ class Distribution:
         fate = "are not cured" if self.endpoint.is_harmful else "eventually have the event"
         if self.endpoint.has_competing_event:
             fate = "eventually have the event" if self.endpoint.is_subdistribution else "are susceptible to the event"
-        fate = "eventually recover" if self.endpoint.kind == "recovery" else fate
+        fate = "eventually recover" if self.endpoint.speaks_of_recovery else fate
         return f" among the {formats.given_percent(1 - self.given.cure)} of participants who {fate}"
 
     @property
@@ -79,7 +79,9 @@ class Distribution:
         if given.survival is not None:
             survivals = given.survival if isinstance(given.survival, tuple) else (given.survival,)
             points = series(map(self._probability, survivals, given.times or (given.at or 0.0,)))
-            if self.endpoint.speaks_of_survival:
+            if self.endpoint.speaks_of_survival and self.endpoint.kind not in ("death", None):
+                parts.append(phrase("an event-free probability of {}", points))
+            elif self.endpoint.speaks_of_survival:
                 parts.append(phrase("a survival probability of {}", points))
             else:
                 parts.append(phrase("an event probability of {}", points))
@@ -117,10 +119,13 @@ class Distribution:
 
     def in_brief(self, times: str, group: str) -> Markup:
         """ "an exponential distribution of OS in the control arm with a median of 12 months"."""
-        among = self._among and f"{self._among},"
+        if self.cured and not self._hazard:
+            mixture = phrase("{} of participants never have the event, and the times of the others are", self.cured)
+            words = times, group, mixture, self.family, self.parameters
+            return phrase("a mixture distribution of {} {} ({} {}) with {}", *words)
         if not self._hazard:
-            words = _article(self.family), self.family, times, group, among, self.parameters
-            return phrase("{} {} distribution of {} {}{} with {}", *words)
+            words = _article(self.family), self.family, times, group, self.parameters
+            return phrase("{} {} distribution of {} {} with {}", *words)
         owner = "" if self.endpoint.trial.has_several_primaries else phrase(" for {}", self.endpoint.name)
         return phrase("a {}{} {}{}, with {}", self._hazard, owner, group, self._among, self.parameters)
 

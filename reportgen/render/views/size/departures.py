@@ -83,11 +83,19 @@ class PowerTable:
         return self.has_dates and any(case.time is None for case in self._cases)
 
     @property
+    def _has_cure(self) -> bool:
+        given = self.endpoint.given
+        return any(curve and curve.cure for curve in (given.control, *(each.control for each in given.strata or ())))
+
+    @property
+    def scales_cure(self) -> bool:
+        return self.varies_event_rate and self._has_cure
+
+    @property
     def may_fall_short(self) -> bool:
         """Whether waiting cannot be relied on to bring the events: the risk has a plateau, or follow-up a limit."""
-        given, accrual = self.endpoint.given, self.endpoint.trial.spec.accrual
-        curves = [given.control, *(stratum.control for stratum in given.strata or ())]
-        is_limited = any(curve and curve.cure for curve in curves) or bool(accrual and accrual.max_follow_up)
+        accrual = self.endpoint.trial.spec.accrual
+        is_limited = self._has_cure or bool(accrual and accrual.max_follow_up)
         return self.has_dates and self.varies_event_rate and is_limited and not self.has_shortfall
 
     @property

@@ -132,7 +132,8 @@ class BriefGrid(PrintedCells):
     def _solution_name(self) -> str:
         if not (self.is_for_solution and (found := self.trial.results.solution)):
             return ""
-        return self._input(f"{found.table}.{found.key}").replace(f"per {self.trial.unit}", self.endpoint.rate_unit)
+        name = self._input(f"{found.table}.{found.key}").replace(f"per {self.trial.unit}", self.endpoint.rate_unit)
+        return f"attainable {name}" if found.table == "margin" else name.replace("true ", "detectable ", 1)
 
     @property
     def solution_heading(self) -> str:

@@ -367,6 +367,14 @@ class Multiplicity:
         return [each for each in self.hypotheses if each.endpoint.is_secondary]
 
     @property
+    def prerequisite(self) -> str:
+        """What ``sequence`` waits for, unless it is the whole strategy."""
+        if self.is_co_primary:
+            return "all co-primary null hypotheses are rejected"
+        includes = ", including those for superiority," if self.superiorities else ""
+        return f"all null hypotheses for the primary endpoints{includes} are rejected"
+
+    @property
     def has_one_step(self) -> bool:
         return len(self.sequence) == 1
 
