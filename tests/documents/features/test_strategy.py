@@ -41,7 +41,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("information-reached", "section", "at an information fraction of 48%, and the boundaries have been recalc"),
         ("graph", "section", "information fraction of 100% or more will be treated as the final analysis of overall"),
         ("graph", "appendix", "Hypothesis | One-sided level | On its own | Gain | Loss | Under the strategy"),
-        ("split", "section", "Not powered for superiority in overall survival"),
+        ("split", "section", "Not powered for superiority with respect to overall survival"),
         ("co-primary-interim", "section", "at the first analysis by which every one of these endpoints has met its"),
         ("co-primary-interim", "section", "even if the conclusion has to await other endpoints"),
         ("co-primary-interim", "section", "Allowing for that time limit, the joint power for the co-primary endpoints"),

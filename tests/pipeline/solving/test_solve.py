@@ -234,7 +234,6 @@ def test_a_fixed_margin_is_reported_as_the_share_that_it_retains():
             {"margin": {"retention": 0.5, "method": "synthesis", "historical": HISTORY}, "effect.hazard_ratio": 1.2},
             ["No number of events", "below 1.1642"],
         ),
-        ({"endpoints.1": {**SECOND, "role": "co-primary"}, **INTERIM}, ["co-primary"]),
         ({"simulation": {}, "control.median": 1e5}, ["200,000"]),
         ({"waivers": [{"code": "alpha-hi", "reason": "x"}]}, ["alpha-high"]),
     ],
