@@ -90,3 +90,11 @@ def test_probabilities_that_agree_with_the_effect_raise_no_finding():
     # The first example of PASS's chapter 731, where 1 - (1 - 0.5)^0.5 = 0.293.
     given = {"event_probability": {"control": 0.5, "treatment": 0.3}, "effect.hazard_ratio": 0.5}
     assert "probabilities-contradict-effect" not in {each.code for each in results(EVENTS_ALONE, given).findings}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("limit", "binds"), [(0.49, True), (0.508, False)])
+def test_a_limit_on_the_estimate_is_compared_with_the_tests_own_threshold(limit, binds):
+    # threshold("cox", 107, 1.96) = 0.502, and the formula has 0.513.
+    size = {"design.power": None, "design.events": 107, "margin.estimate_limit": limit}
+    assert ("is a stricter condition" in text(drafted(source_of(EFFICACY, size)).section)) == binds

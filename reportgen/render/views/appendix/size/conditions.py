@@ -61,7 +61,9 @@ class Conditions:
     @property
     def limit_binds_in_per_protocol(self) -> bool:
         found, limit = self.endpoint.result.per_protocol, self.endpoint.result.estimate_limit
-        return bool(found and limit and any(math.isclose(value, limit.value) for value in found.critical_values))
+        own = self.endpoint.result.own_thresholds
+        values = own.per_protocol if own else found.critical_values if found else ()
+        return bool(limit and any(math.isclose(value, limit.value) for value in values))
 
     @property
     def power(self) -> str:

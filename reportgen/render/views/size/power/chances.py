@@ -1,5 +1,6 @@
 """The result that would suffice, and the chances of success beside the stated power."""
 
+import math
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -40,7 +41,10 @@ class Chances(PowerCalculation):
     @property
     def limit_binds(self) -> bool:
         """Whether the limit on the point estimate is stricter than the test."""
-        return bool(self.endpoint.result.estimate_limit and self.endpoint.result.estimate_limit.binds)
+        limit, own = self.endpoint.result.estimate_limit, self.endpoint.result.own_thresholds
+        if limit and own:
+            return any(math.isclose(value, limit.value) for value in own.critical_values)
+        return bool(limit and limit.binds)
 
     # The result that would suffice
 
