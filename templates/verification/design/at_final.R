@@ -11,7 +11,7 @@ design <- design_with(0.2, final)  # beta does not enter the power
 {% set label = "Power at the expected events" if ours.power_at_events is none else "Power at the required events" %}
 {% if power.of_arms %}
 check({{ label }}, {{ ours.stated_power }}, power_in(arms, {{ date }}), "formula")
-{% if given.then_superiority %}
+{% if ours.superiority_power is not none %}
 check("Power for superiority", {{ ours.superiority_power }}, power_in(arms, {{ date }}, 0), "formula")
 {% endif %}
 {% else %}
