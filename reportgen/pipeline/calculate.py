@@ -20,7 +20,15 @@ from .analyses.data.sets import observed_results
 from .analyses.data.supplementary import with_supplementary
 from .analyses.departures import departures
 from .analyses.estimand import with_estimand
-from .analyses.formula_steps import at_horizon, at_planned_end, critical_values, effect_result, sizing, workings
+from .analyses.formula_steps import (
+    at_horizon,
+    at_planned_end,
+    critical_values,
+    effect_result,
+    sizing,
+    with_workings,
+    workings,
+)
 from .analyses.margin.retention_steps import retention_result
 from .analyses.margin.scales import margin_result
 from .analyses.plot_series import plots_of
@@ -205,7 +213,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         workings=replace(steps, power=stated),
         sizing=sizing(design, endpoint),
         at_planned_end=at_planned_end(design, endpoint, power),
-        simulated_size=simulated,
+        simulated_size=with_workings(design, endpoint, simulated) if simulated else None,
         at_horizon=at_horizon(prospect, size),
         shift=unless_refused(lambda: other_truths.shift(design, endpoint, effect.hazard_ratio, steps.estimate)),
         departures=departures(design, endpoint) if deciding and not effect.past_margin else (),

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from .workings import Workings
+
 
 @dataclass(frozen=True)
 class Rate:
@@ -67,6 +69,22 @@ class SimulationResult:
 
 
 @dataclass(frozen=True)
+class CalibratingRun:
+    """A trial design that was simulated in the search for a size."""
+
+    subjects: int
+    events: int | None
+    """If they trigger the analysis."""
+    replicates: int
+    seed: int
+    power: float
+    factor: float
+    """The calibration at which the formula gives this design this power."""
+    weight: float
+    """The reciprocal of the Monte Carlo variance of that factor's logarithm."""
+
+
+@dataclass(frozen=True)
 class SimulatedSize:
     """The simulation that confirmed a size found by simulation."""
 
@@ -78,3 +96,7 @@ class SimulatedSize:
     """The formula or the estimator that is calibrated to the simulation, for every other power and size."""
     calibration: float
     """The factor on the subjects in that formula."""
+    search: tuple[CalibratingRun, ...] | None = None
+    """The earlier runs that the factor is pooled from. None if the size was not sought, and it matches this run."""
+    workings: Workings | None = None
+    """The formula at the design's subjects times the factor."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...numeric import upper_quantile
 from ...results.endpoint import AtHorizon, CurveResult, EffectResult, EndpointResult
+from ...results.simulation import SimulatedSize
 from ...results.sizes import ByArm
 from ...results.workings import SideWorkings, Workings
 from ...spec.models.assumptions import CurveSpec
@@ -76,6 +77,12 @@ def sizing(design: Design, endpoint: Endpoint) -> Workings | None:
         return None
     steps = workings(design, Prospect(endpoint, endpoint.trial(size.follow_up, size.share)), size)
     return replace(steps, power=design.power(endpoint, size))
+
+
+def with_workings(design: Design, endpoint: Endpoint, run: SimulatedSize) -> SimulatedSize:
+    size = design.final_for(endpoint)
+    prospect = Prospect(endpoint, endpoint.trial(size.follow_up, size.share))
+    return replace(run, workings=workings(design, prospect, replace(size, subjects=size.subjects * run.calibration)))
 
 
 def at_planned_end(design: Design, endpoint: Endpoint, power: float) -> Workings | None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from ...errors import InputError, refusal
 from ...numeric import root
 from ...results.design import Results
-from ...results.simulation import SimulatedSize
+from ...results.simulation import CalibratingRun, SimulatedSize
 from ...simulation import Execution, simulate
 from ...spec import Spec
 from ...spec.models.spec import SimulationSpec
@@ -106,6 +106,7 @@ class _Estimate:
 
     value: float = 0.0
     weight: float = 0.0
+    runs: tuple[CalibratingRun, ...] = ()
 
     def add(self, design: Design, endpoint: Endpoint, run: SimulatedSize) -> None:
         power = _attainable_power(run)
@@ -114,13 +115,18 @@ class _Estimate:
         if found is None or one_error_lower is None:
             # No calibration matches, so the search starts afresh from twice or half the last.
             self.value, self.weight = math.log(endpoint.calibration) + (1 if power > 0.5 else -1) * math.log(2), 0.0
+            self.runs = ()
         else:
-            self._pool(math.log(found), math.log(found / one_error_lower) ** -2)
+            size = design.total or 0, design.timetable.required(endpoint.index)
+            weight = math.log(found / one_error_lower) ** -2
+            self._pool(CalibratingRun(*size, run.replicates, run.seed, run.power, found, weight))
 
-    def _pool(self, value: float, weight: float) -> None:
+    def _pool(self, run: CalibratingRun) -> None:
         """Weights are inverse variances. Earlier runs are dropped if this one contradicts them."""
+        value, weight = math.log(run.factor), run.weight
         if self.weight and (value - self.value) ** 2 > MONTE_CARLO_ERRORS**2 * (1 / weight + 1 / self.weight):
-            self.weight = 0.0
+            self.weight, self.runs = 0.0, ()
+        self.runs += (run,)
         self.value = (self.value * self.weight + value * weight) / (self.weight + weight)
         self.weight += weight
 
@@ -147,8 +153,10 @@ class _Search:
         factors = {index: estimate.factor(caution) for index, estimate in self.estimates.items()}
         design, runs = solve(self.plan.calibrated(factors)), {}
         for index in self.sized:
-            runs[index] = _simulated(design, index, math.ceil(share * self.settings.replicates), seed, self.execution)
-            self.estimates.setdefault(index, _Estimate()).add(design, design.plan.endpoints[index], runs[index])
+            run = _simulated(design, index, math.ceil(share * self.settings.replicates), seed, self.execution)
+            estimate = self.estimates.setdefault(index, _Estimate())
+            runs[index] = replace(run, search=estimate.runs)
+            estimate.add(design, design.plan.endpoints[index], run)
         return replace(design, simulated=runs)
 
     def _power(self, design: Design, simulated: Mapping[int, float]) -> float:

@@ -58,7 +58,18 @@ class Alternatives:
             )
             for cell in self.endpoint.result.other_formulas
             if cell.chosen or self.endpoint.has_moving_threshold or not cell.averages_history
+            if cell.values[0] != self._repeated
         )
+
+    @property
+    def _repeated(self) -> str | None:
+        """With one arm, two of the formulas are the same. The one that the design uses is kept."""
+        result = self.endpoint.result
+        cells = {cell.values[0]: self.columns.cells(cell) for cell in result.other_formulas}
+        if not self.endpoint.trial.is_single_arm or cells.get("hsueh") != cells.get("schoenfeld"):
+            return None
+        used = result.simulated_size.formula if result.simulated_size else result.variant
+        return "schoenfeld" if used == "hsueh" else "hsueh"
 
     @property
     def is_size_fixed(self) -> bool:

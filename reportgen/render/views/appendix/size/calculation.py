@@ -12,23 +12,13 @@ from ...size.power import Power
 from .. import values
 from ..columns import SizeColumns
 from ..values import Value, unrounded, working
+from .calibration import Confirmation
 from .steps import Step
 from .world import World
 
 
 def formula_template(test: str, variant: str | None) -> str:
     return f"appendix/formulas/{variant}.html" if variant else f"appendix/tests/{test}.html"
-
-
-@dataclass(frozen=True)
-class Confirmation:
-    """The simulation that confirmed a size which was found by simulation."""
-
-    trials: str
-    seed: int
-    power: str
-    error: str
-    calibration: str
 
 
 @dataclass(frozen=True)
@@ -87,6 +77,12 @@ class Calculation:
     def worked(self) -> Step:
         """The size at which the formula is set out."""
         return self.single or (self.exact if self.target and not self.endpoint.is_monitored else None) or self.final
+
+    @property
+    def shown(self) -> Step:
+        """That size, or the design's own times the factor if the formula is calibrated."""
+        run = self.endpoint.result.simulated_size
+        return self._step(run.workings if run else None) or self.worked
 
     @property
     def is_worked_unrounded(self) -> bool:
@@ -157,8 +153,8 @@ class Calculation:
 
     @property
     def formula_needs_risk_sets(self) -> bool:
-        step = self.worked
-        return self.has_risk_sets and not self.confirmation and ("information" in step.terms or not step.model_holds)
+        step = self.shown
+        return self.has_risk_sets and ("information" in step.terms or not step.model_holds)
 
     @property
     def margin_is_stated_rounded(self) -> bool:
@@ -171,10 +167,8 @@ class Calculation:
 
     @property
     def confirmation(self) -> Confirmation | None:
-        if (run := self.endpoint.result.simulated_size) is None:
-            return None
-        trials, error = formats.fixed(run.replicates), formats.percent(run.power_standard_error, 2)
-        return Confirmation(trials, run.seed, formats.power(run.power), error, formats.fixed(run.calibration, 4))
+        run = self.endpoint.result.simulated_size
+        return Confirmation(run) if run else None
 
     @property
     def inflation(self) -> Value | None:

@@ -110,6 +110,13 @@ class World:
         return any(distribution.cure for distribution in self.distributions)
 
     @property
+    def uncured_models(self) -> str:
+        """The families whose formula, as the table gives it, leaves out the cured."""
+        names = {"weibull": "Weibull", "piecewise": "piecewise exponential"}
+        families = (each.family for each in self.distributions if each.cure and each.family != "exponential")
+        return " or ".join(dict.fromkeys(names.get(family, family) for family in families))
+
+    @property
     def effect_form(self) -> str | None:
         """The key that gives the effect. None if the experimental arm has a distribution of its own."""
         given = self.endpoint.given

@@ -70,6 +70,12 @@ class PowerCalculation(PowerStatement):
         return Simulated(formats.fixed(run.replicates), run.seed, formats.power(run.power), error)
 
     @property
+    def follows_search(self) -> bool:
+        """Whether the formula is calibrated to earlier simulations, and not to the one that is quoted."""
+        run = self.endpoint.result.simulated_size
+        return run is not None and run.search is not None
+
+    @property
     def events_without_interims(self) -> str | None:
         interim = self.endpoint.result.interim
         if not (interim and interim.fixed_design and self.is_event_driven) or self.by_simulation:

@@ -1,0 +1,66 @@
+"""The appendix's account of a calculation can be followed, and agrees with the section."""
+
+import math
+import re
+from statistics import NormalDist
+
+import pytest
+
+from tests.designs import sized
+from tests.documents.matrix import drafted, source_of, text
+
+pytestmark = pytest.mark.slow
+
+NORMAL = NormalDist()
+ONE_ARM = {
+    "arms.historical_control": True,
+    "design.analysis_at": "time",
+    "objective": "superiority",
+    "margin": None,
+    "effect.hazard_ratio": 0.6,
+}
+BY_SIMULATION = {"formula": "simulation", "simulation.replicates": 500}
+
+
+def written(*changes):
+    return drafted(source_of(*changes))
+
+
+def rows(tree, identifier):
+    found = tree.xpath(f"//table[starts-with(@id, 'table-{identifier}')]/tbody/tr")
+    return [[" ".join(cell.text_content().split()) for cell in row] for row in found]
+
+
+def number(printed):
+    return float(printed.replace(",", "").removesuffix("%")) / (100 if printed.endswith("%") else 1)
+
+
+def test_the_factor_follows_from_the_runs_of_the_search():
+    """With one arm, the approximation is Φ(√(factor × deaths) |log HR| − z)."""
+    draft = written(ONE_ARM, BY_SIMULATION)
+    result, appendix = draft.results.endpoints[0], text(draft.appendix)
+    runs = [list(map(number, row[1:])) for row in rows(draft.appendix, "calibration")]
+    for subjects, _, _, power, factor, _ in runs:
+        mean = -math.log(0.6) * math.sqrt(factor * subjects * result.workings.event_chance)
+        assert NORMAL.cdf(mean - NORMAL.inv_cdf(0.975)) == pytest.approx(power, abs=1e-4)
+    pooled = math.exp(sum(math.log(run[-2]) * run[-1] for run in runs) / sum(run[-1] for run in runs))
+    printed = re.search(r"geometric mean(?:,| of the factors is) ([\d.]*\d)", appendix)[1]
+    assert number(printed) == pytest.approx(pooled, rel=2e-5)
+    assert result.simulated_size.workings.single_look_power == pytest.approx(result.stated_power)
+    assert "calibrated to the simulations of the candidate designs" in text(draft.section)
+
+
+def test_a_given_size_is_calibrated_to_the_simulation_that_is_quoted():
+    draft = written(ONE_ARM, BY_SIMULATION, sized(50))
+    run = draft.results.endpoints[0].simulated_size
+    assert run.workings.single_look_power == pytest.approx(run.power)
+    assert "reproduces that result" in text(draft.appendix) and not rows(draft.appendix, "calibration")
+    assert "calibrated to that simulation" in text(draft.section)
+
+
+def test_one_arm_has_no_formula_twice_and_no_allocation():
+    curve = {"distribution": "weibull", "shape": 1.1, "median": 8, "cure": 0.15}
+    appendix = written(ONE_ARM, {"control": curve, "kind": "death"}).appendix
+    names = [row[0].split()[0] for row in rows(appendix, "other-formulas")]
+    assert len({"Schoenfeld", "Hsueh"} & set(names)) == 1 and r"\rho" not in text(appendix)
+    assert "is cured. The Weibull model then describes the remainder" in text(appendix)
