@@ -198,6 +198,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
     power = design.power(endpoint, design.stated_for(endpoint))
     return replace(
         result,
+        events=replace(result.events, within_horizon=prospect.events_within_horizon(size.subjects, prospect.trial)),
         power=power,
         power_at_events=stated if endpoint.method.at_events else None,
         power_by_latest=power_by_latest(design, endpoint),

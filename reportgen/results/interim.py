@@ -42,6 +42,8 @@ class LookResult:
     superiority_estimate: float | None = None
     expected_estimate: float | None = None
     """What the ratio or difference tends to at this look, under the assumed effect."""
+    events_within_horizon: float | None = None
+    """Those expected, if the test has a horizon."""
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,8 @@ class Events:
     """That the events which trigger the analysis come by the latest date, or else at all. Not in a grid's cells."""
     time_at_risk: float | None = None
     """Expected over all subjects at the planned end, in the study's unit. A grid's cells do not give it."""
+    within_horizon: float | None = None
+    """Expected at the final analysis, if a test has a horizon and follow-up goes past it. Not in a grid's cells."""
 
 
 @dataclass(frozen=True)

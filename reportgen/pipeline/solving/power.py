@@ -107,6 +107,13 @@ class Prospect:
     def approximation(self) -> Approximation:
         return self.endpoint.approximate(self.trial)
 
+    def events_within_horizon(self, subjects: float, trial: Trial) -> float | None:
+        """Those that the test can use, in this trial as it stands at an analysis. None if it uses all at the end."""
+        horizon, follow_up = self.endpoint.method.horizon, trial.follow_up
+        if not (self.endpoint.method.needs_horizon and horizon and horizon < self.trial.follow_up.limit):
+            return None
+        return subjects * replace(trial, follow_up=replace(follow_up, longest=horizon)).event_chance
+
     @cached_property
     def interim_trials(self) -> list[Trial]:
         """The trial as it stands at each look, the final one included."""

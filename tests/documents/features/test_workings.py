@@ -64,3 +64,19 @@ def test_one_arm_has_no_formula_twice_and_no_allocation():
     names = [row[0].split()[0] for row in rows(appendix, "other-formulas")]
     assert len({"Schoenfeld", "Hsueh"} & set(names)) == 1 and r"\rho" not in text(appendix)
     assert "is cured. The Weibull model then describes the remainder" in text(appendix)
+
+
+def test_the_events_that_contribute_to_a_test_at_a_horizon_are_counted():
+    """A fifth have the event by 12 months. At month 18, a quarter were entered 12 months ago, and a half since."""
+    draft = written(
+        sized(1000),
+        {"test": "milestone", "horizon": 12, "design.analysis_at": "time", "margin": {"survival_difference": 0.08}},
+        {"control": {"distribution": "exponential", "risk": 0.2, "at": 12}},
+        {"interim": {"times": [18], "efficacy": "obrien-fleming"}},
+    )
+    early = 250 * 0.2 + 500 * (1 + 0.2 / math.log(0.8))
+    section, appendix = text(draft.section), text(draft.appendix)
+    assert "Of these events, about 200 are expected within 12 months of randomisation" in section
+    assert "; about 200 of these, within 12 months of randomisation, contribute" in section
+    assert f"about {early:.0f} at the interim analysis and 200 at the final analysis" in section
+    assert re.search(r"opposite sign to the difference in cumulative incidence.* is −8 percentage points", appendix)

@@ -300,6 +300,7 @@ class Looks:
                     futility_estimates=at_futility,
                     superiority_estimate=next(iter(at_superiority), None),
                     expected_estimate=self.endpoint.scale.shown(prospect.interim_approximations[k].estimate),
+                    events_within_horizon=prospect.events_within_horizon(size.subjects, prospect.interim_trials[k]),
                 )
             )
         return tuple(rows)

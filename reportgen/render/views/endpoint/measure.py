@@ -75,6 +75,11 @@ class EndpointMeasure(EndpointObjective):
         }[scale]
 
     @property
+    def opposes_risks(self) -> bool:
+        """Whether the test is of event-free rates, while gaps between the arms are shown in risks."""
+        return self.result.scale == "survival_difference" and self.speaks_of_risk
+
+    @property
     def short_measure(self) -> Markup:
         """For a sentence that gives a value, once the measure has been named."""
         if self.is_risk_ratio:

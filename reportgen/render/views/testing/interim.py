@@ -347,6 +347,21 @@ class Interim:
         return 7 + self.has_times + self.tests_superiority
 
     @property
+    def ignores_later_events(self) -> bool:
+        return self._looks[-1].events_within_horizon is not None
+
+    @property
+    def events_within_horizon(self) -> Markup:
+        """ "162 at interim analysis 1 and 256 at the final analysis", as expected."""
+        *earlier, final = (formats.fixed(look.events_within_horizon) for look in self._looks)
+        names = (
+            ["the interim analysis"]
+            if self.is_single
+            else [f"interim analysis {n}" for n in range(1, len(earlier) + 1)]
+        )
+        return series([*map("{} at {}".format, earlier, names), f"{final} at the final analysis"])
+
+    @property
     def efficacy_boundaries(self) -> list[Boundary]:
         return [
             self._boundary(

@@ -169,12 +169,13 @@ class PowerCalculation(PowerStatement):
         return phrase("{} with {} and {} with {}", treated, trial.treatment, controls, trial.control)
 
     @property
-    def ignores_later_events(self) -> bool:
-        """Whether the events that are expected include some after the test's horizon."""
-        accrual, horizon = self.endpoint.trial.spec.accrual, self.endpoint.given.horizon
-        if self.endpoint.result.at_horizon is None or not (accrual and horizon):
-            return False
-        return (accrual.max_follow_up or math.inf) > horizon
+    def events_within_horizon(self) -> str | None:
+        """The number that contribute, if the events that are expected include some after the test's horizon."""
+        events = self.endpoint.result.events
+        if events.within_horizon is None or self.endpoint.trial.results.timeline is None:
+            return None
+        count = events.required if self.is_event_driven else events.expected
+        return formats.fixed(events.within_horizon) if round(events.within_horizon) < round(count or 0) else None
 
     @property
     def time_at_risk(self) -> str | None:
