@@ -80,3 +80,33 @@ def test_the_events_that_contribute_to_a_test_at_a_horizon_are_counted():
     assert "; about 200 of these, within 12 months of randomisation, contribute" in section
     assert f"about {early:.0f} at the interim analysis and 200 at the final analysis" in section
     assert re.search(r"opposite sign to the difference in cumulative incidence.* is −8 percentage points", appendix)
+
+
+@pytest.mark.parametrize(
+    ("given", "printed"),
+    [
+        ({"hazard_ratio": 0.93, "lower": 0.815, "upper": 1.061}, "0.93 (95% CI 0.815 to 1.061)"),
+        # By hand: exp(log 0.93 ± 1.95996 × log(1.061/0.815)/(2 × 1.64485)).
+        ({"hazard_ratio": 0.93, "lower": 0.815, "upper": 1.061, "confidence": 0.9}, "0.930 (95% CI 0.795 to 1.088)"),
+        # The upper limit is exp(0.0662 + 0.195996) = 1.29978, against a margin of 1.3.
+        ({"log_hazard_ratio": 0.0662, "standard_error": 0.1}, "1.0684 (95% CI 0.8783 to 1.2998)"),
+        # The limit as typed would hide that the test rejects: 1.07 × √(1.3/0.89) = 1.293.
+        ({"hazard_ratio": 1.07, "lower": 0.89, "upper": 1.3}, "1.070 (95% CI 0.885 to 1.293)"),
+    ],
+)
+def test_an_observed_ratio_has_no_invented_digits_and_shows_the_decision(given, printed):
+    appendix = written({"observed": [given]}).appendix
+    assert printed in text(appendix)
+    assert [row[1] for row in rows(appendix, "observed")[:3]] == re.findall(r"\d\.\d+", printed)
+
+
+def test_the_discount_is_named_where_it_bears_on_a_figure_or_a_conclusion():
+    trials = [{"name": name, "hazard_ratio": 0.68, "lower": 0.55, "upper": 0.84} for name in "ABC"]
+    history = {"compares": "control/placebo", "pooling": "fixed", "trials": trials}
+    margin = {"retention": 0.5, "method": "synthesis", "discount": 0.1, "historical": history}
+    seen = [{"log_hazard_ratio": -0.07, "standard_error": 0.067}]
+    appendix = text(written({"margin": margin, "observed": seen}).appendix)
+    assert re.search(r"would not be demonstrated if the discount were more than [\d.]+% instead of 10%", appendix)
+    assert "after a discount of 10%; the intervals are not discounted" in appendix
+    assert re.search(r"The curves for the synthesis[^.]*Bayesian[^.]* nearly coincide", appendix)
+    assert re.search(r"The rate for the point.estimate[^.]* rises beyond", appendix)

@@ -1,5 +1,6 @@
 """The planned test's results on observed data."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -8,6 +9,7 @@ from markupsafe import Markup
 
 from ....results.observed.analysis import ObservedResult
 from ....results.plots import Lines
+from ....spec.models.endpoints import ObservedSpec
 from ... import formats
 from ...charts import Counts, Interval, Rule, Series
 from ..endpoint import Endpoint
@@ -17,6 +19,7 @@ from .data.supplementary import Supplementary
 
 Cells = tuple[str, ...]
 _IN_POINTS = ("survival_difference", "risk_difference")
+_RATIO_PLACES = range(3, 9)
 _COUNTS = ("subjects", "events", "competing_events", "events_by_horizon", "censored_before_horizon", "time_at_risk")
 
 
@@ -170,6 +173,11 @@ class DataSet:
     @property
     def tipping_discount(self) -> str | None:
         return None if self._tipping_discount is None else formats.percent(self._tipping_discount, 1, "down")
+
+    @property
+    def planned_discount(self) -> str | None:
+        margin = self.endpoint.given.margin
+        return formats.given_percent(margin.discount) if margin and margin.discount else None
 
     @property
     def tips_to_failure(self) -> bool:
@@ -337,12 +345,55 @@ class Observed:
             return formats.fixed(number and 100 * number, 2)
         if self.endpoint.result.scale == "hazard_difference":
             return formats.significant(number and number * self.endpoint.rate_scale)
-        return formats.fixed(number, 4) if self.endpoint.is_ratio else formats.significant(number)
+        return formats.fixed(number, self._places) if self.endpoint.is_ratio else formats.significant(number)
+
+    def _hurdles(self, result: ObservedResult) -> list[float]:
+        """The ratios with which a reader compares a confidence limit."""
+        margin = self.endpoint.result.margin
+        margins = [limit.value for limit in (margin, margin and margin.opposite) if limit]
+        return [0.0, 1.0, *([result.cutoff] if result.cutoff else margins)]
+
+    @cached_property
+    def _places(self) -> int:
+        """Three, unless more are needed to see on which side of a limit a ratio lies."""
+        pairs = [
+            (limit, hurdle)
+            for it in self.results
+            for limit in filter(None, (it.lower, it.upper))
+            for hurdle in self._hurdles(it)
+        ]
+        if cap := self.endpoint.result.estimate_limit:
+            pairs += [(it.value, cap.value) for it in self.results if it.value]
+        apart = [pair for pair in pairs if not math.isclose(*pair)]
+        enough = (n for n in _RATIO_PLACES if all(formats.fixed(a, n) != formats.fixed(b, n) for a, b in apart))
+        return next(enough, _RATIO_PLACES[-1])
+
+    def _supplied(self, result: ObservedResult) -> ObservedSpec | None:
+        """The input, if these results were given as a ratio with an interval."""
+        pairs = zip(self.endpoint.given.observed, self.data_sets, strict=True)
+        return next((given for given, data in pairs if data.result is result and given.lower and given.upper), None)
+
+    def _as_supplied(self, result: ObservedResult) -> Cells:
+        """The ratio and its limits, if they are at the level that is reported and show the test's decision."""
+        given = self._supplied(result)
+        if given is None or not math.isclose(given.confidence, result.confidence, abs_tol=1e-7):
+            return ()
+        limits = ((given.lower or 0.0, result.lower or 0.0), (given.upper or 0.0, result.upper or 0.0))
+        if any((typed - each) * (found - each) <= 0 for typed, found in limits for each in self._hurdles(result)):
+            return ()
+        return tuple(formats.trimmed(number, 8, 2) for number in (given.hazard_ratio, given.lower, given.upper))
+
+    def _interval(self, result: ObservedResult) -> Cells:
+        return self._as_supplied(result) or tuple(map(self._on_scale, (result.value, result.lower, result.upper)))
+
+    @property
+    def has_recalculated_limits(self) -> bool:
+        return any(self._supplied(result) and not self._as_supplied(result) for result in self.results)
 
     def estimate(self, result: ObservedResult | None) -> Estimate | None:
         if result is None or result.value is None:
             return None
-        value, lower, upper = map(self._on_scale, (result.value, result.lower, result.upper))
+        value, lower, upper = self._interval(result)
         least = result.retention_lower_bound
         retained = formats.percent(result.retained) if (result.retained or 0) > 0 and least is not None else None
         return Estimate(value, self._confidence(result), lower, upper, retained, formats.percent(least, way="down"))
@@ -357,7 +408,7 @@ class Observed:
         statistic, p_value = partial(formats.fixed, places=3), partial(formats.probability, places=5, way="up")
         lower_percent = partial(formats.percent, way="down")
         shown: dict[str, Callable[[float | None], str]] = {
-            **dict.fromkeys(("value", "lower", "upper", "cutoff"), self._on_scale),
+            "cutoff": self._on_scale,
             "standard_error": formats.significant if self.endpoint.is_ratio else self._on_scale,
             **dict.fromkeys(("statistic", "superiority_statistic"), statistic),
             **dict.fromkeys(("p_value", "superiority_p_value"), p_value),
@@ -367,7 +418,9 @@ class Observed:
             **dict.fromkeys(("adjusted__value", "adjusted__lower", "adjusted__upper"), self._on_scale),
             "adjusted__p_value": p_value,
         }
-        return {name: self._row(name, form) for name, form in shown.items()}
+        intervals = zip(*map(self._interval, self.results), strict=True) if self.estimated else [()] * 3
+        rows = dict(zip(("value", "lower", "upper"), intervals, strict=True))
+        return rows | {name: self._row(name, form) for name, form in shown.items()}
 
     @property
     def estimated(self) -> list[ObservedResult]:

@@ -199,6 +199,11 @@ class History:
         return *trials, drawn("Pooled", self._result.historical, None)
 
     @property
+    def discount(self) -> str | None:
+        margin = self.endpoint.given.margin
+        return formats.given_percent(margin.discount) if margin and margin.discount else None
+
+    @property
     def m1_limit(self) -> float:
         return self._result.m1_limit
 

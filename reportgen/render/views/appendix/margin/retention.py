@@ -14,8 +14,12 @@ from ....wording import opening
 from ...analysis.history import PROCEDURE_NAMES
 from ...analysis.margin import Margin
 from ...endpoint import Endpoint
+from ...terms import series
 from ..columns import Row, SizeColumns
 from ..values import Value, rate, stated_m1, working, working_ratio
+
+# As a share of the height of a figure.
+_LINE_WIDTH = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -234,8 +238,29 @@ class Retention:
     @property
     def error_range(self) -> tuple[float, float]:
         alpha = self.endpoint.result.one_sided_alpha
-        highest = max(error or 0.0 for series in self.error_series for error in series.y)
+        highest = max(error or 0.0 for curve in self.error_series for error in curve.y)
         return 0, alpha * (4 if highest > 2 * alpha else 2)
+
+    @property
+    def coinciding_curves(self) -> tuple[Markup, ...]:
+        """Each group of methods whose curves hide one another."""
+        width, groups = _LINE_WIDTH * self.error_range[1], list[list[str]]()
+        curves = {name: [y or 0.0 for y in errors] for name, errors in (self._errors.y if self._errors else {}).items()}
+        for name, errors in curves.items():
+            gaps = (max(abs(a - b) for a, b in zip(errors, curves[group[0]], strict=True)) for group in groups)
+            if near := next((group for group, gap in zip(groups, gaps, strict=True) if gap < width), None):
+                near.append(name)
+            else:
+                groups.append([name])
+        return tuple(series(f"the {PROCEDURE_NAMES[name]}" for name in group) for group in groups if group[1:])
+
+    @property
+    def clipped_curves(self) -> Markup | None:
+        curves, top = self._errors.y if self._errors else {}, self.error_range[1]
+        names = [
+            f"the {PROCEDURE_NAMES[name]}" for name, errors in curves.items() if any(y and y > top for y in errors)
+        ]
+        return series(names) if names else None
 
     @property
     def error_ratio(self) -> float | None:
