@@ -5,6 +5,7 @@ import re
 from statistics import NormalDist
 
 import pytest
+from scipy.stats import multivariate_normal
 
 from tests.designs import sized
 from tests.documents.matrix import drafted, source_of, text
@@ -110,3 +111,22 @@ def test_the_discount_is_named_where_it_bears_on_a_figure_or_a_conclusion():
     assert "after a discount of 10%; the intervals are not discounted" in appendix
     assert re.search(r"The curves for the synthesis[^.]*Bayesian[^.]* nearly coincide", appendix)
     assert re.search(r"The rate for the point.estimate[^.]* rises beyond", appendix)
+
+
+def test_co_primary_endpoints_show_their_joint_power_and_gain_nothing():
+    other = {"objective": "superiority", "control": {"distribution": "exponential", "median": 20}}
+    diabetes = {"test": "fine-gray", "competing": {"event": "Death", "risk": 0.04, "at": 24}}
+    draft = written(
+        {"role": "co-primary", "design.correlation": 0.2, "design.analysis_at": "time"},
+        {"endpoints.1": other | {"name": "Decline", "role": "co-primary", "effect": {"hazard_ratio": 0.73}}},
+        {"endpoints.2": other | diabetes | {"name": "Diabetes", "role": "secondary", "effect": {"hazard_ratio": 0.7}}},
+    )
+    appendix = text(draft.appendix)
+    powers = re.search(r"Phi_\{2\}\(\\Phi\^\{-1\}\((.*?)\), \\Phi\^\{-1\}\((.*?)\); 0.2\) = 0.9", appendix).groups()
+    limits = [NORMAL.inv_cdf(float(power)) for power in powers]
+    assert multivariate_normal(cov=[[1, 0.2], [0.2, 1]]).cdf(limits) == pytest.approx(0.9, abs=2e-5)
+    assert "Gain" not in appendix and "reallocated" not in appendix
+    for _, _, alone, loss, chance in rows(draft.appendix, "rejection-steps"):
+        assert float(alone) - float(loss) == pytest.approx(float(chance))
+    assert f"is {chance[2:4]}.{chance[4]}%" in text(draft.section)
+    assert re.search(r"Subdistribution hazard ratio( \|)? 0.70", appendix)

@@ -1,6 +1,7 @@
 """The inputs of the design as they were understood, read off the spec's models so that none can be missed."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -121,6 +122,13 @@ class Inputs:
         written = zip(self.trial.endpoints, self.trial.written.endpoints, strict=True)
         return next((endpoint for endpoint, given in written if table is given or table is given.margin), None)
 
+    def _of_its_kind(self, table: Model, words: str) -> str:
+        """Beside a competing event, the hazard ratio of an effect or its prior is one of two kinds."""
+        for endpoint, given in zip(self.trial.endpoints, self.trial.written.endpoints, strict=True):
+            if endpoint.has_competing_event and (table is given.effect or table is given.prior):
+                return _raised(re.sub("[Hh]azard ratio", f"{endpoint.hazard_kind}hazard ratio", words, count=1))
+        return words
+
     def _groups(self, title: str, table: Model, owner: str = "") -> Iterator[Group]:
         """``owner`` names the endpoint that the table belongs to, if there are several."""
         yield Group(title, tuple(self._rows(table)))
@@ -146,10 +154,11 @@ class Inputs:
                     words = WITH_SEVERAL_TREATMENTS.get((type(table), slot.key), words)
                 if isinstance(table, MarginSpec) and (endpoint := self._endpoint(table)):
                     words = _on_its_scale(endpoint, slot.key) or words
+                words = self._of_its_kind(table, words)
                 yield words, _raised(text) if isinstance(slot.structure, Keyword) else text
             for number, inner in tables if label.inline else ():
                 if text := self._in_a_row(inner):
-                    yield self._words(label) + number, _raised(text)
+                    yield self._words(label) + number, self._of_its_kind(inner, _raised(text))
 
     def _in_a_row(self, table: Model) -> str:
         """ "exponential, median 12 months"."""

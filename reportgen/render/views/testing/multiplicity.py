@@ -164,10 +164,15 @@ class Hypothesis:
 
     @property
     def chance_steps(self) -> tuple[str, ...]:
-        """Alone, gained, lost, and under the strategy."""
+        """Alone, gained, lost, and under the strategy. The first and last are rounded down, and the row adds up."""
         steps = self.result.steps
-        values = (steps.alone, steps.gained, steps.lost, self.result.chance_rejected) if steps else ()
-        return tuple(formats.fixed(value, 4) for value in values)
+        assert steps is not None
+        alone, chance = (float(formats.fixed(value, 4, "down")) for value in (steps.alone, self.result.chance_rejected))
+        gained = max(round(steps.gained, 4), chance - alone)
+        lost = alone + gained - chance
+        if steps.lost < 5e-5 <= steps.gained and chance >= alone:
+            gained, lost = chance - alone, 0.0
+        return tuple(formats.fixed(value, 4) for value in (alone, gained, lost, chance))
 
     # Its levels
 
@@ -471,6 +476,11 @@ class Multiplicity:
     @property
     def has_futility(self) -> bool:
         return any(endpoint.interim and endpoint.interim.futility for endpoint in self.trial.endpoints)
+
+    @property
+    def has_gains(self) -> bool:
+        """Whether reallocated alpha adds to any chance of rejection, as printed."""
+        return any(float(each.chance_steps[1]) for each in self.with_chances)
 
     @property
     def has_working(self) -> bool:

@@ -4,11 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from markupsafe import Markup
+
 from .....results.workings import Workings
 from .....spec.models.assumptions import EventProbabilitySpec
 from .... import formats
 from ...endpoint import Endpoint
 from ...size.power import Power
+from ...terms import series
 from .. import values
 from ..columns import SizeColumns
 from ..values import Value, unrounded, working
@@ -197,6 +200,25 @@ class Calculation:
             return None
         product = r" \times ".join(working(power) for _, power in self._primary_powers)
         return f"{product} = {working(trial.spec.design.power)}"
+
+    @property
+    def joint_power(self) -> str | None:
+        """The same for correlated statistics, if each endpoint has one test and one analysis."""
+        trial, powers = self.endpoint.trial, self._primary_powers
+        if not (trial.results.co_primary and powers) or any(it.is_equivalence or it.is_monitored for it, _ in powers):
+            return None
+        limits = ", ".join(rf"\Phi^{{-1}}({working(power)})" for _, power in powers)
+        correlation, target = working(trial.spec.design.correlation), working(trial.spec.design.power)
+        return f"{self.joint_symbol}({limits}; {correlation.result}) = {target}"
+
+    @property
+    def primary_names(self) -> Markup:
+        """In the order of the joint power's terms."""
+        return series(endpoint.name for endpoint, _ in self._primary_powers)
+
+    @property
+    def joint_symbol(self) -> str:
+        return rf"\Phi_{{{len(self._primary_powers)}}}"
 
     @property
     def deciding_endpoint(self) -> Endpoint | None:
