@@ -3,6 +3,9 @@
 import pytest
 
 import reportgen
+from reportgen.render.charts import Chart
+from reportgen.render.files import render_pages
+from tests.designs import sized
 from tests.documents.matrix import exponential, source_of
 
 
@@ -29,3 +32,23 @@ def test_a_bad_style_sheet_is_named_with_its_line(tmp_path):
     (tmp_path / "figures.mplstyle").write_text("\ngrid.colour: red")
     with pytest.raises(reportgen.InputError, match=r"figures\.mplstyle:2: .*Did you mean 'grid\.color'"):
         figures(source_of(), tmp_path)
+
+
+@pytest.mark.slow
+def test_the_figures_of_a_test_at_a_horizon_show_what_matters():
+    effect = {"hazard_ratios": [0.7, 1.2], "breaks": [1]}
+    change = {"test": "rmst", "horizon": 12, "control": exponential(50), "effect": effect, "margin.hazard_ratio": 1.8}
+    files = figures(source_of(change, sized(1000)))
+    assert b">Horizon of the test<" in files["figures/curves.svg"] and b">100%<" not in files["figures/curves.svg"]
+    assert b"figure-power-by-effect" not in files["appendix.html"]
+
+
+def test_the_enrolment_levels_off_below_the_top_of_its_axis(monkeypatch):
+    drawn = []
+    monkeypatch.setattr(Chart, "svg", property(lambda chart: drawn.append(chart.content) or b""))
+    monkeypatch.setattr("reportgen.render.files.finish", str)
+    given = source_of(sized(1000))
+    render_pages(given, reportgen.calculate(given, jobs=1), None)
+    panels = [panel for content in drawn for panel in getattr(content, "panels", ())]
+    (top,) = {panel.y_range[1] for panel in panels if panel.y_label == "Cumulative number"}
+    assert 1050 < top < 1200

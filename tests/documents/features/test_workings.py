@@ -130,3 +130,15 @@ def test_co_primary_endpoints_show_their_joint_power_and_gain_nothing():
         assert float(alone) - float(loss) == pytest.approx(float(chance))
     assert f"is {chance[2:4]}.{chance[4]}%" in text(draft.section)
     assert re.search(r"Subdistribution hazard ratio( \|)? 0.70", appendix)
+
+
+def test_one_boundary_of_each_kind_is_spoken_of_as_one():
+    appendix = text(written({"interim": {"information": [0.4], "futility": {"z": 0}}}).appendix)
+    assert "is therefore that of a single analysis, 1.95996" in appendix and "test statistic, as 0." in appendix
+    assert not re.search(r"[Ee]ach (efficacy|futility|interim)|(efficacy|futility) boundaries", appendix)
+
+
+def test_historical_time_at_risk_cannot_be_read_as_patients():
+    trial = {"name": "A", "placebo_events": 60, "placebo_exposure": 400, "control_events": 25, "control_exposure": 410}
+    margin = {"retention": 0.5, "method": "95-95", "historical": {"trials": [trial]}}
+    assert "60 events in 400 units of person-time versus 25" in text(written({"margin": margin}).appendix)

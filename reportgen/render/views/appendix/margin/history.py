@@ -138,8 +138,9 @@ class History:
         trial = self.endpoint.trial
         if given.control_exposure:
             arms = (given.placebo_events, given.placebo_exposure), (given.control_events, given.control_exposure)
-            rates = (f"{trial.count(events or 0, 'events')} in {formats.trimmed(time)}" for events, time in arms)
-            return phrase("{} versus {}", *(" ".join(filter(None, (rate, self.exposure_unit))) for rate in rates))
+            unit = self.exposure_unit or "units of person-time"
+            rates = (f"{trial.count(events or 0, 'events')} in {formats.trimmed(time)} {unit}" for events, time in arms)
+            return phrase("{} versus {}", *rates)
         if given.p_value:
             better = trial.control if given.favours == "control" else self.comparator
             events, p_value = trial.count(given.events or 0, "events"), formats.trimmed(given.p_value)

@@ -11,6 +11,7 @@ from .. import values
 from ..values import Value, working
 
 _MOST_LOOKS_MARKED = 5
+_HEADROOM = 1.1
 
 
 @dataclass(frozen=True)
@@ -108,9 +109,10 @@ class Characteristics:
         entered = Series(f"Participants {trial.entered}", lines.x, lines.y["subjects"])
         counted = f"{endpoint.events} per comparison" if trial.has_several_treatments else endpoint.events
         events = Series(counted.capitalize(), lines.x, lines.y["events"])
+        span = 0.0, _HEADROOM * max(count or 0.0 for count in entered.y)
         if events.lies_flat_under(entered):
-            return Panel([entered], entered.label), Panel([events], events.label)
-        return (Panel([entered, events], "Cumulative number"),)
+            return Panel([entered], entered.label, y_range=span), Panel([events], events.label)
+        return (Panel([entered, events], "Cumulative number", y_range=span),)
 
     @property
     def analysis_rules(self) -> tuple[Rule, ...]:

@@ -9,7 +9,7 @@ from .....results.sizes import ByArm
 from .....spec.models.assumptions import IntercurrentRateSpec, RateSpec
 from .....spec.text.spelling import converted
 from .... import formats
-from ....charts import Series
+from ....charts import Rule, Series
 from ....wording import opening
 from ...endpoint import Endpoint
 from ...terms import phrase
@@ -18,6 +18,7 @@ from .distribution import Distribution, Risk
 from .steps import Step
 
 _MOST_STRATA = 50
+_AT_HORIZON = ("rmst_difference", "survival_difference", "risk_difference", "risk_ratio")
 _LIMITS = ("margin", "opposite")
 
 
@@ -354,6 +355,11 @@ class World:
 
     @property
     def curve_range(self) -> tuple[float, float] | None:
-        """The whole scale, unless the curves would lie flat in it."""
+        """The whole scale, unless the curves would leave much of it empty."""
         heights = [y for series in self.curve_series for y in series.y if y is not None]
-        return (0, 1) if max(heights) - min(heights) > 0.4 else None
+        return (0, 1) if max(heights) - min(heights) > 0.8 else None
+
+    @property
+    def curve_rules(self) -> tuple[Rule, ...]:
+        horizon = self.endpoint.given.horizon
+        return (Rule(horizon, "Horizon of the test"),) if horizon and self.endpoint.result.scale in _AT_HORIZON else ()
