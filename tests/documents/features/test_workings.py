@@ -97,7 +97,7 @@ def test_the_events_that_contribute_to_a_test_at_a_horizon_are_counted():
 )
 def test_an_observed_ratio_has_no_invented_digits_and_shows_the_decision(given, printed):
     appendix = written({"observed": [given]}).appendix
-    assert printed in text(appendix)
+    assert printed in text(appendix).replace("confidence interval (CI)", "CI").replace("confidence interval [CI]", "CI")
     assert [row[1] for row in rows(appendix, "observed")[:3]] == re.findall(r"\d\.\d+", printed)
 
 
@@ -140,5 +140,5 @@ def test_one_boundary_of_each_kind_is_spoken_of_as_one():
 
 def test_historical_time_at_risk_cannot_be_read_as_patients():
     trial = {"name": "A", "placebo_events": 60, "placebo_exposure": 400, "control_events": 25, "control_exposure": 410}
-    margin = {"retention": 0.5, "method": "95-95", "historical": {"trials": [trial]}}
+    margin = {"retention": 0.5, "method": "95-95", "historical": {"compares": "placebo/control", "trials": [trial]}}
     assert "60 events in 400 units of person-time versus 25" in text(written({"margin": margin}).appendix)
