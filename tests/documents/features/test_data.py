@@ -42,9 +42,7 @@ def test_the_appendix_gives_the_column_of_each_name_in_the_protocol():
     assert "Age | 0.07 | 1 | " in found
     assert not re.search("REGION1|ECOGBL", text(both.section))
     # exp(-0.03084839) and exp(-0.01401907), from R as below.
-    assert re.search(
-        r"HR was 0.9696 \(.*?\) in the full analysis set and 0.9861 \(.*?\) in the per-protocol set", found
-    )
+    assert re.search(r"HR was 0.970 \(.*?\) in the full analysis set and 0.986 \(.*?\) in the per-protocol set", found)
 
 
 def test_the_restricted_mean_is_at_the_time_that_the_section_promises():
@@ -134,5 +132,5 @@ def test_each_analysis_states_its_estimate_at_its_own_confidence_level():
     entries = [seen(0.9, 0.73, 1.11, look=1), seen(0.8, 0.69, 0.928)]
     both = drafted(source_of({"interim": interim, "observed": entries}))
     stated = re.findall(r"estimated HR was ([\d.]+) \(([\d.]+%)", text(both.appendix))
-    assert [value for value, _ in stated] == ["0.9000", "0.8000"]
+    assert [value for value, _ in stated] == ["0.900", "0.800"]
     assert f"Two-sided confidence level | {stated[0][1]} | {stated[1][1]}" in lines(both.appendix)

@@ -97,7 +97,7 @@ def test_the_events_that_contribute_to_a_test_at_a_horizon_are_counted():
 )
 def test_an_observed_ratio_has_no_invented_digits_and_shows_the_decision(given, printed):
     appendix = written({"observed": [given]}).appendix
-    assert printed in text(appendix).replace("confidence interval (CI)", "CI").replace("confidence interval [CI]", "CI")
+    assert printed in text(appendix).replace("confidence interval", "CI")
     assert [row[1] for row in rows(appendix, "observed")[:3]] == re.findall(r"\d\.\d+", printed)
 
 
@@ -135,7 +135,7 @@ def test_co_primary_endpoints_show_their_joint_power_and_gain_nothing():
 def test_one_boundary_of_each_kind_is_spoken_of_as_one():
     appendix = text(written({"interim": {"information": [0.4], "futility": {"z": 0}}}).appendix)
     assert "is therefore that of a single analysis, 1.95996" in appendix and "test statistic, as 0." in appendix
-    assert not re.search(r"[Ee]ach (efficacy|futility|interim)|(efficacy|futility) boundaries", appendix)
+    assert not re.search(r"[Ee]ach (efficacy|futility|interim)|(efficacy|futility) boundaries(?! \|)", appendix)
 
 
 def test_historical_time_at_risk_cannot_be_read_as_patients():
