@@ -194,6 +194,14 @@ ESTIMANDS = {
     "superiority-margin": [SUPERIORITY, {"margin": {"hazard_ratio": 0.9}, "effect.hazard_ratio": 0.7}],
     "margin-solved": [BENEFICIAL, {"design.subjects": 800, "design.solve": "margin", "margin": None}],
     "risk-margin-solved": [RISK, RISKS, {"design.subjects": 800, "design.solve": "margin", "margin": None}],
+    "margin-solved-jointly": [
+        {"role": "co-primary", "design.subjects": 1100, "design.solve": "margin", "margin": None},
+        another("co-primary"),
+    ],
+    "effect-solved-of-two": [
+        {"alpha_share": 0.5, "design.subjects": 1000, "design.solve": "effect"},
+        another("primary", alpha_share=0.5),
+    ],
     "effect-solved": [SUPERIORITY, {"design.subjects": 800, "design.solve": "effect", "effect": None}],
     "event-probability": [EVENTS_ALONE, UNEQUAL, {"event_probability": {"control": 0.4, "treatment": 0.35}}],
     "event-probability-given": [EVENTS_ALONE, sized(1500), {"event_probability": 0.4}],

@@ -134,7 +134,7 @@ class Design:
     def target(self, index: int) -> float | None:
         """The power that an endpoint is sized for."""
         endpoint = self.plan.endpoints[index]
-        is_sizing = any(other is endpoint for other in self.plan.sizing)
+        is_sizing = any(other is endpoint for other in ((self.plan.lead,) if self.asked else self.plan.sizing))
         return self.question.spec.design.power if is_sizing else endpoint.spec.power
 
     def exact_for(self, index: int) -> Size | None:

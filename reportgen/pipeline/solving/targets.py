@@ -30,6 +30,8 @@ def solve_target(plan: Plan, solve: Callable[[Plan], Design]) -> Design:
 
     def power_at(distance: float) -> float:
         design = design_at(distance)
+        if design.plan.co_primary:
+            return design.power_for_all([design.rejection_rate(each) for each in design.plan.deciding])
         return design.rejection_rate(design.plan.lead)
 
     def surplus(distance: float) -> float:
@@ -83,6 +85,9 @@ def _unreachable(plan: Plan, too_easy: bool) -> InputError:
     if too_easy and sought == "margin" and objective == "non-inferiority":
         problem = "With the assumed effect this trial has the power to show superiority, so it needs no margin."
         remedy = 'Set objective = "superiority" to find the margin of superiority that it can show.'
+    elif plan.co_primary:
+        problem = f"No {sought} for the first co-primary endpoint gives them all together the target power."
+        remedy = "Give a larger trial or a lower power, or check the power of the other co-primary endpoints."
     elif sought == "margin" and objective == "superiority":
         problem = "With the assumed effect this trial lacks the power for superiority, even with no margin."
         remedy = "Give a larger trial or a lower power, or assume a more favourable effect."

@@ -131,7 +131,7 @@ class DesignSpec(Model):
     """The number of events at the final analysis. With several treatments, in the two arms of each comparison."""
     solve: Literal["margin", "effect"] | None = None
     """With `power` and the size or events: find the smallest margin, or the least favourable constant effect, that
-    reaches the power."""
+    reaches the power. It is that of the first primary endpoint. With co-primary ones the power is for all together."""
     analysis_at: Literal["events", "time"] | None = None
     """What triggers the final analysis. With `time`, interim analyses may still be at counts of events."""
     latest: Time | None = None

@@ -17,14 +17,19 @@ _SIZES = [*(name for (name,) in MarginSpec.forms), "retention"]
 def _margins(spec: Spec) -> Faults:
     for index, endpoint in enumerate(spec.endpoints):
         with contextlib.suppress(Undecidable):
-            if (fault := _missing_margin(endpoint, ("endpoints", index, "margin"))) and not _is_sought(spec, endpoint):
+            if (fault := _missing_margin(endpoint, ("endpoints", index, "margin"))) and not _is_sought(spec, index):
                 yield fault
 
 
-def _is_sought(spec: Spec, endpoint: EndpointSpec) -> bool:
+def _is_sought(spec: Spec, index: int) -> bool:
     with contextlib.suppress(Undecidable):
-        return spec.design.solve == "margin" and endpoint.role != "secondary"
+        return spec.design.solve == "margin" and _is_first_primary(spec, index)
     return False
+
+
+def _is_first_primary(spec: Spec, index: int) -> bool:
+    *earlier, own = (endpoint.role == "secondary" for endpoint in spec.endpoints[: index + 1])
+    return all(earlier) and not own
 
 
 def _missing_margin(endpoint: EndpointSpec, key: Key) -> Fault | None:
@@ -49,19 +54,13 @@ def _power_and_size(spec: Spec) -> Faults:
             "Give `power`, with `subjects` or `events`; or remove `solve`.",
             ("design", "solve"),
         )
-    if sum(endpoint.role != "secondary" for endpoint in spec.endpoints) > 1:
-        yield Fault(
-            f"Solving for the {design.solve} is not implemented for several primary endpoints.",
-            "Solve for each in a spec of its own, at its own level.",
-            ("design", "solve"),
-        )
 
 
 @rule(Spec)
 def _left_open(spec: Spec) -> Faults:
     sought = spec.design.solve
     for index, endpoint in enumerate(spec.endpoints):
-        if sought is None or endpoint.role == "secondary":
+        if sought is None or not _is_first_primary(spec, index):
             continue
         table = endpoint.margin if sought == "margin" else endpoint.effect
         names = [*_SIZES, "lower"] if sought == "margin" else [form[0] for form in table.forms] if table else []
@@ -70,7 +69,7 @@ def _left_open(spec: Spec) -> Faults:
             places.append(("treatment",))
         for place in places[:1]:
             yield Fault(
-                f"The {sought} is given, so it cannot be solved for.",
+                f"The {sought} of the first primary endpoint is given, so it cannot be solved for.",
                 f"Remove `{place[-1]}`, or remove `solve` from [design].",
                 ("endpoints", index, *place),
             )

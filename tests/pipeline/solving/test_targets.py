@@ -110,3 +110,26 @@ def test_the_edge_of_what_is_allowed_is_not_given_as_the_answer():
     """By Schoenfeld's formula 2,000 events need a margin of 1.156, which is inside the limit on the estimate."""
     with pytest.raises(reportgen.InputError, match=r"estimate_limit.*more than the target power"):
         designs.results(asking("margin", events=2000), {"margin": {"estimate_limit": 1.3}})
+
+
+SECOND = {
+    "name": "Second",
+    "objective": "non-inferiority",
+    "control": {"distribution": "exponential", "median": 7},
+    "margin": {"hazard_ratio": 1.25},
+}
+
+
+@pytest.mark.parametrize("role", [{"role": "co-primary"}, {"alpha_share": 0.5}])
+def test_with_several_primary_endpoints_the_first_one_is_solved_for(role):
+    """By Schoenfeld's formula, at the power or the level that the second endpoint leaves."""
+    first, second = designs.results(role, {"endpoints.1": SECOND | role}, asking("margin", subjects=1200)).endpoints
+    power, alpha = (0.9 / second.stated_power, 0.025) if "role" in role else (0.9, 0.0125)
+    distance = 2 * (stats.norm.isf(alpha) + stats.norm.ppf(power)) / math.sqrt(first.events.expected)
+    assert (first.margin.hazard_ratio, second.margin.hazard_ratio) == pytest.approx((math.exp(distance), 1.25))
+
+
+def test_a_co_primary_endpoint_that_lacks_the_power_leaves_no_answer():
+    role = {"role": "co-primary"}
+    with pytest.raises(reportgen.InputError, match="all together the target power"):
+        designs.design(role, {"endpoints.1": SECOND | role}, asking("margin", subjects=600))

@@ -108,6 +108,10 @@ class SampleSize:
         return formats.given_percent(power) if power else None
 
     @property
+    def sought_power_is_joint(self) -> bool:
+        return self.trial.results.co_primary
+
+    @property
     def sought_power(self) -> str | None:
         """The target, if the margin or the effect was solved for."""
         found = self.trial.results.solution

@@ -134,6 +134,8 @@ class Size:
                 given.correlation and self.subject.results.co_primary
             ):
                 return "rpact has no joint power for such endpoints"
+        if given.solve and self.subject.results.co_primary:
+            return f"this script does not solve for the {given.solve} from a joint power"
         if given.solve:
             by_events = given.events and self._ratio_is_known
             by_date = self.given_arms and not (self.is_event_driven or self.seeks_follow_up or self.world.obstacle)
