@@ -214,3 +214,9 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
     found = text(drafted(source(keys)).section)
     assert ("recover" in found.lower()) == is_said
     assert "only if all of its criteria, including any confirmation, have been met" in found
+
+
+def test_a_margin_has_a_meaning_where_only_the_probability_of_an_event_is_given():
+    # 1 - 0.8 ** 1.3 = 0.2518
+    found = section({"event_probability": {"control": 0.2, "treatment": 0.2}})
+    assert "during the trial would be 25.2% rather than the 20.0% assumed" in found

@@ -196,6 +196,15 @@ class Margin:
         treatment = series((self._probability(mark.treatment) for mark in marks), "or")
         return Reading(self.endpoint.trial.time(marks[0].time), treatment, self._probability(marks[0].control))
 
+    @property
+    def during_trial(self) -> Reading | None:
+        """For a design that has the probabilities of an observed event in place of a curve."""
+        risks = [limit.risks for limit in self._limits if limit.risks]
+        if not risks:
+            return None
+        treatment = series((formats.percent(each.treatment) for each in risks), "or")
+        return Reading("during the trial", treatment, formats.percent(risks[0].control))
+
     def _probability(self, survival: float) -> str:
         return formats.percent(survival if self.endpoint.speaks_of_survival else 1 - survival)
 

@@ -321,7 +321,7 @@ class Interim:
     def beta_events(self) -> str | None:
         """Those at which beta is spent, if another endpoint makes the trial larger."""
         interim = self.endpoint.result.interim
-        if not (interim and interim.beta_spent_at):
+        if not (interim and interim.beta_spent_at) or interim.beta_spent_at > self._looks[-1].events - 1:
             return None
         return formats.plural(formats.fixed(interim.beta_spent_at, 0, "up"), self.endpoint.events)
 
