@@ -40,6 +40,8 @@ class RejectionSteps:
     """The chance that the strategy rejects the hypothesis, and that test would not."""
     lost: float
     """The chance that that test would reject it, and the strategy does not."""
+    deviations: tuple[tuple[float, ...], ...]
+    """The standard deviations that go with ``means``."""
 
 
 @dataclass(frozen=True)

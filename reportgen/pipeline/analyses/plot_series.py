@@ -74,6 +74,7 @@ def _power_by_size(design: Design, endpoint: Endpoint) -> Lines:
     """Against events if they trigger the analysis, else against subjects. The durations stay as they are."""
     size = design.final_for(endpoint)
     prospect = design.prospect(endpoint, size)
+    prospect = replace(prospect, monitoring=prospect.monitoring and prospect.monitoring.for_any_size())
     by_events = endpoint.method.at_events
     unit = prospect.trial.event_chance if by_events else design.plan.allocation.in_all_arms(1.0, size.share)
     return _lines(size.subjects * unit * np.linspace(0.1, 1.8, 35), power=lambda x: prospect.power(x / unit))

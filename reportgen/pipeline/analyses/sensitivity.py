@@ -140,7 +140,9 @@ def _point_solver(
         changes, bounds, planned = dict(zip(keys, values, strict=True)), None, None
         choices = tuple((key, value) for key, value in changes.items() if not _is_truth(key))
         if at_fixed_size:
-            bounds = futility(tuple((key, value) for key, value in changes.items() if _is_futility(key)))
+            # Beta is spent for a target power, which a cell of another size does not have.
+            spent = futility(tuple(choice for choice in choices if _is_futility(choice[0]))) or {}
+            bounds = {**(futility(choices) or {}), **{i: z for i, z in spent.items() if _spends_beta(design, i)}}
             planned = protocol(choices)
         elif "power" in design.solved_for and design.asked is None:
             bounds, planned = futility(choices), protocol(choices)
@@ -192,8 +194,13 @@ def _is_futility(key: Key) -> bool:
     return "futility" in key
 
 
+def _spends_beta(design: Design, index: int) -> bool:
+    monitoring = design.monitoring_of(index)
+    return monitoring is not None and monitoring.spends_beta
+
+
 def _planned_futility(design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]) -> HeldFutility | None:
-    """Futility bounds are set under the assumed truth, and a trial keeps them when the truth is otherwise."""
+    """Futility bounds are set under the assumed truth, and do not follow a truth that is otherwise."""
     if not any(endpoint.interim and endpoint.interim.spec.futility for endpoint in design.plan.endpoints):
         return None
     changes = {**held, **dict(choices)}

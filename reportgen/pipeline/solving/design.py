@@ -1,14 +1,15 @@
 """A solved design, and its power under any truth."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
 
 from ...errors import Key, refusal
+from ...methods.strategy.rules import Floors
 from ...numeric import round_up
 from ...results.simulation import SimulatedSize
 from ..planning.enrolment import Arms
@@ -159,11 +160,15 @@ class Design:
         return replace(size, subjects=prospect.subjects_for(target, size.subjects) or size.subjects)
 
     @cached_property
+    def _beta_size(self) -> Callable[[int], Size | None]:
+        return cache(self.size_at_target)
+
+    @cached_property
     def _monitorings(self) -> dict[int, Monitoring]:
         return {}
 
     def monitoring_of(self, index: int) -> Monitoring | None:
-        """An endpoint's own bounds. Those for futility stay as they are whatever the truth."""
+        """An endpoint's own bounds, with those for futility held at their planned values."""
         endpoint = self.plan.endpoints[index]
         if endpoint.interim is None or index in self._monitorings:
             return self._monitorings.get(index)
@@ -174,7 +179,7 @@ class Design:
             _require_spacing(Prospect(endpoint, endpoint.trial(final.follow_up, final.share), monitoring), final)
         held = self.held_futility.get(index)
         if monitoring.schedule.futility is not None and held is None:
-            size = (self.size_at_target(index) if monitoring.spends_beta else None) or final
+            size = (self._beta_size(index) if monitoring.spends_beta else None) or final
             prospect = Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)
             held = prospect.bounds(size.subjects).futility[:-1]
             _require_range(prospect, size, held)
@@ -208,19 +213,44 @@ class Design:
         if not monitoring.schedule.only_spends:
             kept = spending_as_planned(planned.schedule, truth.interim.level, monitoring.held_futility)
             monitoring = replace(monitoring, schedule=replace(monitoring.schedule, efficacy=kept.efficacy))
-        if self.timetable.required(index) and truth.method.information_is_events:
+        is_own = truth is self.plan.endpoints[index]
+        if not (is_own and self.timetable.required(index) and truth.method.information_is_events):
+            monitoring = replace(monitoring, planned=planned.information_per_subject * at.subjects / size.subjects)
+        is_as_planned = monitoring.held_futility == (planned.monitoring or monitoring).held_futility
+        if isinstance(monitoring.schedule.futility, Floors | None) or not is_as_planned:
             return monitoring
-        return replace(monitoring, planned=planned.information_per_subject * at.subjects / size.subjects)
+        shares = Prospect(truth, truth.trial(size.follow_up, size.share), monitoring).schedule.information[:-1]
+        return replace(monitoring, held_futility=design._futility_at(planned, at, shares))
+
+    def _futility_at(self, planned: Prospect, size: Size, shares: Sequence[float]) -> tuple[float, ...] | None:
+        """An estimate, a conditional power or a beta to be spent is another z value at other information."""
+        monitoring, assumed = planned.monitoring, planned.endpoint
+        assert monitoring is not None
+        if np.allclose(shares, planned.schedule.information[:-1], rtol=1e-9):
+            return monitoring.held_futility
+        if not monitoring.spends_beta:
+            return planned.futility_at(shares, size.subjects, None)
+        beta = monitoring.beta or 1 - replace(planned, endpoint=assumed.unconditional()).power(size.subjects)
+        size = self._beta_size(assumed.index) or size
+        return replace(planned, trial=assumed.trial(size.follow_up, size.share)).futility_at(
+            shares, size.subjects, beta
+        )
 
     def as_in_protocol(self, monitoring: Monitoring, truth: Endpoint, size: Size) -> Monitoring:
         """Under another truth, each look keeps its count of events or its date, and is measured against the plan."""
         if monitoring.dates is not None:
             return self._on_dates(monitoring, truth, size)
-        if truth.interim is None or not truth.counts_looks_to_date:
+        assumed = self.plan.endpoints[truth.index]
+        if truth.counts_looks_to_date:
+            planned: float | None = self._planned_events(truth) or size.events_of(assumed)
+        else:
+            planned = None if truth is assumed else self.timetable.required(truth.index)
+        if truth.interim is None or planned is None:
             return monitoring
-        planned = self._planned_events(truth) or size.events_of(self.plan.endpoints[truth.index])
         share = size.events_of(truth) / planned
-        return monitoring if math.isclose(share, 1) else monitoring.with_final_at(share, truth.interim.level)
+        return (
+            monitoring if math.isclose(share, 1, rel_tol=1e-7) else monitoring.with_final_at(share, truth.interim.level)
+        )
 
     def prospect(self, endpoint: Endpoint, size: Size, futility: bool = True) -> Prospect:
         monitoring = self.monitoring_of(endpoint.index)

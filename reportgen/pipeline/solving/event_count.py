@@ -67,12 +67,13 @@ def chance_reached(design: Design, endpoint: Endpoint) -> float | None:
     return min(round(float(masses[counts >= events].sum()), 10), 1.0)
 
 
-def shortfalls(design: Design, index: int) -> list[Shortfall]:
+def shortfalls(design: Design, truth: Endpoint) -> list[Shortfall]:
     """Of the events that trigger an endpoint's final analysis, which may be another's, in groups of like chance."""
-    latest, trigger = design.plan.spec.design.latest, design.timetable.final_trigger(index)
+    latest, trigger = design.plan.spec.design.latest, design.timetable.final_trigger(truth.index)
     if latest is None or trigger.endpoint is None or trigger.events is None:
         return []
-    counts, masses = _counts(design, design.plan.endpoints[trigger.endpoint], latest)
+    awaited = truth if trigger.endpoint == truth.index else design.plan.endpoints[trigger.endpoint]
+    counts, masses = _counts(design, awaited, latest)
     counts, masses = counts[counts < trigger.events], masses[counts < trigger.events]
     if (total := float(masses.sum())) < _NEGLIGIBLE:
         return []
@@ -85,10 +86,15 @@ def shortfalls(design: Design, index: int) -> list[Shortfall]:
 
 def power_by_latest(design: Design, endpoint: Endpoint) -> float | None:
     """The power if the final analysis is at the latest date whenever the events have not come by then."""
-    if design.plan.spec.design.latest is None or design.timetable.required(endpoint.index) is None:
+    latest, required = design.plan.spec.design.latest, design.timetable.required(endpoint.index)
+    if latest is None or required is None:
         return None
-    planned, short = design.prospect(endpoint, design.final_for(endpoint)), shortfalls(design, endpoint.index)
-    power = (1 - sum(each.chance for each in short)) * design.rejection_rate(endpoint)
+    size, short = design.final_for(endpoint), shortfalls(design, endpoint)
+    planned, in_time = design.prospect(endpoint, size), max(1 - sum(each.chance for each in short), 0.0)
+    if size.ending(latest).events_of(endpoint) < required * (1 - 1e-9):
+        # The events are expected later, or never. A trial that has them in time has them at about the latest date.
+        short, in_time = [*short, Shortfall(in_time, required)], 0.0
+    power = in_time * planned.power(size.subjects)
     for each in short:
         if held := cut_short(design, planned, each):
             power += each.chance * held.prospect.power(held.subjects)

@@ -79,6 +79,10 @@ class Monitoring:
     def spends_beta(self) -> bool:
         return isinstance(self.schedule.futility, Spending)
 
+    def for_any_size(self) -> "Monitoring":
+        """Futility by an estimate or a conditional power is another z value in a trial of another size."""
+        return self if self.spends_beta else replace(self, held_futility=None)
+
     def with_final_at(self, share: float, level: float) -> "Monitoring":
         """The same counts at the interim looks, when a final analysis on a date has this share of its planned events.
 
@@ -269,6 +273,15 @@ class Prospect:
         """With the futility bounds of this size, whatever size it is then given."""
         assert self.monitoring is not None
         return replace(self, monitoring=replace(self.monitoring, held_futility=self.bounds(subjects).futility[:-1]))
+
+    def futility_at(self, shares: Sequence[float], subjects: float, beta: float | None) -> tuple[float, ...]:
+        """The bounds that the rule for futility gives, if the dated looks have these shares of the information."""
+        assert self.monitoring is not None
+        schedule = spending_as_planned(self.schedule, self.endpoint.hypothesis.alpha, self.monitoring.held_futility)
+        moved = Monitoring(replace(schedule, information=(*kept_apart(shares), 1.0)), beta)
+        if not self.endpoint.method.information_is_events:
+            moved = replace(moved, dates=self.monitoring.dates, measured=True)
+        return replace(self, monitoring=moved).bounds(subjects).futility[:-1]
 
     def _in_both_sets(self, subjects: float) -> float:
         endpoint, subjects = self.endpoint, subjects * self.endpoint.calibration

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from tests.designs import sized
-from tests.documents.matrix import drafted, source_of, text
+from tests.documents.matrix import another, drafted, interim, source_of, text
 
 pytestmark = pytest.mark.slow
 
@@ -142,3 +142,20 @@ def test_historical_time_at_risk_cannot_be_read_as_patients():
     trial = {"name": "A", "placebo_events": 60, "placebo_exposure": 400, "control_events": 25, "control_exposure": 410}
     margin = {"retention": 0.5, "method": "95-95", "historical": {"compares": "placebo/control", "trials": [trial]}}
     assert "60 events in 400 units of person-time versus 25" in text(written({"margin": margin}).appendix)
+
+
+def test_the_power_of_a_hypothesis_follows_from_its_statistic():
+    """Under Jung's formula the standard deviation is not 1."""
+    unequal = {"test": "log-rank", "formula": "jung", "arms.allocation": {"control": 1, "treatment": 2}}
+    draft = written(unequal, {"effect.hazard_ratio": 0.8}, another("secondary"))
+    _, _, mean, deviation = rows(draft.appendix, "statistics")[1]
+    assert abs(number(deviation) - 1) > 0.02
+    power = NORMAL.cdf((number(mean) - NORMAL.inv_cdf(0.975)) / number(deviation))
+    assert power == pytest.approx(draft.results.power, abs=1e-4)
+
+
+def test_an_effect_that_is_solved_for_with_an_interim_analysis_shows_its_events_and_power():
+    """Schoenfeld's standard error is 2/√d."""
+    given = {"design.solve": "effect", "design.events": 400, "design.subjects": 800, "accrual.follow_up": None}
+    appendix = text(written(given, {"formula": "schoenfeld"}, interim(0.5, efficacy="pocock")).appendix)
+    assert re.search(r"d\W+= 400 events, the standard error is \W*s\W+= 0\.1\. The power .*, and is 90%", appendix)

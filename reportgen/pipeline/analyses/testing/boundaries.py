@@ -314,7 +314,7 @@ class Looks:
         events = np.array(self.events, float)
         if prospect.monitoring and prospect.monitoring.dates:
             events = np.array([size.subjects * trial.event_chance for trial in prospect.interim_trials])
-        elif self.endpoint.counts_looks_to_date:
+        elif self.endpoint.counts_looks_to_date or size.events_of(prospect.endpoint) < events[-1] - 0.5:
             events = np.minimum([*events[:-1], math.inf], size.events_of(prospect.endpoint))
         return Expectation(crossings.power, float(stops @ events), *means)
 

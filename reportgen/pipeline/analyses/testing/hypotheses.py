@@ -102,7 +102,7 @@ class _Hypothesis:
         if self.endpoint.population is None:
             return None
         design, index, (own, size) = self.design, self.claim.endpoint, self._planned
-        short = shortfalls(design, index)
+        short = shortfalls(design, self.endpoint)
         in_time = max(1 - sum(each.chance for each in short), 0.0)
         stages = {share: test.stages(size.subjects) for share, test in self._prospects.items()}
         courses = [Course(in_time, tuple(stage.information for stage in stages[self.initial]), stages)]
@@ -127,7 +127,8 @@ class _Hypothesis:
             subjects *= test.endpoint.calibration
             information, looks = (1.0,), [tuple(test.approximation.statistic(subjects, each) for each in limits)]
         means = tuple(tuple(normal.mean for normal in look) for look in looks)
-        return RejectionSteps(information, means, rejection.alone, rejection.gained, rejection.lost)
+        deviations = tuple(tuple(normal.deviation for normal in look) for look in looks)
+        return RejectionSteps(information, means, rejection.alone, rejection.gained, rejection.lost, deviations)
 
     def level(self, share: float) -> Level:
         """With the looks as they now stand."""

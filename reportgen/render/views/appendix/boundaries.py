@@ -98,8 +98,7 @@ class Boundaries:
     @property
     def moves_under_null(self) -> bool:
         """Whether the analyses keep their dates under the null hypothesis, and so have other information fractions."""
-        given = self._given
-        return bool(given.efficacy and given.is_dated and not self.is_under_way)
+        return self._given.is_dated and not self.is_under_way
 
     @property
     def effect_changes(self) -> bool:

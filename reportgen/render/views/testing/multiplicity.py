@@ -147,20 +147,18 @@ class Hypothesis:
 
     @property
     def statistics(self) -> list[tuple[str, ...]]:
-        """At each analysis: its name, the information fraction, and the mean of the statistic against each limit."""
-        steps = self.result.steps
-        return (
-            [
-                (
-                    look_name(number, len(steps.means)),
-                    formats.fixed(share, 4),
-                    "; ".join(formats.fixed(m, 4) for m in means),
-                )
-                for number, (share, means) in enumerate(zip(steps.information, steps.means, strict=True), 1)
-            ]
-            if steps
-            else []
-        )
+        """By analysis: its name, the information fraction, and each statistic's mean and standard deviation."""
+        if (steps := self.result.steps) is None:
+            return []
+        looks = zip(steps.information, steps.means, steps.deviations, strict=True)
+        return [
+            (
+                look_name(number, len(steps.means)),
+                formats.fixed(share, 4),
+                *("; ".join(formats.fixed(value, 4) for value in values) for values in moments),
+            )
+            for number, (share, *moments) in enumerate(looks, 1)
+        ]
 
     @property
     def chance_steps(self) -> tuple[str, ...]:
@@ -454,6 +452,12 @@ class Multiplicity:
     @property
     def with_chances(self) -> list[Hypothesis]:
         return [each for each in self.hypotheses if each.chance]
+
+    @property
+    def has_deviations(self) -> bool:
+        """Whether any statistic's standard deviation is other than 1, as printed."""
+        looks = (look for each in self.with_chances if each.result.steps for look in each.result.steps.deviations)
+        return any(round(deviation, 4) != 1 for look in looks for deviation in look)
 
     @property
     def has_two_limits(self) -> bool:

@@ -1,0 +1,134 @@
+"""Under another truth or size, every figure applies the rule that the protocol states.
+
+Expected values are derived here, from Schoenfeld's (1983) means and the bivariate normal distribution.
+"""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, optimize, stats
+
+from tests import designs
+
+LOG_MARGIN, Z = math.log(1.3), stats.norm.isf(0.025)
+SCHOENFELD = {"formula": "schoenfeld"}
+
+
+def chance_by(time, factor=1.0):
+    """Of an event, with a median of 12 months and uniform entry over 24."""
+    rate, entered = factor * math.log(2) / 12, min(time, 24)
+    return (entered - (math.exp(-rate * (time - entered)) - math.exp(-rate * time)) / rate) / 24
+
+
+def mean_at(events):
+    return LOG_MARGIN * np.sqrt(events) / 2
+
+
+def within_then_above(low, high, final, correlation):
+    rest = math.sqrt(1 - correlation**2)
+
+    def density(x):
+        return math.exp(-x * x / 2) * math.erfc((final - correlation * x) / rest / math.sqrt(2))
+
+    return integrate.quad(density, max(low, -9), min(high, 9))[0] / math.sqrt(8 * math.pi)
+
+
+def two_looks(early, late, floor=-math.inf, ceiling=math.inf):
+    """The power at these events. The final boundary spends what is left, and futility does not bind."""
+    r, left = math.sqrt(early / late), 0.025 - stats.norm.sf(ceiling)
+    final = optimize.brentq(lambda z: within_then_above(-9, ceiling, z, r) - left, 1.9, 4)
+    first, last = mean_at(early), mean_at(late)
+    return stats.norm.sf(ceiling - first) + within_then_above(floor - first, ceiling - first, final - last, r)
+
+
+def slowest(result):
+    return next(case for case in result.departures if (case.varied, case.amount) == ("event_rate", 0.8))
+
+
+@pytest.mark.parametrize("kept", [1, 0.95])
+@pytest.mark.parametrize("limit", [{}, {"accrual.max_follow_up": 24}])
+def test_the_power_by_the_latest_date_counts_the_events_of_its_own_scenario(kept, limit):
+    """With limited follow-up, the events are not expected at all at the lower rate."""
+    sets = {"per_protocol": {"excluded": 0.05, "required": True}} if kept < 1 else {}
+    latest = 50 if limit else 41
+    results = designs.results(SCHOENFELD, sets, limit, {"design.latest": latest})
+    result, subjects = results.endpoints[0], results.subjects.total
+    required, chance = result.events.required, 1 - 0.25**0.8 if limit else chance_by(latest, 0.8)
+
+    def power(events):
+        if kept == 1:
+            return stats.norm.sf(Z - mean_at(events))
+        return within_then_above(Z - mean_at(events), 9, Z - mean_at(kept * events), math.sqrt(kept))
+
+    count = stats.binom(subjects, chance)
+    short = np.arange(required - 130, required)
+    expected = count.sf(required - 1) * power(required) + count.pmf(short) @ [power(each) for each in short]
+    assert expected < result.power_by_latest - 0.003
+    assert slowest(result).power_by_latest == pytest.approx(expected, abs=1e-4)
+
+
+def spent(total, fraction):
+    """Lan and DeMets (1983), like O'Brien and Fleming."""
+    return 2 * stats.norm.sf(stats.norm.isf(total / 2) / math.sqrt(fraction))
+
+
+def floor_of(rule, early, planned, at_target):
+    fraction = early / planned
+    if rule == "obrien-fleming":
+        return mean_at(fraction * at_target) - stats.norm.isf(spent(0.1, fraction))
+    if "z" in rule:
+        return rule["z"][0]
+    if "hazard_ratio" in rule:
+        return (LOG_MARGIN - math.log(rule["hazard_ratio"][0])) * math.sqrt(early) / 2
+    needed = Z - stats.norm.isf(rule["conditional_power"][0]) * math.sqrt(1 - fraction)
+    if rule["under"] == "observed":
+        return needed * math.sqrt(fraction)
+    return (needed - mean_at(planned) * (1 - fraction)) / math.sqrt(fraction)
+
+
+FUTILITY = [
+    {"z": [0.5]},
+    {"hazard_ratio": [1.15]},
+    {"conditional_power": [0.3], "under": "observed"},
+    {"conditional_power": [0.6], "under": "design"},
+    "obrien-fleming",
+]
+
+
+@pytest.mark.parametrize("rule", FUTILITY, ids=str)
+def test_futility_at_a_date_follows_its_rule(rule):
+    grid = {"sensitivity": [{"solve": "power", "vary": {"control.median": [15]}}]}
+    results = designs.results(SCHOENFELD, grid, {"interim": {"times": [24], "futility": rule}})
+    result, subjects = results.endpoints[0], results.subjects.total
+    planned, at_target = subjects * chance_by(36), results.subjects.unrounded * chance_by(36)
+    early, late = (subjects * chance_by(time, 0.8) for time in (24, 36))
+    expected = two_looks(early, late, floor_of(rule, early, planned, at_target))
+    assert slowest(result).power == pytest.approx(expected, abs=1e-5)
+    assert results.sensitivity[0].cells[0].power == pytest.approx(expected, abs=1e-5)
+    on_margin = floor_of(rule, subjects * (chance_by(24) + chance_by(24, 1.3)) / 2, planned, at_target)
+    assert result.looks[0].futility_chance_on_margin == pytest.approx(stats.norm.cdf(on_margin), abs=1e-5)
+
+
+@pytest.mark.parametrize("rule", FUTILITY[:4], ids=str)
+def test_futility_follows_its_rule_at_another_number_of_events(rule):
+    grid = {"sensitivity": [{"solve": "power", "vary": {"design.events": [400]}}]}
+    results = designs.results(SCHOENFELD, grid, {"interim": {"information": [0.5], "futility": rule}})
+    curve = results.plots().endpoints[0].power_by_size
+    for events, power in [(400, results.sensitivity[0].cells[0].power), (curve.x[10], curve.y["power"][10])]:
+        assert power == pytest.approx(two_looks(events / 2, events, floor_of(rule, events / 2, events, 0)), abs=1e-5)
+
+
+EFFICACY = ["obrien-fleming", "haybittle-peto", {"family": "wang-tsiatis", "delta": 0.3}, {"cumulative_alpha": [0.01]}]
+
+
+@pytest.mark.parametrize("timing", [{"times": [24]}, {"information": [0.5]}], ids=str)
+@pytest.mark.parametrize("rule", EFFICACY, ids=str)
+def test_efficacy_follows_its_rule_whether_the_events_are_awaited_or_not(rule, timing):
+    results = designs.results(SCHOENFELD, {"design.analysis_at": "events", "interim": timing | {"efficacy": rule}})
+    result, subjects = results.endpoints[0], results.subjects.total
+    case, required = slowest(result), result.events.required
+    early = subjects * chance_by(24, 0.8) if "times" in timing else required / 2
+    ceiling = stats.norm.isf(spent(0.025, early / required)) if rule == EFFICACY[0] else result.looks[0].efficacy_z
+    assert case.power == pytest.approx(two_looks(early, required, ceiling=ceiling), abs=1e-5)
+    assert case.power_on_date == pytest.approx(two_looks(early, case.events_on_date, ceiling=ceiling), abs=1e-5)
