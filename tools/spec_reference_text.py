@@ -95,6 +95,7 @@ reachable above `cure`. `hazard`, `hazards`, `scale` and `mu` describe the uncur
 Beside `competing`, `risk` and a margin's `survival_difference` or `risk_ratio` are cumulative incidences under every
 test, and `farrington-manning` compares them. With cause-specific curves, `median` and `survival` are those that would
 hold with no competing event. An endpoint that lists no intercurrent events has those of the first primary endpoint.
+They may not suit it, so this gets the advice `estimand-inherited`, which fails `lint --strict`: list them, or waive it.
 
 ## Margins
 

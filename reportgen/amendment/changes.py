@@ -168,7 +168,7 @@ def _value(structure: Structure, old: Any, new: Any, place: Place) -> Iterator[C
     elif isinstance(structure, Named):
         form = "" if isinstance(structure.value, Text) else ".12g"
         old, new = (side and ", ".join(f"{name} ({it:{form}})" for name, it in side.items()) for side in (old, new))
-        yield Change(place, old, new, "text", False)
+        yield Change(place, old, new, "text", not _PRESENTATION.isdisjoint(place))
     elif table is None:
         yield Change(place, old, new, _kind(structure), _is_wording(place, structure))
     elif isinstance(structure, Many):

@@ -10,8 +10,9 @@ from typing import Any
 from ..render import formats
 from ..render.views.appendix.labels import ANSWERS, CHOICES, Label, entry_of
 from ..render.views.statistical_tests import TESTS
-from ..render.wording import american, midsentence, opening, words_in_lower_case
+from ..render.wording import american, opening
 from ..spec import Spec
+from ..spec.capitals import midsentence, words_in_lower_case
 from ..spec.models.fields import Model
 from ..spec.models.margins import MarginSpec
 from ..spec.models.spec import RangeSpec
@@ -76,6 +77,7 @@ _TOPICS = {
     "arms.treatment": "the description of the arms",
     "comparisons": "the adjustment for comparing several treatments",
     "abbreviation": "the abbreviations",
+    "abbreviations": "the abbreviations",
     "allocation": "the allocation ratio",
     "one_sided_alpha": "the significance level",
     "two_sided_alpha": "the significance level",
@@ -175,7 +177,8 @@ class InputWords:
         *tables, last = _steps(place)
         if last.key == "survival_difference" and self._is_in_risks(place):
             last = replace(last, label=Label("Difference in cumulative incidence"))
-        steps = [*(step for step in tables if step.table or step.key not in _UNSPOKEN), last]
+        unspoken = ("endpoints",) if last.key == "source" else _UNSPOKEN
+        steps = [*(step for step in tables if step.table or step.key not in unspoken), last]
         return ", ".join(self._spelled(step.words) + _which(step.item) for step in steps)
 
     def name(self, place: Place) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..render import formats
-from ..render.wording import american, midsentence, opening
+from ..render.wording import american, opening
 from ..spec import Spec
+from ..spec.capitals import midsentence
 from .comparison import Pair
 from .figures import Figure
 

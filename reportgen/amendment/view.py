@@ -5,7 +5,8 @@ from functools import cached_property
 
 from ..render import formats
 from ..render.views.cover import Cover
-from ..render.wording import listed, midsentence, opening, words_in_lower_case
+from ..render.wording import listed, opening
+from ..spec.capitals import midsentence, words_in_lower_case
 from .attribution import Attribution
 from .changes import Change
 from .comparison import Comparison
@@ -135,6 +136,12 @@ class Amendment:
     @property
     def amended(self) -> VersionView:
         return VersionView(self._comparison.new)
+
+    @property
+    def keeps_its_version(self) -> bool:
+        """Whether the design has changed under the same version number."""
+        old, new = (side.spec.study.version for side in self._sides)
+        return bool(old and old == new and self._printed((*self._comparison.inputs, *self._comparison.wording)))
 
     @property
     def _sides(self) -> tuple[Version, Version]:

@@ -1,51 +1,10 @@
-"""Users' labels, fitted into sentences, and the American spelling of our own words."""
+"""Capitals and lists in sentences, and the American spelling of our own words."""
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 
 from markupsafe import Markup
 
-from ..spec import Spec, samples
-
-# A capital on any other word may mark a brand or a name, so it is left alone.
-_COMMON_WORDS = frozenset(
-    """
-    active adjuvant all all-cause best biosimilar cardiovascular chemoradiotherapy chemotherapy clinical combination
-    complete composite concurrent continuous control conventional current daily death deferred delayed disease
-    disease-free distant early event-free experimental extended failure-free first fixed-dose full-dose heart herbal
-    high-dose historical hospital hospitalisation hospitalization immediate immunotherapy infusional intensive
-    intermittent intravenous invasive investigational kidney laparoscopic local locoregional long low-dose maintenance
-    major metastasis-free monthly mortality myocardial new no observation open oral overall placebo progression
-    progression-free radiotherapy recovery recurrence recurrence-free reduced reduced-dose reference relapse
-    relapse-free remission renal short size standard standard-dose stroke subcutaneous surgery surgical survival
-    surveillance test the time treatment usual weekly
-    events follow-up power
-    high higher intermediate low lower medium middle
-    biochemical conventionally discontinuation hypofractionated initiation non-cardiac non-cardiovascular rescue salvage
-    start starting stopping subsequent switch target target-lesion use
-    acute anticoagulation antibiotic aspirin bleeding cancer catheter chronic confirmed deterioration discharge drug
-    endocrine enhanced external first-line generic graft heparin induction infection inhaled insulin medical natural
-    neoadjuvant once-daily optimal originator physician's quality radiation resolution routine salvage second-line
-    serious severe sham short-course single-agent supportive sustained symptom symptomatic targeted topical
-    twice-daily venous viral warfarin watchful
-    admission amputation atrial balloon bare-metal breast clinic coronary cure delivery dialysis distal drug-coated
-    drug-eluting engraftment extubation failure fracture healing home hospital-based implant inpatient ischaemic
-    ischemic liver lung minimally outpatient pain partial percutaneous pulmonary readmission recurrent
-    reduced-frequency reintervention remote reoperation respiratory return revascularisation revascularization revision
-    robotic shortened stent stereotactic sudden systemic total transcatheter transplant tumor tumour unplanned virologic
-    virological whole-breast worsening wound extension implantation interruption temporary
-    """.split()  # noqa: SIM905
-)
-# The stems of non-proprietary drug names, which brand names may not use.
-_GENERIC_NAME = re.compile(
-    r"[A-Z][a-z]{2,}(mab|nib|ciclib|parib|lisib|[aeio]vir|platin|taxel|rubicin|citabine|tecan|uracil|lutamide|xaban"
-    r"|gatran|parin|grel|grelor|statin|sartan|gliflozin|glutide|gliptin|mycin|cillin|floxacin|conazole)"
-)
-# Endings of ordinary words. Those that brands have too, as Jardiance and Ozempic do, are left out.
-_ORDINARY_WORD = re.compile(
-    r"Non[a-z]{4,}|Non-[\w-]+|[A-Z][a-z-]{2,}([ts]ion|ment|able|ally|ous|ness|tomy|graphic|logic|logical|pathy|therapy|itis|osis"
-    r"|emia|acy|ated|i[sz]ed|[a-z]{3}ing|-onset|-free|-related)"
-)
 # British stems, and what replaces them.
 _AMERICAN = {
     r"(random|summar|final|standard|minim|maxim|normal|character|categor|hospital|recogn|author|util|general|penal"
@@ -70,22 +29,6 @@ def american(wording: str) -> str:
     for british, replacement in _AMERICAN.items():
         wording = re.sub(british, replacement, wording, flags=re.IGNORECASE)
     return wording
-
-
-def words_in_lower_case(spec: Spec) -> frozenset[str]:
-    """Those that the sponsor writes so in its statements, and which are therefore not names."""
-    return frozenset(word for text in samples.statements(spec) for word in re.findall(r"(?<![\w./-])[a-z][\w-]+", text))
-
-
-def midsentence(label: str, ordinary: Container[str] = ()) -> str:
-    """ "Oral therapy" becomes "oral therapy". "Xeloda", "5-FU" and "Treatment A" stay as they are."""
-    first, _, rest = label.partition(" ")
-    titled = re.match(r"[A-Z]([a-z]|$)|\d+$", rest)
-    word = first[:1].lower() + first[1:].rstrip(",")
-    common = (
-        word in _COMMON_WORDS or word in ordinary or _GENERIC_NAME.fullmatch(first) or _ORDINARY_WORD.fullmatch(first)
-    )
-    return label[:1].lower() + label[1:] if common and not titled else label
 
 
 def opening(text: str) -> str:

@@ -121,3 +121,22 @@ def test_no_damage_to_stored_results_gives_a_traceback(tmp_path, stored):
         node[last] = value
         (tmp_path / "results.json").write_text(json.dumps(damaged))
         assert run("diff", "results.json", "results.json") in (0, 2)
+
+
+@pytest.mark.parametrize(("version", "is_remarked"), [("1.0", True), ("2.0", False)])
+def test_an_unchanged_version_is_remarked_and_a_source_says_whose_it_is(tmp_path, capsys, version, is_remarked):
+    write_spec(tmp_path / "old.toml", ("[study]", '[study]\nversion = "1.0"'))
+    changes = ("[study]", f'[study]\nversion = "{version}"'), ("[accrual]", '[accrual]\nsource = "A survey."')
+    write_spec(tmp_path / "new.toml", *changes)
+    run("diff", "old.toml", "new.toml")
+    printed = " ".join(lines(capsys))
+    assert ("The version number is unchanged" in printed) == is_remarked
+    assert ", source Not specified A survey." in printed
+
+
+def test_a_declared_abbreviation_changes_only_the_wording(tmp_path, capsys):
+    write_spec(tmp_path / "new.toml", more='\n[document]\nabbreviations = { BMI = "body mass index" }\n')
+    run("diff", "old.toml", "new.toml")
+    printed = " ".join(lines(capsys))
+    assert "the abbreviations" in printed and "No calculation is affected" in printed
+    assert "BMI (body mass index)" in printed

@@ -220,3 +220,20 @@ def test_a_margin_has_a_meaning_where_only_the_probability_of_an_event_is_given(
     # 1 - 0.8 ** 1.3 = 0.2518
     found = section({"event_probability": {"control": 0.2, "treatment": 0.2}})
     assert "during the trial would be 25.2% rather than the 20.0% assumed" in found
+
+
+def test_a_declared_abbreviation_is_listed_where_it_is_used():
+    used = {"covariates": ["ECOG status"]}
+    declared = {"document.abbreviations": {"ECOG": "Eastern <Cooperative> Oncology Group", "BMI": "body mass index"}}
+    (finding,) = (each for each in results(EVENTS_ALONE, used).findings if each.code == "abbreviation-undefined")
+    assert "document.abbreviations" in finding.remedy
+    assert finding.code not in [each.code for each in results(EVENTS_ALONE, used, declared).findings]
+    made = drafted(source(EVENTS_ALONE, used, declared))
+    for found in map(text, (made.section, made.appendix)):
+        assert "ECOG | Eastern <Cooperative> Oncology Group" in found and "body mass index" not in found
+
+
+@pytest.mark.parametrize("given", [{"HR": "hormone receptor"}, {"OS": "overall survival"}, {"BMI": 1.5j}, ["BMI"]])
+def test_a_declared_abbreviation_needs_one_meaning(given):
+    with pytest.raises(reportgen.InputError, match=r"document\.abbreviations"):
+        source({"abbreviation": "OS", "document.abbreviations": given})

@@ -1,6 +1,7 @@
 import pytest
 
-from reportgen.render.wording import listed, midsentence, opening
+from reportgen.render.wording import listed, opening
+from reportgen.spec.capitals import midsentence
 
 
 @pytest.mark.parametrize("label", ["Oral therapy", "Overall survival", "Placebo", "The new drug", "Drug-eluting stent"])
@@ -31,12 +32,25 @@ def test_items_are_listed(items, text):
 
 
 @pytest.mark.parametrize(
-    "label", ["Alleviation of symptoms", "Noncardiac death", "New-onset diabetes", "Non-Q-wave MI"]
+    "label",
+    [
+        "Alleviation of symptoms",
+        "Noncardiac death",
+        "New-onset diabetes",
+        "Non-Q-wave MI",
+        "Thromboembolism",
+        "Moderate or severe exacerbation",
+        "Moderate-to-severe pain",
+        "Neutropenia, grade 4",
+    ],
 )
 def test_an_ordinary_ending_or_prefix_shows_a_common_word(label):
     assert midsentence(label) == label[0].lower() + label[1:]
 
 
-@pytest.mark.parametrize("label", ["Jardiance", "Ozempic", "Xience stent", "Cushing syndrome", "Ewing sarcoma"])
+@pytest.mark.parametrize(
+    "label",
+    ["Jardiance", "Ozempic", "Xience stent", "Cushing syndrome", "Ewing sarcoma", "Trulicity", "Low-Ewing regimen"],
+)
 def test_a_name_with_such_an_ending_keeps_its_capital(label):
     assert midsentence(label) == label

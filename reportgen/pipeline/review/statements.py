@@ -4,6 +4,7 @@ import re
 
 from ...errors import Fault, Key, key_text
 from ...spec import samples
+from ...spec.capitals import has_doubtful_capital
 from ...spec.models.endpoints import STANDARD_ABBREVIATIONS
 from ...spec.text.spelling import fold, listed
 from .concerns import Reviewed, concern
@@ -199,6 +200,27 @@ def _variable_name(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("label-capital", "advice")
+def _label_capital(case: Reviewed) -> Fault | None:
+    """The label of an endpoint, competing event or intercurrent event keeps its capital, and may not be a name."""
+    given = case.given
+    labels: list[tuple[Key, str]] = [(("name",), given.name)]
+    if given.competing:
+        labels.append((("competing", "event"), given.competing.event))
+    for number, each in enumerate(given.estimand.intercurrent_events or ()):
+        labels.append((("estimand", "intercurrent_events", number, "event"), each.event))
+    doubtful = [(key, f'"{label}"') for key, label in labels if has_doubtful_capital(label, case.spec)]
+    if not doubtful:
+        return None
+    return Fault(
+        f"The documents print {listed(dict.fromkeys(label for _, label in doubtful), 'and')} with a capital in the "
+        "middle of a sentence.",
+        "Begin each in lower case: it gets a capital where a sentence starts. If its first word is a name, write that "
+        "word with its capital within a sentence of your own, such as the estimand's variable.",
+        (*case.key, *doubtful[0][0]),
+    )
+
+
 @concern("abbreviation-undefined", "advice")
 def _abbreviation_undefined(case: Reviewed) -> Fault | None:
     """An endpoint's name, estimand or factors hold a word in capitals that the documents do not define."""
@@ -207,6 +229,7 @@ def _abbreviation_undefined(case: Reviewed) -> Fault | None:
     texts += [*given.stratify_by, *given.covariates, *(each.event for each in estimand.intercurrent_events or ())]
     known = {*STANDARD_ABBREVIATIONS, *(each.abbreviation for each in spec.endpoints)}
     known |= {
+        *(spec.document.abbreviations or ()),
         spec.arms.control,
         *spec.arms.treatments,
         spec.arms.abbreviation.control,
@@ -219,7 +242,8 @@ def _abbreviation_undefined(case: Reviewed) -> Fault | None:
         return None
     return case.fault(
         f"The section prints {listed(unknown, 'and')} with no definition.",
-        "Write each in full. To keep a short form, put it in brackets after the full one, here or in text.general.",
+        "Write each in full, or give its meaning in document.abbreviations, as in "
+        f'abbreviations = {{ {unknown[0]} = "its meaning" }} under [document].',
     )
 
 

@@ -16,6 +16,7 @@ from ...results.design import Results
 from ...results.plots import EndpointPlots
 from ...results.sizes import Cell, Grid
 from ...spec import Source, Spec
+from ...spec.capitals import midsentence
 from ...spec.models.endpoints import EndpointSpec
 from .. import formats, wording
 
@@ -37,7 +38,7 @@ FILTERS: tuple[Callable[..., object], ...] = (
     formats.term,
     formats.date,
     formats.complement,
-    wording.midsentence,
+    midsentence,
     wording.opening,
     wording.listed,
 )

@@ -9,11 +9,12 @@ from markupsafe import Markup
 
 from ...results.design import Results, by_comparison
 from ...spec import OneTreatment, Spec, changed
+from ...spec.capitals import midsentence, words_in_lower_case
 from ...spec.models.spec import TextSpec
 from ...spec.text.person_time import PersonTimeRate
 from ...spec.text.spelling import DAYS, converted
 from .. import formats
-from ..wording import american, midsentence, words_in_lower_case
+from ..wording import american
 from .endpoint import Endpoint
 from .terms import Term, Terms, meanings, phrase
 
@@ -250,7 +251,8 @@ class Trial:
     @property
     def abbreviations(self) -> dict[str, str]:
         """Those that the spec declares."""
-        return meanings([*self.treatments, self.control, *(endpoint.name for endpoint in self.endpoints)])
+        terms = [*self.treatments, self.control, *(endpoint.name for endpoint in self.endpoints)]
+        return {**(self.spec.document.abbreviations or {}), **meanings(terms)}
 
     @property
     def units(self) -> str:

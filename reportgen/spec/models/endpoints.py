@@ -72,7 +72,8 @@ class EstimandSpec(Model):
     variable: Prose | None = None
     """The endpoint's definition, such as "Time from randomisation to death from any cause"."""
     intercurrent_events: Annotated[tuple[IntercurrentEventSpec, ...], MAY_BE_EMPTY] | None = None
-    """Each intercurrent event with its strategy."""
+    """Each intercurrent event with its strategy. An endpoint that leaves out these, `population` or `treatments` takes
+    those of the first primary endpoint, and gets the advice `estimand-inherited`, which fails `lint --strict`."""
 
 
 class EndpointTextSpec(Model):
@@ -151,7 +152,9 @@ class EndpointSpec(Model):
     forms: ClassVar[Forms] = (("effect",), ("treatment",))
 
     name: Label
-    """The endpoint's name."""
+    """The endpoint's name. Within a sentence its first word loses its capital only if it is a common word, or is in
+    lower case in your statements. Any other gets the advice `label-capital`, unless it is evidently a name. So write it
+    in lower case, as it reads within a sentence. The same goes for a competing or an intercurrent `event`."""
     objective: Objective
     """What the trial is to show."""
     abbreviation: Label | None = None

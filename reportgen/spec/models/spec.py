@@ -133,7 +133,11 @@ class DesignSpec(Model):
     """With `power` and the size or events: find the smallest margin, or the least favourable constant effect, that
     reaches the power. It is that of the first primary endpoint. With co-primary ones the power is for all together."""
     analysis_at: Literal["events", "time"] | None = None
-    """What triggers the final analysis. With `time`, interim analyses may still be at counts of events."""
+    """What triggers the final analysis. With `time`, interim analyses may still be at counts of events. The default is
+    `events` if `events` is given, if there is no `[accrual]`, or with an `[interim]` that has no `times`: adding one
+    can make a design event-driven. With `times` it is `time`, unless the size, `follow_up` and `events` are all given.
+    Otherwise it is `events` if a test of a ratio is sized for `power`, and `time` for any other design, including one
+    in which everyone can complete `max_follow_up` or whose formula is for a fixed date."""
     latest: Time | None = None
     """The time since the first randomisation at which a final analysis is held if its events have not come."""
     correlation: Correlation = 0.0
@@ -195,6 +199,10 @@ class DocumentSpec(Model):
     """The page size."""
     spelling: Literal["british", "american"] = "british"
     """The spelling of the built-in wording. The sponsor's text, labels and references are printed as written."""
+    abbreviations: dict[str, Label] | None = None
+    """Those in your own text and labels, each with its meaning, as in
+    `{ ECOG = "Eastern Cooperative Oncology Group" }`. A document that uses one lists it in its table of
+    abbreviations."""
 
 
 class TextSpec(Model):

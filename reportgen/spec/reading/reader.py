@@ -106,6 +106,8 @@ class Reader:
             example = (
                 '{ "geographic region" = "REGION1" }' if isinstance(named.value, Text) else "{ H2 = 0.5, H3 = 0.5 }"
             )
+            if key[-1] == "abbreviations":
+                example = '{ BMI = "body mass index" }'
             raise Misfit(
                 "This must be a table of at least one name with its value.",
                 f"Write, for example, {example}, with a name that holds a dot or a space in quotes.",

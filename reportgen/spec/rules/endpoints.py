@@ -85,6 +85,10 @@ def _abbreviations(spec: Spec) -> Faults:
             yield Fault(f"The documents use {shown(short)} for something else.", "Choose another abbreviation.", key)
         elif short:
             taken.add(short)
+    for short in spec.document.abbreviations or ():
+        if short in taken:
+            remedy = "Remove it here. If it has another meaning in your text, write that in full."
+            yield Fault(f"The documents define {shown(short)} already.", remedy, ("document", "abbreviations", short))
 
 
 @rule(EndpointSpec)

@@ -65,6 +65,7 @@ TRIGGERS = {
     "death-unhandled": {"name": "Stroke", "kind": "adjudicated", "estimand.variable": "Time to non-fatal stroke"},
     "time-at-risk-open": {"estimand.intercurrent_events.0.strategy": "while-on-treatment"},
     "abbreviation-undefined": {"estimand.population": "Adults with stage IV NSCLC"},
+    "label-capital": {"name": "Wheeze"},
     "variable-name": {"stratify_by": ["REGION1"]},
     "design-unexplained": {"margin.design_rationale": None},
     "control-unsupported": {"margin.evidence": None},
@@ -232,3 +233,21 @@ def test_a_variables_name_is_told_from_a_clinical_term(name, is_variable):
     found = {finding.code for finding in results(SOUND, {"covariates": [name]}).findings}
     assert ("variable-name" in found) == is_variable
     assert not {"variable-name", "abbreviation-undefined"} <= found
+
+
+@pytest.mark.parametrize(
+    ("change", "raised"),
+    [
+        *(({"name": name}, False) for name in ("wheeze", "Crohn's flare", "HbA1c failure", "Von Willebrand bleed")),
+        ({"name": "Flare of SLE"}, False),
+        ({"name": "Wheeze", "estimand.variable": "Time to wheeze or death"}, False),
+        ({"name": "Kaposi sarcoma", "estimand.variable": "Time to Kaposi sarcoma or death"}, False),
+        ({"name": "Wheeze", "estimand.variable": "Wheeze or death. Wheeze is adjudicated."}, True),
+        ({"name": "Wheeze", "study.title": "A Trial in Wheeze"}, True),
+        ({"estimand.intercurrent_events.0.event": "Emigrating"}, False),
+        ({"estimand.intercurrent_events.0.event": "Move abroad"}, True),
+        ({"kind": None, "competing": {"event": "Move abroad", "hazard": 0.01}}, True),
+    ],
+)
+def test_a_capital_is_queried_unless_it_is_dropped_or_marks_a_name(change, raised):
+    assert ("label-capital" in codes(change)) == raised

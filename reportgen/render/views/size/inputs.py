@@ -4,9 +4,10 @@ from typing import Any
 
 from ....results.sizes import Grid
 from ....spec import Spec
+from ....spec.capitals import midsentence, words_in_lower_case
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
-from ...wording import american, midsentence, words_in_lower_case
+from ...wording import american
 
 _NAMES = {
     "design.power": "target power",
