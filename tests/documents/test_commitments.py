@@ -6,7 +6,7 @@ import pytest
 
 import reportgen
 from tests.designs import EVENTS_ALONE, results, source
-from tests.documents.matrix import another, documents, drafted, retention, text
+from tests.documents.matrix import SECOND, another, documents, drafted, retention, text
 from tests.documents.test_analysis import handled, section
 
 COMPETING = {"competing": {"event": "Rescue surgery"}}
@@ -237,3 +237,18 @@ def test_a_declared_abbreviation_is_listed_where_it_is_used():
 def test_a_declared_abbreviation_needs_one_meaning(given):
     with pytest.raises(reportgen.InputError, match=r"document\.abbreviations"):
         source({"abbreviation": "OS", "document.abbreviations": given})
+
+
+def test_every_page_of_a_closed_report_says_so():
+    interim = {"information": [0.5], "efficacy": "obrien-fleming", "events_reached": [300]}
+    both = drafted(source({"interim": interim, "observed": {"log_hazard_ratio": 0.05, "standard_error": 0.1}}))
+    running = [tree.xpath("string(//body/@data-running)") for tree in (both.appendix, both.section)]
+    assert [each.startswith("Closed report") for each in running] == [True, False]
+
+
+def test_an_endpoint_with_its_own_events_is_worked_at_the_size_of_the_trial_that_follows_it():
+    own = {"objective": "superiority", "margin": None, "effect": {"hazard_ratio": 0.7}, "power": 0.9}
+    own |= {"interim": {"information": [0.6], "efficacy": "pocock"}}
+    following = {"interim": {"at_analyses_of": SECOND, "efficacy": "pocock"}}
+    found = results(another("secondary", **own), following)
+    assert found.endpoints[1].interim.fixed_design.subjects == found.subjects.total

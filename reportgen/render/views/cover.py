@@ -28,5 +28,9 @@ class Cover:
         return f"{name}, version {self.study.version}" if self.study.version else name
 
     @property
+    def running_if_closed(self) -> str:
+        return f"Closed report: {self.running}"
+
+    @property
     def paper(self) -> str:
         return self.spec.document.paper

@@ -20,7 +20,7 @@ from ...planning.plan import Endpoint
 from ...solving.design import Design
 from ...solving.power import Monitoring, Prospect, Size, spending_as_planned
 from ...solving.solve import solve
-from ...solving.variants import unless_refused
+from ...solving.variants import size_held, unless_refused
 from ..formula_steps import sizing
 from .calendar import expected_time
 
@@ -328,6 +328,11 @@ class Looks:
             changes: dict[Key, object] = {self.interim.key: None}
             if design.arms and self.interim.spec.is_dated:
                 changes["design", "analysis_at"] = "events" if design.event_driven else "time"
+            if design.arms and self.endpoint.spec.has_own_events:
+                # The trial's size may depend on these analyses, if the endpoint that sets it follows them.
+                own = *self.endpoint.key, "events"
+                held = size_held(design, design.event_driven)
+                changes |= {key: value for key, value in held.items() if key != own}
             single = unless_refused(lambda: solve(design.plan.changed(changes, design.plan.alpha)))
             if single is not None and (fixed := sizing(single, single.plan.endpoints[index])):
                 inflation = exact.events_of(self.endpoint) / fixed.events

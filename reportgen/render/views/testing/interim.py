@@ -97,7 +97,8 @@ class StoppingRule:
     def _by_analysis(self, values: Sequence[str]) -> Markup:
         if len(set(values)) == 1:
             return phrase("{}", values[0])
-        return series(f"{value} at interim analysis {n}" for value, n in zip(values, self._numbers, strict=True))
+        each = (f"{value} at interim analysis {n}" for value, n in zip(values, self._numbers, strict=True))
+        return series(each, "or")
 
     @property
     def is_under_design(self) -> bool:

@@ -74,6 +74,17 @@ class Chances(PowerCalculation):
         return self.endpoint.is_ratio and self.model == "constant-hazards" and not self.endpoint.trial.is_single_arm
 
     @property
+    def approximate_critical_value(self) -> str:
+        """ "about 1.109". The limit on the point estimate is exact."""
+        return f"{self.endpoint.estimate_limit}" if self.limit_binds else f"about {self.critical_value}"
+
+    @property
+    def limit_is_threshold(self) -> bool:
+        """Whether the result that would suffice rests on no assumption about the standard error."""
+        is_one_limit = self.limit_binds and self.critical_value is not None
+        return is_one_limit and (self.sets_share_threshold or not self.endpoint.needs_both_sets)
+
+    @property
     def critical_range(self) -> Markup | None:
         """ "0.898 and 1.114", for equivalence."""
         return self._range(self._critical_values)
