@@ -161,11 +161,12 @@ def test_an_interim_plan_says_who_sees_it_and_what_is_reported():
     assert "median-unbiased" not in part(documents("futility").section, "interim-analyses")
 
 
-def test_a_final_analysis_that_has_taken_place_is_not_promised():
+def test_what_has_taken_place_is_stated_once_and_the_plan_stays():
     made = drafted(source_of(interim(0.5, efficacy="obrien-fleming", events_reached=[310, 629])))
-    found = part(made.section, "sample-size")
-    assert "and took place at 629." in found
-    assert "will take place" not in found and "follow-up will be extended" not in found
+    plan, held = part(made.section, "interim-analyses").split("Analyses held to date")
+    assert "The interim and final analyses of overall survival took place at 310 and 629" in held
+    assert "are actual." in plan and text(made.section).count("took place") == 1
+    assert "The final analysis will take place when 613" in part(made.section, "sample-size")
 
 
 def test_follow_up_continues_for_another_primary_endpoint():

@@ -71,7 +71,7 @@ def test_an_added_arm_is_a_change_of_design_and_a_new_label_is_not(tmp_path):
 def test_each_treatment_has_its_own_results_boundaries_and_decision():
     made = documents("doses-monitored")
     section, appendix = text(made.section), text(made.appendix)
-    assert "in this comparison took place at 290 and 530" in section
+    assert "for high dose took place at 290 and 530" in section
     assert section.count("Recalculated boundaries for overall survival") == 2
     assert "Observed Results: High dose" in appendix and "Observed Results: Middle dose" not in appendix
     rows = [line.split(" | ") for line in appendix.split("Decisions on the Comparisons")[1].splitlines()]

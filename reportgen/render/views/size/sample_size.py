@@ -49,9 +49,9 @@ class SampleSize:
 
     @property
     def awaited(self) -> list[Power]:
-        """The endpoints whose final analysis is still to come, at a number of their events."""
+        """The endpoints whose final analysis is planned at a number of their events."""
         powers = map(Power, self.trial.endpoints)
-        return [power for power in powers if power.is_event_driven and not power.events_at_final_analysis]
+        return [power for power in powers if power.is_event_driven]
 
     @property
     def awaited_events(self) -> str:
@@ -161,10 +161,6 @@ class SampleSize:
         if not (timeline and timeline.accrual and timeline.final_analysis):
             return None
         return self.trial.about(timeline.final_analysis)
-
-    @property
-    def events_at_final_analysis(self) -> str | None:
-        return self.lead.events_at_final_analysis
 
     @property
     def ends_during_enrolment(self) -> bool:

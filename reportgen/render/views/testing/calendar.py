@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from ....results.strategy import Analysis, Tested
 from ... import formats
-from ..terms import phrase
+from ..terms import phrase, series
 from ..trial import Trial
 from .interim import Interim
 
@@ -30,6 +30,30 @@ class Calendar:
     @property
     def interims(self) -> list[Interim]:
         return [interim for interim in map(Interim.of, self.trial.endpoints) if interim]
+
+    @property
+    def held(self) -> list[Interim]:
+        """The plans under which an analysis has taken place."""
+        return [interim for interim in self.interims if interim.reached]
+
+    @property
+    def _actual_triggers(self) -> list[str]:
+        counts = {each.endpoint.given.name: len(each.given.events_reached) for each in self.held}
+        return [
+            str(number)
+            for number, analysis in enumerate(self.trial.results.analyses, 1)
+            for tested in analysis.tested
+            if tested.endpoint == analysis.triggered_by and 0 < (tested.look or 0) <= counts.get(tested.endpoint, 0)
+        ]
+
+    @property
+    def actual_triggers(self) -> Markup:
+        """The numbers of the rows whose trigger is a count that was reached."""
+        return series(self._actual_triggers)
+
+    @property
+    def has_one_actual_trigger(self) -> bool:
+        return len(self._actual_triggers) == 1
 
     @property
     def has_several_interims(self) -> bool:

@@ -200,11 +200,6 @@ class Interim:
         return phrase("{} {}", series(formats.fixed(look.events) for look in self._looks[:-1]), self.endpoint.events)
 
     @property
-    def events_to_come(self) -> Markup:
-        counts = (formats.fixed(look.events) for look in self._looks[:-1] if not look.reached)
-        return phrase("{} {}", series(counts), self.endpoint.events)
-
-    @property
     def planned_events(self) -> Markup:
         return phrase("{} {}", series(map(formats.fixed, self.given.events or ())), self.endpoint.events)
 
@@ -238,6 +233,11 @@ class Interim:
     def reached(self) -> Markup:
         """The events at the analyses that have taken place."""
         return series(map(formats.fixed, self.given.events_reached))
+
+    @property
+    def numbers_held(self) -> Markup:
+        """ "1 and 2"."""
+        return series(str(number) for number, look in enumerate(self._looks, 1) if look.reached)
 
     @property
     def reached_fractions(self) -> Markup:

@@ -53,12 +53,6 @@ class PowerStatement:
         return self.endpoint.trial.about(time) if time else None
 
     @property
-    def events_at_final_analysis(self) -> str | None:
-        """If it has taken place."""
-        looks = self.endpoint.result.looks
-        return formats.fixed(looks[-1].events) if looks and looks[-1].reached else None
-
-    @property
     def chance_by_latest(self) -> str:
         return formats.power(self.endpoint.result.events.chance_reached)
 
