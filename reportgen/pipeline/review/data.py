@@ -1,8 +1,14 @@
-"""The review's findings on tables of data. The readers of the tables notice them."""
+"""The review's findings on observed results, and on tables of data, whose readers notice most of them."""
+
+import math
 
 from ...errors import Fault
+from ...results.observed.analysis import ObservedResult
 from ...spec.text.spelling import listed
 from .concerns import Reviewed, concern
+
+# A trial may overrun, and strata or covariates move a standard error, but seldom by this factor in the events.
+_FAR = 4 / 3
 
 
 def _noticed(case: Reviewed, code: str) -> Fault | None:
@@ -47,6 +53,46 @@ def _per_protocol_results(case: Reviewed) -> Fault | None:
                 'Add per_protocol_where = { PPROTFL = "Y" } beside file, or give that set\'s results under the same '
                 'name, with analysis_set = "per-protocol".',
                 (*case.key, "observed", place),
+            )
+    return None
+
+
+def _implied_events(case: Reviewed, estimate: float, error: float) -> list[float]:
+    """The fewer and the more: with the events divided as the subjects are, and as the estimate would divide them."""
+    if case.spec.arms.historical_control:
+        return [1 / error**2] * 2
+    arms = case.results.subjects or case.spec.arms.allocation
+    ratio = arms.treatment / arms.control if arms else 1.0
+    # The variance of a log ratio is the sum of the reciprocals of the two arms' events.
+    return sorted((2 + odds + 1 / odds) / error**2 for odds in (ratio, ratio * math.exp(estimate)))
+
+
+def _events_at(case: Reviewed, seen: ObservedResult) -> tuple[float | None, str]:
+    """Those of the analysis that the results come from, and what says so."""
+    if seen.look and case.result.looks:
+        look = case.result.looks[seen.look - 1]
+        return look.events, "events_reached has" if look.reached else "the design has"
+    return case.result.events.required or case.result.events.expected, "the design has"
+
+
+@concern("observed-precision", "warning", "observed")
+def _observed_precision(case: Reviewed) -> Fault | None:
+    """A given standard error or interval implies a third more events than the analysis has, or a quarter fewer."""
+    results = filter(None, (case.result.observed, *case.result.further_observed))
+    for place, (given, seen) in enumerate(zip(case.given.observed, results, strict=False)):
+        events, whose = _events_at(case, seen)
+        if given.file or not (events and seen.standard_error) or seen.estimate is None:
+            continue
+        fewer, more = _implied_events(case, seen.estimate, seen.standard_error)
+        # The per-protocol set has an unknown part of the events.
+        least = events / _FAR if given.analysis_set == "full" else events / 3
+        if fewer > events * _FAR or more < least:
+            key, what = ("standard_error", "standard error") if given.standard_error else ("lower", "interval")
+            level = "" if given.standard_error else f", and that confidence, now {given.confidence:g}, is its level"
+            return Fault(
+                f"This {what} implies about {more if more < least else fewer:,.0f} events, and {whose} {events:,.0f}.",
+                f"Check it against the analysis{level}. If the events did differ so much, waive this.",
+                (*case.key, "observed", place, key),
             )
     return None
 
