@@ -42,6 +42,7 @@ from .analyses.testing.decisions import with_decisions
 from .analyses.testing.hypotheses import hypotheses, with_superiority_power
 from .analyses.testing.thresholds import with_own_estimates, with_own_thresholds
 from .analyses.testing.treatments import comparisons_of
+from .analyses.testing.window import with_window
 from .planning.plan import Endpoint, plan_of
 from .review.findings import require_known_waivers, review
 from .solving.calibration import solve_or_simulate
@@ -77,7 +78,8 @@ def calculate(source: Source, execution: Execution) -> Results:
             for endpoint, result in zip(design.plan.endpoints, endpoints, strict=True)
         ]
     except InputError as error:
-        raise source.locate(error.faults) from None
+        faults = [with_window(source.spec, fault) for fault in error.faults]
+        raise source.locate(faults) from None
     spec = source.spec
     results = Results(
         format=FORMAT,

@@ -1,6 +1,9 @@
 """What a regulator's statistician would ask of the interim analyses, and of the timing of the final one."""
 
 from ...errors import Fault
+from ..analyses.testing.window import LEAST_EVENTS, LEAST_INFORMATION, MOST_INFORMATION, Window
+from ..planning.plan import plan_of
+from ..solving.solve import solve
 from .concerns import Reviewed, concern
 
 
@@ -8,7 +11,11 @@ from .concerns import Reviewed, concern
 def _early_look(case: Reviewed) -> Fault | None:
     """The trial can stop for success with fewer than 30% of its events, or fewer than 50."""
     for index, endpoint in enumerate(case.results.endpoints):
-        early = [k for k in endpoint.looks[:-1] if k.efficacy_estimates and (k.information < 0.3 or k.events < 50)]
+        early = [
+            k
+            for k in endpoint.looks[:-1]
+            if k.efficacy_estimates and (k.information < LEAST_INFORMATION or k.events < LEAST_EVENTS)
+        ]
         if early and (interim := case.spec.interim_of(index)):
             what = "The trial could stop" if index == case.results.lead else f'Testing of "{endpoint.name}" could stop'
             return Fault(
@@ -24,16 +31,26 @@ def _early_look(case: Reviewed) -> Fault | None:
 def _late_look(case: Reviewed) -> Fault | None:
     """An interim analysis that is still to come has more than 90% of the information."""
     index, looks = int(case.key[1]), case.result.looks
-    if (interim := case.spec.interim_of(index)) is None or looks[-2].reached or looks[-2].information <= 0.9 + 1e-9:
+    if (
+        (interim := case.spec.interim_of(index)) is None
+        or looks[-2].reached
+        or looks[-2].information <= MOST_INFORMATION + 1e-9
+    ):
         return None
     last, cost = looks[-2], ""
     if last.efficacy_z is not None:
         cost = f" By then {last.alpha_spent:.3g} of the level of {looks[-1].alpha_spent:.3g} is spent."
+    if interim.at_analyses_of:
+        remedy = "Move the analysis that it follows, or this endpoint's final one, or give information here."
+    elif interim.times:
+        sizes = enumerate(each.simulated_size for each in case.results.endpoints)
+        plan = plan_of(case.spec).calibrated({number: size.calibration for number, size in sizes if size})
+        remedy = Window(plan, solve(plan), index).remedy()
+    else:
+        remedy = f"Hold it at no more than {MOST_INFORMATION:.0%} of the information, or leave it out."
     return Fault(
         f"The last interim analysis has {last.information:.1%} of the information, so the final one adds little.{cost}",
-        "Move the analysis that it follows, or this endpoint's final one, or give information here."
-        if interim.at_analyses_of
-        else "Hold it earlier, or leave it out.",
+        remedy,
         (*case.spec.interim_key(index), interim.timed_by),
     )
 

@@ -1,3 +1,4 @@
+import math
 import re
 import tomllib
 
@@ -46,6 +47,7 @@ TRIGGERS = {
         "per_protocol": {"excluded": 0.1, "required": True},
         "observed": {"log_hazard_ratio": 0, "standard_error": 0.1},
     },
+    "observed-precision": {"observed": {"hazard_ratio": 0.97, "lower": 0.88, "upper": 1.069}},
     "sample-text": {"accrual.source": "A survey (invented for this example)."},
     "censoring-not-in-size": {"estimand.intercurrent_events.0.strategy": "hypothetical"},
     "latex-in-text": {"margin.justification": r"With $\theta$ = 1.3."},
@@ -251,3 +253,62 @@ def test_a_variables_name_is_told_from_a_clinical_term(name, is_variable):
 )
 def test_a_capital_is_queried_unless_it_is_dropped_or_marks_a_name(change, raised):
     assert ("label-capital" in codes(change)) == raised
+
+
+# The variance of a log hazard ratio is about 1/d0 + 1/d1. The design has 611 events, or 687 at 2:1.
+@pytest.mark.parametrize(
+    ("counts", "change", "raised"),
+    [
+        ((305, 306), {}, False),
+        ((450, 450), {}, True),
+        ((200, 200), {}, True),
+        ((555, 56), {}, False),
+        ((229, 458), {"arms.allocation": {"control": 1, "treatment": 2}}, False),
+        ((200, 200), {"observed.analysis_set": "per-protocol"}, False),
+        ((160, 160), {"interim": {"information": [0.5], "efficacy": "pocock", "events_reached": [320]}}, False),
+        ((305, 306), {"interim": {"information": [0.5], "efficacy": "pocock", "events_reached": [320]}}, True),
+    ],
+)
+def test_a_standard_error_is_compared_with_the_events(counts, change, raised):
+    control, treatment = counts
+    error = math.sqrt(1 / control + 1 / treatment)
+    observed = {"observed": {"log_hazard_ratio": math.log(treatment / control), "standard_error": error}}
+    if "arms.allocation" in change:
+        observed["observed"]["log_hazard_ratio"] = 0
+    assert ("observed-precision" in codes(observed, change)) == raised
+
+
+def timing_remedy(change, time):
+    """That of the refusal or the finding on an interim analysis at this time, if there is one."""
+    try:
+        found = results(SOUND, change, {"interim": {"times": [time], "efficacy": "obrien-fleming"}}).findings
+    except reportgen.InputError as error:
+        return error.faults[0].remedy
+    return next((each.remedy for each in found if each.code in ("early-look", "late-look")), None)
+
+
+def restricted_mean(horizon):
+    return {"test": "rmst", "horizon": horizon, "margin": {"rmst_difference": 1.5}, "accrual.follow_up": 24}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("change", "time"),
+    [
+        ({}, 34),
+        ({}, 40),
+        (restricted_mean(20), 15),
+        ({"accrual": {"rate": 30, "follow_up": 12}}, 38),
+        (restricted_mean(20), 20.5),
+        (restricted_mean(20), 33),
+    ],
+)
+def test_both_ends_of_the_range_offered_for_an_interim_analysis_work(change, time):
+    ends = re.search(r"between (\S+) and (\S+) months", timing_remedy(change, time)).groups()
+    assert [timing_remedy(change, float(end)) for end in ends] == [None, None]
+
+
+@pytest.mark.slow
+def test_no_range_is_offered_if_every_time_is_too_early_or_too_late():
+    change = restricted_mean(30) | {"accrual.duration": 12}
+    assert all(timing_remedy(change, time).startswith("No time works") for time in (30.1, 30.5, 32))

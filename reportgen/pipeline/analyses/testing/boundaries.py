@@ -23,6 +23,7 @@ from ...solving.solve import solve
 from ...solving.variants import size_held, unless_refused
 from ..formula_steps import sizing
 from .calendar import expected_time
+from .window import LEAST_CHANCE_OF_ESTIMATE
 
 _CLOSEST = 0.001
 
@@ -242,7 +243,7 @@ class Looks:
     def _require_estimates(self) -> None:
         prospect, size = self.assumed
         chance = min(look.chance_of_estimate(size.subjects) for look in prospect.interim_approximations)
-        if chance < 0.99:
+        if chance < LEAST_CHANCE_OF_ESTIMATE:
             raise refusal(
                 self.interim.timing_key,
                 f"So few subjects would have reached the horizon at an analysis that {1 - chance:.0%} of trials would "

@@ -191,7 +191,7 @@ def test_dates_agree_with_simulation(change):
     ("change", "key", "words"),
     [
         ({"interim": {"events": [700], "efficacy": "pocock"}}, "events", "100% of the information"),
-        ({"interim": {"times": [40], "efficacy": "pocock"}}, "times", "Hold it earlier"),
+        ({"interim": {"times": [40], "efficacy": "pocock"}}, "times", "Hold any interim analysis between"),
         ({"interim": {"times": [20, 20.01], "efficacy": "pocock"}}, "times", "at least 1%"),
         ({"interim": {"times": [10], "efficacy": "pocock"}, "test": "rmst", "horizon": 12}, "times", "cannot be run"),
         ({"interim": {"information": [0.5], "efficacy": "pocock"}, "test": "rmst", "horizon": 12}, "test", "as times"),
