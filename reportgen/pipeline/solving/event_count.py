@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, gammaincinv
 
 from ...methods.sequential import Bounds
-from ...numeric import Array
+from ...numeric import Array, normal_cdf
+from ...trial.trial import CONTROL, TREATMENT
 from ..planning.plan import Endpoint
 from .design import Design
-from .power import Monitoring, Prospect
+from .power import Monitoring, Prospect, Size
 from .variants import unless_refused
 
 _DEVIATIONS = 9
@@ -25,6 +26,8 @@ class Shortfall(NamedTuple):
     chance: float
     events: float
     """Their mean count."""
+    variance: float = 0.0
+    """Of their counts."""
 
 
 class CutShort(NamedTuple):
@@ -79,9 +82,12 @@ def shortfalls(design: Design, truth: Endpoint) -> list[Shortfall]:
         return []
     count = _GROUPS if total > _RARE else 1
     groups = np.minimum((np.cumsum(masses) - masses / 2) / total * count, count - 1).astype(int)
-    chances, sums = np.bincount(groups, masses).tolist(), np.bincount(groups, masses * counts).tolist()
-    pairs = zip(chances, sums, strict=True)
-    return [Shortfall(chance, max(events / chance, 0.5)) for chance, events in pairs if chance > 1e-12]
+    moments = zip(*(np.bincount(groups, masses * counts**order).tolist() for order in range(3)), strict=True)
+    return [
+        Shortfall(chance, max(first / chance, 0.5), max(second / chance - (first / chance) ** 2, 0.0))
+        for chance, first, second in moments
+        if chance > 1e-12
+    ]
 
 
 def power_by_latest(design: Design, endpoint: Endpoint) -> float | None:
@@ -90,15 +96,72 @@ def power_by_latest(design: Design, endpoint: Endpoint) -> float | None:
     if latest is None or required is None:
         return None
     size, short = design.final_for(endpoint), shortfalls(design, endpoint)
-    planned, in_time = design.prospect(endpoint, size), max(1 - sum(each.chance for each in short), 0.0)
+    planned = design.prospect(endpoint, size)
+    waiting = _Outcome.of(planned, size.subjects)
     if size.ending(latest).events_of(endpoint) < required * (1 - 1e-9):
         # The events are expected later, or never. A trial that has them in time has them at about the latest date.
-        short, in_time = [*short, Shortfall(in_time, required)], 0.0
-    power = in_time * planned.power(size.subjects)
+        waiting = _Outcome.when_cut(design, planned, Shortfall(1.0, required))
+    power = waiting.power
     for each in short:
-        if held := cut_short(design, planned, each):
-            power += each.chance * held.prospect.power(held.subjects)
-    return min(power, 1.0)
+        cut, full = _Outcome.when_cut(design, planned, each), waiting
+        if size.share == 1:
+            cut, full = _given_count(endpoint, size.ending(latest), each, required, cut, full)
+        power += each.chance * (cut.power - full.power)
+    return min(max(power, 0.0), 1.0)
+
+
+class _Outcome(NamedTuple):
+    """Success, as a band of the standardised estimate."""
+
+    power: float
+    beyond: float = 0.0
+    """For equivalence, the chance of passing the band's far end."""
+
+    @classmethod
+    def of(cls, prospect: Prospect, subjects: float) -> "_Outcome":
+        has_far_end = prospect.endpoint.hypothesis.opposite is not None
+        beyond = normal_cdf(-prospect.stages(subjects)[-1].full[1]) if has_far_end else 0.0
+        return cls(prospect.power(subjects), beyond)
+
+    @classmethod
+    def when_cut(cls, design: Design, planned: Prospect, shortfall: Shortfall) -> "_Outcome":
+        held = cut_short(design, planned, shortfall)
+        return cls.of(held.prospect, held.subjects) if held else cls(0.0)
+
+    def given(self, events: float, side: int, mean: float, variance: float) -> "_Outcome":
+        """With one arm, were r E normal, and not Gamma(events). ``side`` is +1 if a large E is a success."""
+
+        def passed(chance: float) -> float:
+            if not 0 < chance < 1:
+                return min(chance, 1.0)
+            edge = float(gammaincinv(events, 1 - chance if side > 0 else chance))
+            return normal_cdf(side * (mean - edge) / math.sqrt(variance))
+
+        return _Outcome(passed(self.power + self.beyond) - passed(self.beyond), passed(self.beyond))
+
+
+def _given_count(
+    endpoint: Endpoint, size: Size, shortfall: Shortfall, required: int, cut: _Outcome, waiting: _Outcome
+) -> tuple[_Outcome, _Outcome]:
+    """With one arm, a low count is itself evidence of a low hazard, both at the latest date and at the events.
+
+    With O observed and E expected events by that date, the estimate's error is O - r E, at the true ratio r. That is
+    regressed on O, and each event still to come adds 1 to its variance.
+    """
+    trial = endpoint.trial(size.follow_up, size.share)
+    exposure, hazard = trial.exposure, trial.exposure.hazard[CONTROL]
+    ratio = trial.event_chance / exposure.grid.integral(exposure.at_risk[TREATMENT] * hazard)
+    of_count, of_mean, of_error = (
+        size.subjects * exposure.residual_variance(TREATMENT, np.ones(1), part * ratio * hazard) for part in (0, 0.5, 1)
+    )
+    slope = (2 * of_mean - (of_count + of_error) / 2) / of_count
+    side, to_come = endpoint.hypothesis.loss_sign * endpoint.scale.event_sign, required - shortfall.events
+    mean = shortfall.events - slope * (shortfall.events - size.events_of(endpoint))
+    variance = max(of_error - slope**2 * (of_count - shortfall.variance), 1e-9)
+    return (
+        cut.given(shortfall.events, side, mean, variance),
+        waiting.given(required, side, mean + to_come, variance + to_come),
+    )
 
 
 def cut_short(design: Design, planned: Prospect, shortfall: Shortfall) -> CutShort | None:

@@ -115,6 +115,8 @@ class _Hypothesis:
             held = {share: cut.prospect.stages(cut.subjects) for share, cut in tests.items()}
             courses.append(Course(each.chance, first.fractions, held))
             chance += each.chance * sum(self._chances(tests[self.initial].prospect, first.prospect, first.subjects))
+        if short and self._prospects[self.initial] is own and self.result.power_by_latest is not None:
+            chance = self.result.power_by_latest
         kept, trigger = self._prospects[self.initial].endpoint.kept, design.timetable.final_trigger(index).endpoint
         return Contender(index, courses, self.initial, min(chance, 1.0), kept, self.claim.beside, trigger)
 

@@ -132,3 +132,18 @@ def test_efficacy_follows_its_rule_whether_the_events_are_awaited_or_not(rule, t
     ceiling = stats.norm.isf(spent(0.025, early / required)) if rule == EFFICACY[0] else result.looks[0].efficacy_z
     assert case.power == pytest.approx(two_looks(early, required, ceiling=ceiling), abs=1e-5)
     assert case.power_on_date == pytest.approx(two_looks(early, case.events_on_date, ceiling=ceiling), abs=1e-5)
+
+
+@pytest.mark.parametrize(("event_is", "margin"), [("harmful", 1.3), ("beneficial", 0.77)])
+def test_with_one_arm_a_shortfall_of_events_is_evidence_about_the_hazard(event_is, margin):
+    """Against simulated patients and the one-sample log-rank test. Independence would be out by 0.02 to 0.03."""
+    one_arm = {"arms.historical_control": True, "test": "log-rank", "event_is": event_is, "margin.hazard_ratio": margin}
+    results = designs.results(one_arm, {"design.power": 0.8, "design.latest": 33})
+    result, rate, random = results.endpoints[0], math.log(2) / 12, np.random.default_rng(1)
+    entry = random.uniform(0, 24, (20_000, results.subjects.total))
+    dates = entry + random.exponential(1 / rate, entry.shape)
+    end = np.minimum(np.sort(dates)[:, [result.events.required - 1]], 33)
+    expected = margin * rate * np.maximum(np.minimum(dates, end) - entry, 0).sum(axis=1)
+    z = math.copysign(1, margin - 1) * (expected - (dates <= end).sum(axis=1)) / np.sqrt(expected)
+    assert result.power_by_latest == pytest.approx((z > Z).mean(), abs=0.01)
+    assert results.hypotheses[0].chance_rejected == pytest.approx(result.power_by_latest)
