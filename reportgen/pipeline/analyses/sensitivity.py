@@ -137,7 +137,8 @@ def _point_solver(
     protocol = cache(partial(_protocol, design, held))
 
     def solve_at(values: tuple[float, ...]) -> tuple[Design | None, Cell]:
-        changes, bounds, planned = dict(zip(keys, values, strict=True)), None, None
+        changes, planned = dict(zip(keys, values, strict=True)), None
+        bounds: HeldFutility | None = None
         choices = tuple((key, value) for key, value in changes.items() if not _is_truth(key))
         if at_fixed_size:
             # Beta is spent for a target power, which a cell of another size does not have.

@@ -12,7 +12,7 @@ from ...numeric import Array, normal_cdf
 from ...trial.trial import CONTROL, TREATMENT
 from ..planning.plan import Endpoint
 from .design import Design
-from .power import Monitoring, Prospect, Size
+from .power import Monitoring, Prospect, Size, kept_apart
 from .variants import unless_refused
 
 _DEVIATIONS = 9
@@ -187,11 +187,14 @@ def cut_short(design: Design, planned: Prospect, shortfall: Shortfall) -> CutSho
     if planned.monitoring is None:
         return CutShort(once, subjects, (min(share, 1.0),))
     dates, bounds = planned.monitoring.dates, planned.bounds(final.subjects)
-    held = sum(time < 0.999 * min(share, 1.0) for time in planned.schedule.information[:-1])
-    if dates is not None:
-        dates = tuple(date for date in dates[:held] if date < size.follow_up.end)
-        held = len(dates)
-    fractions = (*planned.schedule.information[:held], min(share, 1.0))
+    share, earlier = min(share, 1.0), planned.schedule.information[:-1]
+    if dates is None:
+        fractions = (*(time for time in earlier if time < 0.999 * share), share)
+    else:
+        # A look on a date takes place however few the events.
+        dates = tuple(date for date in dates if date < size.follow_up.end)
+        fractions = (*(part * share for part in kept_apart([time / share for time in earlier[: len(dates)]])), share)
+    held = len(fractions) - 1
     kept = Bounds(*((*side[:held], side[-1]) for side in (bounds.efficacy, bounds.futility)))
-    monitoring = Monitoring(replace(planned.schedule, information=fractions), None, dates=dates, held=kept)
+    monitoring = Monitoring(replace(planned.schedule, information=fractions), None, dates=dates or None, held=kept)
     return CutShort(replace(once, monitoring=monitoring), subjects, fractions)

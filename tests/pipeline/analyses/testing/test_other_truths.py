@@ -147,3 +147,14 @@ def test_with_one_arm_a_shortfall_of_events_is_evidence_about_the_hazard(event_i
     z = math.copysign(1, margin - 1) * (expected - (dates <= end).sum(axis=1)) / np.sqrt(expected)
     assert result.power_by_latest == pytest.approx((z > Z).mean(), abs=0.01)
     assert results.hypotheses[0].chance_rejected == pytest.approx(result.power_by_latest)
+
+
+def test_a_dated_look_takes_place_however_few_the_events_by_the_latest_date():
+    """The two analyses are so close that many trials have fewer events at the last than were expected at the first."""
+    timing = {"design.analysis_at": "events", "design.latest": 24.5, "interim": {"times": [24], "efficacy": "pocock"}}
+    results = designs.results(SCHOENFELD, timing)
+    result = results.endpoints[0]
+    early, late = (results.subjects.total * chance_by(time) for time in (24, 24.5))
+    first, last = (look.efficacy_z - mean_at(events) for look, events in zip(result.looks, (early, late), strict=True))
+    expected = stats.norm.sf(first) + within_then_above(-9, first, last, math.sqrt(early / late))
+    assert result.power_by_latest == pytest.approx(expected, abs=1e-3)
