@@ -105,7 +105,7 @@ def test_the_meaning_of_a_margin_is_given_within_the_follow_up():
     # With a median of 200 months the curves are furthest apart after 21 years. At 36 months,
     # 0.5 ** 0.18 - 0.5 ** (1.3 × 0.18) = 0.0324.
     found = text(drafted(source({"control.median": 200})).section)
-    assert "the longest planned follow-up (36 months), when it would be 3.2 percentage points." in found
+    assert "the longest expected follow-up (36 months), when it would be 3.2 percentage points." in found
     assert "corresponds to a median" not in found
 
 
@@ -116,7 +116,7 @@ def test_the_meaning_of_a_margin_is_given_within_the_follow_up():
         ({"kind": "progression"}, "two or more consecutive missed assessments | Censored"),
         ({"kind": "assessed"}, "last adequate assessment, or at randomisation"),
         ({"kind": "adjudicated"}, "Suspected events will be adjudicated"),
-        ({"kind": "recovery", "event_is": "beneficial"}, "not known to have recovered or died"),
+        ({"kind": "recovery", "event_is": "beneficial"}, "not known to have reached the endpoint or died"),
         ({"name": "Progression-free survival"}, "known to be event-free"),
     ],
 )

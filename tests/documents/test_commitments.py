@@ -252,3 +252,16 @@ def test_an_endpoint_with_its_own_events_is_worked_at_the_size_of_the_trial_that
     following = {"interim": {"at_analyses_of": SECOND, "efficacy": "pocock"}}
     found = results(another("secondary", **own), following)
     assert found.endpoints[1].interim.fixed_design.subjects == found.subjects.total
+
+
+@pytest.mark.parametrize(("event", "is_said"), [("Discontinuation", True), ("Discontinuation or withdrawal", False)])
+def test_leaving_the_trial_has_a_rule_if_stopping_treatment_is_an_event(event, is_said):
+    found = section({"estimand.intercurrent_events": [{"event": event, "strategy": "composite"}]})
+    assert ("will count as an event only if a decision to stop" in found) == is_said
+
+
+def test_one_co_primary_endpoint_meets_its_rule_and_concludes_nothing():
+    interim = {"interim": {"information": [0.5], "efficacy": "pocock"}}
+    rule = between(text(drafted(source(another("co-primary"), interim)).section), "Decision rule.", "\n")
+    assert "The decision rule for this endpoint will be met if" in rule
+    assert "concluded" not in rule

@@ -163,5 +163,5 @@ def test_no_allowance_is_claimed_for_a_competing_event_that_changes_nothing():
 
 def test_the_sample_size_layout_defines_the_sets_that_it_names():
     found = text(drafted(source_of(*DESIGNS["both-sets"], {"document": {"layout": "sample-size"}})).section)
-    assert "The full analysis set will comprise all randomised participants." in found
+    assert "The full analysis set will comprise all randomised participants, analysed according to" in found
     assert "The per-protocol set will comprise" in found

@@ -19,7 +19,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("graph", "section", "This hypothesis (H2) will be tested at the level allocated to it"),
         ("graph", "section", "scaled in proportion to the level"),
         ("graph", "section", "positive if a null hypothesis is rejected for at least one primary endpoint"),
-        ("graph-observed", "appendix", "This section reports results, and is not part of the prespecified plan."),
+        ("graph-observed", "appendix", "This section reports results, and forms no part of the design."),
         ("dated-rmst", "section", "If the information at an analysis differs from that shown, the boundaries will"),
         ("graph", "section", "assumed to have a correlation of 0.4"),
         ("graph", "synopsis", "by a graphical procedure across two hypotheses"),

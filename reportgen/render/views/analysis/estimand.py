@@ -15,6 +15,7 @@ _STRATEGIES = {
     "treatment-policy": "treatment policy",
     "principal-stratum": "principal stratum",
 }
+_LEAVING = re.compile(r"withdraw|los[st] to follow", re.IGNORECASE)
 _END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\w+ )?treatment", re.IGNORECASE)
 
 
@@ -150,6 +151,15 @@ class Estimand:
         """Whether that time ends with the treatment itself, and not with another event, such as death."""
         events = (event for event in self.intercurrent_events if event.strategy == "while-on-treatment")
         return any(_END_OF_TREATMENT.search(f"{event.name} {event.handling}") for event in events)
+
+    @property
+    def counts_stopping_as_event(self) -> bool:
+        """Whether the end of treatment is part of the endpoint, and the estimand is silent on those who leave."""
+        events = self.intercurrent_events
+        composite = (event for event in events if event.strategy == "composite")
+        is_counted = self.endpoint.is_harmful and any(_END_OF_TREATMENT.search(event.name) for event in composite)
+        texts = (self.variable or "", self.text.data_handling or "", *(f"{e.name} {e.handling}" for e in events))
+        return is_counted and not any(map(_LEAVING.search, texts))
 
     @property
     def has_overriding_strategies(self) -> bool:

@@ -119,6 +119,16 @@ class Appendix:
         return tuple(part for part in (*self.parts, *compared) if part.observed)
 
     @property
+    def has_results(self) -> bool:
+        return bool(self.observed)
+
+    @property
+    def historical_tables(self) -> tuple[str, ...]:
+        """The ids of those that hold inputs."""
+        listing = (part for part in self.parts if part.history and part.history.has_trials)
+        return tuple(part.id("table", "historical-trials") for part in listing)
+
+    @property
     def is_closed_report(self) -> bool:
         """Whether an endpoint's results by arm are those of a trial that may still be running."""
         reported = (part.observed.data_sets for part in self.observed if part.observed)

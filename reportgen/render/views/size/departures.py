@@ -117,8 +117,10 @@ class PowerTable:
 
     def _power(self, power: float | None) -> str:
         """One that prints as the design's does is quoted as the text quotes that."""
-        printed = formats.power(power)
-        return self.endpoint.power or printed if printed == formats.power(self._cases[0].power) else printed
+        printed, own = formats.power(power), self._cases[0].power
+        # Where the text quotes the target, a power just under the design's must not seem to be above it.
+        is_between = self.endpoint.power != formats.power(own) and (self.endpoint.target or 1) <= (power or 0) <= own
+        return self.endpoint.power or printed if is_between or printed == formats.power(own) else printed
 
     def _value(self, value: float) -> str:
         return average(self.endpoint, value).split()[0]
