@@ -262,6 +262,8 @@ def test_leaving_the_trial_has_a_rule_if_stopping_treatment_is_an_event(event, i
 
 def test_one_co_primary_endpoint_meets_its_rule_and_concludes_nothing():
     interim = {"interim": {"information": [0.5], "efficacy": "pocock"}}
-    rule = between(text(drafted(source(another("co-primary"), interim)).section), "Decision rule.", "\n")
+    rule = between(
+        text(drafted(source({"role": "co-primary"}, another("co-primary"), interim)).section), "Decision rule.", "\n"
+    )
     assert "The decision rule for this endpoint will be met if" in rule
     assert "concluded" not in rule
