@@ -76,7 +76,8 @@ def test_links_and_make_targets_exist(page):
 
 @pytest.mark.parametrize(("page", "events", "subjects"), [("README.md", 611, 872), ("docs/other-programs.md", 28, 32)])
 def test_the_sizes_that_the_pages_quote(page, events, subjects):
-    text = BLOCK.search((ROOT / page).read_text(encoding="utf-8"))[3]
+    blocks = BLOCK.findall((ROOT / page).read_text(encoding="utf-8"))
+    text = next(text for language, _, text in blocks if language == "toml")
     results = reportgen.calculate(reportgen.from_dict(tomllib.loads(text)))
     assert (round(results.endpoints[0].events.expected), results.subjects.total) == (events, subjects)
 

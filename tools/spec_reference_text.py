@@ -61,8 +61,7 @@ whose duration is fixed (`accrual.duration`, or every period closed), and never 
 With absolute rates and an open duration, the duration follows from the subjects. Otherwise `[accrual]`
 needs a duration, unless `follow_up = inf`. Without `solve`, `power` with `events` is refused, and so is `power`
 with both the size and `follow_up`. Each arm needs at least 2 subjects. With `analysis_at = "time"`, `events` is the
-number to
-expect by then, so the size or `follow_up` must be left out.
+number to expect by then, so the size or `follow_up` must be left out.
 
 With no `[accrual]` and no control curve, the design is in events alone. It takes `power` or `events`, and
 one primary endpoint, and no subjects, dropout, non-adherence or simulation. The endpoint's `event_probability`
@@ -135,14 +134,14 @@ With `[[hypotheses]]` the endpoints have no `alpha_share`.
 ## Several treatments
 
 `arms.treatment = ["Low dose", "High dose"]` compares up to four treatments with the one control, and
-`arms.comparisons` says how they share alpha ([methods](methods.md#several-treatments)).
+`arms.comparisons` says how they share alpha ([methods](guides/treatments.md)).
 
 | what is given for | keys |
 | --- | --- |
 | the whole trial | the significance level, `design.subjects` as a total, and accrual rates |
 | each treatment arm | `allocation.treatment` and `subjects.treatment` |
 | each comparison | `power`, every count of events, `cumulative_alpha` and the shares of alpha |
-| one comparison | `observed` with `treatment`, and `interim.by_treatment` ([results](methods.md#their-results)) |
+| one comparison | `observed` with `treatment`, and `interim.by_treatment` ([results](guides/treatments.md#results)) |
 
 ## Grids
 
