@@ -61,7 +61,7 @@ def test_proportional_odds_multiplies_the_odds():
 
 def test_switching_between_exponentials_is_a_two_state_chain():
     own, other, rate = 0.1, 0.25, 0.05
-    # The forward equations of the chain, solved by hand.
+    # The forward equations of the chain, solved in closed form.
     staying = np.exp(-(own + rate) * TIMES)
     switched = rate * (np.exp(-other * TIMES) - staying) / (own + rate - other)
     curve = switching(Exponential(own), Exponential(other), rate)

@@ -87,7 +87,7 @@ def test_the_events_that_contribute_to_a_test_at_a_horizon_are_counted():
     ("given", "printed"),
     [
         ({"hazard_ratio": 0.93, "lower": 0.815, "upper": 1.061}, "0.93 (95% CI 0.815 to 1.061)"),
-        # By hand: exp(log 0.93 ± 1.95996 × log(1.061/0.815)/(2 × 1.64485)).
+        # Derived: exp(log 0.93 ± 1.95996 × log(1.061/0.815)/(2 × 1.64485)).
         ({"hazard_ratio": 0.93, "lower": 0.815, "upper": 1.061, "confidence": 0.9}, "0.930 (95% CI 0.795 to 1.088)"),
         # The upper limit is exp(0.0662 + 0.195996) = 1.29978, against a margin of 1.3.
         ({"log_hazard_ratio": 0.0662, "standard_error": 0.1}, "1.0684 (95% CI 0.8783 to 1.2998)"),

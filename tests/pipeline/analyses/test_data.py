@@ -93,7 +93,7 @@ def test_the_horizon_is_cut_to_what_can_be_estimated(tmp_path):
     (tmp_path / "t.csv").write_text("time,event,arm\n1,1,New\n4,0,New\n2,1,Standard\n3,1,Standard\n")
     (endpoint,) = calculated({"observed": {"file": "t.csv"}}, folder=tmp_path).endpoints
     means = endpoint.observed.supplementary.restricted_mean
-    # By hand: 1 + 3/2 on treatment, and 2 + 1/2 on control, whose curve has fallen to zero.
+    # Derived: 1 + 3/2 on treatment, and 2 + 1/2 on control, whose curve has fallen to zero.
     assert (endpoint.sensitivity_horizon, means.time, means.treatment.value, means.control.value) == (24, 4, 2.5, 2.5)
 
 

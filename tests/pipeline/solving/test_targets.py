@@ -101,7 +101,7 @@ def test_subjects_are_the_events_over_the_weighted_probability():
 def test_given_subjects_have_the_power_of_their_expected_events():
     grid = {"sensitivity": [{"vary": {"event_probability.control": [0.2, 0.5]}}]}
     results = designs.results(BY_PROBABILITY, designs.sized(1500), grid)
-    # By hand. The treatment arm's probability follows the control's, with their cumulative hazards in the same ratio.
+    # Derived. The treatment arm's probability follows the control's, with their cumulative hazards in the same ratio.
     counts = 500 * 0.2 + 1000 * (1 - 0.8 ** (math.log(0.8) / math.log(0.5))), 450
     powers = [stats.norm.cdf(math.log(1.3) * math.sqrt(events / 4.5) - stats.norm.ppf(0.975)) for events in counts]
     assert [cell.power for cell in results.sensitivity[0].cells] == pytest.approx(powers)

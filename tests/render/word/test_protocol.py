@@ -1,4 +1,4 @@
-"""The section put into a sponsor's protocol. The expected numbers are counted by hand from the hosts' headings."""
+"""The section put into a sponsor's protocol. The expected numbers are counted from the hosts' headings."""
 
 import random
 import re

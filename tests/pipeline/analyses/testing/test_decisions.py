@@ -49,7 +49,7 @@ def test_maurer_and_bretzs_case_study():
 def test_alpha_that_comes_late_rejects_on_an_earlier_analysis():
     others = [(0.009, 0.2), (0.13, 0.06)]
     given, withheld = (four_hypotheses([(0.0062, 0.0002), (first, 0.05), *others]) for first in (3e-5, None))
-    # At a first analysis the boundary is the alpha spent, 2 - 2 Φ(z / √t), which inverts by hand.
+    # At a first analysis the boundary is the alpha spent, 2 - 2 Φ(z / √t), which inverts in closed form.
     sequential = 2 * stats.norm.sf(stats.norm.isf(3e-5 / 2) / math.sqrt(3))
     second = given.hypotheses[1]
     assert 0.0125 < sequential < 0.01875

@@ -50,7 +50,7 @@ def test_roles_and_a_listed_sequence_are_one_strategy():
 def test_superiority_that_is_tested_with_non_inferiority_has_only_that_analysis():
     found = results({"then_superiority": True, "effect.hazard_ratio": 0.85, "interim": INTERIM})
     (first, last), (shown, superior, _) = found.endpoints[0].looks, found.hypotheses
-    # By hand: superiority at the interim analysis; or no non-inferiority there, and superiority at the last.
+    # Derived: superiority at the interim analysis; or no non-inferiority there, and superiority at the last.
     early, late = (-math.log(0.85) / look.standard_error - look.efficacy_z for look in (first, last))
     normal = stats.multivariate_normal([0, 0], [[1, -(0.6**0.5)], [-(0.6**0.5), 1]], seed=1)
     expected = stats.norm.cdf(early) + normal.cdf([first.efficacy_z - first.statistic_means[0], late])
