@@ -16,7 +16,7 @@ from scipy.special import ndtr, roots_legendre
 
 from ..numeric import Array, normal_cdf, root, upper_quantile
 from .approximation import Normal
-from .strategy.rules import Efficacy, Floors, Futility, GivenSpending, LeastPower, Profile, Spending
+from .strategy.stopping_rules import Efficacy, Floors, Futility, GivenSpending, LeastPower, Profile, Spending
 
 Look = tuple[Normal, ...]
 Band = tuple[float, float]

@@ -7,7 +7,7 @@ from scipy import stats
 from reportgen.methods import sequential
 from reportgen.methods.approximation import Normal
 from reportgen.methods.sequential import ON_THE_MARGIN, Schedule
-from reportgen.methods.strategy.rules import Spending
+from reportgen.methods.strategy.stopping_rules import Spending
 
 OBRIEN, POCOCK = Spending("obrien-fleming"), Spending("pocock")
 TIMES = (0.3, 0.65, 1.0)

@@ -15,7 +15,7 @@ import numpy as np
 from ...numeric import Array, root
 from ...trial.trial import CONTROL, TREATMENT, Trial
 from ..base import UnsoundError
-from ..estimators import odds_equations, odds_likelihood
+from ..estimators.odds import by_equations, by_likelihood
 from ..estimators.risk_table import RiskTable
 from ..estimators.segments import Segments
 
@@ -178,7 +178,7 @@ def _grouped_likelihood(trial: Trial, periods: _Periods) -> Array:
     along the profile.
     """
     table = periods.table(-periods.observed * np.expm1(-periods.hazard), periods.observed)
-    solution = odds_likelihood.maximise(table)
+    solution = by_likelihood.maximise(table)
     (log_ratio,), (variance,) = solution.log_ratio, solution.variance
     if math.isnan(log_ratio):
         raise _no_ratio()
@@ -202,12 +202,12 @@ def _grouped_equations(trial: Trial, periods: _Periods) -> Array:
     hazard = np.maximum(periods.hazard, 1e-300)
     at_risk = periods.observed * -np.expm1(-hazard) / hazard
     table = periods.table(at_risk * periods.hazard, at_risk)
-    solution = odds_equations.root(table)
+    solution = by_equations.root(table)
     (log_ratio,), (variance,) = solution.log_ratio, solution.variance
     if math.isnan(log_ratio):
         raise _no_ratio()
     arms = np.array([[CONTROL], [TREATMENT]])
-    jump = arms - odds_equations.treated_means(table, solution)
+    jump = arms - by_equations.treated_means(table, solution)
     drift = jump * np.diff(np.log1p(np.exp(arms * log_ratio) * solution.odds), prepend=0)
     spent = np.cumsum(drift, axis=1) - drift / 2
     mean = (table.events * jump - table.at_risk * drift).sum(axis=1)

@@ -4,8 +4,8 @@ from ...trial.trial import Trial
 from ..approximation import Approximation
 from ..base import COMMON, NEEDS_CURVE, UnsoundError
 from ..cox.wellek import WellekRegion
-from ..estimators import odds_equations, odds_likelihood
 from ..estimators.batch import Batch, Fit
+from ..estimators.odds import by_equations, by_likelihood
 from . import large_sample
 
 
@@ -49,5 +49,5 @@ class ProportionalOdds(WellekRegion):
 
     def fit(self, batch: Batch) -> Fit:
         if self.known_control is not None:
-            return odds_likelihood.fit_one_sample(batch, self.known_control)
-        return odds_equations.fit(batch) if self._by_equations else odds_likelihood.fit(batch)
+            return by_likelihood.fit_one_sample(batch, self.known_control)
+        return by_equations.fit(batch) if self._by_equations else by_likelihood.fit(batch)

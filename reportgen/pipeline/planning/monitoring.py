@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...errors import InputError, Key, refusal
 from ...methods.sequential import Schedule
-from ...methods.strategy import rules
+from ...methods.strategy import stopping_rules
 from ...spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ...spec.rules.monitoring import misfits
 
@@ -34,7 +34,7 @@ class Interim:
         futility = _futility(spec.futility, count) if spec.futility else None
         return Schedule((*information, 1.0), efficacy, futility, spec.binding)
 
-    def _efficacy(self, given: EfficacySpec, count: int) -> rules.Efficacy:
+    def _efficacy(self, given: EfficacySpec, count: int) -> stopping_rules.Efficacy:
         skipped = _skipped(given.looks, count)
         if given.cumulative_alpha is not None:
             if given.cumulative_alpha[-1] >= self.level:
@@ -46,11 +46,11 @@ class Interim:
             spent = [0.0]
             for value in _by_look(given.cumulative_alpha, skipped, count):
                 spent.append(spent[-1] if value is None else value / self.level)
-            return rules.GivenSpending(tuple(spent[1:]))
+            return stopping_rules.GivenSpending(tuple(spent[1:]))
         if given.delta is not None:
-            return rules.WangTsiatis(self.level, skipped, given.delta)
+            return stopping_rules.WangTsiatis(self.level, skipped, given.delta)
         if given.family == "haybittle-peto":
-            return rules.HaybittlePeto(self.level, skipped, _HAYBITTLE_PETO if given.z is None else given.z)
+            return stopping_rules.HaybittlePeto(self.level, skipped, _HAYBITTLE_PETO if given.z is None else given.z)
         return _spending(given, skipped)
 
 
@@ -63,17 +63,17 @@ def _by_look(values: tuple[float, ...], skipped: frozenset[int], count: int) -> 
     return tuple(None if look in skipped else next(each) for look in range(count))
 
 
-def _spending(given: EfficacySpec | FutilitySpec, skipped: frozenset[int]) -> rules.Spending:
+def _spending(given: EfficacySpec | FutilitySpec, skipped: frozenset[int]) -> stopping_rules.Spending:
     assert given.family is not None
-    return rules.Spending(given.family, given.rho or given.gamma, skipped)
+    return stopping_rules.Spending(given.family, given.rho or given.gamma, skipped)
 
 
-def _futility(given: FutilitySpec, count: int) -> rules.Futility:
+def _futility(given: FutilitySpec, count: int) -> stopping_rules.Futility:
     skipped = _skipped(given.looks, count)
     if given.z:
-        return rules.Floors(tuple(-math.inf if z is None else z for z in _by_look(given.z, skipped, count)))
+        return stopping_rules.Floors(tuple(-math.inf if z is None else z for z in _by_look(given.z, skipped, count)))
     if given.hazard_ratio:
-        return rules.WorstEstimates(_by_look(tuple(map(math.log, given.hazard_ratio)), skipped, count))
+        return stopping_rules.WorstEstimates(_by_look(tuple(map(math.log, given.hazard_ratio)), skipped, count))
     if given.conditional_power:
-        return rules.LeastPower(_by_look(given.conditional_power, skipped, count), given.under == "design")
+        return stopping_rules.LeastPower(_by_look(given.conditional_power, skipped, count), given.under == "design")
     return _spending(given, skipped)

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ...errors import Key, refusal
-from ...methods.strategy.rules import Floors
+from ...methods.strategy.stopping_rules import Floors
 from ...numeric import round_up
 from ...results.simulation import SimulatedSize
 from ..planning.enrolment import Arms

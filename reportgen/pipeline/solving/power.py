@@ -10,7 +10,7 @@ from ...methods import conditions, sequential
 from ...methods.approximation import Approximation
 from ...methods.sequential import Band, Bounds, Crossings, Look, Schedule, band_of
 from ...methods.strategy import joint
-from ...methods.strategy.rules import Floors, GivenSpending, Profile, Spending, WorstEstimates
+from ...methods.strategy.stopping_rules import Floors, GivenSpending, Profile, Spending, WorstEstimates
 from ...numeric import normal_cdf, rising_root, root
 from ...trial.trial import FollowUp, Trial
 from ..planning.plan import Endpoint

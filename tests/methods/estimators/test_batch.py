@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from reportgen.methods.estimators import cox, kaplan_meier, odds_equations, odds_likelihood
+from reportgen.methods.estimators import cox, kaplan_meier
 from reportgen.methods.estimators.batch import Batch
+from reportgen.methods.estimators.odds import by_equations, by_likelihood
 from reportgen.methods.estimators.segments import Segments
 from reportgen.trial.curves import Cured, Exponential
 from tests.methods.estimators.samples import COVARIATES, EVENT, TIME, TREATED, drawn, only
@@ -14,14 +15,14 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 KNOWN = Cured(Exponential(1.0), 0.2)
 REGRESSIONS = {
     "cox": lambda batch: cox.fit(batch, "efron"),
-    "likelihood": odds_likelihood.fit,
-    "equations": odds_equations.fit,
+    "likelihood": by_likelihood.fit,
+    "equations": by_equations.fit,
 }
 ESTIMATORS = REGRESSIONS | {
     "score": lambda batch: [cox.score(batch, np.full(len(batch), 0.2), "efron")],
     "restricted mean": lambda batch: kaplan_meier.restricted_mean(batch, 0.5),
     "milestone": lambda batch: kaplan_meier.milestone(batch, 0.5),
-    "one sample": lambda batch: odds_likelihood.fit_one_sample(batch, KNOWN),
+    "one sample": lambda batch: by_likelihood.fit_one_sample(batch, KNOWN),
 }
 TOTALS = {
     "events": Batch.events,
@@ -90,8 +91,8 @@ def test_only_the_cox_fit_outlives_a_covariate_without_a_finite_coefficient(cova
     # In the limit a group without events leaves every risk set, and a group that ends first is a stratum.
     batch = Batch.of_subjects(TIME, EVENT, TREATED, covariates)
     assert only(cox.fit(batch, "efron")) == pytest.approx(only(cox.fit(Batch.of_subjects(*same), "efron")), abs=1e-6)
-    assert np.isnan(odds_likelihood.fit(batch)).all()
-    assert np.isnan(odds_equations.fit(batch)).all()
+    assert np.isnan(by_likelihood.fit(batch)).all()
+    assert np.isnan(by_equations.fit(batch)).all()
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import brentq, fsolve, minimize
 from scipy.special import expit
 
-from reportgen.methods.estimators import odds_equations, odds_likelihood
 from reportgen.methods.estimators.batch import Batch
+from reportgen.methods.estimators.odds import by_equations, by_likelihood
 from reportgen.trial.curves import LogLogistic
 from tests.methods.estimators.samples import COVARIATES, EVENT, STRATA, TIME, TREATED, drawn, only
 
@@ -75,43 +75,43 @@ def direct_root(time, event, treated, covariates):
 
 @pytest.mark.parametrize("name", DATA)
 def test_the_likelihood_is_at_its_maximum(name):
-    fit = odds_likelihood.fit(Batch.of_subjects(*DATA[name]))
+    fit = by_likelihood.fit(Batch.of_subjects(*DATA[name]))
     assert only(fit) == pytest.approx(direct_maximum(*DATA[name]), abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ["ties", "ties and covariates"])
 def test_each_stratum_has_its_own_baseline(name):
-    fit = odds_likelihood.fit(Batch.of_subjects(*DATA[name], STRATA))
+    fit = by_likelihood.fit(Batch.of_subjects(*DATA[name], STRATA))
     assert only(fit) == pytest.approx(direct_maximum(*DATA[name], STRATA), abs=1e-6)
 
 
 @pytest.mark.parametrize("name", DATA)
 def test_the_equations_are_solved(name):
-    fit = odds_equations.fit(Batch.of_subjects(*DATA[name]))
+    fit = by_equations.fit(Batch.of_subjects(*DATA[name]))
     assert only(fit) == pytest.approx(direct_root(*DATA[name]), abs=1e-6)
 
 
 def test_one_event_time_gives_the_odds_ratio_of_a_two_by_two_table():
     # 3 of 10 controls and 6 of 10 treated subjects; the standard error is Woolf's.
     event = np.isin(np.arange(20), [0, 1, 2, 10, 11, 12, 13, 14, 15])
-    fit = odds_likelihood.fit(Batch.of_subjects(np.ones(20), event, np.arange(20) >= 10))
+    fit = by_likelihood.fit(Batch.of_subjects(np.ones(20), event, np.arange(20) >= 10))
     assert only(fit) == pytest.approx((math.log(3.5), math.sqrt(1 / 3 + 1 / 7 + 1 / 6 + 1 / 4)))
 
 
 def test_an_outlying_covariate_does_not_defeat_the_iteration():
     time, event, treated, values = drawn(6, 40, 1)
     values[np.argsort(time)[[2, 20]], 0] = 400, 15
-    fit = odds_likelihood.fit(Batch.of_subjects(time, event, treated, values))
+    fit = by_likelihood.fit(Batch.of_subjects(time, event, treated, values))
     assert only(fit) == pytest.approx(direct_maximum(time, event, treated, values / 50), abs=1e-6)
 
 
 def test_one_sample_agrees_with_survreg():
     # survreg(Surv(t, e) ~ 1, dist = "loglogistic", scale = 0.5) gives 2.229697732416 (0.124557738875).
-    fit = odds_likelihood.fit_one_sample(Batch.of_subjects(TIME, EVENT, np.ones(60)), LogLogistic(2, 12))
+    fit = by_likelihood.fit_one_sample(Batch.of_subjects(TIME, EVENT, np.ones(60)), LogLogistic(2, 12))
     assert only(fit) == pytest.approx((2 * (math.log(12) - 2.229697732416), 2 * 0.124557738875), abs=1e-8)
 
 
 def test_one_sample_ignores_a_subject_censored_at_entry():
-    fit = odds_likelihood.fit_one_sample(Batch.of_subjects([0, 1, 3], [0, 1, 0], [1] * 3), LogLogistic(1, 1))
+    fit = by_likelihood.fit_one_sample(Batch.of_subjects([0, 1, 3], [0, 1, 0], [1] * 3), LogLogistic(1, 1))
     expected = brentq(lambda log_ratio: 1 - 2 * expit(log_ratio) - expit(log_ratio + math.log(3)), -5, 5)
     assert fit.estimate == pytest.approx([expected])

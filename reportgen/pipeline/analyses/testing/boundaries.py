@@ -12,7 +12,7 @@ from ....methods import sequential
 from ....methods.approximation import Approximation
 from ....methods.hypothesis import Limit
 from ....methods.sequential import Bounds, Crossings, Look, Schedule
-from ....methods.strategy.rules import LeastPower, Spending
+from ....methods.strategy.stopping_rules import LeastPower, Spending
 from ....numeric import normal_cdf
 from ....results.interim import Expectation, InterimResult, LookResult
 from ...planning.monitoring import Interim

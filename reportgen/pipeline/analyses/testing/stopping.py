@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ....methods.strategy import stagewise
-from ....methods.strategy.rules import WorstEstimates, conditional_power
+from ....methods.strategy.stopping_rules import WorstEstimates, conditional_power
 from ....results.observed.analysis import Adjusted, ConditionalPower, ObservedResult
 from .boundaries import Looks
 

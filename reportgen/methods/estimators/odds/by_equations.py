@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric import Array
-from .batch import Batch, Fit
-from .linear import inverse
-from .odds_newton import NewtonStep, OddsFit, products, solve
-from .risk_table import AtRisk, RiskTable
+from ....numeric import Array
+from ..batch import Batch, Fit
+from ..linear import inverse
+from ..risk_table import AtRisk, RiskTable
+from .newton import NewtonStep, OddsFit, products, solve
 
 _DIGITS = 11
 # Beyond this spread of log odds between subjects, a coefficient is taken to be running off to infinity.

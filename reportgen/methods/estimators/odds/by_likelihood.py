@@ -16,14 +16,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dptsv
 
-from ...numeric import Array
-from ...trial.curves import Curve
-from .batch import Batch, Fit
-from .linear import inverse
-from .logistic import Logistic
-from .odds_newton import NewtonStep, OddsFit, products, solve
-from .risk_table import AtRisk, RiskTable
-from .segments import Flags, Segments
+from ....numeric import Array
+from ....trial.curves import Curve
+from ..batch import Batch, Fit
+from ..linear import inverse
+from ..logistic import Logistic
+from ..risk_table import AtRisk, RiskTable
+from ..segments import Flags, Segments
+from .newton import NewtonStep, OddsFit, products, solve
 
 # The most that one step may take off a jump of H, as a share of it.
 _MOST_SHRINKAGE = 0.8

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numeric import Array
-from .segments import Segments
+from ....numeric import Array
+from ..segments import Segments
 
 _ITERATIONS = 80
 _TOLERANCE = 1e-7
