@@ -110,7 +110,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         inputs=to_dict(spec),
         plots=plots,
     )
-    return replace(results, findings=review(source, results))
+    return replace(results, findings=review(source, results, design))
 
 
 def _solution(design: Design) -> Solution | None:

@@ -59,7 +59,7 @@ def check_claims(source: Source, results: Results, execution: Execution) -> tupl
         work = WORK_OF_A_CHECK * weight / sum(weights.values())
         run = _checked(design, design.plan.endpoints[index], checked[index], work, execution)
         checked[index] = replace(checked[index], simulation=run)
-    findings = review(source, replace(results, endpoints=tuple(checked)))
+    findings = review(source, replace(results, endpoints=tuple(checked)), design)
     return tuple(finding for finding in findings if (finding.code, finding.endpoint) not in known)
 
 

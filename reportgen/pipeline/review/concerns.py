@@ -10,18 +10,39 @@ from ...results.design import Results
 from ...results.endpoint import EndpointResult
 from ...spec import Source, Spec
 from ...spec.models.endpoints import EndpointSpec
+from ..planning.plan import Endpoint
+from ..solving.design import Design
 
 
 @dataclass(frozen=True)
 class Reviewed:
     """What a concern looks at: one endpoint of a design."""
 
-    spec: Spec
-    results: Results
-    given: EndpointSpec
-    result: EndpointResult
-    key: Key
     source: Source
+    results: Results
+    index: int
+    design: Callable[[], Design]
+    """Gives the design behind the results, which may have to be solved again."""
+
+    @property
+    def spec(self) -> Spec:
+        return self.source.spec
+
+    @property
+    def given(self) -> EndpointSpec:
+        return self.spec.endpoints[self.index]
+
+    @property
+    def result(self) -> EndpointResult:
+        return self.results.endpoints[self.index]
+
+    @property
+    def key(self) -> Key:
+        return "endpoints", self.index
+
+    def solved(self) -> tuple[Design, Endpoint]:
+        design = self.design()
+        return design, design.plan.endpoints[self.index]
 
     def fault(self, problem: str, remedy: str, *key: str) -> Fault:
         return Fault(problem, remedy, (*self.key, *key))

@@ -103,11 +103,10 @@ def _common_cut_off(case: Reviewed) -> Fault | None:
     required, compared = case.result.events.required, case.results.comparisons
     if not (required and compared) or case.result.looks:
         return None
-    index = int(case.key[1])
     for place, given in enumerate(case.given.observed):
         if given.treatment or given.analysis_set != "full":
             continue
-        tables = [table for (_, *at), table in case.source.compared_subjects.items() if at == [index, place]]
+        tables = [table for (_, *at), table in case.source.compared_subjects.items() if at == [case.index, place]]
         if (counts := [int(table.event.sum()) for table in tables]) != [required] * len(tables):
             return Fault(
                 f"The plan cuts off each comparison at {required:,} events in its two arms, and in this table they "

@@ -7,7 +7,6 @@ import numpy as np
 from ...errors import Fault
 from ...methods.registry import METHODS
 from ...spec.text.spelling import DAYS, whole
-from ..solving.calibration import design_behind
 from .concerns import Reviewed, concern, printed_power
 
 
@@ -119,8 +118,7 @@ def _tests_ordered_curves(case: Reviewed) -> bool:
     """
     if case.given.margin or METHODS[case.result.test].assumes_exponential:
         return False
-    design = design_behind(case.spec, case.results)
-    endpoint = design.plan.endpoints[int(case.key[1])]
+    design, endpoint = case.solved()
     population, follow_up = endpoint.adherent().population, design.final_for(endpoint).follow_up
     assert population is not None
     last = min(follow_up.end, follow_up.longest, 100 * design.typical_time(endpoint))
@@ -133,7 +131,7 @@ def _tests_ordered_curves(case: Reviewed) -> bool:
 
 def _tests_without_model(case: Reviewed) -> str:
     """A sentence on those that could take this test's place, if any could."""
-    given, interim = case.given, case.spec.interim_of(int(case.key[1]))
+    given, interim = case.given, case.spec.interim_of(case.index)
     if case.spec.arms.historical_control or (given.margin and given.margin.retention is not None):
         return ""
     if given.competing:

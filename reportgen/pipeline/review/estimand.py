@@ -10,7 +10,7 @@ from .concerns import Reviewed, concern, printed_power
 @concern("censoring-without-rate", "warning")
 def _censoring_without_rate(case: Reviewed) -> Fault | None:
     """A strategy censors at an intercurrent event that has no rate, and is not the competing event."""
-    given, index = case.given, int(case.key[1])
+    given, index = case.given, case.index
     events = enumerate(case.spec.intercurrent_events(index) if given.has_curve else ())
     unrated = {
         place: each for place, each in events if each.censors and not each.rate and not given.competes_with(each)
@@ -30,7 +30,7 @@ def _censoring_without_rate(case: Reviewed) -> Fault | None:
 @concern("non-adherence-censored", "advice")
 def _non_adherence_censored(case: Reviewed) -> Fault | None:
     """The calculation counts events after non-adherence, and a while-on-treatment strategy may censor them."""
-    events = case.spec.intercurrent_events(int(case.key[1])) if case.result.non_adherence else ()
+    events = case.spec.intercurrent_events(case.index) if case.result.non_adherence else ()
     ending = [each for each in events if each.strategy == "while-on-treatment" and not case.given.competes_with(each)]
     if not ending:
         return None

@@ -1,10 +1,14 @@
 """The design review: its findings in order, with their lines and waivers."""
 
+from dataclasses import replace
 from difflib import get_close_matches
+from functools import cache
 
 from ...errors import Fault, InputError, key_text
 from ...results.design import Finding, Results, by_comparison
 from ...spec import OneTreatment, Source, Spec
+from ..solving.calibration import design_behind
+from ..solving.design import Design
 from . import data, design, estimand, margin, monitoring, plausibility, simulation, statements, strategy
 from .concerns import CONCERNS, Concern, Reviewed
 
@@ -32,21 +36,21 @@ def concerns() -> dict[str, Concern]:
     return dict(sorted(CONCERNS.items(), key=lambda item: _ORDER.index(item[1].check.__module__)))
 
 
-def _fault(entry: Concern, source: Source, results: Results, index: int) -> Fault | None:
+def _fault(entry: Concern, case: Reviewed) -> Fault | None:
     """Of several treatments' results, the first to have one."""
     if entry.scope == "observed":
-        for comparison, own in zip(OneTreatment.all_of(source.spec), by_comparison(results), strict=False):
-            if fault := _fault(entry, source.of_comparison(comparison), own, index):
+        for comparison, own in zip(OneTreatment.all_of(case.spec), by_comparison(case.results), strict=False):
+            if fault := _fault(entry, replace(case, source=case.source.of_comparison(comparison), results=own)):
                 return comparison.as_written(fault)
-    given, result = source.spec.endpoints[index], results.endpoints[index]
-    return entry.check(Reviewed(source.spec, results, given, result, ("endpoints", index), source))
+    return entry.check(case)
 
 
-def review(source: Source, results: Results) -> tuple[Finding, ...]:
-    findings = []
+def review(source: Source, results: Results, design: Design | None = None) -> tuple[Finding, ...]:
+    """With no ``design``, it is solved again if a concern needs it."""
+    findings, solved = [], cache(lambda: design or design_behind(source.spec, results))
     for code, entry in concerns().items():
         for index in entry.endpoints(results):
-            if (fault := _fault(entry, source, results, index)) is not None:
+            if (fault := _fault(entry, Reviewed(source, results, index, solved))) is not None:
                 findings.append(finding_of(source, code, results.endpoints[index].name, fault))
     return tuple(findings)
 

@@ -2,8 +2,6 @@
 
 from ...errors import Fault
 from ..analyses.testing.window import LEAST_EVENTS, LEAST_INFORMATION, MOST_INFORMATION, Window
-from ..planning.plan import plan_of
-from ..solving.solve import solve
 from .concerns import Reviewed, concern
 
 
@@ -30,12 +28,8 @@ def _early_look(case: Reviewed) -> Fault | None:
 @concern("late-look", "advice")
 def _late_look(case: Reviewed) -> Fault | None:
     """An interim analysis that is still to come has more than 90% of the information."""
-    index, looks = int(case.key[1]), case.result.looks
-    if (
-        (interim := case.spec.interim_of(index)) is None
-        or looks[-2].reached
-        or looks[-2].information <= MOST_INFORMATION + 1e-9
-    ):
+    interim, looks = case.spec.interim_of(case.index), case.result.looks
+    if interim is None or looks[-2].reached or looks[-2].information <= MOST_INFORMATION + 1e-9:
         return None
     last, cost = looks[-2], ""
     if last.efficacy_z is not None:
@@ -43,15 +37,14 @@ def _late_look(case: Reviewed) -> Fault | None:
     if interim.at_analyses_of:
         remedy = "Move the analysis that it follows, or this endpoint's final one, or give information here."
     elif interim.times:
-        sizes = enumerate(each.simulated_size for each in case.results.endpoints)
-        plan = plan_of(case.spec).calibrated({number: size.calibration for number, size in sizes if size})
-        remedy = Window(plan, solve(plan), index).remedy()
+        design = case.design()
+        remedy = Window(design.question, design, case.index).remedy()
     else:
         remedy = f"Hold it at no more than {MOST_INFORMATION:.0%} of the information, or leave it out."
     return Fault(
         f"The last interim analysis has {last.information:.1%} of the information, so the final one adds little.{cost}",
         remedy,
-        (*case.spec.interim_key(index), interim.timed_by),
+        (*case.spec.interim_key(case.index), interim.timed_by),
     )
 
 
@@ -60,7 +53,7 @@ def _co_primary_cannot_stop(case: Reviewed) -> Fault | None:
     """A co-primary endpoint has no interim efficacy boundary, and another has."""
     interims = {index: case.spec.interim_of(index) for index in case.spec.co_primaries}
     tested = [index for index, interim in interims.items() if interim and interim.efficacy]
-    if not tested or case.key[1] in tested:
+    if not tested or case.index in tested:
         return None
     return case.fault(
         f'"{case.spec.endpoints[tested[0]].name}" spends alpha at an interim analysis, but the trial cannot succeed '

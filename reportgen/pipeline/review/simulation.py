@@ -12,7 +12,7 @@ from ...spec.text.spelling import listed
 from ..analyses.comparisons import formula_cells
 from ..analyses.other_truths import type_one_error_on_margin
 from ..planning.plan import Endpoint
-from ..solving.calibration import design_behind, matching_factor
+from ..solving.calibration import matching_factor
 from ..solving.design import Design
 from ..solving.scenarios import MONTE_CARLO_ERRORS
 from ..solving.variants import unless_refused, variant
@@ -24,11 +24,6 @@ POWER_TOLERANCE = 0.02
 LEVEL_TOLERANCE = 1.2
 _ERRORS_PER_REFINEMENT = 1.5
 _HORIZON_STEPS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.35, 0.2)
-
-
-def _solved(case: Reviewed) -> tuple[Design, Endpoint]:
-    design = design_behind(case.spec, case.results)
-    return design, design.plan.endpoints[int(case.key[1])]
 
 
 def _solves_for_power(case: Reviewed) -> bool:
@@ -59,7 +54,7 @@ def _closer_formula(case: Reviewed, run: SimulationResult) -> str:
     simulated, stated, error = run.power, run.calculated_power, run.power_standard_error
     if case.given.sized_by_simulation:
         return "Raise replicates in [simulation], so that the size is found more precisely."
-    design, endpoint = _solved(case)
+    design, endpoint = case.solved()
     cells = formula_cells(design, endpoint) if endpoint.method.variant_key == "formula" else {}
     gaps = {name: abs(power - simulated) for name, power in _powers_by_formula(design, endpoint, cells).items()}
     widest = min(max(0.75 * POWER_TOLERANCE, MONTE_CARLO_ERRORS * error), abs(stated - simulated) / 2)
@@ -108,7 +103,7 @@ def _sized_as_simulated(design: Design, endpoint: Endpoint, simulated: float) ->
 
 def _subjects_to_reach_events(case: Reviewed) -> int:
     """Enough for the events to come in all but 1 trial in 700, under the effect and on the margin."""
-    design, endpoint = _solved(case)
+    design, endpoint = case.solved()
     truths = (endpoint, *map(endpoint.at_limit, endpoint.hypothesis.boundaries()))
     size, events = design.planned, design.timetable.required(endpoint.index) or 0
     chance = min(truth.trial(size.follow_up, size.share).ending(math.inf).event_chance for truth in truths)
@@ -118,7 +113,7 @@ def _subjects_to_reach_events(case: Reviewed) -> int:
 
 def _without_waiting(case: Reviewed) -> str | None:
     """The remedy of an analysis that does not wait for the endpoint's events, if the design allows one."""
-    design, endpoint = _solved(case)
+    design, endpoint = case.solved()
     given = case.spec.design
     if case.given.has_own_events:
         name = "events" if case.given.events else "power"
@@ -145,7 +140,7 @@ def _without_waiting(case: Reviewed) -> str | None:
 
 def _with_more_subjects(case: Reviewed) -> str | None:
     """The remedy of a larger trial that ends sooner, if there is then a follow-up to solve for."""
-    design, endpoint = _solved(case)
+    design, endpoint = case.solved()
     subjects = _subjects_to_reach_events(case)
     changes: dict[Key, object] = {("design", "subjects"): subjects, ("accrual", "follow_up"): None}
     changes["design", "power"] = case.spec.design.power  # New subjects would otherwise take its place.
@@ -166,7 +161,7 @@ def _few_at_horizon(case: Reviewed) -> Fault | None:
     if at is None or horizon is None or at.chance_of_estimate >= 0.99:
         return None
     remedy = "Choose an earlier horizon, or lengthen the follow-up."
-    design, endpoint = _solved(case)
+    design, endpoint = case.solved()
     for earlier in (float(f"{horizon * step:.2g}") for step in _HORIZON_STEPS):
         other, cell = variant(design.plan, {(*case.key, "horizon"): earlier}, endpoint.index, ())
         if other and other.chance_of_estimate(other.plan.endpoints[endpoint.index]) >= 0.99:
@@ -202,7 +197,7 @@ def _level_with_bias(case: Reviewed) -> float | None:
     """The type I error of a test that leaves out those who are censored before its horizon, if any are."""
     if followed_to_horizon(case) >= 1:
         return None
-    design, endpoint = _solved(case)
+    design, endpoint = case.solved()
     biased = replace(endpoint.adherent(), method=endpoint.method.with_its_bias() or endpoint.method)
     return unless_refused(lambda: type_one_error_on_margin(design, biased)[0])
 
