@@ -49,7 +49,7 @@ def results_of(source: Source, options: argparse.Namespace) -> Results:
 
 def findings_of(source: Source, results: Results, options: argparse.Namespace) -> tuple[Finding, ...]:
     """Those of the results, and those of the check by simulation."""
-    from ..pipeline.review.claims import check_claims
+    from ..pipeline.review.claims.checking import check_claims
     from ..simulation import Execution
 
     execution = Execution(options.jobs, options.scheduler, None, None if options.no_cache else default_cache())

@@ -8,7 +8,7 @@ import reportgen
 from reportgen.amendment.attribution import attribute
 from reportgen.amendment.versions import read_version
 from reportgen.cli import main
-from reportgen.pipeline.review import claims
+from reportgen.pipeline.review.claims import checking
 from reportgen.pipeline.solving import calibration
 from reportgen.resources import default_cache
 from reportgen.simulation import Execution, simulate
@@ -33,7 +33,7 @@ LOOKS = {"interim": {"information": [0.5], "efficacy": "obrien-fleming", "futili
 def warnings(*changes):
     source = designs.source(*changes)
     results = reportgen.calculate(source)
-    findings = results.findings + claims.check_claims(source, results, Execution(cache=default_cache()))
+    findings = results.findings + checking.check_claims(source, results, Execution(cache=default_cache()))
     return {finding.code: finding for finding in findings if finding.code in CODES}
 
 
@@ -50,7 +50,7 @@ def work(monkeypatch):
         costs.append(replicates * sum(scenario.cost for scenario in scenarios))
         return simulate(scenarios, replicates, *rest)
 
-    for module in (claims, calibration):
+    for module in (checking, calibration):
         monkeypatch.setattr(module, "simulate", counting)
     return costs
 
@@ -113,7 +113,7 @@ def test_with_a_fixed_follow_up_the_remedy_is_an_analysis_at_the_end(change):
 
 def test_the_work_is_bounded_for_a_large_trial(work):
     assert not warnings({"control.median": 400})
-    assert 0.9 * claims.WORK_OF_A_CHECK < sum(work) <= claims.WORK_OF_A_CHECK
+    assert 0.9 * checking.WORK_OF_A_CHECK < sum(work) <= checking.WORK_OF_A_CHECK
 
 
 def test_a_shortfall_under_fine_gray_is_found_and_its_remedy_ends_it():
@@ -124,7 +124,7 @@ def test_a_shortfall_under_fine_gray_is_found_and_its_remedy_ends_it():
 
 def test_a_doubtful_power_has_more_work_but_a_bounded_amount(work):
     assert "simulation-disagrees" in warnings(UNEQUAL, {"control.median": 3600})
-    assert claims.WORK_OF_A_CHECK < sum(work) <= 4 * claims.WORK_OF_A_CHECK
+    assert checking.WORK_OF_A_CHECK < sum(work) <= 4 * checking.WORK_OF_A_CHECK
 
 
 def test_lint_and_build_warn_and_the_results_do_not_change(tmp_path, capsys):

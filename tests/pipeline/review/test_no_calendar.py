@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import binom, norm
 
 import reportgen
-from reportgen.pipeline.review.claims import check_claims
+from reportgen.pipeline.review.claims.checking import check_claims
 from reportgen.simulation import Execution
 from tests import designs
 from tests.designs import EVENTS_ALONE

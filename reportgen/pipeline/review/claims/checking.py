@@ -7,20 +7,20 @@ counted and not timed, so that it finds the same on every machine.
 import math
 from dataclasses import dataclass, replace
 
-from ... import progress
-from ...results.design import Finding, Results
-from ...results.endpoint import EndpointResult
-from ...results.simulation import SimulationResult
-from ...simulation import Execution, Outcome, Scenario, simulate
-from ...spec import Source
-from ..analyses.simulated import summarised
-from ..planning.plan import Endpoint
-from ..solving.calibration import design_behind
-from ..solving.design import Design
-from ..solving.scenarios import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios
-from .findings import finding_of, review
+from .... import progress
+from ....results.design import Finding, Results
+from ....results.endpoint import EndpointResult
+from ....results.simulation import SimulationResult
+from ....simulation import Execution, Outcome, Scenario, simulate
+from ....spec import Source
+from ...analyses.simulated import summarised
+from ...planning.plan import Endpoint
+from ...solving.calibration import design_behind
+from ...solving.design import Design
+from ...solving.scenarios import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios
+from ..findings import finding_of, review
+from ..simulation import LEVEL_TOLERANCE, POWER_TOLERANCE, power_from_risk_sets
 from .no_calendar import counts_suffice, false_claims
-from .simulation import LEVEL_TOLERANCE, POWER_TOLERANCE, power_from_risk_sets
 
 _SEED = 20_000
 _STAGE = 2_500

@@ -10,22 +10,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ... import progress
-from ...errors import Fault
-from ...methods.cox.log_rank import LogRank
-from ...methods.cox.wald import Cox
-from ...numeric import rising_root, round_up
-from ...simulation import Execution, Scenario, simulate
-from ...simulation.rare_events import rate_of_success
-from ...trial.accrual import UniformEntry
-from ...trial.curves import Exponential
-from ...trial.trial import FollowUp, Population, Stratum, Trial
-from ..planning.plan import Endpoint
-from ..solving.design import Design
-from ..solving.scenarios import MONTE_CARLO_ERRORS, WORK_OF_A_CHECK, bounds_of
-from ..solving.variants import Changes, design_of, unless_refused
-from .concerns import printed_power
-from .simulation import LEVEL_TOLERANCE, POWER_TOLERANCE, stricter_level
+from .... import progress
+from ....errors import Fault
+from ....methods.cox.log_rank import LogRank
+from ....methods.cox.wald import Cox
+from ....numeric import rising_root, round_up
+from ....simulation import Execution, Scenario, simulate
+from ....simulation.rare_events import rate_of_success
+from ....trial.accrual import UniformEntry
+from ....trial.curves import Exponential
+from ....trial.trial import FollowUp, Population, Stratum, Trial
+from ...planning.plan import Endpoint
+from ...solving.design import Design
+from ...solving.scenarios import MONTE_CARLO_ERRORS, WORK_OF_A_CHECK, bounds_of
+from ...solving.variants import Changes, design_of, unless_refused
+from ..concerns import printed_power
+from ..simulation import LEVEL_TOLERANCE, POWER_TOLERANCE, stricter_level
 
 _SEED = 20_000
 _RARE = 0.03
