@@ -22,6 +22,8 @@ METHODS = {
     "odds-equations": {"test": "proportional-odds", "estimator": "estimating-equations"},
     "rmst": {"test": "rmst", **HORIZON},
     "milestone": {"test": "milestone", **HORIZON},
+    "fine-gray": {"test": "fine-gray", "competing": {"event": "Death", "hazard": 0.002}},
+    "farrington-manning": {"test": "farrington-manning", "horizon": 9},
     "wellek": {"test": "wellek", "objective": "equivalence"},
     "two-one-sided": {"objective": "equivalence"},
     "sequential": {"interim": {"information": [0.5], "efficacy": "pocock", "futility": "obrien-fleming"}},
@@ -59,6 +61,8 @@ def world_for(method, seed):
     world = random_world(seed)
     if method.get("test") == "hazard-difference":
         world["control"] = {"distribution": "exponential", "median": 9 + seed}
+    if method.get("test") == "farrington-manning":
+        world["accrual"]["follow_up"] += method["horizon"]
     return world
 
 
@@ -111,7 +115,7 @@ def test_a_change_of_time_unit_changes_nothing(method):
                 "follow_up": 9 * unit,
             },
             "dropout": {"probability": 0.1, "at": 12 * unit},
-            **({"horizon": 18 * unit} if "horizon" in method else {}),
+            **({"horizon": method["horizon"] * unit} if "horizon" in method else {}),
         }
 
     months, days = size(method, world(1)), size(method, world(30.4375), {"study.time_unit": "days"})
@@ -139,7 +143,7 @@ def test_splitting_a_piece_changes_nothing(method):
 @each_method
 def test_mirroring_the_design_mirrors_the_result(method):
     """Swapping the arms, and calling the event beneficial, describes the same trial."""
-    if method.get("test") in ("hazard-difference", "rmst", "milestone"):
+    if method.get("test") in ("hazard-difference", "rmst", "milestone", "farrington-manning"):
         form = {"hazard-difference": "hazard_difference", "rmst": "rmst_difference"}.get(method["test"])
         method = {**method, "margin": {form or "survival_difference": {"rmst_difference": 1.5}.get(form, 0.03)}}
 
