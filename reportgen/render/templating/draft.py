@@ -55,6 +55,11 @@ class Draft:
         self._numbers = [*numbers[:-1], numbers[-1] + 1]
         return self._prefix + ".".join(map(str, self._numbers))
 
+    @property
+    def level_below(self) -> int:
+        """That of a subheading of the latest heading, for a part that layouts put at different depths."""
+        return len(self._numbers) + 1
+
     @staticmethod
     def section_id(number: str) -> str:
         """For a heading that is given no id of its own."""

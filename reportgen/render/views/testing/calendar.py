@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from ....results.strategy import Analysis, Tested
 from ... import formats
+from ..endpoint import Endpoint
 from ..terms import phrase, series
 from ..trial import Trial
 from .interim import Interim
@@ -60,6 +61,16 @@ class Calendar:
         return len(self.interims) > 1
 
     @property
+    def numbers_interims_apart(self) -> bool:
+        """Whether several endpoints have interim analyses, and any has more than one."""
+        return self.has_several_interims and not all(interim.is_single for interim in self.interims)
+
+    @property
+    def with_lead(self) -> list[Endpoint]:
+        """The other endpoints whose final analysis is at that of the lead endpoint."""
+        return [each for each in self.trial.endpoints if each is not self.trial.lead and not each.has_own_events]
+
+    @property
     def waits_for_events(self) -> bool:
         return any(analysis.triggered_by for analysis in self.trial.results.analyses)
 
@@ -70,8 +81,8 @@ class Calendar:
 
     @property
     def count(self) -> str:
-        """ "Three"."""
-        return self.trial.in_words(len(self.trial.results.analyses)).capitalize()
+        """ "three"."""
+        return self.trial.in_words(len(self.trial.results.analyses))
 
     @property
     def has_times(self) -> bool:
@@ -107,7 +118,10 @@ class Calendar:
         trial = self.trial
         if analysis.triggered_by is not None:
             endpoint = trial.endpoint_named(analysis.triggered_by)
-            return phrase("{} ({})", trial.count(analysis.events or 0, endpoint.events), endpoint.name)
+            events = trial.count(analysis.events or 0, endpoint.events)
+            if [each for each in trial.endpoints if each.events == "deaths"] == [endpoint] and endpoint.kind == "death":
+                return phrase("{}", events)
+            return phrase("{} ({})", events, endpoint.name)
         if analysis.time and any(analysis.time in (interim.given.times or ()) for interim in self.interims):
             return phrase("{} after the first {}", trial.time(analysis.time), trial.entry)
         return Markup("End of the planned follow-up")

@@ -266,7 +266,10 @@ class Interim:
     @property
     def may_be_overtaken(self) -> bool:
         """Whether the final analysis has another trigger, which could come first."""
-        if self.endpoint.trial.spec.design.latest or self.followed:
+        trial = self.endpoint.trial
+        if self.followed is trial.lead and not self.endpoint.has_own_events and (lead := Interim.of(trial.lead)):
+            return lead.may_be_overtaken
+        if trial.spec.design.latest or self.followed:
             return True
         return self.is_dated == self.endpoint.is_event_driven
 
@@ -280,8 +283,11 @@ class Interim:
         values = [formats.fixed(look.expected_estimate, 3) for look in self._looks]
         if not self.endpoint.is_ratio or len(set(values)) == 1:
             return None
-        earlier = (f"{value} at interim analysis {number}" for number, value in enumerate(values[:-1], 1))
-        return series([*earlier, f"{values[-1]} at the final analysis"])
+        return self._at_each_analysis(values)
+
+    def _at_each_analysis(self, values: Sequence[str]) -> Markup:
+        names = ["the interim analysis"] if self.is_single else [f"interim analysis {n}" for n in range(1, len(values))]
+        return series(map("{} at {}".format, values, [*names, "the final analysis"]))
 
     # The rules
 
@@ -354,13 +360,7 @@ class Interim:
     @property
     def events_within_horizon(self) -> Markup:
         """ "162 at interim analysis 1 and 256 at the final analysis", as expected."""
-        *earlier, final = (formats.fixed(look.events_within_horizon) for look in self._looks)
-        names = (
-            ["the interim analysis"]
-            if self.is_single
-            else [f"interim analysis {n}" for n in range(1, len(earlier) + 1)]
-        )
-        return series([*map("{} at {}".format, earlier, names), f"{final} at the final analysis"])
+        return self._at_each_analysis([formats.fixed(look.events_within_horizon) for look in self._looks])
 
     @property
     def efficacy_boundaries(self) -> list[Boundary]:
