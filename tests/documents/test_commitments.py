@@ -175,7 +175,7 @@ def test_interim_results_make_the_appendix_a_closed_report(reached, is_closed):
 
 def test_an_analysis_for_futility_alone_spends_no_alpha_and_never_becomes_the_final_one():
     found = section({"interim": {"information": [0.5], "futility": {"hazard_ratio": 1.3}}})
-    assert "The boundaries will apply whatever the number of" in found
+    assert "The same boundaries will apply if the number of" in found
     assert "remaining alpha" not in found
     assert "treated as the final analysis" not in found
 

@@ -38,11 +38,11 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("looking-back", "appendix", "For progression-free survival, no results were supplied for interim analysis 1."),
         ("looking-back", "appendix", "overall survival | Interim 1 |"),
         ("ended-early", "appendix", "demonstrated at interim analysis 1, which remains the primary analysis"),
-        ("information-reached", "section", "at an information fraction of 48%, and the boundaries have been recalc"),
-        ("graph", "section", "information fraction of 100% or more will be treated as the final analysis of overall"),
+        ("information-reached", "section", "took place at an information fraction of 48%."),
+        ("graph", "section", "100% or more, that analysis will be treated as the final analysis of overall"),
         ("graph", "appendix", "Hypothesis | One-sided level | On its own | Gain | Loss | Under the strategy"),
         ("split", "section", "Not powered for superiority with respect to overall survival"),
-        ("co-primary-interim", "section", "at the first analysis by which every one of these endpoints has met its"),
+        ("co-primary-interim", "section", "at the first analysis by which every co-primary endpoint has met its"),
         ("co-primary-interim", "section", "even if the conclusion has to await other endpoints"),
         ("co-primary-interim", "section", "Allowing for that time limit, the joint power for the co-primary endpoints"),
         ("co-primary-interim", "synopsis", "not necessarily at the same analysis"),
@@ -56,6 +56,23 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
 )
 def test_the_documents_say(name, document, words):
     assert words in text(getattr(documents(name), document))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layout", ["ich-m11", "nih", "sample-size"])
+def test_each_monitored_endpoint_has_a_heading_under_that_of_the_interim_analyses(layout):
+    section = drafted(source_of(*DESIGNS["co-primary-interim"], {"document.layout": layout})).section
+    (parent,) = section.xpath("//*[@id='interim-analyses']")
+    number, below = parent[0].text, parent.xpath("following::*[span[@class='number']]")[:3]
+    assert [each[0].text for each in below] == [f"{number}.{n}" for n in (1, 2, 3)]
+    assert [below[0][0].tail.strip(), below[2][0].tail.strip()] == ["Overall survival", "Conduct and Oversight"]
+
+
+@pytest.mark.slow
+def test_an_interim_analysis_that_must_precede_the_final_one_has_no_rule_for_omitting_it():
+    assert "will be omitted" in text(documents("co-primary-interim").section)
+    *plan, _, other = DESIGNS["co-primary-interim"]  # Without the latest date.
+    assert "will be omitted" not in text(drafted(source_of(*plan, other)).section)
 
 
 def test_a_conclusion_that_waits_for_the_graph_is_not_drawn_early():

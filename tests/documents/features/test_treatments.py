@@ -35,7 +35,7 @@ def test_each_document_names_every_treatment_and_both_levels(name):
 def test_the_printed_interval_and_critical_value_are_no_more_lenient_than_dunnetts():
     # R's integrate gives 2.212135 for two equal comparisons, which is a two-sided confidence of 97.3043%.
     found = text(documents("doses-retention").section)
-    assert "the critical value is 2.213" in found and "two-sided 97.31% CI" in found
+    assert "critical value is 2.213" in found and "two-sided 97.31% CI" in found
 
 
 def test_unequal_arms_are_listed_in_the_order_of_the_labels():
@@ -93,7 +93,7 @@ def test_an_amendment_names_the_treatment_whose_results_changed(tmp_path):
 
 def test_what_continues_and_what_stops_is_a_comparison():
     found = text(documents("doses-graph").section)
-    assert "analyses are planned for each comparison" in found and "whether each comparison should continue" in found
+    assert "In each comparison, analyses are planned" in found and "whether each comparison should continue" in found
     assert "randomised while that arm was open" in found and "a different data cut-off in each comparison" in found
     assert not re.search("end the trial|The trial will be positive", found)
 
