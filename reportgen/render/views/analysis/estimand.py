@@ -19,6 +19,13 @@ _LEAVING = re.compile(r"withdraw|los[st] to follow", re.IGNORECASE)
 _END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\w+ )?treatment", re.IGNORECASE)
 
 
+def _lists(definition: str, event: str) -> bool:
+    """Whether the event is a whole item of the definition: "cardiovascular death" does not list "death"."""
+    definition, event = (" ".join(text.lower().split()) for text in (definition, event))
+    names = "|".join(map(re.escape, (event, event.partition(" for ")[0])))
+    return bool(re.search(rf"(^|[,:;] |\bto |\bor )({names})( from any cause)?($|[,;.]| or )", definition))
+
+
 @dataclass(frozen=True)
 class IntercurrentEvent:
     name: str
@@ -111,10 +118,22 @@ class Estimand:
         ]
 
     @property
-    def composite_events(self) -> str:
-        """Those that the composite strategy makes part of the endpoint, unless the sponsor words their handling."""
+    def has_composite_events(self) -> bool:
+        return any(event.strategy == "composite" for event in self.intercurrent_events)
+
+    @property
+    def unnamed_composite_events(self) -> list[IntercurrentEvent]:
+        """Those that the built-in wording makes part of the endpoint, and that its definition does not list."""
         events = () if self.text.data_handling else self.intercurrent_events
-        return "; ".join(event.name for event in events if event.strategy == "composite" and not event.handling)
+        counted = [event for event in events if event.strategy == "composite" and not event.handling]
+        return [
+            event for event in counted if not (self.endpoint.is_harmful and _lists(self.variable or "", event.name))
+        ]
+
+    @property
+    def mentions_death(self) -> bool:
+        """Whether the endpoint or its competing event does."""
+        return "death" in f"{self.variable} {self.endpoint.competing_event}".lower()
 
     @property
     def excludes_competing_deaths(self) -> bool:

@@ -24,6 +24,15 @@ _POOLINGS = {
     "reml": "random-effects meta-analysis (restricted maximum likelihood)",
 }
 
+_NAMES_STUDIES = re.compile(
+    r"(An?|The|All|Both|Two|Three|Four|Five|Six) (\S+ ){0,4}(trials?|stud(y|ies)|(meta-)?analysis|review)"
+    r"(\.?$| (of|in|by) )"
+)
+_VERB = re.compile(
+    r" (is|are|was|were|ha[sd]|have|will|met|found|gave|gives?|shows?|provides?|supports?|reports?|includes?"
+    r"|(?!randomi[sz]ed|published|controlled|pooled)\w+ed)[ .,]"
+)
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -53,6 +62,15 @@ class History:
     def source_has_blocks(self) -> bool:
         """Whether it has paragraphs or a list, and so cannot run on from a sentence."""
         return bool(re.search(r"\n\s*\n|^\s*([-*+]|\d+[.)]|```)\s", self.source or "", re.MULTILINE))
+
+    @property
+    def source_as_phrase(self) -> str | None:
+        """The source in a form that can follow "is based on", if it plainly names studies and is no sentence."""
+        source = " ".join((self.source or "").split())
+        head = re.split(r" that | which |, as | \(", source)[0]
+        if self.source_has_blocks or not _NAMES_STUDIES.match(head) or _VERB.search(head):
+            return None
+        return f"{source[0].lower()}{source[1:].removesuffix('.')}"
 
     @property
     def comparator(self) -> str:

@@ -47,6 +47,10 @@ class Method:
         return "statistic" if TESTS[self.endpoint.result.test].has_own_statistic else "interval"
 
     @property
+    def has_one_interim_analysis(self) -> bool:
+        return len(self.endpoint.result.looks[:-1]) == 1
+
+    @property
     def model_is_contradicted(self) -> bool:
         """Whether the assumed distributions, with full adherence, depart from the model."""
         result = self.endpoint.result
