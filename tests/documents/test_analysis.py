@@ -30,7 +30,7 @@ RULES = {
     "rmst": f"the lower limit of {INTERVAL} difference is above −1.5 months.",
     "milestone": f"the lower limit of {INTERVAL} difference is above −10 percentage points.",
     "milestone-beneficial": f"the upper limit of {INTERVAL} difference is below 10 percentage points.",
-    "efficacy": "expressed as a Z statistic for which larger values favour new therapy.",
+    "efficacy": "expressed as a Z statistic, with larger values favouring new therapy.",
     "futility": "if the statistic reaches the efficacy boundary in Table 3 at the final analysis.",
     "synthesis": f"requiring the upper limit of {INTERVAL} HR to be below a non-inferiority threshold",
     "synthesis-beneficial": f"requiring the lower limit of {INTERVAL} HR to be above a non-inferiority threshold",
@@ -105,7 +105,7 @@ def test_the_meaning_of_a_margin_is_given_within_the_follow_up():
     # With a median of 200 months the curves are furthest apart after 21 years. At 36 months,
     # 0.5 ** 0.18 - 0.5 ** (1.3 × 0.18) = 0.0324.
     found = text(drafted(source({"control.median": 200})).section)
-    assert "the longest expected follow-up (36 months), when it would be 3.2 percentage points." in found
+    assert "would reach 3.2 percentage points at 36 months, the longest expected follow-up." in found
     assert "corresponds to a median" not in found
 
 

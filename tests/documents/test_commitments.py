@@ -6,7 +6,7 @@ import pytest
 
 import reportgen
 from tests.designs import EVENTS_ALONE, results, source
-from tests.documents.matrix import SECOND, another, documents, drafted, retention, text
+from tests.documents.matrix import BOTH_SETS, HISTORY, SECOND, another, documents, drafted, retention, text
 from tests.documents.test_analysis import handled, section
 
 COMPETING = {"competing": {"event": "Rescue surgery"}}
@@ -37,7 +37,9 @@ def test_only_a_stratified_analysis_has_a_rule_for_its_strata():
 def test_a_tipping_point_analysis_says_where_imputed_times_end_and_what_decides(name):
     found = between(text(documents(name).section), "tipping-point analysis.", "The smallest factor")
     assert "Imputed times will be censored at the data cut-off" in found
-    assert re.search("Rubin’s rules, and the (decision rule applied|resulting Wald statistic compared)", found)
+    assert re.search(
+        "Rubin’s rules, and the (decision rule will be applied|resulting Wald statistic will be compared)", found
+    )
     assert ("in place of the log-rank test" in found) == (name == "log-rank")
     assert ("efficacy boundary" in found) == (name == "efficacy")
 
@@ -66,8 +68,43 @@ def test_superiority_that_is_tested_next_has_an_objective_and_a_null_hypothesis(
 
 
 def test_a_composite_strategy_shows_in_the_endpoint():
-    assert "Counted as an event | Rescue surgery" in section(handled("composite"))
-    assert "Counted as an event" not in section(handled("treatment-policy"))
+    assert "Rescue surgery will be counted as an event." in section(handled("composite"))
+    assert "Rescue surgery will be counted" not in section(handled("treatment-policy"))
+
+
+@pytest.mark.parametrize(
+    ("components", "is_added"),
+    [("rescue surgery or death", False), ("relapse, rescue surgery", False), ("death after rescue surgery", True)],
+)
+def test_a_composite_event_is_added_to_a_definition_that_does_not_list_it(components, is_added):
+    found = section(handled("composite"), {"estimand.variable": f"Time from randomisation to {components}"})
+    assert ("Rescue surgery will be counted as an event." in found) == is_added
+
+
+@pytest.mark.parametrize(
+    ("given", "printed"),
+    [
+        ("All three trials that were found.", "This estimate is based on all three trials that were found."),
+        ("The trials in the review yielded this.", "Source of the evidence. The trials in the review yielded this."),
+        ("Hart et al. (1999).", "Source of the evidence. Hart et al. (1999)."),
+    ],
+)
+def test_the_source_of_the_evidence_joins_a_sentence_only_if_it_fits(given, printed):
+    assert printed in section({"margin.historical": HISTORY | {"source": given}})
+
+
+@pytest.mark.parametrize("blinding", ["open-label", "double-blind"])
+def test_an_open_label_trial_decides_exclusions_without_knowing_the_arm(blinding):
+    found = section({"arms.blinding": blinding})
+    assert ("where possible, without knowledge of the assigned arm" in found) == (blinding == "open-label")
+
+
+def test_later_analyses_name_their_set_if_both_are_primary():
+    found = section(BOTH_SETS)
+    assert "The full analysis set and the per-protocol set will each be examined." in found
+    assert "1958) in the full analysis set will be plotted" in found
+    assert "will be estimated in the full analysis set, with its 95% CI" in found
+    assert "1958) will be plotted" in section()
 
 
 @pytest.mark.parametrize("strategy", ["hypothetical", "while-on-treatment"])
@@ -132,8 +169,10 @@ def test_a_missed_assessment_is_defined_where_it_decides_the_censoring():
 
 
 def test_a_composite_strategy_can_date_the_event():
-    assert "will determine the event date if it occurs first" in section({"kind": "adjudicated"}, handled("composite"))
-    assert "if it occurs first" not in section({"kind": "adjudicated"}, handled("treatment-policy"))
+    assert "will determine the event date if it is the first component" in section(
+        {"kind": "adjudicated"}, handled("composite")
+    )
+    assert "first component" not in section({"kind": "adjudicated"}, handled("treatment-policy"))
 
 
 def test_a_design_in_events_alone_refers_to_no_number_of_participants():
@@ -189,8 +228,8 @@ def test_a_reference_distribution_keeps_its_cured_fraction_where_the_test_is_def
 
 def test_a_finding_that_needs_confirmation_has_a_date():
     confirmed = {"estimand.variable": "Time to a confirmed fall in filtration rate"}
-    assert "dated when it was first seen" in section({"kind": "assessed"}, confirmed)
-    assert "first seen" not in section({"kind": "assessed"})
+    assert "dated when it was first observed" in section({"kind": "assessed"}, confirmed)
+    assert "first observed" not in section({"kind": "assessed"})
 
 
 @pytest.mark.parametrize(
