@@ -16,7 +16,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
     [
         ("graph", "section", "Rejection of a null hypothesis before the last analysis will not in itself end"),
         ("graph", "section", "H1 | Superiority for overall survival | 0.01 | All to H2"),
-        ("graph", "section", "This hypothesis (H2) will be tested at the level allocated to it"),
+        ("graph", "section", "the efficacy boundary for the level allocated to this hypothesis (H2)"),
         ("graph", "section", "scaled in proportion to the level"),
         ("graph", "section", "positive if a null hypothesis is rejected for at least one primary endpoint"),
         ("graph-observed", "appendix", "This section reports results, and forms no part of the design."),

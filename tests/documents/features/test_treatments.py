@@ -94,7 +94,7 @@ def test_an_amendment_names_the_treatment_whose_results_changed(tmp_path):
 def test_what_continues_and_what_stops_is_a_comparison():
     found = text(documents("doses-graph").section)
     assert "In each comparison, analyses are planned" in found and "whether each comparison should continue" in found
-    assert "randomised while that arm was open" in found and "a different data cut-off in each comparison" in found
+    assert "randomised while that arm was open" in found and "cut-off dates may therefore differ" in found
     assert not re.search("end the trial|The trial will be positive", found)
 
 
