@@ -104,6 +104,11 @@ class Appendix:
     def lead(self) -> Part:
         return self.parts[self.trial.results.lead]
 
+    def first_converted_like(self, part: Part) -> Part:
+        """The one that prints the equation by which this part's margin is converted."""
+        form = part.scales and part.scales.relation
+        return next((other for other in self.parts if other.scales and other.scales.relation == form), part)
+
     @property
     def uses_risks(self) -> bool:
         return any(part.endpoint.speaks_of_risk or (part.scales and part.scales.is_in_risks) for part in self.parts)

@@ -4,9 +4,10 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from ....spec.models.endpoints import EndpointSpec
+from ....spec.models.endpoints import EndpointSpec, ObservedSpec
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
 from ....spec.models.margins import HistoricalSpec, MarginSpec
@@ -33,6 +34,7 @@ _BY_PERIOD = ("hazards", "hazard_ratios")
 class Group:
     title: str
     rows: tuple[Pair, ...]
+    is_observed: bool
 
 
 def label_of(model: type[Model], slot: Slot) -> Label | None:
@@ -103,6 +105,15 @@ class Inputs:
 
     @property
     def groups(self) -> tuple[Group, ...]:
+        return tuple(group for group in self._all if not group.is_observed)
+
+    @property
+    def observed(self) -> tuple[Group, ...]:
+        """The data that were supplied for analysis, which are no part of the design."""
+        return tuple(group for group in self._all if group.is_observed)
+
+    @cached_property
+    def _all(self) -> tuple[Group, ...]:
         spec = self.trial.written
         if self.trial.has_equal_arms and not spec.arms.allocation:
             # The table is the same whether or not 1:1 is stated.
@@ -129,13 +140,15 @@ class Inputs:
                 return _raised(re.sub("[Hh]azard ratio", f"{endpoint.hazard_kind}hazard ratio", words, count=1))
         return words
 
-    def _groups(self, title: str, table: Model, owner: str = "") -> Iterator[Group]:
+    def _groups(self, title: str, table: Model, owner: str = "", is_observed: bool = False) -> Iterator[Group]:
         """``owner`` names the endpoint that the table belongs to, if there are several."""
-        yield Group(title, tuple(self._rows(table)))
+        is_observed = is_observed or isinstance(table, ObservedSpec)
+        yield Group(title, tuple(self._rows(table)), is_observed)
         for _, label, value in _shown(table):
             for number, inner in [] if label.inline else _tables(label, value):
                 name = f" for {self.trial.label(inner.name)}" if isinstance(inner, EndpointSpec) and number else owner
-                yield from self._groups(self._words(label) + number + (owner or self._leads(inner)), inner, name)
+                heading = self._words(label) + number + (owner or self._leads(inner))
+                yield from self._groups(heading, inner, name, is_observed)
 
     def _leads(self, table: Model) -> str:
         """The trial's own interim analyses are those of the lead endpoint, which is named if there are several."""

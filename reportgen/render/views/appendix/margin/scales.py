@@ -192,6 +192,13 @@ class Scales:
         return "F_E(t) - F_C(t)" if self.is_in_risks else "S_E(t) - S_C(t)"
 
     @property
+    def relation(self) -> str:
+        """What the model's ratio relates between the arms."""
+        if self.is_proportional_odds:
+            return "odds"
+        return "probabilities" if self.control_probability and not self.given_scale else "survival"
+
+    @property
     def areas(self) -> str:
         """In LaTeX, the difference in restricted means."""
         curves = ("(1 - F_E(t))", "(1 - F_C(t))") if self.competing_hazard else ("S_E(t)", "S_C(t)")

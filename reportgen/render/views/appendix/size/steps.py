@@ -126,6 +126,16 @@ class Step:
         return "n" if self.counts_participants else "d"
 
     @property
+    def variance_definition(self) -> str:
+        """In LaTeX."""
+        return f"v = {self.size_symbol} s^2"
+
+    @property
+    def is_final(self) -> bool:
+        """Whether this is the rounded design at its final analysis."""
+        return self.numbers is self.endpoint.result.workings
+
+    @property
     def unit(self) -> str:
         """What the variance and the information are per."""
         return "participant" if self.counts_participants else self.endpoint.event

@@ -13,7 +13,7 @@ from ....charts import Rule, Series
 from ....wording import opening
 from ...endpoint import Endpoint
 from ...terms import phrase
-from ..values import Expression, Value, working, working_ratio
+from ..values import Expression, Value, unrounded, working, working_ratio
 from .distribution import Distribution, Risk
 from .steps import Step
 
@@ -237,6 +237,12 @@ class World:
         return f"{formats.fixed(amount, int(amount < 100))}\u00a0{who}-{unit}"
 
     @property
+    def within_horizon(self) -> tuple[Value, Value] | None:
+        """At the final analysis: the probability of an event that the test can use, and the number expected."""
+        events, final = self.endpoint.result.events.within_horizon, self.endpoint.result.workings
+        return (working(events / final.subjects), unrounded(events)) if events and final else None
+
+    @property
     def proportion_censored(self) -> str | None:
         given = self.endpoint.trial.spec.dropout
         return formats.given_percent(given.share_censored) if given and given.share_censored else None
@@ -298,6 +304,8 @@ class World:
     @property
     def last_time(self) -> str:
         """In LaTeX, the end of the integral over follow-up."""
+        if self.endpoint.compares_risks:
+            return r"\tau"
         return "L" if self.longest else r"\infty" if self.is_unlimited else "T"
 
     @property
