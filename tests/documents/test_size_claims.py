@@ -9,7 +9,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import minimize_scalar
 
 from tests.documents.matrix import DESIGNS, ODDS, ONE_ARM, documents, drafted, lines, source_of, text
-from tests.documents.test_size import number, part, size
+from tests.documents.test_size import number, part, rows, size
 
 NORMAL = NormalDist()
 RATE = math.log(2) / 12
@@ -23,11 +23,11 @@ def observed(time):
 
 def test_a_changing_effect_can_be_recomputed_from_the_section_alone():
     found = part(drafted(source_of(CROSSING, {"margin.hazard_ratio": 1.2})).section, "sample-size")
-    ratio, factor = number(r"planned end of follow-up, ([\d.]+\d)", found), number(r"is ([\d.]+) times", found)
+    ratio, factor = number(r"planned end of follow-up, ([\d.]+\d)", found), number(r"multiplied by ([\d.]+\d)", found)
     events = 4 * (NORMAL.inv_cdf(0.975) + NORMAL.inv_cdf(0.9) * math.sqrt(factor)) ** 2 / math.log(1.2 / ratio) ** 2
     is_adjusted = "is adjusted to give the target power" in found
     assert number(r"([\d,]+) events will provide", found) == math.ceil(events) + is_adjusted
-    assert "with the number of participants varying in proportion" in found
+    assert "with the sample size varying in proportion" in found
     assert "higher than assumed" in found
 
 
@@ -165,3 +165,16 @@ def test_the_sample_size_layout_defines_the_sets_that_it_names():
     found = text(drafted(source_of(*DESIGNS["both-sets"], {"document": {"layout": "sample-size"}})).section)
     assert "The full analysis set will comprise all randomised participants, analysed according to" in found
     assert "The per-protocol set will comprise" in found
+
+
+@pytest.mark.parametrize(("median", "varies"), [(12, True), (120, False)])
+def test_a_plot_of_more_events_than_participants_says_that_the_sample_size_varies(median, varies):
+    draft = drafted(source_of({"control.median": median}))
+    events = max(draft.results.plots().endpoints[0].power_by_size.x)
+    assert (events > draft.results.subjects.total) == varies
+    assert ("with the sample size varying in proportion" in text(draft.section)) == varies
+
+
+def test_the_correlation_between_endpoints_is_among_the_assumptions():
+    found = {row[0]: row[1:] for row in rows(documents("correlated").section, "table-assumptions")}
+    assert found["Correlation between endpoints"][0] == "0.5 between the test statistics."

@@ -64,7 +64,7 @@ def test_the_documents_of_a_trial_of_rare_events():
 
 def test_a_threshold_near_the_formulas_names_its_standard_error():
     assert results().endpoints[0].own_thresholds is None
-    assert "divided between the arms in the allocation ratio" in text(drafted(source_of()).section)
+    assert "divided between the arms in the allocation ratio" in text(drafted(source_of()).appendix)
 
 
 @pytest.mark.parametrize(

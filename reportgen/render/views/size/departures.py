@@ -71,6 +71,11 @@ class PowerTable:
         return bool(timeline and timeline.accrual and timeline.final_analysis and first.time)
 
     @property
+    def planned_time(self) -> str:
+        """Of the final analysis, as expected under the assumptions."""
+        return self.endpoint.trial.about(self._cases[0].time or 0.0)
+
+    @property
     def has_latest(self) -> bool:
         return self.has_dates and self._cases[0].power_by_latest is not None
 

@@ -139,6 +139,10 @@ class SampleSize:
         return self.trial.spec.design.rounding if "subjects" in self.trial.results.solved_for else None
 
     @property
+    def rounds_each_arm(self) -> bool:
+        return self.rounding == "allocation" and not self.trial.is_single_arm and self.trial.has_equal_arms
+
+    @property
     def follows_unrounded_events(self) -> bool:
         """Whether dividing the rounded events by the probability of one would give other participants."""
         solved = self.target and self.rounding not in (None, "events-first")

@@ -163,10 +163,10 @@ class PowerCalculation(PowerStatement):
         shares = [terms.get(f"{arm}_followed", 1.0) for arm in ("treatment", "control")]
         if min(shares) == 1:
             return None
-        (treated, controls), trial = map(formats.percent, shares), self.endpoint.trial
+        treated, controls = map(formats.percent, shares)
         if treated == controls:
-            return phrase("{}", treated)
-        return phrase("{} with {} and {} with {}", treated, trial.treatment, controls, trial.control)
+            return phrase("{} of participants", treated)
+        return phrase("{} of participants in the experimental arm and {} in the control arm", treated, controls)
 
     @property
     def events_within_horizon(self) -> str | None:

@@ -28,8 +28,12 @@ class PowerDisplays(PowerCalculation):
 
     @property
     def curve_scales_participants(self) -> bool:
-        """Whether an earlier analysis of the planned trial would have another power than the plot gives its events."""
-        return self.is_event_driven and not (self.endpoint.is_hazard_ratio and self.average_effect is None)
+        """Whether the planned trial, analysed earlier or later, could not give the power that is plotted."""
+        if not self.is_event_driven:
+            return False
+        subjects, curve = self.endpoint.trial.results.subjects, self.curve
+        outruns_participants = bool(subjects and curve and max(curve.x) > subjects.control + subjects.treatment)
+        return outruns_participants or not (self.endpoint.is_hazard_ratio and self.average_effect is None)
 
     @property
     def counted(self) -> str:
