@@ -42,7 +42,7 @@ def all_succeed(tests: Sequence[tuple[Sequence[Stage], float]], powers: Sequence
     A test is its stages, up to an information of 1, and the share of subjects in any second set that must succeed too.
     The integral corrects the product of ``powers``. It is smooth in the stages, so that a size can be solved from it.
     """
-    axes, rest = map(_axis, count()), math.sqrt(1 - abs(correlation))
+    axes, rest = count(), math.sqrt(1 - abs(correlation))
     times = {stage.information for stages, _ in tests for stage in stages}
     shared = _motion(times, axes)
     shared_noise = _motion(times, axes) if any(kept < 1 for _, kept in tests) else {}
@@ -65,12 +65,24 @@ def _axis(number: int) -> Array:
     return np.asarray(1 - np.abs(2 * places - 1))
 
 
-def _motion(times: Iterable[float], axes: Iterator[Array]) -> dict[float, Array]:
+@lru_cache(maxsize=64)
+def _normal(axis: int) -> Array:
+    return np.asarray(ndtri(_axis(axis)))
+
+
+def _below(edge: Array | float, centre: Array, own: Array, step: float) -> Array | float:
+    """The chance that a step ends below an edge. Most bands are open at one end, which takes no work."""
+    if isinstance(edge, float) and math.isinf(edge):
+        return float(edge > 0)
+    return np.asarray(ndtr((edge - centre - own) / step))
+
+
+def _motion(times: Iterable[float], axes: Iterator[int]) -> dict[float, Array]:
     """A Brownian motion, from its end backwards, since the first axes are the most evenly spread."""
     later, *earlier = sorted(times, reverse=True)
-    values = {later: math.sqrt(later) * ndtri(next(axes))}
+    values = {later: math.sqrt(later) * _normal(next(axes))}
     for time in earlier:
-        values[time] = time / later * values[later] + math.sqrt(time * (1 - time / later)) * ndtri(next(axes))
+        values[time] = time / later * values[later] + math.sqrt(time * (1 - time / later)) * _normal(next(axes))
         later = time
     return values
 
@@ -81,25 +93,27 @@ def _given_shared(
     rest: float,
     kept: float,
     noise: dict[float, Array],
-    axes: Iterator[Array],
+    axes: Iterator[int],
 ) -> Array:
     """By point, one test's chance. Each step of its own motion is drawn from among those that let the test go on."""
     chance, running, own, before = np.zeros(_POINTS), np.ones(_POINTS), np.zeros(_POINTS), 0.0
     for stage, centre in zip(stages, centres, strict=True):
         scale, step = math.sqrt(stage.information), rest * math.sqrt(stage.information - before)
-        edges = np.array([*stage.full, *stage.going_on])[:, None] * scale + np.zeros(_POINTS)
+        edges: list[Array | float] = [edge * scale for edge in stage.full]
         if kept < 1:
             apart = math.sqrt(1 - kept) * noise[stage.information]
             least, most = ((edge * scale - apart) / math.sqrt(kept) for edge in stage.subset)
             edges[0] = np.maximum(edges[0], least)
-            edges[1] = np.maximum(np.minimum(edges[1], most), edges[0])
-        low, high, start, end = ndtr((edges - centre - own) / step)
+            if min(stage.full[1], stage.subset[1]) < math.inf:
+                edges[1] = np.maximum(np.minimum(edges[1], most), edges[0])
+        low, high = (_below(edge, centre, own, step) for edge in edges)
         chance += running * (high - low)
         if stage is stages[-1]:
             break
+        start, end = (_below(edge * scale, centre, own, step) for edge in stage.going_on)
         low, high = np.clip(low, start, end), np.clip(high, start, end)
         going_on = np.maximum(end - start - (high - low), 0)
-        place = start + next(axes) * going_on
+        place = start + _axis(next(axes)) * going_on
         own = own + step * ndtri(np.clip(place + (place > low) * (high - low), 1e-15, 1 - 1e-15))
         running, before = running * going_on, stage.information
     return chance
