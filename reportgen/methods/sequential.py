@@ -26,6 +26,7 @@ _WIDEST = 40.0
 _TAIL = 8.5
 _MOST_ROUNDS = 200
 _NEWTON_STEPS = 12
+_DIVERGED = 1e6
 _NOTHING = np.empty(0)
 
 
@@ -133,6 +134,8 @@ class _Running:
             edge += (move := (wanted - found) * math.exp(-found * found / 2) / density)
             if abs(move) < 1e-7 * step:
                 return edge / math.sqrt(time)
+            if abs(move) > _DIVERGED:
+                return None
         return None
 
     def past(self, time: float, next_time: float, look: Look, futility: float, efficacy: float) -> "_Running":

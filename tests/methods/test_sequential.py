@@ -63,3 +63,11 @@ def test_equivalence_matches_simulated_brownian_motion():
     assert sequential.crossings(schedule, bounds, assumed).efficacy == pytest.approx(
         simulated, abs=2 / math.sqrt(paths)
     )
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_bound_is_found_quietly_when_few_trials_go_on_past_a_late_look():
+    schedule = Schedule((0.7120186178840285, 0.9981935667058087, 1.0), OBRIEN, None, True)
+    bounds = sequential.efficacy_bounds(schedule, 0.025, (0.9872215621672363, 1.980945536692852))
+    # By its definition, the last bound spends what is left of the level.
+    assert sequential.crossings(schedule, bounds, [ON_THE_MARGIN] * 3).power == pytest.approx(0.025, abs=1e-7)
