@@ -65,7 +65,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         powers = [endpoints[endpoint.index].stated_power or 0.0 for endpoint in plan.deciding]
         power = design.power_for_all(powers) if plan.co_primary else powers[0]
         tested = with_decisions(plan, hypotheses(design, endpoints, looks, power), endpoints, looks)
-        tested = tuple(with_own_estimates(design, n, each, endpoints, looks) for n, each in enumerate(tested))
+        tested = with_own_estimates(design, tested, endpoints, looks)
         endpoints = [with_superiority_power(each, tested) for each in endpoints]
         plots = LazyPlots(lambda: plots_of(source, design))
         if compared := comparisons_of(design, power):

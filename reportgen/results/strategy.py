@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from .endpoint import OwnThresholds
 from .interim import LookResult
 from .observed.analysis import ObservedResult
 from .plots import Plots
@@ -107,6 +108,7 @@ class ComparedEndpoint:
     looks: tuple[LookResult, ...]
     observed: ObservedResult | None
     further_observed: tuple[ObservedResult, ...]
+    own_thresholds: OwnThresholds | None = None
 
 
 @dataclass(frozen=True)

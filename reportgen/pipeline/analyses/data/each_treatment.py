@@ -16,6 +16,7 @@ from ..plot_series import with_tables
 from ..testing.boundaries import Looks
 from ..testing.decisions import with_decisions
 from ..testing.hypotheses import hypotheses
+from ..testing.thresholds import Thresholds, with_own_estimates
 from .sets import observed_results
 from .supplementary import with_supplementary
 
@@ -43,8 +44,8 @@ def observed_comparisons(
             raise InputError([comparison.as_written(fault) for fault in error.faults]) from None
         return ObservedComparison(
             comparison.treatment,
-            tuple(ComparedEndpoint(each.name, each.looks, each.observed, each.further_observed) for each in results),
-            tuple(_among_all(design, each) for each in tested),
+            tuple(ComparedEndpoint(e.name, e.looks, e.observed, e.further_observed, e.own_thresholds) for e in results),
+            tuple(_among_all(design, each) for each in with_own_estimates(own, tested, results, looks)),
             LazyPlots(lambda: with_tables(plots(), own_source)),
         )
 
@@ -75,6 +76,8 @@ def _endpoint(
         observed=seen[0] if seen else None,
         further_observed=tuple(seen[1:]),
     )
+    if planned.own_thresholds:
+        result = replace(result, own_thresholds=Thresholds(design, endpoint, looks).of(result))
     return with_supplementary(source, design, endpoint, result)
 
 

@@ -1,6 +1,7 @@
 """The hazard ratios at an endpoint's critical values, with the variance that its test would estimate at each."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ....methods.approximation import Approximation
@@ -13,6 +14,7 @@ from ....trial.curves import Exponential
 from ....trial.risks import cumulative_hazard
 from ....trial.trial import Population, Stratum, Trial
 from ...planning.plan import Endpoint
+from ...planning.strategy import Claim
 from ...solving.design import Design
 from .boundaries import Looks, estimates_at
 
@@ -101,14 +103,18 @@ def with_own_thresholds(
 
 
 def with_own_estimates(
-    design: Design, number: int, hypothesis: HypothesisResult, results: list[EndpointResult], looks: dict[int, Looks]
-) -> HypothesisResult:
-    """At each level of a hypothesis whose endpoint has its own thresholds."""
-    claim = design.plan.strategy.claims[number]
-    if results[claim.endpoint].own_thresholds is None:
-        return hypothesis
+    design: Design, tested: Sequence[HypothesisResult], results: Sequence[EndpointResult], looks: Mapping[int, Looks]
+) -> tuple[HypothesisResult, ...]:
+    """At each level of every hypothesis whose endpoint has its own thresholds."""
+    return tuple(
+        _at_levels(design, claim, each, looks.get(claim.endpoint)) if results[claim.endpoint].own_thresholds else each
+        for claim, each in zip(design.plan.strategy.claims, tested, strict=True)
+    )
+
+
+def _at_levels(design: Design, claim: Claim, hypothesis: HypothesisResult, looks: Looks | None) -> HypothesisResult:
     endpoint = design.plan.endpoints[claim.endpoint]
-    thresholds, levels = Thresholds(design, endpoint, looks.get(claim.endpoint)), []
+    thresholds, levels = Thresholds(design, endpoint, looks), []
     for level in hypothesis.levels:
         test = (endpoint.superiority() if claim.is_harder else endpoint).at_level(level.alpha)
         own = tuple(thresholds.at(look, z, test) for look, z in enumerate(level.efficacy_z))

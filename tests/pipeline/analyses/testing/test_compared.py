@@ -9,6 +9,7 @@ from scipy.stats import norm
 
 import reportgen
 from reportgen.render.summary.table import summary_text
+from reportgen.results.design import by_comparison
 from tests import designs
 from tests.documents.matrix import BOTH_SETS, DELIVERED, DESIGNS, doses, reached, seen, source_of
 
@@ -146,3 +147,22 @@ def test_refusals(change, key, words):
     with pytest.raises(reportgen.InputError) as caught:
         compared(doses("bonferroni"), change)
     assert key in str(caught.value) and words in str(caught.value)
+
+
+def test_the_hazard_ratios_at_a_treatments_boundaries_are_for_the_events_that_it_reached():
+    """The reference is the trial of two arms at the comparison's level."""
+    plan = {
+        "objective": "superiority",
+        "margin": None,
+        "effect": {"hazard_ratio": 0.5},
+        "arms.allocation": {"control": 1, "treatment": 2},
+        "interim": {"information": [0.5], "efficacy": "obrien-fleming"},
+    }
+    counts = [{"treatment": "Low", "events_reached": [80]}]
+    several = {"arms.treatment": ["Low", "High"], "arms.comparisons": "bonferroni", "interim.by_treatment": counts}
+    low, high = by_comparison(designs.results(plan, several))
+    alone = designs.results(plan, {"design.one_sided_alpha": 0.0125, "interim.events_reached": [80]})
+    expected = pytest.approx(sum(alone.endpoints[0].own_thresholds.efficacy, ()))
+    assert sum(low.endpoints[0].own_thresholds.efficacy, ()) == expected
+    assert sum(low.hypotheses[0].levels[0].own_estimates, ()) == expected
+    assert sum(high.endpoints[0].own_thresholds.efficacy, ()) != expected
