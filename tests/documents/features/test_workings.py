@@ -97,7 +97,7 @@ def test_the_events_that_contribute_to_a_test_at_a_horizon_are_counted():
 )
 def test_an_observed_ratio_has_no_invented_digits_and_shows_the_decision(given, printed):
     appendix = written({"observed": [given]}).appendix
-    assert printed in text(appendix).replace("confidence interval", "CI")
+    assert printed in text(appendix).replace(" [CI]", "").replace("confidence interval", "CI")
     assert [row[1] for row in rows(appendix, "observed")[:3]] == re.findall(r"\d\.\d+", printed)
 
 

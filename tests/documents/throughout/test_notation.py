@@ -9,7 +9,7 @@ from tests.documents.matrix import DESIGNS, documents
 
 every_design = pytest.mark.parametrize("name", DESIGNS)
 
-GREEK = "alpha|beta|[gG]amma|[dD]elta|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|psi|omega|ell"
+GREEK = "alpha|beta|[gG]amma|[dD]elta|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega|ell"
 # The exponential, the differential, the variables of integration and the indices, and M1 and M2, which are words.
 UNDERSTOOD = set("edtxijM")
 
