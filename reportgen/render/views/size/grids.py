@@ -133,7 +133,7 @@ class BriefGrid(PrintedCells):
         if not (self.is_for_solution and (found := self.trial.results.solution)):
             return ""
         name = self._input(f"{found.table}.{found.key}").replace(f"per {self.trial.unit}", self.endpoint.rate_unit)
-        return f"attainable {name}" if found.table == "margin" else name.replace("true ", "detectable ", 1)
+        return f"attainable {name}" if found.table == "margin" else self.trial.spelled("least favourable ") + name
 
     @property
     def solution_heading(self) -> str:

@@ -80,6 +80,8 @@ class PowerCalculation(PowerStatement):
         interim = self.endpoint.result.interim
         if not (interim and interim.fixed_design and self.is_event_driven) or self.by_simulation:
             return None
+        if interim.inflation and interim.inflation < 1 - 1e-6:
+            return None  # A limit on the estimate can be met at any analysis, so this is not the cost of monitoring.
         return formats.plural(formats.fixed(interim.fixed_design.events, 0, "up"), self.endpoint.events)
 
     @property
