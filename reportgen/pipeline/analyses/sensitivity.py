@@ -211,7 +211,7 @@ def _planned_futility(design: Design, held: Changes, choices: tuple[tuple[Key, f
 def _protocol(design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]) -> Design | None:
     """So is the information planned for the final analysis, which matters if any analysis is on a date."""
     monitored = [endpoint for endpoint in design.plan.endpoints if endpoint.interim]
-    if not any(each.counts_looks_to_date or (each.interim and each.interim.spec.is_dated) for each in monitored):
+    if not any(each.information_follows_truth for each in monitored):
         return None
 
     def planned() -> Design:

@@ -53,6 +53,11 @@ class Endpoint:
         return self.interim is not None and not (self.interim.spec.is_dated or self.method.at_events)
 
     @property
+    def information_follows_truth(self) -> bool:
+        """Whether it is monitored with some analysis on a date, so that its information fractions are not fixed."""
+        return self.interim is not None and (self.interim.spec.is_dated or not self.method.at_events)
+
+    @property
     def key(self) -> Key:
         return "endpoints", self.index
 

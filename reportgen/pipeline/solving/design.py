@@ -205,6 +205,7 @@ class Design:
         return self.protocol.timetable.final_events(endpoint.index)
 
     def _on_dates(self, monitoring: Monitoring, truth: Endpoint, size: Size) -> Monitoring:
+        """In turn: the alpha that each look was to spend, the information planned for the end, and futility."""
         design, index = self.protocol or self, truth.index
         assumed, required = design.plan.endpoints[index], design.timetable.required(index)
         if truth is assumed or truth.interim is None or monitoring.measured:
@@ -214,8 +215,8 @@ class Design:
         if not monitoring.schedule.only_spends:
             kept = spending_as_planned(planned.schedule, truth.interim.level, monitoring.held_futility)
             monitoring = replace(monitoring, schedule=replace(monitoring.schedule, efficacy=kept.efficacy))
-        is_own = truth is self.plan.endpoints[index]
-        if not (is_own and self.timetable.required(index) and truth.method.information_is_events):
+        waits_for_own_events = truth is self.plan.endpoints[index] and self.timetable.required(index)
+        if not (waits_for_own_events and truth.method.information_is_events):
             monitoring = replace(monitoring, planned=planned.information_per_subject * at.subjects / size.subjects)
         is_as_planned = monitoring.held_futility == (planned.monitoring or monitoring).held_futility
         if isinstance(monitoring.schedule.futility, Floors | None) or not is_as_planned:

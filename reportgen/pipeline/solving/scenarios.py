@@ -64,8 +64,7 @@ def bounds_of(design: Design, endpoint: Endpoint) -> Bounds | None:
 
 def bounds_under(design: Design, truth: Endpoint, assumed: Endpoint) -> Bounds | None:
     """With any analysis on a date, the information, and with it the bounds, depends on the truth."""
-    dated = truth.counts_looks_to_date or (truth.interim and truth.interim.spec.is_dated)
-    return bounds_of(design, truth if dated else assumed)
+    return bounds_of(design, truth if truth.information_follows_truth else assumed)
 
 
 def effect_scenario(design: Design, endpoint: Endpoint) -> Scenario:

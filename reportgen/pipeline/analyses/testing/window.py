@@ -84,13 +84,15 @@ class Window:
 
 def with_window(spec: Spec, fault: Fault) -> Fault:
     """A refusal of the dates of interim analyses, with the dates that would work. Any other fault is left as it is."""
-    plan = unless_refused(partial(plan_of, spec)) if fault.key[-1:] == ("times",) else None
-    for endpoint in plan.endpoints if plan else ():
-        if plan and (interim := endpoint.interim) and fault.key == interim.timing_key:
-            changes = {interim.key: None, ("design", "analysis_at"): "events" if is_event_driven(spec) else "time"}
-            if design := unless_refused(partial(design_of, plan, changes)):
-                window = Window(plan, design, endpoint.index)
-                # Several analyses may be at fault in their spacing, which the range alone would not mend.
-                kept = f"{fault.remedy} " if len(interim.spec.times or ()) > 1 and window.times else ""
-                return replace(fault, remedy=kept + window.remedy())
-    return fault
+    if fault.key[-1:] != ("times",) or (plan := unless_refused(partial(plan_of, spec))) is None:
+        return fault
+    endpoint = next((each for each in plan.endpoints if each.interim and each.interim.timing_key == fault.key), None)
+    if endpoint is None or (interim := endpoint.interim) is None:
+        return fault
+    changes = {interim.key: None, ("design", "analysis_at"): "events" if is_event_driven(spec) else "time"}
+    if (design := unless_refused(partial(design_of, plan, changes))) is None:
+        return fault
+    window = Window(plan, design, endpoint.index)
+    # Several analyses may be at fault in their spacing, which the range alone would not mend.
+    kept = f"{fault.remedy} " if len(interim.spec.times or ()) > 1 and window.times else ""
+    return replace(fault, remedy=kept + window.remedy())
