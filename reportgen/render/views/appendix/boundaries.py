@@ -12,7 +12,7 @@ from ... import formats
 from ...charts import Series
 from ..endpoint import Endpoint
 from ..terms import series
-from ..testing.interim import StoppingRule
+from ..testing.stopping_rule import StoppingRule
 from . import values
 from .columns import Row
 from .values import Value, working

@@ -20,8 +20,8 @@ from ..endpoint import Endpoint
 from ..size.power import Power
 from ..terms import series
 from ..trial import Trial
+from .data.data_set import selection
 from .labels import ANSWERS, CHOICES, WITH_SEVERAL_TREATMENTS, Label, entry_of, wording_in_a_row
-from .observed import selection
 
 Pair = tuple[str, str]
 _DIGITS = 8

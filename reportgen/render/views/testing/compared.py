@@ -6,8 +6,9 @@ from functools import cached_property
 from ... import formats
 from ..appendix.observed import Estimate, Observed
 from ..trial import Trial
+from .hypothesis import Hypothesis
 from .interim import Interim
-from .multiplicity import Hypothesis, Multiplicity
+from .multiplicity import Multiplicity
 
 
 @dataclass(frozen=True, eq=False)

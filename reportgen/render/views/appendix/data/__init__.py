@@ -1,1 +1,1 @@
-"""What a table of participants adds to the observed results."""
+"""Each set of observed data, and what a table of participants adds to its results."""
