@@ -45,10 +45,10 @@ from .analyses.testing.treatments import comparisons_of
 from .analyses.testing.window import with_window
 from .planning.plan import Endpoint, plan_of
 from .review.findings import require_known_waivers, review
-from .solving.calibration import solve_or_simulate
 from .solving.design import Design
 from .solving.event_count import chance_reached, power_by_latest
-from .solving.scenarios import require_simulable
+from .solving.simulated.calibration import solve_or_simulate
+from .solving.simulated.scenarios import require_simulable
 from .solving.variants import events_of, subjects_of, timeline_of, unless_refused
 
 

@@ -9,7 +9,7 @@ from reportgen.margins.cutoff import FixedMargin
 from reportgen.methods.estimators.batch import Batch
 from reportgen.methods.farrington_manning import FarringtonManning, Risks
 from reportgen.methods.hypothesis import Hypothesis
-from reportgen.pipeline.solving.scenarios import effect_scenario, null_scenarios
+from reportgen.pipeline.solving.simulated.scenarios import effect_scenario, null_scenarios
 from reportgen.simulation import Execution, simulate
 from tests import designs
 

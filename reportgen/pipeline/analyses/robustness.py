@@ -16,7 +16,7 @@ from ...trial.trial import CONTROL, Population, Stratum
 from ..planning.abilities import needed_abilities
 from ..planning.plan import Endpoint
 from ..solving.design import Design
-from ..solving.scenarios import scenario_of
+from ..solving.simulated.scenarios import scenario_of
 from .margin.scales import gap_scale
 from .simulated import rate_of
 

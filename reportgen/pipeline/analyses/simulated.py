@@ -13,7 +13,7 @@ from ...results.simulation import Rate, SimulationResult
 from ...simulation import Execution, Outcome, Scenario, simulate
 from ..planning.plan import Endpoint
 from ..solving.design import Design
-from ..solving.scenarios import MONTE_CARLO_ERRORS, bounds_under, effect_scenario, null_scenarios, scenario_of
+from ..solving.simulated.scenarios import MONTE_CARLO_ERRORS, bounds_under, effect_scenario, null_scenarios, scenario_of
 from ..solving.variants import unless_refused
 from .other_truths import prior_truths, type_one_error_on_margin
 

@@ -7,8 +7,8 @@ from functools import cache
 from ...errors import Fault, InputError, key_text
 from ...results.design import Finding, Results, by_comparison
 from ...spec import OneTreatment, Source, Spec
-from ..solving.calibration import design_behind
 from ..solving.design import Design
+from ..solving.simulated.calibration import design_behind
 from . import data, design, estimand, margin, monitoring, plausibility, simulation, statements, strategy
 from .concerns import CONCERNS, Concern, Reviewed
 

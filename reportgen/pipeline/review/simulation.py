@@ -12,9 +12,9 @@ from ...spec.text.spelling import listed
 from ..analyses.comparisons import formula_cells
 from ..analyses.other_truths import type_one_error_on_margin
 from ..planning.plan import Endpoint
-from ..solving.calibration import matching_factor
 from ..solving.design import Design
-from ..solving.scenarios import MONTE_CARLO_ERRORS
+from ..solving.simulated.calibration import matching_factor
+from ..solving.simulated.scenarios import MONTE_CARLO_ERRORS
 from ..solving.variants import unless_refused, variant
 from .concerns import Reviewed, concern, printed_power
 from .estimand import followed_to_horizon, with_censoring

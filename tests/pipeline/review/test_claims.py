@@ -9,7 +9,7 @@ from reportgen.amendment.attribution import attribute
 from reportgen.amendment.versions import read_version
 from reportgen.cli import main
 from reportgen.pipeline.review.claims import checking
-from reportgen.pipeline.solving import calibration
+from reportgen.pipeline.solving.simulated import calibration
 from reportgen.resources import default_cache
 from reportgen.simulation import Execution, simulate
 from tests import designs

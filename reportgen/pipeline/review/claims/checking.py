@@ -15,9 +15,9 @@ from ....simulation import Execution, Outcome, Scenario, simulate
 from ....spec import Source
 from ...analyses.simulated import summarised
 from ...planning.plan import Endpoint
-from ...solving.calibration import design_behind
 from ...solving.design import Design
-from ...solving.scenarios import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios
+from ...solving.simulated.calibration import design_behind
+from ...solving.simulated.scenarios import WORK_OF_A_CHECK, effect_scenario, is_simulable, null_scenarios
 from ..findings import finding_of, review
 from ..simulation import LEVEL_TOLERANCE, POWER_TOLERANCE, power_from_risk_sets
 from .no_calendar import counts_suffice, false_claims

@@ -22,7 +22,7 @@ from ....trial.curves import Exponential
 from ....trial.trial import FollowUp, Population, Stratum, Trial
 from ...planning.plan import Endpoint
 from ...solving.design import Design
-from ...solving.scenarios import MONTE_CARLO_ERRORS, WORK_OF_A_CHECK, bounds_of
+from ...solving.simulated.scenarios import MONTE_CARLO_ERRORS, WORK_OF_A_CHECK, bounds_of
 from ...solving.variants import Changes, design_of, unless_refused
 from ..concerns import printed_power
 from ..simulation import LEVEL_TOLERANCE, POWER_TOLERANCE, stricter_level

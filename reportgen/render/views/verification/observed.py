@@ -12,8 +12,8 @@ from ....spec.tables.subjects.account import Account
 from ....spec.tables.subjects.endings import EVENT_WORDS
 from ....spec.text.spelling import DAYS, fold, squash
 from ...templating.r_code import Code, code
+from .design.margin import Margin
 from .files import CheckedFile, has_one_spelling
-from .margin import Margin
 from .subject import Fit, Subject, Unchecked
 
 _PACKAGES = {"subdistribution": "cmprsk", "risks": "rpact"}

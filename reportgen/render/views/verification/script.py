@@ -10,15 +10,15 @@ from ....spec import OneTreatment, Source
 from ....spec.text.spelling import listed
 from . import keys
 from .boundaries import Boundaries
+from .design.follower import Follower
+from .design.margin import Margin
+from .design.power import Power
+from .design.size import Size
+from .design.world import World
 from .files import CheckedFile
-from .follower import Follower
 from .graph import Graph, OtherLevel
-from .margin import Margin
 from .observed import Analysis, Data
-from .power import Power
-from .size import Size
 from .subject import Subject, Unchecked
-from .world import World
 
 _ONLY_PLANNED = "this script has them only as planned, with no binding futility"
 

@@ -15,7 +15,7 @@ from scipy.special import log_ndtr
 
 import reportgen
 from reportgen.pipeline.planning.plan import plan_of
-from reportgen.pipeline.solving.scenarios import bounds_of, null_scenarios, scenario_of
+from reportgen.pipeline.solving.simulated.scenarios import bounds_of, null_scenarios, scenario_of
 from reportgen.pipeline.solving.solve import solve
 from reportgen.resources import EXAMPLES
 from reportgen.simulation import Execution, simulate

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
-from ....spec.models.assumptions import AccrualSpec, CurveSpec, EffectSpec, EventProbabilitySpec, RateSpec
-from ...templating.r_code import Code, code
-from .subject import Subject
+from .....spec.models.assumptions import AccrualSpec, CurveSpec, EffectSpec, EventProbabilitySpec, RateSpec
+from ....templating.r_code import Code, code
+from ..subject import Subject
 
 
 @dataclass(frozen=True)

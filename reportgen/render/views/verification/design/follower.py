@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...templating.r_code import Code
-from .boundaries import Boundaries
+from ....templating.r_code import Code
+from ..boundaries import Boundaries
+from ..subject import Subject, Unchecked
 from .power import Power
 from .size import Size, expects_events
-from .subject import Subject, Unchecked
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from ....spec.models.spec import DesignSpec, SubjectsSpec
-from ....spec.text.spelling import listed
-from ...templating.r_code import Code, code
-from .boundaries import Boundaries
+from .....spec.models.spec import DesignSpec, SubjectsSpec
+from .....spec.text.spelling import listed
+from ....templating.r_code import Code, code
+from ..boundaries import Boundaries
+from ..subject import Subject, Unchecked, overall_alpha
 from .power import Power
-from .subject import Subject, Unchecked, overall_alpha
 from .world import World
 
 _UNKNOWNS = {

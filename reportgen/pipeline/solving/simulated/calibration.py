@@ -9,17 +9,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ...errors import InputError, refusal
-from ...numeric import root
-from ...results.design import Results
-from ...results.simulation import CalibratingRun, SimulatedSize
-from ...simulation import Execution, simulate
-from ...spec import Spec
-from ...spec.models.spec import SimulationSpec
-from ..planning.plan import Endpoint, Plan, plan_of
-from .design import Design
+from ....errors import InputError, refusal
+from ....numeric import root
+from ....results.design import Results
+from ....results.simulation import CalibratingRun, SimulatedSize
+from ....simulation import Execution, simulate
+from ....spec import Spec
+from ....spec.models.spec import SimulationSpec
+from ...planning.plan import Endpoint, Plan, plan_of
+from ..design import Design
+from ..solve import solve
 from .scenarios import MONTE_CARLO_ERRORS, WORK_OF_A_CHECK, effect_scenario, require_simulable
-from .solve import solve
 
 _FEWEST_REPLICATES = 200
 _PILOTS = (0.2, 1.0)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...templating.r_code import Code
+from ....templating.r_code import Code
+from ..subject import Subject
 from .margin import Margin
-from .subject import Subject
 from .world import World
 
 _OF_RATES = ("hazard-difference", "exponential-f", "exponential-score")

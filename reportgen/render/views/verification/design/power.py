@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from .boundaries import LEAST_STEP
+from ..boundaries import LEAST_STEP
+from ..subject import Subject
 from .formula import Formula
 from .margin import Margin
-from .subject import Subject
 from .world import World
 
 _FORMULAS = {"schoenfeld": "Schoenfeld", "freedman": "Freedman"}

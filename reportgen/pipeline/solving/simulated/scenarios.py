@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 
-from ...errors import refusal
-from ...methods.sequential import Bounds
-from ...simulation import Scenario
-from ...spec.models.maxima import SIMULATED_SUBJECTS
-from ..planning.plan import Endpoint
-from .design import Design
+from ....errors import refusal
+from ....methods.sequential import Bounds
+from ....simulation import Scenario
+from ....spec.models.maxima import SIMULATED_SUBJECTS
+from ...planning.plan import Endpoint
+from ..design import Design
 
 # A difference of more standard errors than this arises by chance in about 1 comparison in 370.
 MONTE_CARLO_ERRORS = 3

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from ....spec.models.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
-from ...templating.r_code import Code, code
-from .files import CheckedFile
-from .subject import Subject, Unchecked
+from .....spec.models.margins import EstimateSpec, HistoricalSpec, HistoricalTrialSpec, MarginSpec
+from ....templating.r_code import Code, code
+from ..files import CheckedFile
+from ..subject import Subject, Unchecked
 from .world import World
 
 _POOLINGS = {"fixed": "FE", "dersimonian-laird": "DL", "reml": "REML"}
