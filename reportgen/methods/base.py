@@ -66,6 +66,10 @@ class Method(ABC):
     information_is_events: ClassVar[bool] = True
     """Whether the share of the events is the share of the information. If not, that follows from the variance."""
     assumes_exponential: ClassVar[bool] = False
+    uses_partial_likelihood: ClassVar[bool] = False
+    """Whether its variance is that of the Cox model's risk sets, and so moves with the estimate."""
+    score_test: ClassVar[str | None] = None
+    """The name of a test that can take its place and needs no estimate, which is a remedy when events are rare."""
     simulation_cost: ClassVar[float] = 1.0
     """The time that it takes to simulate a subject, relative to the log-rank test."""
     rival_for: ClassVar[tuple[str, ...]] = ()

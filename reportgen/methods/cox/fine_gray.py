@@ -15,6 +15,7 @@ class FineGray(Cox):
     abilities = Cox.abilities - {"one-arm"}
     variants = ("schoenfeld", "hsueh", "lachin-foulkes", "jung", "holmgren")
     subdistribution = True
+    score_test = None
     simulation_cost = 3.0
     rival_for = ()
     needs_of_covariates = "no covariate repeats the others or the arm, or sorts the subjects by outcome"

@@ -16,6 +16,7 @@ class LogRank(ScoreMethod, Cox):
     name = "log-rank"
     abilities = Cox.abilities - {"moving-cutoff"}
     variants = (*Cox.variants, "wu")
+    score_test = None
     simulation_cost = 1.0
     rival_for = ("non-inferiority", "superiority")
     needs_of_data = "there is an event while both arms have subjects at risk"

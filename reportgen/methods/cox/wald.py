@@ -38,6 +38,8 @@ class Cox(Method):
         "holmgren",
         "gamma",
     )
+    uses_partial_likelihood = True
+    score_test: ClassVar[str | None] = "log-rank"
     simulation_cost = 1.3
     rival_for: ClassVar[tuple[str, ...]] = ("non-inferiority", "equivalence", "superiority")
     needs_of_data = "each arm has an event while the other has subjects at risk"

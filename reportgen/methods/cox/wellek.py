@@ -53,4 +53,5 @@ class Wellek(WellekRegion, Cox):
         ),
     }
     variants = ("hsueh", "schoenfeld", "lachin-foulkes", "jung", "gamma")
+    score_test = None
     rival_for = ("equivalence",)

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from ....methods.approximation import Approximation
 from ....methods.cox.thresholds import AsObserved
-from ....methods.cox.wald import Cox
 from ....methods.hypothesis import Limit
 from ....results.endpoint import EndpointResult, OwnThresholds
 from ....results.strategy import HypothesisResult
@@ -96,7 +95,7 @@ def with_own_thresholds(
     design: Design, endpoint: Endpoint, result: EndpointResult, looks: Looks | None
 ) -> EndpointResult:
     """They are kept if any differs from the formula's by more than 1%."""
-    if not isinstance(endpoint.method, Cox) or result.workings is None or design.planned.share == 1:
+    if not endpoint.method.uses_partial_likelihood or result.workings is None or design.planned.share == 1:
         return result
     own = Thresholds(design, endpoint, looks).of(result)
     return replace(result, own_thresholds=own) if _differ(result, own) else result

@@ -12,8 +12,6 @@ from typing import NamedTuple
 
 from .... import progress
 from ....errors import Fault
-from ....methods.cox.log_rank import LogRank
-from ....methods.cox.wald import Cox
 from ....numeric import rising_root, round_up
 from ....simulation import Execution, Scenario, simulate
 from ....simulation.rare_events import rate_of_success
@@ -193,9 +191,10 @@ def _with_more_events(found: _Check, remedies: list[_Remedy]) -> Iterator[_Remed
 
 
 def _candidates(found: _Check) -> Iterator[_Remedy]:
-    """For the planned test, and then for the log-rank test, which needs no estimate."""
+    """For the planned test, and then for its score test, which needs no estimate."""
     design, is_rare = found.design, not found.cases[0].chance
-    for test in (None, LogRank.name) if is_rare and type(found.endpoint.method) is Cox else (None,):
+    score_test = found.endpoint.method.score_test
+    for test in (None, score_test) if is_rare and score_test else (None,):
         remedies = _by_formula(found, test)
         yield from remedies if is_rare else remedies[:_MOST_FORMULAS]
         if is_rare and "events" in design.solved_for and design.plan.spec.design.subjects is None:
