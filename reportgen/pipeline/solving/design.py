@@ -9,12 +9,11 @@ from typing import Literal
 import numpy as np
 
 from ...errors import Key, refusal
-from ...methods.strategy.stopping_rules import Floors
 from ...numeric import round_up
 from ...results.simulation import SimulatedSize
 from ..planning.enrolment import Arms
 from ..planning.plan import Endpoint, Plan
-from .power import Monitoring, Prospect, Size, joint_power, spending_as_planned
+from .power import Monitoring, Prospect, Size, joint_power
 from .sound_looks import require_both_bounds, require_range, require_spacing
 from .timetable import Timetable
 
@@ -205,24 +204,29 @@ class Design:
         return self.protocol.timetable.final_events(endpoint.index)
 
     def _on_dates(self, monitoring: Monitoring, truth: Endpoint, size: Size) -> Monitoring:
-        """In turn: the alpha that each look was to spend, the information planned for the end, and futility."""
-        design, index = self.protocol or self, truth.index
-        assumed, required = design.plan.endpoints[index], design.timetable.required(index)
+        """The protocol's rule for dated looks, at the information that another truth brings by those dates."""
+        protocol, index = self.protocol or self, truth.index
+        assumed = protocol.plan.endpoints[index]
         if truth is assumed or truth.interim is None or monitoring.measured:
             return monitoring
-        at = design.timetable.size(index) if self.protocol or required else size
-        planned = Prospect(assumed, assumed.trial(at.follow_up, at.share), design.monitoring_of(index))
-        if not monitoring.schedule.only_spends:
-            kept = spending_as_planned(planned.schedule, truth.interim.level, monitoring.held_futility)
-            monitoring = replace(monitoring, schedule=replace(monitoring.schedule, efficacy=kept.efficacy))
-        waits_for_own_events = truth is self.plan.endpoints[index] and self.timetable.required(index)
-        if not (waits_for_own_events and truth.method.information_is_events):
-            monitoring = replace(monitoring, planned=planned.information_per_subject * at.subjects / size.subjects)
-        is_as_planned = monitoring.held_futility == (planned.monitoring or monitoring).held_futility
-        if isinstance(monitoring.schedule.futility, Floors | None) or not is_as_planned:
+        has_own_size = self.protocol or protocol.timetable.required(index)
+        planned_size = protocol.timetable.size(index) if has_own_size else size
+        planned_trial = assumed.trial(planned_size.follow_up, planned_size.share)
+        planned = Prospect(assumed, planned_trial, protocol.monitoring_of(index))
+
+        monitoring = monitoring.with_alpha_of(planned, truth.interim.level)
+        if not self._waits_for_its_information(truth):
+            information = planned.information_per_subject * planned_size.subjects
+            monitoring = replace(monitoring, planned=information / size.subjects)
+        if not monitoring.futility_moves_from(planned):
             return monitoring
         shares = Prospect(truth, truth.trial(size.follow_up, size.share), monitoring).schedule.information[:-1]
-        return replace(monitoring, held_futility=design._futility_at(planned, at, shares))
+        return replace(monitoring, held_futility=protocol._futility_at(planned, planned_size, shares))
+
+    def _waits_for_its_information(self, truth: Endpoint) -> bool:
+        """Whether the final analysis waits for this endpoint's events, and those are its information."""
+        waits_for_events = truth is self.plan.endpoints[truth.index] and self.timetable.required(truth.index)
+        return bool(waits_for_events) and truth.method.information_is_events
 
     def _futility_at(self, planned: Prospect, size: Size, shares: Sequence[float]) -> tuple[float, ...] | None:
         """An estimate, a conditional power or a beta to be spent is another z value at other information."""

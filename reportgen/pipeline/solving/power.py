@@ -92,6 +92,18 @@ class Monitoring:
         earlier = kept_apart([part / share for part in schedule.information[:-1]])
         return replace(self, schedule=replace(schedule, information=(*(part * share for part in earlier), share)))
 
+    def with_alpha_of(self, planned: "Prospect", level: float) -> "Monitoring":
+        """A boundary with no spending function keeps the alpha that each look was to spend."""
+        if self.schedule.only_spends:
+            return self
+        kept = spending_as_planned(planned.schedule, level, self.held_futility)
+        return replace(self, schedule=replace(self.schedule, efficacy=kept.efficacy))
+
+    def futility_moves_from(self, planned: "Prospect") -> bool:
+        """Whether it holds the planned futility bounds, and their rule gives other z values at other information."""
+        is_as_planned = self.held_futility == (planned.monitoring or self).held_futility
+        return is_as_planned and not isinstance(self.schedule.futility, Floors | None)
+
     def without_futility(self) -> "Monitoring":
         """As the level is held: futility bounds count only if they bind."""
         if self.schedule.binding:
