@@ -41,7 +41,8 @@ def sizing_spec(spec: Spec) -> Spec:
     data = {key: value for key, value in to_dict(spec).items() if key in _SIZING_TABLES}
     data["study"] = {"title": spec.study.title, "time_unit": spec.study.time_unit}
     data |= _sizing_strategy(spec)
-    data["design"].pop("latest", None)
+    for key in ("latest", "correlation_source"):
+        data["design"].pop(key, None)
     if not any(endpoint.role == "co-primary" for endpoint in spec.endpoints) or len(data["endpoints"]) == 1:
         data["design"].pop("correlation", None)
     _as_planned(data)

@@ -33,6 +33,7 @@ _OTHER_KEYS = {
     "sensitivity": "Sample size sensitivity table",
     "vary": "Assumptions varied",
     "solve": "Quantity calculated",
+    "correlation_source": "Source of the correlation between endpoints",
     "first_section": "Section number",
     "paper": "Paper size",
     "general": "General considerations",
@@ -110,7 +111,7 @@ _TOPICS = {
     "simulation": "the simulation",
     "sensitivity": "the sample size sensitivity tables",
     "document": "the format of the documents",
-    "source": "the sources of the assumptions",
+    **dict.fromkeys(("source", "correlation_source"), "the sources of the assumptions"),
     "waivers": "the waivers",
     "data_files": "the contents of a data file",
     **dict.fromkeys(

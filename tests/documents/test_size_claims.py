@@ -8,7 +8,8 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import minimize_scalar
 
-from tests.documents.matrix import DESIGNS, ODDS, ONE_ARM, documents, drafted, lines, source_of, text
+from reportgen.errors import InputError
+from tests.documents.matrix import DESIGNS, ODDS, ONE_ARM, another, documents, drafted, lines, source_of, text
 from tests.documents.test_size import number, part, rows, size
 
 NORMAL = NormalDist()
@@ -178,3 +179,20 @@ def test_a_plot_of_more_events_than_participants_says_that_the_sample_size_varie
 def test_the_correlation_between_endpoints_is_among_the_assumptions():
     found = {row[0]: row[1:] for row in rows(documents("correlated").section, "table-assumptions")}
     assert found["Correlation between endpoints"][0] == "0.5 between the test statistics."
+    assert found["Correlation between endpoints"][1] == "Planning assumption."
+
+
+@pytest.mark.parametrize(
+    ("correlation", "value"), [(0.5, "0.5 between the test statistics."), (0, "The test statistics are independent.")]
+)
+def test_the_correlation_is_printed_with_its_source(correlation, value):
+    given = {"design.correlation": correlation, "design.correlation_source": "The <b>pilot</b> trial."}
+    found = {
+        row[0]: row[1:] for row in rows(drafted(source_of(another("secondary"), given)).section, "table-assumptions")
+    }
+    assert list(found["Correlation between endpoints"]) == [value, "The <b>pilot</b> trial."]
+
+
+def test_one_endpoint_has_no_correlation_to_give_a_source_for():
+    with pytest.raises(InputError, match=r"(?s)design\.correlation_source.*there is only one"):
+        source_of({"design.correlation_source": "The pilot trial."})

@@ -143,6 +143,8 @@ class DesignSpec(Model):
     correlation: Correlation = 0.0
     """Between the test statistics of different endpoints. It serves the chances of rejection and co-primary power,
     and never the level."""
+    correlation_source: Prose | None = None
+    """Where the correlation comes from. Without it, the table of assumptions calls it a planning assumption."""
     rounding: Rounding = "allocation"
     """How the number of subjects is rounded."""
 

@@ -112,8 +112,11 @@ def _observed_looks(spec: Spec) -> Faults:
 @rule(Spec)
 def _correlation(spec: Spec) -> Faults:
     correlation, count, key = spec.design.correlation, len(spec.endpoints), ("design", "correlation")
-    if correlation and count == 1:
-        yield Fault("The correlation is between endpoints, and there is only one.", "Remove it.", key)
+    if count == 1:
+        for name in ("correlation", "correlation_source"):
+            if getattr(spec.design, name):
+                problem = "The correlation is between endpoints, and there is only one."
+                yield Fault(problem, "Remove it.", ("design", name))
     elif correlation < 0 and count > 2:
         problem = "A negative correlation is not implemented for more than two endpoints."
         yield Fault(problem, "Give a value of 0 or more.", key)

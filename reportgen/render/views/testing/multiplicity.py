@@ -210,6 +210,10 @@ class Multiplicity:
         return formats.trimmed(correlation) if correlation else None
 
     @property
+    def correlation_source(self) -> str | None:
+        return self.trial.spec.design.correlation_source
+
+    @property
     def joint_power_by_latest(self) -> str | None:
         """Of co-primary endpoints, if the latest date lowers it by more than the calculation's error."""
         chance = next((each.result.chance_rejected for each in self.hypotheses if each.is_co_primary), None)

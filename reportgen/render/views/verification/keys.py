@@ -85,6 +85,7 @@ WORDING = {
     "Spec": "format document text waivers",
     "StudySpec": "title protocol_id version date sponsor phase indication status",
     "ArmsSpec": "abbreviation blinding randomisation_strata",
+    "DesignSpec": "correlation_source",
     "EndpointSpec": "name abbreviation kind subgroups text",
     "StratumSpec": "name",
     "MarginSpec": "design_rationale evidence justification constancy assay_sensitivity",
