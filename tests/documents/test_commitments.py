@@ -252,7 +252,26 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
     keys = {"name": name, "kind": "recovery", "event_is": "beneficial", "estimand.variable": f"Time to {name.lower()}"}
     found = text(drafted(source(keys)).section)
     assert ("recover" in found.lower()) == is_said
-    assert "only if all of its criteria, including any confirmation, have been met" in found
+    assert "period of confirmation" not in found
+
+
+@pytest.mark.parametrize(
+    ("kind", "variable", "is_said"),
+    [
+        ("adjudicated", "Time to a decline that is sustained for 4 weeks", True),
+        ("adjudicated", "Time to a stroke confirmed by the committee", False),
+        ("assessed", "Time to a confirmed decline", True),
+        ("assessed", "Time to a decline, even if confirmed after the cut-off", False),
+    ],
+)
+def test_an_event_that_must_last_counts_only_if_it_has_by_the_cut_off(kind, variable, is_said):
+    assert ("period of confirmation" in section({"kind": kind, "estimand.variable": variable})) == is_said
+
+
+@pytest.mark.parametrize(("strategy", "is_said"), [("hypothetical", True), ("treatment-policy", False)])
+def test_a_reason_that_decides_the_censoring_is_classified_by_rule(strategy, is_said):
+    events = [{"event": "Switch for reasons unrelated to efficacy", "strategy": strategy}]
+    assert ("mixed and unknown reasons" in section({"estimand.intercurrent_events": events})) == is_said
 
 
 def test_a_margin_has_a_meaning_where_only_the_probability_of_an_event_is_given():

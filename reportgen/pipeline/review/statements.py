@@ -72,6 +72,21 @@ def _allocation_unstated(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("randomisation-in-one-arm", "advice")
+def _randomisation_in_one_arm(case: Reviewed) -> Fault | None:
+    """A single-arm trial's endpoint is defined from randomisation."""
+    variable = case.given.estimand.variable or ""
+    if not (case.spec.arms.historical_control and re.search(r"randomi[sz]ation", variable, re.IGNORECASE)):
+        return None
+    return case.fault(
+        "The definition speaks of randomisation, but the trial has one arm and the section measures time from "
+        "enrolment.",
+        "Define the endpoint from enrolment.",
+        "estimand",
+        "variable",
+    )
+
+
 @concern("kind-unstated", "advice")
 def _kind_unstated(case: Reviewed) -> Fault | None:
     """An endpoint has neither a `kind` nor censoring rules of its own."""

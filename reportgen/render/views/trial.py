@@ -18,7 +18,7 @@ from ..wording import american
 from .endpoint import Endpoint
 from .terms import Term, Terms, meanings, phrase
 
-_NEED_AN_ARTICLE = ("start of ", "end of ", "use of ", "onset of ")
+_NEED_AN_ARTICLE = ("start of ", "end of ", "use of ", "onset of ", "switch to ")
 _SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 

@@ -133,6 +133,12 @@ TRIGGERS = {
         "competing": {"event": "Death", "control": {"hazard": 0.01}, "treatment": {"hazard": 0.02}},
     },
     "per-protocol-power-low": {"per_protocol": {"excluded": 0.3, "required": False}},
+    "randomisation-in-one-arm": {
+        "arms.historical_control": True,
+        "arms.blinding": None,
+        "arms.randomisation_strata": None,
+        "estimand.variable": "Time from randomisation to death",
+    },
     "estimate-limit-idle": {"margin.estimate_limit": 1.2},
     "estimate-limit-repeated": {"margin.estimate_limit": 1.05, "interim": {"information": [0.5], "efficacy": "pocock"}},
     "loss-before-horizon": {"test": "farrington-manning", "horizon": 12, "dropout": {"probability": 0.15, "at": 12}},

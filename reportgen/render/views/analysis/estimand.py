@@ -15,6 +15,8 @@ _STRATEGIES = {
     "treatment-policy": "treatment policy",
     "principal-stratum": "principal stratum",
 }
+_LASTING = r"\d+ hours|sustained|consecutive|persist|(days|weeks|months) later"
+_REASON = re.compile(r"reason|due to|because|related to|for (lack|toxicity|intolerance|an? adverse)", re.IGNORECASE)
 _LEAVING = re.compile(r"withdraw|los[st] to follow", re.IGNORECASE)
 _END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\w+ )?treatment", re.IGNORECASE)
 
@@ -90,7 +92,24 @@ class Estimand:
 
     @property
     def needs_confirmation(self) -> bool:
-        return "confirm" in (self.variable or "").lower()
+        """Whether an event is established only some time after its onset. Adjudication does not make it so."""
+        words = _LASTING if self.endpoint.kind == "adjudicated" else f"{_LASTING}|confirm"
+        return bool(re.search(words, self.variable or "", re.IGNORECASE))
+
+    @property
+    def dates_its_event(self) -> bool:
+        """Whether the sponsor's definition says when such an event is taken to occur."""
+        return bool(re.search(r"\bdated?\b|\b(first|start|onset) of\b", self.variable or "", re.IGNORECASE))
+
+    @property
+    def mentions_cut_off(self) -> bool:
+        return bool(re.search(r"cut-?off", self.variable or "", re.IGNORECASE))
+
+    @property
+    def depends_on_reasons(self) -> bool:
+        """Whether the strategy for an event depends on why it occurred, in the built-in wording."""
+        events = (event for event in self.intercurrent_events if not (event.handling or event.is_competing))
+        return any(_REASON.search(event.name) and event.strategy != "treatment-policy" for event in events)
 
     @property
     def borrows_intercurrent_events(self) -> bool:

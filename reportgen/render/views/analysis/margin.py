@@ -83,6 +83,11 @@ class Margin:
         return "margins" if self.endpoint.is_equivalence else self.noun
 
     @property
+    def side_of_loss(self) -> str:
+        """Which equivalence margin limits a loss of efficacy."""
+        return "upper" if self.endpoint.lower_is_better else "lower"
+
+    @property
     def appendix_section(self) -> str:
         return Outline.of(self.endpoint.trial.results).margins[self.endpoint.index]
 

@@ -128,6 +128,17 @@ class Appendix:
         return bool(self.observed)
 
     @property
+    def has_repeated_results(self) -> bool:
+        """Whether one analysis of one set was given more than one result."""
+        results = [
+            (part.endpoint.index, each.look, each.analysis_set)
+            for part in self.parts
+            if part.observed
+            for each in part.observed.results
+        ]
+        return len(set(results)) < len(results)
+
+    @property
     def historical_tables(self) -> tuple[str, ...]:
         """The ids of those that hold inputs."""
         listing = (part for part in self.parts if part.history and part.history.has_trials)

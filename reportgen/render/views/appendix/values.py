@@ -48,8 +48,8 @@ def unrounded(size: float) -> Value:
 
 
 def power(number: float | None) -> str:
-    """A power that was solved for may miss its target in the tenth digit."""
-    return formats.power(None if number is None else round(number, 8))
+    """A power that was solved for may miss its target in the seventh digit."""
+    return formats.power(None if number is None else round(number, 6))
 
 
 def rate(number: float | None) -> str:

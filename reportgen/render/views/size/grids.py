@@ -174,9 +174,8 @@ class BriefGrid(PrintedCells):
 
     @property
     def each_input(self) -> Markup:
-        """ "the margin and of the target power": it can follow "values of"."""
-        first, *others = (self._input(path, with_unit=False) for path in self.grid.paths)
-        return series([phrase("the {}", first), *(phrase("of the {}", name) for name in others)])
+        """ "the margin and the target power"."""
+        return series(phrase("the {}", self._input(path, with_unit=False)) for path in self.grid.paths)
 
     @property
     def caption(self) -> Markup:

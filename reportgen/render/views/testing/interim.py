@@ -30,7 +30,9 @@ class Boundary:
 
 
 def _fraction(look: LookResult) -> str:
-    return formats.trimmed(100 * look.information, 3) + "%"
+    """A fraction that was not rounded has no decimal."""
+    percent = 100 * look.information
+    return formats.fixed(percent, int(not math.isclose(percent, round(percent)))) + "%"
 
 
 def look_name(number: int, looks: int) -> str:
@@ -212,12 +214,12 @@ class Interim:
     def purposes(self) -> Markup:
         rules = {"efficacy": self.efficacy, "futility": self.futility}
         each = [
-            phrase("{} ({} only)", purpose, rule.only_at) if rule.only_at else purpose
+            phrase("{} at {} only", purpose, rule.only_at) if rule.only_at else purpose
             for purpose, rule in rules.items()
             if rule
         ]
         if self.efficacy and self.futility and self.futility.only_at:
-            return phrase("{}, and for {}", *each)  # So that the restriction is not read as applying to both.
+            return phrase("{}, and also for {}", *each)  # So that the restriction is not read as applying to both.
         return series(each)
 
     @property
