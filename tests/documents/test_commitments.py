@@ -252,7 +252,7 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
     keys = {"name": name, "kind": "recovery", "event_is": "beneficial", "estimand.variable": f"Time to {name.lower()}"}
     found = text(drafted(source(keys)).section)
     assert ("recover" in found.lower()) == is_said
-    assert "period of confirmation" not in found
+    assert "confirming findings" not in found
 
 
 @pytest.mark.parametrize(
@@ -265,7 +265,7 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
     ],
 )
 def test_an_event_that_must_last_counts_only_if_it_has_by_the_cut_off(kind, variable, is_said):
-    assert ("period of confirmation" in section({"kind": kind, "estimand.variable": variable})) == is_said
+    assert ("confirming findings" in section({"kind": kind, "estimand.variable": variable})) == is_said
 
 
 @pytest.mark.parametrize(("strategy", "is_said"), [("hypothetical", True), ("treatment-policy", False)])
@@ -325,3 +325,14 @@ def test_one_co_primary_endpoint_meets_its_rule_and_concludes_nothing():
     )
     assert "The decision rule for this endpoint will be met if" in rule
     assert "concluded" not in rule
+
+
+@pytest.mark.parametrize(("kind", "is_said"), [("assessed", True), ("death", False)])
+def test_a_visit_at_the_horizon_has_a_window(kind, is_said):
+    found = text(drafted(source({"kind": kind, "test": "farrington-manning", "horizon": 12})).section)
+    assert ("within the visit window for 12 months" in found) == is_said
+
+
+def test_a_time_that_the_sponsor_never_gave_is_explained():
+    assert "median planned follow-up" in text(drafted(source({"control.median": 200})).section)
+    assert "median planned follow-up" not in text(documents("plain").section)

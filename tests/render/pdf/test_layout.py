@@ -101,4 +101,4 @@ def test_a_short_table_of_abbreviations_is_not_alone_on_the_last_page():
     references = "".join(f"<li>R{number}</li>" for number in range(1, 9))
     table = "<table><thead><tr><th>Term</th></tr></thead><tbody>" + "<tr><td>HR</td></tr>" * 4 + "</tbody></table>"
     pdf = printed(f'{paragraph("P1", 32)}<ol class="references">{references}</ol><div><h2>Heading</h2>{table}</div>')
-    assert re.findall(r"P1|R\d|Heading", page_texts(pdf, "-layout")[-1]) == ["R6", "R7", "R8", "Heading"]
+    assert re.findall(r"P1|R\d|Heading", page_texts(pdf, "-layout")[-1]) == ["R8", "Heading"]

@@ -25,7 +25,7 @@ def _lists(definition: str, event: str) -> bool:
     """Whether the event is a whole item of the definition: "cardiovascular death" does not list "death"."""
     definition, event = (" ".join(text.lower().split()) for text in (definition, event))
     names = "|".join(map(re.escape, (event, event.partition(" for ")[0])))
-    return bool(re.search(rf"(^|[,:;] |\bto |\bor )({names})( from any cause)?($|[,;.]| or )", definition))
+    return bool(re.search(rf"(^|[,:;] |\bto |\bor |\bof )({names})( from any cause)?($|[,;.]| or )", definition))
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,11 @@ class Estimand:
     @property
     def dates_its_event(self) -> bool:
         """Whether the sponsor's definition says when such an event is taken to occur."""
-        return bool(re.search(r"\bdated?\b|\b(first|start|onset) of\b", self.variable or "", re.IGNORECASE))
+        return bool(
+            re.search(
+                r"\bdated?\b|\b(start|onset) of\b|first of (the )?(two|three|\d)", self.variable or "", re.IGNORECASE
+            )
+        )
 
     @property
     def mentions_cut_off(self) -> bool:
@@ -211,6 +215,13 @@ class Estimand:
         trial = self.endpoint.trial
         limit = trial.spec.accrual and trial.spec.accrual.max_follow_up
         return trial.time(limit) if limit else None
+
+    @property
+    def last_visit(self) -> str | None:
+        """The time up to which events count, if they are found at visits."""
+        if not self.is_found_at_assessments:
+            return None
+        return self.endpoint.horizon if self.endpoint.given.horizon else self.longest_follow_up
 
     @property
     def subgroups(self) -> Markup:

@@ -1,5 +1,6 @@
 """An endpoint's margin: what it means, and the sponsor's judgements of it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -200,6 +201,14 @@ class Margin:
             return None  # At the rounded median, which would seem to contradict it.
         treatment = series((self._probability(mark.treatment) for mark in marks), "or")
         return Reading(self.endpoint.trial.time(marks[0].time), treatment, self._probability(marks[0].control))
+
+    @property
+    def reads_at_median_follow_up(self) -> bool:
+        """Whether that time was chosen for want of one in the spec, and of a median within the trial."""
+        endpoint, given = self.endpoint, self.endpoint.given
+        named = self.statements.at, self.statements.within, given.horizon, given.control and given.control.at
+        has_median = endpoint.result.effect and endpoint.result.effect.control_median
+        return not (any(named) or has_median) and math.isfinite(endpoint.trial.longest_follow_up)
 
     @property
     def during_trial(self) -> Reading | None:

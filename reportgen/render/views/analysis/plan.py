@@ -74,6 +74,11 @@ class Plan:
         return self.trial.spec.arms.blinding == "double-blind"
 
     @property
+    def has_events_to_date(self) -> bool:
+        """Whether the date of an event can be a matter of convention, as that of a death cannot."""
+        return any(endpoint.kind not in ("death", None) for endpoint in self.trial.endpoints)
+
+    @property
     def has_stratified_analysis(self) -> bool:
         return not self.trial.is_single_arm and any(Method(each).is_stratified for each in self.trial.endpoints)
 

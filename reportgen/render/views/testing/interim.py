@@ -212,15 +212,14 @@ class Interim:
 
     @property
     def purposes(self) -> Markup:
+        """It can follow "for": "efficacy and futility; efficacy is assessed only at interim analysis 2"."""
         rules = {"efficacy": self.efficacy, "futility": self.futility}
-        each = [
-            phrase("{} at {} only", purpose, rule.only_at) if rule.only_at else purpose
+        limits = (
+            phrase("; {} is assessed only at {}", purpose, rule.only_at)
             for purpose, rule in rules.items()
-            if rule
-        ]
-        if self.efficacy and self.futility and self.futility.only_at:
-            return phrase("{}, and also for {}", *each)  # So that the restriction is not read as applying to both.
-        return series(each)
+            if rule and rule.only_at
+        )
+        return series(purpose for purpose, rule in rules.items() if rule) + Markup().join(limits)
 
     @property
     def is_binding(self) -> bool:

@@ -82,7 +82,8 @@ class PowerCalculation(PowerStatement):
             return None
         if interim.inflation and interim.inflation < 1 - 1e-6:
             return None  # A limit on the estimate can be met at any analysis, so this is not the cost of monitoring.
-        return formats.plural(formats.fixed(interim.fixed_design.events, 0, "up"), self.endpoint.events)
+        events = formats.plural(formats.fixed(interim.fixed_design.events, 0, "up"), self.endpoint.events)
+        return None if events == self.events else events
 
     @property
     def is_conditional_on_history(self) -> bool:

@@ -132,7 +132,7 @@ class PowerStatement:
         """ "a one-sided significance level of 0.025"."""
         endpoint = self.endpoint
         level = f"a {endpoint.level}"
-        if endpoint.is_monitored:
+        if endpoint.may_stop_for_efficacy:
             is_whole = endpoint.alpha == endpoint.trial.alpha
             level = f"an overall {endpoint.level}" if is_whole else f"{level} across the analyses"
         return (
