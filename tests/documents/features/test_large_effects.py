@@ -1,6 +1,7 @@
 """Thresholds far from a hazard ratio of 1, and designs that give the probability of an event."""
 
 import math
+import re
 
 import pytest
 from scipy.optimize import brentq
@@ -64,7 +65,9 @@ def test_the_documents_of_a_trial_of_rare_events():
 
 def test_a_threshold_near_the_formulas_names_its_standard_error():
     assert results().endpoints[0].own_thresholds is None
-    assert "divided between the arms in the allocation ratio" in text(drafted(source_of()).appendix)
+    assert re.search(
+        r"approximated from the total number of \w+ and the allocation ratio", text(drafted(source_of()).appendix)
+    )
 
 
 @pytest.mark.parametrize(
