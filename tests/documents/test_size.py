@@ -99,7 +99,7 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
         ("all-given", "follow-up until the required number of events is reached"),
         ("early-analysis", "before enrolment is complete."),
         ("unlimited", "The final analysis will take place when every participant has completed follow-up."),
-        ("capped", "no participant will be followed for more than 18 months."),
+        ("capped", "no participant’s time at risk will exceed 18 months."),
         ("events-may-not-come", "is eventually reached, if follow-up is extended as far as is permitted, is"),
         ("late-horizon", "that no estimate is available at 35 months"),
         ("by-simulation", "simulated trials (random seed 1)"),
