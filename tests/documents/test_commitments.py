@@ -330,7 +330,7 @@ def test_one_co_primary_endpoint_meets_its_rule_and_concludes_nothing():
 @pytest.mark.parametrize(("kind", "is_said"), [("assessed", True), ("death", False)])
 def test_a_visit_at_the_horizon_has_a_window(kind, is_said):
     found = text(drafted(source({"kind": kind, "test": "farrington-manning", "horizon": 12})).section)
-    assert ("within the visit window for 12 months" in found) == is_said
+    assert ("within the window of the visit at 12 months" in found) == is_said
 
 
 def test_a_time_that_the_sponsor_never_gave_is_explained():

@@ -154,6 +154,12 @@ class Estimand:
         ]
 
     @property
+    def has_further_components(self) -> bool:
+        """Whether the definition lists more than one thing that is found and death."""
+        variable = (self.variable or "").lower()
+        return variable.count(" or ") > 1 or bool(re.search(r"(,|;)[^,;]+,? or ", variable))
+
+    @property
     def mentions_death(self) -> bool:
         """Whether the endpoint or its competing event does."""
         return "death" in f"{self.variable} {self.endpoint.competing_event}".lower()

@@ -63,6 +63,10 @@ class Observed:
         return self.data_sets[0].tests_efficacy
 
     @property
+    def always_tests_efficacy(self) -> bool:
+        return all(data.tests_efficacy for data in self.data_sets)
+
+    @property
     def defers_to_strategy(self) -> bool:
         """Whether the test on its own does not settle the conclusion."""
         endpoint, results = self.endpoint, self.endpoint.trial.results

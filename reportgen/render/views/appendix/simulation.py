@@ -252,7 +252,8 @@ class Simulation:
         run, calculated = self.result, self.endpoint.result.superiority_power
         if run.superiority_power is None:
             return ()
-        error = _error(run.superiority_power_standard_error)
+        # With no rejection at all, the usual standard error is 0 and says nothing.
+        error = _error(run.superiority_power_standard_error) if run.superiority_power else formats.MISSING
         return values.power(calculated), values.power(run.superiority_power), error, formats.MISSING
 
     @property

@@ -120,8 +120,8 @@ class Distribution:
     def in_brief(self, times: str, group: str) -> Markup:
         """ "an exponential distribution of OS in the control arm with a median of 12 months"."""
         if self.cured and not self._hazard:
-            parts = f"{self.cured} of participants never have the event, and the times of the others are {self.family}"
-            return phrase("a mixture distribution of {} {} ({}) with {}", times, group, parts, self.parameters)
+            parts = f"{self.cured} of participants never have the event and event times are otherwise {self.family}"
+            return phrase("a mixture model for {} {}, in which {}, with {}", times, group, parts, self.parameters)
         if not self._hazard:
             words = _article(self.family), self.family, times, group, self.parameters
             return phrase("{} {} distribution of {} {} with {}", *words)

@@ -4,14 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from markupsafe import Markup
-
 from .....results.workings import Workings
 from .....spec.models.assumptions import EventProbabilitySpec
 from .... import formats
 from ...endpoint import Endpoint
 from ...size.power import Power
-from ...terms import series
 from .. import values
 from ..columns import SizeColumns
 from ..values import Value, unrounded, working
@@ -210,11 +207,6 @@ class Calculation:
         limits = ", ".join(rf"\Phi^{{-1}}({working(power)})" for _, power in powers)
         correlation, target = working(trial.spec.design.correlation), working(trial.spec.design.power)
         return f"{self.joint_symbol}({limits}; {correlation.result}) = {target}"
-
-    @property
-    def primary_names(self) -> Markup:
-        """In the order of the joint power's terms."""
-        return series(endpoint.name for endpoint, _ in self._primary_powers)
 
     @property
     def joint_symbol(self) -> str:

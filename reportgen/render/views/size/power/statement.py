@@ -54,7 +54,7 @@ class PowerStatement:
 
     @property
     def chance_by_latest(self) -> str:
-        return formats.power(self.endpoint.result.events.chance_reached)
+        return formats.power(self.endpoint.result.events.chance_reached).replace(">", "greater than ")
 
     @property
     def chance_of_events(self) -> str | None:
