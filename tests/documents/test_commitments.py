@@ -64,7 +64,7 @@ def test_no_median_is_promised_that_the_trial_cannot_reach():
 def test_superiority_that_is_tested_next_has_an_objective_and_a_null_hypothesis():
     found = section({"then_superiority": True})
     assert "a further objective is to demonstrate superiority" in found
-    assert r"For superiority, the null hypothesis is \mathrm{HR} ≥ 1." in found
+    assert r"For superiority, the null hypothesis is \mathrm{HR} ≥ 1, and the alternative is" in found
 
 
 def test_a_composite_strategy_shows_in_the_endpoint():
@@ -131,9 +131,11 @@ def test_a_single_arm_has_its_reference_in_the_analysis_and_no_effect_in_subgrou
 def test_m1_is_linked_to_the_published_limit_and_to_the_direction_of_the_margin():
     history = {"compares": "control/placebo", "hazard_ratio": 0.69, "lower": 0.55, "upper": 0.87}
     found = section(retention("95-95", historical=history))
-    assert "1.1494, placebo versus standard therapy. It is the reciprocal of the published upper limit, 0.87." in found
+    assert "1.1494 (placebo versus standard therapy). It is the reciprocal of the published upper limit, 0.87." in found
     found = text(documents("95-95-beneficial").section)
-    m1, loss = (float(re.search(rf"{words} an HR of ([\d.]+),", found)[1]) for words in (", is", "M1 corresponds to"))
+    m1, loss = (
+        float(re.search(rf"{words} an HR of ([\d.]+)[, ]", found)[1]) for words in (", is", "M1 corresponds to")
+    )
     assert m1 * loss == pytest.approx(1, abs=1e-3)
 
 
@@ -336,3 +338,15 @@ def test_a_visit_at_the_horizon_has_a_window(kind, is_said):
 def test_a_time_that_the_sponsor_never_gave_is_explained():
     assert "median planned follow-up" in text(drafted(source({"control.median": 200})).section)
     assert "median planned follow-up" not in text(documents("plain").section)
+
+
+def test_the_table_of_inputs_gives_a_limit_on_a_difference_its_sign():
+    margin = {"rmst_difference": 1.5, "estimate_limit": 0.5}
+    found = text(drafted(source({"test": "rmst", "horizon": 24, "margin": margin})).appendix)
+    assert "on the scale of the test | −0.5 months" in found
+
+
+def test_the_table_of_methods_is_said_to_lack_some_only_if_it_does():
+    plain = drafted(source(retention("95-95"), {"per_protocol": {"excluded": 0.1, "required": True}}))
+    monitored = drafted(source(retention("95-95"), {"interim": {"information": [0.5], "efficacy": "pocock"}}))
+    assert ["only some of them" in text(each.appendix) for each in (plain, monitored)] == [False, True]

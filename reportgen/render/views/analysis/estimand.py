@@ -157,7 +157,8 @@ class Estimand:
     def has_further_components(self) -> bool:
         """Whether the definition lists more than one thing that is found and death."""
         variable = (self.variable or "").lower()
-        return variable.count(" or ") > 1 or bool(re.search(r"(,|;)[^,;]+,? or ", variable))
+        lists_more = variable.count(" or ") > 1 or bool(re.search(r"(,|;)[^,;]+,? or ", variable))
+        return lists_more and "death" in variable
 
     @property
     def mentions_death(self) -> bool:

@@ -169,7 +169,8 @@ class Boundaries:
 
     @property
     def outcomes(self) -> tuple[str, ...]:
-        return ("Null hypothesis rejected", "Stopped for futility")[: 2 if self.futility else 1]
+        success = "Decision rule met" if self.endpoint.has_conditions else "Null hypothesis rejected"
+        return (success, "Stopped for futility")[: 2 if self.futility else 1]
 
     @property
     def span(self) -> int:

@@ -11,7 +11,7 @@ from ....spec.models.endpoints import EndpointSpec, ObservedSpec
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
 from ....spec.models.margins import HistoricalSpec, MarginSpec
-from ....spec.models.spec import AllocationSpec, SubjectsSpec
+from ....spec.models.spec import AllocationSpec, DesignSpec, SubjectsSpec
 from ....spec.models.structure import Named, Slot, table_of
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
@@ -165,6 +165,8 @@ class Inputs:
                 words = self._words(_without_unit(label) if _has_own_unit(value) else label)
                 if self.trial.has_several_treatments:
                     words = WITH_SEVERAL_TREATMENTS.get((type(table), slot.key), words)
+                if isinstance(table, DesignSpec) and slot.key == "power" and self.trial.results.co_primary:
+                    words = words.replace("power", "joint power")
                 if isinstance(table, MarginSpec) and (endpoint := self._endpoint(table)):
                     words = _on_its_scale(endpoint, slot.key) or words
                 words = self._of_its_kind(table, words)
@@ -211,6 +213,8 @@ class Inputs:
 
     def _margin(self, endpoint: Endpoint, table: Model, slot: Slot, label: Label, value: float) -> str:
         """With the sign or the direction that the protocol gives it."""
+        if slot.key == "estimate_limit":
+            return endpoint.estimate_limit or _number(table, slot, label, value)
         stated = None if endpoint.is_equivalence else getattr(endpoint.result.margin, slot.key, None)
         if stated and slot.key.endswith("difference"):
             sign = -stated if slot.key == "survival_difference" and endpoint.speaks_of_risk else stated

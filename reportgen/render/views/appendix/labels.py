@@ -294,7 +294,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "within": f"Period within which that difference is the largest {_TIME}",
         "rmst_difference": f"Difference in restricted means {_TIME}",
         "lower": "Lower equivalence margin, on the same scale",
-        "estimate_limit": "Limit on the point estimate, on the same scale",
+        "estimate_limit": "Limit on the point estimate, on the scale of the test",
         "retention": _percent("Fraction of the effect to be preserved"),
         "method": "Method",
         "scale": Label("Scale of the effect", default_with=("historical",)),
@@ -313,6 +313,7 @@ WITH_SEVERAL_TREATMENTS: dict[tuple[type[Model], str], str] = {
     (monitoring.InterimSpec, "events"): "Numbers of events in each comparison",
     (monitoring.InterimSpec, "events_reached"): "Events in each comparison at the analyses performed so far",
     (endpoints.EndpointSpec, "events"): "Number of events in each comparison at its final analysis",
+    (spec.DesignSpec, "one_sided_alpha"): "Familywise one-sided significance level",
     (spec.DesignSpec, "power"): "Target power of each comparison",
     (spec.DesignSpec, "events"): "Number of events in each comparison at the final analysis",
 }

@@ -141,5 +141,5 @@ class PowerTable:
         hazard = f"{self.endpoint.hazard_kind}hazard rate".capitalize()
         hazard += " of the endpoint" * self.endpoint.has_competing_event
         if case.varied == "event_rate":
-            return phrase("{} {} than assumed in {}", hazard, change, self.endpoint.trial.all_arms)
+            return phrase("{} {} in {}", hazard, change, self.endpoint.trial.all_arms)
         return phrase("{} with {} {} than assumed", hazard, self.endpoint.trial.treatment, change)

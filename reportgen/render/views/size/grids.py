@@ -209,6 +209,13 @@ class BriefGrid(PrintedCells):
         return self.grid.risk_follows
 
     @property
+    def rederives_margin(self) -> bool:
+        """Whether an input of the margin's derivation from the historical effect is varied."""
+        retention = self.endpoint.result.retention
+        varied = (path for path in self.grid.paths if path.startswith("margin.") and path != "margin.estimate_limit")
+        return bool(retention and retention.method and any(varied))
+
+    @property
     def enrolment_varies(self) -> bool:
         return "accrual" in self.trial.results.solved_for and self.grid.shows == "subjects"
 

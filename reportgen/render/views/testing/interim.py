@@ -230,6 +230,11 @@ class Interim:
         return bool(self.given.efficacy or self.given.binding)
 
     @property
+    def has_fixed_boundaries(self) -> bool:
+        """Whether they are the same at any information: only futility, and that given outright."""
+        return not self.moves_critical_value and bool(self.futility and self.futility.family in ("z", "hazard_ratio"))
+
+    @property
     def beta(self) -> str | None:
         interim = self.endpoint.result.interim
         return formats.trimmed(interim.beta, 4) if interim and interim.beta else None

@@ -197,7 +197,8 @@ class Retention:
 
     @property
     def lacks_methods(self) -> bool:
-        return len(self._answered) < len(self._result.procedures)
+        """Whether a method that is defined has no row in the table."""
+        return not set(self.other_methods) <= {item.name for item in self._answered}
 
     @property
     def other_methods(self) -> tuple[str, ...]:
