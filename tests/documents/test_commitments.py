@@ -343,10 +343,18 @@ def test_a_time_that_the_sponsor_never_gave_is_explained():
 def test_the_table_of_inputs_gives_a_limit_on_a_difference_its_sign():
     margin = {"rmst_difference": 1.5, "estimate_limit": 0.5}
     found = text(drafted(source({"test": "rmst", "horizon": 24, "margin": margin})).appendix)
-    assert "on the scale of the test | −0.5 months" in found
+    assert "Limit on the point estimate | −0.5 months" in found
 
 
 def test_the_table_of_methods_is_said_to_lack_some_only_if_it_does():
     plain = drafted(source(retention("95-95"), {"per_protocol": {"excluded": 0.1, "required": True}}))
     monitored = drafted(source(retention("95-95"), {"interim": {"information": [0.5], "efficacy": "pocock"}}))
     assert ["only some of them" in text(each.appendix) for each in (plain, monitored)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("binding", "test", "is_said"), [(False, "cox", True), (True, "cox", False), (False, "log-rank", False)]
+)
+def test_a_look_for_futility_alone_leaves_the_usual_interval(binding, test, is_said):
+    found = section({"test": test, "interim": {"information": [0.5], "futility": {"z": 0}, "binding": binding}})
+    assert ("equivalent to the upper limit of the two-sided 95% CI being below 1.30" in found) == is_said

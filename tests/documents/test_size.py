@@ -106,7 +106,7 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
         ("one-arm", "The exact type I error rate under the null hypothesis (HR of 1.30)"),
         ("secondary", "Allowing for the testing order, and assuming the effects"),
         ("secondary", "which is the power averaged over the prior distribution"),
-        ("synthesis", "Power is conditional on the unrounded historical estimate and its standard error."),
+        ("synthesis", "treats the historical estimate and its standard error as fixed at their observed values."),
         ("co-primary", "The sample size is determined by a target of 90% for the joint power."),
         ("split", "progression-free survival determines the sample size."),
         ("futility", "assumes that the futility boundary is followed."),
@@ -130,7 +130,7 @@ def test_the_table_of_power_has_a_worse_effect_and_a_lower_event_rate():
     assert [row[0] for row in table[::2]] == [
         "As assumed",
         "True HR of 1.10",
-        "Hazard rate 20% lower than assumed in both arms",
+        "Hazard rate 20% lower in both arms",
     ]
     # Φ(log(1.3 / 1.1) √611 / 2 - 1.95996) = 0.5417
     assert [row[2] for row in table[::2]] == ["90%", "54.1%", "90%"]

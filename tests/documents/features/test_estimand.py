@@ -97,7 +97,7 @@ def test_an_amendment_gives_a_share_its_time_and_a_difference_its_unit(tmp_path)
     assert rows["Time to event in the control arm, cumulative incidence"] == "6% by 12 months > 10% by 24 months"
     assert rows["Margin, difference in cumulative incidence"] == "3 percentage points > 3.5 percentage points"
     assert rows["Margin (difference in risks)"] == "3 percentage points > 3.5 percentage points"
-    assert rows["Margin, limit on the point estimate, on the same scale"] == "Not specified > 1.2 percentage points"
+    assert rows["Margin, limit on the point estimate"] == "Not specified > 1.2 percentage points"
     assert "Events expected" in rows and "Events required" not in rows
 
 

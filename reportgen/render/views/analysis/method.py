@@ -51,6 +51,13 @@ class Method:
         return len(self.endpoint.result.looks[:-1]) == 1
 
     @property
+    def boundary_is_interval(self) -> bool:
+        """Whether monitoring leaves the rule that of the usual confidence interval."""
+        endpoint, interim = self.endpoint, self.endpoint.interim
+        is_moved = interim is None or interim.efficacy is not None or interim.binding or endpoint.level_varies
+        return not (is_moved or TESTS[endpoint.result.test].has_own_statistic)
+
+    @property
     def model_is_contradicted(self) -> bool:
         """Whether the assumed distributions, with full adherence, depart from the model."""
         result = self.endpoint.result

@@ -294,7 +294,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "within": f"Period within which that difference is the largest {_TIME}",
         "rmst_difference": f"Difference in restricted means {_TIME}",
         "lower": "Lower equivalence margin, on the same scale",
-        "estimate_limit": "Limit on the point estimate, on the scale of the test",
+        "estimate_limit": "Limit on the point estimate",
         "retention": _percent("Fraction of the effect to be preserved"),
         "method": "Method",
         "scale": Label("Scale of the effect", default_with=("historical",)),

@@ -112,7 +112,8 @@ class History:
 
     @property
     def exposure_unit(self) -> str | None:
-        return f"person-{self._given.time_unit}" if self._given.time_unit else None
+        who = form.who if (form := self.endpoint.rate_form) else "person"
+        return f"{who}-{self._given.time_unit}" if self._given.time_unit else None
 
     @property
     def has_intervals(self) -> bool:
