@@ -49,7 +49,7 @@ _COMMON_WORDS = frozenset(
 _GENERIC_NAME = re.compile(
     r"[A-Z][a-z]{2,}(mab|nib|ciclib|parib|lisib|[aeio]vir|platin|taxel|rubicin|citabine|tecan|uracil|lutamide|xaban"
     r"|gatran|parin|grel|grelor|statin|sartan|gliflozin|glutide|gliptin|mycin|cillin|floxacin|conazole|fungin|penem|cycline|limus|lidomide|zomib|denib|lukast|triptan|setron|dronate|"
-    r"oxetine|prazole|sentan|pril|olol|ercept|tacept)"
+    r"oxetine|prazole|sentan|olol|ercept|tacept)"
 )
 # Endings of ordinary words. Those that brands have too, as Jardiance and Ozempic do, are left out.
 _ORDINARY_WORD = re.compile(
