@@ -358,3 +358,23 @@ def test_the_table_of_methods_is_said_to_lack_some_only_if_it_does():
 def test_a_look_for_futility_alone_leaves_the_usual_interval(binding, test, is_said):
     found = section({"test": test, "interim": {"information": [0.5], "futility": {"z": 0}, "binding": binding}})
     assert ("equivalent to the upper limit of the two-sided 95% CI being below 1.30" in found) == is_said
+
+
+@pytest.mark.parametrize(("variable", "is_said"), [("Time to a stroke", True), ("Time to a stroke or death", False)])
+def test_a_death_that_the_estimand_omits_has_a_rule(variable, is_said):
+    found = section({"name": "Stroke", "kind": "adjudicated", "estimand.variable": variable})
+    assert ("The same rule applies to participants who die" in found) == is_said
+
+
+def test_censoring_at_discontinuation_has_a_date_and_is_not_confused_with_dilution():
+    stopping = {"estimand.intercurrent_events": [{"event": "Stopping treatment", "strategy": "while-on-treatment"}]}
+    switching = {"non_adherence": {"treatment": {"hazard": 0.01}}, "effect.hazard_ratio": 0.9}
+    found = text(drafted(source(stopping, switching)).section)
+    assert "dated at the decision to stop treatment" in found
+    assert "although the analysis will not" in found
+    assert "although the analysis will not" not in text(drafted(source(switching)).section)
+
+
+def test_another_primary_endpoints_power_names_its_date():
+    assert "are calculated at the planned end of follow-up" in text(documents("split").section)
+    assert "are calculated at the planned end of follow-up" not in text(documents("plain").section)

@@ -1,7 +1,11 @@
 """What a regulator's statistician would ask of the significance level, the margin and the evidence for it."""
 
+import re
+
 from ...errors import Fault
 from .concerns import Reviewed, concern
+
+_ACCEPTED_POINTS = r"(?:less than|up to|at most|no more than)\s+(\d+(?:\.\d+)?)\s+percentage\s+points"
 
 
 @concern("alpha-high", "advice", "trial")
@@ -27,6 +31,25 @@ def _margin_unjustified(case: Reviewed) -> Fault | None:
         f"Say why {'this benefit is needed' if case.given.objective == 'superiority' else 'the loss is acceptable'}, "
         "in justification.",
         "margin",
+    )
+
+
+@concern("justification-narrower", "advice")
+def _justification_narrower(case: Reviewed) -> Fault | None:
+    """The justification accepts a loss, in percentage points, that is just short of what the margin allows."""
+    mark, given = case.result.margin and case.result.margin.landmark, case.given.margin
+    accepted = given and re.search(_ACCEPTED_POINTS, given.justification or "")
+    if not (mark and accepted):
+        return None
+    allowed = round(100 * abs(mark.treatment - mark.control), 1)
+    # A figure that is further off is for another time or another quantity.
+    if not 0 < allowed - float(accepted[1]) <= 0.5:
+        return None
+    return case.fault(
+        f'The justification accepts "{accepted[0]}", but the section shows that the margin allows {allowed:g}.',
+        "Give that figure, or narrow the margin.",
+        "margin",
+        "justification",
     )
 
 

@@ -139,6 +139,8 @@ TRIGGERS = {
         "arms.randomisation_strata": None,
         "estimand.variable": "Time from randomisation to death",
     },
+    # 0.5 - 0.5 ** 1.3 = 9.4 points
+    "justification-narrower": {"margin.justification": "A loss of up to 9 percentage points is acceptable."},
     "estimate-limit-idle": {"margin.estimate_limit": 1.2},
     "estimate-limit-repeated": {"margin.estimate_limit": 1.05, "interim": {"information": [0.5], "efficacy": "pocock"}},
     "loss-before-horizon": {"test": "farrington-manning", "horizon": 12, "dropout": {"probability": 0.15, "at": 12}},

@@ -106,6 +106,11 @@ class Estimand:
         )
 
     @property
+    def names_a_date(self) -> bool:
+        """Whether the definition ties an event to a day other than that of its onset."""
+        return bool(re.search(r"\b(dated?|visit|assessment|admission|day of)\b", self.variable or "", re.IGNORECASE))
+
+    @property
     def mentions_cut_off(self) -> bool:
         return bool(re.search(r"cut-?off", self.variable or "", re.IGNORECASE))
 
@@ -200,6 +205,21 @@ class Estimand:
         """Whether that time ends with the treatment itself, and not with another event, such as death."""
         events = (event for event in self.intercurrent_events if event.strategy == "while-on-treatment")
         return any(_END_OF_TREATMENT.search(f"{event.name} {event.handling}") for event in events)
+
+    @property
+    def is_silent_on_death(self) -> bool:
+        """The review decides that, whether or not its finding is waived."""
+        findings, name = self.endpoint.trial.results.findings, self.endpoint.given.name
+        return any((each.code, each.endpoint) == ("death-unhandled", name) for each in findings)
+
+    @property
+    def censors_at_stopping(self) -> bool:
+        return any(event.censors and _END_OF_TREATMENT.search(event.name) for event in self.intercurrent_events)
+
+    @property
+    def leaves_stopping_undated(self) -> bool:
+        """Whether the built-in wording censors at the end of treatment."""
+        return any(_END_OF_TREATMENT.search(event.name) for event in self._censoring_events)
 
     @property
     def counts_stopping_as_event(self) -> bool:

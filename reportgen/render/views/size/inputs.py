@@ -42,7 +42,7 @@ _NAMES = {
     "margin.at": "time point of the margin ({units})",
     "margin.within": "period to which the margin applies ({units})",
     "margin.retention": "fraction of the effect preserved",
-    "margin.discount": "assumed reduction in the historical effect",
+    "margin.discount": "discount applied to the historical effect",
     "margin.inflate_standard_error": "inflation factor for the historical standard error",
     "margin.historical_confidence": "confidence level for the historical effect",
     "margin.cutoff_events": "number of events at which the threshold is fixed",

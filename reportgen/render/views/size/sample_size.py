@@ -82,6 +82,13 @@ class SampleSize:
         return self.trial.count(lead.result.events.required or 0, lead.events)
 
     @property
+    def evaluated_at_planned_end(self) -> Markup:
+        """The other primary endpoints whose power is for that date, although the lead's events trigger the analysis."""
+        if not (self.is_event_driven and self.trial.results.timeline) or self.trial.spec.design.events:
+            return Markup()
+        return series(power.endpoint.name for power in self.other_primaries if not power.endpoint.has_own_events)
+
+    @property
     def allocation_block(self) -> str:
         """The fewest participants who can be divided in the allocation ratio."""
         subjects = self.trial.results.subjects

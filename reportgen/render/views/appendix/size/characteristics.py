@@ -8,6 +8,7 @@ from ....charts import Mark, Panel, Rule, Series
 from ...endpoint import Endpoint
 from ...testing.multiplicity import Multiplicity
 from .. import values
+from ..columns import SizeColumns
 from ..values import Value, working
 
 _MOST_LOOKS_MARKED = 5
@@ -34,6 +35,10 @@ class NonAdherence:
 @dataclass(frozen=True, eq=False)
 class Characteristics:
     endpoint: Endpoint
+
+    @property
+    def is_at_planned_end(self) -> bool:
+        return SizeColumns(self.endpoint).power_is_at_planned_end
 
     @property
     def has_critical_estimate(self) -> bool:

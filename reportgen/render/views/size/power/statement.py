@@ -60,7 +60,8 @@ class PowerStatement:
     def chance_of_events(self) -> str | None:
         """That the required events occur, unless it is all but certain."""
         chance = self.endpoint.result.events.chance_reached
-        return formats.power(chance) if chance is not None and chance < _ALL_BUT_CERTAIN else None
+        is_doubtful = chance is not None and chance < _ALL_BUT_CERTAIN
+        return formats.power(chance).replace(">", "greater than ") if is_doubtful else None
 
     @property
     def by_latest(self) -> str | None:
