@@ -378,3 +378,9 @@ def test_censoring_at_discontinuation_has_a_date_and_is_not_confused_with_diluti
 def test_another_primary_endpoints_power_names_its_date():
     assert "are calculated at the planned end of follow-up" in text(documents("split").section)
     assert "are calculated at the planned end of follow-up" not in text(documents("plain").section)
+
+
+@pytest.mark.parametrize(("strategy", "are_deaths"), [("composite", False), ("treatment-policy", True)])
+def test_events_are_called_deaths_only_if_nothing_else_counts(strategy, are_deaths):
+    found = section({"kind": "death"}, handled(strategy))
+    assert ("611 deaths" in found, "known to be alive" in found) == (are_deaths, are_deaths)

@@ -113,7 +113,10 @@ class EndpointEvent:
 
     @property
     def kind(self) -> str | None:
-        return self.given.kind
+        """A composite strategy adds other events to the deaths, so such an endpoint has the general wording."""
+        events = self.trial.spec.intercurrent_events(self.index)
+        is_composite = self.given.kind == "death" and any(each.strategy == "composite" for each in events)
+        return None if is_composite else self.given.kind
 
     @property
     def is_harmful(self) -> bool:
