@@ -76,8 +76,9 @@ class Departure:
     """The trial as sized and run, with one assumption changed."""
 
     varied: str
-    """What ``amount`` is: the true "hazard_ratio" or "odds_ratio", or a factor on the "treatment_hazard" or on both
-    arms' hazards ("event_rate"). With "nothing", all is as assumed."""
+    """What ``amount`` is: the true "hazard_ratio" or "odds_ratio", the true value on the test's scale (which it
+    then names), or a factor on the "treatment_hazard" or on both arms' hazards ("event_rate"). With "nothing", all is
+    as assumed."""
     amount: float
     value: float
     """What the test's estimate then tends to."""

@@ -59,12 +59,28 @@ def _worse_effects(design: Design, endpoint: Endpoint) -> list[tuple[str, float,
     limit = nearest_limit(design, endpoint)
     if math.isclose(own, limit):
         return []
+    if kind == "hazard_ratio" and not endpoint.scale.picks_member:
+        return _on_own_scale(endpoint, own, limit)
+    truth = at_hazard_ratio if kind == "hazard_ratio" else at_odds_ratio
+    return [(kind, ratio, truth(endpoint, ratio)) for ratio in _round_values(endpoint, own, limit, 1.0)]
+
+
+def _on_own_scale(endpoint: Endpoint, own: float, limit: float) -> list[tuple[str, float, Endpoint]]:
+    """Constant hazard ratios between these two, at which the test's own measure is round."""
+    scale = endpoint.scale
+    ends = (scale.shown(scale.value(endpoint.family, math.log(ratio))) for ratio in (own, limit))
+    values = _round_values(endpoint, next(ends), next(ends), scale.shown(0.0))
+    logs = (endpoint.log_ratio(math.log(value) if scale.is_ratio else value) for value in values)
+    return [(scale.name, value, endpoint.at_log_ratio(log)) for value, log in zip(values, logs, strict=True)]
+
+
+def _round_values(endpoint: Endpoint, own: float, limit: float, no_difference: float) -> list[float]:
+    """In order from the assumed value towards the limit, and short of both."""
     step = round_step(abs(limit - own) / _STEPS_TO_THE_LIMIT)
-    candidates = {*round_neighbours(own, step), *([1.0] if endpoint.spec.margin else [])}
-    ratios = sorted((ratio for ratio in candidates if (ratio - own) * (limit - ratio) > 1e-12), reverse=limit < own)
-    if kind == "hazard_ratio":
-        return [(kind, ratio, at_hazard_ratio(endpoint, ratio)) for ratio in ratios]
-    return [(kind, ratio, at_odds_ratio(endpoint, ratio)) for ratio in ratios]
+    candidates = {*round_neighbours(own, step), *([no_difference] if endpoint.spec.margin else [])}
+    return sorted(
+        (value for value in candidates if 1e-6 < (value - own) / (limit - own) < 1 - 1e-6), reverse=limit < own
+    )
 
 
 def _scaled_rates(endpoint: Endpoint, factor: float) -> Endpoint:

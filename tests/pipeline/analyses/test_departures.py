@@ -92,3 +92,28 @@ def test_round_neighbours_lie_on_both_sides_and_on_the_step():
         near = round_neighbours(value, step)
         assert 0 < near[0] < near[1] < value < near[2] < near[3]
         assert [each / step for each in near] == pytest.approx([round(each / step) for each in near])
+
+
+def test_a_test_of_risks_has_worse_effects_that_are_round_on_its_own_scale():
+    changes = {"test": "farrington-manning", "horizon": 12, "margin": {"survival_difference": 0.12}}
+    assumed, *worse = results(sized(700), changes).endpoints[0].departures[:3]
+    assert [(case.varied, case.amount) for case in worse] == [("risk_difference", 0.02), ("risk_difference", 0.04)]
+    for case in worse:
+        assert case.value == pytest.approx(case.amount)
+        # The control's risk is 0.5, so the treatment's survival of 0.5 less the gap fixes the hazard ratio.
+        same = {"effect.hazard_ratio": math.log(0.5 - case.amount) / math.log(0.5)}
+        assert case.power == pytest.approx(results(sized(700), changes, same).power)
+        assert case.power < assumed.power
+
+
+@pytest.mark.parametrize(
+    ("changes", "scale", "amounts"),
+    [
+        ({"test": "rmst", "horizon": 12, "margin": {"rmst_difference": 1.2}}, "rmst_difference", [-0.2, -0.4]),
+        ({"test": "farrington-manning", "horizon": 12, "margin": {"risk_ratio": 1.3}}, "risk_ratio", [1.05, 1.1]),
+    ],
+)
+def test_each_worse_effect_has_the_value_that_names_it(changes, scale, amounts):
+    worse = [case for case in results(changes).endpoints[0].departures if case.varied == scale]
+    assert [case.amount for case in worse] == amounts
+    assert [case.value for case in worse] == pytest.approx(amounts, abs=1e-6)

@@ -51,7 +51,17 @@ class PowerTable:
     @property
     def has_values(self) -> bool:
         """Whether the scenarios' names do not give the effect on the test's own scale."""
-        return any(case.varied not in ("nothing", "event_rate", self.endpoint.result.scale) for case in self._cases)
+        result = self.endpoint.result
+        if self.converts_to_hazard_ratios:
+            values = {self._value(case.value) for case in self._cases if case.varied != result.scale}
+            return len(values) > 1 or result.non_adherence is not None
+        return any(case.varied not in ("nothing", "event_rate", result.scale) for case in self._cases)
+
+    @property
+    def converts_to_hazard_ratios(self) -> bool:
+        """Whether a scenario is named by a measure that is no model's ratio, and has the constant one that gives it."""
+        endpoint = self.endpoint
+        return not endpoint.is_model_ratio and any(case.varied == endpoint.result.scale for case in self._cases)
 
     @property
     def ratio(self) -> str:
@@ -133,10 +143,13 @@ class PowerTable:
     def _name(self, case: Departure) -> Markup:
         if case.varied == "nothing":
             return Markup("As assumed")
-        if case.varied in ("hazard_ratio", "odds_ratio"):
+        adherence = " under full adherence" * (self.endpoint.result.non_adherence is not None)
+        if case.varied in ("hazard_ratio", "odds_ratio", "risk_ratio"):
             measure, amount = self.endpoint.measure_on(case.varied), formats.trimmed(case.amount, 6, 2)
-            adherence = " under full adherence" * (self.endpoint.result.non_adherence is not None)
             return phrase("True {} of {}{}", measure, amount, adherence)
+        if case.varied == self.endpoint.result.scale:
+            value = self.endpoint.value_on(case.varied, case.amount, binding=True)
+            return phrase("True difference of {}{}", value, adherence)
         change = f"{formats.given_percent(abs(case.amount - 1))} {'higher' if case.amount > 1 else 'lower'}"
         hazard = f"{self.endpoint.hazard_kind}hazard rate".capitalize()
         hazard += " of the endpoint" * self.endpoint.has_competing_event
