@@ -1,5 +1,6 @@
 """What holds of several treatments together. Everything else is calculated for one comparison with the control."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -43,8 +44,11 @@ def _with_familywise_error(design: Design, result: Comparisons) -> Comparisons:
     truths = [lead.at_limit(limit) for limit in lead.hypothesis.boundaries()]
     truths += [lead.at_log_ratio(0.0)] if plan.strategy.has_harder(lead.index) else []
     found = [unless_refused(partial(_correlation, design, truth)) for truth in truths]
-    if (least := min((each for each in found if each is not None), default=None)) is None:
+    if not (shares := [each for each in found if each is not None]):
         return result
+    least = min(shares)
+    if lead.scale.picks_member and design.timetable.required(lead.index) is not None:
+        least = min(_at_equal_events(one, other) for one in shares for other in shares)
     error, alpha = familywise(design, plan.alpha, least), plan.spec.design.alpha
     if error > _MOST_EXCESS * alpha:
         raise refusal(
@@ -72,3 +76,12 @@ def _correlation(design: Design, truth: Endpoint) -> float:
         own, moved = (truth.approximate(truth.trial(size.follow_up, at)).variance for at in (share, other))
         found = (moved * other - own * share) / (other / (1 - other) - share / (1 - share)) / (1 - share) / own
     return min(max(found, 0.0), 0.999)
+
+
+def _at_equal_events(one: float, other: float) -> float:
+    """The correlation of two comparisons that wait for the same count, given each treatment's share of its events.
+
+    If the shares differ, so do the dates, and the comparisons have only the control's earlier events in common.
+    """
+    low, high = sorted((one, other))
+    return math.sqrt(low * high * (1 - high) / (1 - low))

@@ -137,3 +137,14 @@ def test_refusals(change, key, words):
     with pytest.raises(reportgen.InputError) as caught:
         designs.results(several(), change)
     assert key in str(caught.value) and words in str(caught.value)
+
+
+def test_comparisons_that_reach_their_events_on_different_dates_are_less_correlated():
+    # With D events each, one comparison on the margin m has D / (1 + m) on control, and one at no difference has D / 2.
+    # Their covariance is 2 / D and their variances are (1 + m)² / (m D) and 4 / D, so the correlation is √m / (1 + m).
+    rare = {"control.median": 5000, "margin.hazard_ratio": 1.4, "then_superiority": True, "design.power": 0.8}
+    compared = designs.results(several(), rare).comparisons
+    correlation = 1.4**0.5 / 2.4
+    assert compared.null_correlation == pytest.approx(correlation, abs=1e-4)
+    error = 1 - equicorrelated(2, correlation).cdf([compared.critical_z] * 2)
+    assert compared.familywise_error == pytest.approx(error, abs=1e-6)
