@@ -349,7 +349,7 @@ def test_the_table_of_inputs_gives_a_limit_on_a_difference_its_sign():
 def test_the_table_of_methods_is_said_to_lack_some_only_if_it_does():
     plain = drafted(source(retention("95-95"), {"per_protocol": {"excluded": 0.1, "required": True}}))
     monitored = drafted(source(retention("95-95"), {"interim": {"information": [0.5], "efficacy": "pocock"}}))
-    assert ["only some of them" in text(each.appendix) for each in (plain, monitored)] == [False, True]
+    assert ["has a row in the table" in text(each.appendix) for each in (plain, monitored)] == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -364,6 +364,35 @@ def test_a_look_for_futility_alone_leaves_the_usual_interval(binding, test, is_s
 def test_a_death_that_the_estimand_omits_has_a_rule(variable, is_said):
     found = section({"name": "Stroke", "kind": "adjudicated", "estimand.variable": variable})
     assert ("The same rule applies to participants who die" in found) == is_said
+    timed = drafted(source({"name": "Stroke", "kind": "adjudicated", "estimand.variable": variable}))
+    assert ("Censoring at death is not modelled" in text(timed.section)) == is_said
+
+
+@pytest.mark.parametrize(("strategy", "is_said"), [("treatment-policy", True), ("while-on-treatment", False)])
+def test_a_diluted_effect_is_expected_only_of_an_analysis_that_counts_events_after_stopping(strategy, is_said):
+    changes = {
+        "effect.hazard_ratio": 0.8,
+        "interim": {"information": [0.5], "efficacy": "obrien-fleming"},
+        "non_adherence": {"treatment": {"probability": 0.2, "at": 12}},
+        "estimand.intercurrent_events": [{"event": "Stopping treatment", "strategy": strategy}],
+    }
+    assert ("the average HR is expected to be about" in text(drafted(source(changes)).section)) == is_said
+
+
+@pytest.mark.parametrize(("first", "has_table"), [(1, False), (0.75, True)])
+def test_critical_values_are_tabulated_by_level_only_if_a_level_can_change(first, has_table):
+    hypotheses = [
+        {"name": "H1", "endpoint": "Overall survival", "alpha_share": first, "passes_to": {"H2": 1}},
+        {
+            "name": "H2",
+            "endpoint": "Progression-free survival",
+            "alpha_share": 1 - first,
+            "passes_to": {"H1": 1},
+        },
+    ]
+    found = text(drafted(source(another("secondary"), {"hypotheses": hypotheses})).section)
+    assert "graphical procedure" in found
+    assert ("Critical values and power at each significance level" in found) == has_table
 
 
 def test_censoring_at_discontinuation_has_a_date_and_is_not_confused_with_dilution():

@@ -24,7 +24,10 @@ def observed(time):
 
 def test_a_changing_effect_can_be_recomputed_from_the_section_alone():
     found = part(drafted(source_of(CROSSING, {"margin.hazard_ratio": 1.2})).section, "sample-size")
-    ratio, factor = number(r"planned end of follow-up, ([\d.]+\d)", found), number(r"multiplied by ([\d.]+\d)", found)
+    ratio, factor = (
+        number(r"planned end of follow-up, ([\d.]+\d)", found),
+        number(r"under the assumed effect by ([\d.]+\d)", found),
+    )
     events = 4 * (NORMAL.inv_cdf(0.975) + NORMAL.inv_cdf(0.9) * math.sqrt(factor)) ** 2 / math.log(1.2 / ratio) ** 2
     is_adjusted = "attains the target power with the rounded sample size" in found
     assert number(r"([\d,]+) events will provide", found) == math.ceil(events) + is_adjusted

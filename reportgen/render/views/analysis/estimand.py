@@ -39,6 +39,11 @@ class IntercurrentEvent:
     is_competing: bool
     censors: bool
 
+    @property
+    def may_follow_endpoint(self) -> bool:
+        """Unless its name says that it comes first."""
+        return not re.search(r"\b(before|without|prior)\b", self.name, re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class Estimand:

@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from ....spec.models.assumptions import EventProbabilitySpec, RateSpec
 from ... import formats
+from ..analysis.estimand import Estimand
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from .assumptions import StatedSource
@@ -98,14 +99,12 @@ class EstimandAssumptions:
         """The intercurrent events at which follow-up is censored, and for which the calculation has no rate."""
         given = self.endpoint.given
         events = self.endpoint.trial.spec.intercurrent_events(self.endpoint.index) if given.has_curve else ()
-        return series(
-            (
-                self.endpoint.trial.occurrence(each.event)
-                for each in events
-                if each.censors and not (each.rate or given.competes_with(each))
-            ),
-            "or",
-        )
+        unrated = (each for each in events if each.censors and not (each.rate or given.competes_with(each)))
+        names = [self.endpoint.trial.occurrence(each.event) for each in unrated]
+        censors_deaths = self.endpoint.is_harmful and not self.endpoint.compares_risks
+        if given.has_curve and censors_deaths and Estimand(self.endpoint).is_silent_on_death:
+            names.append("death")
+        return series(names, "or")
 
     @property
     def exclusions(self) -> Assumed | None:

@@ -195,6 +195,11 @@ class Multiplicity:
         ]
 
     @property
+    def has_further_levels(self) -> bool:
+        """Whether a hypothesis may be tested at a level for which its endpoint's own rule gives no critical value."""
+        return any(each.endpoint.level_varies or each.is_harder for each in self.after_co_primary)
+
+    @property
     def levels(self) -> LevelTable:
         return LevelTable("table-levels", self.after_co_primary, _LEVELS_IN_SECTION)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from .... import formats
+from ...analysis.estimand import Estimand
 from ...statistical_tests import TESTS
 from ...terms import series
 from .calculation import PowerCalculation
@@ -125,6 +126,11 @@ class Chances(PowerCalculation):
     @property
     def allows_for_non_adherence(self) -> bool:
         return self.endpoint.result.non_adherence is not None
+
+    @property
+    def counts_what_is_censored(self) -> bool:
+        """Whether it dilutes the effect by events after stopping treatment, which the analysis leaves out."""
+        return self.allows_for_non_adherence and Estimand(self.endpoint).censors_at_stopping
 
     @property
     def adherent_power(self) -> str | None:
