@@ -413,3 +413,14 @@ def test_another_primary_endpoints_power_names_its_date():
 def test_events_are_called_deaths_only_if_nothing_else_counts(strategy, are_deaths):
     found = section({"kind": "death"}, handled(strategy))
     assert ("611 deaths" in found, "known to be alive" in found) == (are_deaths, are_deaths)
+
+
+@pytest.mark.parametrize(
+    ("event", "spared"),
+    [
+        ("Death or amputation", "reached the endpoint or had the competing event (death or amputation) by"),
+        ("Amputation", "reached the endpoint, died or had the competing event (amputation) by"),
+    ],
+)
+def test_a_recovery_is_not_censored_at_its_competing_event(event, spared):
+    assert spared in section({"kind": "recovery", "event_is": "beneficial", "competing": {"event": event}})

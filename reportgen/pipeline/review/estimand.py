@@ -100,7 +100,7 @@ def _estimate_limit_idle(case: Reviewed) -> Fault | None:
     if case.result.estimate_limit is None or case.result.estimate_limit.binds is not False:
         return None
     return case.fault(
-        "At the planned size the test is the stricter condition, so the limit on the estimate changes nothing.",
+        "At the planned size the test is the stricter condition, so the limit on the estimate adds nothing to it.",
         "Check its value. To keep it as a safeguard against a larger trial, waive this finding.",
         "margin",
         "estimate_limit",

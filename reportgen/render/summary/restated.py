@@ -107,7 +107,7 @@ def estimand_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
         yield "Competing event", f"{competing.event}: {_both(competing.competing_incidence)} {by}"
         yield "Incidence", f"{_both(competing.incidence)} have the event {by}; hazards and medians here are {ratios}"
     for each in endpoint.intercurrent_events:
-        share = f"{_both(each.share)} by the final analysis; " if each.share else ""
+        share = f"{_both(each.share)} have it during their time at risk; " if each.share else ""
         role = "censors" if each.censors else "does not censor"
         yield "Intercurrent event", f"{each.event}: {share}{role}"
 

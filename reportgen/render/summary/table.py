@@ -68,7 +68,12 @@ def _margin_and_effect_rows(results: Results, index: int) -> Iterator[Row]:
             f"{scale} {f.trimmed(limit.value, 4)} or {'lower' if endpoint.larger_is_worse else 'higher'}",
         )
     if retention := endpoint.retention:
-        yield "M1", f"{f.ratio(retention.m1)}, of which {f.percent(retention.share)} is retained"
+        m1, share = f.ratio(retention.m1), f.percent(retention.share)
+        if retention.method in (None, "95-95"):
+            yield "M1", f"{m1}, of which {'more than ' * retention.capped}{share} is retained"
+        else:
+            method = retention.method.removesuffix("-method")
+            yield "Retention", f"{share} of the control's effect, by the {method} method; M1 is {m1}"
     if endpoint.effect:
         yield (
             "Effect found" if sought == "effect" else "Assumed effect",

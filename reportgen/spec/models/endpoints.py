@@ -189,7 +189,8 @@ class EndpointSpec(Model):
     of the comparison of tests, and of the supplementary analysis by restricted means."""
     covariates: tuple[Label, ...] = ()
     """The baseline covariates that the analysis adjusts for, as the documents should name them. In a table of subjects,
-    each is the column of that name, or the one that `observed.columns` gives."""
+    each is the column of that name, or the one that `observed.columns` gives. The section commits to replacing a
+    missing value by the median or mode."""
     stratify_by: tuple[Label, ...] = ()
     """The factors that the analysis is stratified by, named and found as `covariates` are."""
     subgroups: tuple[Label, ...] = ()

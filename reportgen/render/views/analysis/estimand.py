@@ -176,9 +176,8 @@ class Estimand:
         return "death" in f"{self.variable} {self.endpoint.competing_event}".lower()
 
     @property
-    def excludes_competing_deaths(self) -> bool:
-        """Whether the censoring rule for a recovery, which leaves out those who died, covers the competing event."""
-        return self.endpoint.kind == "recovery" and "death" in (self.endpoint.competing_event or "").lower()
+    def competes_with_death(self) -> bool:
+        return "death" in (self.endpoint.competing_event or "").lower()
 
     @property
     def is_found_at_assessments(self) -> bool:
