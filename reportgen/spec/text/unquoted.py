@@ -65,7 +65,7 @@ def lacking_quotes(line: str) -> Misfit | None:
         return None
     structures = _structures(key)
     if "," in text and any(isinstance(structure, Many) for structure in structures):
-        items = (item if _is_toml(item) else whole(item) for item in map(str.strip, text.split(",")) if item)
+        items = (item if is_toml(item) else whole(item) for item in map(str.strip, text.split(",")) if item)
         return Misfit("A list goes in square brackets.", f"Write {written} = [{', '.join(items)}].")
     misfits = [_misfit(structure, text) for structure in structures]
     if misfits and all(misfits):
@@ -83,12 +83,12 @@ def _unreadable(line: str) -> Iterator[tuple[str, str]]:
             continue
         if token == "=":
             key = run.strip().rpartition(".")[2]
-        elif run.strip() and not _is_toml(run):
+        elif run.strip() and not is_toml(run):
             yield key, run.strip()
         run = ""
 
 
-def _is_toml(text: str) -> bool:
+def is_toml(text: str) -> bool:
     with contextlib.suppress(ValueError):
         return bool(tomllib.loads(f"value = {text}"))
     return False
