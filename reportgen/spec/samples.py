@@ -18,7 +18,7 @@ def _statement_keys() -> frozenset[str]:
     """The keys that hold the sponsor's prose, or say whose study it is."""
     slots = (slot for _, slot in walk(table_of(Spec)))
     prose = {slot.key for slot in slots if isinstance(slot.structure, Text) and not slot.structure.single_line}
-    return frozenset(prose - {"file"} | {"title", "sponsor"})
+    return frozenset(prose - {"file"} | {"title", "sponsor", "protocol_id", "indication"})
 
 
 def marked(toml: str) -> str:

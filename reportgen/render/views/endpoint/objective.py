@@ -26,10 +26,6 @@ class EndpointObjective(EndpointEvent):
         return _CLAIMS[self.objective]
 
     @property
-    def is_non_inferiority(self) -> bool:
-        return self.objective == "non-inferiority"
-
-    @property
     def is_equivalence(self) -> bool:
         return self.objective == "equivalence"
 
