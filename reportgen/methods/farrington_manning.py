@@ -17,7 +17,7 @@ from scipy.special import expit, logit
 from ..numeric import Array, root
 from ..trial.trial import CONTROL, TREATMENT, Trial
 from .approximation import Approximation, Normal
-from .base import NEEDS_CURVE, Ability, Method, ScoreMethod, UnsoundError
+from .base import Ability, Method, ScoreMethod, UnsoundError
 from .estimators.batch import Batch, Fit
 from .hypothesis import Limit
 
@@ -55,7 +55,6 @@ class _RiskTest(ScoreMethod):
     name = "farrington-manning"
     abilities = frozenset({"one-sided", "competing", "non-adherence", "strata"})
     unsuited: ClassVar[Mapping[Ability, str]] = {
-        **NEEDS_CURVE,
         "one-arm": "it compares two randomised arms",
         "event-driven": "it needs every subject to have reached the horizon",
     }

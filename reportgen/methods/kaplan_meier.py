@@ -5,16 +5,14 @@ by their shares.
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
 from ..numeric import Array
 from ..trial.trial import Exposure, Trial
 from .approximation import Approximation
-from .base import COMMON, NEEDS_CURVE, Ability, Method, UnsoundError
+from .base import COMMON, NEEDS_CURVE, Method, UnsoundError
 from .estimators import kaplan_meier
 from .estimators.batch import Batch, Fit
 
@@ -57,11 +55,7 @@ def _heights(trial: Trial, time: float) -> Array:
 
 class _CurveSummary(Method):
     abilities = COMMON | {"one-sided", "strata", "dated-interim"}
-    unsuited: ClassVar[Mapping[Ability, str]] = {
-        **NEEDS_CURVE,
-        "competing": "a Kaplan-Meier curve then overstates the risk, and the same test of cumulative incidences is not "
-        "implemented",
-    }
+    unsuited = NEEDS_CURVE
     needs_horizon = True
     information_is_events = False
     simulation_cost = 3.0

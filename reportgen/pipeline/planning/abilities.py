@@ -107,7 +107,10 @@ def _test_faults(spec: Spec, index: int) -> Iterator[Fault]:
             if reason := kind.unsuited.get(ability):
                 problem = f'The test "{kind.name}" has no sound method for {words}: {reason}.'
             by_date = ", or give the analyses as times" * (ability == "interim" and "dated-interim" in kind.abilities)
-            yield Fault(problem, f"Use {able}{by_date}.", (*key, "test"))
+            remedy = f"Use {able}{by_date}."
+            if ability == "events-alone" and kind.counts_to_horizon:
+                remedy = 'Add [accrual], and control = { distribution = "exponential", risk = 0.06, at = 12 }.'
+            yield Fault(problem, remedy, (*key, "test"))
     if kind.subdistribution and endpoint.competing is None:
         yield Fault(
             f'The test "{kind.name}" is for an endpoint with a competing event.',

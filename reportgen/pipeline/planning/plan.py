@@ -328,7 +328,7 @@ def _require_moving_cutoff(spec: Spec, index: int) -> None:
     if spec.interim_of(index) is not None:
         raise refusal(
             key,
-            "Every interim analysis would reuse the same historical estimate, so spending functions do not hold "
-            "this procedure's level.",
+            "Interim analyses are not implemented for this procedure: each would reuse the same historical estimate, "
+            "which the boundaries do not allow for.",
             f"Remove {'[interim]' if index == spec.lead else 'interim'}, or use {fix}.",
         )

@@ -308,7 +308,7 @@ def joint_power(prospects: Sequence[tuple[Prospect, float]], powers: Sequence[fl
     """The chance that several endpoints all succeed, from each one's prospect, subjects and power."""
     if not correlation:
         return math.prod(powers)
-    if any(prospect.monitoring for prospect, _ in prospects):
+    if any(prospect.monitoring or prospect.endpoint.kept < 1 for prospect, _ in prospects):
         tests = [(prospect.stages(subjects), prospect.endpoint.kept) for prospect, subjects in prospects]
         return joint.all_succeed(tests, powers, correlation)
     bands = []

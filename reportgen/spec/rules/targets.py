@@ -38,6 +38,12 @@ def _missing_margin(endpoint: EndpointSpec, key: Key) -> Fault | None:
         remedy = "Add the largest tolerated loss, such as margin = { hazard_ratio = 1.3 }."
         return Fault(f"A test of {endpoint.objective} needs a `margin`.", remedy, key)
     if margin is not None and margin.method is None and not given(margin, _SIZES):
+        if endpoint.objective == "superiority" and margin.estimate_limit is not None:
+            return Fault(
+                "A limit on the estimate is not implemented for superiority without a margin.",
+                "Remove `margin`, or add a margin of superiority beside the limit, such as hazard_ratio = 0.95.",
+                key,
+            )
         return Fault("The margin has no size.", f"Give {keys(_SIZES, 'or')}.", key)
     return None
 

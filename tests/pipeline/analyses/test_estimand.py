@@ -223,7 +223,8 @@ def test_a_strategy_that_censors_needs_a_rate_or_the_competing_event():
         (RISK | {"competing": {"event": "Death", "risk": 0.9, "at": 12}}, "come to everyone"),
         (DEATH | {"test": "fine-gray"}, "comes to everyone in an arm"),
         ({"test": "fine-gray"}, "with a competing event"),
-        (DEATH | {"test": "milestone", "horizon": 12}, "no sound method for a competing event"),
+        (DEATH | {"test": "milestone", "horizon": 12}, "not implemented for a competing event"),
+        ({"objective": "superiority", "margin": {"estimate_limit": 0.8}}, "not implemented for superiority without"),
         (FINE_GRAY | {"arms.historical_control": True}, "not implemented for a historical control"),
         ({"test": "rmst", "horizon": 12} | LOOKS, "not implemented for interim analyses"),
         ({"test": "farrington-manning", "horizon": 18}, "followed to the horizon"),
@@ -249,3 +250,16 @@ def test_a_grid_moves_between_the_forms_of_a_curve():
     results = designs.results(RISK, {"competing": {"event": "Death", "risk": 0, "at": 24}, "sensitivity": grids})
     totals = [grid.cells[0].subjects.total for grid in results.sensitivity]
     assert totals == [results.subjects.total, results.subjects.total, designs.results(RISK, DEATH).subjects.total]
+
+
+def test_correlated_co_primary_endpoints_need_every_statistic_of_a_required_per_protocol_set():
+    second = {"name": "Bleeding", "role": "co-primary", "objective": "superiority", "effect": {"hazard_ratio": 0.8}}
+    second["control"] = {"distribution": "exponential", "median": 10}
+    changes = {"role": "co-primary", "endpoints.1": second, "design.correlation": 0.5}
+    found = designs.results(designs.sized(800), BOTH_SETS, changes)
+    # By scipy's integral over Schoenfeld's three statistics. A subset of 80% has the correlation √0.8 with the whole.
+    first, other = (each.events.expected for each in found.endpoints)
+    means = np.sqrt([first, 0.8 * first, other]) / 2 * np.log([1.3, 1.3, 1 / 0.8]) - stats.norm.ppf(0.975)
+    kept = math.sqrt(0.8)
+    joint = stats.multivariate_normal(cov=[[1, kept, 0.5], [kept, 1, 0.5 * kept], [0.5, 0.5 * kept, 1]], seed=1)
+    assert found.power == pytest.approx(joint.cdf(means), abs=3e-4)

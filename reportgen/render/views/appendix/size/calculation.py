@@ -202,7 +202,8 @@ class Calculation:
     def joint_power(self) -> str | None:
         """The same for correlated statistics, if each endpoint has one test and one analysis."""
         trial, powers = self.endpoint.trial, self._primary_powers
-        if not (trial.results.co_primary and powers) or any(it.is_equivalence or it.is_monitored for it, _ in powers):
+        has_several = any(it.is_equivalence or it.is_monitored or it.needs_both_sets for it, _ in powers)
+        if not (trial.results.co_primary and powers) or has_several:
             return None
         limits = ", ".join(rf"\Phi^{{-1}}({working(power)})" for _, power in powers)
         correlation, target = working(trial.spec.design.correlation), working(trial.spec.design.power)
