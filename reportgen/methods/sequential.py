@@ -24,6 +24,7 @@ Band = tuple[float, float]
 ON_THE_MARGIN: Look = (Normal(0.0, 1.0),)
 _WIDEST = 40.0
 _TAIL = 8.5
+_APART = 0.999
 _MOST_ROUNDS = 200
 _NEWTON_STEPS = 12
 _DIVERGED = 1e6
@@ -70,6 +71,19 @@ class Crossings:
     @property
     def power(self) -> float:
         return min(sum(self.efficacy), 1.0)
+
+
+def kept_apart(shares: Sequence[float]) -> list[float]:
+    """Interim looks, each short of the next. Under another truth or size, one may have overtaken the final analysis."""
+    kept = [1.0]
+    for share in reversed(shares):
+        kept.insert(0, min(share, _APART * kept[0]))
+    return kept[:-1]
+
+
+def ending_at(interim: Sequence[float], final: float) -> tuple[float, ...]:
+    """The information at each look, when the final analysis may have no more than was planned for an interim one."""
+    return *(part * final for part in kept_apart([share / final for share in interim])), final
 
 
 def band_of(look: Look, bound: float) -> Band:
@@ -214,6 +228,18 @@ def efficacy_bounds(schedule: Schedule, alpha: float, futility: tuple[float, ...
     """The bounds that hold alpha, beside given futility bounds at the interim looks, or none."""
     efficacy = _efficacy(replace(schedule, futility=None), alpha, _binding(schedule, futility))
     return Bounds(efficacy, tuple(map(min, (*(futility or _binding(schedule, None)), math.inf), efficacy)))
+
+
+@lru_cache(maxsize=1024)
+def ending_early(planned: Bounds, information: tuple[float, ...], alpha: float, binding: bool) -> Bounds:
+    """For a trial that has only the first of its interim looks, and then a final analysis that spends what is left."""
+    held = len(information) - 1
+    efficacy, futility, null = planned.efficacy[:held], planned.futility[:held], _Running()
+    for (time, later), ceiling, floor in zip(pairwise(information), efficacy, futility, strict=True):
+        alpha -= null.chance(time, band_of(ON_THE_MARGIN, ceiling))
+        null = null.past(time, later, ON_THE_MARGIN, floor if binding else -math.inf, ceiling)
+    final = _efficacy_bound(null, information[-1], alpha)
+    return Bounds((*efficacy, final), (*futility, final))
 
 
 def bounds_of(schedule: Schedule, alpha: float, beta: float | None, looks: Sequence[Look]) -> Bounds:

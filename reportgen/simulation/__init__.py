@@ -2,6 +2,6 @@
 
 from .engine import Execution, simulate
 from .outcome import Mean, Outcome
-from .scenario import Scenario
+from .scenario import Recalculation, Scenario
 
-__all__ = ["Execution", "Mean", "Outcome", "Scenario", "simulate"]
+__all__ = ["Execution", "Mean", "Outcome", "Recalculation", "Scenario", "simulate"]

@@ -9,6 +9,7 @@ import numpy as np
 from ..methods.base import Method, Verdict
 from ..methods.estimators.batch import Batch
 from ..methods.estimators.segments import Flags, Indices
+from ..methods.sequential import Bounds, ending_at, ending_early
 from ..numeric import Array
 from .cohort import Cohort
 from .outcome import Mean, Outcome
@@ -40,14 +41,17 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
     ends = Endings(np.zeros(trials, np.intp), success, failure, futile, short, per_protocol, *np.zeros((3, trials)))
     running = np.ones(trials, bool)
     for look, date in enumerate(dates):
-        efficacy = scenario.efficacy[look] if scenario.efficacy else math.inf
-        futility = scenario.futility[look] if scenario.futility else -math.inf
+        efficacy = np.full(trials, scenario.efficacy[look] if scenario.efficacy else math.inf)
+        futility = np.full(trials, scenario.futility[look] if scenario.futility else -math.inf)
         due = running if look == final else running & np.isfinite(date)
-        if not due.any() or (look < final and efficacy == math.inf and futility == -math.inf):
+        if not due.any() or (look < final and efficacy[0] == math.inf and futility[0] == -math.inf):
             continue
         batch = cohort.data_at(date)
+        if look == final and scenario.recalculation and (cut := due & (date == scenario.latest)).any():
+            held = np.isfinite(dates[:-1]).sum(axis=0)
+            efficacy[cut] = futility[cut] = _recalculated(scenario, held[cut], batch.events().sum(axis=0)[cut])
         leading, within_limit = methods[0].analyse_with_limit(batch)
-        in_subset = _per_protocol(scenario, look, methods[0], cohort, batch)
+        in_subset = _per_protocol(scenario, look, efficacy, methods[0], cohort, batch)
         allowed = within_limit & (in_subset | (not scenario.both_sets))
         crossed = ((leading.statistic >= efficacy) & allowed) | (leading.statistic < futility)
         stops = due if look == final else due & crossed
@@ -57,7 +61,7 @@ def conduct(scenario: Scenario, methods: Sequence[Method], cohort: Cohort) -> En
             verdict = method.analyse(batch) if index else leading
             failed = np.isnan(verdict.statistic) | np.isnan(verdict.p_value)
             failure[index, stops] = failed[stops]
-            success[index, stops] = (_succeeds(scenario, look, method, verdict) & allowed & ~failed)[stops]
+            success[index, stops] = (_succeeds(scenario, look, efficacy, method, verdict) & allowed & ~failed)[stops]
         per_protocol[stops] = in_subset[stops]
         unmet = (leading.statistic >= efficacy) & ~allowed & (futility > -math.inf) & (look == final)
         futile[stops] = (((leading.statistic < futility) | unmet) & ~success[0])[stops]
@@ -83,17 +87,30 @@ def _dates(scenario: Scenario, cohort: Cohort) -> Array:
     return np.array([*(np.where(row <= final, row, np.inf) for row in rows[:-1]), final])
 
 
-def _per_protocol(scenario: Scenario, look: int, method: Method, cohort: Cohort, batch: Batch) -> Flags:
+def _recalculated(scenario: Scenario, held: Indices, events: Array) -> list[float]:
+    """The final bound of each trial that ends at the latest date, from its number of interim looks and its events."""
+    rule, alpha = scenario.recalculation, scenario.methods[0].hypothesis.alpha
+    assert rule is not None
+    planned = Bounds(scenario.efficacy, scenario.futility)
+
+    def bound(looks: int, count: float) -> float:
+        share = rule.at_latest or max(count, 1) / scenario.events[-1]
+        return ending_early(planned, ending_at(rule.information[:looks], share), alpha, rule.binding).efficacy[-1]
+
+    return list(map(bound, held.tolist(), events.tolist()))
+
+
+def _per_protocol(scenario: Scenario, look: int, bound: Array, method: Method, cohort: Cohort, batch: Batch) -> Flags:
     """Whether the method succeeds in the per-protocol set, at the bound of the full one."""
     if cohort.per_protocol is None:
         return np.zeros(len(batch), bool)
     verdict, within_limit = method.analyse_with_limit(batch.among(cohort.per_protocol))
-    return _succeeds(scenario, look, method, verdict) & within_limit
+    return _succeeds(scenario, look, bound, method, verdict) & within_limit
 
 
-def _succeeds(scenario: Scenario, look: int, method: Method, verdict: Verdict) -> Flags:
+def _succeeds(scenario: Scenario, look: int, bound: Array, method: Method, verdict: Verdict) -> Flags:
     if scenario.efficacy:
-        return (verdict.statistic >= scenario.efficacy[look]) & (scenario.efficacy[look] < math.inf)
+        return (verdict.statistic >= bound) & (bound < math.inf)
     return (verdict.p_value < method.hypothesis.alpha) & (look == scenario.looks - 1)
 
 

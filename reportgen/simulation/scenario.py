@@ -10,6 +10,18 @@ _SWITCHING_COST = 1.5
 
 
 @dataclass(frozen=True)
+class Recalculation:
+    """What a final analysis at the latest date needs, to spend the alpha that its trial's looks have left."""
+
+    information: tuple[float, ...]
+    """At each interim look, as a share of that planned for the final analysis."""
+    binding: bool
+    """Whether the level depends on the futility bounds."""
+    at_latest: float | None = None
+    """The share at that date, if a trial's events do not give it."""
+
+
+@dataclass(frozen=True)
 class Scenario:
     """A trial of a given size, when it is analysed, and by which methods."""
 
@@ -43,6 +55,8 @@ class Scenario:
     """Whether every count in ``events`` is an interim look's, and the final analysis is at ``follow_up.end``."""
     latest: float = math.inf
     """When the final analysis is held if its events have not come. No look takes place after the final analysis."""
+    recalculation: Recalculation | None = None
+    """With none, a final analysis at the latest date keeps its bound."""
 
     def __post_init__(self) -> None:
         if not self.methods or min(self.subjects) < 0 or sum(self.subjects) < 1:

@@ -48,6 +48,23 @@ def _late_look(case: Reviewed) -> Fault | None:
     )
 
 
+@concern("look-after-latest", "warning")
+def _look_after_latest(case: Reviewed) -> Fault | None:
+    """An interim analysis that is still to come is expected after the latest date."""
+    interim, latest = case.spec.interim_of(case.index), case.spec.design.latest
+    if interim is None or latest is None or interim.at_analyses_of:
+        return None
+    for number, look in enumerate(case.result.looks[:-1], 1):
+        if not look.reached and (look.time or 0.0) > latest:
+            return Fault(
+                f"Interim analysis {number} is expected at {look.time:.1f} {case.results.time_unit}, after the latest "
+                f"date of {latest:g}, so it is more likely to be omitted than held.",
+                "Hold it earlier, leave it out, or give a later date as latest in [design].",
+                (*case.spec.interim_key(case.index), interim.timed_by),
+            )
+    return None
+
+
 @concern("co-primary-cannot-stop", "advice", "primary")
 def _co_primary_cannot_stop(case: Reviewed) -> Fault | None:
     """A co-primary endpoint has no interim efficacy boundary, and another has."""

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, gammaincinv
 
-from ...methods.sequential import Bounds
+from ...methods.sequential import ending_at, ending_early
 from ...numeric import Array, normal_cdf
 from ...trial.trial import CONTROL, TREATMENT
 from ..planning.plan import Endpoint
 from .design import Design
-from .power import Monitoring, Prospect, Size, kept_apart
+from .power import Monitoring, Prospect, Size
 from .variants import unless_refused
 
 _DEVIATIONS = 9
@@ -165,7 +165,7 @@ def _given_count(
 
 
 def cut_short(design: Design, planned: Prospect, shortfall: Shortfall) -> CutShort | None:
-    """Looks that are not reached do not take place, and the final analysis keeps its planned bound.
+    """Looks that are not reached do not take place, and the final analysis spends what is left of the level.
 
     An endpoint that is analysed with another has the data that are expected with that one's count of events.
     None if the test could not be run so soon.
@@ -193,8 +193,7 @@ def cut_short(design: Design, planned: Prospect, shortfall: Shortfall) -> CutSho
     else:
         # A look on a date takes place however few the events.
         dates = tuple(date for date in dates if date < size.follow_up.end)
-        fractions = (*(part * share for part in kept_apart([time / share for time in earlier[: len(dates)]])), share)
-    held = len(fractions) - 1
-    kept = Bounds(*((*side[:held], side[-1]) for side in (bounds.efficacy, bounds.futility)))
+        fractions = ending_at(earlier[: len(dates)], share)
+    kept = ending_early(bounds, fractions, endpoint.hypothesis.alpha, planned.schedule.binding)
     monitoring = Monitoring(replace(planned.schedule, information=fractions), None, dates=dates or None, held=kept)
     return CutShort(replace(once, monitoring=monitoring), subjects, fractions)

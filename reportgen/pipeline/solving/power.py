@@ -8,7 +8,7 @@ from functools import cached_property
 from ...errors import InputError, refusal
 from ...methods import conditions, sequential
 from ...methods.approximation import Approximation
-from ...methods.sequential import Band, Bounds, Crossings, Look, Schedule, band_of
+from ...methods.sequential import Band, Bounds, Crossings, Look, Schedule, band_of, ending_at, kept_apart
 from ...methods.strategy import joint
 from ...methods.strategy.stopping_rules import Floors, GivenSpending, Profile, Spending, WorstEstimates
 from ...numeric import normal_cdf, rising_root, root
@@ -17,16 +17,7 @@ from ..planning.plan import Endpoint
 
 CLOSEST_LOOKS = 0.01
 """The least share of the information between two analyses of a design."""
-_APART = 0.999
 _FURTHEST_Z = 40.0
-
-
-def kept_apart(shares: Sequence[float]) -> list[float]:
-    """Interim looks, each short of the next. Under another truth or size, one may have overtaken the final analysis."""
-    kept = [1.0]
-    for share in reversed(shares):
-        kept.insert(0, min(share, _APART * kept[0]))
-    return kept[:-1]
 
 
 def spending_as_planned(schedule: Schedule, level: float, floors: tuple[float, ...] | None) -> Schedule:
@@ -89,8 +80,7 @@ class Monitoring:
         A look that it overtakes falls together with it.
         """
         schedule = spending_as_planned(self.schedule, level, self.held_futility)
-        earlier = kept_apart([part / share for part in schedule.information[:-1]])
-        return replace(self, schedule=replace(schedule, information=(*(part * share for part in earlier), share)))
+        return replace(self, schedule=replace(schedule, information=ending_at(schedule.information[:-1], share)))
 
     def with_alpha_of(self, planned: "Prospect", level: float) -> "Monitoring":
         """A boundary with no spending function keeps the alpha that each look was to spend."""

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...errors import InputError, refusal
+from ...methods.sequential import kept_apart
 from ...numeric import rising_root, round_down, round_up
 from ..planning.plan import Endpoint, Plan
-from .power import CLOSEST_LOOKS, Monitoring, Prospect, Size, kept_apart
+from .power import CLOSEST_LOOKS, Monitoring, Prospect, Size
 
 
 class Trigger(NamedTuple):

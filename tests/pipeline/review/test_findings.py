@@ -85,6 +85,7 @@ TRIGGERS = {
         "interim": {"information": [0.5], "efficacy": "pocock"},
     },
     "latest-costs-power": {"design.latest": 28},
+    "look-after-latest": {"design.latest": 28, "interim": {"information": [0.5, 0.85], "efficacy": "pocock"}},
     "alpha-high": {"design.one_sided_alpha": 0.05},
     "margin-unjustified": {"margin.justification": None},
     "margin-above-m1": {"margin.historical": ONE},

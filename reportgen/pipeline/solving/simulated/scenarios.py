@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ....errors import refusal
 from ....methods.sequential import Bounds
-from ....simulation import Scenario
+from ....simulation import Recalculation, Scenario
 from ....spec.models.maxima import SIMULATED_SUBJECTS
 from ...planning.plan import Endpoint
 from ..design import Design
+from ..event_count import Shortfall, cut_short
 
 # A difference of more standard errors than this arises by chance in about 1 comparison in 370.
 MONTE_CARLO_ERRORS = 3
@@ -38,7 +39,22 @@ def scenario_of(design: Design, truth: Endpoint, bounds: Bounds | None = None) -
         ends_on_date=bool(counts) and not required,
         efficacy=bounds.efficacy,
         futility=bounds.futility,
+        recalculation=_recalculation(design, truth, scenario.latest) if math.isfinite(scenario.latest) else None,
     )
+
+
+def _recalculation(design: Design, truth: Endpoint, latest: float) -> Recalculation:
+    size = design.final_for(truth)
+    prospect = design.prospect(truth, size)
+    schedule, counts = prospect.schedule, design.look_events(truth.index)
+    assert prospect.monitoring is not None
+    if prospect.monitoring.dates is None:
+        return Recalculation(tuple(count / counts[-1] for count in counts[:-1]), schedule.binding)
+    rule = Recalculation(schedule.information[:-1], schedule.binding)
+    if truth.method.information_is_events:
+        return rule
+    cut = cut_short(design, prospect, Shortfall(1.0, min(size.ending(latest).events_of(truth), counts[-1])))
+    return replace(rule, at_latest=cut.fractions[-1] if cut else 1.0)
 
 
 def is_simulable(design: Design) -> bool:

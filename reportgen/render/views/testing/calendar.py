@@ -89,6 +89,10 @@ class Calendar:
         return any(analysis.time for analysis in self.trial.results.analyses)
 
     @property
+    def has_interim_after_latest(self) -> bool:
+        return any(interim.after_latest for interim in self.interims)
+
+    @property
     def order_may_change(self) -> bool:
         """Whether different things trigger the analyses."""
         return len({analysis.triggered_by for analysis in self.trial.results.analyses}) > 1

@@ -185,6 +185,28 @@ class Interim:
         return self.is_dated == self.endpoint.is_event_driven
 
     @property
+    def _after_latest(self) -> list[int]:
+        latest, looks = self.endpoint.trial.spec.design.latest or math.inf, enumerate(self._looks, 1)
+        return [number for number, look in looks if not look.reached and (look.time or 0.0) > latest]
+
+    @property
+    def ends_after_latest(self) -> bool:
+        """Whether the final analysis, which is still to come, is expected after the latest date."""
+        return len(self._looks) in self._after_latest
+
+    @property
+    def after_latest(self) -> Markup | None:
+        """ "interim analysis 2": those still to come that are expected after the latest date."""
+        return self._named([number for number in self._after_latest if number < len(self._looks)])
+
+    def _named(self, numbers: Sequence[int]) -> Markup | None:
+        if not numbers:
+            return None
+        if self.is_single:
+            return Markup("the interim analysis")
+        return phrase("interim {} {}", "analyses" if numbers[1:] else "analysis", series(map(str, numbers)))
+
+    @property
     def is_complete(self) -> bool:
         return self._looks[-1].reached
 

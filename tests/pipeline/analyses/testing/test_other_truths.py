@@ -155,6 +155,8 @@ def test_a_dated_look_takes_place_however_few_the_events_by_the_latest_date():
     results = designs.results(SCHOENFELD, timing)
     result = results.endpoints[0]
     early, late = (results.subjects.total * chance_by(time) for time in (24, 24.5))
-    first, last = (look.efficacy_z - mean_at(events) for look, events in zip(result.looks, (early, late), strict=True))
+    interim, left = result.looks[0].efficacy_z, 0.025 - result.looks[0].alpha_spent
+    final = optimize.brentq(lambda z: within_then_above(-9, interim, z, math.sqrt(early / late)) - left, 1, 4)
+    first, last = interim - mean_at(early), final - mean_at(late)
     expected = stats.norm.sf(first) + within_then_above(-9, first, last, math.sqrt(early / late))
     assert result.power_by_latest == pytest.approx(expected, abs=1e-3)
