@@ -31,7 +31,7 @@ RULES = {
     "milestone": f"the lower limit of {INTERVAL} difference is above −10 percentage points.",
     "milestone-beneficial": f"the upper limit of {INTERVAL} difference is below 10 percentage points.",
     "efficacy": "expressed as a Z statistic, with larger values favouring new therapy.",
-    "futility": "if the statistic reaches the efficacy boundary in Table 3 at the final analysis.",
+    "futility": "if the statistic equals or exceeds the efficacy boundary in Table 3 at the final analysis.",
     "synthesis": f"requiring the upper limit of {INTERVAL} HR to be below a non-inferiority threshold",
     "synthesis-beneficial": f"requiring the lower limit of {INTERVAL} HR to be above a non-inferiority threshold",
 }

@@ -47,7 +47,7 @@ def test_a_tipping_point_analysis_says_where_imputed_times_end_and_what_decides(
 @pytest.mark.parametrize(("keys", "count"), [({}, 1), ({"event_is": "beneficial"}, 2)])
 def test_an_imputation_is_described_again_only_if_it_differs(keys, count):
     found = section(another("secondary", control=None, objective="superiority", margin=None, **keys))
-    assert found.count("Each of 100 imputations") == count
+    assert found.count("There will be 100 imputations") == count
 
 
 def test_another_measure_of_effect_is_a_supplementary_analysis():
@@ -349,7 +349,7 @@ def test_the_table_of_inputs_gives_a_limit_on_a_difference_its_sign():
 def test_the_table_of_methods_is_said_to_lack_some_only_if_it_does():
     plain = drafted(source(retention("95-95"), {"per_protocol": {"excluded": 0.1, "required": True}}))
     monitored = drafted(source(retention("95-95"), {"interim": {"information": [0.5], "efficacy": "pocock"}}))
-    assert ["has a row in the table" in text(each.appendix) for each in (plain, monitored)] == [False, True]
+    assert ["have no row in the table" in text(each.appendix) for each in (plain, monitored)] == [False, True]
 
 
 @pytest.mark.parametrize(
@@ -365,7 +365,7 @@ def test_a_death_that_the_estimand_omits_has_a_rule(variable, is_said):
     found = section({"name": "Stroke", "kind": "adjudicated", "estimand.variable": variable})
     assert ("The same rule applies to participants who die" in found) == is_said
     timed = drafted(source({"name": "Stroke", "kind": "adjudicated", "estimand.variable": variable}))
-    assert ("Censoring at death is not modelled" in text(timed.section)) == is_said
+    assert ("Censoring due to death is not modelled" in text(timed.section)) == is_said
 
 
 @pytest.mark.parametrize(("strategy", "is_said"), [("treatment-policy", True), ("while-on-treatment", False)])

@@ -97,7 +97,8 @@ def _per_protocol_power_low(case: Reviewed) -> Fault | None:
 @concern("estimate-limit-idle", "advice")
 def _estimate_limit_idle(case: Reviewed) -> Fault | None:
     """Every estimate that passes the test at the planned size also keeps to `estimate_limit`."""
-    if case.result.estimate_limit is None or case.result.estimate_limit.binds is not False:
+    limit = case.result.estimate_limit
+    if limit is None or limit.binds is not False or (limit.chance or 0) < (limit.test_power or 0):
         return None
     return case.fault(
         "At the planned size the test is the stricter condition, so the limit on the estimate adds nothing to it.",

@@ -15,7 +15,9 @@ _STRATEGIES = {
     "treatment-policy": "treatment policy",
     "principal-stratum": "principal stratum",
 }
-_LASTING = r"\d+ hours|sustained|consecutive|persist|(days|weeks|months) later"
+_LASTING = r"\d+ hours|sustained|maintained|consecutive|persist|\blast(s|ing)\b|(days|weeks|months) later"
+_SLOW = r"(next|subsequent|consecutive|later) [\w -]*(visit|assessment)|\b([3-9]\d|\d{3}) days|(weeks|months) later"
+_ANY_DEATH = re.compile(r"(all-cause )?(death|mortality)( (from|due to|of) any cause)?", re.IGNORECASE)
 _REASON = re.compile(r"reason|due to|because|related to|for (lack|toxicity|intolerance|an? adverse)", re.IGNORECASE)
 _LEAVING = re.compile(r"withdraw|los[st] to follow", re.IGNORECASE)
 _END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\w+ )?treatment", re.IGNORECASE)
@@ -38,6 +40,11 @@ class IntercurrentEvent:
     rationale: str | None
     is_competing: bool
     censors: bool
+
+    @property
+    def counts_death(self) -> bool:
+        """Whether it only makes death a component, which every rule for censoring allows for already."""
+        return self.strategy == "composite" and not self.handling and bool(_ANY_DEATH.fullmatch(self.name))
 
     @property
     def may_follow_endpoint(self) -> bool:
@@ -76,6 +83,10 @@ class Estimand:
         return f"table-{self.endpoint.id('censoring')}"
 
     @property
+    def has_censoring_table(self) -> bool:
+        return self.endpoint.kind == "progression" and not (self.endpoint.compares_risks or self.text.missing_data)
+
+    @property
     def population(self) -> str | None:
         return self.endpoint.given.estimand.population
 
@@ -102,6 +113,12 @@ class Estimand:
         return bool(re.search(words, self.variable or "", re.IGNORECASE))
 
     @property
+    def awaits_confirmation(self) -> bool:
+        """Whether that takes a later visit, or weeks, and a cut-off can fall in between."""
+        is_slow = re.search(_SLOW, self.variable or "", re.IGNORECASE)
+        return self.needs_confirmation and bool(is_slow) and not self.endpoint.compares_risks
+
+    @property
     def dates_its_event(self) -> bool:
         """Whether the sponsor's definition says when such an event is taken to occur."""
         return bool(
@@ -111,9 +128,9 @@ class Estimand:
         )
 
     @property
-    def names_a_date(self) -> bool:
-        """Whether the definition ties an event to a day other than that of its onset."""
-        return bool(re.search(r"\b(dated?|visit|assessment|admission|day of)\b", self.variable or "", re.IGNORECASE))
+    def may_censor_before_confirmation(self) -> bool:
+        events = () if self.text.data_handling else self.intercurrent_events
+        return any(event.censors and not (event.is_competing or "death" in event.name.lower()) for event in events)
 
     @property
     def mentions_cut_off(self) -> bool:
@@ -152,7 +169,8 @@ class Estimand:
 
     @property
     def has_composite_events(self) -> bool:
-        return any(event.strategy == "composite" for event in self.intercurrent_events)
+        """Other than death."""
+        return any(event.strategy == "composite" and not event.counts_death for event in self.intercurrent_events)
 
     @property
     def unnamed_composite_events(self) -> list[IntercurrentEvent]:
@@ -173,7 +191,8 @@ class Estimand:
     @property
     def mentions_death(self) -> bool:
         """Whether the endpoint or its competing event does."""
-        return "death" in f"{self.variable} {self.endpoint.competing_event}".lower()
+        is_component = any(event.counts_death for event in self.intercurrent_events)
+        return is_component or "death" in f"{self.variable} {self.endpoint.competing_event}".lower()
 
     @property
     def competes_with_death(self) -> bool:
@@ -237,7 +256,8 @@ class Estimand:
     @property
     def has_overriding_strategies(self) -> bool:
         """Whether an intercurrent event may end, or extend, the time at risk."""
-        events = [event for event in self.intercurrent_events if not event.is_competing]
+        is_harmful = self.endpoint.is_harmful
+        events = [it for it in self.intercurrent_events if not (it.is_competing or (it.counts_death and is_harmful))]
         return any(event.strategy != "treatment-policy" or event.handling for event in events)
 
     @property

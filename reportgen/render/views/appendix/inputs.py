@@ -86,6 +86,8 @@ def _on_its_scale(endpoint: Endpoint, key: str) -> str | None:
     """A margin's label, if the protocol calls its scale by another name."""
     if key == "survival_difference" and endpoint.speaks_of_risk and not endpoint.is_equivalence:
         return "Difference in cumulative incidence (percentage points)"
+    if key == "hazard_ratio" and endpoint.result.retention and endpoint.result.retention.cap:
+        return f"Clinical limit ({endpoint.hazard_kind}hazard ratio)"
     if key == "hazard_ratio" and endpoint.has_competing_event:
         return _raised(f"{endpoint.hazard_kind}hazard ratio")
     return None

@@ -62,7 +62,7 @@ class Distribution:
     def composite_events(self) -> Markup:
         """The intercurrent events that count as the endpoint's own."""
         events = self.endpoint.trial.spec.intercurrent_events(self.endpoint.index) if self.endpoint.is_harmful else ()
-        return series((self.endpoint.trial.label(each.event) for each in events if each.strategy == "composite"), "or")
+        return series(self.endpoint.trial.label(each.event) for each in events if each.strategy == "composite")
 
     def _probability(self, survival: float, time: float) -> str:
         when = self.endpoint.trial.time(time)

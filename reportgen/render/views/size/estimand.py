@@ -131,7 +131,7 @@ class EstimandAssumptions:
         if (competing := self.competing) and not self.incidence_reflects_competing:
             parts.append(phrase("the competing event of {} ({})", competing.name, competing.value))
         parts += [
-            phrase("censoring at {} ({})", endpoint.trial.occurrence(each.name), each.value)
+            phrase("censoring due to {} ({})", endpoint.trial.occurrence(each.name), each.value)
             for each in self.intercurrent_events
             if each.censors
         ]

@@ -302,5 +302,11 @@ class Calculation:
             "limit": self._row(lambda step: step.side.limit, always=False) if by_formula else (),
             "variance": self._row(lambda step: step.variance, always=False) if uses_variance else (),
             "error": self._row(lambda step: step.error) if by_formula else (),
-            "power": self._row(lambda step: values.power(step.numbers.power)),
+            "power": self._row(self._power),
         }
+
+    def _power(self, step: Step) -> str:
+        """With interim analyses, the unrounded solution comes from an inflation factor, good to four decimals."""
+        power = step.numbers.power
+        is_inflated = self.endpoint.is_monitored and step.numbers is self.endpoint.result.sizing
+        return values.power(round(power, 4) if is_inflated and power else power)

@@ -370,4 +370,4 @@ class World:
     @property
     def curve_rules(self) -> tuple[Rule, ...]:
         horizon = self.endpoint.given.horizon
-        return (Rule(horizon, "Horizon of the test"),) if horizon and self.endpoint.result.scale in _AT_HORIZON else ()
+        return (Rule(horizon, "Analysis time point"),) if horizon and self.endpoint.result.scale in _AT_HORIZON else ()

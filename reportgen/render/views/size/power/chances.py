@@ -47,6 +47,14 @@ class Chances(PowerCalculation):
             return any(math.isclose(value, limit.value) for value in own.critical_values)
         return bool(limit and limit.binds)
 
+    @property
+    def limit_is_borderline(self) -> bool:
+        """Whether the stricter condition at the expected precision is not the one that is less likely to be met."""
+        limit, endpoint = self.endpoint.result.estimate_limit, self.endpoint
+        if limit is None or limit.chance is None or endpoint.is_monitored or endpoint.is_equivalence:
+            return False
+        return self.limit_binds != (limit.chance < (limit.test_power or 0))
+
     # The result that would suffice
 
     @property

@@ -1,0 +1,45 @@
+"""The rules for dating and counting events agree with whatever the sponsor's definition says."""
+
+import pytest
+
+from tests.designs import source
+from tests.documents.matrix import another, drafted, text
+from tests.documents.test_analysis import handled, section
+
+DEATH = {"estimand.intercurrent_events": [{"event": "Death", "strategy": "composite"}]}
+CONFIRMED = {"kind": "assessed", "estimand.variable": "Time to death or a fall in eGFR that lasts 90 days"}
+
+
+def test_the_definition_may_date_an_adjudicated_event():
+    found = section({"kind": "adjudicated", "estimand.variable": "Time to death or the first dose of an antibiotic"})
+    assert "onset of the first confirmed event, unless the definition in Table 2 refers to another date" in found
+
+
+def test_death_as_a_component_does_not_override_the_rule_for_missed_assessments():
+    found = section({"kind": "progression"}, DEATH)
+    assert "Death | Component of the endpoint | As in the rules above" in found
+    assert "takes precedence" not in found
+    assert "takes precedence" in section({"kind": "progression"}, handled("composite"))
+
+
+@pytest.mark.parametrize(("strategy", "is_said"), [("hypothetical", True), ("treatment-policy", False)])
+def test_an_event_may_be_confirmed_after_censoring(strategy, is_said):
+    found = section(CONFIRMED, handled(strategy))
+    assert "only if the confirming findings are obtained by the data cut-off" in found
+    assert ("even if it is confirmed afterwards" in found) == is_said
+
+
+@pytest.mark.parametrize(("changes", "is_said"), [(CONFIRMED, True), ({}, False)])
+def test_the_calculation_says_that_it_ignores_the_time_to_confirm_an_event(changes, is_said):
+    assert ("time needed to confirm an event" in text(drafted(source(changes)).section)) == is_said
+
+
+def test_nothing_is_said_of_an_early_rejection_that_cannot_happen():
+    looks = {"interim": {"information": [0.5], "futility": {"z": 0}}}
+    found = text(
+        drafted(
+            source(looks, another("secondary", interim={"at_analyses_of": "Overall survival", "futility": {"z": 0}}))
+        ).section
+    )
+    assert "Continuation of the trial" in found
+    assert "Rejection of a null hypothesis before the last analysis" not in found
