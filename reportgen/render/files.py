@@ -17,7 +17,7 @@ from .csv_tables import tables_as_csv, write_rows
 from .file_names import DOCUMENT_FILES, DOCUMENTS, SCRIPT
 from .html.companions import joined
 from .html.finish import finish
-from .html.phone import with_narrow_figures
+from .html.phone import with_narrow_pictures
 from .into import PROTOCOL, Into
 from .pdf.printer import Printer
 from .quiet import quiet_libraries
@@ -134,7 +134,7 @@ def render_sources(
         files |= {f"tables/{name}": table for name, table in tables_as_csv(page).items()}
     for number, grid in enumerate(results.sensitivity, 1):
         files[f"tables/sensitivity-{number}-all.csv"] = write_rows(grid_rows(grid))
-    files |= {f"{name}.html": with_narrow_figures(page, draft.charts).encode() for name, page in pages.items()}
+    files |= {f"{name}.html": with_narrow_pictures(page, draft.charts).encode() for name, page in pages.items()}
     return files, draft
 
 

@@ -7,18 +7,18 @@ from xml.etree import ElementTree
 
 from .charts.record import read_record
 from .html import dom
-from .html.phone import drop_narrow_figures
+from .html.phone import drop_narrow_pictures
 
 _SVG_PREFIX = "data:image/svg+xml;base64,"
 _GEOMETRY = frozenset({"cx", "cy", "d", "height", "points", "textLength", "transform", "viewBox", "width", "x", "y"})
-_LAYOUT = frozenset({"compact", "short", "stacked", "tall", "with-next"})
+_LAYOUT = frozenset({"compact", "opening", "short", "stacked", "tall", "with-next"})
 _ENVIRONMENT = "contains(concat(' ', @class, ' '), ' environment ')"
 
 
 def stable_tree(html: str) -> tuple[dom.Element, list[bytes]]:
     """A document without versions of software or pictures of formulas, and the figures taken out of it."""
     root = dom.parse(html)
-    drop_narrow_figures(root)
+    drop_narrow_pictures(root)
     for table in (*environment_tables(root), *root.xpath("//table[.//*[@data-latex]]")):
         # Its layout follows from the widths of what is in it.
         for element in table.iter("table", "col", "tr"):
@@ -26,6 +26,7 @@ def stable_tree(html: str) -> tuple[dom.Element, list[bytes]]:
             element.classes -= _LAYOUT
         for cell in table.iter("th", "td"):
             cell.attrib.pop("data-label", None)
+            cell.attrib.pop("data-name", None)
     for element in root.xpath(f"//*[{_ENVIRONMENT}]"):
         element.clear(keep_tail=True)
     # How wide a formula is, and so where it breaks, depends on the libraries. Its LaTeX is what it says.

@@ -40,6 +40,9 @@ class PageSetup:
     def text_width(self, *, turned: bool = False) -> float:
         return (self.height if turned else self.width) - 2 * PAGE_MARGIN
 
+    def text_height(self, *, turned: bool = False) -> float:
+        return self.text_width(turned=not turned)
+
 
 def page_setup(root: Element) -> PageSetup:
     """Read the data attributes of ``<body>``."""

@@ -77,6 +77,16 @@ class TableGrid:
         self.columns = 1 + max((column for _, column in covered), default=-1)
         self.slots = [[covered.get((y, x)) for x in range(self.columns)] for y in range(len(self.rows))]
 
+    def heads_group(self, row: int) -> bool:
+        """Whether one cell fills the row, and so names those below it."""
+        return self.columns > 1 and len(set(self.slots[row])) == 1
+
+    def shares_name(self, row: int) -> bool:
+        """Whether a row goes by the name of the one above: its own heading is left empty, or spans both."""
+        if row <= self.heading_rows or self.heads_group(row - 1) or (first := self.slots[row][0]) is None:
+            return False
+        return first.row < row or (first.element.tag == "th" and not first.text and not len(first.element))
+
     def decimal_padding(self) -> dict[TableCell, tuple[float, float]]:
         """The ems to add left and right of each number, so that centred numbers line up.
 

@@ -1,18 +1,15 @@
 """Fit each table to the page: at full size, in smaller type, on a turned page, or split by columns."""
 
-import math
 from copy import deepcopy
 
-from .dom import HEADINGS, Element, PageSetup, has_class, make, plain_text, wrap
+from .dom import HEADINGS, Element, PageSetup, has_class, make, wrap
 from .phone import PHONE_WIDTH, label_cells
+from .table_breaks import mark_breaks
 from .table_grid import TableCell, TableGrid
 
 # In points, as in the style sheet.
 FULL_SIZE = 10.0
 COMPACT_SIZE = 9.0
-# What is kept on one page, and so the most that a table can leave blank on the page before.
-_SHORT_TABLE_LINES = 12
-_SHORT_ROW_LINES = 10
 _WIDER_FONT = 1.22
 # Widths in proportion to the text would give the fewest lines, but would squeeze the labels of the rows.
 _GROWTH = 0.7
@@ -27,7 +24,8 @@ def lay_out(table: Element, page: PageSetup) -> None:
     compact = sum(least) * FULL_SIZE > page.text_width()
     can_turn = not holder.xpath("ancestor::li|ancestor::table|ancestor::blockquote")
     turned = can_turn and sum(least) * COMPACT_SIZE > page.text_width()
-    room = page.text_width(turned=turned) / (COMPACT_SIZE if compact else FULL_SIZE)
+    size = COMPACT_SIZE if compact else FULL_SIZE
+    room = page.text_width(turned=turned) / size
     parts = [table] if sum(least) <= room else _split(table, grid, least, room)
     holder[:] = parts
     for part in parts:
@@ -39,7 +37,7 @@ def lay_out(table: Element, page: PageSetup) -> None:
         _align_numbers(grid)
         if compact:
             part.classes.add("compact")
-        _mark_heights(part, grid, widths)
+        mark_breaks(part, grid, widths, size, page.text_height(turned=turned))
         if sum(least) * COMPACT_SIZE * _WIDER_FONT > PHONE_WIDTH:
             label_cells(part, grid)
         wrap(part, make("div", css_class="scroll"))
@@ -69,7 +67,7 @@ def _turn(holder: Element) -> None:
 
 def _share(least: list[float], most: list[float], texts: list[float], room: float) -> list[float]:
     """Widths that fill the room. Where text must wrap, the column with most of it is the widest."""
-    if sum(least) >= room:
+    if not least or sum(least) >= room:
         return [width * room / sum(least) for width in least]
     # Where there is room, allow for a wider font, so that words still do not break in a sponsor's styles.
     slack = min(_WIDER_FONT, 1 + (room / sum(least) - 1) / 2)
@@ -87,25 +85,6 @@ def _share(least: list[float], most: list[float], texts: list[float], room: floa
         middle = (below + above) / 2
         below, above = (middle, above) if sum(scaled(middle)) < room else (below, middle)
     return scaled(below)
-
-
-def _mark_heights(table: Element, grid: TableGrid, widths: list[float]) -> None:
-    """A short table is kept on one page, and a tall row may run over to the next. No low row is left alone."""
-    heights = [1.0] * len(grid.rows)
-    for cell in grid.cells:
-        width = sum(widths[cell.column : cell.column + cell.columns])
-        paragraphs = [plain_text(part) for part in cell.element.iter("p", "li")] or [cell.text]
-        heights[cell.row] = max(heights[cell.row], sum(math.ceil(len(text) * 0.45 / width) for text in paragraphs))
-    if sum(heights) <= _SHORT_TABLE_LINES:
-        table.classes.add("short")
-    for row, lines in zip(grid.rows, heights, strict=True):
-        if lines > _SHORT_ROW_LINES:
-            row.classes.add("tall")
-    for index in range(grid.heading_rows, len(grid.rows) - 1):
-        is_outer = index in (grid.heading_rows, len(grid.rows) - 2)
-        heads_group = grid.columns > 1 and len(set(grid.slots[index])) == 1
-        if heads_group or (is_outer and sum(heights[index : index + 2]) <= _SHORT_TABLE_LINES):
-            grid.rows[index].classes.add("with-next")
 
 
 def _set_widths(table: Element, widths: list[float], least: float) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -14,11 +14,13 @@ from .outlines import compact
 
 _EM = 12.0
 _MARGIN = 0.3
-_BREAKS = (
-    frozenset({r"\quad", r"\qquad"}),
-    frozenset({"=", "<", ">", r"\le", r"\leq", r"\ge", r"\geq", r"\approx"}),
-    frozenset({"+", "-", r"\times"}),
-)
+_LINE_GAP = 6.0
+_SPACES = frozenset({r"\quad", r"\qquad"})
+_RELATIONS = frozenset({"=", "<", ">", r"\le", r"\leq", r"\ge", r"\geq", r"\approx"})
+_OPERATORS = frozenset({"+", "-", r"\times"})
+# From the best places to break to the worst, with whether they may be inside plain brackets.
+_BREAKS = ((_SPACES, True), (_RELATIONS, False), (_OPERATORS, False), (_RELATIONS, True), (_OPERATORS, True))
+_GOOD_BREAKS = 2
 _ACCENT_GLYPHS = {"^": "ˆ", "~": "˜"}
 _WIDE_ACCENT_GLYPHS = {"^": "\u0302", "~": "\u0303"}
 
@@ -47,22 +49,38 @@ def typeset(latex: str, *, display: bool = False) -> Typeset:
     return Typeset(latex, compact(svg), width / _EM, height / _EM, (top + height) / _EM)
 
 
-def typeset_lines(latex: str, width: float, level: int = 0) -> list[Typeset]:
+def typeset_lines(latex: str, width: float, widest: float | None = None, level: int = 0) -> list[Typeset]:
     """A display formula in lines of at most ``width`` ems, as far as it has places to break.
 
-    A break at a wide space is preferred to one before a relation, and that to one before an operator.
+    A break at a wide space is preferred to one before a relation, and that to one before an operator. One inside
+    brackets is the last resort. A line is broken only at spaces and relations unless it is wider than ``widest``.
     """
     whole = typeset(latex, display=True)
+    if level >= _GOOD_BREAKS:
+        width = widest or width
     if whole.width <= width or level == len(_BREAKS):
         return [whole]
     lines: list[str] = []
-    for piece in _pieces(latex, _BREAKS[level]):
+    for piece in _pieces(latex, *_BREAKS[level]):
         if lines and typeset(_without_last_space(lines[-1] + piece), display=True).width <= width:
             lines[-1] += piece
         else:
-            lines.append(piece)
+            # With nothing before it, an operator would be set as a sign.
+            lines.append("{}" + piece if lines and piece[0] in "+-" else piece)
     trimmed = filter(None, (re.sub(r"^\\q?quad", "", line).strip() for line in lines))
-    return [formula for line in trimmed for formula in typeset_lines(line, width, level + 1)]
+    return [formula for line in trimmed for formula in typeset_lines(line, width, widest, level + 1)]
+
+
+def stacked(lines: Sequence[Typeset]) -> bytes:
+    """One SVG of several lines, each centred under the last."""
+    width, top, parts = _EM * max(line.width for line in lines), 0.0, []
+    for number, line in enumerate(lines):
+        # Each line names its outlines from g0.
+        svg = re.sub(r'(id="|href="#)g', rf"\g<1>l{number}g", line.svg.decode())
+        parts.append(svg.replace("<svg ", f'<svg x="{(width - _EM * line.width) / 2:.2f}" y="{top:.2f}" ', 1))
+        top += _EM * line.height + _LINE_GAP
+    size = f'width="{width:.2f}" height="{top - _LINE_GAP:.2f}" viewBox="0 0 {width:.2f} {top - _LINE_GAP:.2f}"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{"".join(parts)}</svg>'.encode()
 
 
 def _without_last_space(latex: str) -> str:
@@ -70,13 +88,17 @@ def _without_last_space(latex: str) -> str:
     return latex if latex.endswith("\\ ") else latex.removesuffix(" ")
 
 
-def _pieces(latex: str, breaks: frozenset[str]) -> list[str]:
-    """Cut before each of ``breaks`` that is outside all groups and brackets."""
-    pieces, depth = [""], 0
+def _pieces(latex: str, breaks: frozenset[str], in_brackets: bool) -> list[str]:
+    """Cut before each of ``breaks`` that is outside all groups and sized brackets. A sign stays with its number."""
+    pieces, depth, brackets, last = [""], 0, 0, ""
     for token in re.findall(r"\\(?:left|right)(?![a-z])\s*\\?.|\\[A-Za-z]+|\\.|.", latex, flags=re.DOTALL):
-        if depth == 0 and token in breaks and pieces[-1].strip() and pieces[-1][-1] not in "^_":
+        is_outside = depth == 0 and (in_brackets or brackets <= 0)
+        is_sign = token in _OPERATORS and last in {"(", "[", ",", *_RELATIONS, *_OPERATORS}
+        if is_outside and token in breaks and last not in ("", "^", "_") and pieces[-1] != "{}" and not is_sign:
             pieces.append("")
         pieces[-1] += token
+        last = token.strip() or last
+        brackets += (token in ("(", "[")) - (token in (")", "]"))
         if token in ("{", r"\begin") or re.match(r"\\left(?![a-z])", token):
             depth += 1
         elif token in ("}", r"\end") or re.match(r"\\right(?![a-z])", token):

@@ -1,6 +1,13 @@
 """Says "Table 2 (continued)" above a table that runs on from the page before."""
 
+from itertools import pairwise
+from textwrap import shorten
+
 from ..html.dom import Element, make, plain_text
+from ..html.table_grid import TableGrid
+
+# In characters: what fits on the line beside the table's number.
+_LONGEST_GROUP = 64
 
 # A table's first row sets the words and its end clears them. A page prints those in force where it starts.
 CONTINUATION_RULES = """
@@ -21,6 +28,18 @@ def mark_tables(root: Element) -> None:
         if rows := table.xpath("tr|tbody/tr"):
             labels = table.xpath("caption/span[@class='label']")
             name = plain_text(labels[0]).removesuffix(".") if labels else "Table"
-            rows[0].set("data-continued", f"{name} (continued)")
+            rows[0].set("data-continued", words := f"{name} (continued)")
+            if table.xpath("(tr|tbody/tr)[count(*) = 1]"):
+                _name_groups(TableGrid(table), words)
             table.classes.add("may-continue")
             table.addnext(make("div", data_continued=""))
+
+
+def _name_groups(grid: TableGrid, words: str) -> None:
+    """A page that opens inside a group of rows names it. Its first row sets the name, and its last clears it."""
+    headings = [index for index in range(grid.heading_rows, len(grid.rows)) if grid.heads_group(index)]
+    for heading, end in pairwise([*headings, len(grid.rows)]):
+        if end - heading > 2:
+            group = shorten(plain_text(grid.rows[heading]), _LONGEST_GROUP, placeholder="…")
+            grid.rows[heading + 1].set("data-continued", f"{words}: {group}")
+            grid.rows[end - 1].set("data-continued", words)

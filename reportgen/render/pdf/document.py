@@ -17,7 +17,7 @@ from ...errors import MachineError, refusal
 from ...garbage import collector_paused
 from .. import fonts, seal
 from ..html import dom
-from ..html.phone import drop_narrow_figures
+from ..html.phone import drop_narrow_pictures
 from ..maths.printing import put_formulas, take_formulas
 from ..quiet import quiet_libraries
 from .continuation import CONTINUATION_RULES, mark_tables
@@ -34,7 +34,7 @@ A PDF needs the Pango library, which could not be loaded. Install it, then build
   Windows:         install MSYS2, run "pacman -S mingw-w64-ucrt-x86_64-pango" in its shell, and set
                    WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin folder"""
 
-# Each move of a figure costs another layout.
+# Each gap that is closed costs another layout.
 _MOST_MOVES = 6
 
 _BOOKMARKS = """
@@ -109,7 +109,7 @@ def _free_base_style() -> None:
 def _for_print(html: str) -> dom.Element:
     """Add the document's properties, and take out web links, attachments and what only a screen needs."""
     root = dom.parse(html)
-    drop_narrow_figures(root)
+    drop_narrow_pictures(root)
     mark_tables(root)
     part_last_spaces(root)
     page = dom.page_setup(root)

@@ -1,15 +1,16 @@
-"""Moves a figure that would leave a gap at the foot of a page, as a typesetter does.
+"""Closes the gap that a figure or a table would leave at the foot of a page, as a typesetter does.
 
 WeasyPrint has no page floats. So the pages are measured once they are laid out, and only if one has such a gap is the
-figure moved among its neighbours, for the document to be laid out again. Everything stays in the flow of the text.
+figure moved among its neighbours, or the table allowed to break, for the document to be laid out again. Everything
+stays in the flow of the text.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Any
 
-from ..html.dom import HEADINGS, PAGE_MARGIN, Element, has_class
+from ..html.dom import HEADINGS, PAGE_MARGIN, Element, has_class, with_class
 
 # Of the height of the text: the most that may stay blank above a page break.
 _MOST_BLANK = 0.31
@@ -17,6 +18,8 @@ _POINTS_PER_PIXEL = 0.75
 # In points: the usual space between two blocks, and what a figure needs to spare to be sure of its place.
 _BETWEEN = 7.0
 _SPARE = 24.0
+# Of its height: what a picture may lose, so that labels of 10 pt keep 9.
+_MOST_SHRINKAGE = 0.1
 _NAME = "unnamed-block-"
 
 
@@ -27,6 +30,7 @@ class _Block:
     elements: list[Element]
     page: int
     """The page on which it starts."""
+    last_page: int
     height: float
 
     @property
@@ -37,6 +41,10 @@ class _Block:
     def is_headed(self) -> bool:
         return self.elements[0].tag in HEADINGS
 
+    @property
+    def has_equation(self) -> bool:
+        return any(has_class(element, "equation") for element in self.elements)
+
     def may_pass(self, other: "_Block") -> bool:
         """Figures keep their order, as tables do, and neither goes among the references."""
         fixed = ("figure", "*[@class='references']") if self.elements[0].tag == "figure" else ("table", "figure")
@@ -45,24 +53,29 @@ class _Block:
 
 
 class Floats:
-    """The figures of a document, and its tables on turned pages."""
+    """The figures of a document, its tables on turned pages, and those that are held together."""
 
     def __init__(self, root: Element) -> None:
         self._elements: list[Element] = root.xpath("//main/*")
         self._moved: list[Element] = []
-        if not any(map(_floats, self._elements)):
-            self._elements = []
-        for number, element in enumerate(self._elements):
+        for number, element in enumerate(self._elements + root.xpath("//main/figure/img")):
             element.set("id", element.get("id") or f"{_NAME}{number}")
 
     def close_first_gap(self, pages: Sequence[Any]) -> bool:
-        """Move the first float that leaves a gap and can be moved. If there was one, the pages are out of date."""
+        """Close the first gap that can be closed. If there was one, the pages are out of date."""
         if not self._elements:
             return False
         blocks = list(_blocks(list(self._elements[0].getparent()), pages))
         for index, block in enumerate(blocks[1:], 1):
-            starts_page = block.floats and block.page > blocks[index - 1].page
-            if starts_page and self._moved.count(block.elements[0]) < 2 and _move(blocks, index, pages[block.page - 1]):
+            if block.page <= blocks[index - 1].last_page:
+                continue
+            blank, room = _blank(pages[block.page - 1])
+            if blank <= _MOST_BLANK * room:
+                continue
+            if not block.floats and _let_break(block):
+                return True
+            moves = self._moved.count(block.elements[0])
+            if block.floats and moves < 2 and _move(blocks, index, pages, again=moves > 0):
                 self._moved.append(block.elements[0])
                 return True
         return False
@@ -88,7 +101,7 @@ def _blocks(elements: Sequence[Element], pages: Sequence[Any]) -> Iterator[_Bloc
         names = [element.get("id") for element in group]
         parts = [(n, page.anchors[name]) for n, page in enumerate(pages) for name in names if name in page.anchors]
         height = sum((bottom - top) * _POINTS_PER_PIXEL + _BETWEEN for _, (_, top, _, bottom) in parts)
-        yield _Block(group, parts[0][0] if parts else 0, height)
+        yield _Block(group, parts[0][0] if parts else 0, parts[-1][0] if parts else 0, height)
 
 
 def _belongs_with(previous: Element, element: Element) -> bool:
@@ -99,14 +112,26 @@ def _belongs_with(previous: Element, element: Element) -> bool:
     return has_class(previous, "equation") and element.tag not in HEADINGS and not _floats(element)
 
 
-def _move(blocks: Sequence[_Block], index: int, page: Any) -> bool:
-    """Move a float for the sake of the page before it. It leaves its own section only if nothing else will do."""
+def _blank(page: Any) -> tuple[float, float]:
+    """In points: what is blank at the foot of a page, and the height of a full one."""
     room = page.height * _POINTS_PER_PIXEL - 2 * PAGE_MARGIN
     lowest = max((bottom for *_, bottom in page.anchors.values()), default=page.height)
-    blank = room + PAGE_MARGIN - lowest * _POINTS_PER_PIXEL
-    if blank <= _MOST_BLANK * room:
-        return False
+    return room + PAGE_MARGIN - lowest * _POINTS_PER_PIXEL, room
+
+
+def _let_break(block: _Block) -> bool:
+    """Let a table start on the page before. False if nothing holds it but the rules against stubs and broken groups."""
+    rows = [row for element in block.elements for row in with_class(element, "tr", "opening")]
+    for row in rows:
+        row.classes.discard("opening")
+        next(row.iterancestors("table")).classes.discard("short")
+    return bool(rows)
+
+
+def _move(blocks: Sequence[_Block], index: int, pages: Sequence[Any], *, again: bool) -> bool:
+    """Move a float for the sake of the page before it. It leaves its own section only if nothing else will do."""
     block = blocks[index]
+    blank, room = _blank(pages[block.page - 1])
     run = list(takewhile(lambda other: other.floats, blocks[index:]))
     following = list(takewhile(lambda other: all(one.may_pass(other) for one in run), blocks[index + len(run) :]))
     in_section = list(takewhile(lambda other: not other.is_headed, following))
@@ -117,12 +142,39 @@ def _move(blocks: Sequence[_Block], index: int, page: Any) -> bool:
         lambda other: other.page == block.page - 1 and not other.is_headed and block.may_pass(other),
         reversed(blocks[:index]),
     )
+    if again:
+        # The equations above it may no longer be its own section's.
+        preceding = takewhile(lambda other: not other.has_equation, preceding)
     lacking = block.height + _SPARE - blank
     if block.elements[0].tag == "figure" and _height(passed := _enough(list(preceding), lacking)) >= lacking > 0:
         for element in block.elements:
             passed[-1].elements[0].addprevious(element)
         return True
-    return bool(following) and _defer(run, _enough(following, blank))
+    if _shrink(block, pages[block.page], block.height + _BETWEEN - blank):
+        return True
+    return bool(following) and _defer(run, _clear_of_formulas(following, len(_enough(following, blank))))
+
+
+def _shrink(block: _Block, page: Any, lacking: float) -> bool:
+    """Make a figure lower by what it lacks, if that is little. No figure shrinks twice."""
+    image = block.elements[0].find("img")
+    if image is None or image.get("id") not in page.anchors or "max-height" in image.get("style", ""):
+        return False
+    _, top, _, bottom = page.anchors[image.get("id")]
+    height = (bottom - top) * _POINTS_PER_PIXEL
+    if not 0 < lacking <= _MOST_SHRINKAGE * height:
+        return False
+    image.set("style", f"max-height:{height - lacking:.1f}pt;object-fit:contain;{image.get('style', '')}")
+    return True
+
+
+def _clear_of_formulas(blocks: Sequence[_Block], count: int) -> Sequence[_Block]:
+    """The first ``count`` blocks, and the rest of a later section in which they end, if that has equations."""
+    starts = [index for index, block in enumerate(blocks) if block.is_headed]
+    for start, end in pairwise([*starts, len(blocks)]):
+        if start < count < end and any(block.has_equation for block in blocks[start:end]):
+            return blocks[:end]
+    return blocks[:count]
 
 
 def _height(blocks: Sequence[_Block]) -> float:

@@ -1,6 +1,7 @@
 """Whole documents on paper and on a phone."""
 
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -12,23 +13,27 @@ from tests.render.pdf.pages import blank_shares, needs_poppler, page_texts
 
 SPECS = Path(__file__).resolve().parents[3] / "specs"
 DOCUMENTS = [(example, name) for example in ("anticoagulant", "interim") for name in ("section", "appendix")]
-# What is wider than the screen or than its own box, though an equation may scroll, and the smallest text in points,
-# with that of figures and formulas.
+ON_A_PHONE = sorted(path.stem for path in SPECS.glob("*.toml"))
+# What is wider than the screen or than its own box, or has a label and no value, and the smallest text in points, with
+# that of figures and formulas.
 MEASURE = """
 const shown = [...document.querySelectorAll("body *")].filter(e => e.getClientRects().length);
-const cut = shown.filter(e => (e.closest(".lines") || e).getBoundingClientRect().right > innerWidth + 0.5
-    || (e.matches(".scroll, td, th") && e.scrollWidth > e.clientWidth + 1));
+const cut = shown.filter(e => e.getBoundingClientRect().right > innerWidth + 0.5
+    || (e.matches(".lines, .scroll, td, th") && e.scrollWidth > e.clientWidth + 1)
+    || (e.matches("[data-label]:empty") && getComputedStyle(e, "::after").content == "none"));
 const sizes = shown.map(e => 0.75 * parseFloat(getComputedStyle(e).fontSize));
+const labels = [10];
 for (const image of document.querySelectorAll("img[data-figure]")) {
     const svg = atob(getComputedStyle(image).content.match(/base64,([^"]*)/)[1]);
     const scale = 0.75 * image.getBoundingClientRect().width / svg.match(/width="([\\d.]+)pt"/)[1];
-    sizes.push(...[...svg.matchAll(/font-size="([\\d.]+)/g)].map(size => size[1] * scale));
+    labels.push(...[...svg.matchAll(/font-size="([\\d.]+)/g)].map(size => size[1] * scale));
 }
 for (const image of document.querySelectorAll("img[data-width]")) {
-    const own = parseFloat(image.style.width);
+    const narrow = getComputedStyle(image).content.match(/base64,([^"]*)/);
+    const own = narrow ? atob(narrow[1]).match(/width="([\\d.]+)"/)[1] / 12 : parseFloat(image.style.width);
     sizes.push(0.75 * (image.getBoundingClientRect().width + 0.05) / own);
 }
-return [innerWidth, cut.map(e => e.outerHTML.slice(0, 200)), Math.min(...sizes)];
+return [innerWidth, cut.map(e => e.outerHTML.slice(0, 200)), Math.min(...sizes), Math.min(...labels)];
 """
 
 
@@ -37,8 +42,8 @@ def pages(example):
     data = reportgen.spec.to_dict(reportgen.load(SPECS / f"{example}.toml").spec)
     data.pop("simulation", None)
     # The trials have been read from it.
-    data["endpoints"][0]["margin"].get("historical", {}).pop("file", None)
-    return reportgen.documents(reportgen.from_dict(data), formats=["html"])
+    data["endpoints"][0].get("margin", {}).get("historical", {}).pop("file", None)
+    return reportgen.documents(reportgen.from_dict(data, folder=SPECS), formats=["html"])
 
 
 def page(example, name):
@@ -71,12 +76,14 @@ def test_the_works_cited_are_those_listed(example, name):
 
 
 @pytest.mark.browser
-def test_on_a_phone_nothing_is_cut_off_or_under_nine_points(browser, tmp_path):
-    screen = {"width": 390, "height": 844, "deviceScaleFactor": 1, "mobile": True}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
-    for example, name in DOCUMENTS:
+def test_on_a_phone_nothing_is_cut_off_or_too_small(browser, tmp_path):
+    """A figure is drawn for 390 pixels, and shrinks with a narrower screen."""
+    for example, name in product(ON_A_PHONE, ("section", "appendix")):
         (file := tmp_path / f"{example}-{name}.html").write_text(page(example, name), encoding="utf-8")
         browser.get(file.as_uri())
-        width, cut, smallest = browser.execute_script(MEASURE)
-        assert (width, cut) == (390, [])
-        assert smallest > 8.99
+        for pixels in (360, 390):
+            screen = {"width": pixels, "height": 844, "deviceScaleFactor": 1, "mobile": True}
+            browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+            width, cut, text, labels = browser.execute_script(MEASURE)
+            assert (width, cut) == (pixels, []), file.name
+            assert text > 8.99 and labels > 8.99 * pixels / 390, file.name

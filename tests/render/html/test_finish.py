@@ -122,6 +122,18 @@ def test_only_a_table_too_wide_for_a_phone_labels_its_cells():
     ]
 
 
+def test_on_a_phone_a_row_repeats_the_name_that_it_shares_with_the_row_above():
+    root = finished(sample.grid("a", 8, 5).replace("Row 2", "").replace("Row 3", "").replace("Row 5", ""))
+    assert [cell.get("data-name") for cell in root.xpath("//tbody/tr/th")] == [None, "Row 1", "Row 1", None, "Row 4"]
+
+
+@pytest.mark.parametrize("rows", [0, 1, 2])
+def test_a_table_with_hardly_any_rows_is_short(rows):
+    assert (
+        finished(sample.grid("a", 8, rows) + "<table><tr></tr></table>").xpath("//table/@class")[0].startswith("short")
+    )
+
+
 @pytest.mark.parametrize(
     ("columns", "compact", "turned", "parts"),
     [(6, False, False, 1), (11, True, False, 1), (15, True, True, 1), (40, True, True, 3)],

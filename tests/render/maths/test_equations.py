@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.render.maths.equations import typeset, typeset_lines
+from reportgen.render.maths.equations import stacked, typeset, typeset_lines
 from reportgen.render.maths.latex import as_text
 from reportgen.render.maths.omml import to_omml
 from reportgen.render.word.markup import NAMESPACES
@@ -48,6 +48,31 @@ def test_a_wide_formula_breaks_before_its_relations():
     assert all(line.width <= 25 for line in lines)
     assert all(line.latex.startswith("=") for line in lines[1:])
     assert sum(line.latex.count(term) for line in lines) == 6
+
+
+def test_a_relation_inside_brackets_is_no_place_to_break_while_there_is_another():
+    width = typeset(r"p = \Pr(F > 1.18956)", display=True).width - 0.1
+    lines = typeset_lines(r"p = \Pr(F > 1.18956) = 0.8", width)
+    assert [line.latex for line in lines] == ["p", r"= \Pr(F > 1.18956)", "= 0.8"]
+
+
+def test_a_sum_is_broken_only_beyond_the_widest_line_and_a_sign_keeps_its_number():
+    latex = r"1.23456 \times (-2.34567) - 3.45678"
+    width = typeset(latex, display=True).width
+    assert len(typeset_lines(latex, 1, width)) == 1
+    lines = [line.latex for line in typeset_lines(latex, 1)]
+    assert lines == ["1.23456", r"\times (-2.34567)", "{}- 3.45678"]
+    assert "".join(omml(lines[-1]).itertext()) == "−3.45678"
+
+
+def test_stacked_lines_keep_their_own_outlines():
+    def drawn(svg):
+        root = ElementTree.fromstring(svg)
+        outlines = {f"#{path.get('id')}": path.get("d") for path in root.iterfind(".//{*}path")}
+        return [outlines[use.get("href")] for use in root.iterfind(".//{*}use")]
+
+    first, second = typeset("a = b"), typeset("= 12")
+    assert drawn(stacked([first, second])) == drawn(first.svg) + drawn(second.svg)
 
 
 def test_plain_text():

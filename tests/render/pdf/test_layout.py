@@ -43,6 +43,22 @@ def test_a_figure_that_ends_its_section_rises_and_stays_out_of_the_references():
     assert blank_shares(pdf)[1] < 0.1
 
 
+def test_a_figure_that_lacks_little_shrinks_to_stay_in_its_section():
+    pdf = printed(f"<h2>First</h2>{paragraph('P1', 25)}{figure('a')}<h2>Heading</h2>{paragraph('P2', 20)}")
+    assert order(pdf) == ["P1", "Figure 1", "Heading", "P2"]
+    assert "Figure 1" in page_texts(pdf)[1]
+
+
+def test_a_figure_does_not_land_among_the_formulas_of_a_later_section():
+    working = "".join(
+        f'{paragraph(f"P{n}", 6)}<div class="equation">x = {n}</div>{paragraph("Text", 1)}' for n in range(1, 5)
+    )
+    pdf = printed(
+        f"<h2>First</h2>{paragraph('P0', 25)}{figure('a', 3)}<h2>Heading</h2>{working}<h2>Last</h2><p>End</p>"
+    )
+    assert order(pdf, r"P[0-4]|Figure 1") == ["P0", "P1", "P2", "P3", "P4", "Figure 1"]
+
+
 def test_a_figure_that_fits_is_not_moved():
     assert order(printed(paragraph("P1", 5) + figure("a") + paragraph("P2", 40))) == ["P1", "Figure 1", "P2"]
 
@@ -74,12 +90,50 @@ def test_a_table_says_that_it_continues_on_each_later_page_and_no_other():
     assert "".join(pages).count("continued") == 2
 
 
-def test_a_table_leaves_no_row_alone():
-    main = "".join(
-        f'<div style="break-before: page; height: {height}pt"></div>{sample.grid(f"t{height}", 1, 10)}'
-        for height in (470, 485, 600, 615)
+def in_room(table, shares):
+    """A copy of a table on each of several pages, of which these shares are left. A page holds 698 pt."""
+    return "".join(
+        f'<p style="break-before: page; height: {698 * (1 - share)}pt; margin: 0">Top</p>'
+        + table.replace('id="table-', f'id="table-{number}')
+        for number, share in enumerate(shares)
     )
-    assert 1 not in [text.count(",000.5") for text in page_texts(printed(main))]
+
+
+def rows_by_page(pdf):
+    return [count for text in page_texts(pdf) if (count := text.count(",000.5"))]
+
+
+def grouped(rows, starts):
+    table = sample.grid("a", 1, rows)
+    for row in starts:
+        table = table.replace(f"<tr><th>Row {row}<", f'<tr><th colspan="2">From {row}</th></tr><tr><th>Row {row}<')
+    return table
+
+
+def test_a_table_leaves_no_stub():
+    counts = rows_by_page(printed(in_room(sample.grid("a", 1, 26), (0.12, 0.14, 0.17, 0.68, 0.7, 0.72))))
+    assert min(counts) == 3 and sum(counts) == 6 * 26
+
+
+def test_a_table_of_half_a_page_moves_whole_unless_that_leaves_a_third_blank():
+    table = sample.grid("a", 1, 16)
+    assert rows_by_page(printed(in_room(table, (0.18, 0.24, 0.29)))) == [16] * 3
+    pdf = printed(in_room(table, [0.36]))
+    assert len(rows_by_page(pdf)) == 2 and blank_shares(pdf)[1] < 0.1
+
+
+def test_a_page_ends_between_groups_of_rows():
+    counts = rows_by_page(printed(in_room(grouped(30, (1, 7, 13, 19, 25)), (0.2, 0.35, 0.5, 0.55))))
+    assert len(counts) > 4 and {count % 6 for count in counts} == {0}
+
+
+def test_a_table_breaks_after_its_first_group_sooner_than_leave_a_third_blank():
+    assert rows_by_page(printed(in_room(grouped(14, (1, 6)), [0.36]))) == [5, 9]
+
+
+def test_a_page_that_opens_inside_a_long_group_names_it():
+    text = "".join(page_texts(printed(in_room(grouped(24, (1, 21)), (0.4, 0.64)))))
+    assert re.findall(r"\(continued\).*", text) == ["(continued): From 1", "(continued)"]
 
 
 def test_closing_lines_are_never_alone_on_a_page():

@@ -146,7 +146,8 @@ def test_a_row_that_names_a_group_stays_with_the_next():
     rows = "<tr><th>z</th><td>1</td></tr>" * 30
     content = converted(f'<table><tbody>{rows}<tr><th colspan="2">Futility</th></tr>{rows}</tbody></table>')
     held = docx.Document(io.BytesIO(content)).element.xpath("//w:tc[1]/w:p[w:pPr/w:keepNext]//w:t/text()")
-    assert held == ["z", "Futility", "z"]
+    # No page has fewer than three rows of the table, or of the group.
+    assert held == ["z", "z", "Futility", "z", "z", "z"]
 
 
 def test_a_row_that_names_a_group_is_italic():
