@@ -65,12 +65,16 @@ def _turn(holder: Element) -> None:
         previous.classes.add("turned")
 
 
+def slack_for(room: float, least: float) -> float:
+    """Where there is room, columns allow for a wider font, so that words still do not break in a sponsor's styles."""
+    return min(_WIDER_FONT, 1 + (room / least - 1) / 2, room / least)
+
+
 def _share(least: list[float], most: list[float], texts: list[float], room: float) -> list[float]:
     """Widths that fill the room. Where text must wrap, the column with most of it is the widest."""
     if not least or sum(least) >= room:
         return [width * room / sum(least) for width in least]
-    # Where there is room, allow for a wider font, so that words still do not break in a sponsor's styles.
-    slack = min(_WIDER_FONT, 1 + (room / sum(least) - 1) / 2)
+    slack = slack_for(room, sum(least))
     least = [width * slack for width in least]
     most = [max(pair) for pair in zip(least, most, strict=True)]
     if sum(most) <= room:

@@ -9,7 +9,7 @@ from lxml import etree
 from ..html.dom import HEADINGS, Element, plain_text
 from ..html.numbering import heading_number
 from .lists import Lists
-from .markup import W, find, in_list, parse, setting, twips
+from .markup import W, combined, find, in_list, parse, setting, twips, written
 from .sponsor.outline import LEVELS, Outline
 from .styles import Styles
 
@@ -28,6 +28,10 @@ class Heading:
     """Whether Word writes the number."""
     gap: str = "\u2002"
     """What follows a number that is typed."""
+    context: str = "r"
+    """The switch by which a reference asks for an automatic number."""
+    text: str = ""
+    """The properties of its runs."""
 
 
 def number_of(heading: Element) -> str:
@@ -62,7 +66,9 @@ def own_headings(root: Element, styles: Styles, lists: Lists, outline: Outline) 
     for heading, depth in depths.items():
         style, number = f"heading {depth + 1}", numbered.get(heading, "")
         switch_off = not number if automatic else outline.list_of_style(styles[style]) is not None
-        plan[heading] = Heading(style, UNNUMBERED * switch_off, number, automatic and bool(number))
+        habit = styles.heading_habit(depth)
+        properties = combined(habit.paragraph + UNNUMBERED * switch_off)
+        plan[heading] = Heading(style, properties, number, automatic and bool(number), text=habit.text)
     return plan
 
 
@@ -93,7 +99,7 @@ def _number_styles(prefix: str, start: int, styles: Styles, lists: Lists, outlin
 
 
 def _markup(element: Element, path: str) -> str:
-    return "".join(etree.tostring(found, encoding="unicode", with_tail=False) for found in find(element, path))
+    return "".join(map(written, find(element, path)))
 
 
 def _put_in_list(style: Element, numbering: str) -> None:

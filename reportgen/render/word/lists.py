@@ -14,9 +14,9 @@ class Lists:
     def __init__(self, numbering: Element) -> None:
         self._numbering = numbering
 
-    def new(self, *, ordered: bool, level: int, start: int = 1) -> str:
+    def new(self, *, ordered: bool, level: int, start: int = 1, margin: int = 0) -> str:
         """Define a list that counts afresh, and return the property that puts a paragraph in it."""
-        levels = "".join(_list_level(index, ordered, start if index == level else 1) for index in range(9))
+        levels = "".join(_list_level(index, ordered, start if index == level else 1, margin) for index in range(9))
         return in_list(self.define(levels, "hybridMultilevel"), level)
 
     def define(self, levels: str, kind: str) -> int:
@@ -54,11 +54,11 @@ class Lists:
                     self._numbering.remove(element)
 
 
-def _list_level(level: int, ordered: bool, start: int) -> str:
+def _list_level(level: int, ordered: bool, start: int, margin: int) -> str:
     kind, label = ("decimal", f"%{level + 1}.") if ordered else ("bullet", "•–"[level % 2])
     return (
         f'<w:lvl w:ilvl="{level}">{setting("start", start)}{setting("numFmt", kind)}'
         f"{setting('lvlText', label)}{setting('lvlJc', 'left')}"
-        f'<w:pPr><w:ind w:left="{twips(LIST_INDENT * (level + 1))}" w:hanging="380"/>'
+        f'<w:pPr><w:ind w:left="{margin + twips(LIST_INDENT * (level + 1))}" w:hanging="380"/>'
         "</w:pPr></w:lvl>"
     )

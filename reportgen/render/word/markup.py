@@ -1,5 +1,7 @@
 """The small pieces of WordprocessingML that the rest are made from."""
 
+import re
+from copy import deepcopy
 from html import escape
 from typing import Any
 
@@ -21,6 +23,11 @@ KEEP_WITH_NEXT = "<w:keepNext/>"
 TAB = "<w:r><w:tab/></w:r>"
 _PREFIXES = {"w": WORD, "r": RELATIONSHIPS}
 _CHARACTERS = {f"{W}tab": "\t", f"{W}br": " ", f"{W}noBreakHyphen": "\u2011"}
+_ORDERS = (
+    "pStyle keepNext keepLines pageBreakBefore framePr widowControl numPr suppressLineNumbers pBdr shd tabs"
+    " snapToGrid spacing ind contextualSpacing jc outlineLvl rPr",
+    "rStyle rFonts b i caps color sz u shd vertAlign",
+)
 
 
 def parse(content: str, root: str = "w:body") -> Element:
@@ -35,6 +42,34 @@ def value(element: Element | None, path: str) -> str | None:
     """The ``w:val`` of the first element at a path."""
     found = [] if element is None else find(element, f"{path}/@w:val")
     return str(found[0]) if found else None
+
+
+def is_on(switch: Element | None) -> bool:
+    return switch is not None and switch.get(f"{W}val") not in ("0", "false", "off", "none")
+
+
+def written(element: Element) -> str:
+    """An element as markup, which is the same wherever it stood."""
+    copy = deepcopy(element)
+    etree.cleanup_namespaces(copy)
+    return etree.tostring(copy, encoding="unicode", with_tail=False).replace(f' xmlns:w="{WORD}"', "")
+
+
+def combined(properties: str, *, of_text: bool = False) -> str:
+    """Properties of a paragraph or of text, once each and in the schema's order. A later one overrides an earlier."""
+    merged: dict[str, Element] = {}
+    for new in parse(properties):
+        old: Element = merged.setdefault(etree.QName(new).localname, new)
+        if new.tag not in (f"{W}spacing", f"{W}ind", f"{W}pBdr"):
+            merged[etree.QName(new).localname] = new
+        elif old is not new:
+            for name in ("firstLine", "hanging") if find(new, "@w:firstLine|@w:hanging") else ():
+                old.attrib.pop(W + name, None)
+            old.attrib.update(new.attrib)
+            sides = {side.tag: side for side in (*old, *new)}
+            old[:] = sides.values()
+    order = _ORDERS[of_text].split()
+    return "".join(written(merged[name]) for name in sorted(merged, key=order.index))
 
 
 def whole(text: str | None, default: int = 0) -> int:
@@ -74,6 +109,15 @@ def paragraph(style_id: str, content: str = "", properties: str = "") -> str:
 
 def in_list(identity: object, level: int) -> str:
     return f"<w:numPr>{setting('ilvl', level)}{setting('numId', identity)}</w:numPr>"
+
+
+def formatted(runs: str, properties: str) -> str:
+    """Runs with these properties beneath their own."""
+
+    def start(found: re.Match[str]) -> str:
+        return f"<w:r><w:rPr>{combined(properties + (found[1] or ''), of_text=True)}</w:rPr>"
+
+    return re.sub(r"<w:r>(?:<w:rPr>(.*?)</w:rPr>)?", start, runs) if properties else runs
 
 
 def field_start(instruction: str) -> str:

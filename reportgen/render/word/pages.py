@@ -24,8 +24,12 @@ class Pages:
         return self._paper("w") < self._paper("h") and bool(find(self._setup, "w:pgSz"))
 
     def text_width(self, *, turned: bool = False) -> float:
+        """Of one column, if there are several."""
         margins = self._margin("left") + self._margin("right") + self._margin("gutter", 0)
-        return max(self._paper("h" if turned else "w") - margins, 2 * PAGE_MARGIN)
+        count, gap = (next(iter(find(self._setup, f"w:cols/@w:{name}")), None) for name in ("num", "space"))
+        columns, between = max(whole(count), 1), whole(gap, 720) / 20
+        width = self._paper("h" if turned else "w") - margins
+        return max((width + between) / columns - between if columns > 1 else width, 2 * PAGE_MARGIN)
 
     def _paper(self, side: str) -> float:
         return whole(next(iter(find(self._setup, f"w:pgSz/@w:{side}")), None), _LETTER[side]) / 20

@@ -13,13 +13,14 @@ from . import markup
 from .headings import number_of, own_headings
 from .lists import Lists
 from .markup import field, paragraph, parse, run, setting, twips
+from .own_styles import new_sheet
 from .package import DECLARATION, PACKAGE, TYPES, Package, archive, word_type
 from .pages import Pages
 from .reference import Reference
 from .sponsor.look import Look
 from .sponsor.outline import Outline
 from .sponsor.results import refresh
-from .styles import Styles, new_sheet
+from .styles import Styles
 from .writing.body import BodyWriter
 from .writing.bookmarks import Bookmarks
 from .writing.pictures import Pictures

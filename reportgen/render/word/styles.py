@@ -1,175 +1,203 @@
-"""The styles of a document: a sponsor's where it has them, and otherwise these."""
+"""The styles of a document: a sponsor's where it has them and they suit their job, and otherwise ours."""
 
-from dataclasses import dataclass, replace
-from html import escape
+from dataclasses import replace
 
 from ..html.dom import Element
-from .lists import LIST_INDENT
-from .markup import KEEP_WITH_NEXT, W, border, find, parse, setting, shading, twips, value
+from ..html.table_layout import FULL_SIZE
+from . import inherited
+from .inherited import Trait, undoing
+from .markup import KEEP_WITH_NEXT, W, combined, find, parse, setting, value, whole
+from .own_styles import STYLES, Style
+from .sponsor.habits import Habit
 from .sponsor.look import Look
 from .sponsor.outline import StyleSheet
 
-CELL_MARGIN = 4.0
-_BOLD, _ITALIC = "<w:b/>", "<w:i/>"
-_MONO = '<w:rFonts w:ascii="Courier New" w:hAnsi="Courier New" w:cs="Courier New"/>'
-_KEEP = KEEP_WITH_NEXT + "<w:keepLines/>"
-
-
-@dataclass(frozen=True)
-class _Style:
-    name: str
-    based_on: str | None = "Normal"
-    paragraph: str = ""
-    text: str = ""
-    kind: str = "paragraph"
-    table: str = ""
-
-
-def _space(before: float, after: float) -> str:
-    return f'<w:spacing w:before="{twips(before)}" w:after="{twips(after)}"/>'
-
-
-def _size(points: float) -> str:
-    return setting("sz", round(2 * points))
-
-
-def _indent(points: float) -> str:
-    return f'<w:ind w:left="{twips(points)}"/>'
-
-
-def _heading(level: int, size: float, before: float, slant: str = "") -> _Style:
-    layout = _KEEP + _space(before, 6) + setting("outlineLvl", level - 1)
-    return _Style(f"heading {level}", paragraph=layout, text=_BOLD + slant + _size(size))
-
-
-def _box(*borders: str) -> str:
-    return f"<w:pBdr>{''.join(borders)}</w:pBdr>"
-
-
-_DASHED = _box(*(border(side, 0.75, kind="dashed", space=3) for side in ("top", "left", "bottom", "right")))
-_TABLE_RULES = (
-    f"<w:tblPr><w:tblBorders>{border('top', 1)}{border('bottom', 1)}</w:tblBorders><w:tblCellMar>"
-    f'<w:left w:w="{twips(CELL_MARGIN)}" w:type="dxa"/><w:right w:w="{twips(CELL_MARGIN)}" w:type="dxa"/>'
-    "</w:tblCellMar></w:tblPr>"
-)
-_HAIRLINE = '<w:spacing w:before="0" w:after="0" w:line="20" w:lineRule="exact"/>'
-
-# A style comes after the one that it is based on.
-_STYLES = (
-    _Style("Normal", None),
-    _Style("Body Text", paragraph=_space(0, 7)),
-    _Style("Title", paragraph=_KEEP + _space(0, 6), text=_BOLD + _size(18)),
-    _Style("Subtitle", paragraph=_space(0, 6), text=_size(13)),
-    _Style("Document Details", paragraph=_space(0, 2), text=_size(10.5)),
-    _heading(1, 15, 20),
-    _heading(2, 13, 16),
-    _heading(3, 12, 13),
-    _heading(4, 12, 13),
-    _heading(5, 12, 13, _ITALIC),
-    *(_heading(level, 12, 13, _ITALIC) for level in range(6, 10)),
-    _Style("Side Heading", "Body Text", KEEP_WITH_NEXT + _space(12, 4), _BOLD),
-    _Style("TOC Heading", paragraph=_KEEP + _space(16, 4), text=_BOLD + _size(13)),
-    _Style("toc 1", paragraph=_space(4, 1), text=_BOLD + _size(11)),
-    _Style("toc 2", paragraph=_space(0, 1) + _indent(18), text=_size(11)),
-    _Style("toc 3", paragraph=_space(0, 1) + _indent(48), text=_size(11)),
-    _Style("List Bullet", paragraph=_space(0, 4)),
-    _Style("List Number", paragraph=_space(0, 4)),
-    _Style("List Continue", paragraph=_space(0, 4)),
-    _Style("Bibliography", paragraph=_space(0, 3) + '<w:ind w:left="360" w:hanging="360"/>', text=_size(11)),
-    _Style("Quote", paragraph=_space(0, 7) + _indent(LIST_INDENT)),
-    _Style("caption", paragraph="<w:keepLines/>" + _space(8, 5), text=_BOLD + _size(10.5)),
-    _Style("Figure", paragraph=KEEP_WITH_NEXT + _space(10, 0) + setting("jc", "center")),
-    _Style("Equation", paragraph=_space(3, 6) + setting("jc", "center")),
-    _Style("Table Text", paragraph=_space(2, 2), text=_size(10)),
-    _Style("Table Heading", "Table Text", KEEP_WITH_NEXT, _BOLD),
-    _Style("Table Text Small", "Table Text", text=_size(9)),
-    _Style("Table Heading Small", "Table Heading", text=_size(9)),
-    _Style("Table Note", paragraph=_space(4, 9), text=_size(9)),
-    _Style("Table End", paragraph=_HAIRLINE, text=_size(1)),
-    _Style("Missing Statement", "Body Text", _DASHED + shading("FFF2B3") + _space(6, 10), _ITALIC),
-    _Style("Caution", "Body Text", _box(border("left", 2.25, space=8)) + _indent(10)),
-    _Style("Source Code", paragraph=_space(4, 9), text=_MONO + _size(9)),
-    _Style("Closing Note", paragraph=_box(border("top", 0.5, space=5)) + _space(8, 0), text=_size(9)),
-    _Style("header", paragraph=_space(0, 8), text=_size(9)),
-    _Style("footer", paragraph=_space(0, 0), text=_size(9)),
-    _Style("Inline Code", None, text=_MONO + _size(9), kind="character"),
-    _Style("Missing Text", None, text=_ITALIC + shading("FFF2B3"), kind="character"),
-    _Style("Ruled Table", None, kind="table", table=_TABLE_RULES),
-)
-
-
-_BY_NAME = {style.name: style for style in _STYLES}
-# These are set like the running text, whose spacing and size they take from a sponsor's style for it.
-_LIKE_BODY = ("List Bullet", "List Number", "List Continue")
+_BY_NAME = {style.name: style for style in STYLES}
+# These take their spacing and size from a sponsor's style for the running text.
+_LISTS = ("List Bullet", "List Number", "List Continue")
+# These start from its margin, and have its line spacing.
+_PROSE = (*_LISTS, "Side Heading", "Bibliography", "Quote", "Missing Statement", "Caution")
+_CELLS = ("Table Text", "Table Heading", "Table Text Small", "Table Heading Small")
+# These have no room for indents or leading, even if a sponsor's style for the job asks for them.
+_TIGHT = (*_CELLS, "Figure", "Equation", "Table End")
+_LARGEST_IN_CELLS = 12
+_SMALL_PRINT = 11
+_PALE = "B0"
 
 
 class Styles:
     """The id of the style for each job. One that the sheet lacks is added when it is first asked for."""
 
     def __init__(self, sheet: Element, look: Look) -> None:
-        self._sheet, self._look = sheet, look
-        self._ids = dict(look.styles)
+        self._root, self._sheet, self._look = sheet, StyleSheet(sheet), look
+        self._ids: dict[str, str] = {}
 
     def __getitem__(self, name: str) -> str:
+        if name.startswith("heading"):
+            return self.heading(int(name[-1]) - 1)
         if name not in self._ids:
             style = _BY_NAME[name]
-            self._ids[name] = self._named(style) or self._add(style)
+            # One that an earlier build added comes first.
+            found = self._sheet.named(_second_name(style), style.kind) or self._look.styles.get(name)
+            found = found or self._named(style)
+            self._ids[name] = self._adapted(style, found) if found else self._ours(style)
         return self._ids[name]
+
+    def heading(self, level: int, numbering: str = "") -> str:
+        """A level that the sponsor has no style for looks like the one above, and is numbered by ``numbering``."""
+        style = _BY_NAME[name := f"heading {level + 1}"]
+        if name not in self._ids:
+            if found := self._look.styles.get(name):
+                self._ids[name] = found
+            elif self._look.has_headings and self._model(level) is not None:
+                self._ids[name] = self._subheading(style, level, numbering)
+            else:
+                self._ids[name] = self._named(style) or self._ours(style)
+        return self._ids[name]
+
+    def heading_habit(self, level: int) -> Habit:
+        """What the sponsor applies by hand to the headings of a level that it has a style for."""
+        return self._look.habits.get(f"heading {level + 1}", Habit())
 
     def add_all(self) -> None:
         """So that a file can be restyled in Word, and serve as the reference for any other."""
-        for style in _STYLES:
+        for style in STYLES:
             self[style.name]
 
     def size(self, name: str) -> float:
         identity = self[name]  # This may add the style.
-        return StyleSheet(self._sheet).size(identity)
+        return self._sheet.size(identity)
 
-    def _named(self, style: _Style) -> str | None:
+    def exact_height(self, name: str) -> int | None:
+        """The height of a style's lines in twips, if nothing on them can make them taller."""
+        identity = self[name]
+        rule, line = (self._sheet.inherited(identity, f"w:pPr/w:spacing/@w:{key}") for key in ("lineRule", "line"))
+        return whole(line) if rule == "exact" else None
+
+    def margin(self) -> int:
+        """The left indent of the running text, in twips."""
+        body = self["Body Text"]
+        indent = self._sheet.inherited(body, "w:pPr/w:ind/@*[local-name()='left' or local-name()='start']")
+        return max(whole(indent, self._look.margin), 0)
+
+    def _own_body(self) -> str | None:
+        """The style of the running text, if Word's styles do not follow it."""
+        is_ours = self._look.habits.get("Body Text") or self._sheet.named(_second_name(_BY_NAME["Body Text"]))
+        return self["Body Text"] if self._look.own_body or is_ours else None
+
+    def _named(self, style: Style) -> str | None:
         """Ids differ between the languages of Word, and names do not.
 
         A template with a body style of its own often leaves Word's styles in another font, and those are passed over.
         """
-        sheet, body = StyleSheet(self._sheet), self._look.own_body
-        if added := sheet.named(_second_name(style), style.kind):
-            return added
-        found = sheet.named(style.name, style.kind)
-        is_prose = style.name in (*_LIKE_BODY, "Bibliography", "Quote", "Table Text", "TOC Heading")
-        return None if found and body and is_prose and sheet.font(found) != sheet.font(body) else found
+        found = self._sheet.named(style.name, style.kind)
+        is_prose = style.name in (*_LISTS, "Bibliography", "Quote", "Table Text", "TOC Heading")
+        if not (found and is_prose and (body := self._own_body())):
+            return found
+        same_size = style.name not in _LISTS or self._sheet.size(found) == self._sheet.size(body)
+        return found if same_size and self._sheet.font(found) == self._sheet.font(body) else None
 
-    def _add(self, style: _Style) -> str:
-        if self._look.own_body and style.based_on == "Normal" and style.name != "Table End":
-            style = replace(style, based_on="Body Text", paragraph=style.paragraph * (style.name not in _LIKE_BODY))
-        parent = setting("basedOn", self[style.based_on]) if style.based_on else ""
+    def _ours(self, style: Style) -> str:
+        is_body = style.name == "Body Text"
+        if style.based_on == "Normal" and not is_body and style.name != "Table End" and self._own_body():
+            style = replace(style, based_on="Body Text", paragraph=style.paragraph * (style.name not in _LISTS))
+        parent = self[style.based_on] if style.based_on else None
+        if is_body and self._look.habits.get(style.name):
+            return self._adapted(style, parent or "", style.paragraph)
+        undone = undoing(_traits(style), self._sheet, parent) if parent else ""
+        undone += setting("snapToGrid", 0) * (self._look.has_grid and style.name in (*_TIGHT, "Table Note"))
+        text, size = style.text, whole(value(parse(style.text), "w:sz")) / 2
+        # Small print is never larger than the running text.
+        if parent and 0 < size <= _SMALL_PRINT and size > self.size("Body Text"):
+            text += setting("sz", round(2 * self.size("Body Text")))
+        return self._add(style, parent, undone + self._layout(style), text)
+
+    def _adapted(self, style: Style, found: str, layout: str = "") -> str:
+        """A sponsor's style, or one based on it with the sponsor's habits and without what would spoil its job."""
+        sheet, habit = self._sheet, self._look.habits.get(style.name, Habit())
+        if style.kind != "paragraph" or found == sheet.named(_second_name(style)):
+            return found
+        undone = "".join(trait.undo for trait in _traits(style) if self._is_spoilt(style, found, trait))
+        sheet, text = self._sheet, habit.text
+        if style.name in _CELLS:
+            # White type is meant for cells that were shaded by hand.
+            text += setting("color", "auto") * _is_pale(sheet.colour(found))
+            largest = _LARGEST_IN_CELLS if style.name == "Table Text" else self.size("Table Text")
+            text += setting("sz", round(2 * min(largest, FULL_SIZE))) * (sheet.size(found) > largest)
+        if not (undone or text or habit):
+            return found
+        layout += undone + self._layout(style) if undone else ""
+        return self._add(style, found, layout + habit.paragraph, text, is_second=True)
+
+    def _is_spoilt(self, style: Style, found: str, trait: Trait) -> bool:
+        body = self["Body Text"]
+        if (source := trait.source(self._sheet, found)) is None:
+            return False
+        if style.name == "caption" and trait is inherited.NUMBERS:
+            return True
+        if style.name == "caption" and style.name in self._look.styles:
+            return False
+        if style.name in _TIGHT and not trait.is_in(
+            parse(style.paragraph + KEEP_WITH_NEXT * ("Heading" in style.name))
+        ):
+            return True
+        return any(source is trait.source(self._sheet, other) for other in (body, self._sheet.default))
+
+    def _layout(self, style: Style) -> str:
+        if style.name not in _PROSE or style.name in _LISTS or not (margin := self.margin()):
+            return style.paragraph
+        own = whole(next(iter(find(parse(style.paragraph), "w:ind/@w:left")), None))
+        return f'{style.paragraph}<w:ind w:left="{margin + own}"/>'
+
+    def _model(self, level: int) -> int | None:
+        """The nearest level above that the sponsor has a style for."""
+        return next((above for above in reversed(range(level)) if f"heading {above + 1}" in self._look.styles), None)
+
+    def _subheading(self, style: Style, level: int, numbering: str) -> str:
+        parent, text_size, habit = self.heading(level - 1), self.size("Body Text"), self.heading_habit(level - 1)
+        # What marks the start of a chapter is not for its parts.
+        undone = undoing((*inherited.ORNAMENTS, inherited.ALIGNMENT), self._sheet, parent) * (level == 1)
+        numbering = numbering or undoing([inherited.NUMBERS], self._sheet, parent)
+        size = whole(value(parse(habit.text), "w:sz")) / 2 or self._sheet.size(parent)
+        smaller = setting("sz", round(2 * (size - 2))) * (size > text_size + 2)
+        layout = habit.paragraph + undone + KEEP_WITH_NEXT + numbering + setting("outlineLvl", level)
+        return self._add(style, parent, layout, habit.text + smaller)
+
+    def _add(self, style: Style, parent: str | None, layout: str, text: str, *, is_second: bool = False) -> str:
         following = setting("next", self["Body Text"]) if style.name.startswith("heading") else ""
-        taken = set(find(self._sheet, "w:style/@w:styleId"))
         identity = style.name.title().replace("Toc", "TOC").replace(" ", "")
-        while identity in taken:
+        while identity in self._sheet.by_id:
             identity += "X"
-        names = {(value(other, "w:name") or "").lower() for other in self._sheet.iterfind(f"{W}style")}
+        names = {(value(other, "w:name") or "").lower() for other in self._root.iterfind(f"{W}style")}
         default = ' w:default="1"' if style.name == "Normal" else ""
-        self._sheet.extend(
+        self._root.extend(
             parse(
                 f'<w:style w:type="{style.kind}"{default} w:styleId="{identity}">'
-                + setting("name", _second_name(style) if style.name.lower() in names else style.name)
-                + f"{parent}{following}<w:qFormat/>"
-                + (f"<w:pPr>{style.paragraph}</w:pPr>" if style.paragraph else "")
-                + (f"<w:rPr>{style.text}</w:rPr>" if style.text else "")
+                + setting("name", _second_name(style) if is_second or style.name.lower() in names else style.name)
+                + (setting("basedOn", parent) if parent else "")
+                + f"{following}<w:qFormat/>"
+                + (f"<w:pPr>{combined(layout)}</w:pPr>" if layout else "")
+                + (f"<w:rPr>{combined(text, of_text=True)}</w:rPr>" if text else "")
                 + f"{style.table}</w:style>"
             )
         )
+        self._sheet = StyleSheet(self._root)
         return identity
 
 
-def _second_name(style: _Style) -> str:
+def _traits(style: Style) -> tuple[Trait, ...]:
+    """What a style must not take over from the running text."""
+    if style.name in ("Normal", "Body Text") or style.based_on in _CELLS[1:]:
+        return ()
+    if style.name in ("List Bullet", "List Number"):
+        # Each item is given its marker and its indents.
+        return tuple(trait for trait in inherited.OF_PROSE if trait not in (inherited.NUMBERS, inherited.FIRST_LINE))
+    return inherited.OF_PROSE if style.name in _PROSE else inherited.OF_CELLS if style.name in _CELLS else inherited.ALL
+
+
+def _is_pale(colour: str) -> bool:
+    return len(colour) == 6 and all(colour[at : at + 2] >= _PALE for at in (0, 2, 4))
+
+
+def _second_name(style: Style) -> str:
     return f"{style.name} (reportgen)"
-
-
-def new_sheet(language: str) -> Element:
-    font = "Times New Roman"
-    return parse(
-        f'<w:docDefaults><w:rPrDefault><w:rPr><w:rFonts w:ascii="{font}" w:hAnsi="{font}" w:cs="{font}"/>'
-        f'{_size(12)}<w:lang w:val="{escape(language)}"/></w:rPr></w:rPrDefault>'
-        "<w:pPrDefault><w:pPr><w:widowControl/></w:pPr></w:pPrDefault></w:docDefaults>",
-        "w:styles",
-    )

@@ -125,32 +125,56 @@ def _style(name, paragraph="", text="", kind="paragraph", more=""):
     )
 
 
-def _styles(numbered):
+def _styles(numbered, levels, traits):
+    """``traits`` has the paragraph and text properties of some styles, and of the document's "defaults"."""
+
+    def of(name):
+        return traits.get(name, ("", ""))
+
     def level(depth):
         return f'<w:numPr><w:ilvl w:val="{depth}"/><w:numId w:val="1"/></w:numPr>' * numbered
 
     return (
-        '<w:style w:type="paragraph" w:default="1" w:styleId="Normal"><w:name w:val="Normal"/></w:style>'
-        + "".join(_style(f"heading {depth + 1}", f'<w:outlineLvl w:val="{depth}"/>') for depth in range(4))
+        f"<w:docDefaults><w:rPrDefault><w:rPr>{of('defaults')[1]}</w:rPr></w:rPrDefault>"
+        f"<w:pPrDefault><w:pPr>{of('defaults')[0]}</w:pPr></w:pPrDefault></w:docDefaults>"
+        '<w:style w:type="paragraph" w:default="1" w:styleId="Normal"><w:name w:val="Normal"/>'
+        f"<w:pPr>{of('Normal')[0]}</w:pPr><w:rPr>{of('Normal')[1]}</w:rPr></w:style>"
+        + "".join(_style(f"heading {depth + 1}", f'<w:outlineLvl w:val="{depth}"/>', BLUE) for depth in range(6))
         + "".join(
-            _style(f"Own{depth + 1}", f'{level(depth)}<w:outlineLvl w:val="{depth}"/>', more='<w:next w:val="Prose"/>')
-            for depth in range(4)
+            _style(
+                name := f"Own{depth + 1}",
+                f'{of(name)[0]}{level(depth)}<w:outlineLvl w:val="{depth}"/>',
+                of(name)[1],
+                more='<w:next w:val="Prose"/>',
+            )
+            for depth in range(levels)
         )
         + "".join(_style(name, text='<w:rFonts w:ascii="Arial"/>') for name in ("Body Text", "List Bullet"))
-        + "".join(_style(name) for name in ("Prose", "Advice", "Legend", "Cell"))
+        + "".join(
+            _style(name, *of(name), more='<w:basedOn w:val="Normal"/>')
+            for name in ("Prose", "Advice", "Legend", "Cell", "Top")
+        )
         + _style("Boxed", kind="table")
     )
 
 
-_NUMBERING = (
-    '<w:abstractNum w:abstractNumId="0">'
-    + "".join(
-        f'<w:lvl w:ilvl="{depth}"><w:start w:val="1"/><w:numFmt w:val="decimal"/>'
-        f'<w:lvlText w:val="{"%1.%2.%3.%4"[: 3 * depth + 2]}"/></w:lvl>'
-        for depth in range(4)
-    )
-    + '</w:abstractNum><w:num w:numId="1"><w:abstractNumId w:val="0"/></w:num>'
-)
+BLUE = '<w:color w:val="4F81BD"/>'
+DECIMAL = [("decimal", "%1.%2.%3.%4"[: 3 * depth + 2]) for depth in range(4)]
+
+
+def _numbering(scheme):
+    """The first list numbers the headings, and the second is for paragraphs."""
+    lists = [
+        "".join(
+            f'<w:lvl w:ilvl="{depth}"><w:start w:val="1"/><w:numFmt w:val="{kind}"/><w:lvlText w:val="{pattern}"/>'
+            '<w:pPr><w:ind w:left="720" w:hanging="720"/></w:pPr></w:lvl>'
+            for depth, (kind, pattern) in enumerate(levels)
+        )
+        for levels in (scheme, [("decimal", "(%1)")])
+    ]
+    return "".join(
+        f'<w:abstractNum w:abstractNumId="{at}">{levels}</w:abstractNum>' for at, levels in enumerate(lists)
+    ) + "".join(f'<w:num w:numId="{at + 1}"><w:abstractNumId w:val="{at}"/></w:num>' for at in range(2))
 
 
 def _links(*links):
@@ -160,12 +184,22 @@ def _links(*links):
     )
 
 
-def write(path, body=BEFORE + TITLE + OLD + AFTER, *, last=None, numbered=True, kind=f"{_TYPE}.document.main+xml"):
+def write(
+    path,
+    body=BEFORE + TITLE + OLD + AFTER,
+    *,
+    last=None,
+    numbered=True,
+    kind=f"{_TYPE}.document.main+xml",
+    scheme=DECIMAL,
+    traits=None,
+):
+    levels = sum(form != "none" for form, _ in scheme)
     texts = {
-        "styles": ("styles", _styles(numbered)),
+        "styles": ("styles", _styles(numbered, levels, traits or {})),
         "footnotes": ("footnotes", "".join(f'<w:footnote w:id="{n}">{p(f"Note {n}")}</w:footnote>' for n in (1, 2, 3))),
         "header": ("hdr", p("Acme protocol", picture("logo", 3))),
-    } | ({"numbering": ("numbering", _NUMBERING)} if numbered else {})
+    } | ({"numbering": ("numbering", _numbering(scheme))} if numbered else {})
     files = {
         "[Content_Types].xml": '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
         '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'

@@ -9,54 +9,13 @@ import pytest
 from lxml import etree
 
 from reportgen.errors import InputError
-from reportgen.render.html.finish import finish
-from reportgen.render.into import Into
-from reportgen.render.word.protocol import merge
 from tests.render import sample
-from tests.render.word import hosts, validity
+from tests.render.word import hosts
 from tests.render.word.hosts import AFTER, BEFORE, OLD, SECTION, TITLE, caption, control, field, h, mark, p, run, setup
+from tests.render.word.merged import SYNOPSIS, Merged, text
 
-SYNOPSIS = '<h1>Size</h1><p>872, as <span data-document="section" data-heading="s10-3">Section 10.3</span> says.</p>'
 UNENDED = '<w:bookmarkStart w:id="5" w:name="reportgen_synopsis"/>'
 WIDE = SECTION.replace(hosts.TABLE, sample.grid("size", 14))
-
-
-class Merged:
-    def __init__(self, path, section=SECTION, heading=None, synopsis=SYNOPSIS, charts=None):
-        pages = (finish(sample.page(main)) for main in (section, synopsis))
-        self.content, self.notes = merge(Into(path, heading), *pages, charts or {})
-        assert validity.faults(self.content) == []
-        self.parts = hosts.parts(self.content)
-        self.body = etree.fromstring(self.parts["word/document.xml"])[0]
-        self.lines = [text(paragraph) for paragraph in self.find("//w:p")]
-        self.path = path.with_name(f"from-{path.name}")
-        self.path.write_bytes(self.content)
-
-    def find(self, path, **variables):
-        return self.body.xpath(path, namespaces=validity.NAMES, **variables)
-
-    def style(self, words):
-        return self.find("string(//w:p[.//w:t=$words]/w:pPr/w:pStyle/@w:val)", words=words)
-
-    def marked(self, name):
-        return text(self.find("//w:p[w:bookmarkStart/@w:name=$name]", name=name)[0])
-
-    def pages(self):
-        """Each section's orientation, first page number and whether it names a header."""
-        paths = ("string(w:pgSz/@w:orient)", "string(w:pgNumType/@w:start)", "boolean(w:headerReference)")
-        return [
-            tuple(each.xpath(path, namespaces=validity.NAMES) for path in paths) for each in self.find("//w:sectPr")
-        ]
-
-
-def text(element):
-    pieces = element.xpath(".//w:t|.//w:r/w:tab", namespaces=validity.NAMES)
-    return "".join(piece.text or "\t" for piece in pieces).replace("\u00a0", " ")
-
-
-@pytest.fixture
-def host(tmp_path):
-    return lambda *arguments, **options: hosts.write(tmp_path / "host.docx", *arguments, **options)
 
 
 def test_the_section_is_replaced_in_the_hosts_styles(host):

@@ -10,9 +10,9 @@ from ..sponsor.document import Document
 from ..sponsor.fields import bookmarks, fields, marked_text, paragraph_of
 from ..sponsor.outline import Outline
 from ..writing.bookmarks import Bookmarks, is_ours
-from .places import SYNOPSIS, Place, label, plain_title
-
-_Parents = dict[Element, Element]
+from .ending import END, OUR_END
+from .places import SYNOPSIS, Place, label
+from .titles import Parents, match
 
 
 class Links:
@@ -42,7 +42,7 @@ class Links:
     ) -> list[str]:
         """Call this once ``ours`` have taken the old text's place. Returns what the user should be told."""
         paragraphs = [paragraph for block in ours for paragraph in block.iter(f"{W}p")]
-        matches = _match(self._place.anchor, self._old, _parents(self._place.anchor, paragraphs, outline))
+        matches, unsure = match(self._place.anchor, self._old, _parents(self._place.anchor, paragraphs, outline))
         if self._place.anchor not in outline.headings:
             matches[self._place.anchor] = paragraphs[0]
         captions = [paragraph for paragraph in paragraphs if _caption_title(paragraph)]
@@ -52,12 +52,17 @@ class Links:
         for start, paragraph, heading in self._marks:
             name = start.get(f"{W}name", "").lower()
             is_used, on_heading = name in quoted | followed, paragraph in self._old
-            if name in (*present, SYNOPSIS, "") or not (is_used or (on_heading and not is_ours(start))):
+            if name in (*present, SYNOPSIS, END, OUR_END, "") or not (is_used or (on_heading and not is_ours(start))):
                 continue
             title = None if paragraph is None else _caption_title(paragraph)
             same = [caption for caption in captions if title and _caption_title(caption) == title]
             target = matches.get(heading) if on_heading else same[0] if len(same) == 1 else None
+            is_told = name in quoted or (is_used and not name.startswith("_toc"))
             if target is not None:
+                if on_heading and heading in unsure and is_told:
+                    notes.append(
+                        f"a reference to {self._labels[heading]} now leads to {label(outline, target)}. Check it."
+                    )
                 _mark(target, start, names, whole=marked_text(start) in (None, text_of(paragraph)))
                 continue
             if name in quoted and not on_heading:
@@ -72,7 +77,7 @@ class Links:
                 while above not in matches:
                     above = self._old[above]
                 _mark(matches[above], start, names, whole=True)
-                if name in quoted or not name.startswith("_toc"):
+                if is_told:
                     notes.append(
                         f"a reference into {self._labels.get(heading, 'the old text')} has lost its target, and now "
                         f"leads to {label(outline, matches[above])}. Check it."
@@ -93,7 +98,7 @@ def _uses(stories: Sequence[Element]) -> tuple[set[str], set[str]]:
     return quoted, followed
 
 
-def _parents(top: Element, paragraphs: Sequence[Element], outline: Outline) -> _Parents:
+def _parents(top: Element, paragraphs: Sequence[Element], outline: Outline) -> Parents:
     """The heading that each heading among these paragraphs is under."""
     found, path = {}, [top]
     for heading in filter(outline.headings.__contains__, paragraphs):
@@ -102,25 +107,6 @@ def _parents(top: Element, paragraphs: Sequence[Element], outline: Outline) -> _
         found[heading] = path[-1]
         path.append(heading)
     return found
-
-
-def _match(top: Element, old: _Parents, new: _Parents) -> dict[Element, Element]:
-    """Pairs headings by title: under the same heading, or failing that, anywhere if the title is unique."""
-    titles = {
-        heading: [word.removesuffix("s") for word in plain_title(text_of(heading)).split()] for heading in old | new
-    }
-    matches = {top: top}
-    for heading, parent in old.items():
-        title, free = titles[heading], [other for other in new if other not in matches.values()]
-        below = [other for other in free if new[other] is matches.get(parent)]
-        # "Primary Objective" may gain or lose the name of its endpoint.
-        alike = [other for other in below if all(a == b for a, b in zip(title, titles[other], strict=False))]
-        alike = [other for other in alike if title and titles[other] not in map(titles.get, old)]
-        anywhere = [other for other in free if titles[other] == title]
-        is_unique = len(anywhere) == 1 and sum(titles[other] == title for other in old) == 1
-        if found := [other for other in below if titles[other] == title] or alike or anywhere * is_unique:
-            matches[heading] = found[0]
-    return matches
 
 
 def _caption_title(paragraph: Element) -> tuple[str, ...] | None:

@@ -14,18 +14,21 @@ from ..markup import W, find, parse
 from ..package import archive, word_type
 from ..sponsor.document import SAVE_AS_DOCX, Document, read_document
 from ..sponsor.fields import fields
+from ..sponsor.habits import habit_of
 from ..sponsor.look import look_of
 from ..sponsor.outline import Outline
 from ..sponsor.results import refresh, results
 from ..styles import Styles
-from ..writing.body import BodyWriter
+from ..writing.body import BodyWriter, Setting
 from ..writing.bookmarks import Bookmarks
 from ..writing.pictures import Pictures
 from ..writing.target import Target
 from .breaks import Breaks
+from .captions import count_on
+from .ending import END, OUR_END, end_marks
 from .headings import hosted_headings, side_headings
 from .links import Links
-from .places import SYNOPSIS, Place, find_section, find_synopsis, number_in, synopsis_marks
+from .places import SYNOPSIS, Place, find_section, find_synopsis, synopsis_marks
 from .removal import clear
 
 
@@ -40,28 +43,38 @@ def merge(into: Into, section: str, synopsis: str, charts: Mapping[str, Chart]) 
     places = [place, *([marked] if marked else [])]
     links, breaks = [Links(host, outline, each) for each in places], Breaks(host.body, place)
     styles = Styles(host.styles, look)
-    headings = hosted_headings(main, lead, place.anchor, outline, styles)
-    chapter, summary_style = number_in(outline, place.anchor), _style_in_cell(marked, outline)
+    headings = hosted_headings(main, lead, place.anchor, host, styles)
+    chapter, in_cell = headings[lead].number.removesuffix(".0"), _look_in_cell(marked, outline)
 
     if marked:
         _unmark(host.body, marked)
     slots = [clear(host, each) for each in places]
+    _unmark_ends(host.body)
     texts = host.stories()
     pictures, names = Pictures(host.package, host.main, charts, *texts), Bookmarks(*texts)
     target = Target(styles, Lists(host.numbering), breaks.pages, pictures, names, look.captions)
     summary = _graft(synopsis, root) if marked else None
     writer = BodyWriter(root, "section", target, headings | ({} if summary is None else side_headings(summary)))
     written = [_fill(slots[0], writer.passage(main) + breaks.ending(styles))]
+    last = written[0][-1]
+    for mark in reversed(parse(names.around(OUR_END, ""))[:]):
+        last.insert(len(find(last, "w:pPr")), mark)
     if summary is not None:
-        written.append(_fill(slots[1], writer.passage(summary)))
-        _mark_synopsis(written[1], names, summary_style, styles["Body Text"])
+        written.append(_fill(slots[1], writer.passage(summary, in_cell)))
+        _mark_synopsis(written[1], names)
 
     host.keep_numbering()
     outline = host.outline()
     notes = [note for old, new in zip(links, written, strict=True) for note in old.carry(new, outline, texts, names)]
+    notes += count_on(written[0], host.body, outline)
     refresh(texts, outline, before)
     if place.is_last:
         notes.append("no heading of the section's level follows it, so everything after its heading was replaced.")
+    if place.kept:
+        notes.append(
+            f'the section was taken to end before "{place.kept}", which is kept with all that follows it. '
+            f"To replace more, add a bookmark named {END} to the last paragraph that should go."
+        )
     if chapter != number_of(lead) and chapter.isdecimal():
         notes.append(
             f"the section is number {chapter} there, and {number_of(lead)} in the other documents. "
@@ -124,11 +137,13 @@ def _fill(slot: Element, blocks: str) -> list[Element]:
     return ours
 
 
-def _style_in_cell(place: Place | None, outline: Outline) -> str | None:
-    """A synopsis is often a table, whose cells have a style of their own."""
+def _look_in_cell(place: Place | None, outline: Outline) -> Setting | None:
+    """A synopsis is often a table, whose cells have a style and habits of their own."""
     if place is None or not find(place.anchor, "ancestor::w:tc"):
         return None
-    return outline.style([place.anchor, *place.inside("p")][-1])
+    style = outline.style([place.anchor, *place.inside("p")][-1])
+    cells = find(place.anchor, "ancestor::w:tbl[1]//w:p")
+    return Setting(style, habit_of([each for each in cells if outline.style(each) == style]))
 
 
 def _unmark(body: Element, place: Place) -> None:
@@ -137,13 +152,16 @@ def _unmark(body: Element, place: Place) -> None:
             mark.getparent().remove(mark)
 
 
-def _mark_synopsis(ours: list[Element], names: Bookmarks, style: str | None, body_style: str) -> None:
+def _unmark_ends(body: Element) -> None:
+    for start in (*end_marks(body, END), *end_marks(body, OUR_END)):
+        for mark in (start, *find(body, ".//w:bookmarkEnd[@w:id=$id]", id=start.get(f"{W}id", ""))):
+            mark.getparent().remove(mark)
+
+
+def _mark_synopsis(ours: list[Element], names: Bookmarks) -> None:
     start, end = parse(names.around(SYNOPSIS, ""))
     if ours[0].tag == f"{W}p":
         ours[0].insert(len(find(ours[0], "w:pPr")), start)
     else:
         ours[0].addprevious(start)
     ours[-1].append(end)
-    for block in ours if style else ():
-        for used in find(block, "w:pPr/w:pStyle[@w:val=$style]", style=body_style):
-            used.set(f"{W}val", style)

@@ -10,6 +10,7 @@ from ..markup import W, characters, find, text_of
 from ..sponsor.document import Document
 from ..sponsor.fields import paragraph_of
 from ..sponsor.outline import Outline, split_heading
+from .ending import END, OUR_END, Ending, end_marks, opening_words
 
 SYNOPSIS = "reportgen_synopsis"
 _REVISIONS = {"ins", "del", "moveFrom", "moveTo", "cellIns", "cellDel", "cellMerge", "numberingChange"}
@@ -26,7 +27,9 @@ class Place:
     anchor: Element
     blocks: list[Element]
     is_last: bool = False
-    """Whether it runs to the end of the document."""
+    """Whether it runs to the end of the document, with nothing to say that it should."""
+    kept: str = ""
+    """The first words of what stays, if that comes before the next heading."""
 
     def inside(self, *tags: str) -> list[Element]:
         return [element for block in self.blocks for element in block.iter(*(W + tag for tag in tags))]
@@ -47,15 +50,20 @@ def label(outline: Outline, heading: Element) -> str:
 
 
 def find_section(host: Document, outline: Outline, wanted: str) -> Place:
-    """What lies between the heading and the next of its level, or a higher one."""
+    """What lies between the heading and the next of its level or a higher one, or the start of another part."""
     heading, headings = _find_heading(host, outline, wanted), list(outline.headings)
     later = headings[headings.index(heading) + 1 :]
     end = next((other for other in later if outline.headings[other] <= outline.headings[heading]), None)
-    blocks = list(_between(heading, end, host.body))
+    blocks, kept = list(_between(heading, end, host.body)), ""
+    early = Ending(host, outline, heading, blocks).first_kept(is_last=end is None)
+    if early is not None:
+        rest = (early, *_between(early, end, host.body))
+        blocks, kept = list(_between(heading, early, host.body)), next(filter(None, map(opening_words, rest)), "")
+    is_marked = early is not None or any(end_marks(block, name) for block in blocks for name in (END, OUR_END))
     # A range that opens after the last paragraph belongs to what follows.
     trailing = reversed(list(takewhile(lambda block: len(block) == 0 and block.tag != f"{W}p", reversed(blocks))))
     opening = next((blocks.index(block) for block in trailing if str(block.tag).endswith("Start")), None)
-    place = Place(heading, blocks[:opening], is_last=end is None)
+    place = Place(heading, blocks[:opening], end is None and not is_marked, kept)
     _refuse_unfinished_work(host, [heading, *place.blocks], f"The section {label(outline, heading)}")
     _refuse_split_fields(host, place, f"the section {label(outline, heading)}")
     return place

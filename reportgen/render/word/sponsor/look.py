@@ -3,17 +3,22 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...html.dom import Element
-from ..markup import W, characters, find, text_of, value
+from ..markup import W, characters, find, text_of, value, whole
 from .fields import Field, fields
+from .habits import Habit, habit_of
 from .outline import LEVELS, Outline
 
 # How the names of sequences start in the commoner languages of Word.
 _SEQUENCES = {"Table": ("tab", "quadro", "cuadro"), "Figure": ("fig", "abb")}
 # An earlier build's styles for special cells, which are no guide to the others.
 _SPECIAL = ("Equation", "Table End", "Table Text Small", "Table Heading Small")
+_LONGEST_LABEL = 80
+_LABEL = re.compile(r"((?:Table|Figure|TABLE|FIGURE)\s)(\d{1,4})([.:]?\s+(?:[–—-]\s+)?)[A-Z]")
+_NEAR = "preceding-sibling::*[position() < 3]|following-sibling::*[position() < 3]"
+_BESIDE_AN_EXHIBIT = f"({_NEAR})[self::w:tbl or .//w:drawing or .//w:pict]"
 
 
 @dataclass(frozen=True)
@@ -37,14 +42,24 @@ class Look:
     own_body: str | None = None
     """The style of the running text, if it is not one of Word's."""
     captions: Mapping[str, Caption] = field(default_factory=dict)
+    habits: Mapping[str, Habit] = field(default_factory=dict)
+    """What is applied by hand over those styles."""
+    margin: int = 0
+    """The left indent that its numbers give the running text, in twips."""
+    has_headings: bool = False
+    """Whether any heading is in use, so that a level with no style is modelled on the one above."""
+    has_grid: bool = False
+    """Whether lines snap to a grid, as is usual in East Asian documents."""
 
 
 def look_of(body: Element, outline: Outline) -> Look:
     sheet = outline.sheet
     counting = [found for found in fields(body) if found.words[0] == "SEQ" and found.paragraph is not None]
-    captions = {kind: found for kind in _SEQUENCES if (found := _caption(kind, counting, outline))}
+    uncounted = uncounted_captions(outline)
+    captions = _captions(counting, uncounted, outline)
     headings = _heading_styles(outline)
-    others = {found.paragraph for found in counting} | outline.headings.keys()
+    labelled = [*(found.paragraph for found in counting), *(each for found in uncounted.values() for each in found)]
+    others = {*labelled, *outline.headings}
     text = [paragraph for paragraph in outline.paragraphs if paragraph not in others and text_of(paragraph).strip()]
     in_cells = [paragraph for paragraph in text if find(paragraph, "ancestor::w:tc")]
     running = [paragraph for paragraph in text if not find(paragraph, "ancestor::w:tc")]
@@ -58,7 +73,36 @@ def look_of(body: Element, outline: Outline) -> Look:
         **_cell_styles(in_cells, {sheet.default, *map(outline.style, running), *map(sheet.named, _SPECIAL)}, outline),
     }
     own_body = body_style if body_style not in (sheet.default, sheet.named("Body Text")) else None
-    return Look({name: style for name, style in styles.items() if style}, own_body, captions)
+
+    def in_style(paragraphs: Iterable[Element], style: str | None) -> list[Element]:
+        return [paragraph for paragraph in paragraphs if outline.style(paragraph) == style]
+
+    prose = [each for each in in_style(_after_front(running, outline), body_style or sheet.default) if _is_prose(each)]
+    titles = {f"heading {level + 1}": in_style(outline.headings, style) for level, style in headings.items()}
+    titles["caption"] = in_style(labelled, styles["caption"])
+    habits = {name: habit_of(paragraphs, are_titles=True) for name, paragraphs in titles.items()}
+    numbers = outline.list_of_style(body_style or sheet.default)
+    margin = find(numbers.element, "w:pPr/w:ind/@w:left|w:pPr/w:ind/@w:start") if numbers else []
+    return Look(
+        {name: style for name, style in styles.items() if style},
+        own_body,
+        captions,
+        habits | {"Body Text": habit_of(prose)},
+        whole(next(iter(margin), None)),
+        bool(outline.headings),
+        bool(find(body, ".//w:docGrid[@w:type='lines' or @w:type='linesAndChars']")),
+    )
+
+
+def _after_front(paragraphs: list[Element], outline: Outline) -> list[Element]:
+    """Without those of the title page and the contents."""
+    first = next(iter(outline.headings), None)
+    front = set() if first is None else set(find(first, "preceding::w:p"))
+    return [paragraph for paragraph in paragraphs if paragraph not in front]
+
+
+def _is_prose(paragraph: Element) -> bool:
+    return len(text_of(paragraph)) > _LONGEST_LABEL and not find(paragraph, "w:pPr/w:numPr")
 
 
 def _commonest(styles: Iterable[str | None]) -> str | None:
@@ -67,7 +111,8 @@ def _commonest(styles: Iterable[str | None]) -> str | None:
 
 def _heading_styles(outline: Outline) -> dict[int, str]:
     """At each level the style most used, or else one that is numbered with those above, or else the sponsor's own."""
-    sheet, chosen = outline.sheet, {}
+    sheet = outline.sheet
+    chosen: dict[int, str] = {}
     uses = Counter(map(outline.style, outline.headings))
     lists: set[str] = set()
 
@@ -77,8 +122,22 @@ def _heading_styles(outline: Outline) -> dict[int, str]:
         is_built_in = (value(sheet.by_id[style], "w:name") or "").lower().startswith("heading ")
         return uses[style], bool(level and level.definition in lists), bool(level) and is_own, is_built_in
 
+    def hue(style: str) -> str:
+        colour = sheet.nearest(style, "w:rPr/w:color")
+        return (None if colour is None else colour.get(f"{W}themeColor")) or sheet.colour(style)
+
+    def belongs(style: str) -> bool:
+        """Word's own headings are in every file, and those that nobody has used are often as Word made them."""
+        _, is_in_scheme, _, is_built_in = merit(style)
+        above = next((other for other in reversed(chosen.values()) if uses[other]), None)
+        if uses[style] or above is None or (is_in_scheme and not is_built_in):
+            return True
+        by_hand = habit_of([each for each in outline.headings if outline.style(each) == above], are_titles=True)
+        is_alike = not by_hand.text and (sheet.font(style), hue(style)) == (sheet.font(above), hue(above))
+        return is_alike and (is_in_scheme or merit(above)[3] == is_built_in)
+
     for depth in range(LEVELS):
-        if candidates := [style for style in sheet.by_id if sheet.level(style) == depth]:
+        if candidates := [style for style in sheet.by_id if sheet.level(style) == depth and belongs(style)]:
             chosen[depth] = max(candidates, key=merit)
             if level := outline.list_of_style(chosen[depth]):
                 lists.add(level.definition)
@@ -88,11 +147,13 @@ def _heading_styles(outline: Outline) -> dict[int, str]:
 def _body_style(running: list[Element], headings: Iterable[str], outline: Outline) -> str | None:
     """The style that the headings lead to, as a template may hold more instructions than text; or the most used."""
     sheet = outline.sheet
-    first = next(iter(outline.headings), None)
-    front = set() if first is None else set(find(first, "preceding::w:p"))
     lengths: Counter[str] = Counter()
-    for paragraph in running:
-        if paragraph not in front and not outline.list_of(paragraph):
+    paragraphs = _after_front(running, outline)
+    # Some protocols number every paragraph, in a style that does so.
+    opening = _commonest(outline.style(each) for each in paragraphs if each.getprevious() in outline.headings)
+    for paragraph in paragraphs:
+        is_numbered = outline.style(paragraph) == opening and paragraph in outline.numbers and _is_prose(paragraph)
+        if is_numbered or not outline.list_of(paragraph):
             lengths[outline.style(paragraph)] += len(text_of(paragraph))
     following = _commonest(value(sheet.by_id[style], "w:next") for style in list(headings)[:3])
     is_own = following in sheet.by_id and following != sheet.default
@@ -112,6 +173,33 @@ def _cell_styles(in_cells: list[Element], elsewhere: set[str | None], outline: O
     heading = _commonest(outline.style(paragraph) for paragraph in own if paragraph not in below)
     belongs = text and heading and heading != text and outline.sheet.size(heading) <= outline.sheet.size(text)
     return {"Table Text": text, "Table Heading": heading if belongs else None}
+
+
+def uncounted_captions(outline: Outline) -> dict[str, dict[Element, re.Match[str]]]:
+    """For tables and for figures, the captions whose number is no field, each with its word, number and stop."""
+    found: dict[str, dict[Element, re.Match[str]]] = {kind: {} for kind in _SEQUENCES}
+    for paragraph in outline.paragraphs:
+        label = _LABEL.match(f"{outline.numbers.get(paragraph, '')} {text_of(paragraph)}".strip())
+        # An entry in a list of tables stands beside neither a table nor a picture.
+        if label and find(paragraph, _BESIDE_AN_EXHIBIT) and not fields(paragraph):
+            found[label[1].strip().title()][paragraph] = label
+    return found
+
+
+def _captions(
+    counting: list[Field], uncounted: Mapping[str, Mapping[Element, re.Match[str]]], outline: Outline
+) -> dict[str, Caption]:
+    forms = {kind: found for kind in _SEQUENCES if (found := _caption(kind, counting, outline))}
+    for kind, captions in uncounted.items():
+        for paragraph, label in captions.items():
+            forms.setdefault(
+                kind, Caption(label[1], f"SEQ {kind} \\* ARABIC", label[3], style=outline.style(paragraph))
+            )
+    # Many protocols have tables and no figure.
+    if (tables := forms.get("Table")) and tables.word.startswith("Table") and " Table " in f"{tables.sequence} ":
+        word, sequence = (text.replace("Table", "Figure") for text in (tables.word, tables.sequence))
+        forms.setdefault("Figure", replace(tables, word=word, sequence=sequence))
+    return forms
 
 
 def _caption(kind: str, counting: list[Field], outline: Outline) -> Caption | None:

@@ -20,7 +20,7 @@ class StyleSheet:
         self.by_id = {style.get(f"{W}styleId"): style for style in sheet.iterfind(f"{W}style[@{W}styleId]")}
         defaults = find(sheet, "w:style[@w:type='paragraph'][@w:default='1' or @w:default='true']/@w:styleId")
         self.default = str(defaults[0]) if defaults else ""
-        self._inherited: dict[tuple[str, str], str | None] = {}
+        self._nearest: dict[tuple[str, str], Element | None] = {}
 
     def named(self, name: str, kind: str = "paragraph") -> str | None:
         for identity, style in self.by_id.items():
@@ -35,12 +35,19 @@ class StyleSheet:
             yield self.by_id[identity]
             identity = value(self.by_id[identity], "w:basedOn")
 
-    def inherited(self, identity: str, path: str) -> str | None:
-        """An attribute of a style, or of the nearest one that it is based on, or of the document's defaults."""
-        if (identity, path) not in self._inherited:
+    def nearest(self, identity: str, path: str) -> Element | None:
+        """What a path finds in a style, or in the nearest one that it is based on, or in the document's defaults."""
+        if (identity, path) not in self._nearest:
             places = (*self._ancestry(identity), *find(self._sheet, "w:docDefaults/*"))
-            self._inherited[identity, path] = next((str(hit) for place in places for hit in find(place, path)), None)
-        return self._inherited[identity, path]
+            self._nearest[identity, path] = next((hit for place in places for hit in find(place, path)), None)
+        return self._nearest[identity, path]
+
+    def inherited(self, identity: str, path: str) -> str | None:
+        """The nearest value of an attribute."""
+        return None if (found := self.nearest(identity, path)) is None else str(found)
+
+    def colour(self, identity: str) -> str:
+        return (self.inherited(identity, "w:rPr/w:color/@w:val") or "auto").upper().replace("AUTO", "000000")
 
     def font(self, identity: str) -> str | None:
         return self.inherited(identity, "w:rPr/w:rFonts/@*[local-name()='ascii' or local-name()='asciiTheme']")
@@ -128,7 +135,23 @@ class Outline:
 
     @cached_property
     def numbers(self) -> dict[Element, str]:
-        """The automatic number of each paragraph that has one, as a cross-reference shows it."""
+        """The automatic number of each paragraph that has one, as it stands before the paragraph."""
+        return {paragraph: self._label(*place).rstrip(".") for paragraph, place in self._counts.items()}
+
+    def full_number(self, paragraph: Element | None) -> str | None:
+        """With the numbers of the levels above that its own leaves out, as in "III.A.2"."""
+        if paragraph not in self._counts:
+            return None
+        level, counts = self._counts[paragraph]
+        number = self._label(level, counts)
+        while outer := self.list_level(level.instance, min(map(int, re.findall(r"%(\d)", level.pattern) or "1")) - 2):
+            if outer.depth >= level.depth:
+                break
+            level, number = outer, self._label(outer, counts) * outer.is_numbered + number
+        return number.rstrip(".")
+
+    @cached_property
+    def _counts(self) -> dict[Element, tuple[ListLevel, dict[int, int]]]:
         counters: dict[str, dict[int, int]] = {}
         begun, found = set(), {}
         for paragraph in self.paragraphs:
@@ -147,7 +170,7 @@ class Outline:
                 elif other not in counts:
                     counts[other] = self._start(level.instance, other)
             if level.is_numbered:
-                found[paragraph] = self._label(level, counts)
+                found[paragraph] = level, dict(counts)
         return found
 
     def _restart(self, instance: str, depth: int) -> list[str]:
@@ -164,7 +187,7 @@ class Outline:
             kind = value(outer.element, "w:numFmt") if outer and not find(level.element, "w:isLgl") else None
             return numeral(counts.get(int(match[1]) - 1, 1), kind)
 
-        return re.sub(r"%([1-9])", part, level.pattern).strip().rstrip(".")
+        return re.sub(r"%([1-9])", part, level.pattern).strip()
 
 
 def numeral(count: int, kind: str | None) -> str:

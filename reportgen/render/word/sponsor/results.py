@@ -68,7 +68,10 @@ def _references(found: list[Field], body: Element, outline: Outline) -> dict[Ele
         start = marks.get(field.words[1].lower()) if field.words[0] == "REF" else None
         if start is None or field.switch("p") is not None or field.switch("f") is not None:
             continue
-        by_number = any(field.switch(letter) is not None for letter in "nrw")
-        if text := outline.numbers.get(paragraph_of(start)) if by_number else marked_text(start):
+        if field.switch("r") is not None or field.switch("w") is not None:
+            text = outline.full_number(paragraph_of(start))
+        else:
+            text = marked_text(start) if field.switch("n") is None else outline.numbers.get(paragraph_of(start))
+        if text:
             shown[field.start] = text
     return shown

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from ...html.dom import BLOCKS, HEADINGS, NUMBER_ROOM, TEXT_SIZE, Element, has_class, plain_text
+from ...html.dom import BLOCKS, HEADINGS, NUMBER_ROOM, Element, has_class, plain_text
 from ...html.numbering import link_target
 from ...maths.omml import to_omml
 from .. import markup
 from ..headings import UNNUMBERED, Heading
 from ..lists import LIST_INDENT
 from ..markup import KEEP_WITH_NEXT, paragraph, run, setting, twips
+from ..sponsor.habits import Habit
 from ..styles import Styles
 from .tables import TableWriter
 from .target import Target
@@ -25,6 +26,7 @@ _PARAGRAPH_STYLES = {
     "gap": "Missing Statement",
     "caution": "Caution",
 }
+_RUNNING = ("Body Text", "Side Heading", "List Bullet", "List Number", "List Continue")
 _CONTAINER_STYLES = {"blockquote": "Quote", "footer": "Closing Note", "figure": "Figure"}
 
 
@@ -38,12 +40,22 @@ class _Context:
     list_level: int = 0
 
 
+@dataclass(frozen=True)
+class Setting:
+    """How a sponsor sets the text around a passage, where that is not as the running text."""
+
+    style: str
+    """Its id."""
+    habit: Habit
+
+
 class BodyWriter:
     def __init__(self, root: Element, name: str, target: Target, headings: Mapping[Element, Heading]) -> None:
         self._target, self._styles, self._page, self._headings = target, target.styles, target.pages, headings
         self.text = TextWriter(root, name, target, headings)
         self._turned = False
         self._started = False
+        self._around: Setting | None = None
         # The bookmarks and the list marker that are waiting for the next paragraph.
         self._anchors = ""
         self._marker: tuple[str, str] | None = None
@@ -52,9 +64,9 @@ class BodyWriter:
         """All that ``w:body`` holds."""
         return _parted(self._children(body, _Context()), self._styles) + self._page.end(turned=self._turned)
 
-    def passage(self, container: Element) -> str:
+    def passage(self, container: Element, around: Setting | None = None) -> str:
         """Blocks to go among others. They end with a paragraph, on a page that lies as the first did."""
-        self._started = True
+        self._started, self._around = True, around
         blocks = self._children(container, _Context()) + self._turn_page(container)
         return _parted(blocks + self._spacer(0) * blocks.endswith("</w:tbl>"), self._styles)
 
@@ -73,6 +85,12 @@ class BodyWriter:
         style, properties = self._marker or (context.style, context.properties)
         content, self._anchors, self._marker = self._anchors + content, "", None
         self._started = True
+        if self._around and style in _RUNNING:
+            habit, is_title = self._around.habit, style == "Side Heading"
+            layout = markup.combined(habit.paragraph + properties + KEEP_WITH_NEXT * is_title)
+            return paragraph(self._around.style, markup.formatted(content, habit.text + "<w:b/>" * is_title), layout)
+        if ("<m:oMath" in content or "<w:drawing" in content) and (height := self._styles.exact_height(style)):
+            properties = markup.combined(f'{properties}<w:spacing w:line="{height}" w:lineRule="atLeast"/>')
         return paragraph(self._styles[style], content, properties)
 
     def _turn_page(self, element: Element) -> str:
@@ -110,20 +128,27 @@ class BodyWriter:
 
     def _heading(self, heading: Element) -> str:
         plan = self._headings[heading]
-        return self._paragraph(self.text.heading(heading), _Context(plan.style, plan.properties)) if plan.style else ""
+        # An automatic number is set as the paragraph's mark is.
+        properties = plan.properties + f"<w:rPr>{plan.text}</w:rPr>" * bool(plan.text)
+        return self._paragraph(self.text.heading(heading), _Context(plan.style, properties)) if plan.style else ""
 
     def _list(self, element: Element, context: _Context) -> str:
         ordered, level, start = element.tag == "ol", min(context.list_level, 8), element.get("start", "")
-        numbering = self._target.lists.new(ordered=ordered, level=level, start=int(start) if start.isdecimal() else 1)
-        style = "Bibliography" if has_class(element, "references") else "List Number" if ordered else "List Bullet"
-        indent = f'<w:ind w:left="{twips(LIST_INDENT * (level + 1))}"/>'
+        margin = 0 if self._around or context.style.startswith("Table") else self._styles.margin()
+        first = int(start) if start.isdecimal() else 1
+        # Works are cited by author and year, so their list has no numbers.
+        are_works = has_class(element, "references")
+        numbering = (
+            "" if are_works else self._target.lists.new(ordered=ordered, level=level, start=first, margin=margin)
+        )
+        style = "Bibliography" if are_works else "List Number" if ordered else "List Bullet"
+        indent = f'<w:ind w:left="{margin + twips(LIST_INDENT * (level + 1))}"/>'
         inner = _Context("List Continue", indent, context.formats, level + 1)
         if context.style.startswith("Table"):
             style, inner = context.style, replace(inner, style=context.style)
         written = []
         for item in element.iterchildren("li"):
-            # Works are cited by author and year, so their list has no numbers.
-            self._marker = style, "" if style == "Bibliography" else numbering
+            self._marker = style, numbering
             written.append(self._block(item, inner) or self._paragraph("", inner))
         return "".join(written)
 
@@ -153,9 +178,10 @@ class BodyWriter:
     def _equation(self, equation: Element) -> str:
         """A formula beside its number. Word sets it in display style only if it has a paragraph to itself."""
         room, lines = self._page.text_width() - NUMBER_ROOM, ""
+        full = self._styles.size("Equation")
         for image in equation.xpath("span/img"):
             fitting = room / float(image.get("data-width"))
-            formula = to_omml(image.get("alt"), display=True, size=fitting if fitting < TEXT_SIZE else None)
+            formula = to_omml(image.get("alt"), display=True, size=fitting if fitting < full else None)
             lines += self._paragraph(formula, _Context("Equation"))
         labels = equation.xpath("span[@class='equation-number']/text()")
         if not labels:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from ...html.dom import Element, has_class
 from ...html.table_grid import TableCell, TableGrid
-from ...html.table_layout import COMPACT_SIZE, FULL_SIZE
+from ...html.table_layout import COMPACT_SIZE, FULL_SIZE, slack_for
 from ..markup import KEEP_WITH_NEXT, border, paragraph, setting, shading, twips
-from ..styles import CELL_MARGIN, Styles
+from ..own_styles import CELL_MARGIN
+from ..styles import Styles
 
 _FEW_COLUMNS = 4
 # Writes the paragraphs of a cell, given a style, paragraph properties and whether the text is bold.
@@ -21,9 +22,13 @@ class TableWriter:
         self._padding = self._grid.decimal_padding()
         self._size = styles.size("Table Text")
         shares = [float(re.findall(r"[\d.]+", style)[0]) for style in table.xpath("colgroup/col/@style")]
-        self._widths = [twips(width * share / 100) for share in shares]
+        least = self._grid.column_needs()[0] if self._grid.cells else []
         # The columns were measured for type of the full size, and many have no room for a sponsor's larger type.
-        self._compact = has_class(table, "compact") or (self._size > FULL_SIZE and len(shares) > _FEW_COLUMNS)
+        is_crowded = self._size > FULL_SIZE and len(shares) > _FEW_COLUMNS
+        self._compact = has_class(table, "compact") or is_crowded or sum(least) * self._size > width
+        size = min(COMPACT_SIZE, self._size) if self._compact else self._size
+        widths = _refitted([width * share / 100 for share in shares], [size * ems for ems in least])
+        self._widths = list(map(twips, widths))
 
     def write(self, *, before_note: bool) -> str:
         if not self._grid.cells:
@@ -81,3 +86,15 @@ class TableWriter:
         reach = twips(CELL_MARGIN) if cell in self._padding or cell.heading else 0
         indent = f'<w:ind w:left="{max(shift, 0) - reach}" w:right="{max(-shift, 0) - reach}"/>'
         return indent + setting("jc", "center")
+
+
+def _refitted(widths: list[float], least: list[float]) -> list[float]:
+    """On a narrower page or in larger type, a column whose words would break takes room from those that can wrap."""
+    if not sum(least) or len(least) != len(widths):
+        return widths
+    slack = slack_for(sum(widths), sum(least))
+    spare = [width - slack * need for width, need in zip(widths, least, strict=True)]
+    if min(spare) > -1:
+        return widths
+    kept = max(sum(spare), 0) / (sum(max(room, 0) for room in spare) or 1)
+    return [slack * need + kept * max(room, 0) for need, room in zip(least, spare, strict=True)]

@@ -54,7 +54,7 @@ class TextWriter:
             line = self.bookmark(heading, run(plan.number)) + self._text(plan.gap, frozenset()) + title
         else:
             line = self.bookmark(heading, title)
-        return self.bookmark(heading, line, "Toc")
+        return self.bookmark(heading, markup.formatted(line, plan.text), "Toc")
 
     def caption(self, caption: Element) -> str:
         """A caption whose number is a field, which Word keeps in sequence with those around it."""
@@ -115,7 +115,7 @@ class TextWriter:
         before, _, after = text.rpartition(label)
         code, plan = f"REF {self.bookmark_name(name)}", self._headings.get(target)
         if plan and plan.number:
-            label, code = plan.number.rstrip("."), code + " \\r" * plan.automatic
+            label, code = plan.number.rstrip("."), code + f" \\{plan.context}" * plan.automatic
         elif plan and number_of(target):
             # The protocol gives this heading no number.
             before, label, after = f"{before}“", title_of(target), f"”{after}"
