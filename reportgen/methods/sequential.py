@@ -16,7 +16,16 @@ from scipy.special import ndtr, roots_legendre
 
 from ..numeric import Array, normal_cdf, root, upper_quantile
 from .approximation import Normal
-from .strategy.stopping_rules import Efficacy, Floors, Futility, GivenSpending, LeastPower, Profile, Spending
+from .strategy.stopping_rules import (
+    Efficacy,
+    Floors,
+    Futility,
+    GivenSpending,
+    LeastPower,
+    Profile,
+    Spending,
+    WorstEstimates,
+)
 
 Look = tuple[Normal, ...]
 Band = tuple[float, float]
@@ -44,6 +53,19 @@ class Schedule:
     def only_spends(self) -> bool:
         """Whether every bound is placed by the error that it spends, and none is given outright."""
         return not isinstance(self.efficacy, Profile) and isinstance(self.futility, Spending | None)
+
+    def at(self, information: tuple[float, ...]) -> "Schedule":
+        """The same rules at other information. With fewer looks, it is the last interim ones that are omitted."""
+        efficacy, futility, held = self.efficacy, self.futility, len(information) - 1
+        if isinstance(efficacy, GivenSpending):
+            efficacy = GivenSpending(efficacy.shares[:held])
+        if isinstance(futility, Floors):
+            futility = Floors(futility.z[:held])
+        elif isinstance(futility, WorstEstimates):
+            futility = WorstEstimates(futility.values[:held])
+        elif isinstance(futility, LeastPower):
+            futility = replace(futility, powers=futility.powers[:held])
+        return Schedule(information, efficacy, futility, self.binding)
 
     def spent(self, spending: Spending | GivenSpending | None, total: float) -> list[float]:
         """The error spent up to each look."""

@@ -44,6 +44,8 @@ class LookResult:
     """What the ratio or difference tends to at this look, under the assumed effect."""
     events_within_horizon: float | None = None
     """Those expected, if the test has a horizon."""
+    omitted: int = 0
+    """At the final analysis, the number of planned interim analyses that it came before. They have no look."""
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,8 @@ class Tested:
     is_final: bool
     events: int | None
     """Those that trigger the analysis, or else those expected."""
+    omitted: bool = False
+    """Whether the endpoint's final analysis came first. That one then has the first such analysis's number."""
 
 
 @dataclass(frozen=True)

@@ -482,6 +482,16 @@ DESIGNS = {
         interim(0.5, efficacy="pocock", events_reached=[400, 830]),
         another("primary", interim=WITH_THE_LEAD | {"events_reached": [600, 1000]}, observed=[seen(1, 0.88, 1.136)]),
     ],
+    "final-at-latest": [
+        {"hypotheses": TWO_WAYS, "design.latest": 30},
+        {"observed": [seen(1.1, 0.9, 1.344, look=1), seen(1, 0.85, 1.176)]},
+        interim(0.5, 0.85, efficacy="pocock", futility={"z": [0, 0.5]}, events_reached=[400, 640], final_reached=True),
+        another("primary", interim=WITH_THE_LEAD | {"events_reached": [560, 760], "final_reached": True}),
+    ],
+    "no-interim-held": [
+        interim(0.9, efficacy="haybittle-peto", futility={"z": 0}, events_reached=[480], final_reached=True),
+        {"design.latest": 28, "observed": [seen(1, 0.836, 1.196)]},
+    ],
     "ended-early": [
         {"then_superiority": True, "observed": [seen(0.9, 0.73, 1.11, look=1), seen(0.8, 0.69, 0.928)]},
         interim(0.5, efficacy="pocock", events_reached=[350, 690]),

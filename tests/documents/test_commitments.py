@@ -5,10 +5,11 @@ import re
 import pytest
 
 import reportgen
-from tests.designs import EVENTS_ALONE, results, source
+from tests.designs import BASE, EVENTS_ALONE, results, source
 from tests.documents.matrix import BOTH_SETS, HISTORY, SECOND, another, documents, drafted, retention, text
 from tests.documents.test_analysis import handled, section
 
+CALENDAR = {"accrual": BASE["accrual"], "control": BASE["endpoints"][0]["control"]}
 COMPETING = {"competing": {"event": "Rescue surgery"}}
 
 
@@ -424,3 +425,21 @@ def test_events_are_called_deaths_only_if_nothing_else_counts(strategy, are_deat
 )
 def test_a_recovery_is_not_censored_at_its_competing_event(event, spared):
     assert spared in section({"kind": "recovery", "event_is": "beneficial", "competing": {"event": event}})
+
+
+def test_a_table_says_that_an_analysis_after_the_latest_date_is_omitted():
+    plan = CALENDAR | {"interim": {"information": [0.5, 0.85], "efficacy": "pocock"}}
+    assert "before the time shown for interim analysis 2;" in section(plan, {"design.latest": 28})
+    assert "even if it then has fewer" in section(plan, {"design.latest": 33})
+    assert "will take place no later than" not in section(plan, {"design.latest": 40})
+
+
+def test_the_section_keeps_its_plan_and_records_an_omitted_analysis():
+    held = {"events_reached": [354, 553], "final_reached": True}
+    found = section(
+        CALENDAR, {"interim": {"information": [0.5, 0.85], "efficacy": "pocock"} | held, "design.latest": 28}
+    )
+    assert "Two interim analyses of overall survival are planned" in found
+    assert "An interim analysis that has not taken place by the time of the final analysis will be omitted." in found
+    assert "Interim analysis 1 and the final analysis of overall survival took place at 354 and 553" in found
+    assert "Interim analysis 2 had not taken place by the time of the final analysis, and was omitted." in found

@@ -31,10 +31,20 @@ def result(ratio):
 
 
 TWO = {"arms.treatment": ["Low", "High"], "arms.comparisons": "dunnett"}
+EARLY, EARLY_BOUND = {"events_reached": [250, 400], "final_reached": True}, "Efficacy boundary, z, analysis 2"
 AGREEING = {
     "looks at events, and an end on a date": (interim(futility="pocock") | {"design.analysis_at": "time"}, FUTILITY),
     "counts, and an end on a date": (interim(events=[200, 400]) | {"design.analysis_at": "time"}, BOUND),
     "an end on a date that has come": (interim(events_reached=[270, 450, 620]) | {"design.analysis_at": "time"}, BOUND),
+    "an early final analysis": (interim(**EARLY) | result(0.1), "Median-unbiased estimate"),
+    "no interim analysis held": (
+        alone(futility={"z": 0}, binding=True, events_reached=[230], final_reached=True) | result(0.1),
+        "Efficacy boundary, z, analysis 1",
+    ),
+    "an early end to given spending": (alone(efficacy={"cumulative_alpha": [0.004, 0.01]}, **EARLY), EARLY_BOUND),
+    "an early end to a shape": (alone(efficacy={"family": "wang-tsiatis", "delta": 0.25}, **EARLY), EARLY_BOUND),
+    "an early end to a skipped analysis": (alone(efficacy={"family": "pocock", "looks": [1]}, **EARLY), EARLY_BOUND),
+    "an early end to futility": (alone(futility={"hazard_ratio": [1.3, 1.2]}, binding=True, **EARLY), FUTILITY),
     "Kim and DeMets": (alone(efficacy={"family": "power", "rho": 2}, futility={"family": "power", "rho": 3}), FUTILITY),
     "Haybittle and Peto": (alone(efficacy="haybittle-peto", futility={"z": -0.5, "looks": [1]}), FUTILITY),
     "Wang and Tsiatis": (alone(efficacy={"family": "wang-tsiatis", "delta": 0.25}, events_reached=[270]), BOUND),

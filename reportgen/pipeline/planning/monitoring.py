@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from ...errors import InputError, Key, refusal
 from ...methods.sequential import Schedule
@@ -10,7 +11,7 @@ from ...methods.strategy import stopping_rules
 from ...spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ...spec.rules.monitoring import misfits
 
-_HAYBITTLE_PETO = 3.0
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ class Interim:
     @property
     def timing_key(self) -> Key:
         return *self.key, self.spec.timed_by
+
+    def without_omitted(self, planned: Sequence[_T]) -> tuple[_T, ...]:
+        """Of something that goes by planned look: all but the interim ones that the final analysis came before."""
+        held = len(self.spec.events_reached) - 1 if self.spec.final_reached else None
+        return *planned[:-1][:held], planned[-1]
 
     def schedule(self, information: Sequence[float]) -> Schedule:
         """With the interim analyses at these shares of the information."""
@@ -50,7 +56,7 @@ class Interim:
         if given.delta is not None:
             return stopping_rules.WangTsiatis(self.level, skipped, given.delta)
         if given.family == "haybittle-peto":
-            return stopping_rules.HaybittlePeto(self.level, skipped, _HAYBITTLE_PETO if given.z is None else given.z)
+            return stopping_rules.HaybittlePeto(self.level, skipped, given.interim_z)
         return _spending(given, skipped)
 
 

@@ -1,8 +1,12 @@
 """What a regulator's statistician would ask of the interim analyses, and of the timing of the final one."""
 
+import math
+
 from ...errors import Fault
 from ..analyses.testing.window import LEAST_EVENTS, LEAST_INFORMATION, MOST_INFORMATION, Window
 from .concerns import Reviewed, concern
+
+_SHORT_OF_A_LOOK = 0.95
 
 
 @concern("early-look", "advice", "trial")
@@ -29,7 +33,7 @@ def _early_look(case: Reviewed) -> Fault | None:
 def _late_look(case: Reviewed) -> Fault | None:
     """An interim analysis that is still to come has more than 90% of the information."""
     interim, looks = case.spec.interim_of(case.index), case.result.looks
-    if interim is None or looks[-2].reached or looks[-2].information <= MOST_INFORMATION + 1e-9:
+    if interim is None or looks[-1].reached or looks[-2].reached or looks[-2].information <= MOST_INFORMATION + 1e-9:
         return None
     last, cost = looks[-2], ""
     if last.efficacy_z is not None:
@@ -63,6 +67,28 @@ def _look_after_latest(case: Reviewed) -> Fault | None:
                 (*case.spec.interim_key(case.index), interim.timed_by),
             )
     return None
+
+
+@concern("interim-or-final", "warning", "observed")
+def _interim_or_final(case: Reviewed) -> Fault | None:
+    """The last analysis reached is taken for an interim one, but may be a final one that did not wait for events."""
+    interim, looks, latest = case.spec.interim_of(case.index), case.result.looks, case.spec.design.latest
+    if interim is None or interim.final_reached is not None or not interim.events_reached or looks[-1].reached:
+        return None
+    (design, endpoint), number = case.solved(), len(interim.events_reached)
+    if interim.times or not (latest or endpoint.counts_looks_to_date):
+        return None
+    events, planned = interim.events_reached[-1], design.look_events(case.index)[number - 1]
+    is_late = design.timetable.triggers(case.index)[number - 1].time > (latest or math.inf)
+    if events >= (planned if is_late else _SHORT_OF_A_LOOK * planned):
+        return None
+    return Fault(
+        f"The analysis at {events:,} events is taken for interim analysis {number}, which is planned at {planned:,}. "
+        f"If it was the final analysis, held at the {'latest date' if latest else 'planned end'}, it has another "
+        "boundary, and the decision may differ.",
+        "Say which it was: give final_reached = true or false beside the counts.",
+        (*case.spec.interim_key(case.index), "events_reached"),
+    )
 
 
 @concern("co-primary-cannot-stop", "advice", "primary")

@@ -37,6 +37,7 @@ def look_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
         bounds = {"efficacy": f.fixed(look.efficacy_z, 3, "up"), "futility": f.fixed(look.futility_z, 3)}
         parts = [f"{name} z {z}" for name, z in bounds.items() if z != f.MISSING]
         when = f" at {time_text(look.time, results.time_unit)}" if look.time else ""
+        parts += [f"final, with {look.omitted} interim omitted"] if look.omitted else []
         yield f"Analysis {number}", ", ".join([f"{look.events:,} events{when}", *parts])
 
 

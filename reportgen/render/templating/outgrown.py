@@ -53,6 +53,8 @@ def _of_interim(interim: InterimSpec, has_results: bool) -> Iterator[tuple[Key, 
     for side, boundary in (("efficacy", interim.efficacy), ("futility", interim.futility)):
         if boundary and (boundary.looks or boundary.family not in _RELEASED_FAMILIES):
             yield (side,), "this boundary"
+    if interim.final_reached and len(interim.events_reached) <= (interim.count or 0):
+        yield ("final_reached",), "an interim analysis that was omitted"
     if (
         has_results
         and interim.futility

@@ -45,6 +45,11 @@ class EfficacySpec(Model):
     """The interim analyses, counted from 1, at which it applies: all by default. What a skipped one would have spent
     is carried forward."""
 
+    @property
+    def interim_z(self) -> float:
+        """Of a Haybittle-Peto boundary."""
+        return 3.0 if self.z is None else self.z
+
 
 class FutilitySpec(Model):
     """The boundary at which testing stops for futility."""
@@ -80,6 +85,8 @@ class ReachedSpec(Model):
     """The events in its arm and the control's, at each look so far."""
     information_reached: tuple[Positive, ...] = ()
     """For `rmst` and `milestone`: the information fraction at each of those looks."""
+    final_reached: bool | None = None
+    """Whether the last of those looks was the final analysis."""
 
 
 class InterimSpec(Model):
@@ -108,8 +115,11 @@ class InterimSpec(Model):
     information_reached: tuple[Positive, ...] = ()
     """With `events_reached`, for `rmst` and `milestone`: the information fraction at each of those looks, which is the
     variance planned for the final analysis over that of the estimate. The bounds are recomputed from these."""
+    final_reached: bool | None = None
+    """Whether the last count in `events_reached` is that of the final analysis, which then spends all the alpha that is
+    left. The planned interim analyses with no count are omitted. It is needed only if there are any."""
     by_treatment: tuple[ReachedSpec, ...] = ()
-    """With several treatments: each one's own `events_reached` and `information_reached`, in place of those keys."""
+    """With several treatments: each one's own `events_reached`, and the keys that go with it, in place of those."""
 
     @property
     def timed_by(self) -> str:

@@ -61,13 +61,17 @@ def misfits(interim: InterimSpec, count: int) -> Faults:
             if (held := len(getattr(boundary, name))) != needed and (side == "efficacy" or held > 1):
                 problem = f"The boundary applies at {needed} of the interim analyses, and `{name}` has {held}."
                 yield Fault(problem, "Give one value for each, and leave out the final analysis.", (side, name))
-    yield from too_many_counts(interim.events_reached, count)
+    yield from too_many_counts(interim, count)
 
 
-def too_many_counts(reached: tuple[int, ...], count: int) -> Faults:
+def too_many_counts(given: InterimSpec | ReachedSpec, count: int) -> Faults:
+    reached = given.events_reached
     if len(reached) > count + 1:
         problem = f"There are {len(reached)} event counts for {count + 1} looks, the final analysis included."
         yield Fault(problem, "Give one count for each look so far.", ("events_reached",))
+    elif len(reached) > count and given.final_reached is False:
+        problem = "Every planned analysis has a count in `events_reached`, so the last is the final one."
+        yield Fault(problem, "Remove `final_reached`, or correct the counts.", ("final_reached",))
 
 
 @rule(InterimSpec)
@@ -92,6 +96,15 @@ def _information_reached(interim: InterimSpec | ReachedSpec) -> Faults:
     elif fractions and not _LEAST_INFORMATION <= min(fractions) <= max(fractions) <= _MOST_INFORMATION:
         problem = f"An information fraction must be from {_LEAST_INFORMATION} to {_MOST_INFORMATION}."
         yield Fault(problem, "Give it as a share of the planned final information, such as 0.62.", key)
+
+
+@rule(InterimSpec)
+def _final_reached(interim: InterimSpec) -> Faults:
+    if interim.final_reached is not None and not interim.events_reached:
+        remedy = "Give the events at each analysis so far as `events_reached`, or remove this."
+        if interim.by_treatment:
+            remedy = "Give it beside each treatment's counts in `by_treatment`."
+        yield Fault("`final_reached` applies only with `events_reached`.", remedy, ("final_reached",))
 
 
 @rule(InterimSpec)

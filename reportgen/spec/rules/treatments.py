@@ -104,7 +104,7 @@ def _misfit_counts(arms: ArmsSpec, interim: InterimSpec) -> Faults:
         if labels[place] in labels[:place]:
             faults.append(Fault("This treatment is listed twice.", "Give all its counts in one list.", ("treatment",)))
         if interim.count is not None:
-            faults += too_many_counts(each.events_reached, interim.count)
+            faults += too_many_counts(each, interim.count)
         yield from (replace(fault, key=(place, *fault.key)) for fault in faults)
 
 

@@ -22,10 +22,19 @@ whole <- c(up(head(information, -1) * final), round(final))
 spent <- with_efficacy(information)$alphaSpent
 {% endif %}
 reached <- {{ reached }}
+{% if boundaries.omitted %}
+# It came before the last interim analyses, which spend nothing: their places do not matter.
+held <- head(reached, -1) / round(final)
+information <- c(held, seq(max(held, 0), 1, length.out = {{ boundaries.omitted }} + 2)[-1])
+{% else %}
 information <- c(head(replace(whole, seq_along(reached), reached), -1) / round(final), 1)
+{% endif %}
 {% if boundaries.has_ended %}
 {% if not boundaries.keeps_spending %}
 spent <- with_efficacy(information)$alphaSpent
+{% endif %}
+{% if boundaries.omitted %}
+spent <- c(head(spent, length(held)), alpha)
 {% endif %}
 final <- max(reached)
 information <- reached / final
@@ -34,8 +43,9 @@ information <- reached / final
 design <- getDesignGroupSequential(alpha = alpha, informationRates = information, typeOfDesign = "asUser",
                                    userAlphaSpending = pmin(cummax(spent), alpha){#
 #}{% else %}
-design <- with_efficacy(information{% endif %}{% if boundaries.has_futility %},
-  futilityBounds = futility_at(information, final), bindingFutility = {{ boundaries.given.binding }}{% endif %})
+design <- with_efficacy(information{% endif %}{% if boundaries.has_futility and boundaries.held %},
+  futilityBounds = {% if boundaries.omitted %}futility_at(c(information, rep(1, {{ boundaries.omitted }})), final)[seq_along(held)]{#
+#}{% else %}futility_at(information, final){% endif %}, bindingFutility = {{ boundaries.given.binding }}{% endif %})
 {% elif not plan.has_final_power and boundaries.has_futility and not boundaries.spends_beta %}
 design <- design_with(0.2, {{ final }})  # beta does not enter the boundaries
 {% elif not plan.has_final_power and not boundaries.has_futility %}

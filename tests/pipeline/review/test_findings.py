@@ -86,6 +86,10 @@ TRIGGERS = {
     },
     "latest-costs-power": {"design.latest": 28},
     "look-after-latest": {"design.latest": 28, "interim": {"information": [0.5, 0.85], "efficacy": "pocock"}},
+    "interim-or-final": {
+        "design.latest": 28,
+        "interim": {"information": [0.5, 0.85], "efficacy": "pocock", "events_reached": [354, 553]},
+    },
     "alpha-high": {"design.one_sided_alpha": 0.05},
     "margin-unjustified": {"margin.justification": None},
     "margin-above-m1": {"margin.historical": ONE},

@@ -49,7 +49,7 @@ def estimates_at(
 
 @dataclass(frozen=True)
 class Looks:
-    """An endpoint's looks as they now stand: at the events reached so far, then at the planned ones."""
+    """An endpoint's looks as they now stand: at the events reached so far, then at the planned ones to come."""
 
     design: Design
     endpoint: Endpoint
@@ -72,8 +72,9 @@ class Looks:
     @cached_property
     def events(self) -> tuple[int, ...]:
         given, planned, key = self.interim.spec, self._planned_events, (*self.interim.key, "events_reached")
-        events = given.events_reached + planned[self.reached :]
-        if np.any(np.diff(events) <= 0) or events[-2] >= planned[-1]:
+        self._require_same_omissions()
+        events = given.events_reached + self.interim.without_omitted(planned)[self.reached :]
+        if np.any(np.diff(events) <= 0) or max(events[:-1], default=0) >= planned[-1]:
             raise refusal(
                 key,
                 f"The looks are planned at {', '.join(map(str, planned))} events, and one has overtaken a later one.",
@@ -92,9 +93,30 @@ class Looks:
         last = "An analysis at or past the final count is the last"
         if not self.endpoint.method.information_is_events:
             last = "An analysis with all of the planned information is the last"
+        ending = f"{last}: end events_reached with it, and give final_reached = true."
         if len(self._planned_events) == 2:
-            return f"{last}, and has the whole level: remove the interim analysis from the spec."
-        return f"Remove the overtaken look from {self.interim.spec.timed_by}. {last}."
+            return ending
+        return f"{ending} If an interim one overtook another, remove that from {self.interim.spec.timed_by}."
+
+    def _require_same_omissions(self) -> None:
+        """An analysis that another endpoint omitted would be taken for one of this endpoint's that was held."""
+        given, endpoints = self.interim.spec, self.design.plan.endpoints
+        other = next((each for each in endpoints if each.spec.name == given.at_analyses_of), None)
+        if other is None or other.interim is None or not Looks(self.design, other).omitted:
+            return
+        if self.reached - bool(given.final_reached) >= len(other.interim.spec.events_reached):
+            raise refusal(
+                (*self.interim.key, "events_reached"),
+                f'An analysis of "{other.spec.name}" was omitted, and it is not implemented for an endpoint that is '
+                "analysed with it to go on past its final analysis.",
+                "If that was this endpoint's final analysis too, give final_reached = true. If not, give its interim "
+                "analyses as events, in place of at_analyses_of.",
+            )
+
+    @property
+    def omitted(self) -> int:
+        """How many of the planned interim looks the final analysis came before."""
+        return len(self._planned_events) - len(self.interim.without_omitted(self._planned_events))
 
     @property
     def reached(self) -> int:
@@ -113,8 +135,9 @@ class Looks:
             final = self._planned_events[-1]
             return [count / final for count in self.events], [count / final for count in self._planned_events]
         planned = self._planned_schedule.information
-        shares = self.interim.spec.information_reached + planned[self.reached :]
-        if min(np.diff(shares)) < _CLOSEST or shares[-2] >= 1:
+        given = self.interim.spec.information_reached
+        shares = given + self.interim.without_omitted(planned)[len(given) :]
+        if np.any(np.diff(shares) < _CLOSEST) or max(shares[:-1], default=0) >= 1:
             raise refusal(
                 (*self.interim.key, "information_reached"),
                 f"The looks are planned at {', '.join(f'{share:.3g}' for share in planned)} of the information, and "
@@ -130,7 +153,7 @@ class Looks:
     @cached_property
     def _monitoring(self) -> Monitoring:
         by_events = self.endpoint.method.information_is_events
-        if not (self.reached and (by_events or self.interim.spec.information_reached)):
+        if not (self.reached and (by_events or self.interim.spec.information_reached or self.omitted)):
             return self._planned
         schedule, (shares, planned) = self._planned_schedule, self._shares
         schedule = spending_as_planned(schedule, self.interim.level, self._planned.held_futility)
@@ -147,9 +170,10 @@ class Looks:
 
     def _moved(self, schedule: Schedule, shares: tuple[float, ...]) -> Monitoring:
         # Recomputed bounds spend the same beta as the planned ones.
-        moved = Monitoring(replace(schedule, information=shares), self.beta)
+        moved = Monitoring(schedule.at(shares), self.beta)
         if not self.endpoint.method.information_is_events:
-            moved = replace(moved, dates=self._planned.dates, measured=True)
+            dates = self._planned.dates
+            moved = replace(moved, dates=dates and dates[: len(shares) - 1], measured=True)
         prospect, size = self._prospect(self.endpoint, moved, round(shares[-1] * self._planned_events[-1]))
         if self._beta_spent_at is not None:
             size = replace(size, subjects=size.subjects * self._beta_spent_at / self._planned_events[-1])
@@ -176,8 +200,11 @@ class Looks:
             # The date is as planned, so only the subjects can stand for the information that was reached by it.
             size = design.final_for(truth)
             return replace(size, subjects=size.subjects * events / size.events_of(truth))
-        if events == self._planned_events[-1] or not (truth.method.at_events and truth.method.information_is_events):
+        if events == self._planned_events[-1] or not truth.method.information_is_events:
             return design.final_for(truth)
+        if not truth.method.at_events:
+            # Something else set its time, but its precision is that of the events which it had.
+            return design.final_for(truth).at_events(truth, events)
         if truth.index == design.plan.lead.index:
             return replace(design, events=events).final_for(truth)
         return design.stated.at_events(truth, events)
@@ -212,7 +239,10 @@ class Looks:
         entry = size.follow_up.entry
         ends = [trial.follow_up.end for trial in prospect.interim_trials]
         if self._planned.dates:
-            *earlier, _ = self.design.timetable.triggers(self.endpoint.index)
+            *earlier, last = self.interim.without_omitted(self.design.timetable.triggers(self.endpoint.index))
+            method = self.endpoint.method
+            if self.reached == len(self.events) and not (method.at_events and method.information_is_events):
+                ends[-1] = expected_time(self.design, last)
             ends = [*(min(expected_time(self.design, trigger), ends[-1]) for trigger in earlier), ends[-1]]
         elif self.endpoint.counts_looks_to_date and self.reached == len(self.events):
             size = self.design.final_for(prospect.endpoint)
@@ -302,6 +332,7 @@ class Looks:
                     superiority_estimate=next(iter(at_superiority), None),
                     expected_estimate=self.endpoint.scale.shown(prospect.interim_approximations[k].estimate),
                     events_within_horizon=prospect.events_within_horizon(size.subjects, prospect.interim_trials[k]),
+                    omitted=self.omitted if k == len(self.events) - 1 else 0,
                 )
             )
         return tuple(rows)

@@ -17,8 +17,12 @@ def calendar(design: Design, endpoints: Sequence[EndpointResult]) -> tuple[Analy
         expected = result.events.expected
         final = triggers[-1].events if triggers[-1].endpoint == index else None if expected is None else round(expected)
         counts: list[int | None] = [look.events for look in result.looks] or [final]
-        for look, (trigger, count) in enumerate(zip(triggers, counts, strict=True), 1):
-            tested.setdefault(trigger, []).append(Tested(result.name, look, look == len(triggers), count))
+        own = [Tested(result.name, look, look == len(counts), count) for look, count in enumerate(counts, 1)]
+        if len(counts) < len(triggers):
+            omitted = enumerate(design.look_events(index)[len(counts) - 1 : -1], len(counts))
+            own[-1:-1] = [Tested(result.name, look, False, count, omitted=True) for look, count in omitted]
+        for trigger, each in zip(triggers, own, strict=True):
+            tested.setdefault(trigger, []).append(each)
     analyses = []
     for trigger, own in sorted(tested.items(), key=lambda item: item[0].time):
         name = None if trigger.endpoint is None else endpoints[trigger.endpoint].name
@@ -32,8 +36,10 @@ def expected_time(design: Design, trigger: Trigger) -> float:
     if trigger.endpoint is None or design.arms is None:
         return trigger.time
     endpoint = design.plan.endpoints[trigger.endpoint]
-    reached = endpoint.interim.spec.events_reached if endpoint.interim else ()
-    count = dict(zip(design.timetable.triggers(endpoint.index), reached, strict=False)).get(trigger)
+    if (interim := endpoint.interim) is None:
+        return trigger.time
+    triggers = interim.without_omitted(design.timetable.triggers(endpoint.index))
+    count = dict(zip(triggers, interim.spec.events_reached, strict=False)).get(trigger)
     return trigger.time if count is None else design.planned.at_events(endpoint, count).follow_up.end
 
 

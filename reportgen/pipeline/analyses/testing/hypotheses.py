@@ -160,7 +160,7 @@ class _Hypothesis:
                 for look, z in zip(approximations, bounds, strict=True)
             ),
             self._powers[share][-1],
-            self._powers[share],
+            self.looks.interim.without_omitted(self._powers[share]) if self.looks else self._powers[share],
         )
 
 

@@ -9,6 +9,7 @@ from ..endpoint import Endpoint
 from ..size.assumptions import Distribution, EndpointAssumptions
 from ..statistical_tests import TESTS, Model
 from ..terms import series
+from ..testing.stopping_rule import planned_interims
 from .estimand import Estimand
 
 Rule = Literal["boundaries", "retention", "single-test", "statistic", "interval"]
@@ -48,7 +49,7 @@ class Method:
 
     @property
     def has_one_interim_analysis(self) -> bool:
-        return len(self.endpoint.result.looks[:-1]) == 1
+        return planned_interims(self.endpoint.result.looks) == 1
 
     @property
     def boundary_is_interval(self) -> bool:

@@ -67,15 +67,18 @@ class Boundaries:
 
     @property
     def futility(self) -> Spending | None:
+        """None too if every analysis that was to assess it has been omitted."""
+        if self._looks[-1].omitted and all(look.futility_z is None for look in self._looks):
+            return None
         return self._spending(self._given.futility, r"\beta", self._result.beta)
 
     @property
     def is_binding(self) -> bool:
-        return bool(self._given.futility and self._given.binding)
+        return bool(self.futility and self._given.binding)
 
     @property
     def has_non_binding_futility(self) -> bool:
-        return bool(self._given.futility and not self._given.binding)
+        return bool(self.futility and not self._given.binding)
 
     @property
     def has_one_futility_boundary(self) -> bool:

@@ -102,12 +102,14 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "binding": Label("Binding futility boundaries", default_with=("futility",)),
         "events_reached": "Events at the analyses performed so far",
         "information_reached": _percent("Information fractions at the analyses performed so far"),
+        "final_reached": "Final analysis performed",
         "by_treatment": "Analyses performed in comparison",
     },
     monitoring.ReachedSpec: {
         "treatment": "Experimental arm",
         "events_reached": "Events at the analyses so far",
         "information_reached": _percent("Information fractions at the analyses so far"),
+        "final_reached": "Final analysis performed",
     },
     monitoring.EfficacySpec: {
         **_SPENDING,

@@ -44,7 +44,9 @@ class Calendar:
             str(number)
             for number, analysis in enumerate(self.trial.results.analyses, 1)
             for tested in analysis.tested
-            if tested.endpoint == analysis.triggered_by and 0 < (tested.look or 0) <= counts.get(tested.endpoint, 0)
+            if not tested.omitted
+            and tested.endpoint == analysis.triggered_by
+            and 0 < (tested.look or 0) <= counts.get(tested.endpoint, 0)
         ]
 
     @property
@@ -133,6 +135,8 @@ class Calendar:
     def _tested(self, tested: Tested) -> Markup:
         endpoint = self.trial.endpoint_named(tested.endpoint)
         which = "final" if tested.is_final else f"interim\u00a0{tested.look}"
+        if tested.omitted:
+            return phrase("{}: {} (omitted)", endpoint.name.opening, which)
         analysis = next(each for each in self.trial.results.analyses if tested in each.tested)
         if tested.events is None or analysis.triggered_by == tested.endpoint:
             return phrase("{}: {}", endpoint.name.opening, which)

@@ -11,7 +11,7 @@ from ....spec.models.monitoring import InterimSpec
 from ... import formats
 from ..endpoint import Endpoint
 from ..terms import phrase, series
-from .stopping_rule import StoppingRule
+from .stopping_rule import StoppingRule, planned_interims
 
 
 @dataclass(frozen=True)
@@ -74,12 +74,12 @@ class Interim:
 
     @property
     def is_single(self) -> bool:
-        return len(self._looks) == 2
+        return planned_interims(self._looks) == 1
 
     @property
     def count(self) -> str:
         """ "Two"."""
-        return self.endpoint.trial.in_words(len(self._looks) - 1).capitalize()
+        return self.endpoint.trial.in_words(planned_interims(self._looks)).capitalize()
 
     @property
     def count_in_sentence(self) -> str:
@@ -128,7 +128,8 @@ class Interim:
     @property
     def follows_every_analysis(self) -> bool:
         """Whether the last of them is at the final analysis of the endpoint that they follow."""
-        return self.followed is not None and len(self._looks) - 1 == max(len(self.followed.result.looks), 1)
+        other = self.followed
+        return other is not None and planned_interims(self._looks) == planned_interims(other.result.looks) + 1
 
     @property
     def final_events(self) -> str:
@@ -172,7 +173,21 @@ class Interim:
     @property
     def has_more_to_come(self) -> bool:
         """Whether an interim analysis has yet to take place."""
-        return not self._looks[-2].reached
+        return not all(look.reached for look in self._looks[:-1])
+
+    @property
+    def omitted(self) -> Markup | None:
+        """ "interim analysis 2": those that the final analysis came before."""
+        return self._named(range(len(self._looks), planned_interims(self._looks) + 1))
+
+    @property
+    def has_omitted_one(self) -> bool:
+        return self._looks[-1].omitted == 1
+
+    @property
+    def held_interims(self) -> Markup | None:
+        """ "interim analyses 1 and 2": those that have taken place."""
+        return self._named([number for number, look in enumerate(self._looks[:-1], 1) if look.reached])
 
     @property
     def may_be_overtaken(self) -> bool:

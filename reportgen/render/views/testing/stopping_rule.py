@@ -30,6 +30,11 @@ _SOURCES = {
 }
 
 
+def planned_interims(looks: Sequence[LookResult]) -> int:
+    """Any that were omitted count too. An endpoint with none has no looks."""
+    return len(looks) - 1 + looks[-1].omitted if looks else 0
+
+
 @dataclass(frozen=True, eq=False)
 class StoppingRule:
     given: EfficacySpec | FutilitySpec
@@ -65,16 +70,17 @@ class StoppingRule:
     @property
     def z(self) -> str:
         """Of a Haybittle-Peto boundary."""
-        return formats.trimmed(next(look.efficacy_z for look in self.looks if look.efficacy_z is not None))
+        assert isinstance(self.given, EfficacySpec)
+        return formats.trimmed(self.given.interim_z)
 
     @property
     def _numbers(self) -> Sequence[int]:
-        return self.given.looks or range(1, len(self.looks))
+        return self.given.looks or range(1, planned_interims(self.looks) + 1)
 
     @property
     def only_at(self) -> Markup | None:
         """ "interim analysis 2", if it does not apply at all of them."""
-        if len(self._numbers) == len(self.looks) - 1:
+        if len(self._numbers) == planned_interims(self.looks):
             return None
         return phrase("interim {} {}", "analyses" if self._numbers[1:] else "analysis", series(map(str, self._numbers)))
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from ....results.interim import LookResult
 from ....spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ...templating.r_code import Code, code
+from ..testing.stopping_rule import planned_interims
 from .subject import Subject, Unchecked
 
 _SPENDING = {"obrien-fleming": "OF", "pocock": "P", "hwang-shih-decani": "HSD", "power": "KD"}
@@ -46,8 +47,17 @@ class Boundaries:
 
     @property
     def count(self) -> int:
-        """Of the interim analyses."""
+        """Of the interim analyses, as planned."""
+        return planned_interims(self.looks)
+
+    @property
+    def held(self) -> int:
+        """Those of them that were not omitted."""
         return len(self.looks) - 1
+
+    @property
+    def omitted(self) -> int:
+        return self.looks[-1].omitted
 
     @property
     def _efficacy(self) -> EfficacySpec:
@@ -82,7 +92,7 @@ class Boundaries:
 
     @cached_property
     def _efficacy_obstacle(self) -> str | None:
-        if len(self.looks) > _MOST_LOOKS:
+        if self.count >= _MOST_LOOKS:
             return f"rpact is validated for at most {_MOST_LOOKS} analyses"
         if self.subject.counterpart.sized_by != "events":
             return "rpact takes the information to be the events, and for this test it is not"
@@ -173,7 +183,7 @@ class Boundaries:
         if given.delta is not None:
             return code('typeOfDesign = "WT", deltaWT = {}', given.delta)
         if self.is_profile:
-            return code('typeOfDesign = "HP", constantBoundsHP = {}', 3 if given.z is None else given.z)
+            return code('typeOfDesign = "HP", constantBoundsHP = {}', given.interim_z)
         return _spending(given, "typeOfDesign = {}", "as", ", gammaA = {}")
 
     @property

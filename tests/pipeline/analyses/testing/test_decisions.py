@@ -150,7 +150,7 @@ POCOCK = {"information": [0.5], "efficacy": "pocock", "events_reached": [300]}
         ([{"observed": at(1, 1)}], "look", "no interim analyses"),
         ([{"observed": at(2, 1), "interim": POCOCK}], "look", "no count for analysis 2"),
         ([{"interim": POCOCK | {"information_reached": [0.5]}}], "information_reached", "is its events"),
-        ([{"interim": POCOCK | {"events_reached": [700]}}], "events_reached", "remove the interim analysis"),
+        ([{"interim": POCOCK | {"events_reached": [700]}}], "events_reached", "final_reached = true"),
         ([RMST, {"interim.events_reached": [370]}], "events_reached", "Add information_reached"),
         ([RMST, {"interim.information_reached": [0.5]}], "information_reached", "one value in each"),
         ([RMST, reached(62)], "information_reached", "such as 0.62"),
