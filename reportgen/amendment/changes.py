@@ -78,6 +78,11 @@ class Change:
         return self.place[0] == "waivers"
 
     @property
+    def is_of_whole_endpoint(self) -> bool:
+        """Whether it adds or removes one."""
+        return self.kind == "presence" and self.place[0] == "endpoints" and len(self.place) == 2
+
+    @property
     def is_identifying(self) -> bool:
         """Whether it only tells one version from the next."""
         return self.place in (("study", "version"), ("study", "date"), ("study", "status"))

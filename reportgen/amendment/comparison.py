@@ -1,12 +1,13 @@
 """Two versions of a design, side by side: all that the amendment table is made from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from .attribution import Attribution, attribute
 from .changes import Change, Item, changes_between, paired
 from .consequences import consequences
 from .figures import Figure, FigureKey
+from .looks import paired_looks
 from .versions import Version
 
 
@@ -18,6 +19,8 @@ class Pair:
     label: FigureKey
     old: Figure | None
     new: Figure | None
+    interim: tuple[int | None, int | None] | None = None
+    """If it is from an interim analysis, the number of that in each version."""
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,6 @@ class Comparison:
     findings_cleared: tuple[tuple[str, str], ...]
     attribution: Attribution | None
 
-    @property
-    def has_same_lead(self) -> bool:
-        return (self.old.spec.lead, self.new.spec.lead) in paired(self.old.spec.endpoints, self.new.spec.endpoints)
-
 
 def compare(old: Version, new: Version) -> Comparison:
     changes = changes_between(old.spec, new.spec) + [
@@ -47,11 +46,11 @@ def compare(old: Version, new: Version) -> Comparison:
     following = {change.place: change for change in consequences(old, new, changes)}
     # Where a key was left out on one side, what applied in its place says more than that it was not given.
     changes = [following.pop(change.place, change) for change in changes]
-    figures, renamed = list(_pairs(None, old.figures.trial, new.figures.trial)), {}
+    figures, renamed = list(_pairs(None, old.figures.trial, new.figures.trial, ())), {}
     for i, j in paired(old.spec.endpoints, new.spec.endpoints):
         name = old.spec.endpoints[i or 0].name if j is None else new.spec.endpoints[j].name
         before = {} if i is None else old.figures.endpoints[i]
-        figures += _pairs(name, before, {} if j is None else new.figures.endpoints[j])
+        figures += _pairs(name, before, {} if j is None else new.figures.endpoints[j], paired_looks(old, i, new, j))
         if i is not None:
             renamed[old.spec.endpoints[i].name] = name
     old_findings = {(code, renamed.get(endpoint, endpoint)) for code, endpoint in old.figures.findings}
@@ -68,7 +67,18 @@ def compare(old: Version, new: Version) -> Comparison:
     )
 
 
-def _pairs(endpoint: str | None, old: Mapping[FigureKey, Figure], new: Mapping[FigureKey, Figure]) -> Iterator[Pair]:
-    before, after = ({label.role: figure for label, figure in side.items()} for side in (old, new))
-    labels = {label.role: label for label in sorted((*old, *new), key=lambda label: label.order)}
-    return (Pair(endpoint, label, before.get(role), after.get(role)) for role, label in labels.items())
+def _pairs(
+    endpoint: str | None,
+    old: Mapping[FigureKey, Figure],
+    new: Mapping[FigureKey, Figure],
+    interims: Sequence[tuple[int | None, int | None]],
+) -> Iterator[Pair]:
+    before, after = (
+        {label.role([pair[side] for pair in interims]): label for label in figures}
+        for side, figures in enumerate((old, new))
+    )
+    labels = before | after
+    for role in sorted(labels, key=lambda role: role.order):
+        numbers = dict(enumerate(interims, 1)).get(role.number or 0) if role.is_interim else None
+        previous, amended = old[before[role]] if role in before else None, new[after[role]] if role in after else None
+        yield Pair(endpoint, labels[role], previous, amended, numbers)

@@ -16,7 +16,7 @@ def consequences(old: Version, new: Version, stated: Sequence[Change]) -> list[C
     """The changes in what the documents commit to that are not among ``stated``."""
     found = [*changes_between(_spelt_out(old.spec), _spelt_out(new.spec)), *_defaults(old, new)]
     # An endpoint that came or went is reported as such.
-    whole = [change.place for change in stated if change.kind == "presence" and len(change.place) == 2]
+    whole = [change.place for change in stated if change.is_of_whole_endpoint]
     return [change for change in found if change not in stated and change.place[:2] not in whole]
 
 
@@ -39,5 +39,12 @@ def _defaults(old: Version, new: Version) -> Iterator[Change]:
             continue
         before, after = old.figures.variants[i], new.figures.variants[j]
         endpoint = new.spec.endpoints[j]
+        here = ("endpoints", Item(j + 1, endpoint.name))
+        if (old.spec.endpoints[i].horizon is None) != (endpoint.horizon is None):
+            horizons = (
+                old.spec.endpoints[i].horizon or old.figures.horizons[i],
+                endpoint.horizon or new.figures.horizons[j],
+            )
+            yield from [Change((*here, "horizon"), *horizons, "time", False)] if horizons[0] != horizons[1] else []
         if before != after and {before, after} <= set(get_args(FormulaName)):
-            yield Change(("endpoints", Item(j + 1, endpoint.name), "formula"), before, after, "word", False)
+            yield Change((*here, "formula"), before, after, "word", False)

@@ -10,6 +10,8 @@ from ..render.views.cover import Cover
 from ..version import __version__
 from .comparison import Comparison
 from .plain import as_markdown, as_text
+from .section.view import SectionView
+from .section.writing import section_changes
 from .view import Amendment
 
 _TEMPLATE = "amendment.html"
@@ -21,6 +23,13 @@ class AmendmentWriter:
     templates: Path | None = None
     notes: set[str] = field(default_factory=set)
     """What the user should be told about their templates."""
+    section: SectionView = field(init=False)
+
+    def __post_init__(self) -> None:
+        changes = section_changes(self.comparison, self.templates)
+        self.notes.update(changes.notes)
+        several = any(len(side.spec.endpoints) > 1 for side in (self.comparison.old, self.comparison.new))
+        self.section = SectionView(changes, several)
 
     def text(self, width: int) -> str:
         return as_text(self._page(), width)
@@ -57,6 +66,6 @@ class AmendmentWriter:
     def _context(self, *, is_filed: bool) -> dict[str, Any]:
         spec = self.comparison.new.spec
         frame = {"paper": spec.document.paper, "status": spec.study.status, "date": spec.study.date}
-        views = {"amendment": Amendment(self.comparison, is_filed), "cover": Cover(spec)}
+        views = {"amendment": Amendment(self.comparison, is_filed), "section": self.section, "cover": Cover(spec)}
         # The comparison's own fields are the variables of release 0.1.0, which sponsors' overrides use.
         return vars(self.comparison) | frame | views

@@ -1,7 +1,7 @@
 """The main figures of a design, read from its results as JSON holds them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -63,8 +63,13 @@ class FigureKey:
         return self.treatment, self.name.startswith("observed."), self.final, self.number or 0
 
     @property
-    def role(self) -> "FigureKey":
-        """What it corresponds to in another design, where the final analysis may have another number."""
+    def is_interim(self) -> bool:
+        return self.name.startswith("look.") and not self.final
+
+    def role(self, interims: Sequence[int | None]) -> "FigureKey":
+        """What it corresponds to in another design. ``interims`` has this one's number for each analysis of either."""
+        if self.is_interim:
+            return replace(self, number=interims.index(self.number) + 1 if self.number in interims else self.number)
         return replace(self, number=None) if self.final else self
 
 
@@ -73,6 +78,8 @@ class Figure:
     value: float
     way: Way = "nearest"
     """The way to round a limit so that it does not flatter."""
+    target: float | None = None
+    """Of a power."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,10 @@ class Figures:
     analysis_at: str | None
     variants: tuple[str | None, ...]
     """Each endpoint's formula or estimator."""
+    information: tuple[tuple[float, ...], ...]
+    """For each endpoint, the information fraction at each interim analysis."""
+    horizons: tuple[float | None, ...]
+    """Those of the supplementary analyses, which results of release 0.1.0 lack."""
 
 
 def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
@@ -108,6 +119,11 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
     endpoints = [
         dict([*_endpoint(results, key), *_strategy(results, key, spec)]) for key in _items(results, ("endpoints",))
     ]
+    for figures, endpoint in zip(endpoints, spec.endpoints, strict=True):
+        is_sized_for = endpoint.role != "secondary" and not endpoint.has_own_events
+        for name in ("stated_power", "power_by_latest"):
+            _give_target(figures, name, endpoint.power or (spec.design.power if is_sized_for else None))
+    _give_target(trial, "power", spec.design.power)
     if _get(results, ("analysis_at",), str) == "time":
         # A design that is analysed on a date waits for no count of events.
         endpoints[spec.lead].pop(FigureKey("events.required"), None)
@@ -126,7 +142,22 @@ def read_figures(results: Mapping[str, Any], spec: Spec) -> Figures:
         findings=findings,
         analysis_at=_get(results, ("analysis_at",), str),
         variants=tuple(_get(results, (*key, "variant"), str) for key in _items(results, ("endpoints",))),
+        information=tuple(
+            tuple(_number(results, (*look, "information")) or 0.0 for look in _items(results, (*key, "looks"))[:-1])
+            for key in _items(results, ("endpoints",))
+        ),
+        horizons=tuple(
+            _number(results, (*key, "sensitivity_horizon"))
+            if "sensitivity_horizon" in _get(results, key, dict)
+            else None
+            for key in _items(results, ("endpoints",))
+        ),
     )
+
+
+def _give_target(figures: dict[FigureKey, Figure], name: str, target: float | None) -> None:
+    if (key := FigureKey(name)) in figures:
+        figures[key] = replace(figures[key], target=target)
 
 
 def _endpoint(results: Mapping[str, Any], key: Key) -> Iterator[tuple[FigureKey, Figure]]:

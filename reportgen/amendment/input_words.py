@@ -8,19 +8,25 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..render import formats
+from ..render.html import dom
+from ..render.templating import markdown
 from ..render.views.appendix.labels import ANSWERS, CHOICES, Label, entry_of
 from ..render.views.statistical_tests import TESTS
 from ..render.wording import american, opening
 from ..spec import Spec
 from ..spec.capitals import midsentence, words_in_lower_case
 from ..spec.models.fields import Model
+from ..spec.models.kinds import Text
 from ..spec.models.margins import MarginSpec
 from ..spec.models.spec import RangeSpec
 from ..spec.models.structure import Table, inner_table, table_of
 from ..spec.text.person_time import PersonTimeRate
 from .changes import TREATMENTS, Change, Item, Place
 
+UNSPECIFIED = "Not specified"
 _DIGITS = 12
+# What a spec leaves out of these is a result.
+_SOLVED = (("design", "power"), ("design", "subjects"), ("design", "events"))
 # Keys that the table of inputs leaves out, by "table.key" or else by key. Any other is named by its own words.
 _OTHER_KEYS = {
     "study.title": "Study title",
@@ -130,6 +136,7 @@ class _Step:
     key: str
     label: Label
     item: Item | None
+    is_prose: bool
 
     @property
     def words(self) -> str:
@@ -144,8 +151,11 @@ def _steps(place: Place) -> Iterator[_Step]:
     parent = ""
     for key, following in zip(place, (*place[1:], None), strict=True):
         if isinstance(key, str):
-            yield _Step(parent, key, _label(table, parent, key), following if isinstance(following, Item) else None)
-            parent, table = key, inner_table(table.slots[key].structure) if table and key in table.slots else None
+            structure = table.slots[key].structure if table and key in table.slots else None
+            item = following if isinstance(following, Item) else None
+            is_prose = isinstance(structure, Text) and not structure.single_line
+            yield _Step(parent, key, _label(table, parent, key), item, is_prose)
+            parent, table = key, inner_table(structure) if structure else None
 
 
 def _label(table: Table | None, parent: str, key: str) -> Label:
@@ -213,14 +223,19 @@ class InputWords:
 
     def values(self, change: Change) -> tuple[str, str]:
         old, new = change.tables or (None, None)
-        return self._value(change, change.old, self.old, old), self._value(change, change.new, self.new, new)
+        values = self._value(change, change.old, self.old, old), self._value(change, change.new, self.new, new)
+        *_, step = _steps(change.place)
+        printed = (_as_printed(values[0]), _as_printed(values[1])) if step.is_prose else values
+        # A change to the markup alone shows only in the source.
+        return printed if printed[0] != printed[1] else values
 
     def _value(self, change: Change, value: Any, spec: Spec, table: Model | None = None) -> str:
         *_, step = _steps(change.place)
         if change.kind == "presence":
             return "Not included" if value is None else "Included" if step.item or step.table == "" else "Specified"
         if value is None:
-            return "Not specified"
+            is_solved = change.place in _SOLVED and (spec.accrual or change.place[-1] != "subjects")
+            return "Calculated" if is_solved else UNSPECIFIED
         if change.kind == "position":
             return f"Position {value}"
         if change.kind == "checksum":
@@ -247,6 +262,11 @@ class InputWords:
         """A grid's path counts the items of a list from 0, and an endpoint's keys need no prefix."""
         place: Place = tuple(Item(int(part) + 1, None) if part.isdecimal() else part for part in path.split("."))
         return self.name(place if place[0] in Spec.model_fields else ("endpoints", *place))
+
+
+def _as_printed(prose: str) -> str:
+    """The words of the sponsor's Markdown."""
+    return dom.plain_text(dom.parse(markdown.block(prose)).body)
 
 
 def _which(item: Item | None) -> str:

@@ -45,7 +45,8 @@ def as_markdown(html: str) -> str:
 
 
 def _blocks(html: str) -> list[dom.Element]:
-    return list(dom.parse(html).xpath("//main//*[self::h1 or self::p or self::table][not(ancestor::table)]"))
+    blocks = dom.parse(html).xpath("//main//*[self::h1 or self::p or self::table][not(ancestor::table)]")
+    return [block for block in blocks if dom.plain_text(block)]
 
 
 def _rows(table: dom.Element) -> list[Row]:

@@ -1,13 +1,15 @@
 """The names of a design's main results, and their values as the documents print them."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..render import formats
+from ..render.views.endpoint.event import kind_of
 from ..render.wording import american, opening
 from ..spec import Spec
-from ..spec.capitals import midsentence
+from ..spec.capitals import midsentence, words_in_lower_case
 from .comparison import Pair
 from .figures import Figure
 
@@ -24,7 +26,7 @@ def _time(figure: Figure, unit: str) -> str:
 
 
 def _power(figure: Figure, _: str) -> str:
-    return formats.power(round(figure.value, 8))
+    return formats.power_against(round(figure.value, 8), figure.target)
 
 
 def _error_rate(figure: Figure, _: str) -> str:
@@ -129,6 +131,12 @@ _DIFFERENCES: dict[str | None, _Format] = {
 }
 
 
+def _interim(old: int | None, new: int | None) -> str:
+    if old is None or new is None:
+        return f"new interim analysis {new}" if new else f"previous interim analysis {old} (removed)"
+    return f"interim analysis {new}" + (f" (previously {old})" if old != new else "")
+
+
 @dataclass(frozen=True)
 class ResultWords:
     old: Spec
@@ -142,16 +150,32 @@ class ResultWords:
             name = "margin"
         if (self.old.arms.comparisons or self.new.arms.comparisons) and not label.treatment:
             name = _WITH_SEVERAL_TREATMENTS.get(label.name, name)
+        name = re.sub(r"\bevents\b", self.events(pair.endpoint), name)
+        if label.name in ("timeline.follow_up", "timeline.final_analysis") and self._is_staggered:
+            name += f" ({midsentence(self.new.endpoints[self.new.lead].name, words_in_lower_case(self.new))})"
         if label.final:
             name = f"final analysis, {name}"
+        elif label.is_interim:
+            name = f"{_interim(*pair.interim or (label.number, label.number))}, {name}"
         elif label.number:
-            name = f"{'observed result' if label.scale else 'interim analysis'} {label.number}, {name}"
+            name = f"observed result {label.number}, {name}"
         if label.scale and form in (_ratio, _margin):
             name += f" ({_SCALES.get(label.scale, label.scale.replace('_', ' '))})"
         name = american(name) if self.new.document.spelling == "american" else name
         name = f"{midsentence(label.treatment)}, {name}" if label.treatment else name
         several = len(self.old.endpoints) > 1 or len(self.new.endpoints) > 1
         return f"{opening(pair.endpoint)}: {name}" if pair.endpoint and several else opening(name)
+
+    def events(self, endpoint: str | None) -> str:
+        """ "deaths" if the endpoint's events are that in each version that has it."""
+        specs = self.old, self.new
+        kinds = {kind_of(spec, n) for spec in specs for n, each in enumerate(spec.endpoints) if each.name == endpoint}
+        return "deaths" if kinds == {"death"} else "events"
+
+    @property
+    def _is_staggered(self) -> bool:
+        """Whether the trial has more than one final analysis."""
+        return any(endpoint.has_own_events for endpoint in (*self.old.endpoints, *self.new.endpoints))
 
     @property
     def _has_two_margins(self) -> bool:

@@ -2,17 +2,22 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..check.numbers import adopted
 from ..errors import Fault, InputError
 from ..results.design import Results
 from ..spec import Source, Spec, load, validate
+from ..spec.export import to_toml
 from ..version import FORMAT
 from .figures import DamagedError, Figures, read_figures
 
 _REBUILD = "Build it again, or name the spec that it was built from."
+
+Calculated = Callable[[], tuple[Source, Results] | None]
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,8 @@ class Version:
     figures: Figures
     calibrations: Mapping[str, float]
     """By name, those of the endpoints that are sized by simulation."""
+    calculated: Calculated = field(compare=False)
+    """What its documents are written from. None for stored results that their inputs alone do not reproduce."""
 
 
 def read_version(path: Path, calculate: Callable[[Source], Results]) -> Version:
@@ -34,7 +41,8 @@ def read_version(path: Path, calculate: Callable[[Source], Results]) -> Version:
     path = path / "results.json" if path.is_dir() else path
     if path.suffix.lower() != ".json" and not _starts_as_json(path):
         source = load(path)
-        return _version(calculate(source).to_dict(), source.spec, stored=False)
+        fresh = calculate(source)
+        return _version(fresh.to_dict(), source.spec, lambda: (source, fresh), stored=False)
     results = _read_json(path)
     try:
         spec = validate(results["inputs"])
@@ -42,9 +50,23 @@ def read_version(path: Path, calculate: Callable[[Source], Results]) -> Version:
         faults = (replace(f, file=str(path), key=("inputs", *f.key), remedy=_REBUILD) for f in error.faults)
         raise InputError(faults) from None
     try:
-        return _version(results, spec, stored=True)
+        return _version(results, spec, partial(_reproduced, path, results, spec, calculate), stored=True)
     except DamagedError as error:
         raise _refusal(path, f"These results are damaged: {error} is missing or of the wrong kind.") from None
+
+
+def _reproduced(
+    path: Path, stored: Mapping[str, Any], spec: Spec, calculate: Callable[[Source], Results]
+) -> tuple[Source, Results] | None:
+    if any(observed.file for endpoint in spec.endpoints for observed in endpoint.observed):
+        return None
+    source = Source(spec, stored["spec"], path, to_toml(spec), stored["sha256"])
+    try:
+        results = adopted(calculate(source), stored)
+    except InputError:
+        return None
+    fresh, kept = (read_figures(each, spec) for each in (results.to_dict(), stored))
+    return (source, results) if (fresh.trial, fresh.endpoints) == (kept.trial, kept.endpoints) else None
 
 
 def _starts_as_json(path: Path) -> bool:
@@ -73,7 +95,7 @@ def _read_json(path: Path) -> dict[str, Any]:
     return results
 
 
-def _version(results: Mapping[str, Any], spec: Spec, *, stored: bool) -> Version:
+def _version(results: Mapping[str, Any], spec: Spec, calculated: Calculated, *, stored: bool) -> Version:
     for key in ("spec", "version", "sha256"):
         if not isinstance(results.get(key), str):
             raise DamagedError(key)
@@ -90,6 +112,7 @@ def _version(results: Mapping[str, Any], spec: Spec, *, stored: bool) -> Version
         spec,
         figures,
         _calibrations(results, spec),
+        calculated,
     )
 
 

@@ -7,10 +7,13 @@ from ..render import formats
 from ..render.views.cover import Cover
 from ..render.wording import listed, opening
 from ..spec.capitals import midsentence, words_in_lower_case
+from ..spec.models.endpoints import EndpointSpec
+from ..version import __version__
 from .attribution import Attribution
-from .changes import Change
+from .changes import Change, paired
 from .comparison import Comparison
-from .input_words import InputWords
+from .input_words import UNSPECIFIED, InputWords
+from .movements import Movement, movements
 from .result_words import ResultWords
 from .versions import Version
 
@@ -22,16 +25,6 @@ class Row:
     name: str
     previous: str
     amended: str
-
-
-@dataclass(frozen=True)
-class Movement:
-    """A number in both versions."""
-
-    previous: str
-    amended: str
-    direction: str
-    """"up", "down" or "none"."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +44,10 @@ class VersionView:
     @property
     def software(self) -> str:
         return self._version.software
+
+    @property
+    def is_of_another_release(self) -> bool:
+        return self._version.software != __version__
 
     @property
     def checksum(self) -> str:
@@ -91,11 +88,17 @@ class Contributions:
                 [_signed(split.parts[index]) for split in self._attribution.splits.values()],
             )
             for index, factor in enumerate(self._attribution.factors)
+            if any(split.parts[index] for split in self._attribution.splits.values())
         ]
 
     @property
+    def omits_inputs(self) -> bool:
+        """Whether some contribute nothing."""
+        return len(self.inputs) < len(self._attribution.factors)
+
+    @property
     def has_several_inputs(self) -> bool:
-        return len(self._attribution.factors) > 1
+        return len(self.inputs) > 1
 
     @property
     def is_grouped_by_subject(self) -> bool:
@@ -112,13 +115,6 @@ class Contributions:
 
 def _signed(value: float) -> str:
     return "+" * (value > 0) + formats.fixed(value, 1)
-
-
-def _movement(old: float | None, new: float | None) -> Movement | None:
-    if old is None or new is None:
-        return None
-    previous, amended = formats.fixed(old), formats.fixed(new)
-    return Movement(previous, amended, "none" if previous == amended else "up" if new > old else "down")
 
 
 @dataclass(frozen=True)
@@ -155,7 +151,14 @@ class Amendment:
         return [change for change in changes if not (self.is_filed and change.is_internal)]
 
     def _rows(self, changes: tuple[Change, ...]) -> list[Row]:
-        return [Row(self._words.name(change.place), *self._words.values(change)) for change in self._printed(changes)]
+        # An endpoint that only one version has leaves nothing unspecified in the other.
+        whole = {change.place for change in self._comparison.inputs if change.is_of_whole_endpoint}
+        rows = []
+        for change in self._printed(changes):
+            absent = "Not applicable" if change.place[:2] in whole else UNSPECIFIED
+            previous, amended = (absent if value == UNSPECIFIED else value for value in self._words.values(change))
+            rows.append(Row(self._words.name(change.place), previous, amended))
+        return rows
 
     @property
     def inputs(self) -> list[Row]:
@@ -192,6 +195,8 @@ class Amendment:
     def topics(self) -> str:
         """ "the assumed treatment effect and the interim analyses". Empty if no input or wording changed."""
         changes = self._printed((*self._comparison.inputs, *self._comparison.wording))
+        whole = {change.place for change in changes if change.is_of_whole_endpoint}
+        changes = [change for change in changes if change.place in whole or change.place[:2] not in whole]
         substantial = [change for change in changes if not change.is_identifying]
         topics = list(dict.fromkeys(map(self._words.topic, substantial or changes)))
         if len(topics) > _MOST_TOPICS:
@@ -199,15 +204,32 @@ class Amendment:
         return listed(topics).unescape()
 
     @property
-    def participants(self) -> Movement | None:
-        return _movement(*(side.figures.subjects for side in self._sides))
+    def movements(self) -> list[Movement]:
+        """Those that change, and then those that do not."""
+        return sorted(movements(self._comparison), key=lambda each: each.direction == "none")
 
     @property
-    def events(self) -> Movement | None:
-        """Those required, if both versions require a number for the same endpoint."""
-        if any(side.figures.events_expected for side in self._sides) or not self._comparison.has_same_lead:
-            return None
-        return _movement(*(side.figures.events for side in self._sides))
+    def added_endpoints(self) -> list[EndpointSpec]:
+        old, new = (side.spec.endpoints for side in self._sides)
+        return [new[j] for i, j in paired(old, new) if i is None and j is not None]
+
+    @property
+    def removed_endpoints(self) -> list[EndpointSpec]:
+        old, new = (side.spec.endpoints for side in self._sides)
+        return [old[i] for i, j in paired(old, new) if j is None and i is not None]
+
+    @property
+    def has_comparisons(self) -> bool:
+        """Whether either version has several experimental arms."""
+        return any(side.spec.arms.comparisons for side in self._sides)
+
+    @property
+    def has_unspecified(self) -> bool:
+        return any(UNSPECIFIED in (row.previous, row.amended) for row in (*self.inputs, *self.wording))
+
+    @property
+    def changes_layout(self) -> bool:
+        return self._comparison.old.spec.document.layout != self._comparison.new.spec.document.layout
 
     @property
     def previous_events(self) -> str:
@@ -220,7 +242,7 @@ class Amendment:
     def _events_of(self, side: Version) -> str:
         """ "required for overall survival"."""
         name = midsentence(side.spec.endpoints[side.spec.lead].name, words_in_lower_case(side.spec))
-        each = " in each comparison" if any(it.spec.arms.comparisons for it in self._sides) else ""
+        each = " in each comparison" if self.has_comparisons else ""
         return f"{'expected' if side.figures.events_expected else 'required'}{each} for {name}"
 
     @property

@@ -22,7 +22,7 @@ from .into import PROTOCOL, Into
 from .pdf.printer import Printer
 from .quiet import quiet_libraries
 from .templating import outgrown, released
-from .templating.draft import Draft
+from .templating.draft import Draft, UndrawnDraft
 from .templating.environment import blaming, environment, script_environment, with_fitting_set
 from .templating.released import grid_rows
 from .views.trial import Trial
@@ -47,7 +47,7 @@ def render_pages(
 ) -> tuple[dict[str, str], Draft]:
     """The finished HTML of each document. Raises ``InputError`` if a final one lacks a sponsor's statement."""
     trial = Trial(source.spec, results)
-    make = partial(_pages, source, trial, templates, printer or Printer())
+    make = partial(_finished_pages, source, trial, templates, printer or Printer())
     (pages, draft), notes = with_fitting_set(templates, "section.html", make)
     for key in samples.still_marked(source.spec):
         draft.sample(key)
@@ -57,8 +57,27 @@ def render_pages(
     return pages, draft
 
 
-def _pages(
+@quiet_libraries()
+def render_text(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, str], Draft]:
+    """Each document's HTML for its words alone: nothing is drawn, typeset or numbered, and gaps are allowed."""
+    make = partial(_pages, source, Trial(source.spec, results), templates, UndrawnDraft)
+    (pages, draft), notes = with_fitting_set(templates, "section.html", make)
+    draft.notes += notes
+    return pages, draft
+
+
+def _finished_pages(
     source: Source, trial: Trial, templates: Path | None, printer: Printer, released_first: bool
+) -> tuple[dict[str, str], Draft]:
+    pages, draft = _pages(source, trial, templates, Draft, released_first)
+    for name, page in pages.items():
+        pages[name] = finish(page)
+        printer.expect(f"{name}.pdf", pages[name])
+    return pages, draft
+
+
+def _pages(
+    source: Source, trial: Trial, templates: Path | None, kind: type[Draft], released_first: bool
 ) -> tuple[dict[str, str], Draft]:
     american = source.spec.document.spelling == "american"
     live = environment(templates, american=american)
@@ -66,7 +85,7 @@ def _pages(
     with blaming(templates):
         if faults := outgrown.faults(source.spec, live, templates, released_first):
             raise source.locate(faults)
-        draft = Draft.using(live, templates)
+        draft = kind.using(live, templates)
         names = {name: getattr(charts, name) for name in _CHART_NAMES} | {"doc": draft, "version": __version__}
         names |= released.variables(source, trial.results) | views.variables(trial)
         live.globals |= names
@@ -77,11 +96,7 @@ def _pages(
         }
         if not released_first:
             draft.unprinted = f"<div>{live.get_template('size/unprinted.html').render()}</div>"
-    pages = joined(pages, trial.terms.meanings(), trial.abbreviations)
-    for name, page in pages.items():
-        pages[name] = finish(page)
-        printer.expect(f"{name}.pdf", pages[name])
-    return pages, draft
+    return joined(pages, trial.terms.meanings(), trial.abbreviations), draft
 
 
 def render_files(

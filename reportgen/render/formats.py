@@ -76,6 +76,11 @@ def power(value: float | None, places: int = 1) -> str:
     return percent(value, places, "down")
 
 
+def power_against(value: float, target: float | None) -> str:
+    """A target that is met is quoted as the target, unless rounding has added half a point or more."""
+    return given_percent(target) if target and target - 1e-9 <= value < target + 0.005 else power(value)
+
+
 def probability(value: float | None, places: int = 4, way: Way = "nearest") -> str:
     if value is not None and 0 < value < 10**-places:
         return f"<{fixed(10**-places, places)}"

@@ -160,5 +160,5 @@ def test_the_final_analysis_is_compared_with_the_final_analysis(tmp_path):
     rows = {row.name: (row.previous, row.amended) for row in amendment(tmp_path, source(old), source(new)).results}
     # rpact's getDesignGroupSequential(typeOfDesign = "asOF") gives 2.0141 and 1.9686, which are rounded up.
     assert rows["Final analysis, efficacy boundary (z)"] == ("2.015", "1.969")
-    assert rows["Interim analysis 2, efficacy boundary (z)"] == ("2.360", "–")
+    assert rows["Previous interim analysis 2 (removed), efficacy boundary (z)"] == ("2.360", "–")
     assert not any(name.startswith("Interim analysis 3") for name in rows)

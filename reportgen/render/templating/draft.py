@@ -111,3 +111,11 @@ class Draft:
         """Note that a statement is still a starter's."""
         problem = f"A final document cannot keep a starter's sample text, which is marked {MARK}."
         self.gaps.append(Fault(problem, 'Write your own, or set status = "draft" in [study].', key))
+
+
+class UndrawnDraft(Draft):
+    """For a document that is read, and never shown."""
+
+    def image(self, name: str, chart: Chart) -> str:
+        self.keep(name, chart)
+        return ""

@@ -288,11 +288,7 @@ class Trial:
         return _SMALL_NUMBERS[number] if number < len(_SMALL_NUMBERS) else formats.fixed(number)
 
     def power(self, value: float, target: float | None = None) -> str:
-        """A target that is met is quoted as the target, unless rounding has added half a point or more."""
-        target = target or self.written.design.power
-        if target and target - 1e-9 <= value < target + 0.005:
-            return formats.given_percent(target)
-        return formats.power(value)
+        return formats.power_against(value, target or self.written.design.power)
 
     def by_period(self, values: list[str], breaks: tuple[float, ...]) -> str:
         """ "1.00 up to 6 months and 0.60 thereafter"."""

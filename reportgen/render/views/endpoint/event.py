@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from ....errors import Key
 from ....results.endpoint import EndpointResult
+from ....spec import Spec
 from ....spec.models.assumptions import CurveSpec
 from ....spec.models.endpoints import EndpointSpec
 from ....spec.models.monitoring import InterimSpec
@@ -21,6 +22,13 @@ if TYPE_CHECKING:
 
 
 _EVENTS = {"death": ("death", "deaths")}
+
+
+def kind_of(spec: Spec, index: int) -> str | None:
+    """A composite strategy adds other events to the deaths, so such an endpoint has the general wording."""
+    kind = spec.endpoints[index].kind
+    is_composite = kind == "death" and any(each.strategy == "composite" for each in spec.intercurrent_events(index))
+    return None if is_composite else kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,10 +121,7 @@ class EndpointEvent:
 
     @property
     def kind(self) -> str | None:
-        """A composite strategy adds other events to the deaths, so such an endpoint has the general wording."""
-        events = self.trial.spec.intercurrent_events(self.index)
-        is_composite = self.given.kind == "death" and any(each.strategy == "composite" for each in events)
-        return None if is_composite else self.given.kind
+        return kind_of(self.trial.spec, self.index)
 
     @property
     def is_harmful(self) -> bool:

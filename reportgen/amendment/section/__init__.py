@@ -1,0 +1,1 @@
+"""What changed in the text of the statistical section. Both versions are written and compared, so nothing is missed."""
