@@ -6,7 +6,7 @@ from ..html.dom import Element
 from ..html.table_layout import FULL_SIZE
 from . import inherited
 from .inherited import Trait, undoing
-from .markup import KEEP_WITH_NEXT, W, combined, find, parse, setting, value, whole
+from .markup import KEEP_WITH_NEXT, W, combined, find, is_on, parse, setting, value, whole
 from .own_styles import STYLES, Style
 from .sponsor.habits import Habit
 from .sponsor.look import Look
@@ -23,6 +23,7 @@ _TIGHT = (*_CELLS, "Figure", "Equation", "Table End")
 _LARGEST_IN_CELLS = 12
 _SMALL_PRINT = 11
 _PALE = "B0"
+_WIDE, _WIDE_FONTS = 1.2, ("Verdana", "DejaVu", "Bookman", "Lucida", "Century Gothic")
 
 
 class Styles:
@@ -67,6 +68,15 @@ class Styles:
     def size(self, name: str) -> float:
         identity = self[name]  # This may add the style.
         return self._sheet.size(identity)
+
+    def width(self, name: str) -> float:
+        """How much room a style's font needs, where that is more than the columns of tables allow for."""
+        identity = self[name]
+        return _WIDE if (self._sheet.font(identity) or "").startswith(_WIDE_FONTS) else 1.0
+
+    def keeps_with_next(self, name: str) -> bool:
+        identity = self[name]
+        return is_on(self._sheet.nearest(identity, "w:pPr/w:keepNext"))
 
     def exact_height(self, name: str) -> int | None:
         """The height of a style's lines in twips, if nothing on them can make them taller."""

@@ -124,6 +124,17 @@ def test_tables_fit_a_narrow_column(host):
     assert first > 65 + 8
 
 
+def test_a_wide_font_gets_room_for_its_words(host):
+    wordy = f"<table><tr><th>Randomisation</th><td>{LONG * 4}</td></tr></table>"
+    merged = Merged(host(BODY, traits={"Normal": ("", '<w:rFonts w:ascii="DejaVu Sans"/>')}), SECTION + wordy)
+    # The word is just under 85 points wide in DejaVu Sans Bold of 10, and the cell's margins take 8.
+    assert int(merged.find("(//w:tbl)[last()]//w:gridCol/@w:w")[0]) / 20 > 85 + 8
+
+
+def test_a_heading_stays_with_its_text_though_its_style_does_not_say_so(host):
+    assert Merged(host(BODY)).find("//w:p[.//w:t='Analysis Sets']/w:pPr/w:keepNext")
+
+
 def test_captions_that_are_typed_are_counted_on_and_later_ones_are_reported(host):
     def typed(number):
         return p(f"Table {number}: Visits", style="Legend") + table(p("Day"))

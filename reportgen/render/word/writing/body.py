@@ -128,9 +128,12 @@ class BodyWriter:
 
     def _heading(self, heading: Element) -> str:
         plan = self._headings[heading]
+        if not plan.style:
+            return ""
         # An automatic number is set as the paragraph's mark is.
         properties = plan.properties + f"<w:rPr>{plan.text}</w:rPr>" * bool(plan.text)
-        return self._paragraph(self.text.heading(heading), _Context(plan.style, properties)) if plan.style else ""
+        keep = KEEP_WITH_NEXT * (not self._styles.keeps_with_next(plan.style))
+        return self._paragraph(self.text.heading(heading), _Context(plan.style, keep + properties))
 
     def _list(self, element: Element, context: _Context) -> str:
         ordered, level, start = element.tag == "ol", min(context.list_level, 8), element.get("start", "")

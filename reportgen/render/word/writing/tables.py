@@ -22,7 +22,8 @@ class TableWriter:
         self._padding = self._grid.decimal_padding()
         self._size = styles.size("Table Text")
         shares = [float(re.findall(r"[\d.]+", style)[0]) for style in table.xpath("colgroup/col/@style")]
-        least = self._grid.column_needs()[0] if self._grid.cells else []
+        needs = self._grid.column_needs()[0] if self._grid.cells else []
+        least = [ems * styles.width("Table Text") for ems in needs]
         # The columns were measured for type of the full size, and many have no room for a sponsor's larger type.
         is_crowded = self._size > FULL_SIZE and len(shares) > _FEW_COLUMNS
         self._compact = has_class(table, "compact") or is_crowded or sum(least) * self._size > width
