@@ -59,7 +59,7 @@ def sizing_spec(spec: Spec) -> Spec:
 
 
 def _as_planned(table: dict[str, Any]) -> None:
-    for key in ("events_reached", "information_reached", "final_reached", "by_treatment"):
+    for key in ("events_reached", "information_reached", "final_reached", "stopped", "by_treatment"):
         table.get("interim", {}).pop(key, None)
 
 

@@ -16,6 +16,7 @@ from ..trial.accrual import ExponentialEntry, PiecewiseEntry
 from ..version import FORMAT, __version__
 from .analyses import comparisons, other_truths
 from .analyses.data.each_treatment import observed_comparisons
+from .analyses.data.reallocated import under_strategy
 from .analyses.data.sets import observed_results
 from .analyses.data.supplementary import with_supplementary
 from .analyses.departures import departures
@@ -40,6 +41,7 @@ from .analyses.testing.boundaries import Looks
 from .analyses.testing.calendar import calendar, calendar_time, require_sound_latest
 from .analyses.testing.decisions import with_decisions
 from .analyses.testing.hypotheses import hypotheses, with_superiority_power
+from .analyses.testing.standing import with_standing
 from .analyses.testing.thresholds import with_own_estimates, with_own_thresholds
 from .analyses.testing.treatments import comparisons_of
 from .analyses.testing.window import with_window
@@ -65,7 +67,8 @@ def calculate(source: Source, execution: Execution) -> Results:
         powers = [endpoints[endpoint.index].stated_power or 0.0 for endpoint in plan.deciding]
         power = design.power_for_all(powers) if plan.co_primary else powers[0]
         tested = with_decisions(plan, hypotheses(design, endpoints, looks, power), endpoints, looks)
-        tested = with_own_estimates(design, tested, endpoints, looks)
+        tested = with_standing(design, with_own_estimates(design, tested, endpoints, looks), endpoints, looks)
+        endpoints = under_strategy(source, design, endpoints, looks, tested)
         endpoints = [with_superiority_power(each, tested) for each in endpoints]
         plots = LazyPlots(lambda: plots_of(source, design))
         if compared := comparisons_of(design, power):

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from .endpoint import OwnThresholds
 from .interim import LookResult
 from .observed.analysis import ObservedResult
 from .plots import Plots
 from .serialise import NOT_STORED
+
+Outcome = Literal["rejected", "not rejected", "not tested", "open"]
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,18 @@ class HypothesisResult:
     """Those of these analyses that have an efficacy bound and no results."""
     adjusted_p_value: float | None = None
     rejected: bool | None = None
+    outcome: Outcome | None = None
+    """Once the trial has results. "open" if it has none itself, or those to come could reject it; "not tested" if no
+    alpha can reach it any more."""
+    held_alpha: float | None = None
+    """The one-sided level that it holds after those results, or at which it was rejected. It may be 0."""
+    held_by_look: tuple[float, ...] = field(default=(), metadata=NOT_STORED)
+    """The same after each analysis of its endpoint, with the trial's analyses in their planned order."""
+
+
+def has_prospects(seen: ObservedResult, hypothesis: HypothesisResult | None) -> bool:
+    """Whether conditional power means anything: not once the rule is met, or the hypothesis can never be tested."""
+    return not seen.success and (hypothesis is None or hypothesis.outcome not in ("rejected", "not tested"))
 
 
 @dataclass(frozen=True)

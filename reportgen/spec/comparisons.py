@@ -9,7 +9,7 @@ from .models.monitoring import InterimSpec
 from .models.spec import Spec
 from .text.spelling import fold, shown
 
-_REACHED = ("events_reached", "information_reached", "final_reached")
+_REACHED = ("events_reached", "information_reached", "final_reached", "stopped")
 
 
 @dataclass(frozen=True)

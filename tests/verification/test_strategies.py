@@ -65,6 +65,7 @@ AGREEING = {
         alone(futility={"z": 0}, binding=True, events_reached=[250, 440, 630]) | result(0.1),
         "Stagewise p-value",
     ),
+    "a stop": (alone(futility={"z": 0}, events_reached=[250, 440], stopped=True) | result(0.3), "Stagewise p-value"),
     "events of its own": (
         interim()
         | {
@@ -146,3 +147,25 @@ def test_what_rpact_lacks_is_named(run, design, name):
     assert any(reason in line for line in done.unchecked)
     assert POWER not in done.compared
     assert figure is None or done.compared[figure] == "ok"
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"events_reached": [270]},
+        {"events_reached": [270, 450, 700]},
+        {"events_reached": [270, 450], "efficacy": "haybittle-peto"},
+        {"events_reached": [270, 450], "efficacy": {"cumulative_alpha": [0.001, 0.004]}},
+    ],
+)
+def test_results_agree_at_the_level_that_was_passed_on(run, design, keys):
+    done = run(design(interim(**keys) | result(0.1) | {"endpoints.1": RELAPSE | result(-0.2), "hypotheses": GRAPH}))
+    assert done.error == ""
+    assert "At the level that the testing strategy gives this hypothesis" in done.output
+    assert "None differs." in done.output
+
+
+def test_conditional_power_with_a_limit_agrees(run, design):
+    limited = {"design.power": None, "design.events": 620, "margin.estimate_limit": 1.05}
+    done = run(design(limited | alone(events_reached=[260]) | result(0.1)))
+    assert (done.error, done.compared["The same, with the limit on the estimate"]) == ("", "ok")

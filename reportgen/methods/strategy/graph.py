@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -118,6 +118,16 @@ class Graph:
         """By hypothesis, each share above 0 that it can hold, rising."""
         found = {number: own for part in self._parts for number, own in zip(part.members, part.levels(), strict=True)}
         return [found[number] for number in range(len(self.nodes))]
+
+    def held(self, rejected: Rejected) -> list[float]:
+        """The share that each hypothesis holds once these are rejected."""
+        held = [0.0] * len(self.nodes)
+        for part in (part for part in self._parts if rejected.issuperset(part.waits_for)):
+            places = (place for place, member in enumerate(part.members) if member in rejected)
+            shares = part.shares(reduce(part.after, places, frozenset[int]()))
+            for member, share in zip(part.members, shares.tolist(), strict=True):
+                held[member] = share if share > _NONE else 0.0
+        return held
 
     def sources(self, number: int) -> list[int]:
         """The hypotheses with an edge to this one."""

@@ -76,7 +76,7 @@ def _interim_or_final(case: Reviewed) -> Fault | None:
     if interim is None or interim.final_reached is not None or not interim.events_reached or looks[-1].reached:
         return None
     (design, endpoint), number = case.solved(), len(interim.events_reached)
-    if interim.times or not (latest or endpoint.counts_looks_to_date):
+    if interim.stopped or interim.times or not (latest or endpoint.counts_looks_to_date):
         return None
     events, planned = interim.events_reached[-1], design.look_events(case.index)[number - 1]
     is_late = design.timetable.triggers(case.index)[number - 1].time > (latest or math.inf)

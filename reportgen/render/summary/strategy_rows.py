@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ...results.design import Results
 from ...results.endpoint import EndpointResult
 from ...results.observed.analysis import ObservedResult
+from ...results.strategy import HypothesisResult, has_prospects
 from .. import formats as f
 from .restated import Row, time_text
 
@@ -47,14 +48,16 @@ def analysis_of(endpoint: EndpointResult, seen: ObservedResult) -> str:
     return f" (results of analysis {seen.look})" if len(looks) > 1 else ""
 
 
-def stopping_rows(seen: ObservedResult) -> Iterator[Row]:
-    if seen.futility_crossed is not None:
+def stopping_rows(seen: ObservedResult, hypothesis: HypothesisResult | None) -> Iterator[Row]:
+    if seen.look and seen.level and seen.analysis_set == "full" and not seen.ended_at:
+        yield "Efficacy boundary", "crossed" if seen.p_value < seen.level else "not crossed"
+    if seen.futility_crossed is not None and not seen.ended_at:
         yield "Futility boundary", "crossed" if seen.futility_crossed else "not crossed"
-    if chances := seen.conditional_power:
-        yield (
-            "Conditional power",
-            f"{f.power(chances.design)} at the assumed effect; {f.power(chances.observed)} at the observed one",
-        )
+    if (chances := seen.conditional_power) and has_prospects(seen, hypothesis):
+        both = "{} at the assumed effect; {} at the observed one"
+        yield "Conditional power", both.format(f.power(chances.design), f.power(chances.observed))
+        if chances.design_with_limit is not None and chances.observed_with_limit is not None:
+            yield "With the limit", both.format(*map(f.power, (chances.design_with_limit, chances.observed_with_limit)))
     if adjusted := seen.adjusted:
         ends = f"{f.significant(adjusted.lower)} to {f.significant(adjusted.upper)}"
         interval = f"{f.significant(adjusted.value)} ({f.given_percent(adjusted.confidence)} CI {ends})"
@@ -68,16 +71,21 @@ def hypothesis_rows(results: Results) -> Iterator[Row]:
             parts.append(f"power alone {f.power(each.power)}")
         if each.chance_rejected is not None:
             parts.append(f"chance of rejection {f.power(each.chance_rejected)}")
-        if each.adjusted_p_value is not None:
-            verdict = "rejected" if each.rejected else "not rejected"
-            parts.append(f"adjusted p {f.probability(each.adjusted_p_value)}: {verdict}")
+        if each.rejected is not None or each.outcome == "not tested":
+            parts.append(_decision(each))
         yield each.name, "; ".join(parts)
 
 
 def decision_rows(results: Results) -> Iterator[Row]:
     """Of one of several treatments."""
     for each in results.hypotheses:
-        verdict = (
-            f"adjusted p {f.probability(each.adjusted_p_value)}: {'rejected' if each.rejected else 'not rejected'}"
-        )
-        yield each.name, f"{each.objective} for {each.endpoint}; {'no results' if each.rejected is None else verdict}"
+        yield each.name, f"{each.objective} for {each.endpoint}; {_decision(each)}"
+
+
+def _decision(hypothesis: HypothesisResult) -> str:
+    if hypothesis.outcome == "not tested":
+        return "not tested, as no alpha can reach it"
+    if hypothesis.rejected is None:
+        return "no results"
+    verdict = "not rejected so far" if hypothesis.outcome == "open" else hypothesis.outcome
+    return f"adjusted p {f.probability(hypothesis.adjusted_p_value)}: {verdict}"

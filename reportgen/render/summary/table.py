@@ -110,16 +110,22 @@ def _power_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
 def _observed_rows(results: Results, index: int) -> Iterator[Row]:
     endpoint = results.endpoints[index]
     per_protocol = endpoint.per_protocol
-    for seen in filter(None, (endpoint.observed, *endpoint.further_observed)):
+    own = next(
+        (it for it in results.hypotheses if (it.endpoint, it.objective) == (endpoint.name, endpoint.objective)), None
+    )
+    reported = [seen.as_reported for seen in (endpoint.observed, *endpoint.further_observed) if seen]
+    if own and own.held_alpha and endpoint.observed and endpoint.observed.reallocated:
+        yield "Level held", f"one-sided alpha {f.trimmed(own.held_alpha)} after reallocation, as used below"
+    for seen in reported:
         title = f"Observed {seen.name or ''}".strip()
-        subset = None if seen.per_protocol in (endpoint.observed, *endpoint.further_observed) else seen.per_protocol
+        subset = None if seen.per_protocol in reported else seen.per_protocol
         both = bool(per_protocol and per_protocol.required)
         # The strategy, and not the test alone, concludes for any but the first hypothesis.
         is_first = index == results.lead and "hypotheses" not in results.inputs and not results.co_primary
         is_alone = len(results.hypotheses) == 1 or is_first
         objective = endpoint.objective if is_alone else None
         yield title, _observed(seen, objective, bool(subset) or both) + strategy_rows.analysis_of(endpoint, seen)
-        yield from strategy_rows.stopping_rows(seen)
+        yield from strategy_rows.stopping_rows(seen, own)
         if subset:
             yield title, _observed(subset, objective, True)
         if both and is_alone and seen.analysis_set == "full":
@@ -135,7 +141,7 @@ def _observed(seen: ObservedResult, objective: str | None, names_set: bool) -> s
     interval = "no estimate" if seen.value is None else interval
     verdict = f"{objective} {'shown' if seen.success else 'not shown'}"
     if seen.ended_at:
-        outcome = "in success" if seen.demonstrated else "for futility"
+        outcome = "for futility" if seen.ended_for_futility else "in success"
         verdict = f"{'alone, ' * (objective is None)}the test ended {outcome} at analysis {seen.ended_at}"
     elif not seen.level:
         verdict = "no test for efficacy at this analysis"

@@ -50,6 +50,8 @@ def _of_endpoint(endpoint: EndpointSpec) -> Iterator[tuple[Key, str]]:
 def _of_interim(interim: InterimSpec, has_results: bool) -> Iterator[tuple[Key, str]]:
     if interim.information is None:
         yield (interim.timed_by,), "interim analyses that are timed in this way"
+    if interim.stopped:
+        yield ("stopped",), "a stop at an interim analysis"
     for side, boundary in (("efficacy", interim.efficacy), ("futility", interim.futility)):
         if boundary and (boundary.looks or boundary.family not in _RELEASED_FAMILIES):
             yield (side,), "this boundary"

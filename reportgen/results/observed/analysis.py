@@ -1,7 +1,8 @@
 """The results of the planned test on observed data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from ..serialise import NOT_STORED
 from .data import DataAccount, Supplementary
@@ -25,6 +26,16 @@ class ConditionalPower:
 
     design: float
     observed: float
+    design_with_limit: float | None = None
+    observed_with_limit: float | None = None
+    """If the estimate has a limit of its own: the chance that the final estimate keeps to it as well."""
+
+
+@dataclass(frozen=True)
+class ConfidenceInterval:
+    lower: float
+    upper: float
+    confidence: float
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,7 @@ class ObservedResult:
     """``estimate`` is a log ratio or a difference. ``value``, ``lower`` and ``upper`` are the ratio itself.
 
     A score test can have a result where there is no estimate, as when an arm has no events.
+    All but ``demonstrated`` is for the test on its own, at the endpoint's level.
     """
 
     name: str | None
@@ -78,8 +90,8 @@ class ObservedResult:
     per_protocol: "ObservedResult | None" = None
     """The same test in the per-protocol set: from `per_protocol_where`, or the results that are given for that set."""
     demonstrated: bool | None = None
-    """The conclusion: ``success``, in both sets if both are required. It is None in the per-protocol set's own results,
-    and while it waits on them."""
+    """The conclusion: success at the level that the hypothesis holds under the testing strategy, in both sets if both
+    are required. It is None in the per-protocol set's own results, and while it waits on them."""
     account: DataAccount | None = None
     supplementary: Supplementary | None = None
     p_value_of_no_difference: float | None = field(default=None, metadata=NOT_STORED)
@@ -87,8 +99,27 @@ class ObservedResult:
     ended_at: int | None = None
     """An earlier analysis whose results are given, and ended this test by success or at a binding futility bound.
     ``demonstrated`` is then that analysis's conclusion."""
+    ended_for_futility: bool | None = None
+    """With ``ended_at``, which of the two it was."""
     futility_crossed: bool | None = None
     """At an interim analysis that has a futility bound."""
     conditional_power: ConditionalPower | None = None
     adjusted: Adjusted | None = None
     """Once an endpoint with interim analyses has had its last."""
+    reallocated: "ObservedResult | None" = None
+    """The same test at the level that its hypothesis holds or was rejected at, if that is another."""
+    superiority_interval: ConfidenceInterval | None = None
+    """At the level of a listed hypothesis of superiority, if that is another again."""
+
+    @cached_property
+    def as_reported(self) -> "ObservedResult":
+        """At the level that applies, with the parts that do not follow the level."""
+        if self.reallocated is None:
+            return self
+        return replace(
+            self.reallocated,
+            account=self.account,
+            supplementary=self.supplementary,
+            adjusted=self.adjusted,
+            superiority_interval=self.superiority_interval,
+        )

@@ -87,6 +87,8 @@ class ReachedSpec(Model):
     """For `rmst` and `milestone`: the information fraction at each of those looks."""
     final_reached: bool | None = None
     """Whether the last of those looks was the final analysis."""
+    stopped: bool = False
+    """Whether its testing was stopped at the last of those looks, an interim one."""
 
 
 class InterimSpec(Model):
@@ -118,6 +120,9 @@ class InterimSpec(Model):
     final_reached: bool | None = None
     """Whether the last count in `events_reached` is that of the final analysis, which then spends all the alpha that is
     left. The planned interim analyses with no count are omitted. It is needed only if there are any."""
+    stopped: bool = False
+    """Whether testing was stopped at the last look in `events_reached`, an interim one, as for non-binding futility.
+    That look keeps its own boundary, the alpha not yet spent is lost, and the adjusted estimates are given."""
     by_treatment: tuple[ReachedSpec, ...] = ()
     """With several treatments: each one's own `events_reached`, and the keys that go with it, in place of those."""
 

@@ -56,7 +56,7 @@ _MOVES = (
     (("endpoints.margin",), "endpoints.margin.historical", "compares comparator pooling trials"),
     (("endpoints",), "endpoints.estimand", "population variable intercurrent_events"),
     (("", "design"), "interim", "information efficacy futility binding"),
-    (("", "design"), "interim", "events_reached information_reached final_reached"),
+    (("", "design"), "interim", "events_reached information_reached final_reached stopped"),
     (("interim.futility",), "interim", "binding"),
     (("endpoints",), "endpoints.interim", "at_analyses_of"),
     (("endpoints.interim.futility",), "endpoints.interim", "binding"),

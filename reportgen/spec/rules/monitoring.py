@@ -72,6 +72,9 @@ def too_many_counts(given: InterimSpec | ReachedSpec, count: int) -> Faults:
     elif len(reached) > count and given.final_reached is False:
         problem = "Every planned analysis has a count in `events_reached`, so the last is the final one."
         yield Fault(problem, "Remove `final_reached`, or correct the counts.", ("final_reached",))
+    elif len(reached) > count and given.stopped:
+        problem = "`stopped` is for a stop at an interim analysis, and `events_reached` includes the final one."
+        yield Fault(problem, "Remove it.", ("stopped",))
 
 
 @rule(InterimSpec)
@@ -105,6 +108,26 @@ def _final_reached(interim: InterimSpec) -> Faults:
         if interim.by_treatment:
             remedy = "Give it beside each treatment's counts in `by_treatment`."
         yield Fault("`final_reached` applies only with `events_reached`.", remedy, ("final_reached",))
+
+
+@rule(InterimSpec)
+def _stopped(interim: InterimSpec) -> Faults:
+    if interim.stopped and not interim.events_reached:
+        remedy = "Give the events at each analysis up to the stop as `events_reached`."
+        if interim.by_treatment:
+            remedy = "Move it to the entry in `by_treatment` of each treatment that was stopped."
+        yield Fault("`stopped` needs the analysis at which testing was stopped.", remedy, ("stopped",))
+
+
+@rule(InterimSpec, ReachedSpec)
+def _one_ending(interim: InterimSpec | ReachedSpec) -> Faults:
+    if interim.stopped and interim.final_reached:
+        yield Fault(
+            "The last analysis cannot be both the final one and an interim one at which testing was stopped.",
+            "Keep `final_reached` if it was the final analysis, held early for a reason other than its results. "
+            "Otherwise keep `stopped`.",
+            ("stopped",),
+        )
 
 
 @rule(InterimSpec)

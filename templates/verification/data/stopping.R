@@ -1,7 +1,7 @@
 {% if seen.conditional_power or seen.adjusted %}
 look <- {{ seen.look }}
 {% endif %}
-{% if seen.futility_crossed is not none and boundaries.has_futility %}
+{% if seen is sameas analysis.ours and seen.futility_crossed is not none and boundaries.has_futility %}
 check("Futility boundary crossed", {{ seen.futility_crossed }}, {# -#}
 {% if boundaries.given.futility.hazard_ratio %}
 harm * (estimate - log({{ boundaries.floor_at(seen.look) }})) > 0, "formula", exact)
@@ -15,6 +15,11 @@ conditional_power <- function(drift, t = information[look]) {
 }
 check("Conditional power at the observed effect", {{ seen.conditional_power.observed }},
       conditional_power(z / sqrt(information[look])), "formula", loose)
+{% if seen.conditional_power.observed_with_limit is not none %}
+within <- pnorm(harm * (log({{ margin.estimate_limit }}) - estimate) / se / sqrt(information[look] * (1 - information[look])))
+check("The same, with the limit on the estimate", {{ seen.conditional_power.observed_with_limit }},
+      min(within, conditional_power(z / sqrt(information[look]))), "formula", loose)
+{% endif %}
 {% if plan.has_final_power and power.formula == "Schoenfeld" and ours.power_at_events is not none %}
 check("Conditional power at the assumed effect", {{ seen.conditional_power.design }},
       conditional_power(harm * log(margin / effect) * sqrt(ratio * final) / (1 + ratio)), "formula", loose)

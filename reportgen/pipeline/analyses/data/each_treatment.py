@@ -16,7 +16,9 @@ from ..plot_series import with_tables
 from ..testing.boundaries import Looks
 from ..testing.decisions import with_decisions
 from ..testing.hypotheses import hypotheses
+from ..testing.standing import with_standing
 from ..testing.thresholds import Thresholds, with_own_estimates
+from .reallocated import under_strategy
 from .sets import observed_results
 from .supplementary import with_supplementary
 
@@ -40,12 +42,15 @@ def observed_comparisons(
                 for each in own.plan.endpoints
             ]
             tested = with_decisions(own.plan, hypotheses(own, results, looks, power), results, looks)
+            tested = tuple(_among_all(design, each) for each in with_own_estimates(own, tested, results, looks))
+            tested = with_standing(own, tested, results, looks)
+            results = under_strategy(own_source, own, results, looks, tested)
         except InputError as error:
             raise InputError([comparison.as_written(fault) for fault in error.faults]) from None
         return ObservedComparison(
             comparison.treatment,
             tuple(ComparedEndpoint(e.name, e.looks, e.observed, e.further_observed, e.own_thresholds) for e in results),
-            tuple(_among_all(design, each) for each in with_own_estimates(own, tested, results, looks)),
+            tested,
             LazyPlots(lambda: with_tables(plots(), own_source)),
         )
 

@@ -20,12 +20,17 @@ def with_stopping(looks: Looks, seen: ObservedResult) -> ObservedResult:
         seen = replace(seen, futility_crossed=_is_futile(looks, seen, seen.look - 1))
         if seen.look == looks.reached:
             seen = replace(seen, conditional_power=_conditional_power(looks, seen))
-        ended = seen.success or _must_stop(looks, seen)
+        ended = seen.success or _must_stop(looks, seen) or (looks.interim.spec.stopped and seen.look == looks.reached)
     return replace(seen, adjusted=_adjusted(looks, seen)) if ended else seen
 
 
 def _must_stop(looks: Looks, seen: ObservedResult) -> bool:
     return bool(seen.futility_crossed and looks.interim.spec.binding)
+
+
+def has_stopped(looks: Looks, held: Mapping[int, ObservedResult]) -> bool:
+    """At an interim analysis: as the spec says, or at a binding futility bound."""
+    return looks.interim.spec.stopped or any(_must_stop(looks, seen) for seen in held.values())
 
 
 def last_look(looks: Looks, held: Mapping[int, ObservedResult], *, or_success: bool) -> int:
@@ -46,7 +51,8 @@ def after_any_end(looks: Looks, results: Sequence[ObservedResult]) -> list[Obser
     look = last_look(looks, held, or_success=True)
 
     def descriptive(seen: ObservedResult) -> ObservedResult:
-        seen = replace(seen, ended_at=look, demonstrated=held[look].demonstrated)
+        demonstrated = held[look].demonstrated
+        seen = replace(seen, ended_at=look, demonstrated=demonstrated, ended_for_futility=not demonstrated)
         if seen.superior is not None:
             seen = replace(seen, superior=None, superiority_statistic=None, superiority_p_value=None)
         return replace(seen, conditional_power=None, adjusted=None)
@@ -76,7 +82,17 @@ def _conditional_power(looks: Looks, seen: ObservedResult) -> ConditionalPower |
     means = [(now.mean, at_end.mean) for now, at_end in zip(normals[look], normals[-1], strict=True)]
     design = [conditional_power(z, share, final, own) for z, own in zip(values, means, strict=True)]
     observed = [conditional_power(z, share, final) for z in values]
-    return ConditionalPower(*(max(sum(chances) - (len(limits) - 1), 0.0) for chances in (design, observed)))
+    cases = [design, observed]
+    if (cap := looks.endpoint.hypothesis.limit_on_estimate) and seen.estimate is not None and seen.standard_error:
+        # The limit is a second bound on the same statistic, so the stricter of the two decides.
+        z, subjects = cap.side * (cap.value - seen.estimate) / seen.standard_error, size.subjects
+        now, at_end = (
+            prospect.interim_approximations[each].statistic(subjects * looks.endpoint.calibration, cap).mean
+            for each in (look, -1)
+        )
+        within = conditional_power(z, share, 0.0, (now, at_end)), conditional_power(z, share, 0.0)
+        cases += [[min(first, chance), *rest] for (first, *rest), chance in zip(cases, within, strict=True)]
+    return ConditionalPower(*(max(sum(chances) - (len(limits) - 1), 0.0) for chances in cases))
 
 
 def _adjusted(looks: Looks, seen: ObservedResult) -> Adjusted | None:

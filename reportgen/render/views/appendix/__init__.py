@@ -147,8 +147,11 @@ class Appendix:
     @property
     def is_closed_report(self) -> bool:
         """Whether an endpoint's results by arm are those of a trial that may still be running."""
+        trials = self.trial.by_comparison or (self.trial,)
+        goes_on = any(each.outcome in (None, "open") for trial in trials for each in trial.results.hypotheses)
         reported = (part.observed.data_sets for part in self.observed if part.observed)
-        return any(all(data.is_interim for data in data_sets) for data_sets in reported)
+        early = (data_sets for data_sets in reported if all(data.is_interim for data in data_sets))
+        return any(goes_on or not any(data.is_last_before_stop for data in data_sets) for data_sets in early)
 
     @property
     def simulated(self) -> tuple[Part, ...]:

@@ -103,6 +103,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "events_reached": "Events at the analyses performed so far",
         "information_reached": _percent("Information fractions at the analyses performed so far"),
         "final_reached": "Final analysis performed",
+        "stopped": "Testing stopped at the last analysis performed",
         "by_treatment": "Analyses performed in comparison",
     },
     monitoring.ReachedSpec: {
@@ -110,6 +111,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "events_reached": "Events at the analyses so far",
         "information_reached": _percent("Information fractions at the analyses so far"),
         "final_reached": "Final analysis performed",
+        "stopped": "Testing stopped at the last of those analyses",
     },
     monitoring.EfficacySpec: {
         **_SPENDING,

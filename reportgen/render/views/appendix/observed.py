@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 
-from ....results.observed.analysis import ObservedResult
+from ....results.observed.analysis import ConditionalPower, ObservedResult
+from ....results.strategy import has_prospects
 from ....spec.models.endpoints import ObservedSpec
 from ... import formats
 from ...charts import Interval, Rule
 from ..endpoint import Endpoint
+from ..testing.hypothesis import Hypothesis
+from ..testing.interim import Interim
+from ..testing.multiplicity import Multiplicity
 from .data.data_set import DataSet
 
 Cells = tuple[str, ...]
@@ -43,7 +47,39 @@ class Observed:
     @property
     def data_sets(self) -> tuple[DataSet, ...]:
         results = filter(None, (self.endpoint.result.observed, *self.endpoint.result.further_observed))
-        return tuple(DataSet(self.endpoint, number, result) for number, result in enumerate(results, 1))
+        return tuple(DataSet(self.endpoint, number, result.as_reported) for number, result in enumerate(results, 1))
+
+    @property
+    def hypothesis(self) -> Hypothesis | None:
+        """With several treatments, this comparison's, as is the next."""
+        return Multiplicity(self.endpoint.trial).own(self.endpoint)
+
+    @property
+    def harder(self) -> Hypothesis | None:
+        return Multiplicity(self.endpoint.trial).harder(self.endpoint)
+
+    @property
+    def is_reallocated(self) -> bool:
+        """Whether the results are at another level than the endpoint's own."""
+        return bool(self.endpoint.result.observed and self.endpoint.result.observed.reallocated)
+
+    @property
+    def may_conclude(self) -> bool:
+        """False while the testing strategy gives the hypothesis no alpha."""
+        return self.endpoint.hypothesis is None or bool(self.endpoint.hypothesis.held_alpha)
+
+    @property
+    def may_gain_alpha(self) -> bool:
+        own = self.endpoint.hypothesis
+        return bool(own and own.outcome == "open" and (own.held_alpha or 0.0) < own.levels[-1].alpha)
+
+    @property
+    def judges_futility_as_then(self) -> bool:
+        """Whether a verdict on futility may rest on a lower level than that of the results."""
+        interim = Interim.of(self.endpoint)
+        judged = (data for data in self.data_sets if data.is_futile is not None and not data.ended_at)
+        is_past = any(data.is_last_before_stop or not data.result.conditional_power for data in judged)
+        return bool(self.is_reallocated and interim and interim.futility_follows_level and is_past)
 
     @property
     def headings(self) -> Cells:
@@ -91,8 +127,21 @@ class Observed:
 
     def _confidence(self, result: ObservedResult) -> str:
         if self.endpoint.trial.has_several_treatments and not (result.look and result.level):
-            return self.endpoint.confidence
+            return formats.trimmed(100 * result.confidence, 4, way="up") + "%"
         return formats.trimmed(100 * result.confidence, 5, way="up" if result.look else "nearest") + "%"
+
+    def for_superiority(self, result: ObservedResult) -> ObservedResult:
+        """With the interval at the level of that hypothesis."""
+        return replace(result, **vars(result.superiority_interval)) if result.superiority_interval else result
+
+    @property
+    def superiority_confidences(self) -> Cells:
+        """One for each column, if superiority has intervals of its own."""
+        cells = tuple(
+            self._confidence(self.for_superiority(it)) if it.superiority_interval else formats.MISSING
+            for it in self.results
+        )
+        return cells if any(it.superiority_interval for it in self.results) else ()
 
     @property
     def interval_kind(self) -> str:
@@ -111,7 +160,8 @@ class Observed:
         part, _, name = name.rpartition("__")
         numbers = [getattr(getattr(result, part) if part else result, name, None) for result in self.results]
         if part == "conditional_power":
-            numbers = [None if result.success else number for number, result in zip(numbers, self.results, strict=True)]
+            pairs = zip(numbers, self.results, strict=True)
+            numbers = [number if has_prospects(result, self.endpoint.hypothesis) else None for number, result in pairs]
         return tuple(map(shown, numbers)) if any(number is not None for number in numbers) else ()
 
     def _counts(self, arm: str, name: str) -> Cells:
@@ -147,7 +197,8 @@ class Observed:
         pairs = [
             (limit, hurdle)
             for it in self.results
-            for limit in filter(None, (it.lower, it.upper))
+            for each in (it, self.for_superiority(it))
+            for limit in filter(None, (each.lower, each.upper))
             for hurdle in self._hurdles(it)
         ]
         if cap := self.endpoint.result.estimate_limit:
@@ -202,7 +253,8 @@ class Observed:
             **dict.fromkeys(("p_value", "superiority_p_value"), p_value),
             **dict.fromkeys(("gamma", "retained"), formats.percent),
             "retention_lower_bound": lower_percent,
-            **dict.fromkeys(("conditional_power__design", "conditional_power__observed"), formats.power),
+            **{f"conditional_power__{each.name}": formats.power for each in fields(ConditionalPower)},
+            **dict.fromkeys(("superiority_interval__lower", "superiority_interval__upper"), self._on_scale),
             **dict.fromkeys(("adjusted__value", "adjusted__lower", "adjusted__upper"), self._on_scale),
             "adjusted__p_value": p_value,
         }

@@ -84,7 +84,10 @@ class EndpointObjective(EndpointEvent):
     @property
     def level(self) -> str:
         """ "one-sided significance level of 0.025". It can follow "a"."""
-        return f"{'' if self.is_single_equivalence_test else 'one-sided '}significance level of {self.alpha}"
+        return self.level_of(self.alpha)
+
+    def level_of(self, alpha: str) -> str:
+        return f"{'' if self.is_single_equivalence_test else 'one-sided '}significance level of {alpha}"
 
     @property
     def confidence(self) -> str:

@@ -20,7 +20,8 @@ class Decision:
         """From the results that the decision rests on."""
         observed, look = Observed(self.hypothesis.endpoint), self.hypothesis.result.look
         full = (data.result for data in observed.data_sets if not data.is_per_protocol)
-        return observed.estimate(next((seen for seen in full if look in (None, seen.look)), None))
+        seen = next((seen for seen in full if look in (None, seen.look)), None)
+        return observed.estimate(observed.for_superiority(seen) if seen and self.hypothesis.is_harder else seen)
 
     @property
     def estimate(self) -> str:
@@ -46,6 +47,12 @@ class Compared:
     @property
     def decisions(self) -> tuple[Decision, ...]:
         return tuple(map(Decision, self.multiplicity.hypotheses))
+
+    @property
+    def is_reallocated(self) -> bool:
+        """Whether any interval is at another level than its endpoint's own."""
+        results = (seen for each in self.trial.results.endpoints for seen in (each.observed, *each.further_observed))
+        return any(seen and (seen.reallocated or seen.superiority_interval) for seen in results)
 
     @property
     def recalculated(self) -> tuple[Interim, ...]:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from ....results.observed.analysis import ObservedResult
 from ....results.strategy import HypothesisResult, Level
 from ... import formats
 from ..endpoint import Endpoint
@@ -203,17 +202,22 @@ class Hypothesis:
         return bool(self.result.rejected)
 
     @property
-    def is_at_interim(self) -> bool:
-        """Whether it may still be tested at an analysis to come."""
-        looks = self.endpoint.result.looks
-        held = sum(look.reached for look in looks)
-        ended = self.follows_non_inferiority and any(seen.demonstrated for seen in self._observed)
-        stopped = any(seen.futility_crossed for seen in self._observed) and self.endpoint.interim
-        return held < len(looks) and not ended and not (stopped and stopped.binding)
+    def is_open(self) -> bool:
+        """Whether results still to come could reject it."""
+        return self.result.outcome == "open"
 
     @property
-    def _observed(self) -> list[ObservedResult]:
-        return [each for each in (self.endpoint.result.observed, *self.endpoint.result.further_observed) if each]
+    def is_untested(self) -> bool:
+        return self.result.outcome == "not tested"
+
+    @property
+    def holds_alpha(self) -> bool:
+        return bool(self.result.held_alpha)
+
+    @property
+    def held_level(self) -> str:
+        """ "one-sided significance level of 0.025". It can follow "a"."""
+        return self.endpoint.level_of(self.endpoint.trial.level(self.result.held_alpha or 0.0, "down"))
 
     @property
     def deciding_analysis(self) -> str:

@@ -171,6 +171,18 @@ class Interim:
         return len(self.given.events_reached) == 1
 
     @property
+    def was_stopped(self) -> bool:
+        """At the last of the analyses that have taken place."""
+        return self.given.stopped
+
+    @property
+    def futility_follows_level(self) -> bool:
+        """Whether it is by conditional power, and at any higher level that the hypothesis comes to hold."""
+        futility, own = self.given.futility, self.endpoint.hypothesis
+        may_gain = own and own.levels[-1].alpha > self.endpoint.result.one_sided_alpha * (1 + 1e-8)
+        return bool(futility and futility.conditional_power and not self.given.binding and may_gain)
+
+    @property
     def has_more_to_come(self) -> bool:
         """Whether an interim analysis has yet to take place."""
         return not all(look.reached for look in self._looks[:-1])

@@ -291,5 +291,9 @@ class Multiplicity:
         return sorted({each.endpoint.index: each for each in lacking}.values(), key=self.hypotheses.index)
 
     @property
+    def has_untested(self) -> bool:
+        return any(each.is_untested for each in self.hypotheses)
+
+    @property
     def has_undecided(self) -> bool:
         return not all(each.is_decided for each in self.hypotheses)

@@ -94,6 +94,14 @@ class Comparisons:
         return tuple(Compared(own, self.trial) for own in self.trial.by_comparison)
 
     @property
+    def has_untested(self) -> bool:
+        return any(each.multiplicity.has_untested for each in self.each)
+
+    @property
+    def is_reallocated(self) -> bool:
+        return any(each.is_reallocated for each in self.each)
+
+    @property
     def has_undecided(self) -> bool:
         return any(each.multiplicity.has_undecided for each in self.each)
 

@@ -25,8 +25,8 @@ MODELLED = {
     "DropoutSpec": f"{_RATE} control treatment share_censored unevaluable",
     "NonAdherenceSpec": "treatment control",
     "InterimSpec": "information events times at_analyses_of efficacy futility binding events_reached "
-    "information_reached final_reached by_treatment",
-    "ReachedSpec": "treatment events_reached information_reached final_reached",
+    "information_reached final_reached stopped by_treatment",
+    "ReachedSpec": "treatment events_reached information_reached final_reached stopped",
     "EfficacySpec": "family gamma rho delta z cumulative_alpha looks",
     "FutilitySpec": "family gamma rho z hazard_ratio conditional_power under looks",
     "HypothesisSpec": "name endpoint objective alpha_share passes_to",

@@ -114,6 +114,8 @@ class Analysis:
     level_obstacle: str | None
     data: Data | None
     is_subset: bool = False
+    reallocated: ObservedResult | None = None
+    """Ours at the level that the testing strategy gives the hypothesis."""
 
     @cached_property
     def _subjects(self) -> SubjectTable | None:
@@ -214,7 +216,28 @@ class Analysis:
         return self.level_obstacle or (margin.obstacle if subject.on_hazard_ratio else None)
 
     @property
+    def held_alpha(self) -> float | None:
+        own = self.subject.ours.name, self.subject.ours.objective
+        return next(it.held_alpha for it in self.subject.results.hypotheses if (it.endpoint, it.objective) == own)
+
+    @property
+    def reallocation_obstacle(self) -> str | None:
+        interim = self.subject.spec.interim_of(self.subject.index)
+        if self.margin.retains:
+            return "this script derives the margin only at the initial level"
+        if interim and self.subject.ours.looks[-1].omitted:
+            return "this script has no boundaries there once an analysis is omitted"
+        return "this script has no boundaries there with binding futility" if interim and interim.binding else None
+
+    @property
     def gaps(self) -> list[Unchecked]:
+        gaps = self._gaps
+        if self.reallocated and self.reallocation_obstacle and not (self.fit_obstacle or self.test_obstacle):
+            gaps.append(Unchecked(f"{self.title} at the level that the hypothesis holds", self.reallocation_obstacle))
+        return gaps
+
+    @property
+    def _gaps(self) -> list[Unchecked]:
         if self.data and self.data.obstacle:
             return [Unchecked(self.title, self.data.obstacle)]
         if self.fit_obstacle:

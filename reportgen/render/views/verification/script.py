@@ -138,10 +138,13 @@ class Part:
             obstacle = self._level_obstacle(result.look)
             name = given.name or (data.table.name if data else f"observed entry {number + 1}")
             name += f" for {given.treatment}" if given.treatment else ""
-            analyses.append(Analysis(subject, self.margin, given, result, f"the results of {name}", obstacle, data))
+            other = result.reallocated
+            full = Analysis(subject, self.margin, given, result, f"the results of {name}", obstacle, data, False, other)
+            analyses.append(full)
             if given.per_protocol_where and result.per_protocol:
                 title = f"the per-protocol results of {name}"
-                analyses.append(Analysis(subject, self.margin, given, result.per_protocol, title, obstacle, data, True))
+                other = other and other.per_protocol
+                analyses.append(replace(full, ours=result.per_protocol, title=title, is_subset=True, reallocated=other))
         return analyses
 
     @cached_property
@@ -301,6 +304,8 @@ class Script:
     def further(self) -> str:
         """All that the script does not set out to check."""
         strategy = ["the chances of rejection", "adjusted p-values"] if len(self.results.hypotheses) > 1 else []
+        if any(each.ours.reallocated for part in self.parts for each in part._all_analyses):
+            strategy += ["which level each hypothesis holds"]
         strategy += ["the power for several treatments together"] if self.results.comparisons else []
         if self.compared and len(self.results.hypotheses) == 1:
             strategy += ["any adjusted p-value that has no line above"]

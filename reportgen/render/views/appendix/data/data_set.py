@@ -11,6 +11,7 @@ from .... import formats
 from ....charts import Counts, Series
 from ...endpoint import Endpoint
 from ...terms import series
+from ...testing.interim import Interim
 from .records import Records, any_of
 from .supplementary import Supplementary
 
@@ -46,7 +47,7 @@ class DataSet:
     def is_concluded_elsewhere(self) -> bool:
         """Whether these are per-protocol results that the conclusion from a full set covers."""
         results = filter(None, (self.endpoint.result.observed, *self.endpoint.result.further_observed))
-        return any(each.per_protocol == self.result for each in results)
+        return any(each.as_reported.per_protocol == self.result for each in results)
 
     @property
     def analysis(self) -> str | None:
@@ -63,6 +64,17 @@ class DataSet:
     def ended_at(self) -> str | None:
         """The earlier analysis that ended the test."""
         return f"interim analysis {self.result.ended_at}" if self.result.ended_at else None
+
+    @property
+    def ended_for_futility(self) -> bool:
+        return bool(self.result.ended_for_futility)
+
+    @property
+    def is_last_before_stop(self) -> bool:
+        """Whether the spec says that testing was stopped at this analysis."""
+        interim = self.endpoint.interim
+        is_last = bool(interim and interim.stopped and self.result.look == len(interim.events_reached))
+        return is_last and not self.is_per_protocol
 
     @property
     def is_demonstrated(self) -> bool:
@@ -124,6 +136,23 @@ class DataSet:
     @property
     def tests_efficacy(self) -> bool:
         return self.result.level > 0
+
+    @property
+    def crosses_efficacy(self) -> bool:
+        """Whatever the other conditions of success."""
+        return self.result.p_value < self.result.level
+
+    @property
+    def power_for_futility(self) -> str | None:
+        """The conditional power that the futility rule uses, if that is not the one at the level of these results."""
+        given = (self.endpoint.result.observed, *self.endpoint.result.further_observed)[self.number - 1]
+        interim = Interim.of(self.endpoint)
+        if not (given and given.reallocated and given.conditional_power and interim and interim.futility):
+            return None
+        if interim.futility.family != "conditional_power" or interim.futility_follows_level or self.is_futile is None:
+            return None
+        chances = given.conditional_power
+        return formats.power(chances.design if interim.futility.is_under_design else chances.observed)
 
     @property
     def is_futile(self) -> bool | None:
