@@ -118,13 +118,13 @@ def test_the_boundaries_solve_the_printed_equations():
     assert NormalDist().cdf(-first[2]) == pytest.approx(first[1], abs=1e-6)
     assert 1 - joint.cdf([first[2], last[2]]) == pytest.approx(0.025, abs=2e-5)
     assert 1 - joint.cdf([first[2] - first[4], last[2] - last[4]]) == pytest.approx(0.9, abs=1e-3)
-    spent, mean, boundary = map(number, table("futility", "futility-boundaries")["Interim 1"])
+    spent, mean, boundary = map(number, table("futility", "futility-boundaries")["Interim"])
     assert NormalDist().cdf(boundary - mean) == pytest.approx(spent, abs=1e-5)
 
 
 def test_not_to_reject_at_the_final_analysis_is_no_stop_for_futility():
     rows = table("futility", "stopping")
-    assert rows["Final"][1::2] == ["–", "–"] and rows["Overall"][1::2] == rows["Interim 1"][1::2]
+    assert rows["Final"][1::2] == ["–", "–"] and rows["Overall"][1::2] == rows["Interim"][1::2]
     assert "futility" not in text(appendix("efficacy"))
 
 

@@ -78,7 +78,8 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
     assert len(made.synopsis.xpath("//main/p")) == 3
     assert not made.synopsis.xpath("//main//*[self::table or self::a or self::figure]")
     statement = re.findall(r"\d[\d.,]*\d", part(made.synopsis, "sample-size"))
-    assert statement == re.findall(r"\d[\d.,]*\d", size(name).splitlines()[0])
+    paragraphs = 3 if len(made.results.endpoints) > 1 else 1
+    assert statement == re.findall(r"\d[\d.,]*\d", " ".join(size(name).splitlines()[:paragraphs]))
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("wang-tsiatis", "appendix", "Median-unbiased estimate"),
         ("dated-rmst", "section", "| Difference (months) for non-inferiority |"),
         ("looking-back", "appendix", "For progression-free survival, no results were supplied for interim analysis 1."),
-        ("looking-back", "appendix", "overall survival | Interim 1 |"),
+        ("looking-back", "appendix", "overall survival | Interim |"),
         ("ended-early", "appendix", "demonstrated at interim analysis 1, which remains the primary analysis"),
         ("information-reached", "section", "took place at an information fraction of 48%."),
         ("graph", "section", "100% or more, that analysis will be treated as the final analysis of overall"),

@@ -12,6 +12,7 @@ from ... import formats
 from ...charts import Series
 from ..endpoint import Endpoint
 from ..terms import series
+from ..testing.interim import look_name
 from ..testing.stopping_rule import StoppingRule
 from . import values
 from .columns import Row
@@ -52,7 +53,7 @@ class Boundaries:
 
     def _named(self) -> Iterator[tuple[str, LookResult]]:
         for number, look in enumerate(self._looks, 1):
-            yield "Final" if number == len(self._looks) else f"Interim {number}", look
+            yield look_name(number, len(self._looks)), look
 
     def _spending(self, given: EfficacySpec | FutilitySpec | None, symbol: str, total: float | None) -> Spending | None:
         if given is None:

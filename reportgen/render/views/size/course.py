@@ -157,7 +157,8 @@ class Course:
 
     @property
     def loss(self) -> Markup:
-        return series(self.losses)
+        """For a row that is headed "Loss to follow-up"."""
+        return series(each.removeprefix("loss to follow-up at ") for each in self.losses)
 
     @property
     def first_event(self) -> Markup:

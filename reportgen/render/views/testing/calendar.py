@@ -9,7 +9,7 @@ from ... import formats
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from ..trial import Trial
-from .interim import Interim
+from .interim import Interim, look_name
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ class Calendar:
 
     def _tested(self, tested: Tested) -> Markup:
         endpoint = self.trial.endpoint_named(tested.endpoint)
-        which = "final" if tested.is_final else f"interim\u00a0{tested.look}"
+        which = "final" if tested.is_final else look_name(tested.look, len(endpoint.result.looks)).lower()
         if tested.omitted:
             return phrase("{}: {} (omitted)", endpoint.name.opening, which)
         analysis = next(each for each in self.trial.results.analyses if tested in each.tested)

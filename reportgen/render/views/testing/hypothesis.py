@@ -112,7 +112,8 @@ class Hypothesis:
         chance = self.result.chance_rejected
         if chance is None:
             return None
-        return self.power if chance == self.result.power else formats.power(chance)
+        printed = formats.power(chance)
+        return self.power if printed == formats.power(self.result.power) else printed
 
     @property
     def is_powered(self) -> bool:

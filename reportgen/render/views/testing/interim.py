@@ -36,7 +36,9 @@ def _fraction(look: LookResult) -> str:
 
 
 def look_name(number: int, looks: int) -> str:
-    return "Final" if number == looks else f"Interim\u00a0{number}"
+    if number == looks:
+        return "Final"
+    return "Interim" if looks == 2 else f"Interim\u00a0{number}"
 
 
 def estimate_text(endpoint: Endpoint, estimates: Sequence[float], *, strict: bool) -> str:
@@ -261,14 +263,13 @@ class Interim:
 
     @property
     def purposes(self) -> Markup:
-        """It can follow "for": "efficacy and futility; efficacy is assessed only at interim analysis 2"."""
+        """It can follow "for": "efficacy (at interim analysis 2 only) and futility"."""
         rules = {"efficacy": self.efficacy, "futility": self.futility}
-        limits = (
-            phrase("; {} is assessed only at {}", purpose, rule.only_at)
+        return series(
+            phrase("{} (at {} only)", purpose, rule.only_at) if rule.only_at else purpose
             for purpose, rule in rules.items()
-            if rule and rule.only_at
+            if rule
         )
-        return series(purpose for purpose, rule in rules.items() if rule) + Markup().join(limits)
 
     @property
     def is_binding(self) -> bool:
