@@ -83,6 +83,11 @@ class Change:
         return self.kind == "presence" and self.place[0] == "endpoints" and len(self.place) == 2
 
     @property
+    def is_of_lone_item(self) -> bool:
+        """Whether it is a key of an item that only one version's list has."""
+        return len(self.place) > 1 and isinstance(self.place[-2], Item) and None in (self.tables or ())
+
+    @property
     def is_identifying(self) -> bool:
         """Whether it only tells one version from the next."""
         return self.place in (("study", "version"), ("study", "date"), ("study", "status"))

@@ -216,10 +216,12 @@ class InputWords:
         if topic is None:
             is_flag = isinstance(change.old, bool) or isinstance(change.new, bool)
             topic = "the planned analysis" if is_flag else f"the {steps[-1].words}"
-        endpoint = self._endpoint(change.place)
-        return self._spelled(topic) + (
-            f" for {midsentence(endpoint, words_in_lower_case(self.new))}" if endpoint else ""
-        )
+        return self._spelled(topic) + self.for_endpoint(change.place)
+
+    def for_endpoint(self, place: Place) -> str:
+        """ " for overall survival", where that must be said."""
+        endpoint = self._endpoint(place)
+        return f" for {midsentence(endpoint, words_in_lower_case(self.new))}" if endpoint else ""
 
     def values(self, change: Change) -> tuple[str, str]:
         old, new = change.tables or (None, None)

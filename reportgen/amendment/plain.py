@@ -37,7 +37,10 @@ def as_markdown(html: str) -> str:
         if element.tag == "table":
             rows = _rows(element)
             rule = ["---:" if dom.has_class(cell, "number") else "---" for cell in rows[0]]
-            lines = [[_escaped(cell) for cell in row] for row in rows]
+            lines = [
+                [f"**{_escaped(row[0])}**", *[""] * (len(rule) - 1)] if _spans(row) else list(map(_escaped, row))
+                for row in rows
+            ]
             blocks.append("\n".join(f"| {' | '.join(line)} |" for line in (lines[0], rule, *lines[1:])))
         else:
             blocks.append(("### " if element.tag in dom.HEADINGS else "") + _escaped(element))
@@ -53,6 +56,11 @@ def _rows(table: dom.Element) -> list[Row]:
     return [list(row.iter("th", "td")) for row in table.iter("tr")]
 
 
+def _spans(row: Row) -> bool:
+    """Whether it is a heading for the rows below."""
+    return len(row) == 1 and row[0].get("colspan") is not None
+
+
 def _text(element: dom.Element) -> str:
     return dom.plain_text(element).replace("\u00a0", " ").replace(MINUS, "-")
 
@@ -65,11 +73,19 @@ def _escaped(element: dom.Element) -> str:
 def _text_table(table: dom.Element, room: int) -> Iterator[str]:
     rows = _rows(table)
     texts = [[_text(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip_longest(*texts, fillvalue="")]
+    divided = (text for text, row in zip(texts, rows, strict=True) if not _spans(row))
+    widths = [max(map(_width, column)) for column in zip_longest(*divided, fillvalue="")]
     while sum(widths) + len(_GAP) * len(widths) > room and max(widths) > _NARROWEST:
         widths[widths.index(max(widths))] -= 1
     right = [dom.has_class(cell, "number") for cell in rows[0]]
-    for row in (texts[0], ["-" * width for width in widths], *texts[1:]):
+    spans = [False, *map(_spans, rows)]
+    for number, row in enumerate((texts[0], ["-" * width for width in widths], *texts[1:])):
+        # Under such headings the cells are paragraphs, which need a line between them.
+        if any(spans) and number > 2 and not spans[number - 1]:
+            yield ""
+        if spans[number]:
+            yield from textwrap.wrap(f"[{row[0]}]", room)
+            continue
         cells = [
             textwrap.wrap(text, width or 1, subsequent_indent=" ") for text, width in zip(row, widths, strict=False)
         ]

@@ -151,11 +151,11 @@ class Amendment:
         return [change for change in changes if not (self.is_filed and change.is_internal)]
 
     def _rows(self, changes: tuple[Change, ...]) -> list[Row]:
-        # An endpoint that only one version has leaves nothing unspecified in the other.
+        # An endpoint or other item that only one version has leaves nothing unspecified in the other.
         whole = {change.place for change in self._comparison.inputs if change.is_of_whole_endpoint}
         rows = []
         for change in self._printed(changes):
-            absent = "Not applicable" if change.place[:2] in whole else UNSPECIFIED
+            absent = "Not applicable" if change.place[:2] in whole or change.is_of_lone_item else UNSPECIFIED
             previous, amended = (absent if value == UNSPECIFIED else value for value in self._words.values(change))
             rows.append(Row(self._words.name(change.place), previous, amended))
         return rows
@@ -199,6 +199,9 @@ class Amendment:
         changes = [change for change in changes if change.place in whole or change.place[:2] not in whole]
         substantial = [change for change in changes if not change.is_identifying]
         topics = list(dict.fromkeys(map(self._words.topic, substantial or changes)))
+        ending = self._words.for_endpoint(substantial[0].place) if substantial else ""
+        if len(topics) <= _MOST_TOPICS and all(topic.endswith(ending) for topic in topics):
+            topics[:-1] = [topic.removesuffix(ending) for topic in topics[:-1]]
         if len(topics) > _MOST_TOPICS:
             topics[_MOST_TOPICS - 1 :] = ["the other items listed below"]
         return listed(topics).unescape()

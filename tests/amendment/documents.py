@@ -31,4 +31,11 @@ class Filed:
         self.opening = words(self.tree.xpath("//main/p")[0])
 
     def rows(self, table):
-        return [tuple(map(words, row)) for row in self.tree.xpath(f"//table[@id='table-{table}']/tbody/tr")]
+        """Each begins with the heading that spans the table above it, if there is one."""
+        found, heading = [], ()
+        for row in self.tree.xpath(f"//table[@id='table-{table}']/tbody/tr"):
+            if len(row) == 1:
+                heading = (words(row),)
+            else:
+                found.append((*heading, *map(words, row)))
+        return found

@@ -89,7 +89,7 @@ def unaccounted(filed, sections, side):
         """Of a heading of this side, and whether it or one above it is new or deleted."""
         said = ""
         for name, change in filed.rows("other-text"):
-            previously = re.search(r"\(previously ([\d.]+)\)", name)
+            previously = re.search(r", previously ([\d.]+)", name)
             at = previously[1] if previously and side == 0 else name.split()[0]
             is_whole = ("section is deleted", "section is new")[side] in change
             said += " WHOLE" if is_whole and f"{number}.".startswith(f"{at}.") else change if at == number else ""

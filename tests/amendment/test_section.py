@@ -148,3 +148,10 @@ def test_interim_analyses_at_counts_of_events_are_paired_by_the_counts(tmp_path)
     rows = between(tmp_path, old, new).rows("results")
     assert ("New interim analysis 2, events", "–", "600") in rows
     assert not any(row[0] == "Interim analysis 1, events" for row in rows)
+
+
+def test_the_opening_names_an_endpoint_once_and_a_new_item_was_not_left_unspecified(tmp_path):
+    rescue = {"estimand.intercurrent_events": [{"event": "Rescue", "strategy": "hypothetical"}]}
+    filed = between(tmp_path, source(another("secondary")), source(another("secondary"), rescue, {"horizon": 9}))
+    assert filed.opening.startswith("This amendment changes the time horizon and the estimand for overall survival.")
+    assert ("Not applicable", "Hypothetical") in [row[1:] for row in filed.rows("inputs")]

@@ -140,3 +140,13 @@ def test_a_declared_abbreviation_changes_only_the_wording(tmp_path, capsys):
     printed = " ".join(lines(capsys))
     assert "the abbreviations" in printed and "No calculation is affected" in printed
     assert "BMI (body mass index)" in printed
+
+
+@pytest.mark.slow
+def test_the_text_of_the_section_is_printed_under_its_headings(tmp_path, capsys):
+    write_spec(tmp_path / "new.toml", ("duration = 24", "duration = 40"))
+    run("diff", "old.toml", "new.toml", "--format", "text,markdown")
+    printed = lines(capsys)
+    assert printed[printed.index("[10.4.1.5 Supplementary Analysis]") + 1].count("The difference in restricted") == 2
+    previous, amended = printed[printed.index("| **10.4.1.5 Supplementary Analysis** | |") + 1].split(" | ")
+    assert "at 24 months" in previous and "at 30 months" in amended

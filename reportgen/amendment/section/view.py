@@ -30,6 +30,10 @@ class QuotationView:
     previous: Markup
     amended: Markup
 
+    @property
+    def place(self) -> tuple[str, bool]:
+        return self.table, self.is_heading
+
 
 @dataclass(frozen=True)
 class RevisionView:
@@ -160,7 +164,8 @@ def _quoted(quotation: Quotation) -> QuotationView:
     old, new = (" ".join(passage.text for passage in side) for side in (quotation.old, quotation.new))
     before, after = (re.findall(r"[^ ]+", text) for text in (old, new))
     is_alike = likeness(old, new) >= _LEAST_LIKENESS
-    blocks = SequenceMatcher(None, before, after, autojunk=False).get_matching_blocks() if is_alike else []
+    bare = [[word.strip(".,;:") for word in words] for words in (before, after)]
+    blocks = SequenceMatcher(None, bare[0], bare[1], autojunk=False).get_matching_blocks() if is_alike else []
     previous = _marked(before, (block.a + n for block in blocks for n in range(block.size)))
     amended = _marked(after, (block.b + n for block in blocks for n in range(block.size)))
     return QuotationView(first.label, first.paragraph == -1, previous, amended)
