@@ -186,9 +186,11 @@ def _looks(results: Mapping[str, Any], key: Key) -> Iterator[tuple[FigureKey, Fi
 
 def _observed(results: Mapping[str, Any], key: Key, scale: str | None) -> Iterator[tuple[FigureKey, Figure]]:
     for number, observed in enumerate([(*key, "observed"), *_items(results, (*key, "further_observed"))], 1):
+        is_reallocated = (_get(results, observed, dict) or {}).get("reallocated") is not None
+        reported = (*observed, "reallocated") if is_reallocated else observed
         # Release 0.1.0 stored neither a per-protocol set nor a conclusion, and without the set that is `success`.
         has_sets = (_get(results, observed, dict) or {}).get("per_protocol") is not None
-        for label, figure in _numbers(results, observed, _OBSERVED + _BOTH_SETS * has_sets):
+        for label, figure in _numbers(results, reported, _OBSERVED + _BOTH_SETS * has_sets):
             yield FigureKey(f"observed.{label.name}", number, scale), figure
 
 

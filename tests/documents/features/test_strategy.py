@@ -131,3 +131,32 @@ def test_an_amendment_of_the_graph_accounts_for_the_size(tmp_path, capsys):
     printed = " ".join(capsys.readouterr().out.split())
     for words in ("H1 (0.5)", "probability of rejection under the testing strategy", "proportion of alpha allocated"):
         assert words in printed
+
+
+@pytest.mark.slow
+def test_an_amendment_compares_the_results_at_the_level_held(tmp_path, capsys):
+    """H1 is rejected, so H2's interval is at 95%: exp(-0.2 + 1.960 × 0.1) = 0.996."""
+    endpoint = """
+        [[endpoints]]
+        name = "{}"
+        objective = "superiority"
+        control = {{ distribution = "exponential", median = 12 }}
+        effect = {{ hazard_ratio = 0.75 }}
+        observed = {{ log_hazard_ratio = {}, standard_error = 0.1 }}
+    """
+    head = """
+        format = 1
+        study = { title = "Trial", time_unit = "months" }
+        arms = { control = "Control", treatment = "Drug" }
+        design = { one_sided_alpha = 0.025, power = 0.9 }
+        accrual = { duration = 24, follow_up = 12 }
+        hypotheses = [
+          { name = "H1", endpoint = "PFS", alpha_share = 0.8, passes_to = { H2 = 1 } },
+          { name = "H2", endpoint = "OS", alpha_share = 0.2 },
+        ]
+    """
+    paths = [tmp_path / "old.toml", tmp_path / "new.toml"]
+    for path, ratio in zip(paths, (-0.1, -0.2), strict=True):
+        path.write_text(head + endpoint.format("PFS", -0.4) + endpoint.format("OS", ratio), encoding="utf-8")
+    assert main(["diff", *map(str, paths), "--format", "markdown"]) == 0
+    assert re.search(r"upper confidence limit.*\| +0\.996 \|", capsys.readouterr().out)
