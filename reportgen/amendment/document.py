@@ -12,7 +12,7 @@ from .comparison import Comparison
 from .plain import as_markdown, as_text
 from .section.view import SectionView
 from .section.writing import section_changes
-from .view import Amendment
+from .views.amendment import Amendment
 
 _TEMPLATE = "amendment.html"
 

@@ -10,9 +10,9 @@ import pytest
 import reportgen
 from reportgen.amendment.changes import changes_between
 from reportgen.amendment.comparison import compare
-from reportgen.amendment.input_words import InputWords
 from reportgen.amendment.versions import read_version
-from reportgen.amendment.view import Amendment
+from reportgen.amendment.views.amendment import Amendment
+from reportgen.amendment.views.input_words import InputWords
 from reportgen.spec import Spec
 from reportgen.spec.models import kinds, structure
 from tests.designs import data, sized, source

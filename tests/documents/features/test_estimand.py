@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 import reportgen
 from reportgen.amendment.comparison import compare
 from reportgen.amendment.versions import read_version
-from reportgen.amendment.view import Amendment
+from reportgen.amendment.views.amendment import Amendment
 from reportgen.errors import InputError
 from reportgen.render.summary.table import summary_text
 from reportgen.spec.export import to_toml

@@ -8,7 +8,7 @@ import reportgen
 from reportgen.amendment.changes import changes_between
 from reportgen.amendment.comparison import compare
 from reportgen.amendment.versions import read_version
-from reportgen.amendment.view import Amendment
+from reportgen.amendment.views.amendment import Amendment
 from tests.commands.designs import write_spec
 from tests.documents.matrix import DESIGNS, documents, doses, drafted, seen, source_of, text
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..render import formats
-from ..spec.capitals import midsentence, words_in_lower_case
-from .changes import paired
-from .comparison import Comparison, Pair
+from ...render import formats
+from ...spec.capitals import midsentence, words_in_lower_case
+from ..changes import paired
+from ..comparison import Comparison, Pair
 from .result_words import ResultWords
 
 # A smaller change in the trial's duration is left to the table of results.

@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..render import formats
-from ..render.views.cover import Cover
-from ..render.wording import listed, opening
-from ..spec.capitals import midsentence, words_in_lower_case
-from ..spec.models.endpoints import EndpointSpec
-from ..version import __version__
-from .attribution import Attribution
-from .changes import Change, paired
-from .comparison import Comparison
+from ...render import formats
+from ...render.views.cover import Cover
+from ...render.wording import listed, opening
+from ...spec.capitals import midsentence, words_in_lower_case
+from ...spec.models.endpoints import EndpointSpec
+from ...version import __version__
+from ..attribution import Attribution
+from ..changes import Change, paired
+from ..comparison import Comparison
+from ..versions import Version
 from .input_words import UNSPECIFIED, InputWords
 from .movements import Movement, movements
 from .result_words import ResultWords
-from .versions import Version
 
 _MOST_TOPICS = 6
 

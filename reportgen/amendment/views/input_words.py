@@ -7,21 +7,21 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..render import formats
-from ..render.html import dom
-from ..render.templating import markdown
-from ..render.views.appendix.labels import ANSWERS, CHOICES, Label, entry_of
-from ..render.views.statistical_tests import TESTS
-from ..render.wording import american, opening
-from ..spec import Spec
-from ..spec.capitals import midsentence, words_in_lower_case
-from ..spec.models.fields import Model
-from ..spec.models.kinds import Text
-from ..spec.models.margins import MarginSpec
-from ..spec.models.spec import RangeSpec
-from ..spec.models.structure import Table, inner_table, table_of
-from ..spec.text.person_time import PersonTimeRate
-from .changes import TREATMENTS, Change, Item, Place
+from ...render import formats
+from ...render.html import dom
+from ...render.templating import markdown
+from ...render.views.appendix.labels import ANSWERS, CHOICES, Label, entry_of
+from ...render.views.statistical_tests import TESTS
+from ...render.wording import american, opening
+from ...spec import Spec
+from ...spec.capitals import midsentence, words_in_lower_case
+from ...spec.models.fields import Model
+from ...spec.models.kinds import Text
+from ...spec.models.margins import MarginSpec
+from ...spec.models.spec import RangeSpec
+from ...spec.models.structure import Table, inner_table, table_of
+from ...spec.text.person_time import PersonTimeRate
+from ..changes import TREATMENTS, Change, Item, Place
 
 UNSPECIFIED = "Not specified"
 _DIGITS = 12

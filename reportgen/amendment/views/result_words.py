@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..render import formats
-from ..render.views.endpoint.event import kind_of
-from ..render.wording import american, opening
-from ..spec import Spec
-from ..spec.capitals import midsentence, words_in_lower_case
-from .comparison import Pair
-from .figures import Figure
+from ...render import formats
+from ...render.views.endpoint.event import kind_of
+from ...render.wording import american, opening
+from ...spec import Spec
+from ...spec.capitals import midsentence, words_in_lower_case
+from ..comparison import Pair
+from ..figures import Figure
 
 _Format = Callable[[Figure, str], str]
 """Of a figure and its unit of time."""

@@ -1,0 +1,1 @@
+"""The comparison in the words and formats of the amendment table."""
