@@ -89,7 +89,7 @@ def _per_protocol_power_low(case: Reviewed) -> Fault | None:
         return None
     return case.fault(
         f"The per-protocol analysis has a power of {printed_power(result.power)}, so it may well fail to agree.",
-        "If a regulator will expect it to agree, set required = true, which sizes the trial for both.",
+        "If a regulator will expect it to agree, set required = true, so that the power is for both.",
         "per_protocol",
     )
 

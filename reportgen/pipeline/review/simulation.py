@@ -95,10 +95,13 @@ def power_from_risk_sets(design: Design, endpoint: Endpoint) -> float | None:
 
 def _sized_as_simulated(design: Design, endpoint: Endpoint, simulated: float) -> Cell | None:
     """About what sizing by simulation would give, from the formula calibrated to this one simulated power."""
-    if (factor := matching_factor(design, endpoint, simulated)) is None:
+    if (plan := unless_refused(lambda: design.plan.changed({(*endpoint.key, "formula"): "simulation"}))) is None:
         return None
-    plan = unless_refused(lambda: design.plan.changed({(*endpoint.key, "formula"): "simulation"}))
-    return variant(plan.calibrated({endpoint.index: factor}), {}, endpoint.index, ())[1] if plan else None
+    # Simulation calibrates the test's default formula, whichever the spec had.
+    by_default = replace(endpoint.method, variant=plan.endpoints[endpoint.index].method.variant)
+    if (factor := matching_factor(design, replace(endpoint, method=by_default), simulated)) is None:
+        return None
+    return variant(plan.calibrated({endpoint.index: factor}), {}, endpoint.index, ())[1]
 
 
 def _subjects_to_reach_events(case: Reviewed) -> int:

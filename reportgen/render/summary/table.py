@@ -47,7 +47,8 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
     yield from strategy_rows.timing_rows(results, index)
     yield from strategy_rows.look_rows(results, endpoint)
     if run := endpoint.simulation:
-        yield "Simulated", f"power {f.power(run.power)}, type I error {f.fixed(run.type_one_error, 4)}"
+        error = f"{f.fixed(run.type_one_error, 4)} (standard error {f.fixed(run.type_one_error_standard_error, 4)})"
+        yield "Simulated", f"power {f.power(run.power)}, type I error {error}"
     yield from _observed_rows(results, index)
 
 
@@ -65,7 +66,8 @@ def _margin_and_effect_rows(results: Results, index: int) -> Iterator[Row]:
     if limit := endpoint.estimate_limit:
         yield (
             "Limit on estimate",
-            f"{scale} {f.trimmed(limit.value, 4)} or {'lower' if endpoint.larger_is_worse else 'higher'}",
+            f"{scale} {f.trimmed(limit.value, 4)} or {'lower' if endpoint.larger_is_worse else 'higher'}"
+            + "; stricter than the test" * bool(limit.binds),
         )
     if retention := endpoint.retention:
         m1, share = f.ratio(retention.m1), f.percent(retention.share)

@@ -8,8 +8,11 @@ import reportgen
 from reportgen.amendment.attribution import attribute
 from reportgen.amendment.versions import read_version
 from reportgen.cli import main
+from reportgen.pipeline.planning.plan import plan_of
 from reportgen.pipeline.review.claims import checking
+from reportgen.pipeline.review.simulation import _sized_as_simulated
 from reportgen.pipeline.solving.simulated import calibration
+from reportgen.pipeline.solving.solve import solve
 from reportgen.resources import default_cache
 from reportgen.simulation import Execution, simulate
 from tests import designs
@@ -194,3 +197,10 @@ def test_an_amendment_to_simulation_is_put_down_to_the_formula(tmp_path):
 def test_simulation_needs_curves():
     with pytest.raises(reportgen.InputError, match="cannot be simulated without a control curve"):
         designs.results(designs.EVENTS_ALONE, {"formula": "simulation"})
+
+
+@pytest.mark.parametrize("formula", ["schoenfeld", "jung"])
+def test_a_design_that_simulates_to_its_target_is_advised_to_keep_its_size(formula):
+    design = solve(plan_of(designs.source(UNEQUAL, {"formula": formula}).spec))
+    advised = _sized_as_simulated(design, design.plan.lead, 0.8)
+    assert advised.subjects.total == pytest.approx(design.total, rel=0.02)
