@@ -443,3 +443,9 @@ def test_the_section_keeps_its_plan_and_records_an_omitted_analysis():
     assert "An interim analysis that has not taken place by the time of the final analysis will be omitted." in found
     assert "Interim analysis 1 and the final analysis of overall survival took place at 354 and 553" in found
     assert "Interim analysis 2 had not taken place by the time of the final analysis, and was omitted." in found
+
+
+def test_interim_analyses_keep_their_numbers_when_one_is_omitted():
+    found = text(documents("final-at-latest").section).replace("\u00a0", " ")
+    assert "Overall survival: interim 2 (omitted)" in found and "final (omitted)" not in found
+    assert "Interim 1 | 400" in found and "Interim |" not in found

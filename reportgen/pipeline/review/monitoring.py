@@ -73,7 +73,9 @@ def _look_after_latest(case: Reviewed) -> Fault | None:
 def _interim_or_final(case: Reviewed) -> Fault | None:
     """The last analysis reached is taken for an interim one, but may be a final one that did not wait for events."""
     interim, looks, latest = case.spec.interim_of(case.index), case.result.looks, case.spec.design.latest
-    if interim is None or interim.final_reached is not None or not interim.events_reached or looks[-1].reached:
+    if interim is None or not interim.events_reached or looks[-1].reached:
+        return None
+    if interim.final_reached is not None or interim.stopped:
         return None
     (design, endpoint), number = case.solved(), len(interim.events_reached)
     if interim.stopped or interim.times or not (latest or endpoint.counts_looks_to_date):

@@ -53,7 +53,7 @@ class Boundaries:
 
     def _named(self) -> Iterator[tuple[str, LookResult]]:
         for number, look in enumerate(self._looks, 1):
-            yield look_name(number, len(self._looks)), look
+            yield look_name(number, len(self._looks), self._looks[-1].omitted), look
 
     def _spending(self, given: EfficacySpec | FutilitySpec | None, symbol: str, total: float | None) -> Spending | None:
         if given is None:

@@ -10,6 +10,7 @@ from ..endpoint import Endpoint
 from ..terms import phrase, series
 from ..trial import Trial
 from .interim import Interim, look_name
+from .stopping_rule import planned_interims
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,8 @@ class Calendar:
 
     def _tested(self, tested: Tested) -> Markup:
         endpoint = self.trial.endpoint_named(tested.endpoint)
-        which = "final" if tested.is_final else look_name(tested.look, len(endpoint.result.looks)).lower()
+        planned = planned_interims(endpoint.result.looks) + 1
+        which = "final" if tested.is_final else look_name(tested.look, planned).lower()
         if tested.omitted:
             return phrase("{}: {} (omitted)", endpoint.name.opening, which)
         analysis = next(each for each in self.trial.results.analyses if tested in each.tested)

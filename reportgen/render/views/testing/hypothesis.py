@@ -178,12 +178,16 @@ class Hypothesis:
             for row in self._rows(level)
         ]
 
+    @property
+    def _omitted(self) -> int:
+        return sum(look.omitted for look in self.endpoint.result.looks)
+
     def _rows(self, level: Level) -> list[LevelRow]:
         looks = [look for look, z in enumerate(level.efficacy_z) if z is not None]
         return [
             LevelRow(
                 self.endpoint.trial.level(level.alpha, "down") if look == looks[0] else "",
-                look_name(look + 1, len(level.efficacy_z)),
+                look_name(look + 1, len(level.efficacy_z), self._omitted),
                 formats.fixed(level.efficacy_z[look], 3, "up"),
                 formats.probability(level.efficacy_p[look], 4, "down"),
                 estimate_text(self.endpoint, (level.own_estimates or level.estimates)[look], strict=True),
@@ -224,7 +228,7 @@ class Hypothesis:
     def deciding_analysis(self) -> str:
         """The one that gives its p-value."""
         looks = len(self.endpoint.result.looks)
-        return look_name(self.result.look or 1, looks or 1) if self.is_decided else formats.MISSING
+        return look_name(self.result.look or 1, looks or 1, self._omitted) if self.is_decided else formats.MISSING
 
     @property
     def missing_analyses(self) -> Markup:

@@ -35,10 +35,11 @@ def _fraction(look: LookResult) -> str:
     return formats.fixed(percent, int(not math.isclose(percent, round(percent)))) + "%"
 
 
-def look_name(number: int, looks: int) -> str:
+def look_name(number: int, looks: int, omitted: int = 0) -> str:
+    """An interim analysis has a number if several were planned, whether or not they were all held."""
     if number == looks:
         return "Final"
-    return "Interim" if looks == 2 else f"Interim\u00a0{number}"
+    return "Interim" if looks + omitted == 2 else f"Interim\u00a0{number}"
 
 
 def estimate_text(endpoint: Endpoint, estimates: Sequence[float], *, strict: bool) -> str:
@@ -367,5 +368,5 @@ class Interim:
         return any(row.estimate == formats.MISSING for row in (*self.efficacy_boundaries, *self.futility_boundaries))
 
     def _boundary(self, look: LookResult, **values: str) -> Boundary:
-        name = look_name(self._looks.index(look) + 1, len(self._looks))
+        name = look_name(self._looks.index(look) + 1, len(self._looks), self._looks[-1].omitted)
         return Boundary(name, formats.fixed(look.events), _fraction(look), formats.approximate(look.time), **values)

@@ -211,6 +211,7 @@ def test_counts_that_do_not_fit_are_refused(change, words):
         ({"design.latest": None}, False),
         ({"interim.final_reached": True}, False),
         ({"interim.final_reached": False}, False),
+        ({"interim.stopped": True}, False),
     ],
 )
 def test_lint_asks_about_a_count_that_is_short_of_its_interim_analysis(change, asks):
