@@ -49,7 +49,7 @@ def handled(strategy, **keys):
 def test_the_decision_rule_is_the_right_way_round(name, rule):
     found = text(documents(name).section)
     assert rule in found
-    direction = r"(new therapy versus standard therapy|\(new therapy minus standard therapy\))"
+    direction = r"(new therapy (with|versus) standard therapy|\(new therapy minus standard therapy\))"
     assert re.search(rf"{direction}\. A value (below|above) [01] favours new", found)
 
 

@@ -12,7 +12,8 @@ CONFIRMED = {"kind": "assessed", "estimand.variable": "Time to death or a fall i
 
 def test_the_definition_may_date_an_adjudicated_event():
     found = section({"kind": "adjudicated", "estimand.variable": "Time to death or the first dose of an antibiotic"})
-    assert "onset of the first confirmed event, unless the definition in Table 2 refers to another date" in found
+    assert "adjudicated date of the first event that is confirmed as meeting the definition in Table 2" in found
+    assert "date of onset" not in found
 
 
 def test_death_as_a_component_does_not_override_the_rule_for_missed_assessments():
@@ -31,7 +32,7 @@ def test_an_event_may_be_confirmed_after_censoring(strategy, is_said):
 
 @pytest.mark.parametrize(("changes", "is_said"), [(CONFIRMED, True), ({}, False)])
 def test_the_calculation_says_that_it_ignores_the_time_to_confirm_an_event(changes, is_said):
-    assert ("time needed to confirm an event" in text(drafted(source(changes)).section)) == is_said
+    assert ("still awaiting confirmation" in text(drafted(source(changes)).section)) == is_said
 
 
 def test_nothing_is_said_of_an_early_rejection_that_cannot_happen():
@@ -43,3 +44,16 @@ def test_nothing_is_said_of_an_early_rejection_that_cannot_happen():
     )
     assert "Continuation of the trial" in found
     assert "Rejection of a null hypothesis before the last analysis" not in found
+
+
+def test_a_component_that_follows_censoring_is_not_counted():
+    events = [{"event": "Death", "strategy": "composite"}, {"event": "Rescue surgery", "strategy": "hypothetical"}]
+    sentence = "no later component of the endpoint will be counted"
+    assert sentence in section({"estimand.intercurrent_events": events})
+    assert sentence not in section(DEATH)
+
+
+def test_a_limit_on_the_estimate_gates_the_hypotheses_that_follow():
+    made = drafted(source({"margin.estimate_limit": 1.05}, another("secondary")))
+    assert "rejected in this strategy only if the limit on the point estimate is also met" in text(made.section)
+    assert "it includes the limit on the point estimate" in text(made.appendix)

@@ -90,9 +90,17 @@ class RevisionView:
         return [each for each in self._revision.revised if not (each.is_calculation and each.label)]
 
     @property
-    def recalculated(self) -> list[str]:
+    def _recalculated(self) -> list[str]:
         """The labels of the revised tables and figures that give the sample size calculation or summarise it."""
         return [each.label for each in self._revision.revised if each.is_calculation and each.label]
+
+    @property
+    def recalculated(self) -> str:
+        return listed(self._recalculated)
+
+    @property
+    def has_several_recalculated(self) -> bool:
+        return len(self._recalculated) > 1
 
     @property
     def has_new_numbers(self) -> bool:

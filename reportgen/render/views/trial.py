@@ -163,7 +163,9 @@ class Trial:
             return phrase(
                 "{} ({} or {} per arm)", total, *map(formats.fixed, sorted((subjects.control, subjects.treatment)))
             )
-        return phrase("{} ({} to {} and {} to {})", total, treatment, self.each_treatment, control, self.control)
+        return phrase(
+            "{} ({} assigned to {} and {} to {})", total, treatment, self.each_treatment, control, self.control
+        )
 
     @property
     def has_calendar(self) -> bool:

@@ -18,7 +18,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("graph", "section", "H1 | Superiority for overall survival | 0.01 | All to H2"),
         ("graph", "section", "the efficacy boundary for the level allocated to this hypothesis (H2)"),
         ("graph", "section", "scaled in proportion to the level"),
-        ("graph", "section", "positive if a null hypothesis is rejected for at least one primary endpoint"),
+        ("graph", "section", "successful if a null hypothesis is rejected for at least one primary endpoint"),
         ("graph-observed", "appendix", "This section reports results, and forms no part of the design."),
         ("dated-rmst", "section", "If the information at an analysis differs from that shown, the boundaries will"),
         ("graph", "section", "assumed to have a correlation of 0.4"),

@@ -40,7 +40,9 @@ def test_the_printed_interval_and_critical_value_are_no_more_lenient_than_dunnet
 
 def test_unequal_arms_are_listed_in_the_order_of_the_labels():
     found = text(documents("doses-on-date").section)
-    assert "(700 to each experimental treatment and 1,401 to standard therapy)" in found and "1:1:1:1:2" in found
+    assert (
+        "(700 assigned to each experimental treatment and 1,401 to standard therapy)" in found and "1:1:1:1:2" in found
+    )
 
 
 def test_released_templates_are_refused(tmp_path):

@@ -134,7 +134,7 @@ def test_co_primary_endpoints_show_their_joint_power_and_gain_nothing():
 
 def test_one_boundary_of_each_kind_is_spoken_of_as_one():
     appendix = text(written({"interim": {"information": [0.4], "futility": {"z": 0}}}).appendix)
-    assert "is therefore that of a single analysis, 1.95996" in appendix and "test statistic, as 0." in appendix
+    assert "is therefore that of a single analysis, 1.95996" in appendix and "test statistic, and is 0." in appendix
     assert not re.search(r"[Ee]ach (efficacy|futility|interim)|(efficacy|futility) boundaries(?! \|)", appendix)
 
 

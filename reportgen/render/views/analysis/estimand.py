@@ -26,6 +26,8 @@ _END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\
 def _lists(definition: str, event: str) -> bool:
     """Whether the event is a whole item of the definition: "cardiovascular death" does not list "death"."""
     definition, event = (" ".join(text.lower().split()) for text in (definition, event))
+    if _ANY_DEATH.fullmatch(event) and re.search(r"death from any cause|all-cause (death|mortality)", definition):
+        return True
     names = "|".join(map(re.escape, (event, event.partition(" for ")[0])))
     return bool(re.search(rf"(^|[,:;] |\bto |\bor |\bof )({names})( from any cause)?($|[,;.]| or )", definition))
 
@@ -171,6 +173,12 @@ class Estimand:
     def has_composite_events(self) -> bool:
         """Other than death."""
         return any(event.strategy == "composite" and not event.counts_death for event in self.intercurrent_events)
+
+    @property
+    def has_composite_and_censoring_events(self) -> bool:
+        """Whether the order of two intercurrent events decides a participant's outcome, in the built-in wording."""
+        is_counted = any(event.strategy == "composite" and not event.handling for event in self.intercurrent_events)
+        return self.endpoint.is_harmful and is_counted and self.censors_at_intercurrent_events
 
     @property
     def unnamed_composite_events(self) -> list[IntercurrentEvent]:

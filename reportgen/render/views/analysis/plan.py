@@ -111,6 +111,11 @@ class Plan:
         return series(dict.fromkeys(each.objective for each in self.trial.endpoints if not each.is_superiority), "or")
 
     @property
+    def with_estimate_limits(self) -> Markup:
+        """The confirmatory endpoints whose point estimate must meet a limit too."""
+        return series(each.name for each in self.trial.endpoints if each.estimate_limit and each.is_confirmatory)
+
+    @property
     def needing_both_sets(self) -> Markup:
         """The endpoints whose per-protocol analysis must succeed too."""
         return series(endpoint.name for endpoint in self.trial.endpoints if endpoint.needs_both_sets)

@@ -4,14 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from markupsafe import Markup
-
 from ....results.interim import InterimResult, LookResult
 from ....spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ... import formats
 from ...charts import Series
 from ..endpoint import Endpoint
-from ..terms import series
 from ..testing.interim import look_name
 from ..testing.stopping_rule import StoppingRule
 from . import values
@@ -90,10 +87,6 @@ class Boundaries:
         """Its value, if efficacy is tested only at the final analysis."""
         *earlier, final = (look.efficacy_z for look in self._looks)
         return formats.fixed(final, 5) if all(z is None for z in earlier) else None
-
-    @property
-    def futility_values(self) -> Markup:
-        return series(formats.trimmed(look.futility_z) for look in self._looks[:-1] if look.futility_z is not None)
 
     @property
     def is_under_way(self) -> bool:

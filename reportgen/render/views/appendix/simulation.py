@@ -287,10 +287,11 @@ class Simulation:
     def _stops(self, kind: str, shown: Callable[[float], str]) -> tuple[Cells, ...]:
         if self.looks_have_moved or self.has_latest or not getattr(self.endpoint.interim, kind, None):
             return ()
-        rows = []
+        rows: list[Cells] = []
         for look, rate in zip(self.endpoint.result.looks[:-1], getattr(self.result, f"{kind}_stops"), strict=False):
             error = math.sqrt(rate * (1 - rate) / self.result.replicates)
-            rows.append((shown(getattr(look, f"{kind}_chance")), shown(rate), _error(error), formats.MISSING))
+            cells = (shown(getattr(look, f"{kind}_chance")), shown(rate), _error(error), formats.MISSING)
+            rows.append(() if getattr(look, f"{kind}_z") is None else cells)
         return tuple(rows)
 
     @property

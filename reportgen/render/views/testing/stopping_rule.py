@@ -103,7 +103,7 @@ class StoppingRule:
         if len(set(values)) == 1:
             return phrase("{}", values[0])
         each = (f"{value} at interim analysis {n}" for value, n in zip(values, self._numbers, strict=True))
-        return series(each, "or")
+        return Markup(", or ").join(each)
 
     @property
     def is_under_design(self) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from .... import formats
 from ....charts import Mark, Panel, Rule, Series
 from ...endpoint import Endpoint
+from ...testing.interim import look_name
 from ...testing.multiplicity import Multiplicity
 from .. import values
 from ..columns import SizeColumns
@@ -123,6 +124,6 @@ class Characteristics:
     def analysis_rules(self) -> tuple[Rule, ...]:
         looks, timeline = self.endpoint.result.looks, self.endpoint.trial.results.timeline
         marked = looks[:-1] if len(looks) <= _MOST_LOOKS_MARKED else ()
-        rules = [Rule(look.time, f"Interim {number}") for number, look in enumerate(marked, 1) if look.time]
+        rules = [Rule(look.time, look_name(number, len(looks))) for number, look in enumerate(marked, 1) if look.time]
         final = [Rule(timeline.final_analysis, "Final analysis")] if timeline and timeline.final_analysis else []
         return *rules, *final
