@@ -137,6 +137,7 @@ def render_script(source: Source, results: Results, templates: Path | None, fold
         return script_environment(templates).get_template("verification/script.R").render(script=script).encode()
 
 
+@quiet_libraries()
 def render_sources(
     source: Source, results: Results, templates: Path | None, folder: Path | None = None, printer: Printer | None = None
 ) -> tuple[dict[str, bytes], Draft]:
