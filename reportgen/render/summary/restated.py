@@ -144,7 +144,8 @@ def margin_meaning(endpoint: EndpointResult, unit: str) -> str:
     if mark := margin.landmark:
         treated, controls = _percent(1 - mark.treatment), _percent(1 - mark.control)
         parts.append(f"{treated} against {controls} have the event {_by(mark.time, unit)}")
-    return f" ({'; '.join(parts)})"
+    side = f"at {f.trimmed(margin.value, 4)}: " if margin.opposite else ""
+    return f" ({side}{'; '.join(parts)})"
 
 
 def effect_meaning(results: Results, index: int) -> str:

@@ -37,9 +37,16 @@ def look_rows(results: Results, endpoint: EndpointResult) -> Iterator[Row]:
     for number, look in enumerate(endpoint.looks, 1):
         bounds = {"efficacy": f.fixed(look.efficacy_z, 3, "up"), "futility": f.fixed(look.futility_z, 3)}
         parts = [f"{name} z {z}" for name, z in bounds.items() if z != f.MISSING]
-        when = f" at {time_text(look.time, results.time_unit)}" if look.time else ""
+        when = f" at {time_text(look.time, results.time_unit)}" if look.time and not look.reached else ""
         parts += [f"final, with {look.omitted} interim omitted"] if look.omitted else []
-        yield f"Analysis {number}", ", ".join([f"{look.events:,} events{when}", *parts])
+        yield f"Analysis {number}", ", ".join([f"{look.events:,} events{' observed' * look.reached}{when}", *parts])
+
+
+def stop_rows(results: Results, index: int) -> Iterator[Row]:
+    owner = results.inputs["endpoints"][index]
+    interim = owner.get("interim") or (index == results.lead and results.inputs.get("interim")) or {}
+    if interim.get("stopped"):
+        yield "Stopped", f"at analysis {sum(look.reached for look in results.endpoints[index].looks)}"
 
 
 def analysis_of(endpoint: EndpointResult, seen: ObservedResult) -> str:

@@ -11,6 +11,8 @@ from .. import formats as f
 from . import restated, strategy_rows
 from .restated import Row
 
+_AT_A_HORIZON = ("rmst_difference", "survival_difference", "risk_difference", "risk_ratio")
+
 
 def _trial_rows(results: Results) -> Iterator[Row]:
     def time(value: float | None) -> str:
@@ -46,6 +48,7 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
     yield from _power_rows(results, endpoint)
     yield from strategy_rows.timing_rows(results, index)
     yield from strategy_rows.look_rows(results, endpoint)
+    yield from strategy_rows.stop_rows(results, index)
     if run := endpoint.simulation:
         error = f"{f.fixed(run.type_one_error, 4)} (standard error {f.fixed(run.type_one_error_standard_error, 4)})"
         yield "Simulated", f"power {f.power(run.power)}, type I error {error}"
@@ -55,6 +58,8 @@ def _endpoint_rows(results: Results, index: int) -> Iterator[Row]:
 def _margin_and_effect_rows(results: Results, index: int) -> Iterator[Row]:
     endpoint = results.endpoints[index]
     scale = endpoint.scale.replace("_", " ").replace("rmst", "restricted mean")
+    if horizon := results.inputs["endpoints"][index].get("horizon"):
+        scale += f" at {restated.time_text(horizon, results.time_unit)}:" * (endpoint.scale in _AT_A_HORIZON)
     sought = results.solution.table if results.solution and index == results.lead else None
     if margin := endpoint.margin:
         limits = sorted([margin.value, margin.opposite.value]) if margin.opposite else [margin.value]
@@ -117,7 +122,8 @@ def _observed_rows(results: Results, index: int) -> Iterator[Row]:
     )
     reported = [seen.as_reported for seen in (endpoint.observed, *endpoint.further_observed) if seen]
     if own and own.held_alpha and endpoint.observed and endpoint.observed.reallocated:
-        yield "Level held", f"one-sided alpha {f.trimmed(own.held_alpha)} after reallocation, as used below"
+        yield "Level held", f"one-sided alpha {f.trimmed(own.held_alpha)} after reallocation, for the results below"
+    conclusions = []
     for seen in reported:
         title = f"Observed {seen.name or ''}".strip()
         subset = None if seen.per_protocol in reported else seen.per_protocol
@@ -132,9 +138,11 @@ def _observed_rows(results: Results, index: int) -> Iterator[Row]:
             yield title, _observed(subset, objective, True)
         if both and is_alone and seen.analysis_set == "full":
             verdicts = {True: "shown", False: "not shown", None: "open, with no per-protocol results"}
-            yield "Conclusion", f"{endpoint.objective} {verdicts[seen.demonstrated]}; both sets are required"
+            conclusions.append(f"{endpoint.objective} {verdicts[seen.demonstrated]}; both sets are required")
         if (account := seen.account) and account.left_out:
             yield "Rows", f"{account.rows_analysed:,} of the {account.rows_read:,} in {account.file} are analysed"
+    if conclusions:
+        yield "Conclusion", conclusions[-1]
 
 
 def _observed(seen: ObservedResult, objective: str | None, names_set: bool) -> str:
