@@ -1,20 +1,17 @@
 """From what the templates wrote to the finished HTML, which the PDF and Word files are made from."""
 
 from base64 import b64encode
-from collections.abc import Iterable
-from itertools import groupby
 
 from ...errors import Fault, InputError
-from ..maths.equations import Typeset, typeset, typeset_lines
-from ..maths.inline import RAISED, Run, as_runs, unbroken
+from ..maths.equations import Typeset, aligned_lines, typeset
+from ..maths.inline import as_runs, unbroken
 from ..maths.latex import as_text
 from . import dom, numbering, table_layout, whitespace
 from .dom import Element, PageSetup, make
+from .inline_maths import hold_relations, write_runs
 
 # In characters: a formula that is kept on one line.
 _SHORT_FORMULA = 28
-# This is in the markup, as a sponsor's own style sheet would not have it.
-_OVER_LETTER = "margin:0 0.02em 0 -0.35em;vertical-align:0.25em;line-height:0"
 
 
 def finish(html: str) -> str:
@@ -23,6 +20,7 @@ def finish(html: str) -> str:
     page = dom.page_setup(root)
     whitespace.collapse(root)
     _typeset_maths(root, page)
+    hold_relations(root)
     numbering.number(root)
     numbering.fill_contents(root)
     for table in list(root.iter("table")):
@@ -57,27 +55,17 @@ def _set_inline(span: Element, source: str) -> None:
         if sum(len(run.text) for run in runs) <= _SHORT_FORMULA:
             span.classes.add("unbroken")
             runs = unbroken(runs)
-        _write_runs(span, runs)
+        write_runs(span, runs)
     else:
         formula = typeset(source)
         span.append(_image(formula, f";vertical-align:{-formula.depth:.3f}em"))
         _hold_punctuation(span)
 
 
-def _write_runs(parent: Element, runs: Iterable[Run]) -> None:
-    for tags, same in groupby(runs, lambda run: run.tags[:1]):
-        if tags:
-            parent.append(make("span", None, RAISED, style=_OVER_LETTER) if tags[0] == RAISED else make(tags[0]))
-            _write_runs(parent[-1], [Run(run.text, run.tags[1:]) for run in same])
-        elif len(parent):
-            parent[-1].tail = "".join(run.text for run in same)
-        else:
-            parent.text = "".join(run.text for run in same)
-
-
 def _set_display(equation: Element, source: str, width: float) -> None:
     lines = make("span", css_class="lines")
-    lines.extend(_image(formula, f";--width:{formula.width:.3f}em") for formula in typeset_lines(source, width))
+    for formula, shift in aligned_lines(source, width):
+        lines.append(_image(formula, f";--width:{formula.width:.3f}em" + f";--shift:{shift:z.3f}em" * bool(shift)))
     equation.append(lines)
 
 

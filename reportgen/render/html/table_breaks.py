@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from ..fonts import wrap_text
-from .dom import Element, plain_text
-from .table_grid import CELL_PADDING, TableCell, TableGrid
+from .dom import HEADINGS, TEXT_SIZE, Element, has_class, plain_text
+from .table_grid import CELL_PADDING, GUTTER, TableCell, TableGrid
 
 # As in the style sheet: the height of a line in ems, and in points the padding of a row and the size of a caption.
 _LINE_HEIGHT = 1.2
@@ -16,6 +16,10 @@ _SHORT_TABLE = 12
 _SHORT_ROW = 10
 _STUB = 8
 _STUB_ROWS = 2
+# In lines: a paragraph that only introduces its table. In points: one such line, and a heading with the spaces.
+_SHORT_LEAD = 3
+_TEXT_LINE = 15.6
+_HEADING_HEIGHT = 45.0
 # Of the height of the text: what may stay blank for the sake of a table or of a group of rows, and a table worth that.
 _MOST_BLANK = 0.29
 _HALF_PAGE = 0.6
@@ -30,6 +34,7 @@ def mark_breaks(table: Element, grid: TableGrid, widths: Sequence[float], size: 
     lines = [1] * len(grid.rows)
     for cell in grid.cells:
         width = sum(widths[cell.column : cell.column + cell.columns]) - 2 * CELL_PADDING
+        width -= GUTTER * has_class(cell.element, "gutter")
         lines[cell.row] = max(lines[cell.row], -(-_lines(cell, width) // cell.rows))
     heights = [(count * _LINE_HEIGHT * size + _ROW_PADDING) / room for count in lines]
     if sum(lines) <= _SHORT_TABLE:
@@ -37,13 +42,34 @@ def mark_breaks(table: Element, grid: TableGrid, widths: Sequence[float], size: 
     for row, count in zip(grid.rows, lines, strict=True):
         if count > _SHORT_ROW:
             row.classes.add("tall")
-    bottoms = list(accumulate(heights, initial=_caption_height(table, sum(widths) * size) / room))[1:]
+    above = _caption_height(table, sum(widths) * size) + _lead_height(table, sum(widths) * size)
+    bottoms = list(accumulate(heights, initial=above / room))[1:]
     held = set(_held(grid, lines, bottoms))
     for index in range(grid.heading_rows, len(grid.rows) - 1):
         if index in held:
             grid.rows[index].classes.add("with-next")
         elif bottoms[index] < _MOST_BLANK and bottoms[-1] < _HALF_PAGE:
             grid.rows[index].classes.add("opening")
+
+
+def hold_introduction(holder: Element, width: float) -> None:
+    """A heading and a sentence or two move with the table that follows them, on a page ``width`` points wide."""
+    paragraph = holder.getprevious()
+    heading = None if paragraph is None else paragraph.getprevious()
+    is_lead = heading is not None and heading.tag in HEADINGS and paragraph.tag == "p"
+    if is_lead and _text_lines(paragraph, width) <= _SHORT_LEAD:
+        holder.classes.add("introduced")
+
+
+def _text_lines(paragraph: Element, width: float) -> int:
+    return len(wrap_text(plain_text(paragraph), width / TEXT_SIZE))
+
+
+def _lead_height(table: Element, width: float) -> float:
+    holder = table.getparent()
+    if not has_class(holder, "introduced") or table.getprevious() is not None:
+        return 0.0
+    return _HEADING_HEIGHT + _TEXT_LINE * _text_lines(holder.getprevious(), width)
 
 
 def _lines(cell: TableCell, width: float) -> int:

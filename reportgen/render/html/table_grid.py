@@ -9,6 +9,7 @@ from .dom import Element, has_class, plain_text
 
 # In ems, as in the style sheet.
 CELL_PADDING = 0.45
+GUTTER = 0.8
 _LONGEST_WORD = 13.0
 _LONGEST_NUMBER = 16.0
 _WHOLE_PART = re.compile(r"[<>≤≥≈~±+−-]?\s?[+−-]?\d+(?:,\d{3})*")

@@ -4,8 +4,8 @@ from copy import deepcopy
 
 from .dom import HEADINGS, Element, PageSetup, has_class, make, wrap
 from .phone import PHONE_WIDTH, label_cells
-from .table_breaks import mark_breaks
-from .table_grid import TableCell, TableGrid
+from .table_breaks import hold_introduction, mark_breaks
+from .table_grid import GUTTER, TableCell, TableGrid
 
 # In points, as in the style sheet.
 FULL_SIZE = 10.0
@@ -20,6 +20,7 @@ def lay_out(table: Element, page: PageSetup) -> None:
     holder = wrap(table, make("div", css_class="table"))
     notes = _take_notes(holder)
     grid = TableGrid(table)
+    _centre_headings(grid)
     least, most = grid.column_needs()
     compact = sum(least) * FULL_SIZE > page.text_width()
     can_turn = not holder.xpath("ancestor::li|ancestor::table|ancestor::blockquote")
@@ -28,6 +29,8 @@ def lay_out(table: Element, page: PageSetup) -> None:
     room = page.text_width(turned=turned) / size
     parts = [table] if sum(least) <= room else _split(table, grid, least, room)
     holder[:] = parts
+    if not turned:
+        hold_introduction(holder, page.text_width())
     for part in parts:
         if len(parts) > 1:
             grid = TableGrid(part)
@@ -35,6 +38,7 @@ def lay_out(table: Element, page: PageSetup) -> None:
         widths = _share(least, most, grid.column_texts(), room)
         _set_widths(part, widths, sum(least))
         _align_numbers(grid)
+        _part_prose(grid, widths, least, most)
         if compact:
             part.classes.add("compact")
         mark_breaks(part, grid, widths, size, page.text_height(turned=turned))
@@ -98,6 +102,26 @@ def _set_widths(table: Element, widths: list[float], least: float) -> None:
     group.extend(make("col", style=f"width:{100 * width / sum(widths):.2f}%") for width in widths)
     table.insert(0 if table.find("caption") is None else 1, group)
     table.set("style", f"--least:{least:.1f}em;{table.get('style', '')}")
+
+
+def _centre_headings(grid: TableGrid) -> None:
+    """A heading over that of a column of numbers is centred as that is, though it spans no other."""
+    for cell in reversed(grid.cells):
+        if cell.columns == 1 and cell.text and cell.row + cell.rows < grid.heading_rows:
+            below = grid.slots[cell.row + cell.rows][cell.column]
+            if below and below.numeric:
+                cell.element.classes.add("number")
+
+
+def _part_prose(grid: TableGrid, widths: list[float], least: list[float], most: list[float]) -> None:
+    """Text that fills its column stops short of the text in the next, if no word has to break for that."""
+    for cell in grid.cells:
+        column = cell.column
+        if cell.heading or cell.numeric or cell.columns > 1 or column + 1 == grid.columns:
+            continue
+        beside = grid.slots[cell.row][column + 1]
+        if beside and not beside.numeric and least[column] + GUTTER <= widths[column] < most[column]:
+            cell.element.classes.add("gutter")
 
 
 def _align_numbers(grid: TableGrid) -> None:

@@ -21,6 +21,9 @@ _OPERATORS = frozenset({"+", "-", r"\times"})
 # From the best places to break to the worst, with whether they may be inside plain brackets.
 _BREAKS = ((_SPACES, True), (_RELATIONS, False), (_OPERATORS, False), (_RELATIONS, True), (_OPERATORS, True))
 _GOOD_BREAKS = 2
+# Of the width: the longest left side for whose sake further lines are broken. In ems: a relation and its space.
+_MOST_INDENT = 0.4
+_TERM_INSET = 1.1
 _ACCENT_GLYPHS = {"^": "ˆ", "~": "˜"}
 _WIDE_ACCENT_GLYPHS = {"^": "\u0302", "~": "\u0303"}
 
@@ -69,6 +72,47 @@ def typeset_lines(latex: str, width: float, widest: float | None = None, level: 
             lines.append("{}" + piece if lines and piece[0] in "+-" else piece)
     trimmed = filter(None, (re.sub(r"^\\q?quad", "", line).strip() for line in lines))
     return [formula for line in trimmed for formula in typeset_lines(line, width, widest, level + 1)]
+
+
+def aligned_lines(latex: str, width: float) -> list[tuple[Typeset, float]]:
+    """The lines of a display formula, each with the ems by which it stands to the right of the centre.
+
+    A line that continues another starts under that one's first relation. Together they are centred.
+    """
+    statements: list[list[Typeset]] = []
+    for line in typeset_lines(latex, width):
+        if statements and _opening(line) in _RELATIONS | _OPERATORS:
+            statements[-1].append(line)
+        else:
+            statements.append([line])
+    return [placed for first, *rest in statements for placed in _aligned(first, rest, width)]
+
+
+def _aligned(first: Typeset, rest: Sequence[Typeset], width: float) -> list[tuple[Typeset, float]]:
+    """Where the lines would not fit under the relation, they are all indented by less."""
+    if not rest:
+        return [(first, 0.0)]
+    indent = _left_side(first)
+    if indent <= _MOST_INDENT * width:
+        rest = [part for line in rest for part in typeset_lines(line.latex, width - indent, width)]
+    insets = [(line, _TERM_INSET * (_opening(line) in _OPERATORS)) for line in rest]
+    indent = max(min(indent, *(width - line.width - inset for line, inset in insets)), 0.0)
+    starts = [(first, 0.0), *((line, max(min(indent + inset, width - line.width), 0.0)) for line, inset in insets)]
+    whole = max(start + line.width for line, start in starts)
+    return [(line, start + (line.width - whole) / 2) for line, start in starts]
+
+
+def _opening(line: Typeset) -> str:
+    match = re.match(r"\\[A-Za-z]+|.", line.latex.removeprefix("{}"))
+    return match[0] if match else ""
+
+
+def _left_side(line: Typeset) -> float:
+    """In ems: how much further to the right a line's first relation is than one that starts a line."""
+    left, *others = _pieces(line.latex, _RELATIONS, False)
+    if not others:
+        return _TERM_INSET
+    return typeset(f"{left}= 0", display=True).width - typeset("= 0", display=True).width
 
 
 def stacked(lines: Sequence[Typeset]) -> bytes:

@@ -12,7 +12,7 @@ from .latex import ACCENTS, RELATIONS, to_mathml
 # The tag of an accent to be moved back and up over a tall letter. Most fonts would print a combining one through it.
 RAISED = "raised"
 _SHORT_LETTERS = frozenset("acegmnopqrsuvwxyzαγεϵηικμνπρστυφχω")
-_SPACING_ACCENTS = dict(zip("\u0302\u0303\u0304\u0307\u0308\u030c", "ˆ˜¯˙¨ˇ", strict=True))
+SPACING_ACCENTS = dict(zip("\u0302\u0303\u0304\u0307\u0308\u030c", "ˆ˜¯˙¨ˇ", strict=True))
 _SPACE = "\u00a0"
 _SCRIPTS = {"msub": ("sub",), "msup": ("sup",), "msubsup": ("sub", "sup")}
 _RELATIONS = RELATIONS | frozenset("∈∉⊂⊆∝≡≪≫←⇒⇔∣")
@@ -144,11 +144,11 @@ def _token(element: Element) -> Run:
 
 
 def _accented(letter: Run, accent: str) -> list[Run]:
-    if accent not in _SPACING_ACCENTS:
+    if accent not in SPACING_ACCENTS:
         raise _NotText
     if letter.text in _SHORT_LETTERS:
         return [replace(letter, text=letter.text + accent)]
-    return [letter, Run(_SPACING_ACCENTS[accent], (*letter.tags, RAISED))]
+    return [letter, Run(SPACING_ACCENTS[accent], (*letter.tags, RAISED))]
 
 
 def _scripted(element: Element, in_script: bool) -> list[Run]:

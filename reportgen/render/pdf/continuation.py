@@ -3,20 +3,23 @@
 from itertools import pairwise
 from textwrap import shorten
 
-from ..html.dom import Element, make, plain_text
+from ..html.dom import Element, make, plain_text, wrap
 from ..html.table_grid import TableGrid
 
 # In characters: what fits on the line beside the table's number.
 _LONGEST_GROUP = 64
 
 # A table's first row sets the words and its end clears them. A page prints those in force where it starts.
+# They are moved down from the margin, into padding that is repeated on each page and taken back on the table's first.
 CONTINUATION_RULES = """
 [data-continued] { string-set: continued attr(data-continued) }
 div[data-continued] { break-before: avoid }
+.headroom { padding-top: 16pt; box-decoration-break: clone }
+.headroom > table { margin-top: -16pt }
 @page {
   @top-center {
     content: string(continued, start);
-    width: 100%; padding-bottom: 3pt; vertical-align: bottom; text-align: left;
+    width: 100%; margin: 16pt 0 -16pt; padding-bottom: 4pt; vertical-align: bottom; text-align: left;
     font-size: 10.5pt; font-weight: bold; line-height: 1;
   }
 }
@@ -32,6 +35,7 @@ def mark_tables(root: Element) -> None:
             if table.xpath("(tr|tbody/tr)[count(*) = 1]"):
                 _name_groups(TableGrid(table), words)
             table.classes.add("may-continue")
+            wrap(table, make("div", css_class="headroom"))
             table.addnext(make("div", data_continued=""))
 
 

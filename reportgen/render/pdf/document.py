@@ -20,6 +20,7 @@ from ..html import dom
 from ..html.phone import drop_narrow_pictures
 from ..maths.printing import put_formulas, take_formulas
 from ..quiet import quiet_libraries
+from .accents import overlay_accents
 from .continuation import CONTINUATION_RULES, mark_tables
 from .floats import Floats
 from .images import EmbeddedImages
@@ -111,6 +112,7 @@ def _for_print(html: str) -> dom.Element:
     root = dom.parse(html)
     drop_narrow_pictures(root)
     mark_tables(root)
+    overlay_accents(root)
     part_last_spaces(root)
     page = dom.page_setup(root)
     root.set("lang", root.get("lang") or "en")

@@ -105,7 +105,7 @@ def _blocks(elements: Sequence[Element], pages: Sequence[Any]) -> Iterator[_Bloc
 
 
 def _belongs_with(previous: Element, element: Element) -> bool:
-    if previous.tag in HEADINGS or has_class(element, "note"):
+    if previous.tag in HEADINGS or has_class(element, "note") or has_class(element, "introduced"):
         return True
     if previous.tag == "p" and (element.tag in ("ul", "ol") or has_class(element, "equation")):
         return True

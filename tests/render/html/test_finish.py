@@ -90,6 +90,18 @@ def test_other_inline_maths_is_typeset_and_sits_on_the_baseline():
     assert texts(root, "//main/p") == ["so y/j is"]
 
 
+def test_a_relation_in_prose_is_tied_to_both_its_sides_but_code_is_left_alone():
+    main = r'<p>so <span class="math">\eta</span> = 0.0025 (p ≤ 0.5) is >99% <code>a = 1</code> = b</p><pre>c = 2</pre>'
+    text = finished(main).find(".//main").text_content().replace("\u00a0", "~")
+    assert text.split() == ["so", "η~=~0.0025", "(p~≤~0.5)", "is", ">99%", "a", "=", "1~=~b", "c", "=", "2"]
+
+
+def test_a_heading_over_one_column_of_numbers_is_centred_like_those_that_span():
+    top = '<tr><th>Over words</th><th colspan="2">Both</th><th>One</th></tr>'
+    root = finished(f"<table><thead>{top}<tr><th>Case</th>" + '<th class="number">N</th>' * 3 + "</tr></thead></table>")
+    assert texts(root, "//thead/tr[1]/th[@class='number']") == ["One"]
+
+
 def column(*numbers):
     return finished("<table>" + "".join(f'<tr><td class="number">{text}</td></tr>' for text in numbers) + "</table>")
 

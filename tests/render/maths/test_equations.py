@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.render.maths.equations import stacked, typeset, typeset_lines
+from reportgen.render.maths.equations import aligned_lines, stacked, typeset, typeset_lines
 from reportgen.render.maths.latex import as_text
 from reportgen.render.maths.omml import to_omml
 from reportgen.render.word.markup import NAMESPACES
@@ -63,6 +63,35 @@ def test_a_sum_is_broken_only_beyond_the_widest_line_and_a_sign_keeps_its_number
     lines = [line.latex for line in typeset_lines(latex, 1)]
     assert lines == ["1.23456", r"\times (-2.34567)", "{}- 3.45678"]
     assert "".join(omml(lines[-1]).itertext()) == "−3.45678"
+
+
+def equals_signs(line, shift):
+    """In ems from the centre of the page: where the outline of the sign is drawn."""
+    sign = ElementTree.fromstring(typeset("=", display=True).svg).find(".//{*}path").get("d")
+    root = ElementTree.fromstring(line.svg)
+    (name,) = (path.get("id") for path in root.iterfind(".//{*}path") if path.get("d") == sign)
+    left = float(root.get("viewBox").split()[0])
+    places = [float(use.get("transform").split()[4]) for use in root.iterfind(f".//{{*}}use[@href='#{name}']")]
+    return [(place - left) / 12 - line.width / 2 + shift for place in places]
+
+
+@pytest.mark.parametrize("left", ["n", r"\text{power}", "P_E", r"\Pr(Z > c)", r"\frac{a}{b}"])
+@pytest.mark.parametrize("width", [16, 19, 24])
+def test_continued_lines_meet_at_the_relation_and_stay_within_the_width(left, width):
+    lines = aligned_lines(rf"{left} = \Phi(a + b + c) = \Phi(1.2345 + 6.7891) = \Phi(8.0236) = 0.99999", width)
+    firsts = [equals_signs(*line)[0] for line in lines]
+    assert len(lines) > 1 and firsts == pytest.approx([firsts[0]] * len(lines), abs=0.02)
+    assert all(abs(shift) + line.width / 2 <= width / 2 + 1e-9 for line, shift in lines)
+
+
+def test_a_line_too_long_to_start_under_the_relation_ends_at_the_edge():
+    width = typeset("= 1234567890.1234567890", display=True).width + 1
+    _, (line, shift) = aligned_lines(r"\text{power} = 1234567890.1234567890", width)
+    assert shift + line.width / 2 == pytest.approx(width / 2)
+
+
+def test_separate_statements_are_each_centred():
+    assert [shift for _, shift in aligned_lines(r"a = 1.23456, \qquad bcd = 7.891", 7)] == [0, 0]
 
 
 def test_stacked_lines_keep_their_own_outlines():

@@ -38,6 +38,9 @@ def written(latex):
         (r"\sqrt{v/n}", "√(v/n)"),
         (r"\sqrt{d} x", "√(d)x"),
         (r"\sqrt{d}/2", "√(d)/2"),
+        (r"\sqrt{r E}", "√(rE)"),
+        (r"s/\sqrt{q_P}", "s/√q_{P}"),
+        (r"\sqrt{x^2}", "√(x^{2})"),
     ],
 )
 def test_a_formula_as_text(latex, text):

@@ -7,7 +7,7 @@ from reportgen.render.charts import Panel, Series, stacked_chart
 from reportgen.render.html.finish import finish
 from reportgen.render.pdf.document import to_pdf
 from tests.render import sample
-from tests.render.pdf.pages import blank_shares, needs_poppler, page_texts
+from tests.render.pdf.pages import blank_shares, needs_poppler, page_texts, word_boxes
 
 pytestmark = [pytest.mark.pdf, needs_poppler]
 
@@ -88,6 +88,36 @@ def test_a_table_says_that_it_continues_on_each_later_page_and_no_other():
     assert sum(continuing) == 2
     assert ["Table 1 (continued)" in text for text in pages] == continuing
     assert "".join(pages).count("continued") == 2
+
+
+def test_the_words_that_continue_a_table_are_inside_the_margin_and_above_its_headings():
+    pdf = printed(sample.grid("a", 1, 60))
+    first, second = ({word: box for word, *box in reversed(word_boxes(pdf, page))} for page in (1, 2))
+    _, top, _, bottom = second["(continued)"]
+    # The boxes are taller than the letters.
+    assert 72 + 3 < (top + bottom) / 2 < 72 + 12 and bottom < second["Events"][1] + 2
+    # No room is kept for them where the table starts.
+    assert first["Table"][1] < 72 + 12
+
+
+def test_prose_keeps_clear_of_the_next_column():
+    rows = "".join(f"<tr><td>{'i' * count} {'i ' * 120}</td><td>Source {'text ' * 20}</td></tr>" for count in (1, 2))
+    words = word_boxes(printed(f"<table>{rows}</table>"), 1)
+    source = min(left for word, left, *_ in words if word == "Source")
+    assert 16 < source - max(right for word, _, _, right, _ in words if word == "i") < 22
+
+
+def test_a_heading_and_its_short_introduction_move_with_their_table():
+    table = sample.grid("a", 1, 6)
+    pdf = printed(in_room(f"<h2>Heading</h2><p>Lead</p>{table}", (0.14, 0.2, 0.26)))
+    assert [text.count(",000.5") for text in page_texts(pdf) if "Heading" in text] == [6] * 3
+    pdf = printed(in_room(f"<h2>Heading</h2><p>{'Long lead. ' * 36}</p>{table}", [0.2]))
+    assert [text.count(",000.5") for text in page_texts(pdf) if "Heading" in text] == [0]
+
+
+def test_an_introduction_and_its_table_leave_no_third_of_a_page_blank():
+    pdf = printed(in_room(f"<h2>Heading</h2><p>Lead</p>{sample.grid('a', 1, 16)}", (0.34, 0.38, 0.42)))
+    assert [",000.5" in text for text in page_texts(pdf) if "Top" in text] == [True] * 3
 
 
 def in_room(table, shares):
