@@ -88,9 +88,9 @@ def test_a_last_digit_that_tips_a_printed_figure_is_no_difference(folder, check)
 
 def test_formulas_of_other_widths_are_no_difference(folder, check, monkeypatch):
     """As when another version of latex2mathml spaces a formula differently, and so breaks it elsewhere."""
-    typeset, typeset_lines = finish.typeset, finish.typeset_lines
+    typeset, aligned_lines = finish.typeset, finish.aligned_lines
     monkeypatch.setattr(finish, "typeset", lambda latex: replace(made := typeset(latex), width=made.width * 1.05))
-    monkeypatch.setattr(finish, "typeset_lines", lambda latex, width: typeset_lines(latex, width / 2))
+    monkeypatch.setattr(finish, "aligned_lines", lambda latex, width: aligned_lines(latex, width / 2))
     elsewhere = reportgen.documents("a.toml", formats="html")["appendix.html"]
     assert elsewhere.count(b"<img") > (folder / "appendix.html").read_bytes().count(b"<img")
     assert check() == {}

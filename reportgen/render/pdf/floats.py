@@ -72,7 +72,7 @@ class Floats:
             blank, room = _blank(pages[block.page - 1])
             if blank <= _MOST_BLANK * room:
                 continue
-            if not block.floats and _let_break(block):
+            if not block.floats and (_part_introduction(block) or _let_break(block)):
                 return True
             moves = self._moved.count(block.elements[0])
             if block.floats and moves < 2 and _move(blocks, index, pages, again=moves > 0):
@@ -117,6 +117,14 @@ def _blank(page: Any) -> tuple[float, float]:
     room = page.height * _POINTS_PER_PIXEL - 2 * PAGE_MARGIN
     lowest = max((bottom for *_, bottom in page.anchors.values()), default=page.height)
     return room + PAGE_MARGIN - lowest * _POINTS_PER_PIXEL, room
+
+
+def _part_introduction(block: _Block) -> bool:
+    """Let a heading and its sentences stay behind when their table goes to the next page."""
+    tables = [element for element in block.elements if has_class(element, "introduced")]
+    for table in tables:
+        table.classes.discard("introduced")
+    return bool(tables)
 
 
 def _let_break(block: _Block) -> bool:

@@ -1,6 +1,7 @@
 """Formulas as they come out on paper."""
 
 import io
+import unicodedata
 
 import pikepdf
 import pytest
@@ -36,7 +37,7 @@ def test_an_accented_symbol_is_in_the_font_of_the_others():
     with pikepdf.open(io.BytesIO(pdf)) as opened:
         names = {str(font.BaseFont) for font in opened.pages[1].Resources.Font.values()}
     assert [name for name in names if "Reportgen-Serif" not in name and "Mono" not in name] == []
-    assert "¯" in page_texts(pdf)[1]
+    assert "\N{COMBINING MACRON}" in unicodedata.normalize("NFKD", page_texts(pdf)[1])
 
 
 def test_no_line_ends_beside_an_equals_sign():
