@@ -115,7 +115,7 @@ def test_the_meaning_of_a_margin_is_given_within_the_follow_up():
         ({"kind": "death"}, "known to be alive"),
         ({"kind": "progression"}, "two or more consecutive missed assessments | Censored"),
         ({"kind": "assessed"}, "last adequate assessment, or at randomisation"),
-        ({"kind": "adjudicated"}, "Suspected events will be adjudicated"),
+        ({"kind": "adjudicated"}, "by the data cut-off will be adjudicated before the analysis"),
         ({"kind": "recovery", "event_is": "beneficial"}, "not known to have reached the endpoint or died"),
         ({"name": "Progression-free survival"}, "known to be event-free"),
     ],

@@ -255,7 +255,7 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
     keys = {"name": name, "kind": "recovery", "event_is": "beneficial", "estimand.variable": f"Time to {name.lower()}"}
     found = text(drafted(source(keys)).section)
     assert ("recover" in found.lower()) == is_said
-    assert "confirming findings" not in found
+    assert "obtained by the data cut-off" not in found
 
 
 @pytest.mark.parametrize(
@@ -268,7 +268,10 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
     ],
 )
 def test_an_event_that_must_last_counts_only_if_it_has_by_the_cut_off(kind, variable, is_said):
-    assert ("confirming findings" in section({"kind": kind, "estimand.variable": variable})) == is_said
+    found = section({"kind": kind, "estimand.variable": variable})
+    assert ("obtained by the data cut-off" in found) == is_said
+    # A committee's ruling is no finding that has to precede the cut-off.
+    assert ("confirming findings" in found) == (is_said and kind != "adjudicated")
 
 
 @pytest.mark.parametrize(("strategy", "is_said"), [("hypothetical", True), ("treatment-policy", False)])
@@ -366,7 +369,7 @@ def test_a_death_that_the_estimand_omits_has_a_rule(variable, is_said):
     found = section({"name": "Stroke", "kind": "adjudicated", "estimand.variable": variable})
     assert ("The same rule applies to participants who die" in found) == is_said
     timed = drafted(source({"name": "Stroke", "kind": "adjudicated", "estimand.variable": variable}))
-    assert ("Censoring due to death is not modelled" in text(timed.section)) == is_said
+    assert ("does not allow for censoring due to death" in text(timed.section)) == is_said
 
 
 @pytest.mark.parametrize(("strategy", "is_said"), [("treatment-policy", True), ("while-on-treatment", False)])

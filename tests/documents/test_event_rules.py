@@ -12,7 +12,7 @@ CONFIRMED = {"kind": "assessed", "estimand.variable": "Time to death or a fall i
 
 def test_the_definition_may_date_an_adjudicated_event():
     found = section({"kind": "adjudicated", "estimand.variable": "Time to death or the first dose of an antibiotic"})
-    assert "adjudicated date of the first event that is confirmed as meeting the definition in Table 2" in found
+    assert "adjudicated date of the first event that meets the definition in Table 2" in found
     assert "date of onset" not in found
 
 

@@ -186,7 +186,7 @@ def test_an_interim_analysis_in_the_sponsors_words_alone_is_not_denied():
 
 
 def test_censoring_that_the_calculation_leaves_out_is_stated_and_reviewed():
-    made, sentence = drafted(source_of(CENSORED)), "Censoring due to rescue therapy is not modelled"
+    made, sentence = drafted(source_of(CENSORED)), "does not allow for censoring due to rescue therapy"
     assert sentence in part(made.section, "sample-size")
     assert "censoring-without-rate" in {finding.code for finding in made.results.findings}
     assert sentence not in size("plain")

@@ -31,7 +31,7 @@ def test_a_changing_effect_can_be_recomputed_from_the_section_alone():
     events = 4 * (NORMAL.inv_cdf(0.975) + NORMAL.inv_cdf(0.9) * math.sqrt(factor)) ** 2 / math.log(1.2 / ratio) ** 2
     is_adjusted = "attains the target power with the rounded sample size" in found
     assert number(r"([\d,]+) events will provide", found) == math.ceil(events) + is_adjusted
-    assert "with the sample size varying in proportion" in found
+    assert "the sample size proportional to the number of" in found
     assert "higher than assumed" in found
 
 
@@ -176,7 +176,7 @@ def test_a_plot_of_more_events_than_participants_says_that_the_sample_size_varie
     draft = drafted(source_of({"control.median": median}))
     events = max(draft.results.plots().endpoints[0].power_by_size.x)
     assert (events > draft.results.subjects.total) == varies
-    assert ("with the sample size varying in proportion" in text(draft.section)) == varies
+    assert ("the sample size proportional to the number of" in text(draft.section)) == varies
 
 
 def test_the_correlation_between_endpoints_is_among_the_assumptions():

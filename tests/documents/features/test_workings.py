@@ -78,7 +78,7 @@ def test_the_events_that_contribute_to_a_test_at_a_horizon_are_counted():
     early = 250 * 0.2 + 500 * (1 + 0.2 / math.log(0.8))
     section, appendix = text(draft.section), text(draft.appendix)
     assert "Of these events, about 200 are expected within 12 months of randomisation" in section
-    assert "; about 200 of these, within 12 months of randomisation, contribute" in section
+    assert "about 200 events expected within 12 months of randomisation" in section
     assert f"about {early:.0f} at the interim analysis and 200 at the final analysis" in section
     assert re.search(r"opposite sign to the difference in cumulative incidence.* is −8 percentage points", appendix)
 

@@ -23,13 +23,18 @@ _LEAVING = re.compile(r"withdraw|los[st] to follow", re.IGNORECASE)
 _END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\w+ )?treatment", re.IGNORECASE)
 
 
+_PLANNED_END = re.compile(r"complet|last dose|end of|any reason|planned|premature|early", re.IGNORECASE)
+
+
 def _lists(definition: str, event: str) -> bool:
     """Whether the event is a whole item of the definition: "cardiovascular death" does not list "death"."""
     definition, event = (" ".join(text.lower().split()) for text in (definition, event))
     if _ANY_DEATH.fullmatch(event) and re.search(r"death from any cause|all-cause (death|mortality)", definition):
         return True
     names = "|".join(map(re.escape, (event, event.partition(" for ")[0])))
-    return bool(re.search(rf"(^|[,:;] |\bto |\bor |\bof )({names})( from any cause)?($|[,;.]| or )", definition))
+    return bool(
+        re.search(rf"(^|[,:;] |\bto |\bor |\bof )(the |an? )?({names})( from any cause)?($|[,;.]| or )", definition)
+    )
 
 
 @dataclass(frozen=True)
@@ -253,6 +258,11 @@ class Estimand:
         return any(_END_OF_TREATMENT.search(event.name) for event in self._censoring_events)
 
     @property
+    def censors_only_early_stopping(self) -> bool:
+        """Whether no name of such an event says itself how the planned end of treatment counts."""
+        return not any(_PLANNED_END.search(event.name) for event in self._censoring_events)
+
+    @property
     def counts_stopping_as_event(self) -> bool:
         """Whether the end of treatment is part of the endpoint, and the estimand is silent on those who leave."""
         events = self.intercurrent_events
@@ -266,7 +276,11 @@ class Estimand:
         """Whether an intercurrent event may end, or extend, the time at risk."""
         is_harmful = self.endpoint.is_harmful
         events = [it for it in self.intercurrent_events if not (it.is_competing or (it.counts_death and is_harmful))]
-        return any(event.strategy != "treatment-policy" or event.handling for event in events)
+        # To a test of risks, a component is one more way for the outcome to be known.
+        neutral = (
+            ("treatment-policy", "composite") if self.endpoint.compares_risks and is_harmful else ("treatment-policy",)
+        )
+        return any(event.strategy not in neutral or event.handling for event in events)
 
     @property
     def longest_follow_up(self) -> str | None:

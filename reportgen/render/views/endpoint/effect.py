@@ -42,9 +42,9 @@ class EndpointEffect(EndpointLimits):
                 for arm in ("control", "treatment")
             )
             if control == treatment:
-                return phrase("a true {} by {} of {} in {}", self.risk, self.horizon, control, self.trial.all_arms)
+                return phrase("a true {} of {} in {}", self._risk_by_horizon, control, self.trial.all_arms)
             arms = treatment, trial.treatment, control, trial.control
-            return phrase("a true {} by {} of {} with {} and {} with {}", self.risk, self.horizon, *arms)
+            return phrase("a true {} of {} with {} and {} with {}", self._risk_by_horizon, *arms)
         if ratio == 1 and not self.is_hazard_ratio:
             if trial.is_single_arm:
                 return phrase("no true difference from {}", trial.control)
@@ -54,6 +54,12 @@ class EndpointEffect(EndpointLimits):
         if ratio:
             return phrase("a true {} of {}", self.hazard_ratio, formats.ratio(ratio))
         return Markup("the specified time-to-event distributions")
+
+    @property
+    def _risk_by_horizon(self) -> str:
+        """ "28-day risk", "12-month cumulative incidence"."""
+        amount, unit = f"{self.horizon}".split()
+        return f"{amount}-{unit.removesuffix('s')} {self.short_risk}"
 
     def effect_given(self, given: EffectSpec) -> Markup:
         """An effect in the form in which a spec gives it."""

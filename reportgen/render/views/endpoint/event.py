@@ -177,6 +177,13 @@ class EndpointEvent:
         return f"{'risk' if self.is_harmful else 'probability'} of {'death' if self.kind == 'death' else 'an event'}"
 
     @property
+    def short_risk(self) -> str:
+        """The same, to follow "12-month"."""
+        if self.has_competing_event or self.speaks_of_recovery or self.kind == "death":
+            return self.risk
+        return "risk" if self.is_harmful else "event probability"
+
+    @property
     def has_competing_event(self) -> bool:
         return self.given.competing is not None
 

@@ -126,7 +126,10 @@ class Distribution:
             words = _article(self.family), self.family, times, group, self.parameters
             return phrase("{} {} distribution of {} {} with {}", *words)
         owner = "" if self.endpoint.trial.has_several_primaries else phrase(" for {}", self.endpoint.name)
-        return phrase("a {}{} {}{}, with {}", self._hazard, owner, group, self._among, self.parameters)
+        words = self._hazard, owner, group, self._among, self.parameters
+        if self.is_net and not self.cured:
+            return phrase("a {}{} {}{}, corresponding to {} in the absence of the competing event", *words)
+        return phrase("a {}{} {}{}, with {}", *words)
 
     @property
     def _hazard(self) -> str | None:

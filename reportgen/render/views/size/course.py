@@ -210,4 +210,6 @@ class Course:
         unevaluable = f"{self.unevaluable} of participants with no follow-up data" if self.unevaluable else None
         rates = {"experimental": self.discontinuation, "control": self.crossover}
         stopping = [f"non-adherence in the {arm} arm ({rate})" for arm, rate in rates.items() if rate]
+        if self.discontinuation and self.discontinuation == self.crossover:
+            stopping = [f"non-adherence in each arm ({self.discontinuation})"]
         return [part for part in (self.enrolment, self.follow_up, unevaluable, *self.losses, *stopping) if part]

@@ -264,13 +264,29 @@ class Interim:
 
     @property
     def purposes(self) -> Markup:
-        """It can follow "for": "efficacy (at interim analysis 2 only) and futility"."""
-        rules = {"efficacy": self.efficacy, "futility": self.futility}
-        return series(
-            phrase("{} (at {} only)", purpose, rule.only_at) if rule.only_at else purpose
+        """It can follow "for": "efficacy at each and for futility at interim analysis 1 only"."""
+        rules = {purpose: rule for purpose, rule in (("efficacy", self.efficacy), ("futility", self.futility)) if rule}
+        if not any(rule.only_at for rule in rules.values()):
+            return series(rules)
+        return Markup(" and for ").join(
+            phrase("{} at {} only", purpose, rule.only_at) if rule.only_at else f"{purpose} at each"
             for purpose, rule in rules.items()
-            if rule
         )
+
+    @property
+    def may_lack_estimate(self) -> bool:
+        """Whether an estimate needs follow-up to a horizon, which an interim analysis may not have."""
+        return not self.information_is_events
+
+    @property
+    def may_pass_final_information(self) -> bool:
+        """Whether an interim analysis can have more events than the final one, whose time is fixed, should have."""
+        return self.is_dated and not self.endpoint.is_event_driven
+
+    @property
+    def may_outlast_followed(self) -> bool:
+        """Whether the endpoint whose analyses these follow can be decided before the last of them."""
+        return bool(self.followed and self.followed.is_monitored and not self.is_single and self.has_more_to_come)
 
     @property
     def is_binding(self) -> bool:
@@ -369,4 +385,11 @@ class Interim:
 
     def _boundary(self, look: LookResult, **values: str) -> Boundary:
         name = look_name(self._looks.index(look) + 1, len(self._looks), self._looks[-1].omitted)
-        return Boundary(name, formats.fixed(look.events), _fraction(look), formats.approximate(look.time), **values)
+        time = formats.approximate(self._time(look))
+        return Boundary(name, formats.fixed(look.events), _fraction(look), time, **values)
+
+    def _time(self, look: LookResult) -> float | None:
+        """A final analysis that the lead endpoint's events trigger has the time of that trigger."""
+        endpoint, timeline = self.endpoint, self.endpoint.trial.results.timeline
+        is_shared = look == self._looks[-1] and not (endpoint.is_lead or endpoint.has_own_events)
+        return timeline.final_analysis if is_shared and timeline and look.time is not None else look.time

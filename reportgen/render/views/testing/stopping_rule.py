@@ -85,6 +85,11 @@ class StoppingRule:
         return phrase("interim {} {}", "analyses" if self._numbers[1:] else "analysis", series(map(str, self._numbers)))
 
     @property
+    def at_any(self) -> Markup | None:
+        """ "interim analysis 2 or 3", if it does not apply at all of them."""
+        return self.only_at and phrase("interim analysis {}", series(map(str, self._numbers), "or"))
+
+    @property
     def thresholds(self) -> Markup:
         """Of a futility boundary that is given outright: "0", or "0 at interim analysis 1 and 0.5 at ..."."""
         shown = {"hazard_ratio": lambda ratio: formats.trimmed(ratio, 6, 2), "conditional_power": formats.given_percent}

@@ -88,13 +88,6 @@ class Chances(PowerCalculation):
         return f"{self.endpoint.estimate_limit}" if self.limit_binds else f"about {self.critical_value}"
 
     @property
-    def threshold_depends_on_control_risk(self) -> bool:
-        """For a test of risks, unless the limit on the point estimate alone gives the result that would suffice."""
-        is_one_limit = self.limit_binds and self.critical_value is not None
-        is_exact = is_one_limit and (self.sets_share_threshold or not self.endpoint.needs_both_sets)
-        return self.endpoint.compares_risks and not is_exact
-
-    @property
     def critical_range(self) -> Markup | None:
         """ "0.898 and 1.114", for equivalence."""
         return self._range(self._critical_values)

@@ -1,0 +1,67 @@
+"""What the section says of analyses that have different triggers, or that not every boundary applies to."""
+
+import re
+
+import pytest
+
+from tests.designs import source
+from tests.documents.matrix import another, drafted, text
+from tests.documents.test_analysis import handled, section
+
+DATED = {"design.analysis_at": "time", "interim": {"times": [20], "futility": {"z": 0}}}
+RMST = {"test": "rmst", "horizon": 12}
+
+
+def written(*changes):
+    return text(drafted(source(*changes)).section)
+
+
+@pytest.mark.parametrize(
+    ("changes", "sentence"),
+    [
+        (DATED, "Futility will not be assessed if the information fraction is 100% or more."),
+        (DATED | RMST, "cannot be estimated, or if the information fraction is 100% or more."),
+    ],
+)
+def test_futility_has_a_rule_for_an_interim_analysis_with_all_the_information(changes, sentence):
+    assert sentence in written(changes)
+
+
+def test_an_interim_analysis_at_a_count_of_events_needs_no_such_rule():
+    assert "Futility will not be assessed" not in written({"interim": {"information": [0.5], "futility": {"z": 0}}})
+
+
+def test_any_one_of_the_chosen_analyses_suffices():
+    looks = {"information": [0.25, 0.5, 0.75], "efficacy": {"family": "pocock", "looks": [2, 3]}, "futility": {"z": 0}}
+    found = written({"interim": looks})
+    assert "reaches the efficacy boundary at interim analysis 2 or 3, non-inferiority" in found
+    assert "for efficacy at interim analyses 2 and 3 only and for futility at each" in found
+
+
+def test_endpoints_analysed_at_one_cut_off_show_one_time():
+    follower = another("secondary", interim={"at_analyses_of": source().spec.endpoints[0].name, "efficacy": "pocock"})
+    # So few events that rounding them up moves the cut-off.
+    found = written({"margin.hazard_ratio": 3, "interim": {"information": [0.5], "efficacy": "pocock"}}, follower)
+    times = re.findall(r"^Final \| \d+ \| 100% \| ([\d.]+) \|", found, re.MULTILINE)
+    assert len(times) == 2 and times[0] == times[1] != "36.0"
+
+
+@pytest.mark.parametrize(("event", "is_said"), [("Stopping the drug", True), ("End of treatment", False)])
+def test_completion_is_no_discontinuation_unless_the_sponsor_says_so(event, is_said):
+    found = section({"estimand.intercurrent_events": [{"event": event, "strategy": "while-on-treatment"}]})
+    assert ("Completion of planned treatment is not a discontinuation." in found) == is_said
+
+
+def test_a_binding_limit_on_the_estimate_suffices_only_at_the_assumed_risk():
+    """At higher risks the variance is larger, and the test becomes the stricter condition."""
+    risks = {
+        "test": "farrington-manning",
+        "horizon": 12,
+        "margin": {"survival_difference": 0.1, "estimate_limit": 0.02},
+    }
+    assert "control arm is as assumed, an observed difference of 2 percentage points or lower" in written(risks)
+
+
+def test_a_component_does_not_override_the_rule_for_a_known_outcome():
+    risks = {"test": "farrington-manning", "horizon": 12, "margin": {"survival_difference": 0.1}}
+    assert "takes precedence" not in written(risks, handled("composite"))
