@@ -160,3 +160,8 @@ def test_users_text_is_no_formula_in_csv(awkward):
     require_plain([], "".join(cells))
     assert any(cell.startswith("'=") for cell in cells)
     assert not any(cell.startswith("=") for cell in cells)
+
+
+def test_an_arm_named_by_an_adjective_gets_a_noun():
+    found = text(drafted(source({"arms.control": "Reference", "arms.treatment": "Experimental"})).section)
+    assert "the experimental treatment is non-inferior to the reference treatment" in found

@@ -18,6 +18,7 @@ from ..wording import american
 from .endpoint import Endpoint
 from .terms import Term, Terms, meanings, phrase
 
+_NEED_A_NOUN = ("experimental", "investigational", "test", "reference")
 _NEED_AN_ARTICLE = ("start of ", "end of ", "use of ", "onset of ", "switch to ")
 _SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
@@ -58,6 +59,9 @@ class Trial:
         """A user's name for something, as it stands within a sentence."""
         return midsentence(text, self._ordinary_words)
 
+    def _arm(self, label: str) -> str:
+        return f"the {label.lower()} treatment" if label.lower() in _NEED_A_NOUN else self.label(label)
+
     def occurrence(self, event: str) -> str:
         """An intercurrent event's label after a preposition: "the start of another therapy"."""
         label = self.label(event)
@@ -72,8 +76,7 @@ class Trial:
     def treatments(self) -> list[Term]:
         arms = self.spec.arms
         return [
-            Term(self.label(label), short)
-            for label, short in zip_longest(arms.treatments, arms.abbreviation.treatments)
+            Term(self._arm(label), short) for label, short in zip_longest(arms.treatments, arms.abbreviation.treatments)
         ]
 
     @property
@@ -122,7 +125,7 @@ class Trial:
 
     @property
     def control(self) -> Term:
-        return Term(self.label(self.spec.arms.control), self.spec.arms.abbreviation.control)
+        return Term(self._arm(self.spec.arms.control), self.spec.arms.abbreviation.control)
 
     @property
     def is_single_arm(self) -> bool:

@@ -94,6 +94,8 @@ class Looks:
         if not self.endpoint.method.information_is_events:
             last = "An analysis with all of the planned information is the last"
         ending = f"{last}: end events_reached with it, and give final_reached = true."
+        if not self.interim.spec.efficacy:
+            ending += " If the trial went on, futility is not assessed there and no alpha is spent: leave that one out."
         if len(self._planned_events) == 2:
             return ending
         return f"{ending} If an interim one overtook another, remove that from {self.interim.spec.timed_by}."
