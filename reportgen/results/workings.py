@@ -18,6 +18,19 @@ class SideWorkings:
 
 
 @dataclass(frozen=True)
+class ConditionWorkings:
+    """The chances of success at a single analysis, under a rule that needs more than the test."""
+
+    within_limit: float | None
+    """That the estimate in the full analysis set keeps to its limit."""
+    full_set: float
+    kept: float
+    """The share of the subjects that the second set has; 1 if success is not needed there."""
+    per_protocol: float
+    overall: float
+
+
+@dataclass(frozen=True)
 class Workings:
     """Ratios are logarithms here, except ``critical``. In a design in events alone, a subject is one event."""
 
@@ -52,3 +65,4 @@ class Workings:
     """Whether, against one limit, the formula can be solved for the size."""
     gives_events: bool = field(default=False, metadata=NOT_STORED)
     averages_history: bool = field(default=False, metadata=NOT_STORED)
+    conditions: ConditionWorkings | None = field(default=None, metadata=NOT_STORED)

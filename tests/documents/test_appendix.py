@@ -9,7 +9,7 @@ from statistics import NormalDist
 import lxml.etree
 import pytest
 from scipy.integrate import quad
-from scipy.stats import multivariate_normal
+from scipy.stats import multivariate_normal, norm
 
 import reportgen
 from reportgen.render.views.appendix import labels
@@ -20,7 +20,7 @@ from reportgen.spec.export import to_toml
 from reportgen.spec.models.spec import DesignSpec
 from reportgen.spec.models.structure import inner_table, table_of
 from tests.documents import calculator
-from tests.documents.matrix import DESIGNS, SUBJECTS, documents, drafted, lines, source_of, text
+from tests.documents.matrix import BOTH_SETS, DESIGNS, SUBJECTS, documents, drafted, lines, source_of, text
 
 every_design = pytest.mark.parametrize("name", DESIGNS)
 
@@ -120,6 +120,34 @@ def test_the_boundaries_solve_the_printed_equations():
     assert 1 - joint.cdf([first[2] - first[4], last[2] - last[4]]) == pytest.approx(0.9, abs=1e-3)
     spent, mean, boundary = map(number, table("futility", "futility-boundaries")["Interim"])
     assert NormalDist().cdf(boundary - mean) == pytest.approx(spent, abs=1e-5)
+
+
+@every_design
+def test_the_power_in_both_sets_follows_from_the_printed_power_in_each(name):
+    """Against SciPy's bivariate normal distribution. The three powers are rounded down to four decimals."""
+    pattern = r"\\Phi_2\(\\Phi\^\{-1\}\(([\d.]+)\), \\Phi\^\{-1\}\(([\d.]+)\); ([\d.]+)\) = ([\d.]+)"
+    for printed in re.findall(pattern, text(appendix(name))):
+        *powers, correlation, overall = map(float, printed)
+        joint = multivariate_normal(cov=[[1, correlation], [correlation, 1]])
+        assert joint.cdf(norm.ppf(powers)) == pytest.approx(overall, abs=2e-4)
+
+
+def test_a_size_for_both_sets_is_confirmed_line_by_line():
+    """Schoenfeld's formula in each set, with a margin of 1.3 and 15% excluded."""
+    said = text(drafted(source_of(BOTH_SETS)).appendix)
+    events = number(re.search(r"With d = ([\d.]+)", said)[1])
+    full, subset = (norm.cdf(math.log(1.3) * math.sqrt(d / 4) - norm.ppf(0.975)) for d in (events, 0.85 * events))
+    assert number(re.search(r"\\pi_F = \\Phi.* = ([\d.]+)", said)[1]) == pytest.approx(full, abs=1e-4)
+    assert number(re.search(r"gives \\pi_P = ([\d.]*\d)", said)[1]) == pytest.approx(subset, abs=1e-4)
+    assert "; 0.921954) = 0.9000" in said and rf"n = \frac{{d}}{{P}} = \frac{{ {events:.3f} }}" in said
+
+
+def test_the_inputs_are_the_same_whether_or_not_a_hazard_ratio_of_one_is_stated():
+    left_out, stated = (
+        lines(drafted(source_of({"effect": effect})).appendix) for effect in (None, {"hazard_ratio": 1})
+    )
+    assert "Assumed treatment effect | Hazard ratio 1.00" in left_out
+    assert [line for line in left_out if "checksum" not in line] == [line for line in stated if "checksum" not in line]
 
 
 def test_not_to_reject_at_the_final_analysis_is_no_stop_for_futility():

@@ -10,7 +10,7 @@ from ...numeric import upper_quantile
 from ...results.endpoint import AtHorizon, CurveResult, EffectResult, EndpointResult
 from ...results.simulation import SimulatedSize
 from ...results.sizes import ByArm
-from ...results.workings import SideWorkings, Workings
+from ...results.workings import ConditionWorkings, SideWorkings, Workings
 from ...spec.models.assumptions import CurveSpec
 from ...trial.trial import CONTROL, TREATMENT
 from ..planning.assumptions import uncured_curve
@@ -92,6 +92,18 @@ def at_planned_end(design: Design, endpoint: Endpoint, power: float) -> Workings
     return replace(workings(design, design.prospect(endpoint, size), size), power=power)
 
 
+def _conditions(prospect: Prospect, subjects: float) -> ConditionWorkings:
+    endpoint, approximation = prospect.endpoint, prospect.approximation
+    limit = endpoint.hypothesis.limit_on_estimate
+    return ConditionWorkings(
+        within_limit=approximation.chance(subjects, limit, 0.0) if limit else None,
+        full_set=endpoint.method.power(approximation, subjects),
+        kept=endpoint.kept,
+        per_protocol=endpoint.method.power(approximation, subjects * endpoint.kept),
+        overall=prospect.power(subjects),
+    )
+
+
 def workings(design: Design, prospect: Prospect, size: Size, z: float | None = None) -> Workings:
     """``z`` is the final critical value, if it is not that of this prospect at this size."""
     endpoint, approximation, trial = prospect.endpoint, prospect.approximation, prospect.trial
@@ -144,6 +156,7 @@ def workings(design: Design, prospect: Prospect, size: Size, z: float | None = N
         and approximation.chance_of_estimate(subjects * (1 - 1e-6)) == 1,
         gives_events=traits.gives_events,
         averages_history=traits.averages_history,
+        conditions=_conditions(prospect, subjects) if endpoint.has_conditions and not prospect.monitoring else None,
     )
 
 

@@ -8,7 +8,7 @@ from ..maths.inline import as_runs, unbroken
 from ..maths.latex import as_text
 from . import dom, numbering, table_layout, whitespace
 from .dom import Element, PageSetup, make
-from .inline_maths import hold_relations, write_runs
+from .inline_maths import hold_relations, hold_symbols, write_runs
 
 # In characters: a formula that is kept on one line.
 _SHORT_FORMULA = 28
@@ -21,6 +21,7 @@ def finish(html: str) -> str:
     whitespace.collapse(root)
     _typeset_maths(root, page)
     hold_relations(root)
+    hold_symbols(root)
     numbering.number(root)
     numbering.fill_contents(root)
     for table in list(root.iter("table")):

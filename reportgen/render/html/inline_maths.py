@@ -12,7 +12,9 @@ from .dom import Element, make
 _OVER_LETTER = "margin:0 0.02em 0 -0.35em;vertical-align:0.25em;line-height:0"
 # It has a height, so that it parts lines of small type instead of touching the one above.
 _OVER_SUBSCRIPT = "vertical-align:0.56em;line-height:1"
-_RELATION = re.compile(r"(?:^| )[=<>≤≥≈≠](?: |$)")
+_RELATION = re.compile(r"(?:^| )[=<>≤≥≈≠](?: |$)|\blog (?=\d)")
+# In characters: a symbol that is too short to have a line of a table to itself.
+_LONE_SYMBOL = 5
 
 
 def write_runs(parent: Element, runs: Iterable[Run]) -> None:
@@ -38,10 +40,19 @@ def _stack(upper: Element) -> None:
 
 
 def hold_relations(root: Element) -> None:
-    """No line of prose ends on either side of a relation, whether or not the symbol before it is a formula."""
+    """No line of prose ends on either side of a relation, whether or not a formula precedes it, nor within "log 2"."""
     for text in root.xpath("//main//p//text()|//main//li//text()"):
         if (held := _RELATION.sub(lambda match: match[0].replace(" ", "\u00a0"), text)) != text:
             element = text.getparent()
             parent = element.getparent() if text.is_tail else element
             if not parent.xpath("ancestor-or-self::*[self::pre or self::code or @data-latex]"):
                 setattr(element, "tail" if text.is_tail else "text", held)
+
+
+def hold_symbols(root: Element) -> None:
+    """The symbol after a table's heading stays with the last word."""
+    for span in root.xpath("//main//th/span[@data-latex]"):
+        previous = span.getprevious()
+        slot = (span.getparent(), "text") if previous is None else (previous, "tail")
+        if len(span.text_content()) <= _LONE_SYMBOL and (before := getattr(*slot) or "").endswith(", "):
+            setattr(*slot, before[:-1] + "\u00a0")

@@ -24,6 +24,8 @@ from .size.calculation import Calculation
 from .size.characteristics import Characteristics
 from .size.conditions import Conditions
 
+_GENERIC_WORDS = {"the", "experimental", "control", "treatment", "arm", "group"}
+
 
 @dataclass(frozen=True, eq=False)
 class Part:
@@ -108,6 +110,12 @@ class Appendix:
         """The one that prints the equation by which this part's margin is converted."""
         form = part.scales and part.scales.relation
         return next((other for other in self.parts if other.scales and other.scales.relation == form), part)
+
+    @property
+    def arms_are_named(self) -> bool:
+        """Whether their labels say more than which arm is which."""
+        labels = (self.trial.treatment.full, self.trial.control.full)
+        return not all(set(label.lower().split()) <= _GENERIC_WORDS for label in labels)
 
     @property
     def uses_risks(self) -> bool:

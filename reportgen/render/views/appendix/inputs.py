@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ....spec.models.assumptions import EffectSpec
 from ....spec.models.endpoints import EndpointSpec, ObservedSpec
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
 from ....spec.models.margins import HistoricalSpec, MarginSpec
-from ....spec.models.spec import AllocationSpec, DesignSpec, SubjectsSpec
+from ....spec.models.spec import AllocationSpec, DesignSpec, Spec, SubjectsSpec
 from ....spec.models.structure import Named, Slot, table_of
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
@@ -28,6 +29,11 @@ _DIGITS = 8
 # Values that are printed together with the times at which they apply.
 _DATED = {"probability": "by", "risk": "by", "survival": "at"}
 _BY_PERIOD = ("hazards", "hazard_ratios")
+# Words of the sponsor's that open a cell with a capital. The name of a file or a variable keeps its case.
+_LABELS = (
+    *("name", "control", "treatment", "comparator", "endpoint", "at_analyses_of"),
+    *("randomisation_strata", "stratify_by", "covariates", "subgroups"),
+)
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,12 @@ def _on_its_scale(endpoint: Endpoint, key: str) -> str | None:
     return None
 
 
+def _with_its_effect(endpoint: Endpoint, given: EndpointSpec) -> EndpointSpec:
+    if given.effect or given.treatment or endpoint.sought == "effect" or not endpoint.result.workings:
+        return given
+    return given.model_copy(update={"effect": EffectSpec(hazard_ratio=1.0)})
+
+
 def _raised(words: str) -> str:
     return words[:1].upper() + words[1:]
 
@@ -116,11 +128,16 @@ class Inputs:
 
     @cached_property
     def _all(self) -> tuple[Group, ...]:
+        return tuple(group for group in self._groups("", self._spec) if group.rows)
+
+    @cached_property
+    def _spec(self) -> Spec:
+        """The table is the same whether or not 1:1 allocation, or a hazard ratio of 1, is stated."""
         spec = self.trial.written
         if self.trial.has_equal_arms and not spec.arms.allocation:
-            # The table is the same whether or not 1:1 is stated.
             spec = spec.model_copy(update={"arms": spec.arms.model_copy(update={"allocation": AllocationSpec()})})
-        return tuple(group for group in self._groups("", spec) if group.rows)
+        endpoints = tuple(map(_with_its_effect, self.trial.endpoints, spec.endpoints))
+        return spec.model_copy(update={"endpoints": endpoints})
 
     def _words(self, label: Label) -> str:
         words = self.trial.spelled(label.words).format(units=self.trial.units, unit=self.trial.unit)
@@ -132,12 +149,12 @@ class Inputs:
 
     def _endpoint(self, table: Model) -> Endpoint | None:
         """The one that a table is, or whose margin it is."""
-        written = zip(self.trial.endpoints, self.trial.written.endpoints, strict=True)
+        written = zip(self.trial.endpoints, self._spec.endpoints, strict=True)
         return next((endpoint for endpoint, given in written if table is given or table is given.margin), None)
 
     def _of_its_kind(self, table: Model, words: str) -> str:
         """Beside a competing event, the hazard ratio of an effect or its prior is one of two kinds."""
-        for endpoint, given in zip(self.trial.endpoints, self.trial.written.endpoints, strict=True):
+        for endpoint, given in zip(self.trial.endpoints, self._spec.endpoints, strict=True):
             if endpoint.has_competing_event and (table is given.effect or table is given.prior):
                 return _raised(re.sub("[Hh]azard ratio", f"{endpoint.hazard_kind}hazard ratio", words, count=1))
         return words
@@ -172,6 +189,7 @@ class Inputs:
                 if isinstance(table, MarginSpec) and (endpoint := self._endpoint(table)):
                     words = _on_its_scale(endpoint, slot.key) or words
                 words = self._of_its_kind(table, words)
+                text = opening(text) if slot.key in _LABELS else text
                 yield words, _raised(text) if isinstance(slot.structure, Keyword) else text
             for number, inner in tables if label.inline else ():
                 if text := self._in_a_row(inner):

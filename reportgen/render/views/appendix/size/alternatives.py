@@ -112,6 +112,10 @@ class Alternatives:
         return tests if len(tests) > 1 else ()
 
     @property
+    def may_lack_estimate(self) -> bool:
+        return any(test.step.estimable for test in self.tests)
+
+    @property
     def test_titles(self) -> tuple[str, ...]:
         return tuple(test.title for test in self.tests)
 

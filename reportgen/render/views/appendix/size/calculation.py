@@ -238,7 +238,7 @@ class Calculation:
     @property
     def events_come_first(self) -> bool:
         """Whether the participants follow from the events, and not the events from the participants."""
-        by_formula = self.has_closed_form and not self.confirmation and self.worked.numbers.gives_events
+        by_formula = self.solves_for_size and not self.confirmation and self.worked.numbers.gives_events
         return self.solves_participants and bool(by_formula or self.inflation or not self.target)
 
     @property

@@ -15,6 +15,18 @@ def _probability(number: float) -> Value:
     return Value(formats.fixed(round(number, 8), 4, "down" if number < 0.99995 else "nearest"))
 
 
+@dataclass(frozen=True)
+class WholeRule:
+    """The probabilities that lead from the power of the test to that of a rule with further conditions."""
+
+    within_limit: Value | None
+    full_set: Value
+    per_protocol: Value
+    per_protocol_events: Value
+    per_protocol_size: Value
+    overall: Value
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
     """The test against one margin."""
@@ -93,7 +105,7 @@ class Side:
 
     @property
     def power_symbol(self) -> str:
-        return self.symbol(r"\pi") if self.step.has_two_margins or self.step.estimable else r"\text{power}"
+        return self.symbol(r"\pi") if self.step.has_two_margins or self.step.estimable else self.step.power_symbol
 
     @property
     def power(self) -> Value:
@@ -129,11 +141,6 @@ class Step:
     def variance_definition(self) -> str:
         """In LaTeX."""
         return f"v = {self.size_symbol} s^2"
-
-    @property
-    def is_final(self) -> bool:
-        """Whether this is the rounded design at its final analysis."""
-        return self.numbers is self.endpoint.result.workings
 
     @property
     def unit(self) -> str:
@@ -287,6 +294,25 @@ class Step:
     @property
     def power(self) -> Value:
         return _probability(self.numbers.single_look_power)
+
+    @property
+    def power_symbol(self) -> str:
+        """In LaTeX. The test's power is that in the full analysis set, unless the estimate has a limit too."""
+        return r"\pi_F" if self.endpoint.needs_both_sets and not self.endpoint.estimate_limit else r"\text{power}"
+
+    @property
+    def conditions(self) -> WholeRule | None:
+        if (found := self.numbers.conditions) is None:
+            return None
+        return WholeRule(
+            None if found.within_limit is None else _probability(found.within_limit),
+            _probability(found.full_set),
+            _probability(found.per_protocol),
+            unrounded(found.kept * self.numbers.events),
+            unrounded(found.kept * self.numbers.subjects),
+            # A power that was solved for may miss its target in the seventh digit.
+            _probability(round(found.overall, 6)),
+        )
 
     @property
     def critical_is_wald(self) -> bool:

@@ -12,7 +12,7 @@ from .... import formats
 from ....charts import Rule, Series
 from ....wording import opening
 from ...endpoint import Endpoint
-from ...terms import phrase
+from ...terms import phrase, series
 from ..values import Expression, Value, unrounded, working, working_ratio
 from .distribution import Distribution, Risk
 from .steps import Step
@@ -103,7 +103,7 @@ class World:
         results = self._effect.control_curves
         found = [Distribution(endpoint, *group, result) for group, result in zip(groups, results, strict=False)]
         if given.treatment and (own := self._effect.treatment_curve):
-            found.append(Distribution(endpoint, phrase("{}", trial.treatment.opening), given.treatment, own))
+            found.append(Distribution(endpoint, phrase("{}", trial.each_treatment.opening), given.treatment, own))
         return tuple(found)
 
     @property
@@ -145,8 +145,11 @@ class World:
         rates, given = self._conduct.non_adherence, self.endpoint.trial.spec.non_adherence
         if not (rates and given and self.endpoint.result.non_adherence):
             return ()
-        return self._hazard(r"\nu_E", rates.treatment, given.treatment), self._hazard(
-            r"\nu_C", rates.control, given.control
+        if rates.treatment == rates.control:
+            return (self._hazard(r"\gamma_E = \gamma_C", rates.treatment, given.treatment),)
+        return (
+            self._hazard(r"\gamma_E", rates.treatment, given.treatment),
+            self._hazard(r"\gamma_C", rates.control, given.control),
         )
 
     @property
@@ -180,6 +183,10 @@ class World:
             for it in endpoint.result.intercurrent_events
             if it.censors
         )
+
+    @property
+    def censoring_events(self) -> str:
+        return series((censoring.name for censoring in self.censorings), "or")
 
     @property
     def _intercurrent(self) -> ByArm:
@@ -347,10 +354,10 @@ class World:
     def curve_series(self) -> tuple[Series, ...]:
         endpoint, trial, lines = self.endpoint, self.endpoint.trial, self.endpoint.released.plots.curves
         assert lines is not None
-        treatment, control = trial.treatment.opening.full, trial.control.opening.full
+        treatment, control = trial.each_treatment.opening.full, trial.control.opening.full
         labels = {"control": control, "treatment": f"{treatment}, as assumed"}
         if self._effect.hazard_ratio == 1 and not (self.competing and len(self.competing.hazards) > 1):
-            labels = {"control": f"{control} and {trial.treatment.full}, as assumed"}
+            labels = {"control": f"{control} and {trial.each_treatment.full}, as assumed"}
         if endpoint.is_equivalence:
             names = ("upper", "lower") if endpoint.lower_is_better else ("lower", "upper")
             labels |= {key: f"{treatment} at the {name} margin" for key, name in zip(_LIMITS, names, strict=True)}
@@ -364,10 +371,10 @@ class World:
     @property
     def curve_range(self) -> tuple[float, float] | None:
         """The whole scale, unless the curves would leave much of it empty."""
-        heights = [y for series in self.curve_series for y in series.y if y is not None]
+        heights = [y for curve in self.curve_series for y in curve.y if y is not None]
         return (0, 1) if max(heights) - min(heights) > 0.8 else None
 
     @property
     def curve_rules(self) -> tuple[Rule, ...]:
         horizon = self.endpoint.given.horizon
-        return (Rule(horizon, "Analysis time point"),) if horizon and self.endpoint.result.scale in _AT_HORIZON else ()
+        return (Rule(horizon, "Time horizon"),) if horizon and self.endpoint.result.scale in _AT_HORIZON else ()

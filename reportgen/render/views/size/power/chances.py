@@ -69,11 +69,6 @@ class Chances(PowerCalculation):
     def is_score_test(self) -> bool:
         return TESTS[self.endpoint.result.test].has_own_statistic
 
-    @property
-    def formula_value(self) -> str | None:
-        """At the standard error of the formula for power."""
-        return self._threshold(self.endpoint.result.critical_values)
-
     def _threshold(self, values: tuple[float, ...]) -> str | None:
         return self.endpoint.value(values[0], self.endpoint.strict_way()) if len(values) == 1 else None
 
