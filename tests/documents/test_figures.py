@@ -39,7 +39,7 @@ def test_the_figures_of_a_test_at_a_horizon_show_what_matters():
     effect = {"hazard_ratios": [0.7, 1.2], "breaks": [1]}
     change = {"test": "rmst", "horizon": 12, "control": exponential(50), "effect": effect, "margin.hazard_ratio": 1.8}
     files = figures(source_of(change, sized(1000), {"name": "Stroke"}))
-    assert b">Analysis time point<" in files["figures/curves.svg"] and b">100%<" not in files["figures/curves.svg"]
+    assert b">Time horizon<" in files["figures/curves.svg"] and b">100%<" not in files["figures/curves.svg"]
     assert b"figure-power-by-effect" not in files["appendix.html"]
 
 

@@ -39,7 +39,7 @@ def everything(name):
             "the point estimate in the per-protocol set is beyond its",
             "and non-inferiority is demonstrated",
         ),
-        ("both-sets", "beyond its limit of 1.05", "is confirmed below"),
+        ("both-sets", "beyond its limit of 1.05", "The solution for 90% power"),
         ("superiority-margin", "A2 Superiority Margin", "on-inferiority"),
         ("margin-solved", "Quantity solved for | Margin", "Hazard ratio | 1.3"),
         ("effect-solved", "Derived from the sample size", "source of the assumed effect"),

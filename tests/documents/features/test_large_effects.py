@@ -57,7 +57,7 @@ def test_the_documents_of_a_trial_of_rare_events():
     section, appendix = text(made.section), text(made.appendix)
     # threshold("cox", 114, 2.0887) = 0.4951, and threshold("cox", 57, 2.4977) = 0.3535
     assert "of about 0.495 or lower" in section and "0.353" in section and "0.507" not in section
-    assert "compared with 0.507 if the variance is taken as fixed" in appendix
+    assert "At the final analysis, the result is 0.495." in appendix and "0.507" not in appendix
     # 1 - 0.985^0.75 - 0.015 = -0.00373
     assert "−0.373 percentage points" in appendix
     assert "Largest difference" not in appendix and "survival function" not in appendix

@@ -158,4 +158,6 @@ def test_an_effect_that_is_solved_for_with_an_interim_analysis_shows_its_events_
     """Schoenfeld's standard error is 2/√d."""
     given = {"design.solve": "effect", "design.events": 400, "design.subjects": 800, "accrual.follow_up": None}
     appendix = text(written(given, {"formula": "schoenfeld"}, interim(0.5, efficacy="pocock")).appendix)
-    assert re.search(r"d\W+= 400 events, the standard error is \W*s\W+= 0\.1\. The power .*, and is 90%", appendix)
+    assert re.search(
+        r"d\W+= 400, the standard error at the final analysis is \W*s\W+= 0\.1\. The power .*, and is 90%", appendix
+    )

@@ -96,6 +96,15 @@ def test_a_relation_in_prose_is_tied_to_both_its_sides_but_code_is_left_alone():
     assert text.split() == ["so", "η~=~0.0025", "(p~≤~0.5)", "is", ">99%", "a", "=", "1~=~b", "c", "=", "2"]
 
 
+def test_a_logarithm_is_tied_to_its_number_and_a_symbol_to_its_heading():
+    row = '<tr><th>An event, <span class="math">P</span></th><td>1</td></tr>'
+    root = finished(f"<p>log 1.3 on the log scale</p><table>{row}</table>")
+    assert [root.find(path).text_content() for path in (".//main//p", ".//th")] == [
+        "log\u00a01.3 on the log scale",
+        "An event,\u00a0P",
+    ]
+
+
 def test_a_heading_over_one_column_of_numbers_is_centred_like_those_that_span():
     top = '<tr><th>Over words</th><th colspan="2">Both</th><th>One</th></tr>'
     root = finished(f"<table><thead>{top}<tr><th>Case</th>" + '<th class="number">N</th>' * 3 + "</tr></thead></table>")
