@@ -20,7 +20,7 @@ from reportgen.spec.export import to_toml
 from reportgen.spec.models.spec import DesignSpec
 from reportgen.spec.models.structure import inner_table, table_of
 from tests.documents import calculator
-from tests.documents.matrix import BOTH_SETS, DESIGNS, SUBJECTS, documents, drafted, lines, source_of, text
+from tests.documents.matrix import BOTH_SETS, DESIGNS, SUBJECTS, documents, drafted, interim, lines, source_of, text
 
 every_design = pytest.mark.parametrize("name", DESIGNS)
 
@@ -148,6 +148,13 @@ def test_the_inputs_are_the_same_whether_or_not_a_hazard_ratio_of_one_is_stated(
     )
     assert "Assumed treatment effect | Hazard ratio 1.00" in left_out
     assert [line for line in left_out if "checksum" not in line] == [line for line in stated if "checksum" not in line]
+
+
+def test_the_probability_of_superiority_with_interim_analyses_is_in_both_documents():
+    changes = {"then_superiority": True, "effect": {"hazard_ratio": 0.9}}
+    made = drafted(source_of(changes, interim(0.5, efficacy="obrien-fleming")))
+    chance = re.search(r"superiority, ([\d.]+%), is that of rejecting", text(made.appendix))[1]
+    assert chance in text(made.section)
 
 
 def test_not_to_reject_at_the_final_analysis_is_no_stop_for_futility():

@@ -47,11 +47,12 @@ class Characteristics:
 
     @property
     def superiority(self) -> str | None:
-        """Its probability, where that is the power of one test at one analysis."""
+        """Its probability, where it is tested at the analysis that demonstrates non-inferiority."""
         endpoint, harder = self.endpoint, Multiplicity(self.endpoint.trial).harder(self.endpoint)
-        if endpoint.is_monitored or endpoint.has_conditions or not (harder and harder.follows_non_inferiority):
+        if not (harder and harder.follows_non_inferiority and harder.is_powered):
             return None
-        return harder.power if harder.is_powered else None
+        # At an effect of its own, its power is that of its test alone.
+        return None if harder.own_effect and (endpoint.is_monitored or endpoint.has_conditions) else harder.power
 
     @property
     def prior(self) -> Prior | None:
