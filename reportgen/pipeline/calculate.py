@@ -24,9 +24,9 @@ from .analyses.estimand import with_estimand
 from .analyses.formula_steps import (
     at_horizon,
     at_planned_end,
-    critical_values,
     effect_result,
     sizing,
+    with_critical_values,
     with_workings,
     workings,
 )
@@ -41,6 +41,7 @@ from .analyses.testing.boundaries import Looks
 from .analyses.testing.calendar import calendar, calendar_time, require_sound_latest
 from .analyses.testing.decisions import with_decisions
 from .analyses.testing.hypotheses import hypotheses, with_superiority_power
+from .analyses.testing.planned import planned_analyses
 from .analyses.testing.standing import with_standing
 from .analyses.testing.thresholds import with_own_estimates, with_own_thresholds
 from .analyses.testing.treatments import comparisons_of
@@ -80,6 +81,7 @@ def calculate(source: Source, execution: Execution) -> Results:
             _with_simulation(design, endpoint, result, execution)
             for endpoint, result in zip(design.plan.endpoints, endpoints, strict=True)
         ]
+        planned = planned_analyses(design, endpoints, tested)
     except InputError as error:
         faults = [with_window(source.spec, fault) for fault in error.faults]
         raise source.locate(faults) from None
@@ -112,6 +114,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         findings=(),
         inputs=to_dict(spec),
         plots=plots,
+        _as_planned=planned,
     )
     return replace(results, findings=review(source, results, design))
 
@@ -197,11 +200,11 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         design.target(endpoint.index) is None or ("power" in design.solved_for and not endpoint.spec.power)
     ):
         stated = simulated.power
-    effect, critical = effect_result(design, prospect, size), critical_values(result, steps)
+    effect = effect_result(design, prospect, size)
     deciding = endpoint.spec.role != "secondary"
     horizon = comparisons.comparison_horizon(design, endpoint) if deciding else None
     power = design.power(endpoint, design.stated_for(endpoint))
-    return replace(
+    result = replace(
         result,
         events=replace(result.events, within_horizon=prospect.events_within_horizon(size.subjects, prospect.trial)),
         power=power,
@@ -210,10 +213,6 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         stated_power=stated,
         power_with_no_difference=unless_refused(lambda: design.rejection_rate(endpoint.at_log_ratio(0.0))),
         type_one_error=other_truths.exact_type_one_error(design, endpoint),
-        critical_hazard_ratio=critical[-1 if result.larger_is_worse else 0]
-        if critical and result.scale == "hazard_ratio"
-        else None,
-        critical_values=critical,
         effect=effect,
         readings=readings(design.plan.spec, endpoint),
         workings=replace(steps, power=stated),
@@ -229,6 +228,7 @@ def _with_power(design: Design, endpoint: Endpoint, result: EndpointResult) -> E
         other_tests=comparisons.other_tests(design, endpoint, horizon) if horizon else (),
         comparison_horizon=horizon,
     )
+    return with_critical_values(result)
 
 
 def _with_simulation(

@@ -46,7 +46,7 @@ def render_pages(
     source: Source, results: Results, templates: Path | None, printer: Printer | None = None
 ) -> tuple[dict[str, str], Draft]:
     """The finished HTML of each document. Raises ``InputError`` if a final one lacks a sponsor's statement."""
-    trial = Trial(source.spec, results)
+    trial = Trial.as_planned(source.spec, results)
     make = partial(_finished_pages, source, trial, templates, printer or Printer())
     (pages, draft), notes = with_fitting_set(templates, "section.html", make)
     for key in samples.still_marked(source.spec):
@@ -60,7 +60,7 @@ def render_pages(
 @quiet_libraries()
 def render_text(source: Source, results: Results, templates: Path | None) -> tuple[dict[str, str], Draft]:
     """Each document's HTML for its words alone: nothing is drawn, typeset or numbered, and gaps are allowed."""
-    make = partial(_pages, source, Trial(source.spec, results), templates, UndrawnDraft)
+    make = partial(_pages, source, Trial.as_planned(source.spec, results), templates, UndrawnDraft)
     (pages, draft), notes = with_fitting_set(templates, "section.html", make)
     draft.notes += notes
     return pages, draft
@@ -87,7 +87,7 @@ def _pages(
             raise source.locate(faults)
         draft = kind.using(live, templates)
         names = {name: getattr(charts, name) for name in _CHART_NAMES} | {"doc": draft, "version": __version__}
-        names |= released.variables(source, trial.results) | views.variables(trial)
+        names |= released.variables(source, trial.standing.results) | views.variables(trial)
         live.globals |= names
         chosen.globals |= names
         pages = {

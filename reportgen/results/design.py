@@ -59,6 +59,15 @@ class Solution:
 
 
 @dataclass(frozen=True)
+class AsPlanned:
+    """These parts of the results again, with every analysis at its planned count."""
+
+    endpoints: tuple[EndpointResult, ...]
+    hypotheses: tuple[HypothesisResult, ...]
+    analyses: tuple[Analysis, ...]
+
+
+@dataclass(frozen=True)
 class Results:
     """Everything calculated from a spec, as ``calculate`` returns it. It is frozen, and can be pickled.
 
@@ -108,6 +117,7 @@ class Results:
     analyses: tuple[Analysis, ...] = ()
     comparisons: Comparisons | None = None
     """With several treatments. The power, endpoints, hypotheses and analyses are then those of each comparison."""
+    _as_planned: AsPlanned | None = field(default=None, repr=False, compare=False, metadata=NOT_STORED)
 
     @property
     def printed_grids(self) -> tuple[Grid, ...]:
@@ -120,6 +130,11 @@ class Results:
 
     def _repr_html_(self) -> str | None:
         return self.summariser(self) if self.summariser else None
+
+
+def as_planned(results: Results) -> Results | None:
+    """The results with the planned analyses in the places of those that have been held, if any have."""
+    return replace(results, **vars(results._as_planned), _as_planned=None) if results._as_planned else None
 
 
 def by_comparison(results: Results) -> list[Results]:

@@ -450,5 +450,5 @@ def test_the_section_keeps_its_plan_and_records_an_omitted_analysis():
 
 def test_interim_analyses_keep_their_numbers_when_one_is_omitted():
     found = text(documents("final-at-latest").section).replace("\u00a0", " ")
-    assert "Overall survival: interim 2 (omitted)" in found and "final (omitted)" not in found
+    assert "Overall survival: interim 2" in found and "Interim analysis 2 had not taken place" in found
     assert "Interim 1 | 400" in found and "Interim |" not in found

@@ -166,7 +166,7 @@ def test_what_has_taken_place_is_stated_once_and_the_plan_stays():
     made = drafted(source_of(interim(0.5, efficacy="obrien-fleming", events_reached=[310, 629])))
     plan, held = part(made.section, "interim-analyses").split("Analyses performed")
     assert "The interim and final analyses of overall survival took place at 310 and 629" in held
-    assert "are those observed." in plan and text(made.section).count("took place") == 1
+    assert "are as observed." in held and "Interim | 307" in plan and text(made.section).count("took place") == 1
     assert "The final analysis will take place when 613" in part(made.section, "sample-size")
 
 

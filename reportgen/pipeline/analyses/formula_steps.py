@@ -160,7 +160,14 @@ def workings(design: Design, prospect: Prospect, size: Size, z: float | None = N
     )
 
 
-def critical_values(result: EndpointResult, steps: Workings) -> tuple[float, ...]:
+def with_critical_values(result: EndpointResult) -> EndpointResult:
+    assert result.workings is not None
+    values = _critical_values(result, result.workings)
+    ratio = values[-1 if result.larger_is_worse else 0] if values and result.scale == "hazard_ratio" else None
+    return replace(result, critical_values=values, critical_hazard_ratio=ratio)
+
+
+def _critical_values(result: EndpointResult, steps: Workings) -> tuple[float, ...]:
     """At the final analysis, whose bound moves if the events reached at a look were not those planned."""
     if result.looks:
         return tuple(sorted(result.looks[-1].efficacy_estimates))

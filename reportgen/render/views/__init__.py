@@ -15,6 +15,7 @@ from .size.sample_size import SampleSize
 from .testing.calendar import Calendar
 from .testing.interim import Interim
 from .testing.multiplicity import Multiplicity
+from .testing.performed import Performed
 from .testing.treatments import Comparisons
 from .trial import Trial
 
@@ -33,6 +34,7 @@ def variables(trial: Trial) -> dict[str, object]:
         "interim_of": Interim.of,
         "calendar": Calendar(trial),
         "multiplicity": Multiplicity(trial),
+        "performed": Performed(trial),
         "comparisons": Comparisons.of(trial),
         "size": SampleSize(trial),
         "power_of": Power,

@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 
 from markupsafe import Markup
 
-from ...results.design import Results, by_comparison
+from ...results.design import Results, as_planned, by_comparison
 from ...spec import OneTreatment, Spec, changed
 from ...spec.capitals import midsentence, words_in_lower_case
 from ...spec.models.spec import TextSpec
@@ -32,6 +32,18 @@ class Trial:
     terms: Terms = Terms()  # noqa: RUF009
     compared: int | None = None
     """In the view of one of several treatments' results, that treatment's place in the list."""
+    _standing: "Trial | None" = None
+
+    @classmethod
+    def as_planned(cls, written: Spec, results: Results) -> "Trial":
+        """The view from which the design is described, which no analysis that has been held changes."""
+        standing, planned = cls(written, results), as_planned(results)
+        return cls(written, planned, _standing=standing) if planned else standing
+
+    @property
+    def standing(self) -> "Trial":
+        """The view with the analyses that have been held in the places of the planned ones."""
+        return self._standing or self
 
     @cached_property
     def spec(self) -> Spec:
@@ -98,7 +110,7 @@ class Trial:
     @cached_property
     def by_comparison(self) -> tuple["Trial", ...]:
         """Those views, if any treatment has results or counts of its own."""
-        pairs = zip(OneTreatment.all_of(self.written), by_comparison(self.results), strict=False)
+        pairs = zip(OneTreatment.all_of(self.written), by_comparison(self.standing.results), strict=False)
         return tuple(Trial(each.spec, results, self.terms, each.number) for each, results in pairs)
 
     @property

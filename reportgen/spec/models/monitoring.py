@@ -126,6 +126,11 @@ class InterimSpec(Model):
     by_treatment: tuple[ReachedSpec, ...] = ()
     """With several treatments: each one's own `events_reached`, and the keys that go with it, in place of those."""
 
+    def as_planned(self) -> "InterimSpec":
+        """Without what it says of the analyses that have been held."""
+        counts: dict[str, object] = dict.fromkeys(("events_reached", "information_reached", "by_treatment"), ())
+        return self.model_copy(update=counts | {"final_reached": None, "stopped": False})
+
     @property
     def timed_by(self) -> str:
         """The key that places the analyses."""

@@ -58,7 +58,7 @@ def test_the_restricted_mean_is_at_the_time_that_the_section_promises():
         (True, MET, MET, "both the full analysis set and the per-protocol set, so non-inferiority is demonstrated"),
         (True, MET, MISSED, "Both are required, so non-inferiority is not demonstrated"),
         (True, MISSED, MET, "is not demonstrated. The decision rule is met in the per-protocol set, which does not"),
-        (True, MET, None, "no corresponding results were supplied"),
+        (True, MET, None, "no corresponding results are reported"),
         (False, MET, MISSED, "is demonstrated. The same decision rule is not met in the per-protocol set"),
     ],
 )

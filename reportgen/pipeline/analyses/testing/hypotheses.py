@@ -164,16 +164,20 @@ class _Hypothesis:
         )
 
 
+def _parts(design: Design, endpoints: Sequence[EndpointResult], looks: Mapping[int, Looks]) -> list[_Hypothesis]:
+    return [
+        _Hypothesis(design, number, endpoints[claim.endpoint], looks.get(claim.endpoint))
+        for number, claim in enumerate(design.plan.strategy.claims)
+    ]
+
+
 def hypotheses(
     design: Design, endpoints: Sequence[EndpointResult], looks: Mapping[int, Looks], joint_power: float
 ) -> tuple[HypothesisResult, ...]:
     """``joint_power`` is that of co-primary endpoints, if there are any."""
     strategy, given = design.plan.strategy, design.plan.spec.design
     graph, names = strategy.graph, [claim.name for claim in strategy.claims]
-    parts = [
-        _Hypothesis(design, number, endpoints[claim.endpoint], looks.get(claim.endpoint))
-        for number, claim in enumerate(strategy.claims)
-    ]
+    parts = _parts(design, endpoints, looks)
     contenders = [part.contender for part in parts]
     found = rejections(graph, contenders, given.correlation)
     if graph.together and all(
@@ -202,6 +206,16 @@ def hypotheses(
         )
         results.append(result)
     return tuple(results)
+
+
+def with_levels(
+    design: Design, tested: Sequence[HypothesisResult], endpoints: Sequence[EndpointResult], looks: Mapping[int, Looks]
+) -> tuple[HypothesisResult, ...]:
+    """With the bounds at each level found again, for these looks."""
+    parts = _parts(design, endpoints, looks)
+    return tuple(
+        replace(each, levels=tuple(map(part.level, part.shares))) for each, part in zip(tested, parts, strict=True)
+    )
 
 
 def with_superiority_power(endpoint: EndpointResult, tested: Sequence[HypothesisResult]) -> EndpointResult:

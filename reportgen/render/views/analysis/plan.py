@@ -63,7 +63,8 @@ class Plan:
     @property
     def is_under_way(self) -> bool:
         """Whether an analysis has taken place, so that nothing can be promised for before it."""
-        return any(look.reached for endpoint in self.trial.endpoints for look in endpoint.result.looks)
+        trials = self.trial.standing, *self.trial.by_comparison
+        return any(look.reached for trial in trials for each in trial.results.endpoints for look in each.looks)
 
     @property
     def is_open_label(self) -> bool:

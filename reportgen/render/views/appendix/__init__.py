@@ -10,6 +10,7 @@ from markupsafe import Markup
 from ..endpoint import Endpoint
 from ..size.grids import BriefGrid
 from ..terms import series
+from ..testing.performed import Performed
 from ..trial import Trial
 from .boundaries import Boundaries
 from .grids import FullGrid
@@ -128,8 +129,17 @@ class Appendix:
     @property
     def observed(self) -> tuple[Part, ...]:
         """With several treatments, each has its own part on an endpoint."""
-        compared = (Part(endpoint) for trial in self.trial.by_comparison for endpoint in trial.endpoints)
-        return tuple(part for part in (*self.parts, *compared) if part.observed)
+        parts = (Part(each) for trial in (self.trial.standing, *self.trial.by_comparison) for each in trial.endpoints)
+        return tuple(part for part in parts if part.observed)
+
+    def recalculated(self, part: Part) -> tuple[Part, ...]:
+        """The same endpoint with the analyses that have been held, for the trial or for each comparison."""
+        return tuple(Part(interim.endpoint) for interim in Performed(self.trial).of(part.endpoint.index))
+
+    @property
+    def recalculations(self) -> list[str]:
+        """The ids of their subsections."""
+        return [part.endpoint.id("recalculated") for part in self.parts if self.recalculated(part)]
 
     @property
     def has_results(self) -> bool:
@@ -140,7 +150,7 @@ class Appendix:
         """Whether one analysis of one set was given more than one result."""
         results = [
             (part.endpoint.index, each.look, each.analysis_set)
-            for part in self.parts
+            for part in map(Part, self.trial.standing.endpoints)
             if part.observed
             for each in part.observed.results
         ]

@@ -9,7 +9,7 @@ from ....spec.models.monitoring import EfficacySpec, FutilitySpec, InterimSpec
 from ... import formats
 from ...charts import Series
 from ..endpoint import Endpoint
-from ..testing.interim import look_name
+from ..testing.interim import Interim, look_name
 from ..testing.stopping_rule import StoppingRule
 from . import values
 from .columns import Row
@@ -89,13 +89,9 @@ class Boundaries:
         return formats.fixed(final, 5) if all(z is None for z in earlier) else None
 
     @property
-    def is_under_way(self) -> bool:
-        return bool(self._given.events_reached)
-
-    @property
     def moves_under_null(self) -> bool:
         """Whether the analyses keep their dates under the null hypothesis, and so have other information fractions."""
-        return self._given.is_dated and not self.is_under_way
+        return self._given.is_dated
 
     @property
     def effect_changes(self) -> bool:
@@ -147,6 +143,34 @@ class Boundaries:
             return formats.fixed(look.beta_spent, 6), _both(means), formats.fixed(bound, 5)
 
         return tuple(Row(name, cells(look), False) for name, look in self._named())
+
+    @property
+    def recalculated_rows(self) -> tuple[Row, ...]:
+        """The events and the information, then for each kind of boundary any error spent and its value."""
+
+        def cells(look: LookResult) -> Iterator[str]:
+            yield from (formats.fixed(look.events), formats.fixed(look.information, 4))
+            yield from (formats.fixed(look.alpha_spent, 6), formats.fixed(look.efficacy_z, 5))
+            if self.spends_beta:
+                yield formats.fixed(look.beta_spent, 6)
+            if self.futility:
+                yield formats.fixed(look.futility_z, 5)
+            yield from (formats.fixed(look.standard_error, 5), _both(look.statistic_means))
+
+        rows = tuple(Row(name, tuple(cells(look)), False) for name, look in self._named())
+        return rows[: Interim(self.endpoint, self._given).shown_looks]
+
+    @property
+    def spends_beta(self) -> bool:
+        return bool(self.futility and self._result.beta)
+
+    @property
+    def recalculated_rows_have_dashes(self) -> bool:
+        return any(formats.MISSING in row.cells for row in self.recalculated_rows)
+
+    @property
+    def power(self) -> str:
+        return self.overall[0]
 
     @property
     def lacks_efficacy_boundary(self) -> bool:

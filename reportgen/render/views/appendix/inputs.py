@@ -167,6 +167,8 @@ class Inputs:
             for number, inner in [] if label.inline else _tables(label, value):
                 name = f" for {self.trial.label(inner.name)}" if isinstance(inner, EndpointSpec) and number else owner
                 heading = self._words(label) + number + (owner or self._leads(inner))
+                if isinstance(inner, ObservedSpec) and inner.name:
+                    heading = f"{self._words(label)}{owner}: {inner.name}"
                 yield from self._groups(heading, inner, name, is_observed)
 
     def _leads(self, table: Model) -> str:
@@ -179,6 +181,8 @@ class Inputs:
         for slot, label, value in _shown(table):
             if slot.key == "compares" and isinstance(table, HistoricalSpec) and (table.trials or table.file):
                 continue  # The table of those trials gives the direction.
+            if slot.key == "name" and isinstance(table, ObservedSpec):
+                continue  # It is in the heading.
             if not (tables := _tables(label, value)):
                 text = self._text(table, slot, label, value)
                 words = self._words(_without_unit(label) if _has_own_unit(value) else label)

@@ -103,6 +103,32 @@ class Observed:
         return all(data.tests_efficacy for data in self.data_sets)
 
     @property
+    def ever_tests_efficacy(self) -> bool:
+        return any(data.tests_efficacy for data in self.data_sets)
+
+    def is_concluded_later(self, data: DataSet) -> bool:
+        """Whether its conclusion draws on the per-protocol results that come next, and so follows them."""
+        following = self.data_sets[data.number : data.number + 1]
+        has_verdict = data.tests_efficacy and not data.ended_at
+        return has_verdict and any(data.result.per_protocol == each.result for each in following)
+
+    def _follows_a_boundary(self, result: ObservedResult) -> bool:
+        """Whether the stagewise ordering counts an earlier analysis."""
+        is_binding = bool(self.endpoint.interim and self.endpoint.interim.binding)
+        earlier = self.endpoint.result.looks[: (result.look or 1) - 1]
+        return any(look.efficacy_z is not None or (is_binding and look.futility_z is not None) for look in earlier)
+
+    @property
+    def adjusts_for_earlier_analyses(self) -> bool:
+        return any(result.adjusted and self._follows_a_boundary(result) for result in self.results)
+
+    @property
+    def needs_no_adjustment(self) -> bool:
+        """Whether the stagewise results would only repeat the others."""
+        same = [math.isclose(it.confidence, it.adjusted.confidence) for it in self.results if it.adjusted]
+        return bool(same) and all(same) and not self.adjusts_for_earlier_analyses
+
+    @property
     def defers_to_strategy(self) -> bool:
         """Whether the test on its own does not settle the conclusion."""
         endpoint, results = self.endpoint, self.endpoint.trial.results
@@ -260,7 +286,8 @@ class Observed:
         }
         intervals = zip(*map(self._interval, self.results), strict=True) if self.estimated else [()] * 3
         rows = dict(zip(("value", "lower", "upper"), intervals, strict=True))
-        return rows | {name: self._row(name, form) for name, form in shown.items()}
+        repeated = [name for name in shown if name.startswith("adjusted__") and self.needs_no_adjustment]
+        return rows | {name: () if name in repeated else self._row(name, form) for name, form in shown.items()}
 
     @property
     def estimated(self) -> list[ObservedResult]:

@@ -273,19 +273,13 @@ class Simulation:
         return values.power(calculated.assurance), values.power(run.assurance), error, formats.MISSING
 
     @property
-    def looks_have_moved(self) -> bool:
-        """Whether the calculation is at the events reached, while the simulation is at those planned."""
-        interim = self.endpoint.interim
-        return bool(self.endpoint.is_monitored and interim and interim.events_reached)
-
-    @property
     def has_latest(self) -> bool:
         """Whether the latest date is likely enough to cut trials short of what is calculated for each analysis."""
         result = self.endpoint.result
         return result.power_by_latest is not None and (result.events.chance_reached or 0.0) < _ALL_BUT_CERTAIN
 
     def _stops(self, kind: str, shown: Callable[[float], str]) -> tuple[Cells, ...]:
-        if self.looks_have_moved or self.has_latest or not getattr(self.endpoint.interim, kind, None):
+        if self.has_latest or not getattr(self.endpoint.interim, kind, None):
             return ()
         rows: list[Cells] = []
         for look, rate in zip(self.endpoint.result.looks[:-1], getattr(self.result, f"{kind}_stops"), strict=False):
@@ -303,7 +297,7 @@ class Simulation:
         return self._stops("futility", formats.percent)
 
     def _mean(self, calculated: float | None, simulated: float | None, error: float | None, places: int) -> Cells:
-        first = formats.fixed(None if self.looks_have_moved or self.has_latest else calculated, places)
+        first = formats.fixed(None if self.has_latest else calculated, places)
         return first, formats.fixed(simulated, places), formats.fixed(error, 2), formats.MISSING
 
     @property

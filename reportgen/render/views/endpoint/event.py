@@ -49,7 +49,7 @@ class EndpointEvent:
     @property
     def released(self) -> EndpointView:
         """What a released template knows as ``e``."""
-        return EndpointView(self.trial.spec, self.trial.results, self.index)
+        return EndpointView(self.trial.spec, self.trial.standing.results, self.index)
 
     def id(self, name: str) -> str:
         """An element's id, which also names its CSV or SVG file."""
@@ -86,7 +86,8 @@ class EndpointEvent:
     @property
     def interim(self) -> InterimSpec | None:
         """For other views."""
-        return self.trial.spec.interim_of(self.index)
+        given = self.trial.spec.interim_of(self.index)
+        return given.as_planned() if given and self.trial is not self.trial.standing else given
 
     @property
     def may_stop_for_efficacy(self) -> bool:
@@ -94,7 +95,9 @@ class EndpointEvent:
 
     @property
     def boundary_table(self) -> str:
-        return f"table-{self.id('boundaries')}"
+        """Once they have been recalculated, the plain name goes to the boundaries in force."""
+        is_replaced = self.result.looks != self.trial.standing.results.endpoints[self.index].looks
+        return f"table-{self.id('planned-boundaries' if is_replaced else 'boundaries')}"
 
     @property
     def has_own_events(self) -> bool:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from ....results.strategy import Analysis, Tested
 from ... import formats
 from ..endpoint import Endpoint
-from ..terms import phrase, series
+from ..terms import phrase
 from ..trial import Trial
 from .interim import Interim, look_name
 from .stopping_rule import planned_interims
@@ -32,32 +32,6 @@ class Calendar:
     @property
     def interims(self) -> list[Interim]:
         return [interim for interim in map(Interim.of, self.trial.endpoints) if interim]
-
-    @property
-    def held(self) -> list[Interim]:
-        """The plans under which an analysis has taken place."""
-        return [interim for interim in self.interims if interim.reached]
-
-    @property
-    def _actual_triggers(self) -> list[str]:
-        counts = {each.endpoint.given.name: len(each.given.events_reached) for each in self.held}
-        return [
-            str(number)
-            for number, analysis in enumerate(self.trial.results.analyses, 1)
-            for tested in analysis.tested
-            if not tested.omitted
-            and tested.endpoint == analysis.triggered_by
-            and 0 < (tested.look or 0) <= counts.get(tested.endpoint, 0)
-        ]
-
-    @property
-    def actual_triggers(self) -> Markup:
-        """The numbers of the rows whose trigger is a count that was reached."""
-        return series(self._actual_triggers)
-
-    @property
-    def has_one_actual_trigger(self) -> bool:
-        return len(self._actual_triggers) == 1
 
     @property
     def has_several_interims(self) -> bool:
@@ -137,12 +111,8 @@ class Calendar:
         endpoint = self.trial.endpoint_named(tested.endpoint)
         planned = planned_interims(endpoint.result.looks) + 1
         which = "final" if tested.is_final else look_name(tested.look, planned).lower()
-        if tested.omitted:
-            return phrase("{}: {} (omitted)", endpoint.name.opening, which)
         analysis = next(each for each in self.trial.results.analyses if tested in each.tested)
         if tested.events is None or analysis.triggered_by == tested.endpoint:
             return phrase("{}: {}", endpoint.name.opening, which)
-        about = "" if endpoint.is_monitored and endpoint.result.looks[tested.look - 1].reached else "about "
-        return phrase(
-            "{}: {} ({}{})", endpoint.name.opening, which, about, self.trial.count(tested.events, endpoint.events)
-        )
+        events = self.trial.count(tested.events, endpoint.events)
+        return phrase("{}: {} (about {})", endpoint.name.opening, which, events)

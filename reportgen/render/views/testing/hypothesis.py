@@ -183,7 +183,9 @@ class Hypothesis:
         return sum(look.omitted for look in self.endpoint.result.looks)
 
     def _rows(self, level: Level) -> list[LevelRow]:
-        looks = [look for look, z in enumerate(level.efficacy_z) if z is not None]
+        interim = Interim.of(self.endpoint)
+        shown = level.efficacy_z[: interim.shown_looks if interim else 1]
+        looks = [look for look, z in enumerate(shown) if z is not None]
         return [
             LevelRow(
                 self.endpoint.trial.level(level.alpha, "down") if look == looks[0] else "",
@@ -233,10 +235,8 @@ class Hypothesis:
     @property
     def missing_analyses(self) -> Markup:
         """ "interim analysis 1 and the final analysis": those that were held, and whose results were not given."""
-        last = len(self.endpoint.result.looks)
-        return series(
-            "the final analysis" if look == last else f"interim analysis {look}" for look in self.result.missing_looks
-        )
+        interim = Interim.of(self.endpoint)
+        return series(map(interim.analysis, self.result.missing_looks) if interim else ())
 
     @property
     def p_values(self) -> tuple[str, ...]:

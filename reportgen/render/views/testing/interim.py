@@ -150,11 +150,6 @@ class Interim:
         return series(map(formats.fixed, self.given.events_reached))
 
     @property
-    def numbers_held(self) -> Markup:
-        """ "1 and 2"."""
-        return series(str(number) for number, look in enumerate(self._looks, 1) if look.reached)
-
-    @property
     def reached_fractions(self) -> Markup:
         return series(_fraction(look) for look in self._looks if look.reached)
 
@@ -186,9 +181,25 @@ class Interim:
         return bool(futility and futility.conditional_power and not self.given.binding and may_gain)
 
     @property
-    def has_more_to_come(self) -> bool:
-        """Whether an interim analysis has yet to take place."""
-        return not all(look.reached for look in self._looks[:-1])
+    def has_ended(self) -> bool:
+        """Whether no analysis is still to come."""
+        return self.is_complete or self.was_stopped
+
+    @property
+    def has_exceptions(self) -> bool:
+        """Whether any treatment has counts of its own."""
+        return bool(self.given.by_treatment)
+
+    @property
+    def is_replaced_in_every_comparison(self) -> bool:
+        """Whether each treatment has counts of its own."""
+        return len(self.given.by_treatment) == len(self.endpoint.trial.treatments)
+
+    @property
+    def follows_final_analysis(self) -> bool:
+        """Whether the endpoint that these analyses follow has its one analysis, and there are results from it."""
+        other = self.followed
+        return bool(other and not other.is_monitored and other.result.observed)
 
     @property
     def omitted(self) -> Markup | None:
@@ -216,18 +227,24 @@ class Interim:
 
     @property
     def _after_latest(self) -> list[int]:
-        latest, looks = self.endpoint.trial.spec.design.latest or math.inf, enumerate(self._looks, 1)
-        return [number for number, look in looks if not look.reached and (look.time or 0.0) > latest]
+        latest = self.endpoint.trial.spec.design.latest or math.inf
+        return [number for number, look in enumerate(self._looks, 1) if (look.time or 0.0) > latest]
 
     @property
     def ends_after_latest(self) -> bool:
-        """Whether the final analysis, which is still to come, is expected after the latest date."""
+        """Whether the final analysis is expected after the latest date."""
         return len(self._looks) in self._after_latest
 
     @property
     def after_latest(self) -> Markup | None:
-        """ "interim analysis 2": those still to come that are expected after the latest date."""
+        """ "interim analysis 2": those that are expected after the latest date."""
         return self._named([number for number in self._after_latest if number < len(self._looks)])
+
+    def analysis(self, number: int) -> str:
+        """One, as it stands in a sentence."""
+        if number == len(self._looks):
+            return "the final analysis"
+        return "the interim analysis" if self.is_single else f"interim analysis {number}"
 
     def _named(self, numbers: Sequence[int]) -> Markup | None:
         if not numbers:
@@ -249,8 +266,7 @@ class Interim:
         return self._at_each_analysis(values)
 
     def _at_each_analysis(self, values: Sequence[str]) -> Markup:
-        names = ["the interim analysis"] if self.is_single else [f"interim analysis {n}" for n in range(1, len(values))]
-        return series(map("{} at {}".format, values, [*names, "the final analysis"]))
+        return series(f"{value} at {self.analysis(number)}" for number, value in enumerate(values, 1))
 
     # The rules
 
@@ -329,11 +345,21 @@ class Interim:
 
     @property
     def has_times(self) -> bool:
-        return self._looks[0].time is not None
+        """Those of analyses that have been held are not known."""
+        return self._looks[0].time is not None and not self.reached
+
+    @property
+    def shown_looks(self) -> int:
+        """How many analyses a table has: none follows a stop."""
+        return len(self.given.events_reached) if self.was_stopped else len(self._looks)
+
+    @property
+    def has_spending(self) -> bool:
+        return bool(self.beta or self.efficacy_boundaries)
 
     @property
     def columns(self) -> int:
-        return 7 + self.has_times + self.tests_superiority
+        return 6 + self.has_spending + self.has_times + self.tests_superiority
 
     @property
     def ignores_later_events(self) -> bool:
@@ -359,7 +385,7 @@ class Interim:
                 ),
                 spent=formats.probability(look.alpha_spent, 4, "down"),
             )
-            for look in self._looks
+            for look in self._looks[: self.shown_looks]
             if look.efficacy_z is not None
         ]
 
@@ -375,9 +401,13 @@ class Interim:
                 superiority_estimate="",
                 spent=formats.probability(look.beta_spent) if self.beta else "",
             )
-            for number, look in enumerate(self._looks[:-1], 1)
+            for number, look in enumerate(self._looks[:-1][: self.shown_looks], 1)
             if rule and number in (rule.looks or (number,))
         ]
+
+    @property
+    def has_boundaries(self) -> bool:
+        return bool(self.efficacy_boundaries or self.futility_boundaries)
 
     @property
     def has_dashes(self) -> bool:

@@ -24,6 +24,8 @@ class LevelTable:
     id: str
     hypotheses: list[Hypothesis]
     most: int
+    has_power: bool = True
+    """That is for the analyses as planned."""
 
     @property
     def groups(self) -> list[tuple[Hypothesis, list[LevelRow]]]:
@@ -35,7 +37,8 @@ class LevelTable:
 
     @property
     def has_dashes(self) -> bool:
-        return any(formats.MISSING in (row.estimate, row.power) for _, rows in self.groups for row in rows)
+        rows = [row for _, own in self.groups for row in own]
+        return any(formats.MISSING in (row.estimate, self.has_power and row.power) for row in rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,6 +209,15 @@ class Multiplicity:
     @property
     def all_levels(self) -> LevelTable:
         return LevelTable("table-levels-full", self.after_co_primary, _LEVELS_IN_APPENDIX)
+
+    def recalculated_levels(self, interim: Interim) -> LevelTable | None:
+        """For the hypotheses about an endpoint that may be tested at another level than that of its boundaries."""
+        endpoint = interim.endpoint
+        own = [each for each in self.after_co_primary if each.endpoint is endpoint]
+        further = [each for each in own if (each.is_harder or endpoint.level_varies) and each.rows(_LEVELS_IN_APPENDIX)]
+        if not (self.is_graph or endpoint.level_varies) or not (further and interim.moves_critical_value):
+            return None
+        return LevelTable(f"table-{endpoint.id('recalculated-levels')}", further, _LEVELS_IN_APPENDIX, has_power=False)
 
     # The chances, and the decisions
 

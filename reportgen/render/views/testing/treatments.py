@@ -84,14 +84,9 @@ class Comparisons:
         return formats.fixed(subjects.control + subjects.treatment if subjects else None)
 
     @property
-    def with_own_counts(self) -> list[Compared]:
-        """Those whose analyses so far were at counts of their own."""
-        return [compared for compared in self.each if compared.recalculated]
-
-    @property
     def each(self) -> tuple[Compared, ...]:
         """Empty unless a treatment has results or counts of its own."""
-        return tuple(Compared(own, self.trial) for own in self.trial.by_comparison)
+        return tuple(Compared(own, self.trial.standing) for own in self.trial.by_comparison)
 
     @property
     def has_untested(self) -> bool:

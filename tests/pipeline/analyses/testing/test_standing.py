@@ -196,8 +196,8 @@ def test_a_stop_for_non_binding_futility_has_adjusted_estimates():
 @pytest.mark.slow
 def test_the_documents_record_a_stop():
     made = drafted(designs.source(EVENTS, {"interim": STOPPED | {"stopped": True}, "observed": at(-3)}))
-    assert "Testing of overall survival was stopped at the last of these." in text(made.section)
-    assert "was stopped at this analysis." in text(made.appendix)
+    assert "respectively. No further test of this endpoint will be performed." in text(made.section)
+    assert "No further test of this endpoint will be performed." in text(made.appendix)
     assert "closed report" not in text(made.appendix).lower()
 
 
@@ -218,7 +218,7 @@ def test_each_treatment_has_its_own_standing():
     ]
     assert low.endpoints[1].observed.adjusted.p_value == pytest.approx(normal.sf(1.5))
     assert high.endpoints[1].observed.reallocated.level == pytest.approx(normal.sf(bounds(0.0125)[0]))
-    assert "which now holds a one-sided significance level of 0.0125" in appendix(changes)
+    assert "the null hypothesis is tested at a one-sided significance level of 0.0125" in appendix(changes)
 
 
 @pytest.mark.parametrize(

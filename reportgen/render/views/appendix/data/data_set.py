@@ -36,7 +36,7 @@ class DataSet:
         at_same = [each for each in given if each.look == self.result.look]
         if len(at_same) == len(given) or len({each.analysis_set for each in at_same}) < len(at_same):
             return f"Data set {self.number}"
-        name = f"Interim analysis {self.result.look}" if self.is_interim else "Final analysis"
+        name = (self.analysis or "final analysis").removeprefix("the ").capitalize()
         return f"{name}, per-protocol set" if self.is_per_protocol else name
 
     @property
@@ -52,9 +52,11 @@ class DataSet:
     @property
     def analysis(self) -> str | None:
         """Which of a group sequential design's analyses the data come from."""
-        if not (look := self.result.look):
-            return None
-        return f"interim analysis {look}" if self.is_interim else "the final analysis"
+        return self._analysis(self.result.look)
+
+    def _analysis(self, look: int | None) -> str | None:
+        interim = Interim.of(self.endpoint)
+        return interim.analysis(look) if interim and look else None
 
     @property
     def level(self) -> str:
@@ -63,7 +65,7 @@ class DataSet:
     @property
     def ended_at(self) -> str | None:
         """The earlier analysis that ended the test."""
-        return f"interim analysis {self.result.ended_at}" if self.result.ended_at else None
+        return self._analysis(self.result.ended_at)
 
     @property
     def ended_for_futility(self) -> bool:
@@ -194,6 +196,13 @@ class DataSet:
     @property
     def tipping_discount(self) -> str | None:
         return None if self._tipping_discount is None else formats.percent(self._tipping_discount, 1, "down")
+
+    @property
+    def tipping_set(self) -> str | None:
+        """The one that gives that discount, if both are required."""
+        if not self.endpoint.needs_both_sets:
+            return None
+        return "full analysis set" if self._tipping_discount == self.result.tipping_discount else "per-protocol set"
 
     @property
     def planned_discount(self) -> str | None:
