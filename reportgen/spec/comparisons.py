@@ -50,9 +50,6 @@ class OneTreatment:
         listed = interim.by_treatment if interim else ()
         return next((place for place, each in enumerate(listed) if self._is_named(each.treatment)), None)
 
-    def has_own_counts(self, interim: InterimSpec) -> bool:
-        return self._counts(interim) is not None
-
     def interim(self, interim: InterimSpec | None) -> InterimSpec | None:
         """With this treatment's own counts, if it has any."""
         if interim is None:

@@ -359,7 +359,8 @@ class Looks:
         is_sized = design.target(index) and (design.found is None or self.endpoint.spec.has_own_events)
         exact = design.exact_for(index) if is_sized or design.unrounded_events else None
         if exact and (self.endpoint.spec.has_own_events or len(design.plan.sizing) == 1):
-            changes: dict[Key, object] = {self.interim.key: None}
+            # Results that name their analysis cannot stand without the interim ones.
+            changes: dict[Key, object] = {self.interim.key: None, (*self.endpoint.key, "observed"): None}
             if design.arms and self.interim.spec.is_dated:
                 changes["design", "analysis_at"] = "events" if design.event_driven else "time"
             if design.arms and self.endpoint.spec.has_own_events:

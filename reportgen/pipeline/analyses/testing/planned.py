@@ -26,8 +26,7 @@ def planned_analyses(
     design = replace(design, plan=plan, held_futility=design.futility_bounds)
     looks = {each.index: Looks(design, each) for each in plan.endpoints if each.interim}
     planned = tuple(
-        _at_looks(looks[index], result) if result.looks and result.looks[0].reached else result
-        for index, result in enumerate(endpoints)
+        _at_looks(looks[index], result) if index in looks else result for index, result in enumerate(endpoints)
     )
     tested = with_own_estimates(design, with_levels(design, tested, planned, looks), planned, looks)
     return AsPlanned(planned, tested, calendar(design, planned))

@@ -96,7 +96,8 @@ class EndpointEvent:
     @property
     def boundary_table(self) -> str:
         """Once they have been recalculated, the plain name goes to the boundaries in force."""
-        is_replaced = self.result.looks != self.trial.standing.results.endpoints[self.index].looks
+        standing = self.trial.standing.results.endpoints[self.index]
+        is_replaced = standing is not self.result and any(look.reached for look in standing.looks)
         return f"table-{self.id('planned-boundaries' if is_replaced else 'boundaries')}"
 
     @property

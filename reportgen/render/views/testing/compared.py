@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ....spec import OneTreatment
-from ....spec.models.monitoring import InterimSpec
 from ... import formats
 from ..appendix.observed import Estimate, Observed
 from ..trial import Trial
@@ -61,8 +59,5 @@ class Compared:
         """The interim plans at which this treatment has counts of its own."""
         pairs = zip(map(Interim.of, self.trial.endpoints), self._whole.endpoints, strict=True)
         return tuple(
-            own for own, whole in pairs if own and own.reached and whole.interim and self._has_own_counts(whole.interim)
+            own for own, whole in pairs if own and own.reached and whole.interim and whole.interim.by_treatment
         )
-
-    def _has_own_counts(self, interim: InterimSpec) -> bool:
-        return OneTreatment(self._whole.written, self.trial.compared or 0).has_own_counts(interim)

@@ -186,16 +186,6 @@ class Interim:
         return self.is_complete or self.was_stopped
 
     @property
-    def has_exceptions(self) -> bool:
-        """Whether any treatment has counts of its own."""
-        return bool(self.given.by_treatment)
-
-    @property
-    def is_replaced_in_every_comparison(self) -> bool:
-        """Whether each treatment has counts of its own."""
-        return len(self.given.by_treatment) == len(self.endpoint.trial.treatments)
-
-    @property
     def follows_final_analysis(self) -> bool:
         """Whether the endpoint that these analyses follow has its one analysis, and there are results from it."""
         other = self.followed

@@ -24,11 +24,11 @@ class Performed:
 
     @property
     def interims(self) -> list[Interim]:
-        """The plans under which an analysis has taken place: those of the trial, then each treatment's own."""
+        """The plans under which an analysis has taken place: those of the trial, or each treatment's own."""
         comparisons = Comparisons.of(self.trial)
         shared = [interim for interim in map(Interim.of, self.trial.endpoints) if interim and interim.reached]
         own = [interim for compared in (comparisons.each if comparisons else ()) for interim in compared.recalculated]
-        return [*(interim for interim in shared if not interim.is_replaced_in_every_comparison), *own]
+        return shared + own
 
     def of(self, index: int) -> list[Interim]:
         """Those of one endpoint."""
