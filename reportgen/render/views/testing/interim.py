@@ -292,7 +292,7 @@ class Interim:
     @property
     def may_outlast_followed(self) -> bool:
         """Whether the endpoint whose analyses these follow can be decided before the last of them."""
-        return bool(self.followed and self.followed.is_monitored and not self.is_single and self.has_more_to_come)
+        return bool(self.followed and self.followed.is_monitored and not self.is_single)
 
     @property
     def is_binding(self) -> bool:

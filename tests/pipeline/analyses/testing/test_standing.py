@@ -105,7 +105,7 @@ def test_a_hypothesis_that_the_graph_rejects_has_an_interval_to_match_and_no_con
     assert (seen.success, seen.demonstrated, seen.reallocated.success) == (False, True, True)
     assert seen.reallocated.upper < 1 < seen.upper
     words = appendix(changes)
-    assert "it is rejected at a one-sided significance level of 0.025" in words
+    assert "the null hypothesis is rejected at a one-sided significance level of 0.025" in words
     assert f"to {seen.reallocated.upper:.3f}). The efficacy boundary is crossed." in words
     assert "Conditional power" not in words + summary_text(found)
 
@@ -143,7 +143,7 @@ def test_a_failure_is_not_final_while_alpha_could_come_back():
 @pytest.mark.slow
 def test_the_appendix_says_that_a_hypothesis_is_not_tested():
     words = appendix(trial(1, 1.5, graph=False))
-    assert "| Not tested" in words and "This hypothesis is not tested, because" in words
+    assert "| Not tested" in words and "The null hypothesis is not tested, because" in words
     assert "Conditional power" not in words and "Not rejected so far" not in words
 
 
