@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal, localcontext
 from typing import Literal
 
@@ -46,6 +47,35 @@ def approximate(value: float | None) -> str:
     return significant(value, 2 if value and value < 10 else 3)
 
 
+def _decimals(text: str) -> int:
+    return len(text.removesuffix("%").partition(".")[2])
+
+
+def padded(texts: Sequence[str]) -> list[str]:
+    """A column of exact numbers or percentages, with zeros added to give all as many decimals."""
+    places = max(map(_decimals, texts), default=0)
+
+    def pad(text: str) -> str:
+        number, sign, _ = text.partition("%")
+        whole, _, decimals = number.partition(".")
+        return f"{whole}.{decimals.ljust(places, '0')}{sign}" if places else text
+
+    return list(map(pad, texts))
+
+
+def column_places(values: Iterable[float | None], alone: Callable[[float], str], own: float | None = None) -> int:
+    """The decimals for a column of numbers, each of which would be printed by ``alone`` if it stood by itself.
+
+    They keep every exact number whole, and the design's ``own`` as the text has it. The others take the fewest.
+    """
+    exact, rounded = [0 if own is None else _decimals(alone(own))], list[int]()
+    for value in values:
+        if value is not None and math.isfinite(value):
+            places = _decimals(alone(value))
+            (exact if math.isclose(value, round(value, places), abs_tol=1e-12) else rounded).append(places)
+    return max(*exact, min(rounded, default=0))
+
+
 def ratio(value: float | None, way: Way = "nearest") -> str:
     """1.30 and 1.109: two decimal places if they are exact, else three."""
     text = fixed(value, 3 if value is None or value >= 0.01 else _places(value, 2), way)
@@ -74,6 +104,11 @@ def power(value: float | None, places: int = 1) -> str:
     if value is not None and value > 1 - 10 ** -(places + 2):
         return f">{fixed(100 - 10**-places, places)}%"
     return percent(value, places, "down")
+
+
+def solved_power(value: float | None) -> str:
+    """A power that was solved for may miss its target in the seventh digit."""
+    return power(None if value is None else round(value, 6))
 
 
 def power_against(value: float, target: float | None) -> str:

@@ -27,6 +27,10 @@ class EndpointPlots:
     """For each observed result, the numbers at risk by arm at round times."""
     cumulative_incidence: tuple[Mapping[str, Lines] | None, ...] = ()
     """In their place if there is a competing event: the steps of the "event" and the "competing" one."""
+    effect_measures: tuple[float, ...] = ()
+    """If the test's measure is no model's ratio: its value at each ratio of ``power_by_effect``."""
+    assumed_measure: float | None = None
+    """And at the assumed effect under full adherence, if that is a constant hazard ratio."""
 
 
 @dataclass(frozen=True)

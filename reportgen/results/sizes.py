@@ -74,6 +74,8 @@ class Cell:
     """The margin or the effect, if that was solved for."""
     averages_history: bool = field(default=False, metadata=NOT_STORED)
     """Whether its formula averages the power over the historical estimate."""
+    interims_omitted: int = 0
+    """In a grid: the interim analyses at a count or a date that are left out, as the final one would come first."""
 
 
 @dataclass(frozen=True)
@@ -102,3 +104,5 @@ class Grid:
     cells: tuple[Cell, ...]
     risk_follows: str | None = None
     """Which probability of an event follows from the varied inputs: the "treatment" arm's, or "both" at one mean."""
+    measures: tuple[float, ...] = ()
+    """If the first input's hazard ratios were chosen to give round values of the test's own measure: those values."""

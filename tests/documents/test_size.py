@@ -134,7 +134,7 @@ def test_the_table_of_power_has_a_worse_effect_and_a_lower_event_rate():
         "Hazard rate 20% lower in both arms",
     ]
     # Φ(log(1.3 / 1.1) √611 / 2 - 1.95996) = 0.5417
-    assert [row[2] for row in table[::2]] == ["90%", "54.1%", "90%"]
+    assert [row[2] for row in table[::2]] == ["90.0%", "54.1%", "90.0%"]
 
 
 def test_a_table_that_is_cut_short_keeps_the_design():

@@ -68,7 +68,7 @@ def _worse_effects(design: Design, endpoint: Endpoint) -> list[tuple[str, float,
 def _on_own_scale(endpoint: Endpoint, own: float, limit: float) -> list[tuple[str, float, Endpoint]]:
     """Constant hazard ratios between these two, at which the test's own measure is round."""
     scale = endpoint.scale
-    ends = (scale.shown(scale.value(endpoint.family, math.log(ratio))) for ratio in (own, limit))
+    ends = map(endpoint.measure_at, (own, limit))
     values = _round_values(endpoint, next(ends), next(ends), scale.shown(0.0))
     logs = (endpoint.log_ratio(math.log(value) if scale.is_ratio else value) for value in values)
     return [(scale.name, value, endpoint.at_log_ratio(log)) for value, log in zip(values, logs, strict=True)]

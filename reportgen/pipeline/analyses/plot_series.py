@@ -59,15 +59,26 @@ def with_tables(plots: Plots, source: Source) -> Plots:
 def _endpoint(design: Design, endpoint: Endpoint) -> EndpointPlots:
     powered = endpoint.population is not None and endpoint.spec.role != "secondary"
     errors, ratio = _error_by_information(design, endpoint)
-    return EndpointPlots(
+    by_effect = _power_by_effect(design, endpoint) if powered else None
+    plots = EndpointPlots(
         power_by_size=_power_by_size(design, endpoint) if powered else None,
-        power_by_effect=_power_by_effect(design, endpoint) if powered else None,
+        power_by_effect=by_effect,
         power_by_time=_power_by_time(design, endpoint) if powered else None,
         curves=_curves(design, endpoint) if powered and design.arms else None,
         error_by_information=errors,
         information_ratio=ratio,
         kaplan_meier=(),
     )
+    if by_effect is None or endpoint.scale.picks_member:
+        return plots
+    own = _assumed_ratio(design, endpoint)
+    measures = tuple(map(endpoint.measure_at, by_effect.x))
+    return replace(plots, effect_measures=measures, assumed_measure=endpoint.measure_at(own) if own else None)
+
+
+def _assumed_ratio(design: Design, endpoint: Endpoint) -> float | None:
+    size = design.final_for(endpoint)
+    return endpoint.adherent().trial(size.follow_up, size.share).hazard_ratio
 
 
 def _power_by_size(design: Design, endpoint: Endpoint) -> Lines:
@@ -88,7 +99,7 @@ def _power_by_effect(design: Design, endpoint: Endpoint) -> Lines:
     events = size.subjects * prospect.trial.event_chance
     error = min(1 / math.sqrt(events * (size.share * (1 - size.share) or 1)), 0.5)
     sign = endpoint.hypothesis.loss_sign * endpoint.scale.event_sign
-    own = endpoint.adherent().trial(size.follow_up, size.share).hazard_ratio
+    own = _assumed_ratio(design, endpoint)
     ends = [
         limits[0] + sign * error / 2,
         limits[1] - sign * error / 2 if limits[1:] else limits[0] - 5 * sign * error,

@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import product
 
 from ... import progress
-from ...errors import Key
+from ...errors import InputError, Key
 from ...numeric import round_neighbours, round_step
 from ...results.sizes import Cell, Grid
 from ...spec import Axis, axes
@@ -17,11 +17,13 @@ from ...spec.models.spec import DesignSpec, SensitivitySpec, SubjectsSpec
 from ...trial.risks import cumulative_hazard, risk_at_ratio, risks_with_mean
 from ..planning.plan import Endpoint
 from ..solving.design import Design, HeldFutility
-from ..solving.variants import Changes, design_of, size_held, unless_refused, variant
+from ..solving.omitted_looks import omitting_overtaken
+from ..solving.variants import Changes, cell_of, design_of, size_held, unless_refused
 from . import other_truths
 from .departures import nearest_limit
 
 _Axes = dict[str, tuple[float, ...]]
+_Choices = tuple[tuple[Key, object], ...]
 
 _STEPS = (0.9, 0.95, 1.0, 1.05, 1.1)
 # What an input is when the spec leaves it out.
@@ -44,21 +46,56 @@ def rounded_grid(design: Design, first: Grid) -> Grid | None:
     given = _default_grid(design)
     axis = axes(design.plan.spec, given)[0]
     own = _own_value(design, axis)
-    if not own or axis.key[0] != "endpoints" or (values := _round_values(design, axis, own)) == axis.values:
+    if not own or axis.key[0] != "endpoints":
+        return first
+    if axis.path == "effect.hazard_ratio" and not design.plan.lead.scale.picks_member:
+        ratios = _round_measures(design, own, _step(design, axis, own))
+        grid = grid_of(design, SensitivitySpec(vary={**given.vary, axis.path: tuple(ratios.values())}))
+        return replace(grid, measures=tuple(ratios))
+    if (values := _round_values(design, axis, own)) == axis.values:
         return first
     return grid_of(design, SensitivitySpec(vary={**given.vary, axis.path: values}))
 
 
-def _round_values(design: Design, axis: Axis, own: float) -> tuple[float, ...]:
-    """Steps of about 5%, or finer ones near a margin. No difference is among them, if it is short of the margin."""
-    lead, name = design.plan.lead, axis.key[3]
-    step, neutral = round_step((max(axis.values) - min(axis.values)) / (len(_STEPS) - 1) or abs(own) / 20), []
+def _step(design: Design, axis: Axis, own: float) -> float:
+    """About 5%, or less near a margin."""
+    name = axis.key[3]
+    step = round_step((max(axis.values) - min(axis.values)) / (len(_STEPS) - 1) or abs(own) / 20)
     if name in ("hazard_ratio", "odds_ratio", "hazard_ratios") and own >= 0.5:
         step = max(step, 0.05)
     if name in ("hazard_ratio", "odds_ratio"):
+        return _short_of(design, step, own, nearest_limit(design, design.plan.lead))
+    return step
+
+
+def _short_of(design: Design, step: float, own: float, limit: float) -> float:
+    """No size has the target power for an effect on the margin."""
+    if design.plan.spec.design.power and not math.isclose(limit, own):
+        return min(step, round_step(abs(limit - own) / 4))
+    return step
+
+
+def _round_measures(design: Design, ratio: float, ratio_step: float) -> dict[float, float]:
+    """Round values of the test's own measure near the assumed one, each with the hazard ratio that gives it."""
+    lead = design.plan.lead
+    scale, neutral = lead.scale, lead.scale.shown(0.0)
+    own, beside, limit = map(lead.measure_at, (ratio, ratio + ratio_step, nearest_limit(design, lead)))
+    ratios = {round(own, 12): ratio}
+    if math.isclose(own, beside):
+        return ratios
+    values = round_neighbours(own, _short_of(design, round_step(abs(beside - own)), own, limit))
+    for value in (*values, *[neutral] * ((limit - neutral) * (limit - own) > 1e-12)):
+        if value not in ratios and (value > 0 or not scale.is_ratio):
+            log_ratio = scale.log_ratio(lead.family, math.log(value) if scale.is_ratio else value)
+            ratios |= {} if log_ratio is None else {value: math.exp(log_ratio)}
+    return dict(sorted(ratios.items()))
+
+
+def _round_values(design: Design, axis: Axis, own: float) -> tuple[float, ...]:
+    """No difference is among them, if it is short of the margin."""
+    lead, name, step, neutral = design.plan.lead, axis.key[3], _step(design, axis, own), []
+    if name in ("hazard_ratio", "odds_ratio"):
         limit = nearest_limit(design, lead)
-        if design.plan.spec.design.power and not math.isclose(limit, own):
-            step = min(step, round_step(abs(limit - own) / 4))
         neutral = [1.0] if (limit - 1) * (limit - own) > 0 else []
     elif name == "hazard_difference" and lead.spec.margin:
         neutral = [0.0]
@@ -136,19 +173,28 @@ def _point_solver(
     futility = cache(partial(_planned_futility, design, held))
     protocol = cache(partial(_protocol, design, held))
 
-    def solve_at(values: tuple[float, ...]) -> tuple[Design | None, Cell]:
-        changes, planned = dict(zip(keys, values, strict=True)), None
+    plan = design.plan if at_fixed_size else design.question
+
+    def solve(values: tuple[float, ...], changes: Changes) -> tuple[Design, Cell]:
         bounds: HeldFutility | None = None
+        planned = None
         choices = tuple((key, value) for key, value in changes.items() if not _is_truth(key))
         if at_fixed_size:
             # Beta is spent for a target power, which a cell of another size does not have.
-            spent = futility(tuple(choice for choice in choices if _is_futility(choice[0]))) or {}
+            spent = futility(tuple(each for each in choices if _is_futility(each[0]) or each[0] not in keys)) or {}
             bounds = {**(futility(choices) or {}), **{i: z for i, z in spent.items() if _spends_beta(design, i)}}
             planned = protocol(choices)
         elif "power" in design.solved_for and design.asked is None:
             bounds, planned = futility(choices), protocol(choices)
-        plan = design.plan if at_fixed_size else design.question
-        return variant(plan, {**held, **changes, **_risks_at(design, changes, follows)}, index, values, bounds, planned)
+        solved = design_of(plan, {**held, **changes, **_risks_at(design, changes, follows)}, bounds)
+        solved = replace(solved, protocol=planned) if planned else solved
+        return solved, cell_of(solved, index, values)
+
+    def solve_at(values: tuple[float, ...]) -> tuple[Design | None, Cell]:
+        try:
+            return omitting_overtaken(plan, dict(zip(keys, values, strict=True)), partial(solve, values))
+        except InputError as error:
+            return None, Cell(values, error.faults[0].problem)
 
     return solve_at
 
@@ -200,7 +246,7 @@ def _spends_beta(design: Design, index: int) -> bool:
     return monitoring is not None and monitoring.spends_beta
 
 
-def _planned_futility(design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]) -> HeldFutility | None:
+def _planned_futility(design: Design, held: Changes, choices: _Choices) -> HeldFutility | None:
     """Futility bounds are set under the assumed truth, and do not follow a truth that is otherwise."""
     if not any(endpoint.interim and endpoint.interim.spec.futility for endpoint in design.plan.endpoints):
         return None
@@ -208,7 +254,7 @@ def _planned_futility(design: Design, held: Changes, choices: tuple[tuple[Key, f
     return unless_refused(lambda: (design_of(design.plan, changes) if choices else design).futility_bounds)
 
 
-def _protocol(design: Design, held: Changes, choices: tuple[tuple[Key, float], ...]) -> Design | None:
+def _protocol(design: Design, held: Changes, choices: _Choices) -> Design | None:
     """So is the information planned for the final analysis, which matters if any analysis is on a date."""
     monitored = [endpoint for endpoint in design.plan.endpoints if endpoint.interim]
     if not any(each.information_follows_truth for each in monitored):

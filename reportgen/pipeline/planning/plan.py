@@ -154,6 +154,10 @@ class Endpoint:
         assert log_ratio is not None, "a margin is checked to be reachable when it is built"
         return log_ratio
 
+    def measure_at(self, ratio: float) -> float:
+        """The test's own measure, as people write it, for the member of the margin's family that has this ratio."""
+        return self.scale.shown(self.scale.value(self.family, math.log(ratio)))
+
     def at_level(self, alpha: float) -> "Endpoint":
         """The same endpoint, tested at another one-sided level."""
         if alpha == self.hypothesis.alpha:

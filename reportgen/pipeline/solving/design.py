@@ -258,10 +258,26 @@ class Design:
             monitoring if math.isclose(share, 1, rel_tol=1e-7) else monitoring.with_final_at(share, truth.interim.level)
         )
 
+    def _is_solved_size(self, endpoint: Endpoint, size: Size) -> bool:
+        """Whether this is the planned time of a design whose bounds are set at its rounded events instead."""
+        is_own = endpoint is self.plan.lead and not (self.held_futility or self.protocol)
+        return is_own and size is self.planned and self.exact is not None and size is not self.final
+
+    def _at_planned_time(self, monitoring: Monitoring) -> Monitoring:
+        """As the solver had it: counts at the looks, and a rule for futility, apply to the events expected then."""
+        lead = self.plan.lead
+        if lead.interim and lead.interim.spec.events:
+            own = self.timetable.monitoring(lead.index, planned=self.planned.events_of(lead))
+            assert own is not None
+            monitoring = replace(monitoring, schedule=own.schedule)
+        return monitoring.for_any_size()
+
     def prospect(self, endpoint: Endpoint, size: Size, futility: bool = True) -> Prospect:
         monitoring = self.monitoring_of(endpoint.index)
         if monitoring:
             monitoring = self.as_in_protocol(monitoring, endpoint, size)
+        if monitoring and self._is_solved_size(endpoint, size):
+            monitoring = self._at_planned_time(monitoring)
         if monitoring and not futility:
             monitoring = monitoring.without_futility()
         return Prospect(endpoint, endpoint.trial(size.follow_up, size.share), monitoring)

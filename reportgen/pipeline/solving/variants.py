@@ -82,19 +82,10 @@ def unless_refused(calculation: Callable[[], Answer]) -> Answer | None:
         return None
 
 
-def variant(
-    plan: Plan,
-    changes: Changes,
-    index: int,
-    values: tuple[float | str, ...],
-    held_futility: HeldFutility | None = None,
-    protocol: Design | None = None,
-) -> tuple[Design | None, Cell]:
+def variant(plan: Plan, changes: Changes, index: int, values: tuple[float | str, ...]) -> tuple[Design | None, Cell]:
     """The changed design with its cell, or a cell that says why there is none."""
     try:
-        design = design_of(plan, changes, held_futility)
-        if protocol:
-            design = replace(design, protocol=protocol)
+        design = design_of(plan, changes)
         return design, cell_of(design, index, values)
     except InputError as error:
         return None, Cell(values, error.faults[0].problem)

@@ -150,6 +150,10 @@ final <- {% if size.is_event_driven %}required{% else %}sum(expected){% endif %}
 {% endif %}
 {% if size.has_planned_power and size.is_event_driven and power.of_arms %}
 check("Power at the expected events", {{ ours.power }}, power_in(arms), "formula")
+{% elif size.has_planned_power and size.is_event_driven and boundaries and boundaries.floats and ours.events.unrounded %}
+design <- design_with(0.2, sum(expected))  # the same rules, applied to these events
+check("Power at the expected events", {{ ours.power }}, power_at(sum(expected), ratio), {{ power.by }}, {{ tolerance }})
+design <- design_with(0.2, final)
 {% elif size.has_planned_power and size.is_event_driven %}
 check("Power at the expected events", {{ ours.power }}, power_at(sum(expected), ratio), {{ power.by }}, {{ tolerance }})
 {% endif %}

@@ -34,8 +34,10 @@ def _part(part: str, name: str, places: int = 0) -> Callable[[Cell], str]:
     return lambda cell: formats.fixed(getattr(getattr(cell, part), name, None), places)
 
 
-def _term(name: str) -> Callable[[Cell], str]:
-    return lambda cell: formats.significant(cell.terms.get(name))
+def _term(name: str, cells: list[Cell]) -> Callable[[Cell], str]:
+    own = next((cell.terms.get(name) for cell in cells if cell.chosen), None)
+    places = formats.column_places((cell.terms.get(name) for cell in cells), formats.significant, own)
+    return lambda cell: formats.fixed(cell.terms.get(name), places)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,7 @@ class FullGrid(PrintedCells):
 
     @cached_property
     def _cells(self) -> list[Cell]:
-        return self.brief.released.sample((_MOST_ROWS // len(self.brief.trial.results.sensitivity) or 1) + 1)
+        return self.brief.layout.sample((_MOST_ROWS // len(self.brief.trial.results.sensitivity) or 1) + 1)
 
     @property
     def has_variances(self) -> bool:
@@ -83,7 +85,7 @@ class FullGrid(PrintedCells):
             columns.append(Column("", "Participants", _part("subjects", "total")))
             columns.append(Column("", expected, _part("events", "expected", 1)))
         if self.has_variances:
-            columns += [Column("Variance, σ²", it, _term(f"{arm}_variance")) for it, arm in arms.items()]
+            columns += [Column("Variance, σ²", it, _term(f"{arm}_variance", self._cells)) for it, arm in arms.items()]
         if grid.event_driven if endpoint.is_lead else endpoint.has_own_events:
             columns.append(Column("", f"{endpoint.events.capitalize()} required", _part("events", "required")))
         if self.brief.is_for_solution:

@@ -48,8 +48,7 @@ def unrounded(size: float) -> Value:
 
 
 def power(number: float | None) -> str:
-    """A power that was solved for may miss its target in the seventh digit."""
-    return formats.power(None if number is None else round(number, 6))
+    return formats.solved_power(number)
 
 
 def rate(number: float | None) -> str:

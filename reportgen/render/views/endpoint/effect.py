@@ -77,6 +77,11 @@ class EndpointEffect(EndpointLimits):
         """Whether the assumed effect lies in the null hypothesis, so that ``power`` is an error rate."""
         return bool(self.result.effect and self.result.effect.past_margin)
 
+    def power_in_column(self, power: float | None) -> str:
+        """With its decimal, where the text may quote the target. The design's own error rate is as the text has it."""
+        is_own = formats.power(power) == formats.power(self.result.stated_power)
+        return (self.effect_is_in_null and is_own and self.power) or formats.solved_power(power)
+
     @property
     def power(self) -> str | None:
         """The probability of rejecting the null hypothesis under the assumed effect, if it was calculated."""

@@ -1,5 +1,6 @@
 """An endpoint's measure of effect, and its values as printed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -122,6 +123,27 @@ class EndpointMeasure(EndpointObjective):
     @property
     def no_difference(self) -> str:
         return "1" if self.is_ratio else "0"
+
+    @property
+    def unit_factor(self) -> float:
+        """From a value of the measure to a number of its ``unit``."""
+        return {"survival_difference": 100, "risk_difference": 100, "hazard_difference": self.rate_scale}.get(
+            self.result.scale, 1
+        )
+
+    def places(self, values: Sequence[float], own: float | None) -> int:
+        """The decimals for a column of the measure's values. ``own`` is the one that the text gives."""
+        factor = self.unit_factor
+
+        def alone(number: float) -> str:
+            return self.value(round(number / factor, 12)).split()[0]
+
+        return formats.column_places((each * factor for each in values), alone, None if own is None else own * factor)
+
+    def column(self, values: Sequence[float], own: float | None) -> list[str]:
+        """Values of the measure without their unit, and with one number of decimals."""
+        places = self.places(values, own)
+        return [formats.fixed(value * self.unit_factor, places) for value in values]
 
     def value(self, number: float, way: Way = "nearest") -> str:
         """A value of the measure, with its unit."""

@@ -115,27 +115,33 @@ class PowerTable:
 
     @property
     def scenarios(self) -> list[Scenario]:
-        return [self._scenario(case) for case in self._cases]
+        return list(map(self._scenario, self._cases, self._values))
 
-    def _scenario(self, case: Departure) -> Scenario:
+    def _scenario(self, case: Departure, value: str) -> Scenario:
+        power = self.endpoint.power_in_column
         return Scenario(
             self._name(case),
             case.varied == "nothing",
-            self._value(case.value),
+            value,
             formats.fixed(case.events),
-            self._power(case.power),
-            formats.approximate(case.time),
+            power(case.power),
+            formats.fixed(case.time, self._time_places),
             formats.fixed(case.events_on_date),
-            self._power(case.power_on_date),
-            self._power(case.power_by_latest),
+            power(case.power_on_date),
+            power(case.power_by_latest),
         )
 
-    def _power(self, power: float | None) -> str:
-        """One that prints as the design's does is quoted as the text quotes that."""
-        printed, own = formats.power(power), self._cases[0].power
-        # Where the text quotes the target, a power just under the design's must not seem to be above it.
-        is_between = self.endpoint.power != formats.power(own) and (self.endpoint.target or 1) <= (power or 0) <= own
-        return self.endpoint.power or printed if is_between or printed == formats.power(own) else printed
+    @property
+    def _time_places(self) -> int:
+        return formats.column_places((), formats.approximate, self._cases[0].time)
+
+    @property
+    def _values(self) -> list[str]:
+        values = [case.value for case in self._cases]
+        if not self.endpoint.is_model_ratio:
+            return self.endpoint.column(values, values[0])
+        places = formats.column_places((), self._value, values[0])
+        return [formats.fixed(value, places) for value in values]
 
     def _value(self, value: float) -> str:
         return average(self.endpoint, value).split()[0]

@@ -19,6 +19,7 @@ from .inputs import input_name, input_value, is_event_free_rate, is_proportion, 
 
 _MOST_ROWS = 24
 _MOST_CROSSED_COLUMNS = 6
+_ATTAINS = "at which the target power is attained"
 _QUANTITIES = {
     "subjects": "sample size",
     "events": "number of {events} required",
@@ -57,6 +58,10 @@ class PrintedCells(ABC):
     def has_unsolved(self) -> bool:
         return any(cell.reason for cell in self._cells)
 
+    @property
+    def omits_interims(self) -> bool:
+        return any(cell.interims_omitted for cell in self._cells)
+
 
 @dataclass(frozen=True, eq=False)
 class BriefGrid(PrintedCells):
@@ -65,9 +70,28 @@ class BriefGrid(PrintedCells):
     number: int
 
     @cached_property
-    def released(self) -> GridView:
-        """What a released template knows as ``grid``."""
+    def layout(self) -> GridView:
         return GridView(self.trial.spec, self.grid, self.number)
+
+    @property
+    def released(self) -> GridView:
+        """What a released template knows as ``grid``. It prints hazard ratios, which must therefore be round."""
+        grid = self.trial.results.sensitivity[0] if self.is_by_measure else self.grid
+        return GridView(self.trial.spec, grid, self.number)
+
+    @property
+    def is_by_measure(self) -> bool:
+        """Whether the first input, a hazard ratio, is shown as the value that it gives the test's own measure."""
+        return bool(self.grid.measures)
+
+    def _is_measure(self, path: str) -> bool:
+        return self.is_by_measure and path == self.grid.paths[0]
+
+    def _measure(self, *, with_unit: bool) -> str:
+        endpoint = self.endpoint
+        name = self.trial.terms.risk_ratio.full if endpoint.is_risk_ratio else "difference"
+        adherence = " under full adherence" * (endpoint.result.non_adherence is not None)
+        return f"true {name}{adherence}" + f" ({endpoint.unit})" * bool(with_unit and endpoint.unit)
 
     @property
     def endpoint(self) -> Endpoint:
@@ -83,6 +107,8 @@ class BriefGrid(PrintedCells):
 
     def _input(self, path: str, *, with_unit: bool = True) -> str:
         name = input_name(self.trial.spec, self.grid, path, with_unit=with_unit)
+        if self._is_measure(path):
+            name = self._measure(with_unit=with_unit)
         if self._is_turned(path):
             name = name.replace("event-free rate", "event probability").replace(" at ", " by ")
         if path.startswith(("effect.", "margin.")):
@@ -110,6 +136,8 @@ class BriefGrid(PrintedCells):
 
     def _shown(self, path: str, value: float | str) -> float:
         """In the terms and the unit that the input's name gives."""
+        if self._is_measure(path):
+            return self.grid.measures[self.grid.axes[0].index(float(value))] * self.endpoint.unit_factor
         form = rate_form(self.trial.spec, self.grid, path)
         return (
             1 - float(value) if self._is_turned(path) else float(value) * (form.scale(self.trial.units) if form else 1)
@@ -117,11 +145,24 @@ class BriefGrid(PrintedCells):
 
     def _across(self, value: float | str) -> float:
         """The plot's axis has plain numbers, so a gap that it names in percentage points is scaled to them."""
-        path = self.grid.paths[self.released.across]
+        path = self.grid.paths[self.layout.across]
         return self._shown(path, value) * (100 if path.endswith("survival_difference") else 1)
 
+    @cached_property
+    def _columns(self) -> dict[str, dict[float | str, str]]:
+        """By input, its values with one number of decimals."""
+        columns: dict[str, dict[float | str, str]] = {}
+        for path, axis in zip(self.grid.paths, self.grid.axes, strict=True):
+            if self._is_measure(path):
+                own = (self.grid.measures[axis.index(float(cell.values[0]))] for cell in self.grid.cells if cell.chosen)
+                texts = self.endpoint.column(self.grid.measures, next(own, None))
+            else:
+                texts = formats.padded([input_value(path, self._shown(path, value)) for value in axis])
+            columns[path] = dict(zip(axis, texts, strict=True))
+        return columns
+
     def value(self, path: str, value: float | str) -> str:
-        return input_value(path, self._shown(path, value))
+        return self._columns[path][value]
 
     @property
     def is_for_solution(self) -> bool:
@@ -130,34 +171,51 @@ class BriefGrid(PrintedCells):
 
     @property
     def _solution_name(self) -> str:
+        """ "narrowest non-inferiority margin (percentage points)", "largest true hazard ratio"."""
+        endpoint = self.endpoint
         if not (self.is_for_solution and (found := self.trial.results.solution)):
             return ""
-        name = self._input(f"{found.table}.{found.key}").replace(f"per {self.trial.unit}", self.endpoint.rate_unit)
-        return f"attainable {name}" if found.table == "margin" else self.trial.spelled("least favourable ") + name
+        name = self._input(f"{found.table}.{found.key}")
+        if found.table == "effect":
+            return f"{'largest' if endpoint.is_harmful else 'smallest'} {name}"
+        unit = endpoint.unit or name.partition(" (")[2].partition(")")[0]
+        margin = "equivalence margin" if endpoint.is_equivalence else endpoint.margin_name
+        return f"{'widest' if endpoint.is_superiority else 'narrowest'} {margin} ({unit})"
 
     @property
     def solution_heading(self) -> str:
         return opening(self._solution_name)
 
     def _solved(self, value: float | None) -> float | None:
-        """As the text gives it: a margin on a ratio is the limit itself."""
+        """As the hypothesis has it: a margin is the limit itself. For equivalence, a difference is without its sign."""
         endpoint, found = self.endpoint, self.trial.results.solution
         if value is None or found is None or not self.is_for_solution:
             return value
         if found.key.endswith("ratio"):
             is_loss = found.table == "margin" and not endpoint.is_superiority
             return 1 / value if is_loss and not endpoint.lower_is_better else value
-        return abs(value) * {"survival_difference": 100, "hazard_difference": endpoint.rate_scale}.get(found.key, 1)
+        is_positive = endpoint.is_equivalence or endpoint.lower_is_better != endpoint.is_superiority
+        return abs(value) * endpoint.unit_factor * (1 if is_positive else -1)
+
+    @property
+    def _solution_way(self) -> formats.Way:
+        endpoint = self.endpoint
+        if self.grid.shows == "effect":
+            return "down" if endpoint.is_harmful else "up"
+        return "down" if endpoint.is_equivalence and not endpoint.is_ratio else endpoint.strict_way()
+
+    def _solution_alone(self, value: float) -> str:
+        if self.grid.shows == "effect":
+            return formats.ratio(value)
+        return formats.limit(value, "nearest") if self.endpoint.is_ratio else formats.significant(value, 4)
+
+    @cached_property
+    def _solution_places(self) -> int:
+        own = next((self._solved(cell.solution) for cell in self.grid.cells if cell.chosen), None)
+        return formats.column_places((self._solved(it.solution) for it in self.grid.cells), self._solution_alone, own)
 
     def solution(self, cell: Cell) -> str:
-        endpoint, value = self.endpoint, self._solved(cell.solution)
-        if value is None:
-            return formats.MISSING
-        if self.grid.shows == "effect":
-            return formats.ratio(value, "down" if endpoint.is_harmful else "up")
-        if endpoint.is_ratio:
-            return formats.limit(value, endpoint.strict_way())
-        return formats.significant(value, 4, "up" if endpoint.is_superiority else "down")
+        return formats.fixed(self._solved(cell.solution), self._solution_places, self._solution_way)
 
     def _quantity(self, name: str) -> str:
         return _QUANTITIES[name].format(events=self.endpoint.events)
@@ -165,7 +223,7 @@ class BriefGrid(PrintedCells):
     @property
     def quantities(self) -> Markup:
         """ "sample size", "power and assurance"."""
-        shown = self._solution_name or self._quantity(self.grid.shows)
+        shown = self._quantity(self.grid.shows) if not self._solution_name else f"{self._solution_name} {_ATTAINS}"
         return series([shown, *(_QUANTITIES[name] for name in self.grid.also)])
 
     @property
@@ -184,7 +242,7 @@ class BriefGrid(PrintedCells):
         quantities = opening(self.quantities)
         if self.trial.has_several_endpoints and not self._serves_every_primary:
             return phrase("{} for {}, by {}", quantities, self.endpoint.name, self.inputs)
-        return phrase("{} by {}", quantities, self.inputs)
+        return phrase("{}, by {}" if self.is_for_solution else "{} by {}", quantities, self.inputs)
 
     @property
     def is_size_held(self) -> bool:
@@ -235,6 +293,14 @@ class BriefGrid(PrintedCells):
         return "type_one_error" in self.grid.also
 
     # The table
+
+    @property
+    def shows_participants(self) -> bool:
+        return self.grid.shows == "subjects"
+
+    @property
+    def varies_participants(self) -> bool:
+        return "design.subjects" in self.grid.paths
 
     @property
     def _are_events_required(self) -> bool:
@@ -292,18 +358,18 @@ class BriefGrid(PrintedCells):
 
     @cached_property
     def _cells(self) -> list[Cell]:
-        return list(self.grid.cells) if self.is_crossed else self.released.sample(_MOST_ROWS)
+        return list(self.grid.cells) if self.is_crossed else self.layout.sample(_MOST_ROWS)
 
     def _entries(self, cell: Cell) -> list[GridEntry]:
-        events = None
+        events, is_own = None, cell.chosen and not cell.reason
         if cell.events:
             events = (self._are_events_required and cell.events.required) or cell.events.expected
         texts = {
             "subjects": [formats.fixed(events), formats.fixed(cell.subjects.total if cell.subjects else None)],
             "events": [formats.fixed(events)],
             "follow_up": [formats.fixed(events), formats.fixed(cell.timeline.follow_up if cell.timeline else None, 1)],
-            "power": [(cell.chosen and not cell.reason and self.endpoint.power) or formats.power(cell.power)],
-        }.get(self.grid.shows, [self.solution(cell)])
+            "power": [self.endpoint.power_in_column(self.endpoint.result.stated_power if is_own else cell.power)],
+        }.get(self.grid.shows) or [self.solution(cell)]
         also = {"assurance": formats.power(cell.assurance), "type_one_error": formats.probability(cell.type_one_error)}
         return [GridEntry(text, cell.chosen) for text in (*texts, *(also[name] for name in self.grid.also))]
 
@@ -313,7 +379,7 @@ class BriefGrid(PrintedCells):
         if self.is_crossed:
             return [
                 Row((self.value(paths[0], cells[0].values[0]),), tuple(e for c in cells for e in self._entries(c)))
-                for cells in self.released.rows()
+                for cells in self.layout.rows()
             ]
         return [
             Row(tuple(map(self.value, paths, cell.values)), tuple(self._entries(cell)), cell.chosen)
@@ -336,7 +402,7 @@ class BriefGrid(PrintedCells):
 
     @property
     def has_plot(self) -> bool:
-        return self.released.plottable
+        return self.layout.plottable
 
     @property
     def lines(self) -> list[Series]:
@@ -347,31 +413,31 @@ class BriefGrid(PrintedCells):
                 [value if self.grid.also else self._solved(value) for value in y],
                 "line" if sum(value is not None for value in y) > 1 else "points",
             )
-            for settings, x, y in self.released.lines()
+            for settings, x, y in self.layout.lines()
         ]
 
     @property
     def marks(self) -> list[Mark]:
-        plot = self.released
+        plot = self.layout
         points = ((cell.values[plot.across], plot.shown(cell, plot.plotted)) for cell in self.grid.cells if cell.chosen)
         shown = ((self._across(x), y if self.grid.also else self._solved(y)) for x, y in points)
         return [Mark(x, y, "Design") for x, y in shown if y is not None][:1]
 
     @property
     def x_label(self) -> str:
-        return self.headings[self.released.across]
+        return self.headings[self.layout.across]
 
     @property
     def y_label(self) -> str:
-        plotted = self.released.plotted
+        plotted = self.layout.plotted
         if plotted in ("margin", "effect"):
             return self.solution_heading
         return f"Follow-up ({self.trial.units})" if plotted == "follow_up" else opening(self._quantity(plotted))
 
     @property
     def is_x_percent(self) -> bool:
-        return is_proportion(self.grid.paths[self.released.across])
+        return is_proportion(self.grid.paths[self.layout.across])
 
     @property
     def is_y_percent(self) -> bool:
-        return self.released.plotted in ("power", "assurance", "type_one_error")
+        return self.layout.plotted in ("power", "assurance", "type_one_error")

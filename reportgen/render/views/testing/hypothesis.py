@@ -98,22 +98,23 @@ class Hypothesis:
     def level_and_power(self) -> tuple[str, str]:
         """On its own at the endpoint's effect, which its chance under the strategy also assumes."""
         if not (self.own_effect and self.result.levels):
-            return self.power_level, formats.MISSING if self.own_effect else self.power
+            return self.power_level, formats.MISSING if self.own_effect else self._in_column(self.result.power)
         level = self.result.levels[0 if self.result.first_alpha else -1]
         return self.endpoint.trial.level(level.alpha, "down"), self._power_at(level)
 
     def _power_at(self, level: Level) -> str:
         is_own = not self.is_harder and level.alpha == self.endpoint.result.one_sided_alpha
-        return (is_own and self.endpoint.power) or formats.power(level.power)
+        own = self.endpoint.result.stated_power if is_own else None
+        return formats.power(level.power) if own is None else self.endpoint.power_in_column(own)
+
+    def _in_column(self, power: float | None) -> str:
+        return formats.power(power) if self.is_harder or self.own_effect else self.endpoint.power_in_column(power)
 
     @property
     def chance(self) -> str | None:
         """Of rejection under the whole strategy."""
         chance = self.result.chance_rejected
-        if chance is None:
-            return None
-        printed = formats.power(chance)
-        return self.power if printed == formats.power(self.result.power) else printed
+        return None if chance is None else self._in_column(chance)
 
     @property
     def is_powered(self) -> bool:

@@ -43,11 +43,15 @@ def look_name(number: int, looks: int, omitted: int = 0) -> str:
 
 
 def estimate_text(endpoint: Endpoint, estimates: Sequence[float], *, strict: bool) -> str:
-    """The estimate at a boundary, or the range between two, without its unit."""
+    """The estimate at a boundary, or the range between two, without its unit.
+
+    All of an endpoint's differences have the decimals of that at its final critical value.
+    """
 
     def shown(value: float, way: formats.Way) -> str:
-        way = way if strict else "nearest"
-        return formats.fixed(value, 3, way) if endpoint.is_ratio else endpoint.value(value, way).split()[0]
+        final = next(iter(endpoint.result.critical_values), value)
+        places = 3 if endpoint.is_ratio else max(endpoint.places((), final), 1)
+        return formats.fixed(value * endpoint.unit_factor, places, way if strict else "nearest")
 
     if len(estimates) < 2:
         return shown(estimates[0], endpoint.strict_way()) if estimates else formats.MISSING

@@ -73,23 +73,39 @@ class Characteristics:
         )
 
     @property
+    def is_under_full_adherence(self) -> bool:
+        return self.endpoint.result.non_adherence is not None
+
+    @property
     def ratio_name(self) -> str:
+        """Of the ratio that is constant over time at each point of the figure."""
         endpoint, terms = self.endpoint, self.endpoint.trial.terms
-        name = endpoint.hazard_kind + (terms.odds_ratio if endpoint.result.scale == "odds_ratio" else terms.hr).full
-        return f"{name} under full adherence" if endpoint.result.non_adherence else name
+        return endpoint.hazard_kind + (terms.odds_ratio if endpoint.result.scale == "odds_ratio" else terms.hr).full
+
+    @property
+    def effect_axis(self) -> str:
+        endpoint = self.endpoint
+        ratio = endpoint.trial.terms.risk_ratio.full if endpoint.is_risk_ratio else self.ratio_name
+        adherence = " under full adherence" * self.is_under_full_adherence
+        return f"True {ratio}{adherence}" if endpoint.is_ratio else f"True difference{adherence} ({endpoint.unit})"
 
     @property
     def power_by_effect(self) -> tuple[Series, ...]:
-        lines = self.endpoint.released.plots.power_by_effect
-        return (Series("Power", lines.x, lines.y["power"]),) if lines else ()
+        """Against the test's own measure."""
+        plots = self.endpoint.released.plots
+        if (lines := plots.power_by_effect) is None:
+            return ()
+        effects = (self.endpoint.unit_factor * value for value in plots.effect_measures or lines.x)
+        points = sorted(zip(effects, lines.y["power"], strict=True), key=lambda point: point[0])
+        return (Series("Power", [effect for effect, _ in points], [power for _, power in points]),)
 
     @property
     def margin_rules(self) -> tuple[Rule, ...]:
-        margin = self.endpoint.result.margin
+        margin, factor = self.endpoint.result.margin, self.endpoint.unit_factor
         if margin is None:
-            return (Rule(1, "No difference"),)
+            return (Rule(1 if self.endpoint.is_ratio else 0, "No difference"),)
         name = "Threshold" if self.endpoint.has_moving_threshold else "Margin"
-        return tuple(Rule(limit.hazard_ratio, name) for limit in filter(None, (margin, margin.opposite)))
+        return tuple(Rule(factor * limit.value, name) for limit in filter(None, (margin, margin.opposite)))
 
     @property
     def design_marks(self) -> tuple[Mark, ...]:
@@ -98,7 +114,11 @@ class Characteristics:
         assert result.effect is not None
         on_odds = result.effect.value if result.effect.model_holds else None
         own = on_odds if result.scale == "odds_ratio" else result.effect.hazard_ratio
-        return (Mark(own, result.stated_power, "Design"),) if own and result.stated_power is not None else ()
+        if not self.endpoint.is_model_ratio:
+            own = self.endpoint.released.plots.assumed_measure
+        if own is None or result.stated_power is None:
+            return ()
+        return (Mark(self.endpoint.unit_factor * own, result.stated_power, "Design"),)
 
     @property
     def size(self) -> str:
