@@ -10,6 +10,8 @@ import pytest
 import reportgen
 from reportgen.render import files
 from reportgen.render.html import dom
+from reportgen.render.views.appendix.boundaries import Boundaries
+from reportgen.render.views.trial import Trial
 from reportgen.resources import TEMPLATES
 from reportgen.spec import from_dict, to_dict
 from tests.documents.matrix import (
@@ -187,3 +189,9 @@ def test_an_override_from_the_first_release_still_gives_the_recalculated_boundar
     given = source_of(interim(0.5, efficacy="obrien-fleming", events_reached=[333]))
     pages, _ = files.render_pages(given, reportgen.calculate(given, jobs=1), tmp_path)
     assert any("333" in row for row in rows(dom.parse(pages["section"]), "table-boundaries"))
+
+
+def test_the_figure_of_the_boundaries_shows_those_in_force():
+    given = source_of(interim(0.5, efficacy="obrien-fleming", events_reached=[333]))
+    planned = Boundaries(Trial.as_planned(given.spec, reportgen.calculate(given, jobs=1)).lead)
+    assert [each.series[0].x[0] for each in (planned, planned.in_force)] == [307, 333]

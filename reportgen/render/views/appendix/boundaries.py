@@ -227,6 +227,11 @@ class Boundaries:
         }
 
     @property
+    def in_force(self) -> "Boundaries":
+        """The recalculated ones, once an analysis has been held."""
+        return Boundaries(self.endpoint.trial.standing.endpoints[self.endpoint.index])
+
+    @property
     def series(self) -> tuple[Series, ...]:
         events, efficacy = [look.events for look in self._looks], [look.efficacy_z for look in self._looks]
         futility = [*(look.futility_z for look in self._looks[:-1]), efficacy[-1]]
