@@ -58,6 +58,8 @@ whose duration is fixed (`accrual.duration`, or every period closed), and never 
 | `power`, `solve = "margin"`, and any of the last four rows' givens | the narrowest margin |
 | `power`, `solve = "effect"`, and the same | the least favourable constant effect |
 
+A margin is solved for on the test's own scale; for `farrington-manning`, as a difference in risks.
+
 With absolute rates and an open duration, the duration follows from the subjects. Otherwise `[accrual]`
 needs a duration, unless `follow_up = inf`. Without `solve`, `power` with `events` is refused, and so is `power`
 with both the size and `follow_up`. Each arm needs at least 2 subjects. With `analysis_at = "time"`, `events` is the

@@ -37,7 +37,7 @@ def test_only_a_stratified_analysis_has_a_rule_for_its_strata():
 @pytest.mark.parametrize("name", ["plain", "rmst", "log-rank", "efficacy", "synthesis", "one-arm"])
 def test_a_tipping_point_analysis_says_where_imputed_times_end_and_what_decides(name):
     found = between(text(documents(name).section), "tipping-point analysis.", "The smallest factor")
-    assert "Imputed times will be censored at the data cut-off" in found
+    assert "will be censored if it extends beyond the data cut-off" in found
     assert re.search(
         "Rubin’s rules, and the (decision rule will be applied|resulting Wald statistic will be compared)", found
     )
@@ -86,8 +86,8 @@ def test_a_composite_event_is_added_to_a_definition_that_does_not_list_it(compon
     ("given", "printed"),
     [
         ("All three trials that were found.", "This estimate is based on all three trials that were found."),
-        ("The trials in the review yielded this.", "Source of the evidence. The trials in the review yielded this."),
-        ("Hart et al. (1999).", "Source of the evidence. Hart et al. (1999)."),
+        ("The trials in the review yielded this.", "Source of the evidence: The trials in the review yielded this."),
+        ("Hart et al. (1999).", "Source of the evidence: Hart et al. (1999)."),
     ],
 )
 def test_the_source_of_the_evidence_joins_a_sentence_only_if_it_fits(given, printed):
@@ -255,7 +255,7 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
     keys = {"name": name, "kind": "recovery", "event_is": "beneficial", "estimand.variable": f"Time to {name.lower()}"}
     found = text(drafted(source(keys)).section)
     assert ("recover" in found.lower()) == is_said
-    assert "obtained by the data cut-off" not in found
+    assert "counted only if" not in found
 
 
 @pytest.mark.parametrize(
@@ -269,9 +269,9 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
 )
 def test_an_event_that_must_last_counts_only_if_it_has_by_the_cut_off(kind, variable, is_said):
     found = section({"kind": kind, "estimand.variable": variable})
-    assert ("obtained by the data cut-off" in found) == is_said
+    assert ("will be counted only if" in found) == is_said
     # A committee's ruling is no finding that has to precede the cut-off.
-    assert ("confirming findings" in found) == (is_said and kind != "adjudicated")
+    assert ("confirming assessment" in found) == (is_said and kind != "adjudicated")
 
 
 @pytest.mark.parametrize(("strategy", "is_said"), [("hypothetical", True), ("treatment-policy", False)])

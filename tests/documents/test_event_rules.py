@@ -26,7 +26,7 @@ def test_death_as_a_component_does_not_override_the_rule_for_missed_assessments(
 @pytest.mark.parametrize(("strategy", "is_said"), [("hypothetical", True), ("treatment-policy", False)])
 def test_an_event_may_be_confirmed_after_censoring(strategy, is_said):
     found = section(CONFIRMED, handled(strategy))
-    assert "only if the confirming findings are obtained by the data cut-off" in found
+    assert "only if the confirming assessment is performed by the data cut-off" in found
     assert ("even if it is confirmed afterwards" in found) == is_said
 
 
@@ -57,3 +57,29 @@ def test_a_limit_on_the_estimate_gates_the_hypotheses_that_follow():
     made = drafted(source({"margin.estimate_limit": 1.05}, another("secondary")))
     assert "rejected in this strategy only if the limit on the point estimate is also met" in text(made.section)
     assert "it includes the limit on the point estimate" in text(made.appendix)
+
+
+@pytest.mark.parametrize(("event", "is_said"), [("Steroids for more than 14 days", True), ("Steroids", False)])
+def test_an_intercurrent_event_that_must_last_has_a_date(event, is_said):
+    found = section({"estimand.intercurrent_events": [{"event": event, "strategy": "hypothetical"}]})
+    assert ("dated on the day that duration is reached" in found) == is_said
+
+
+def test_of_two_dates_of_censoring_the_earlier_applies():
+    found = section({"kind": "progression"}, handled("hypothetical"))
+    assert "the earliest date will be used" in found and "takes precedence" not in found
+
+
+@pytest.mark.parametrize(("strategy", "is_said"), [("while-on-treatment", True), ("treatment-policy", False)])
+def test_an_event_that_the_analysis_omits_triggers_no_analysis(strategy, is_said):
+    assert ("will not be counted towards any analysis trigger" in section(handled(strategy))) == is_said
+
+
+@pytest.mark.parametrize(
+    ("variable", "is_said"),
+    [("Time to remission sustained for 8 weeks", True), ("Time to completion of 8 consecutive clear weeks", False)],
+)
+def test_a_lasting_recovery_is_dated_once(variable, is_said):
+    found = section({"kind": "recovery", "event_is": "beneficial", "estimand.variable": variable})
+    assert ("dated when it was first observed" in found) == is_said
+    assert "onset" not in found

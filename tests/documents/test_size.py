@@ -101,7 +101,7 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
         ("early-analysis", "before enrolment is complete."),
         ("unlimited", "The final analysis will take place when every participant has completed follow-up."),
         ("capped", "no participant’s time at risk will exceed 18 months."),
-        ("events-may-not-come", "is eventually reached, if follow-up is extended as far as is permitted, is"),
+        ("events-may-not-come", "is eventually reached, if follow-up is extended as far as possible, is"),
         ("late-horizon", "that no estimate is available at 35 months"),
         ("by-simulation", "simulated trials (random seed 1)"),
         ("one-arm", "The exact type I error rate under the null hypothesis (HR of 1.30)"),

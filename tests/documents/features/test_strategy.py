@@ -48,7 +48,7 @@ from tests.documents.matrix import DESIGNS, documents, drafted, lines, source_of
         ("co-primary-interim", "synopsis", "not necessarily at the same analysis"),
         ("co-primary-graph", "section", "Only if all co-primary null hypotheses are rejected will the remaining"),
         ("co-primary-graph", "section", "H4 | Non-inferiority for stroke | 0.015 | All to H3"),
-        ("haybittle", "section", "months will be based on all events observed by then"),
+        ("haybittle", "section", "months will be based on the data available by then"),
         ("own-events", "section", "The final analysis of progression-free survival will take place when 520 events"),
         ("futility-of-the-smaller", "section", "that this endpoint alone would require"),
         ("correlated", "synopsis", "assuming a correlation of 0.5 between their test statistics"),

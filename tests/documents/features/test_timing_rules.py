@@ -65,3 +65,14 @@ def test_a_binding_limit_on_the_estimate_suffices_only_at_the_assumed_risk():
 def test_a_component_does_not_override_the_rule_for_a_known_outcome():
     risks = {"test": "farrington-manning", "horizon": 12, "margin": {"survival_difference": 0.1}}
     assert "takes precedence" not in written(risks, handled("composite"))
+
+
+def test_an_analysis_with_no_boundary_is_called_descriptive():
+    looks = {"information": [0.25, 0.5], "efficacy": {"family": "pocock", "looks": [2]}}
+    assert "Interim analysis 1 will be descriptive" in written({"interim": looks})
+    assert "Interim analysis 1 will be descriptive" not in written({"interim": looks | {"futility": {"z": 0}}})
+
+
+def test_a_limit_is_called_stricter_than_the_test_only_in_the_set_that_was_compared():
+    both = {"margin.estimate_limit": 1.05, "per_protocol": {"excluded": 0.1, "required": True}}
+    assert "stricter condition than rejection of the null hypothesis in the full analysis set" in written(both)

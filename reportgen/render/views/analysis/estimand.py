@@ -26,6 +26,11 @@ _END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\
 _PLANNED_END = re.compile(r"complet|last dose|end of|any reason|planned|premature|early", re.IGNORECASE)
 
 
+_DURATION = re.compile(
+    r"(more than|longer than|at least|over|[>≥]) ?\w+ (consecutive )?(day|week|month)s?", re.IGNORECASE
+)
+
+
 def _lists(definition: str, event: str) -> bool:
     """Whether the event is a whole item of the definition: "cardiovascular death" does not list "death"."""
     definition, event = (" ".join(text.lower().split()) for text in (definition, event))
@@ -130,7 +135,7 @@ class Estimand:
         """Whether the sponsor's definition says when such an event is taken to occur."""
         return bool(
             re.search(
-                r"\bdated?\b|\b(start|onset) of\b|first of (the )?(two|three|\d)", self.variable or "", re.IGNORECASE
+                r"\bdated?\b|\b(start|onset|completion) of\b|first of (the )?(two|three|\d)", self.variable or "", re.I
             )
         )
 
@@ -142,6 +147,12 @@ class Estimand:
     @property
     def mentions_cut_off(self) -> bool:
         return bool(re.search(r"cut-?off", self.variable or "", re.IGNORECASE))
+
+    @property
+    def has_events_of_a_duration(self) -> bool:
+        """Whether the built-in wording needs the date of an intercurrent event that has to last some time."""
+        events = (event for event in self.intercurrent_events if not (event.handling or event.is_competing))
+        return any(_DURATION.search(event.name) and event.strategy != "treatment-policy" for event in events)
 
     @property
     def depends_on_reasons(self) -> bool:
@@ -229,6 +240,18 @@ class Estimand:
     @property
     def censors_at_intercurrent_events(self) -> bool:
         return bool(self._censoring_events)
+
+    @property
+    def has_rival_censoring_dates(self) -> bool:
+        """Whether an intercurrent event censors follow-up that another rule may have ended already."""
+        events = self.intercurrent_events
+        return self.endpoint.is_harmful and any(event.censors and not event.is_competing for event in events)
+
+    @property
+    def leaves_out_events(self) -> bool:
+        """Whether events may be recorded that the analysis does not count."""
+        events = (event for event in self.intercurrent_events if not event.is_competing)
+        return self.has_censoring_table or any(event.censors and "death" not in event.name.lower() for event in events)
 
     @property
     def ends_with_treatment(self) -> bool:

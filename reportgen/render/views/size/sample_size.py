@@ -7,6 +7,7 @@ from functools import cached_property
 from markupsafe import Markup
 
 from ... import formats
+from ..analysis.estimand import Estimand
 from ..endpoint import Endpoint
 from ..outline import Outline
 from ..terms import series
@@ -52,6 +53,12 @@ class SampleSize:
         """The endpoints whose final analysis is planned at a number of their events."""
         powers = map(Power, self.trial.endpoints)
         return [power for power in powers if power.is_event_driven]
+
+    @property
+    def leaves_out_events(self) -> bool:
+        """Whether a count that triggers an analysis could be taken to include events that the analysis omits."""
+        counted = (each for each in self.trial.endpoints if each.is_event_driven)
+        return any(Estimand(endpoint).leaves_out_events for endpoint in counted)
 
     @property
     def awaited_events(self) -> str:

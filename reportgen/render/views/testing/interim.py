@@ -284,6 +284,13 @@ class Interim:
         )
 
     @property
+    def descriptive(self) -> Markup | None:
+        """ "interim analysis 1": those at which neither boundary applies."""
+        tested = {number for rule in (self.efficacy, self.futility) if rule for number in rule.numbers}
+        others = [str(number) for number in range(1, planned_interims(self._looks) + 1) if number not in tested]
+        return phrase("interim {} {}", "analyses" if others[1:] else "analysis", series(others)) if others else None
+
+    @property
     def may_lack_estimate(self) -> bool:
         """Whether an estimate needs follow-up to a horizon, which an interim analysis may not have."""
         return not self.information_is_events

@@ -74,20 +74,20 @@ class StoppingRule:
         return formats.trimmed(self.given.interim_z)
 
     @property
-    def _numbers(self) -> Sequence[int]:
+    def numbers(self) -> Sequence[int]:
         return self.given.looks or range(1, planned_interims(self.looks) + 1)
 
     @property
     def only_at(self) -> Markup | None:
         """ "interim analysis 2", if it does not apply at all of them."""
-        if len(self._numbers) == planned_interims(self.looks):
+        if len(self.numbers) == planned_interims(self.looks):
             return None
-        return phrase("interim {} {}", "analyses" if self._numbers[1:] else "analysis", series(map(str, self._numbers)))
+        return phrase("interim {} {}", "analyses" if self.numbers[1:] else "analysis", series(map(str, self.numbers)))
 
     @property
     def at_any(self) -> Markup | None:
         """ "interim analysis 2 or 3", if it does not apply at all of them."""
-        return self.only_at and phrase("interim analysis {}", series(map(str, self._numbers), "or"))
+        return self.only_at and phrase("interim analysis {}", series(map(str, self.numbers), "or"))
 
     @property
     def thresholds(self) -> Markup:
@@ -107,7 +107,7 @@ class StoppingRule:
     def _by_analysis(self, values: Sequence[str]) -> Markup:
         if len(set(values)) == 1:
             return phrase("{}", values[0])
-        each = (f"{value} at interim analysis {n}" for value, n in zip(values, self._numbers, strict=True))
+        each = (f"{value} at interim analysis {n}" for value, n in zip(values, self.numbers, strict=True))
         return Markup(", or ").join(each)
 
     @property

@@ -60,6 +60,11 @@ class ErrorRates(Chances):
         return bool(result.simulation and round(result.simulation.type_one_error, 4) > result.one_sided_alpha)
 
     @property
+    def nominal_error_rate(self) -> str:
+        """The significance level as a percentage, like the rate that it is compared with."""
+        return formats.given_percent(float(self.endpoint.alpha))
+
+    @property
     def is_error_rate_inflated(self) -> bool:
         return bool(self.endpoint.result.simulation and self.endpoint.result.simulation.inflated)
 
