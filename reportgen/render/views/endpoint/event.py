@@ -181,6 +181,11 @@ class EndpointEvent:
         return f"{'risk' if self.is_harmful else 'probability'} of {'death' if self.kind == 'death' else 'an event'}"
 
     @property
+    def are_cured(self) -> str:
+        """What is said of those for whom the curve levels off."""
+        return "are long-term survivors" if self.kind == "death" else "never have the event"
+
+    @property
     def short_risk(self) -> str:
         """The same, to follow "12-month"."""
         if self.has_competing_event or self.speaks_of_recovery or self.kind == "death":

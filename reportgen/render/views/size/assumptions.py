@@ -120,12 +120,14 @@ class Distribution:
     def in_brief(self, times: str, group: str) -> Markup:
         """ "an exponential distribution of OS in the control arm with a median of 12 months"."""
         if self.cured and not self._hazard:
-            parts = f"{self.cured} of participants never have the event and event times are otherwise {self.family}"
+            cured = f"{self.cured} of participants {self.endpoint.are_cured}"
+            parts = f"{cured} and event times are otherwise {self.family}"
             return phrase("a mixture model for {} {}, in which {}, with {}", times, group, parts, self.parameters)
         if not self._hazard:
             words = _article(self.family), self.family, times, group, self.parameters
             return phrase("{} {} distribution of {} {} with {}", *words)
-        owner = "" if self.endpoint.trial.has_several_primaries else phrase(" for {}", self.endpoint.name)
+        trial = self.endpoint.trial
+        owner = "" if trial.has_several_primaries else f" for the {'primary ' * bool(trial.secondaries)}endpoint"
         words = self._hazard, owner, group, self._among, self.parameters
         if self.is_net and not self.cured:
             return phrase("a {}{} {}{}, corresponding to {} in the absence of the competing event", *words)
