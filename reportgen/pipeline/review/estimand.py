@@ -110,13 +110,13 @@ def _estimate_limit_idle(case: Reviewed) -> Fault | None:
 
 @concern("estimate-limit-repeated", "advice")
 def _estimate_limit_repeated(case: Reviewed) -> Fault | None:
-    """The limit on the estimate is stricter than an efficacy boundary, and can be met at several analyses."""
-    limit = case.result.estimate_limit
-    tests = [look.efficacy_estimates for look in case.result.looks if look.efficacy_estimates]
-    if limit is None or len(tests) < 2 or not any(math.isclose(each, limit.value) for test in tests for each in test):
+    """The limit on the estimate is stricter than the efficacy boundary at an interim analysis."""
+    limit, own = case.result.estimate_limit, case.result.own_thresholds
+    *interim, _ = (own.efficacy if own else [look.efficacy_estimates for look in case.result.looks]) or [()]
+    if limit is None or not any(math.isclose(each, limit.value) for test in interim for each in test):
         return None
     return case.fault(
-        "At one analysis or more, the limit on the estimate is stricter than the efficacy boundary. Each analysis is "
+        "At an interim analysis, the limit on the estimate is stricter than the efficacy boundary. Each analysis is "
         "a fresh chance to meet it, and no boundary allows for that, so it protects less than in a single analysis.",
         "If the limit is meant for the final estimate, remove the efficacy boundary; otherwise waive this finding.",
         "margin",

@@ -327,9 +327,9 @@ def test_no_range_is_offered_if_every_time_is_too_early_or_too_late():
     assert all(timing_remedy(change, time).startswith("No time works") for time in (30.1, 30.5, 32))
 
 
-def test_a_limit_that_binds_at_the_final_analysis_alone_can_still_be_met_earlier():
+def test_a_limit_that_binds_at_the_final_analysis_alone_is_not_repeated():
     interim = {"interim": {"information": [0.75], "efficacy": "obrien-fleming"}}
     found = results({"margin.estimate_limit": 1.1}, sized(872), interim)
     early, final = (look.efficacy_estimates[0] for look in found.endpoints[0].looks)
     assert early < final == pytest.approx(1.1)
-    assert "estimate-limit-repeated" in [finding.code for finding in found.findings]
+    assert "estimate-limit-repeated" not in [finding.code for finding in found.findings]
