@@ -91,3 +91,17 @@ def test_the_power_is_drawn_against_the_tests_own_measure(changes, margin, own):
     assert (rule.value, mark.x) == pytest.approx((margin, own), abs=1e-9)
     # The power at the margin is the level of the test.
     assert np.interp([margin, own], curve.x, curve.y) == pytest.approx([0.025, 0.9], abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("change", "name"),
+    [
+        ({}, "risk"),
+        ({"event_is": "beneficial"}, "probability of an event"),
+        ({"competing": {"event": "Death", "hazard": 0.002}}, "cumulative incidence"),
+    ],
+)
+def test_a_grid_speaks_of_cumulative_incidence_only_beside_a_competing_event(change, name):
+    varied = {"sensitivity": [{"vary": {"control.risk": [0.2, 0.3]}}]}
+    section = text(drafted(source_of(DIFFERENCE, change, varied)).section)
+    assert f"Sample size by {name} in the control arm" in section

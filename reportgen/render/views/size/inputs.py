@@ -52,7 +52,6 @@ _NAMES = {
 # Any other path is named from its last key, the tables that hold it, and its places in lists.
 _LEAVES = {
     "survival": "event-free rate",
-    "risk": "cumulative incidence",
     "event_probability": "probability of an event",
     "hazard": "hazard rate",
     "hazards": "hazard rate",
@@ -157,9 +156,19 @@ def _period(spec: Spec, grid: Grid, path: str, number: int) -> str:
     return f"after {edges[-1]}" if number >= len(edges) else f"from {edges[number - 1]} to {edges[number]}"
 
 
+def _risk(spec: Spec, grid: Grid, steps: list[str]) -> str:
+    """As the text has it: a cumulative incidence only beside a competing event."""
+    table, index, *_ = _key(grid, steps)
+    endpoint = spec.endpoints[int(index) if table == "endpoints" else grid.endpoint]
+    if endpoint.competing:
+        return "cumulative incidence"
+    return "risk" if endpoint.harm > 0 else "probability of an event"
+
+
 def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
     steps, leaf = path.split("."), _leaf(path)
-    words, places = [_LEAVES.get(leaf, leaf.replace("_", " "))], []
+    name = _risk(spec, grid, steps) if leaf == "risk" else _LEAVES.get(leaf, leaf.replace("_", " "))
+    words, places = [name], []
     for before, step in zip(["", *steps], steps, strict=False):
         if step.isdecimal() and before == "intercurrent_events":
             event = spec.value_at(_key(grid, [*steps[: steps.index(before) + 2], "event"]))
