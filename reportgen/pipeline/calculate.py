@@ -65,6 +65,7 @@ def calculate(source: Source, execution: Execution) -> Results:
         plan = design.plan
         looks = {endpoint.index: Looks(design, endpoint) for endpoint in plan.endpoints if endpoint.interim}
         endpoints = [_endpoint_result(source, design, each, looks.get(each.index)) for each in plan.endpoints]
+        endpoints = with_own_thresholds(design, endpoints, looks)
         powers = [endpoints[endpoint.index].stated_power or 0.0 for endpoint in plan.deciding]
         power = design.power_for_all(powers) if plan.co_primary else powers[0]
         tested = with_decisions(plan, hypotheses(design, endpoints, looks, power), endpoints, looks)
@@ -174,7 +175,7 @@ def _endpoint_result(source: Source, design: Design, endpoint: Endpoint, looks: 
     )
     result = with_estimand(design, endpoint, result)
     result = result if endpoint.population is None else _with_power(design, endpoint, result)
-    return with_supplementary(source, design, endpoint, with_own_thresholds(design, endpoint, result, looks))
+    return with_supplementary(source, design, endpoint, result)
 
 
 def _require_cutoff(design: Design, endpoint: Endpoint) -> None:

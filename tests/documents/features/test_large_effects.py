@@ -101,3 +101,12 @@ def test_a_limit_on_the_estimate_is_compared_with_the_tests_own_threshold(limit,
     # threshold("cox", 107, 1.96) = 0.502, and the formula has 0.513.
     size = {"design.power": None, "design.events": 107, "margin.estimate_limit": limit}
     assert ("is a stricter condition" in text(drafted(source_of(EFFICACY, size)).section)) == binds
+
+
+@pytest.mark.parametrize("second", [{"effect": {"hazard_ratio": 0.4}, "events": 40}, {"formula": "hsueh"}])
+def test_every_endpoint_of_a_trial_has_its_thresholds_by_one_method(second):
+    control = {"distribution": "exponential", "median": 9}
+    other = {"name": "Relapse", "role": "secondary", "objective": "superiority", "control": control}
+    change = {"endpoints.1": other | {"effect": {"hazard_ratio": 0.8}} | second}
+    assert all(each.own_thresholds for each in results(change).endpoints)
+    assert "approximated from the total number of" not in text(drafted(source_of(change)).appendix)

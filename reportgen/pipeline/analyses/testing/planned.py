@@ -25,9 +25,8 @@ def planned_analyses(
     plan = replace(design.plan, endpoints=tuple(map(_without_counts, design.plan.endpoints)))
     design = replace(design, plan=plan, held_futility=design.futility_bounds)
     looks = {each.index: Looks(design, each) for each in plan.endpoints if each.interim}
-    planned = tuple(
-        _at_looks(looks[index], result) if index in looks else result for index, result in enumerate(endpoints)
-    )
+    at_looks = [_at_looks(looks[index], result) if index in looks else result for index, result in enumerate(endpoints)]
+    planned = tuple(with_own_thresholds(design, at_looks, looks))
     tested = with_own_estimates(design, with_levels(design, tested, planned, looks), planned, looks)
     return AsPlanned(planned, tested, calendar(design, planned))
 
@@ -39,5 +38,5 @@ def _without_counts(endpoint: Endpoint) -> Endpoint:
 
 def _at_looks(looks: Looks, result: EndpointResult) -> EndpointResult:
     design, endpoint = looks.design, looks.endpoint
-    result = replace(result, looks=looks.looks(), interim=looks.summary(), own_thresholds=None)
-    return with_own_thresholds(design, endpoint, with_critical_values(with_estimand(design, endpoint, result)), looks)
+    result = replace(result, looks=looks.looks(), interim=looks.summary())
+    return with_critical_values(with_estimand(design, endpoint, result))

@@ -92,13 +92,19 @@ def _differ(result: EndpointResult, own: OwnThresholds) -> bool:
 
 
 def with_own_thresholds(
-    design: Design, endpoint: Endpoint, result: EndpointResult, looks: Looks | None
-) -> EndpointResult:
-    """They are kept if any differs from the formula's by more than 1%."""
-    if not endpoint.method.uses_partial_likelihood or result.workings is None or design.planned.share == 1:
-        return result
-    own = Thresholds(design, endpoint, looks).of(result)
-    return replace(result, own_thresholds=own) if _differ(result, own) else result
+    design: Design, results: Sequence[EndpointResult], looks: Mapping[int, Looks]
+) -> list[EndpointResult]:
+    """A trial has one method for all of its endpoints.
+
+    That is the formula's, unless a threshold would differ by more than 1% or the formulas have unlike standard errors.
+    """
+    own, bases = dict[int, OwnThresholds](), set[bool]()
+    for endpoint, result in zip(design.plan.endpoints, results, strict=True):
+        if endpoint.method.uses_partial_likelihood and result.workings and design.planned.share < 1:
+            own[endpoint.index] = Thresholds(design, endpoint, looks.get(endpoint.index)).of(result)
+            bases.add(result.workings.gives_events)
+    is_needed = len(bases) > 1 or any(_differ(results[index], each) for index, each in own.items())
+    return [replace(each, own_thresholds=own.get(index) if is_needed else None) for index, each in enumerate(results)]
 
 
 def with_own_estimates(
