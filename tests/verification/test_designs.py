@@ -62,6 +62,9 @@ TRIALS = [
     {"name": "E", "o_minus_e": 31.5, "variance": 40},
 ]
 
+UNEVEN = {"objective": "superiority", "margin": None, "effect": {"hazard_ratio": 0.447}, "control.median": 30}
+UNEVEN |= {"arms.allocation": {"control": 3, "treatment": 2}}
+
 # The changes to the plain design, and figures that must be among those compared.
 WHOLLY_CHECKED = {
     "unequal arms and loss": (UNEQUAL | BETTER | LOSS, SIZE),
@@ -177,6 +180,16 @@ WHOLLY_CHECKED = {
     "binding futility": (
         interim(efficacy="pocock", futility="obrien-fleming", binding=True) | RECOVERY,
         (*SIZE, BOUND, FUTILITY),
+    ),
+    "an event added for the earlier date": (UNEVEN | {"formula": "hsueh"}, SIZE),
+    "subjects added for an added event": (
+        UNEVEN
+        | {"arms.allocation": {"control": 1, "treatment": 2}, "effect": {"hazard_ratio": 0.497}}
+        | {
+            "design.rounding": "events-first",
+            "interim": {"information": [0.6], "efficacy": {"family": "hwang-shih-decani", "gamma": -4}},
+        },
+        SIZE,
     ),
     "futility alone": ({"interim": {"information": [0.5], "futility": "pocock"}}, (*SIZE, FUTILITY)),
     "futility with no target": (interim(information=[0.5], futility="pocock") | GIVEN_EVENTS, (POWER, FUTILITY)),

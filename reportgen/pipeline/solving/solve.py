@@ -18,7 +18,7 @@ from ..planning.plan import Plan
 from .design import Design, HeldFutility, Unknown
 from .familywise import at_joint_level, spans_analyses
 from .power import Prospect, Size, joint_power
-from .rounding import fewest_arms, smallest_arms
+from .rounding import events_first, fewest_arms, smallest_arms, with_enough_events
 from .targets import solve_target
 from .timetable import Timetable
 from .unreachable import out_of_reach, too_few_subjects
@@ -205,18 +205,21 @@ def _by_event_probability(goal: _Goal, chances: tuple[float, float]) -> Design:
         events = given.events or max(round_down(expected(arms)), 1)
         return Design(plan, ("power",), size_of(arms), None, None, events, headcount=arms)
     alone, share = _events_alone(goal), plan.allocation.share
-    whole = given.events or given.rounding == "events-first"
-    needed = (alone.events if whole else alone.unrounded_events) or 0.0
-    surplus = goal.event_surplus(needed) if whole else goal.surplus
-    unrounded = needed / ((1 - share) * chances[0] + share * chances[1])
-    if unrounded > MOST_SUBJECTS:
-        raise out_of_reach([], plan)
-    arms = smallest_arms(plan.allocation, given.rounding, unrounded, lambda arms: surplus(size_of(arms)) >= -1e-11)
     unknowns: tuple[Unknown, ...] = (*alone.solved_for, "subjects")
-    design = replace(
-        alone, solved_for=unknowns, planned=size_of(arms), exact=alone.exact or alone.planned, headcount=arms
-    )
-    return _with_enough_events(design)
+
+    def design_for(events: int | None) -> Design:
+        """With the subjects that a whole number of events needs, or else that the target does."""
+        surplus = goal.event_surplus(events) if events else goal.surplus
+        unrounded = (events or alone.unrounded_events or 0.0) / ((1 - share) * chances[0] + share * chances[1])
+        if unrounded > MOST_SUBJECTS:
+            raise out_of_reach([], plan)
+        arms = smallest_arms(plan.allocation, given.rounding, unrounded, lambda arms: surplus(size_of(arms)) >= -1e-11)
+        design = replace(alone, solved_for=unknowns, exact=alone.exact or alone.planned, events=events or alone.events)
+        return replace(design, planned=size_of(arms), headcount=arms)
+
+    if given.events or given.rounding == "events-first":
+        return events_first(design_for, alone.events or 1)
+    return with_enough_events(design_for(None))
 
 
 def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> Design:
@@ -230,39 +233,27 @@ def _solve_subjects(goal: _Goal, enrolment: Enrolment, after_accrual: float) -> 
     unrounded = goal.search(size_of, 500, 1e-3, MOST_SUBJECTS)
     if unrounded is None:
         raise out_of_reach(goal.prospects(size_of(MOST_SUBJECTS)), plan)
-    events, enough = max(round_up(goal.events(size_of(unrounded))), 1), unrounded
-    surplus: Surplus = goal.surplus
-    if rounding == "events-first":
-        surplus = goal.event_surplus(events)
-        enough = rising_root(lambda n: surplus(size_of(n)), unrounded, 1e-3, 10 * MOST_SUBJECTS) or unrounded
-
-    def suffice(arms: Arms) -> bool:
-        return sum(arms) >= events and _tolerant(surplus, _size(plan, arms, after_accrual)) >= -1e-11
-
-    arms = smallest_arms(plan.allocation, rounding, enough, suffice)
+    exact = size_of(unrounded)
     unknowns: tuple[Unknown, ...] = ("power", "subjects") if plan.spec.design.events else ("events", "subjects")
     if enrolment.duration is None:
         unknowns += ("accrual",)
-    return _with_enough_events(_design(goal, unknowns, _size(plan, arms, after_accrual), arms, size_of(unrounded)))
 
+    def design_with(events: int, surplus: Surplus, enough: float) -> Design:
+        def suffice(arms: Arms) -> bool:
+            return sum(arms) >= events and _tolerant(surplus, _size(plan, arms, after_accrual)) >= -1e-11
 
-def _with_enough_events(design: Design) -> Design:
-    """Rounding the arms can shift their ratio, and under a changing effect the time of the analysis matters.
+        arms = smallest_arms(plan.allocation, rounding, enough, suffice)
+        return Design(plan, unknowns, _size(plan, arms, after_accrual), arms, exact, events)
 
-    Either can leave the rounded-up events just short of the target, so they are then checked and adjusted.
-    """
-    plan, size, target = design.plan, design.planned, design.plan.spec.design.power
-    if target is None or not design.event_driven or len(plan.sizing) > 1:
-        return design
-    trial = plan.lead.trial(size.follow_up, size.share)
-    follows = plan.spec.interim and plan.spec.interim.at_analyses_of
-    if size.share == plan.allocation.share and trial.hazard_ratio and not follows:
-        return design
-    # The target is met at the planned time, so it is met at one of the whole counts on either side of that.
-    expected = size.subjects * trial.event_chance
-    counts = (*range(design.events or 1, round_up(expected) + 1), max(round_down(expected), 1))
-    candidates = (replace(design, events=count) for count in counts)
-    return next((other for other in candidates if other.rejection_rate(plan.lead) >= target - 1e-9), design)
+    def yielding(events: int) -> Design:
+        surplus = goal.event_surplus(events)
+        enough = rising_root(lambda n: surplus(size_of(n)), exact.subjects, 1e-3, 10 * MOST_SUBJECTS)
+        return design_with(events, surplus, enough or exact.subjects)
+
+    events = plan.spec.design.events or max(round_up(goal.events(exact)), 1)
+    if rounding == "events-first":
+        return events_first(yielding, events)
+    return with_enough_events(design_with(events, goal.surplus, unrounded))
 
 
 def _solve_follow_up(goal: _Goal, arms: Arms) -> Design:
@@ -286,7 +277,7 @@ def _solve_follow_up(goal: _Goal, arms: Arms) -> Design:
         )
     size = _size(plan, arms, after_accrual)
     unknowns: tuple[Unknown, ...] = ("power", "follow_up") if plan.spec.design.events else ("events", "follow_up")
-    return _design(goal, unknowns, size, arms, size)
+    return with_enough_events(_design(goal, unknowns, size, arms, size))
 
 
 def _require_enough_subjects(goal: _Goal, size: Size, rounded: Callable[[float], int]) -> None:

@@ -2,6 +2,13 @@
 {% set by = "rpact" if power.of_risks else world.by %}
 {% set is_written = power.of_arms and size.target %}
 {% set size_by = "formula" if is_written else by %}
+{% if power.of_arms %}
+{% set attained = "power_in(arms, time_of(required))" if size.is_event_driven else "power_in(arms)" %}
+{% elif size.is_joint %}
+{% set attained = "power_in(arms, required)" if size.is_event_driven else "power_in(arms)" %}
+{% else %}
+{% set attained = "power_at(required, ratio)" if size.is_event_driven else "power_at(sum(events_by(end_of(arms), arms)), ratio)" %}
+{% endif %}
 {% if size.has_arms or size.has_events or size.has_chances %}
 
 {% endif %}
@@ -31,12 +38,12 @@ events <- sum(events_by(end_of(arms), arms))
 subjects <- root(function(total) power_in(total * parts) - target, 500)
 events <- sum(events_by(end_of(subjects * parts), subjects * parts))
 {% elif size.is_joint %}
-power_in <- function(arms) {
+power_in <- function(arms, events = sum(events_by(end_of(arms), arms))) {
   others <- sapply(other_primaries, function(power) power(arms))
 {% if results.co_primary %}
-  prod(power_at(sum(events_by(end_of(arms), arms)), arms[2] / arms[1]), others)
+  prod(power_at(events, arms[2] / arms[1]), others)
 {% else %}
-  min(power_at(sum(events_by(end_of(arms), arms)), arms[2] / arms[1]), others)
+  min(power_at(events, arms[2] / arms[1]), others)
 {% endif %}
 }
 subjects <- root(function(total) power_in(total * parts) - target, 1000)
@@ -47,6 +54,9 @@ events <- sum(events_by(end_of(subjects * parts), subjects * parts))
 {% if not power.of_risks %}
 check("Events, unrounded", {{ ours.events.unrounded }}, events, {{ power.by }}, {{ tolerance }})
 {% endif %}
+{% endif %}
+{% if size.has_final %}
+time_of <- function(events) root(function(time) sum(events_by(time, arms)) - events, {{ size.typical_time }})
 {% endif %}
 {% if size.finds_arms %}
 {% if not (power.of_risks or size.is_joint or is_written) %}
@@ -86,6 +96,18 @@ while (min(arms_of(count)) < 2 || !enough(arms_of(count))) count <- count + 1
 arms <- arms_of(count)
 ratio <- arms[2] / arms[1]
 {% endif %}
+{% if size.enrols_for_added_events %}
+required <- up(events)
+while ({{ attained|as_code }} < target - 1e-9) {  # with the rounded arms
+  required <- required + 1
+{% if subject.one_arm %}
+  while (sum(events_by(end_of(arms), arms)) < required - 1e-8) arms <- arms + parts
+{% else %}
+  while (sum(events_by(end_of(arms), arms)) < required - 1e-8) arms <- arms_of(count <- count + 1)
+  ratio <- arms[2] / arms[1]
+{% endif %}
+}
+{% endif %}
 {% if subject.one_arm %}
 check("Subjects", {{ results.subjects.treatment }}, arms[2], {{ size_by }}, exact)
 {% else %}
@@ -109,19 +131,15 @@ follow_up <- root(function(time) sum(events_by(accrual_of(arms) + time, arms)) -
 check("Follow-up after accrual", {{ results.timeline.follow_up }}, follow_up, {{ size_by }}, {{ tolerance }})
 {% endif %}
 {% endif %}
-{% if size.has_final %}
-time_of <- function(events) root(function(time) sum(events_by(time, arms)) - events, {{ size.typical_time }})
-{% endif %}
 {% if size.has_events %}
 {% if design.events %}
 required <- events
 {% else %}
-{% if size.target %}
+{% if size.enrols_for_added_events %}
+{% elif size.target %}
 required <- up(events)
-{% if size.may_adjust and power.of_arms %}
-while (power_in(arms, time_of(required)) < target - 1e-9) required <- required + 1  # with the rounded arms
-{% elif size.may_adjust %}
-while (power_at(required, ratio) < target - 1e-9) required <- required + 1  # with the rounded arms
+{% if size.may_adjust %}
+while ({{ attained|as_code }} < target - 1e-9) required <- required + 1  # with the rounded arms
 {% endif %}
 {% else %}
 required <- down(sum(events_by(end_of(arms), arms)))

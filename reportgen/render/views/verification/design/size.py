@@ -194,10 +194,17 @@ class Size:
 
     @property
     def may_adjust(self) -> bool:
-        """Whether rounding may add an event, by shifting the ratio of the arms or the date under a changing effect."""
+        """Whether rounding may add an event, by shifting the ratio of the arms or the date of the analysis."""
         if self.power.of_arms:
-            return self.has_final and (self.world.effect is None or not self._ratio_is_known)
-        return self.is_event_driven and not (self._ratio_is_known or self.is_joint) and self.has_arms
+            return self.has_final
+        return self.is_event_driven and not self._ratio_is_known and self.has_arms
+
+    @property
+    def enrols_for_added_events(self) -> bool:
+        """Whether the arms follow from whole events, and so grow with any that rounding adds."""
+        if not (self.target and self.finds_arms and self.given.rounding == "events-first") or self.power.of_risks:
+            return False
+        return self.may_adjust or not self.is_event_driven
 
     @property
     def has_required(self) -> bool:
