@@ -33,6 +33,8 @@ class CompetingResult:
     """Of each arm, those expected to be seen to have the competing event by the final analysis."""
     censoring_by_arm: bool = False
     """Whether the arms' censoring is expected to differ, so that a subdistribution model estimates it in each."""
+    null_exhausted_at: float | None = field(default=None, metadata=NOT_STORED)
+    """When the two incidences would add up to 1 under the null hypothesis, if that is within the follow-up."""
 
 
 @dataclass(frozen=True)

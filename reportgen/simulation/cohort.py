@@ -65,7 +65,7 @@ class Cohort:
 
     @classmethod
     def draw(cls, trial: Trial, cells: Segments, trials: int, random: np.random.Generator) -> "Cohort":
-        trial = trial.cause_specific
+        trial = trial.attainable.cause_specific
         follow_up, shape = trial.follow_up, (trials, int(cells.bounds[-1]))
         time = np.empty(shape)
         censoring = np.full(shape, float(follow_up.longest)) if any(follow_up.censoring) else None

@@ -17,6 +17,7 @@ from .quadrature import usable
 _STEPS_PER_PANEL = 96
 _LARGEST_EXPONENT = 200.0
 _LEAST_SURVIVAL = 1e-15
+_HALVINGS = 20
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,21 @@ def incidence_curve(cause_specific: Curve, competing: float) -> Curve:
 def cause_specific_curve(incidence: Curve, competing: float) -> Curve:
     """The inverse of ``incidence_curve``. It falls to 0 when the two incidences add up to 1."""
     return _Reweighted(incidence, -competing) if competing else incidence
+
+
+def competing_room(incidence: Curve, competing: float, time: float) -> float:
+    """The highest hazard, up to ``competing``, with which the two incidences add up to less than 1 until ``time``."""
+
+    def holds(hazard: float) -> bool:
+        return float(cause_specific_curve(incidence, hazard).survival(time)) > 1e-9
+
+    if holds(competing):
+        return competing
+    low, high = 0.0, competing
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
 
 
 def competing_incidence(cause_specific: Curve, incidence: Curve, competing: float, time: float) -> float:

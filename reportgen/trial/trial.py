@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..numeric import Array, rising_root, secant_root
 from .accrual import Entry
 from .curves import LANDMARK_HAZARDS, Curve, Exponential
-from .incidence import cause_specific_curve, incidence_curve
+from .incidence import cause_specific_curve, competing_room, incidence_curve
 from .quadrature import TimeGrid
 from .switching import switching
 
@@ -263,6 +263,16 @@ class Trial:
         exits = self.follow_up.exits
         arms = zip(self.cause_specific.population.curves, exits.competing, strict=True) if exits.subdistribution else ()
         return min((curve.quantile(1e-9) for curves, rate in arms if rate for curve in curves), default=math.inf)
+
+    @cached_property
+    def attainable(self) -> "Trial":
+        """The same trial, with each competing hazard lowered as far as its arm's incidences need to hold throughout."""
+        exits, limit = self.follow_up.exits, self.follow_up.limit
+        if not self.exhausted_at < limit:
+            return self
+        arms = zip(self.population.curves, exits.competing, strict=True)
+        control, treatment = (min(competing_room(curve, rate, limit) for curve in curves) for curves, rate in arms)
+        return replace(self, follow_up=replace(self.follow_up, exits=replace(exits, competing=(control, treatment))))
 
     @property
     def incidences(self) -> Population:

@@ -91,7 +91,14 @@ def _competing(design: Design, endpoint: Endpoint, trial: Trial) -> CompetingRes
         ByArm(*competing),
         shares,
         endpoint.method.censoring_differs,
+        _null_exhausted_at(design, endpoint, trial) if subdistribution else None,
     )
+
+
+def _null_exhausted_at(design: Design, endpoint: Endpoint, trial: Trial) -> float | None:
+    nulls = map(endpoint.adherent().at_limit, endpoint.hypothesis.limits(design.standard_error(endpoint)))
+    time = min(null.trial(trial.follow_up, trial.share).exhausted_at for null in nulls)
+    return time if time < trial.follow_up.limit else None
 
 
 def _per_protocol(design: Design, endpoint: Endpoint, looks: Sequence[LookResult]) -> PerProtocolResult | None:
