@@ -12,6 +12,8 @@ from .inline_maths import hold_relations, hold_symbols, write_runs
 
 # In characters: a formula that is kept on one line.
 _SHORT_FORMULA = 28
+# In points: kept clear beside a formula, half on each side, so that it does not touch its number.
+_NUMBER_GAP = 16.0
 
 
 def finish(html: str) -> str:
@@ -43,7 +45,7 @@ def _typeset_maths(root: Element, page: PageSetup) -> None:
             if element.tag == "span":
                 _set_inline(element, source)
             else:
-                _set_display(element, source, (page.text_width() - dom.NUMBER_ROOM) / dom.TEXT_SIZE)
+                _set_display(element, source, (page.text_width() - dom.NUMBER_ROOM - _NUMBER_GAP) / dom.TEXT_SIZE)
         except InputError as error:
             faults += error.faults
     if faults:

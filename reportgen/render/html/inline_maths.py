@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ..fonts import text_width
 from ..maths.inline import RAISED, Run
-from .dom import Element, make
+from .dom import Element, make, wrap
 
 # These are in the markup, as a sponsor's own style sheet would not have them.
 _OVER_LETTER = "margin:0 0.02em 0 -0.35em;vertical-align:0.25em;line-height:0"
@@ -55,4 +55,8 @@ def hold_symbols(root: Element) -> None:
         previous = span.getprevious()
         slot = (span.getparent(), "text") if previous is None else (previous, "tail")
         if len(span.text_content()) <= _LONE_SYMBOL and (before := getattr(*slot) or "").endswith(", "):
-            setattr(*slot, before[:-1] + "\u00a0")
+            # With a no-break space alone, WeasyPrint would break the line after its first word instead.
+            start, space, word = before[:-1].rpartition(" ")
+            setattr(*slot, start + space)
+            holder = wrap(span, make("span", css_class="unbroken"))
+            holder.text = word + "\u00a0"

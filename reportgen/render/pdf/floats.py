@@ -14,6 +14,7 @@ from ..html.dom import HEADINGS, PAGE_MARGIN, Element, has_class, with_class
 
 # Of the height of the text: the most that may stay blank above a page break.
 _MOST_BLANK = 0.31
+_MOST_BLANK_TO_STAY_IN_SECTION = 1 / 3
 _POINTS_PER_PIXEL = 0.75
 # In points: the usual space between two blocks, and what a figure needs to spare to be sure of its place.
 _BETWEEN = 7.0
@@ -158,21 +159,28 @@ def _move(blocks: Sequence[_Block], index: int, pages: Sequence[Any], *, again: 
         for element in block.elements:
             passed[-1].elements[0].addprevious(element)
         return True
-    if _shrink(block, pages[block.page], block.height + _BETWEEN - blank):
+    above = [other for other in blocks[:index] if other.floats and other.page == block.page - 1]
+    if any(_shrink(some, pages, block.height + _BETWEEN - blank) for some in ([block], [*above, block])):
         return True
+    if blank < _MOST_BLANK_TO_STAY_IN_SECTION * room and len(in_section) < len(following):
+        return False
     return bool(following) and _defer(run, _clear_of_formulas(following, len(_enough(following, blank))))
 
 
-def _shrink(block: _Block, page: Any, lacking: float) -> bool:
-    """Make a figure lower by what it lacks, if that is little. No figure shrinks twice."""
-    image = block.elements[0].find("img")
-    if image is None or image.get("id") not in page.anchors or "max-height" in image.get("style", ""):
+def _shrink(blocks: Sequence[_Block], pages: Sequence[Any], lacking: float) -> bool:
+    """Make figures lower by what the last of them lacks, if that is little. No figure shrinks twice."""
+    heights = []
+    for block in blocks:
+        image, anchors = block.elements[0].find("img"), pages[block.page].anchors
+        if image is None or image.get("id") not in anchors or "max-height" in image.get("style", ""):
+            return False
+        _, top, _, bottom = anchors[image.get("id")]
+        heights.append((image, (bottom - top) * _POINTS_PER_PIXEL))
+    share = lacking / sum(height for _, height in heights)
+    if not 0 < share <= _MOST_SHRINKAGE:
         return False
-    _, top, _, bottom = page.anchors[image.get("id")]
-    height = (bottom - top) * _POINTS_PER_PIXEL
-    if not 0 < lacking <= _MOST_SHRINKAGE * height:
-        return False
-    image.set("style", f"max-height:{height - lacking:.1f}pt;object-fit:contain;{image.get('style', '')}")
+    for image, height in heights:
+        image.set("style", f"max-height:{height * (1 - share):.1f}pt;object-fit:contain;{image.get('style', '')}")
     return True
 
 

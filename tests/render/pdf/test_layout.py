@@ -186,3 +186,11 @@ def test_a_short_table_of_abbreviations_is_not_alone_on_the_last_page():
     table = "<table><thead><tr><th>Term</th></tr></thead><tbody>" + "<tr><td>HR</td></tr>" * 4 + "</tbody></table>"
     pdf = printed(f'{paragraph("P1", 32)}<ol class="references">{references}</ol><div><h2>Heading</h2>{table}</div>')
     assert re.findall(r"P1|R\d|Heading", page_texts(pdf, "-layout")[-1]) == ["R8", "Heading"]
+
+
+@pytest.mark.parametrize("lines", [6, 7, 8, 9])
+def test_two_figures_share_the_shrinking_and_never_leave_a_third_of_a_page_empty(lines):
+    first = f"<h2>First</h2>{paragraph('P1', lines + 1)}{figure('a', 1)}{figure('b')}"
+    pdf = printed(f"{first}<h2>Heading</h2>{paragraph('P2', 30)}")
+    assert max(blank_shares(pdf)[1:-1]) < 1 / 3
+    assert lines > 8 or order(pdf) == ["P1", "Figure 1", "Figure 2", "Heading", "P2"]

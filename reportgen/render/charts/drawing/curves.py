@@ -106,7 +106,7 @@ class _Sides:
         )
         self.marks = [mark for mark in panel.marks if self.scale.shows(mark.y)]
 
-        self._label = self._axis_letters.wrap(panel.y_label, height + 10)
+        self._label = self._axis_letters.wrap(panel.y_label, height)
         shown = (rule for rule in panel.horizontal if self.scale.shows(rule.value))
         self._rules = sorted(shown, key=lambda rule: rule.value)
         self._names = _names_within([rule.label for rule in self._rules], height + 12, self._letters)
