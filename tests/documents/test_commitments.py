@@ -353,7 +353,7 @@ def test_the_table_of_inputs_gives_a_limit_on_a_difference_its_sign():
 def test_the_table_of_methods_is_said_to_lack_some_only_if_it_does():
     plain = drafted(source(retention("95-95"), {"per_protocol": {"excluded": 0.1, "required": True}}))
     monitored = drafted(source(retention("95-95"), {"interim": {"information": [0.5], "efficacy": "pocock"}}))
-    assert ["have no row in the table" in text(each.appendix) for each in (plain, monitored)] == [False, True]
+    assert ["are not tabulated" in text(each.appendix) for each in (plain, monitored)] == [False, True]
 
 
 @pytest.mark.parametrize(

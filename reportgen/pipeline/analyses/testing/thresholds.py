@@ -1,12 +1,13 @@
 """The hazard ratios at an endpoint's critical values, with the variance that its test would estimate at each."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ....methods.approximation import Approximation
 from ....methods.cox.thresholds import AsObserved
 from ....methods.hypothesis import Limit
+from ....numeric import upper_quantile
 from ....results.endpoint import EndpointResult, OwnThresholds
 from ....results.strategy import HypothesisResult
 from ....trial.curves import Exponential
@@ -54,6 +55,12 @@ class Thresholds:
         limits: tuple[Limit, ...] = hypothesis.limits(formula.standard_error(subjects))
         return estimates_at(test, own, subjects, z, limits, hypothesis.limit_on_estimate if capped else None)
 
+    def both_ways(self, test: Endpoint) -> tuple[Estimates, Estimates]:
+        """For a single test at the final analysis: the estimates by the formula, and with the test's own variance."""
+        formula, z = self.looks[-1][1], upper_quantile(test.hypothesis.alpha)
+        limits = test.hypothesis.limits(formula.standard_error(self.subjects))
+        return estimates_at(test, formula, self.subjects, z, limits, None), self.at(-1, z, test, capped=False)
+
     def of(self, result: EndpointResult) -> OwnThresholds:
         test, looks, rule = self.endpoint, list(enumerate(result.looks)), self.endpoint.interim
         assert result.workings is not None
@@ -75,8 +82,16 @@ class Thresholds:
         )
 
 
-def _differ(result: EndpointResult, own: OwnThresholds) -> bool:
-    pairs = [(result.critical_values, own.critical_values)]
+def _strictest_tests(design: Design, endpoint: Endpoint) -> Iterator[Endpoint]:
+    """Each of the endpoint's hypotheses that can hold several levels, at the lowest."""
+    strategy = design.plan.strategy
+    for claim, shares in zip(strategy.claims, strategy.graph.levels, strict=True):
+        if claim.endpoint == endpoint.index and claim.beside is None and len(shares) > 1:
+            yield (endpoint.superiority() if claim.is_harder else endpoint).at_level(shares[0] * design.plan.alpha)
+
+
+def _differ(result: EndpointResult, own: OwnThresholds, further: Iterable[tuple[Estimates, Estimates]]) -> bool:
+    pairs = [(result.critical_values, own.critical_values), *further]
     if result.per_protocol:
         pairs.append((result.per_protocol.critical_values, own.per_protocol))
     for look, efficacy, futility, superiority in zip(
@@ -98,12 +113,15 @@ def with_own_thresholds(
 
     That is the formula's, unless a threshold would differ by more than 1% or the formulas have unlike standard errors.
     """
-    own, bases = dict[int, OwnThresholds](), set[bool]()
+    own, bases, differs = dict[int, OwnThresholds](), set[bool](), False
     for endpoint, result in zip(design.plan.endpoints, results, strict=True):
         if endpoint.method.uses_partial_likelihood and result.workings and design.planned.share < 1:
-            own[endpoint.index] = Thresholds(design, endpoint, looks.get(endpoint.index)).of(result)
+            thresholds = Thresholds(design, endpoint, looks.get(endpoint.index))
+            own[endpoint.index] = thresholds.of(result)
+            further = map(thresholds.both_ways, _strictest_tests(design, endpoint))
+            differs = differs or _differ(result, own[endpoint.index], further)
             bases.add(result.workings.gives_events)
-    is_needed = len(bases) > 1 or any(_differ(results[index], each) for index, each in own.items())
+    is_needed = len(bases) > 1 or differs
     return [replace(each, own_thresholds=own.get(index) if is_needed else None) for index, each in enumerate(results)]
 
 

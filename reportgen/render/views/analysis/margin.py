@@ -228,7 +228,9 @@ class Margin:
         marks = [limit.follow_up_gap for limit in self._limits if limit.follow_up_gap]
         if not marks or self.endpoint.compares_risks or self.endpoint.result.at_horizon:
             return None
-        widest = max(marks, key=_width)
+        widest, competing = max(marks, key=_width), self.endpoint.result.competing
+        if competing and widest.time > (competing.null_exhausted_at or math.inf):
+            return None  # The competing event, as assumed, leaves no room for it.
         stated = [_width(limit.landmark) for limit in self._limits if limit.landmark and self.reading]
         if any(abs(_width(widest) - gap) < 5e-3 for gap in (*stated, self.statements.survival_difference or -1)):
             return None

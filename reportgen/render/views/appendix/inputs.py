@@ -12,6 +12,7 @@ from ....spec.models.endpoints import EndpointSpec, ObservedSpec
 from ....spec.models.fields import Model
 from ....spec.models.kinds import Keyword, Text
 from ....spec.models.margins import HistoricalSpec, MarginSpec
+from ....spec.models.monitoring import FutilitySpec
 from ....spec.models.spec import AllocationSpec, DesignSpec, Spec, SubjectsSpec
 from ....spec.models.structure import Named, Slot, table_of
 from ....spec.text.person_time import PersonTimeRate
@@ -214,7 +215,9 @@ class Inputs:
             inner = "; ".join(self._in_a_row(each) for _, each in _tables(label, value))
             wording = wording_in_a_row(type(table), slot.key)
             text = (inner if wording else f"({inner})") if inner else self._text(table, slot, label, value)
-            if wording is None or _has_own_unit(value):
+            if slot.key == "looks" and len(value) > 1:
+                parts.append(f"at interim analyses {series(map(str, value)).unescape()}")
+            elif wording is None or _has_own_unit(value):
                 parts.append(f"{_lowered(self._words(_without_unit(label) if _has_own_unit(value) else label))} {text}")
             else:
                 units = self.trial.unit if value == 1 else self.trial.units
@@ -233,6 +236,8 @@ class Inputs:
         if items and (times := getattr(table, "times", None) or tuple(filter(None, [getattr(table, "at", None)]))):
             dated = zip(items, map(self.trial.time, times), strict=True)
             return series(f"{item} {_DATED[slot.key]} {time}" for item, time in dated).unescape()
+        if isinstance(table, FutilitySpec) and slot.key != "looks" and isinstance(value, tuple) and len(value) > 1:
+            return " then ".join(self._value(table, slot, label, item) for item in value)
         return self._value(table, slot, label, value)
 
     def _margin(self, endpoint: Endpoint, table: Model, slot: Slot, label: Label, value: float) -> str:

@@ -351,7 +351,12 @@ CHOICES = {
         "assessed": "Event detected at scheduled assessments",
         "adjudicated": "Adjudicated clinical event",
     },
-    "formula": {"lachin-foulkes": "Lachin–Foulkes", "gamma": "Gamma distribution"},
+    "formula": {
+        **{name: f"{name.capitalize()}’s formula" for name in ("schoenfeld", "freedman", "holmgren", "wu")},
+        **{name: f"Formula of {name.capitalize()} et al." for name in ("hsueh", "jung")},
+        "lachin-foulkes": "Formula of Lachin and Foulkes",
+        "gamma": "Gamma distribution",
+    },
     "estimator": {"likelihood": "Maximum likelihood", "estimating-equations": "Estimating equations"},
     "strategy": {
         "treatment-policy": "treatment policy",

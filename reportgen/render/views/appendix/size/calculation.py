@@ -301,7 +301,7 @@ class Calculation:
             "misfit": self._row(lambda step: step.misfit, always=False) if by_formula else (),
             "limit": self._row(lambda step: step.side.limit, always=False) if by_formula else (),
             "variance": self._row(lambda step: step.variance, always=False) if uses_variance else (),
-            "error": self._row(lambda step: step.error) if by_formula else (),
+            "error": self._row(lambda step: step.error) if by_formula and not self.endpoint.compares_risks else (),
             "power": self._row(self._power),
         }
 

@@ -46,6 +46,12 @@ class Characteristics:
         return bool(self.endpoint.result.critical_values) and not self.endpoint.is_monitored
 
     @property
+    def level_may_change(self) -> bool:
+        """Whether the endpoint's hypothesis can be tested at more than one level."""
+        own = Multiplicity(self.endpoint.trial).own(self.endpoint)
+        return bool(own and len(own.result.levels) > 1)
+
+    @property
     def superiority(self) -> str | None:
         """Its probability, where it is tested at the analysis that demonstrates non-inferiority."""
         endpoint, harder = self.endpoint, Multiplicity(self.endpoint.trial).harder(self.endpoint)
@@ -138,7 +144,7 @@ class Characteristics:
         events = Series(counted.capitalize(), lines.x, lines.y["events"])
         span = 0.0, _HEADROOM * max(count or 0.0 for count in entered.y)
         if events.lies_flat_under(entered):
-            return Panel([entered], entered.label, y_range=span), Panel([events], events.label)
+            return Panel([entered], "Participants", y_range=span), Panel([events], endpoint.events.capitalize())
         return (Panel([entered, events], "Cumulative number", y_range=span),)
 
     @property

@@ -1,5 +1,6 @@
 """The assumed distributions of event times, loss and entry, and the probability of an event that follows."""
 
+import math
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -12,7 +13,7 @@ from .... import formats
 from ....charts import Rule, Series
 from ....wording import opening
 from ...endpoint import Endpoint
-from ...terms import phrase, series
+from ...terms import phrase
 from ..values import Expression, Value, unrounded, working, working_ratio
 from .distribution import Distribution, Risk
 from .steps import Step
@@ -53,6 +54,8 @@ class Competing:
     hazards: tuple[Hazard, ...]
     given_risk: Risk | None
     time: str
+    is_at_median_follow_up: bool
+    null_exhausted_at: str | None
     own: tuple[Value, Value]
     other: tuple[Value, Value]
 
@@ -109,13 +112,6 @@ class World:
     @property
     def has_cure(self) -> bool:
         return any(distribution.cure for distribution in self.distributions)
-
-    @property
-    def uncured_models(self) -> str:
-        """The families whose formula, as the table gives it, leaves out the cured."""
-        names = {"weibull": "Weibull", "piecewise": "piecewise exponential"}
-        families = (each.family for each in self.distributions if each.cure and each.family != "exponential")
-        return " or ".join(dict.fromkeys(names.get(family, family) for family in families))
 
     @property
     def effect_form(self) -> str | None:
@@ -185,10 +181,6 @@ class World:
         )
 
     @property
-    def censoring_events(self) -> str:
-        return series((censoring.name for censoring in self.censorings), "or")
-
-    @property
     def _intercurrent(self) -> ByArm:
         events = [event.hazards for event in self.endpoint.result.intercurrent_events if event.censors]
         return ByArm(control=sum(it.control for it in events), treatment=sum(it.treatment for it in events))
@@ -207,7 +199,11 @@ class World:
         own, other = (
             (working(it.treatment), working(it.control)) for it in (result.incidence, result.competing_incidence)
         )
-        return Competing(self._by_arm(r"\xi", result.hazards), risk, trial.time(result.time), own, other)
+        spec, hazards = self.endpoint.given, self._by_arm(r"\xi", result.hazards)
+        is_named = given.at or spec.horizon or (spec.control and spec.control.at)
+        is_typical = not is_named and math.isfinite(trial.longest_follow_up)
+        exhausted = trial.about(result.null_exhausted_at) if result.null_exhausted_at else None
+        return Competing(hazards, risk, trial.time(result.time), is_typical, exhausted, own, other)
 
     @property
     def _exits(self) -> dict[str, ByArm]:
@@ -228,8 +224,9 @@ class World:
 
     @property
     def rate_divisor(self) -> Value | None:
-        """What turns a rate as it was given into one per unit of time."""
-        return working(scale) if (scale := self.endpoint.rate_scale) != 1 else None
+        """What turns a rate as it was given into one per unit of time, unless that is plain from its own unit."""
+        scale, form = self.endpoint.rate_scale, self.endpoint.rate_form
+        return working(scale) if scale != 1 and form and form.unit != self.endpoint.trial.units else None
 
     @property
     def time_at_risk(self) -> str | None:
@@ -370,9 +367,15 @@ class World:
 
     @property
     def curve_range(self) -> tuple[float, float] | None:
-        """The whole scale, unless the curves would leave much of it empty."""
+        """The whole scale, unless the curves would leave most of it empty."""
         heights = [y for curve in self.curve_series for y in curve.y if y is not None]
-        return (0, 1) if max(heights) - min(heights) > 0.8 else None
+        is_whole = min(heights) < 0.75 if self.endpoint.speaks_of_survival else max(heights) > 0.8
+        return (0, 1) if is_whole else None
+
+    @property
+    def curve_axis_is_cut(self) -> bool:
+        """Whether it starts above zero."""
+        return self.endpoint.speaks_of_survival and self.curve_range is None
 
     @property
     def curve_rules(self) -> tuple[Rule, ...]:

@@ -48,6 +48,14 @@ class Chances(PowerCalculation):
         return bool(limit and limit.binds)
 
     @property
+    def limit_binds_in_one_set(self) -> bool:
+        """Whether both sets must succeed, and the limit is the stricter condition in only one of them."""
+        limit = self.endpoint.result.estimate_limit
+        if limit is None or not self.endpoint.needs_both_sets:
+            return False
+        return self.limit_binds != any(math.isclose(value, limit.value) for value in self._per_protocol_values)
+
+    @property
     def limit_is_borderline(self) -> bool:
         """Whether the stricter condition at the expected precision is not the one that is less likely to be met."""
         limit, endpoint = self.endpoint.result.estimate_limit, self.endpoint
