@@ -48,3 +48,11 @@ def listed(items: Iterable[str], word: str = "and") -> Markup:
         return Markup().join(parts)
     comma = "," if len(parts) > 2 and any(re.search(r", | and | by ", part) for part in parts) else ""
     return Markup(", ").join(parts[:-1]) + f"{comma} {word} " + parts[-1]
+
+
+def ordinal(number: int) -> str:
+    """ "second", or "12th"."""
+    words = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+    if number <= len(words):
+        return words[number - 1]
+    return f"{number}{'th' if number % 100 // 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"

@@ -442,7 +442,7 @@ def test_the_section_keeps_its_plan_and_records_an_omitted_analysis():
     found = section(
         CALENDAR, {"interim": {"information": [0.5, 0.85], "efficacy": "pocock"} | held, "design.latest": 28}
     )
-    assert "Two interim analyses of overall survival are planned" in found
+    assert "Two interim analyses are planned" in found
     assert "An interim analysis that has not taken place by the time of the final analysis will be omitted." in found
     assert "Interim analysis 1 and the final analysis of overall survival took place at 354 and 553" in found
     assert "Interim analysis 2 had not taken place by the time of the final analysis, and was omitted." in found

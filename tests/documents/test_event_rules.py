@@ -72,7 +72,7 @@ def test_of_two_dates_of_censoring_the_earlier_applies():
 
 @pytest.mark.parametrize(("strategy", "is_said"), [("while-on-treatment", True), ("treatment-policy", False)])
 def test_an_event_that_the_analysis_omits_triggers_no_analysis(strategy, is_said):
-    assert ("will not be counted towards any analysis trigger" in section(handled(strategy))) == is_said
+    assert ("will not count towards the number required" in section(handled(strategy))) == is_said
 
 
 @pytest.mark.parametrize(
@@ -83,3 +83,16 @@ def test_a_lasting_recovery_is_dated_once(variable, is_said):
     found = section({"kind": "recovery", "event_is": "beneficial", "estimand.variable": variable})
     assert ("dated when it was first observed" in found) == is_said
     assert "onset" not in found
+
+
+def test_an_unconfirmed_event_neither_displaces_a_competing_one_nor_triggers_an_analysis():
+    competing = {"competing": {"event": "Death", "hazard": 0.01}, "estimand.variable": "Time to a confirmed decline"}
+    found = text(drafted(source(CONFIRMED, competing)).section)
+    assert "A suspected event that is never confirmed will be disregarded." in found
+    assert "only once it has been confirmed" in found
+
+
+@pytest.mark.parametrize(("lasting", "is_said"), [("30 seconds", False), ("30 days", True)])
+def test_an_episode_of_seconds_awaits_no_confirmation(lasting, is_said):
+    found = section({"kind": "adjudicated", "estimand.variable": f"Time to flutter lasting at least {lasting}"})
+    assert ("will be counted only if" in found) == is_said

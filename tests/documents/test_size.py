@@ -78,7 +78,8 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
     assert len(made.synopsis.xpath("//main/p")) == 3
     assert not made.synopsis.xpath("//main//*[self::table or self::a or self::figure]")
     statement = re.findall(r"\d[\d.,]*\d", part(made.synopsis, "sample-size"))
-    paragraphs = 3 if len(made.results.endpoints) > 1 else 1
+    # A design in events alone has no paragraph on its assumptions.
+    paragraphs = 3 if made.results.subjects else 2
     assert statement == re.findall(r"\d[\d.,]*\d", " ".join(size(name).splitlines()[:paragraphs]))
 
 
@@ -101,7 +102,7 @@ def test_the_synopsis_stands_alone_and_gives_the_sections_numbers(name):
         ("early-analysis", "before enrolment is complete."),
         ("unlimited", "The final analysis will take place when every participant has completed follow-up."),
         ("capped", "no participant’s time at risk will exceed 18 months."),
-        ("events-may-not-come", "is eventually reached, if follow-up is extended as far as possible, is"),
+        ("events-may-not-come", "is eventually reached, with no limit on follow-up, is"),
         ("late-horizon", "that no estimate is available at 35 months"),
         ("by-simulation", "simulated trials (random seed 1)"),
         ("one-arm", "The exact type I error rate under the null hypothesis (HR of 1.30)"),

@@ -35,7 +35,7 @@ def test_any_one_of_the_chosen_analyses_suffices():
     looks = {"information": [0.25, 0.5, 0.75], "efficacy": {"family": "pocock", "looks": [2, 3]}, "futility": {"z": 0}}
     found = written({"interim": looks})
     assert "reaches the efficacy boundary at interim analysis 2 or 3, non-inferiority" in found
-    assert "for efficacy at interim analyses 2 and 3 only and for futility at each" in found
+    assert "for futility at the first, and for efficacy and futility at the second and third" in found
 
 
 def test_endpoints_analysed_at_one_cut_off_show_one_time():
@@ -73,6 +73,6 @@ def test_an_analysis_with_no_boundary_is_called_descriptive():
     assert "Interim analysis 1 will be descriptive" not in written({"interim": looks | {"futility": {"z": 0}}})
 
 
-def test_a_limit_is_called_stricter_than_the_test_only_in_the_set_that_was_compared():
+def test_a_limit_that_is_stricter_than_the_test_says_in_which_sets():
     both = {"margin.estimate_limit": 1.05, "per_protocol": {"excluded": 0.1, "required": True}}
-    assert "stricter condition than rejection of the null hypothesis in the full analysis set" in written(both)
+    assert "stricter condition than rejection of the null hypothesis in both analysis sets" in written(both)

@@ -17,6 +17,7 @@ _STRATEGIES = {
 }
 _LASTING = r"\d+ hours|sustained|maintained|consecutive|persist|\blast(s|ing)\b|(days|weeks|months) later"
 _SLOW = r"(next|subsequent|consecutive|later) [\w -]*(visit|assessment)|\b([3-9]\d|\d{3}) days|(weeks|months) later"
+_MOMENTARY = re.compile(rf"({_LASTING})[\w ]{{0,24}} (seconds|minutes)", re.IGNORECASE)
 _ANY_DEATH = re.compile(r"(all-cause )?(death|mortality)( (from|due to|of) any cause)?", re.IGNORECASE)
 _REASON = re.compile(r"reason|due to|because|related to|for (lack|toxicity|intolerance|an? adverse)", re.IGNORECASE)
 _LEAVING = re.compile(r"withdraw|los[st] to follow", re.IGNORECASE)
@@ -122,7 +123,7 @@ class Estimand:
     def needs_confirmation(self) -> bool:
         """Whether an event is established only some time after its onset. Adjudication does not make it so."""
         words = _LASTING if self.endpoint.kind == "adjudicated" else f"{_LASTING}|confirm"
-        return bool(re.search(words, self.variable or "", re.IGNORECASE))
+        return bool(re.search(words, _MOMENTARY.sub("", self.variable or ""), re.IGNORECASE))
 
     @property
     def awaits_confirmation(self) -> bool:
@@ -143,6 +144,11 @@ class Estimand:
     def may_censor_before_confirmation(self) -> bool:
         events = () if self.text.data_handling else self.intercurrent_events
         return any(event.censors and not (event.is_competing or "death" in event.name.lower()) for event in events)
+
+    @property
+    def states_its_period(self) -> bool:
+        """Whether the sponsor's definition says by when an event must occur."""
+        return bool(re.search(r"\b(within|by) (day |week |month )?\d", self.variable or "", re.IGNORECASE))
 
     @property
     def mentions_cut_off(self) -> bool:
@@ -206,17 +212,14 @@ class Estimand:
         ]
 
     @property
-    def has_further_components(self) -> bool:
-        """Whether the definition lists more than one thing that is found and death."""
-        variable = (self.variable or "").lower()
-        lists_more = variable.count(" or ") > 1 or bool(re.search(r"(,|;)[^,;]+,? or ", variable))
-        return lists_more and "death" in variable
+    def lists_components(self) -> bool:
+        """Whether the definition offers more than one way to reach the endpoint."""
+        return " or " in (self.variable or "")
 
     @property
-    def mentions_death(self) -> bool:
-        """Whether the endpoint or its competing event does."""
-        is_component = any(event.counts_death for event in self.intercurrent_events)
-        return is_component or "death" in f"{self.variable} {self.endpoint.competing_event}".lower()
+    def counts_deaths(self) -> bool:
+        """Whether death is a component of the endpoint."""
+        return any(event.counts_death for event in self.intercurrent_events) or "death" in (self.variable or "").lower()
 
     @property
     def competes_with_death(self) -> bool:

@@ -30,7 +30,7 @@ _NAMES_STUDIES = re.compile(
 )
 _VERB = re.compile(
     r" (is|are|was|were|ha[sd]|have|will|met|found|gave|gives?|shows?|provides?|supports?|reports?|includes?"
-    r"|(?!randomi[sz]ed|published|controlled|pooled)\w+ed)[ .,]"
+    r"|(?<!\bof )(?!randomi[sz]ed|published|controlled|pooled)\w+ed)[ .,]"
 )
 
 
@@ -71,6 +71,12 @@ class History:
         if self.source_has_blocks or not _NAMES_STUDIES.match(head) or _VERB.search(head):
             return None
         return f"{source[0].lower()}{source[1:].removesuffix('.')}"
+
+    @property
+    def source_is_sentence(self) -> bool:
+        """Whether it plainly opens with a sentence about the studies, and so needs no label."""
+        head = re.split(r" that | which |\. ", " ".join((self.source or "").split()))[0]
+        return bool(re.match(r"(An?|The|All|Both) .*(trial|stud|analys|review).* (is|are|was|were) ", head))
 
     @property
     def comparator(self) -> str:

@@ -137,4 +137,4 @@ class EstimandAssumptions:
         ]
         if endpoint.needs_both_sets and self.exclusions:
             parts.append(phrase("the exclusion of {} of participants from the per-protocol set", self.exclusions.value))
-        return series(parts)
+        return series([*parts[:1], *(phrase("for {}", part) for part in parts[1:])])

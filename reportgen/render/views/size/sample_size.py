@@ -61,6 +61,11 @@ class SampleSize:
         return any(Estimand(endpoint).leaves_out_events for endpoint in counted)
 
     @property
+    def awaits_confirmation(self) -> bool:
+        """Whether such a count could be taken to include events that are yet to be confirmed."""
+        return any(Estimand(each).needs_confirmation for each in self.trial.endpoints if each.is_event_driven)
+
+    @property
     def awaited_events(self) -> str:
         kinds = {power.endpoint.events for power in self.awaited}
         return kinds.pop() if len(kinds) == 1 else "events"

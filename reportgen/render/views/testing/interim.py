@@ -9,6 +9,7 @@ from markupsafe import Markup
 from ....results.interim import LookResult
 from ....spec.models.monitoring import InterimSpec
 from ... import formats
+from ...wording import ordinal
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 from .stopping_rule import StoppingRule, planned_interims
@@ -274,14 +275,15 @@ class Interim:
 
     @property
     def purposes(self) -> Markup:
-        """It can follow "for": "efficacy at each and for futility at interim analysis 1 only"."""
+        """It can follow "for": "futility at the first, and for efficacy and futility at the second and third"."""
         rules = {purpose: rule for purpose, rule in (("efficacy", self.efficacy), ("futility", self.futility)) if rule}
         if not any(rule.only_at for rule in rules.values()):
             return series(rules)
-        return Markup(" and for ").join(
-            phrase("{} at {} only", purpose, rule.only_at) if rule.only_at else f"{purpose} at each"
-            for purpose, rule in rules.items()
-        )
+        places: dict[Markup, list[str]] = {}
+        for number in range(1, planned_interims(self._looks) + 1):
+            if served := series(purpose for purpose, rule in rules.items() if number in rule.numbers):
+                places.setdefault(served, []).append(ordinal(number))
+        return Markup(", and for ").join(phrase("{} at the {}", what, series(when)) for what, when in places.items())
 
     @property
     def descriptive(self) -> Markup | None:

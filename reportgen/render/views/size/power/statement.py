@@ -90,8 +90,6 @@ class PowerStatement:
         endpoint, aim = self.endpoint, self._with_null(aim)
         if endpoint.needs_both_sets:
             aim = phrase("{} in both analysis sets", aim)
-        if endpoint.estimate_limit:
-            aim = phrase("{}, subject to a limit of {} on the point estimate,", aim, endpoint.estimate_limit)
         return aim
 
     def _with_null(self, aim: Markup) -> Markup:
