@@ -24,6 +24,17 @@ _AMERICAN = {
 }
 
 
+# What a title leaves in lower case: minor words, units, and Latin phrases and names of species.
+_NOT_IN_CAPITALS = re.compile(
+    r"an|the|and|but|or|nor|as|at|by|for|from|in|into|of|on|per|to|via|with|versus|vs|de|van|von"
+    r"|[kmnpu]g|mcg|[dmu]l|[cmn]m|[mnpu]?mol|min|ms|hr|bpm|kcal|ppm"
+    r"|situ|vitro|vivo|utero|novo|ex|ad|hoc|os|priori"
+    r"|aureus|coli|difficile|pylori|falciparum|vivax|aeruginosa|pneumoniae|influenzae|albicans|jirovecii"
+)
+# A whole word, which may have hyphens. It neither begins with a lone letter ("p-value") nor follows one ("E. coli").
+_WORD = re.compile(r"(?<![^\s(“\"])(?<!\b[A-Z]\. )(?!post hoc)[a-z][^\W\d_]+(?:[-’'][^\W\d_]+)*(?=[,;:.)”\"]*(?:\s|$))")
+
+
 def american(wording: str) -> str:
     """Our own wording, which is written in British spelling, in American."""
     for british, replacement in _AMERICAN.items():
@@ -39,6 +50,22 @@ def opening(text: str) -> str:
     if not stripped.partition(" ")[0].islower():
         return stripped
     return stripped[:1].upper() + stripped[1:]
+
+
+def title_case(text: str) -> str:
+    """ "Progression-free Survival", for a heading. A word with a capital, a digit or a symbol stays as it is."""
+
+    def raised(word: re.Match[str]) -> str:
+        is_minor = word.start() > 0 and _NOT_IN_CAPITALS.fullmatch(word[0])
+        return word[0] if is_minor else opening(word[0])
+
+    return _WORD.sub(raised, text)
+
+
+def before_noun(time: str) -> str:
+    """ "12-month", from "12 months"."""
+    amount, unit = time.split()
+    return f"{amount}-{unit.removesuffix('s')}"
 
 
 def listed(items: Iterable[str], word: str = "and") -> Markup:

@@ -158,6 +158,8 @@ class Comparisons:
     power_for_any: float | None = None
     """That at least one treatment succeeds. Only for one primary endpoint with one one-sided test of a fixed margin."""
     power_for_all: float | None = None
+    power_correlation: float | None = None
+    """Between two comparisons under the assumed effect, from which those two follow."""
     spans_analyses: bool = False
     """Whether Dunnett's level is that at which the boundaries hold the familywise error over all analyses."""
     observed: tuple[ObservedComparison, ...] = ()

@@ -1,6 +1,6 @@
 import pytest
 
-from reportgen.render.wording import listed, opening
+from reportgen.render.wording import listed, opening, title_case
 from reportgen.spec.capitals import midsentence
 
 
@@ -54,3 +54,19 @@ def test_an_ordinary_ending_or_prefix_shows_a_common_word(label):
 )
 def test_a_name_with_such_an_ending_keeps_its_capital(label):
     assert midsentence(label) == label
+
+
+@pytest.mark.parametrize(
+    ("name", "title"),
+    [
+        ("Progression-free survival", "Progression-free Survival"),
+        ("Time to first stroke or death (all causes)", "Time to First Stroke or Death (All Causes)"),
+        ("Sustained eGFR below 15 ml/min, or dialysis", "Sustained eGFR Below 15 ml/min, or Dialysis"),
+        ("Recurrence of carcinoma in situ", "Recurrence of Carcinoma in situ"),
+        ("Recurrent C. difficile infection", "Recurrent C. difficile Infection"),
+        ("Loss of 5 kg with β-blocker", "Loss of 5 kg with β-blocker"),
+        ("mFOLFOX6 dose reduction", "mFOLFOX6 Dose Reduction"),
+    ],
+)
+def test_a_title_raises_only_plain_major_words(name, title):
+    assert title_case(name) == title

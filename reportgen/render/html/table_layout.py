@@ -1,11 +1,13 @@
 """Fit each table to the page: at full size, in smaller type, on a turned page, or split by columns."""
 
+import re
 from copy import deepcopy
 
+from ..fonts import text_width
 from .dom import HEADINGS, Element, PageSetup, has_class, make, wrap
 from .phone import PHONE_WIDTH, label_cells
 from .table_breaks import hold_introduction, mark_breaks
-from .table_grid import GUTTER, TableCell, TableGrid
+from .table_grid import CELL_PADDING, GUTTER, TableCell, TableGrid
 
 # In points, as in the style sheet.
 FULL_SIZE = 10.0
@@ -13,6 +15,7 @@ COMPACT_SIZE = 9.0
 _WIDER_FONT = 1.22
 # Widths in proportion to the text would give the fewest lines, but would squeeze the labels of the rows.
 _GROWTH = 0.7
+_WITH_PARTICLE = re.compile(r"\b([A-Za-z]{3,6}-(?:up|off))\b")
 
 
 def lay_out(table: Element, page: PageSetup) -> None:
@@ -39,6 +42,8 @@ def lay_out(table: Element, page: PageSetup) -> None:
         _set_widths(part, widths, sum(least))
         _align_numbers(grid)
         _part_prose(grid, widths, least, most)
+        _part_headings(grid, widths)
+        _hold_particles(grid)
         if compact:
             part.classes.add("compact")
         mark_breaks(part, grid, widths, size, page.text_height(turned=turned))
@@ -122,6 +127,32 @@ def _part_prose(grid: TableGrid, widths: list[float], least: list[float], most: 
         beside = grid.slots[cell.row][column + 1]
         if beside and not beside.numeric and least[column] + GUTTER <= widths[column] < most[column]:
             cell.element.classes.add("gutter")
+
+
+def _part_headings(grid: TableGrid, widths: list[float]) -> None:
+    """Neighbouring headings that both fill their columns stop short of each other, if no word has to break for that."""
+    rooms = {
+        cell: widths[cell.column] - 2 * CELL_PADDING - GUTTER
+        for cell in grid.cells
+        if cell.heading and cell.columns == 1
+    }
+    full = [cell for cell, room in rooms.items() if text_width(cell.text, bold=True) > room]
+    for cell in full:
+        slots = grid.slots[cell.row + cell.rows - 1]
+        beside = slots[max(cell.column - 1, 0) if cell.numeric else cell.column : cell.column + 2]
+        word = max((text_width(word, bold=True) for word in cell.text.split(" ")), default=0.0)
+        if word * 1.05 <= rooms[cell] and any(other is not cell and other in full for other in beside):
+            cell.element.classes.add("gutter")
+
+
+def _hold_particles(grid: TableGrid) -> None:
+    """A label does not break within "follow-up". Its hyphen stays an ordinary one, so that a search finds the word."""
+    for element in (cell.element for cell in grid.cells if cell.element.tag == "th"):
+        first, *rest = _WITH_PARTICLE.split(element.text or "")
+        element.text = first or None
+        for index, (word, tail) in enumerate(zip(rest[::2], rest[1::2], strict=True)):
+            element.insert(index, make("span", word, "unbroken"))
+            element[index].tail = tail
 
 
 def _align_numbers(grid: TableGrid) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 from markupsafe import Markup
 
-from ..wording import listed, opening
+from ..wording import listed, opening, title_case
 
 
 class Term(str):
@@ -37,8 +37,12 @@ class Term(str):
 
     @property
     def opening(self) -> "Term":
-        """For the start of a sentence, a heading or a cell."""
+        """For the start of a sentence or a cell."""
         return Term(opening(self.full.removesuffix(self._ending)), self.abbreviation, self._ending)
+
+    @property
+    def in_heading(self) -> str:
+        return title_case(self.opening.full)
 
     @property
     def plural(self) -> "Term":

@@ -41,7 +41,7 @@ def everything(name):
         ),
         ("both-sets", "beyond its limit of 1.05", "The solution for 90% power"),
         ("superiority-margin", "A2 Superiority Margin", "on-inferiority"),
-        ("margin-solved", "Quantity solved for | Margin", "Hazard ratio | 1.3"),
+        ("margin-solved", "Quantity calculated | Margin", "Hazard ratio | 1.3"),
         ("effect-solved", "Derived from the sample size", "source of the assumed effect"),
         ("event-probability", "No time-to-event distribution is assumed", "planned end of follow-up"),
     ],

@@ -169,7 +169,7 @@ def test_a_stop_leaves_no_later_boundary_and_no_reason():
 def test_the_inflation_factor_is_derived_beside_results_that_name_their_analysis():
     plan = interim(0.5, efficacy="pocock", events_reached=[350])
     made = drafted(source_of(plan, {"observed": [seen(0.9, 0.73, 1.11, look=1, name="First review")]}))
-    assert "multiplied by an inflation factor" in text(made.appendix)
+    assert "required with no interim analysis is 1." in text(made.appendix)
     assert "Observed data: First review" in lines(made.appendix)
 
 

@@ -66,7 +66,9 @@ def test_a_limit_on_the_estimate_is_called_stricter_only_if_it_is_so_in_both_set
     section, appendix = written(designs.sized(1126), both)
     assert ("is a stricter condition" in section) == (sets == 2)
     assert ("whenever the null hypothesis is rejected" in section) == (sets == 0)
-    assert len(re.findall(r"In that set( too)?, the limit of \S+ on the point estimate is stricter", appendix)) == sets
+    assert (
+        len(re.findall(r"In the [\w -]+ set( too)?, the limit of \S+ on the point estimate is stri", appendix)) == sets
+    )
 
 
 def test_an_estimate_at_a_lower_level_is_within_one_per_cent_of_the_one_that_rejects():
@@ -106,7 +108,7 @@ def test_m1_is_named_for_the_direction_in_which_it_is_drawn():
     beneficial = written(BENEFICIAL, retention("95-95", historical=pooled("reml", inverse)))[1]
     assert "The line at M1 marks" in harmful and "inverse ratio" not in harmful
     assert "The line at 1/M1 marks" in beneficial and "inverse ratio" in beneficial
-    assert "with 1 degree of freedom, and is therefore wide" in beneficial
+    assert "the number of trials pooled minus 2, and is therefore wide" in beneficial
 
 
 @pytest.mark.slow

@@ -33,7 +33,10 @@ def comparisons_of(design: Design, power: float) -> Comparisons | None:
     if is_plain and len(plan.deciding) == 1 and 0 < power < 1:
         z, shared = upper_quantile(power), _correlation(design, lead)
         result = replace(
-            result, power_for_any=chance_of_any(z, count, shared), power_for_all=chance_of_all(z, count, shared)
+            result,
+            power_for_any=chance_of_any(z, count, shared),
+            power_for_all=chance_of_all(z, count, shared),
+            power_correlation=shared,
         )
     return result
 

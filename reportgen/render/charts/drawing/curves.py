@@ -110,7 +110,7 @@ class _Sides:
         shown = (rule for rule in panel.horizontal if self.scale.shows(rule.value))
         self._rules = sorted(shown, key=lambda rule: rule.value)
         self._names = _names_within([rule.label for rule in self._rules], height + 12, self._letters)
-        label_room = self._axis_letters.height(self._label) + rcParams["axes.labelpad"]
+        label_room = self._axis_letters.height(self._label) + rcParams["axes.labelpad"] + 2
         self.left = 1 + label_room + ticks.width(*self.scale.labels) + tick_room("y")
         self.right = max([12.0, *(self._letters.width(*lines) + 8 for lines in self._names)])
 

@@ -31,11 +31,11 @@ class Plan:
         return self.trial.spec.document.first_section or _FIRST_NUMBERS[self.layout]
 
     def objective_title(self, endpoint: Endpoint) -> str:
-        """ "Primary Objective", or "Secondary Objective 2 (stroke)"."""
+        """ "Primary Objective", or "Secondary Objective 2 (Stroke)"."""
         peers = self.trial.secondaries if endpoint.is_secondary else self.trial.primaries
         title = "Secondary Objective" if endpoint.is_secondary else "Primary Objective"
         title += f" {peers.index(endpoint) + 1}" if len(peers) > 1 else ""
-        return f"{title} ({endpoint.name.full})" if self.trial.has_several_endpoints else title
+        return f"{title} ({endpoint.name.in_heading})" if self.trial.has_several_endpoints else title
 
     @property
     def has_one_secondary_objective(self) -> bool:

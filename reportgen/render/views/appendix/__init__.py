@@ -37,8 +37,8 @@ class Part:
     def title(self, words: str) -> str:
         """A heading, with the endpoint's name if there are several."""
         endpoint, trial = self.endpoint, self.endpoint.trial
-        names = [endpoint.name.opening.full] if trial.has_several_endpoints else []
-        names += [] if trial.compared is None else [trial.treatment.full if names else trial.treatment.opening.full]
+        names = [endpoint.name.in_heading] if trial.has_several_endpoints else []
+        names += [] if trial.compared is None else [trial.treatment.in_heading]
         return f"{words}: {', '.join(names)}" if names else words
 
     def id(self, kind: str, name: str) -> str:

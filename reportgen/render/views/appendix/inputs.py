@@ -154,8 +154,12 @@ class Inputs:
         return next((endpoint for endpoint, given in written if table is given or table is given.margin), None)
 
     def _of_its_kind(self, table: Model, words: str) -> str:
-        """Beside a competing event, the hazard ratio of an effect or its prior is one of two kinds."""
+        """Beside a competing event, a hazard ratio is one of two kinds. A curve for death is one of survival."""
         for endpoint, given in zip(self.trial.endpoints, self._spec.endpoints, strict=True):
+            curves = given.control, given.treatment, *(given.strata or ())
+            if endpoint.kind == "death" and any(table is curve for curve in curves):
+                words = words.replace("event-free rate", "survival probability")
+                return words.replace("proportion never having the event", "cure fraction")
             if endpoint.has_competing_event and (table is given.effect or table is given.prior):
                 return _raised(re.sub("[Hh]azard ratio", f"{endpoint.hazard_kind}hazard ratio", words, count=1))
         return words
@@ -237,7 +241,8 @@ class Inputs:
             dated = zip(items, map(self.trial.time, times), strict=True)
             return series(f"{item} {_DATED[slot.key]} {time}" for item, time in dated).unescape()
         if isinstance(table, FutilitySpec) and slot.key != "looks" and isinstance(value, tuple) and len(value) > 1:
-            return " then ".join(self._value(table, slot, label, item) for item in value)
+            steps = value if len(set(value)) > 1 else value[:1]
+            return " then ".join(self._value(table, slot, label, item) for item in steps)
         return self._value(table, slot, label, value)
 
     def _margin(self, endpoint: Endpoint, table: Model, slot: Slot, label: Label, value: float) -> str:

@@ -86,7 +86,7 @@ LABELS: dict[type[Model], dict[str, Label | str | None]] = {
         "power": _percent("Target power"),
         "subjects": _inline("Number of participants"),
         "events": "Number of events at the final analysis",
-        "solve": "Quantity solved for",
+        "solve": "Quantity calculated",
         "analysis_at": "Timing of the final analysis",
         "latest": f"Latest time of a final analysis {_TIME}",
         "correlation": "Correlation between the test statistics of different endpoints",
@@ -329,6 +329,7 @@ CHOICES = {
     "event_is": {"harmful": "A lower event rate", "beneficial": "A higher event rate"},
     "analysis_set": {"full": "Full analysis set", "per-protocol": "Per-protocol set"},
     "comparisons": {"bonferroni": "Bonferroni", "dunnett": "Dunnett"},
+    "solve": {"effect": "Treatment effect"},
     "analysis_at": {"events": "At a number of events", "time": "At a fixed time"},
     "rounding": {
         "allocation": "Upwards, preserving the allocation ratio",

@@ -8,6 +8,7 @@ from markupsafe import Markup
 from ....spec.models.assumptions import EffectSpec
 from ... import formats
 from ...formats import Way
+from ...wording import before_noun
 from ..terms import phrase
 from .limits import EndpointLimits
 
@@ -58,8 +59,7 @@ class EndpointEffect(EndpointLimits):
     @property
     def _risk_by_horizon(self) -> str:
         """ "28-day risk", "12-month cumulative incidence"."""
-        amount, unit = f"{self.horizon}".split()
-        return f"{amount}-{unit.removesuffix('s')} {self.short_risk}"
+        return f"{before_noun(f'{self.horizon}')} {self.short_risk}"
 
     def effect_given(self, given: EffectSpec) -> Markup:
         """An effect in the form in which a spec gives it."""

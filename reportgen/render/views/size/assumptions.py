@@ -1,6 +1,7 @@
 """An endpoint's assumptions, as they were given: in full for their table, and in brief for a sentence."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -9,7 +10,7 @@ from ....errors import Key
 from ....spec.models.assumptions import CurveSpec
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
-from ...wording import opening
+from ...wording import before_noun, opening
 from ..endpoint import Endpoint
 from ..terms import phrase, series
 
@@ -86,10 +87,8 @@ class Distribution:
             else:
                 parts.append(phrase("an event probability of {}", points))
         if given.risk and given.at:
-            parts.append(
-                f"{_article(self.endpoint.risk)} {self.endpoint.risk} of {formats.given_percent(given.risk)} by "
-                f"{trial.time(given.at)}"
-            )
+            risk = f"{before_noun(trial.time(given.at))} {self.endpoint.short_risk}"
+            parts.append(f"{_article(risk)} {risk} of {formats.given_percent(given.risk)}")
         if parts and given.cure:
             parts[-1] = phrase("{} among all participants", parts[-1])
         if given.hazard:
@@ -224,4 +223,4 @@ class EndpointAssumptions:
 
 
 def _article(word: str) -> str:
-    return "an" if word.startswith("e") else "a"
+    return "an" if re.match(r"e|8|1[18](?!\d)", word) else "a"

@@ -19,7 +19,6 @@ from .inputs import input_name, input_value, is_event_free_rate, is_proportion, 
 
 _MOST_ROWS = 24
 _MOST_CROSSED_COLUMNS = 6
-_ATTAINS = "at which the target power is attained"
 _QUANTITIES = {
     "subjects": "sample size",
     "events": "number of {events} required",
@@ -223,26 +222,35 @@ class BriefGrid(PrintedCells):
     @property
     def quantities(self) -> Markup:
         """ "sample size", "power and assurance"."""
-        shown = self._quantity(self.grid.shows) if not self._solution_name else f"{self._solution_name} {_ATTAINS}"
+        power = f"{'the' if self._unnamed == self.grid.paths else 'each'} target power"
+        name = self._solution_name
+        shown = f"{name} at which {power} is attained" if name else self._quantity(self.grid.shows)
         return series([shown, *(_QUANTITIES[name] for name in self.grid.also)])
 
     @property
+    def _unnamed(self) -> tuple[str, ...]:
+        """The inputs, less the target power if ``quantities`` names it."""
+        return tuple(path for path in self.grid.paths if not (self._solution_name and path == "design.power"))
+
+    @property
     def inputs(self) -> Markup:
-        return series(self._input(path, with_unit=False) for path in self.grid.paths)
+        return series(self._input(path, with_unit=False) for path in self._unnamed)
 
     @property
     def each_input(self) -> Markup:
         """ "the margin and the target power"."""
-        return series(phrase("the {}", self._input(path, with_unit=False)) for path in self.grid.paths)
+        return series(phrase("the {}", self._input(path, with_unit=False)) for path in self._unnamed)
 
     @property
     def caption(self) -> Markup:
         if self.grid.title:
             return phrase("{}", self.grid.title)
         quantities = opening(self.quantities)
-        if self.trial.has_several_endpoints and not self._serves_every_primary:
-            return phrase("{} for {}, by {}", quantities, self.endpoint.name, self.inputs)
-        return phrase("{}, by {}" if self.is_for_solution else "{} by {}", quantities, self.inputs)
+        is_named = self.trial.has_several_endpoints and not self._serves_every_primary
+        subject = phrase("{} for {}", quantities, self.endpoint.name) if is_named else phrase("{}", quantities)
+        if not self._unnamed:
+            return subject
+        return phrase("{}, by {}" if is_named or self.is_for_solution else "{} by {}", subject, self.inputs)
 
     @property
     def is_size_held(self) -> bool:

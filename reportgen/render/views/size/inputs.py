@@ -7,7 +7,7 @@ from ....spec import Spec
 from ....spec.capitals import midsentence, words_in_lower_case
 from ....spec.text.person_time import PersonTimeRate
 from ... import formats
-from ...wording import american
+from ...wording import american, before_noun
 
 _NAMES = {
     "design.power": "target power",
@@ -186,7 +186,7 @@ def _from_parts(spec: Spec, grid: Grid, path: str) -> str:
             words.append(_TABLES[step])
     dated = leaf in ("survival", "probability", "risk") and not _is_varied_too(grid, path, "at")
     if dated and (time := _beside(spec, grid, path, "at")):
-        words.append(f"{'at' if leaf == 'survival' else 'by'} {_time(spec, time)}")
+        words.insert(0, before_noun(_time(spec, time)))
     return " ".join([*words, *places]) + (" ({units})" if leaf in _TIMES else " (per {unit})" * (leaf in _RATES))
 
 

@@ -78,6 +78,11 @@ class Comparisons:
         return formats.power(self._result.power_for_all)
 
     @property
+    def power_correlation(self) -> str | None:
+        found = self._result.power_correlation
+        return None if found is None else formats.trimmed(found, 3)
+
+    @property
     def participants(self) -> str:
         """In the two arms of one comparison."""
         subjects = self.trial.results.subjects

@@ -248,10 +248,6 @@ class History:
         return any(item.prediction for item in self._meta.poolings)
 
     @property
-    def prediction_freedom(self) -> str:
-        return self.endpoint.trial.count(self._meta.freedom - 1, "degrees")
-
-    @property
     def has_few_trials(self) -> bool:
         """Whether the prediction interval's quantile is more than twice the normal one."""
         return self._meta.freedom <= 3

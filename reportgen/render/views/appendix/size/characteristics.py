@@ -152,5 +152,8 @@ class Characteristics:
         looks, timeline = self.endpoint.result.looks, self.endpoint.trial.results.timeline
         marked = looks[:-1] if len(looks) <= _MOST_LOOKS_MARKED else ()
         rules = [Rule(look.time, look_name(number, len(looks))) for number, look in enumerate(marked, 1) if look.time]
-        final = [Rule(timeline.final_analysis, "Final analysis")] if timeline and timeline.final_analysis else []
+        owner = f" of {self.endpoint.name.short}" if self.endpoint.trial.has_separate_final_analyses else ""
+        final = (
+            [Rule(timeline.final_analysis, f"Final analysis{owner}")] if timeline and timeline.final_analysis else []
+        )
         return *rules, *final
