@@ -69,7 +69,7 @@ def test_a_solved_margin_has_the_sign_of_the_hypothesis_and_no_participants_are_
     made = drafted(source_of(MILESTONE, solved, doses("dunnett")))
     assert all(entry.startswith("−") for row in rows(made.section, "table-sensitivity-1") for entry in row[1:])
     found = text(made.section)
-    assert "Narrowest non-inferiority margin (percentage points) at which the target power is attained" in found
+    assert "Narrowest non-inferiority margin (percentage points) at which each target power is attained" in found
     assert "The results are for each comparison." in found and "Participants are counted over" not in found
 
 
@@ -104,4 +104,4 @@ def test_the_power_is_drawn_against_the_tests_own_measure(changes, margin, own):
 def test_a_grid_speaks_of_cumulative_incidence_only_beside_a_competing_event(change, name):
     varied = {"sensitivity": [{"vary": {"control.risk": [0.2, 0.3]}}]}
     section = text(drafted(source_of(DIFFERENCE, change, varied)).section)
-    assert f"Sample size by {name} in the control arm" in section
+    assert f"Sample size by 12-month {name} in the control arm" in section

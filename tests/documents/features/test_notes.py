@@ -49,7 +49,7 @@ def test_the_time_of_a_risk_comes_before_it(time, words):
 def test_a_grid_of_solutions_names_the_target_power_once():
     solved = {"design.events": 500, "design.solve": "margin", "margin": None}
     for document in written(solved, grid({"design.events": [400, 500], "design.power": [0.8, 0.9]})):
-        assert "at which each target power is attained, by number of events\n" in document
+        assert "at which each target power is attained, by number of events " in document
         assert "at which each target power is attained, according to the number of events." in document
 
 

@@ -190,3 +190,16 @@ def test_an_appendix_numbers_its_own_tables_and_equations():
         "Table A1. Sizes",
         "(A1)",
     ]
+
+
+def test_a_label_does_not_break_within_follow_up():
+    root = finished("<table><tbody><tr><th>Enrolment and follow-up period</th><td>Uniform</td></tr></tbody></table>")
+    assert texts(root, "//th") == ["Enrolment and follow-up period"]
+    assert texts(root, "//th/span[@class='unbroken']") == ["follow-up"]
+
+
+@pytest.mark.parametrize(("heading", "parted"), [("Level", 0), ("Proportion of its alpha passed on at rejection", 3)])
+def test_headings_that_fill_their_columns_are_kept_apart(heading, parted):
+    heads, cells = f'<th class="number">{heading}</th>' * 3, '<td class="number">1</td>' * 3
+    root = finished(f"<table><thead><tr>{heads}</tr></thead><tbody><tr>{cells}</tr></tbody></table>")
+    assert len(dom.with_class(root, "th", "gutter")) == parted

@@ -282,6 +282,11 @@ class BriefGrid(PrintedCells):
         return bool(retention and retention.method and any(varied))
 
     @property
+    def has_separate_designs(self) -> bool:
+        """Whether each cell is planned afresh. One that gives a power keeps the protocol's rules."""
+        return self.grid.shows != "power"
+
+    @property
     def enrolment_varies(self) -> bool:
         return "accrual" in self.trial.results.solved_for and self.grid.shows == "subjects"
 
