@@ -63,7 +63,7 @@ def test_an_endpoint_that_is_put_before_another_is_a_new_section_and_no_change_t
     old = source(another("secondary", **kept))
     filed = between(tmp_path, old, source(another("secondary", **stroke), another("secondary", 2, **kept)))
     assert filed.opening.startswith("This amendment changes the list of endpoints. The secondary endpoint “Stroke” is")
-    assert ("10.5.1 Secondary Objective 1 (stroke)", "This section is new.") in filed.rows("other-text")
+    assert ("10.5.1 Secondary Objective 1 (Stroke)", "This section is new.") in filed.rows("other-text")
     assert not any("Breslow" in row[2] for row in filed.rows("text") if row[0].startswith("10.5.1"))
 
 

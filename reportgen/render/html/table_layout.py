@@ -142,7 +142,9 @@ def _part_headings(grid: TableGrid, widths: list[float]) -> None:
         beside = slots[max(cell.column - 1, 0) if cell.numeric else cell.column : cell.column + 2]
         word = max((text_width(word, bold=True) for word in cell.text.split(" ")), default=0.0)
         if word * 1.05 <= rooms[cell] and any(other is not cell and other in full for other in beside):
-            cell.element.classes.add("gutter")
+            # Headings with the same words wrap alike.
+            for twin in (other for other in full if other.text == cell.text and word * 1.05 <= rooms[other]):
+                twin.element.classes.add("gutter")
 
 
 def _hold_particles(grid: TableGrid) -> None:

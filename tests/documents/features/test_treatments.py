@@ -75,7 +75,7 @@ def test_each_treatment_has_its_own_results_boundaries_and_decision():
     section, appendix = text(made.section), text(made.appendix)
     assert "for high dose took place at 290 and 530" in section
     assert section.count("Recalculated boundaries for overall survival") == 2
-    assert "Observed Results: High dose" in appendix and "Observed Results: Middle dose" not in appendix
+    assert "Observed Results: High Dose" in appendix and "Observed Results: Middle Dose" not in appendix
     rows = [line.split(" | ") for line in appendix.split("Decisions on the Comparisons")[1].splitlines()]
     decisions = [(row[1], row[-1]) for row in rows if row[0].startswith("Non-inferiority for")]
     assert decisions == [("Interim 1", "Not rejected so far"), ("Interim 2", "Rejected"), ("–", "Results awaited")]
