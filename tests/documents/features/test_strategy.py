@@ -65,7 +65,7 @@ def test_each_monitored_endpoint_has_a_heading_under_that_of_the_interim_analyse
     (parent,) = section.xpath("//*[@id='interim-analyses']")
     number, below = parent[0].text, parent.xpath("following::*[span[@class='number']]")[:3]
     assert [each[0].text for each in below] == [f"{number}.{n}" for n in (1, 2, 3)]
-    assert [below[0][0].tail.strip(), below[2][0].tail.strip()] == ["Overall survival", "Conduct and Oversight"]
+    assert [below[0][0].tail.strip(), below[2][0].tail.strip()] == ["Overall Survival", "Conduct and Oversight"]
 
 
 @pytest.mark.slow

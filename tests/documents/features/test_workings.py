@@ -64,7 +64,7 @@ def test_one_arm_has_no_formula_twice_and_no_allocation():
     appendix = written(ONE_ARM, {"control": curve, "kind": "death"}).appendix
     names = [row[0].split()[0] for row in rows(appendix, "other-formulas")]
     assert len({"Schoenfeld", "Hsueh"} & set(names)) == 1 and r"\rho" not in text(appendix)
-    assert "Weibull mixture, S(t) = c_S + (1 - c_S)" in text(appendix) and "that is cured." in text(appendix)
+    assert "Weibull mixture,S(t) = c_S + (1 - c_S)" in text(appendix) and "that is cured." in text(appendix)
 
 
 def test_the_events_that_contribute_to_a_test_at_a_horizon_are_counted():
