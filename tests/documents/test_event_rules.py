@@ -77,7 +77,11 @@ def test_an_event_that_the_analysis_omits_triggers_no_analysis(strategy, is_said
 
 @pytest.mark.parametrize(
     ("variable", "is_said"),
-    [("Time to remission sustained for 8 weeks", True), ("Time to completion of 8 consecutive clear weeks", False)],
+    [
+        ("Time to remission sustained for 8 weeks", True),
+        ("Time to completion of 8 consecutive clear weeks", False),
+        ("Time to the second of two consecutive visits in remission", False),
+    ],
 )
 def test_a_lasting_recovery_is_dated_once(variable, is_said):
     found = section({"kind": "recovery", "event_is": "beneficial", "estimand.variable": variable})

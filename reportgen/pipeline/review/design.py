@@ -55,7 +55,7 @@ def _power_fragile(case: Reviewed) -> Fault | None:
 
 @concern("power-low", "advice", "trial")
 def _power_low(case: Reviewed) -> Fault | None:
-    """The power is below 80%."""
+    """The design's power (of the first primary endpoint, or of co-primary ones together) is below 80%."""
     if case.results.power >= 0.8 - 1e-4 or (case.result.effect and case.result.effect.past_margin):
         return None
     return Fault(

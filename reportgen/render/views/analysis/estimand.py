@@ -18,6 +18,10 @@ _STRATEGIES = {
 _LASTING = r"\d+ hours|sustained|maintained|consecutive|persist|\blast(s|ing)\b|(days|weeks|months) later"
 _SLOW = r"(next|subsequent|consecutive|later) [\w -]*(visit|assessment)|\b([3-9]\d|\d{3}) days|(weeks|months) later"
 _MOMENTARY = re.compile(rf"({_LASTING})[\w ]{{0,24}} (seconds|minutes)", re.IGNORECASE)
+_DATING = re.compile(
+    r"\bdated?\b|\b(start|onset|completion|end) of\b|(first|second|third|last|later) of (the )?(two|three|\d)",
+    re.IGNORECASE,
+)
 _ANY_DEATH = re.compile(r"(all-cause )?(death|mortality)( (from|due to|of) any cause)?", re.IGNORECASE)
 _REASON = re.compile(r"reason|due to|because|related to|for (lack|toxicity|intolerance|an? adverse)", re.IGNORECASE)
 _LEAVING = re.compile(r"withdraw|los[st] to follow", re.IGNORECASE)
@@ -36,6 +40,8 @@ def _lists(definition: str, event: str) -> bool:
     """Whether the event is a whole item of the definition: "cardiovascular death" does not list "death"."""
     definition, event = (" ".join(text.lower().split()) for text in (definition, event))
     if _ANY_DEATH.fullmatch(event) and re.search(r"death from any cause|all-cause (death|mortality)", definition):
+        return True
+    if event.count(" ") > 2 and event in definition:
         return True
     names = "|".join(map(re.escape, (event, event.partition(" for ")[0])))
     return bool(
@@ -134,11 +140,7 @@ class Estimand:
     @property
     def dates_its_event(self) -> bool:
         """Whether the sponsor's definition says when such an event is taken to occur."""
-        return bool(
-            re.search(
-                r"\bdated?\b|\b(start|onset|completion) of\b|first of (the )?(two|three|\d)", self.variable or "", re.I
-            )
-        )
+        return bool(_DATING.search(self.variable or ""))
 
     @property
     def may_censor_before_confirmation(self) -> bool:
