@@ -19,7 +19,7 @@ from .endpoint import Endpoint
 from .terms import Term, Terms, meanings, phrase
 
 _NEED_A_NOUN = ("experimental", "investigational", "test", "reference")
-_NEED_AN_ARTICLE = ("start of ", "end of ", "use of ", "onset of ", "switch to ")
+_NEED_AN_ARTICLE = ("start of ", "end of ", "use of ", "onset of ")
 _SMALL_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
@@ -77,6 +77,8 @@ class Trial:
     def occurrence(self, event: str) -> str:
         """An intercurrent event's label after a preposition: "the start of another therapy"."""
         label = self.label(event)
+        if label.startswith("switch to "):
+            return f"a {label}"
         return f"the {label}" if label.startswith(_NEED_AN_ARTICLE) else label
 
     @property

@@ -35,7 +35,7 @@ def test_any_one_of_the_chosen_analyses_suffices():
     looks = {"information": [0.25, 0.5, 0.75], "efficacy": {"family": "pocock", "looks": [2, 3]}, "futility": {"z": 0}}
     found = written({"interim": looks})
     assert "reaches the efficacy boundary at interim analysis 2 or 3, non-inferiority" in found
-    assert "for futility at the first, and for efficacy and futility at the second and third" in found
+    assert "(the first for futility; the second and third for efficacy and futility)" in found
 
 
 def test_endpoints_analysed_at_one_cut_off_show_one_time():
@@ -75,4 +75,18 @@ def test_an_analysis_with_no_boundary_is_called_descriptive():
 
 def test_a_limit_that_is_stricter_than_the_test_says_in_which_sets():
     both = {"margin.estimate_limit": 1.05, "per_protocol": {"excluded": 0.1, "required": True}}
-    assert "stricter condition than rejection of the null hypothesis in both analysis sets" in written(both)
+    assert "stricter condition than rejection of the null hypothesis in each analysis set" in written(both)
+
+
+@pytest.mark.parametrize(("rule", "is_said"), [({"efficacy": "pocock"}, True), ({"futility": {"z": 0}}, False)])
+def test_later_analyses_outlast_an_endpoint_only_if_the_trial_can(rule, is_said):
+    """Futility of the endpoint that holds all the alpha ends the trial."""
+    follower = another("secondary", interim={"at_analyses_of": "Overall survival", "efficacy": "pocock"})
+    found = written({"interim": {"information": [0.4, 0.7], **rule}}, follower)
+    assert ("Their timing will not change" in found) == is_said
+
+
+def test_the_cut_off_of_a_comparison_is_the_date_of_an_event():
+    found = written({"arms.treatment": ["Low dose", "High dose"], "arms.comparisons": "bonferroni"})
+    # Schoenfeld: 4 (2.2414 + 1.2816)^2 / log(1.3)^2 = 721.2.
+    assert "the date of the 722nd event in its two arms combined" in found

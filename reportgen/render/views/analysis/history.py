@@ -67,7 +67,7 @@ class History:
     def source_as_phrase(self) -> str | None:
         """The source in a form that can follow "is based on", if it plainly names studies and is no sentence."""
         source = " ".join((self.source or "").split())
-        head = re.split(r" that | which |, as | \(", source)[0]
+        head = re.split(r" that | which |, as | \(|\. (?=[A-Z])", source)[0]
         if self.source_has_blocks or not _NAMES_STUDIES.match(head) or _VERB.search(head):
             return None
         return f"{source[0].lower()}{source[1:].removesuffix('.')}"

@@ -275,15 +275,15 @@ class Interim:
 
     @property
     def purposes(self) -> Markup:
-        """It can follow "for": "futility at the first, and for efficacy and futility at the second and third"."""
+        """ "for efficacy and futility", or "the first for futility; the second and third for efficacy"."""
         rules = {purpose: rule for purpose, rule in (("efficacy", self.efficacy), ("futility", self.futility)) if rule}
-        if not any(rule.only_at for rule in rules.values()):
-            return series(rules)
-        places: dict[Markup, list[str]] = {}
+        places: dict[str, list[str]] = {}
         for number in range(1, planned_interims(self._looks) + 1):
-            if served := series(purpose for purpose, rule in rules.items() if number in rule.numbers):
-                places.setdefault(served, []).append(ordinal(number))
-        return Markup(", and for ").join(phrase("{} at the {}", what, series(when)) for what, when in places.items())
+            served = series(purpose for purpose, rule in rules.items() if number in rule.numbers)
+            places.setdefault(f"for {served}" if served else "descriptive", []).append(ordinal(number))
+        if len(places) == 1:
+            return series(places)
+        return Markup("; ").join(phrase("the {} {}", series(when), what) for what, when in places.items())
 
     @property
     def descriptive(self) -> Markup | None:
@@ -304,8 +304,10 @@ class Interim:
 
     @property
     def may_outlast_followed(self) -> bool:
-        """Whether the endpoint whose analyses these follow can be decided before the last of them."""
-        return bool(self.followed and self.followed.is_monitored and not self.is_single)
+        """Whether the endpoint whose analyses these follow can be decided early, with the trial going on."""
+        other = self.followed and Interim.of(self.followed)
+        may_end_alone = other and (other.efficacy or not other.decides_trial)
+        return bool(may_end_alone and not self.is_single)
 
     @property
     def is_binding(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from .... import formats
+from ....wording import ordinal
 from ...endpoint import Endpoint
 from ...terms import phrase
 
@@ -39,6 +40,13 @@ class PowerStatement:
     def trigger(self) -> str:
         """The events, in a sentence that has ``final_analysis_name``."""
         return self.events if self.endpoint.trial.has_separate_final_analyses else self.named_events
+
+    @property
+    def last_event(self) -> str:
+        """ "432nd event", to stand where ``trigger`` would."""
+        endpoint = self.endpoint
+        last = phrase("{} {}", ordinal(endpoint.result.events.required or 1), endpoint.event)
+        return last if self.trigger == self.events else phrase("{} for {}", last, endpoint.name)
 
     @property
     def final_analysis_name(self) -> Markup:
