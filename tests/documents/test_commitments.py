@@ -270,8 +270,8 @@ def test_recovery_is_named_only_if_the_sponsor_names_it(name, is_said):
 def test_an_event_that_must_last_counts_only_if_it_has_by_the_cut_off(kind, variable, is_said):
     found = section({"kind": kind, "estimand.variable": variable})
     assert ("will be counted only if" in found) == is_said
-    # A committee's ruling is no finding that has to precede the cut-off.
-    assert ("confirming assessment" in found) == (is_said and kind != "adjudicated")
+    # The definition decides what establishes an event, and a committee's ruling need not precede the cut-off.
+    assert "confirming" not in found and ("reviewed later" in found) == is_said
 
 
 @pytest.mark.parametrize(("strategy", "is_said"), [("hypothetical", True), ("treatment-policy", False)])

@@ -26,7 +26,7 @@ def test_death_as_a_component_does_not_override_the_rule_for_missed_assessments(
 @pytest.mark.parametrize(("strategy", "is_said"), [("hypothetical", True), ("treatment-policy", False)])
 def test_an_event_may_be_confirmed_after_censoring(strategy, is_said):
     found = section(CONFIRMED, handled(strategy))
-    assert "only if the confirming assessment is performed by the data cut-off" in found
+    assert "only if the clinical findings that establish it arise by the data cut-off" in found
     assert ("even if it is confirmed afterwards" in found) == is_said
 
 
@@ -92,11 +92,18 @@ def test_a_lasting_recovery_is_dated_once(variable, is_said):
 def test_an_unconfirmed_event_neither_displaces_a_competing_one_nor_triggers_an_analysis():
     competing = {"competing": {"event": "Death", "hazard": 0.01}, "estimand.variable": "Time to a confirmed decline"}
     found = text(drafted(source(CONFIRMED, competing)).section)
-    assert "A suspected event that is never confirmed will be disregarded." in found
-    assert "Only confirmed events will count" in found
+    assert "does not go on to meet the definition in Table 2 will be disregarded." in found
+    assert "qualify for inclusion in the analysis will count" in found
 
 
 @pytest.mark.parametrize(("lasting", "is_said"), [("30 seconds", False), ("30 days", True)])
 def test_an_episode_of_seconds_awaits_no_confirmation(lasting, is_said):
     found = section({"kind": "adjudicated", "estimand.variable": f"Time to flutter lasting at least {lasting}"})
     assert ("will be counted only if" in found) == is_said
+
+
+@pytest.mark.parametrize(("dose", "is_said"), [("the last dose", True), ("the last dose of the active drug", False)])
+def test_the_last_dose_of_a_blinded_trial_is_defined_once(dose, is_said):
+    event = {"event": "Discontinuation", "strategy": "while-on-treatment", "handling": f"Risk ends after {dose}."}
+    changes = {"arms.blinding": "double-blind", "estimand.intercurrent_events": [event]}
+    assert ("including any placebo" in text(drafted(source(changes)).section)) == is_said

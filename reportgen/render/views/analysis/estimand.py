@@ -214,11 +214,6 @@ class Estimand:
         ]
 
     @property
-    def lists_components(self) -> bool:
-        """Whether the definition offers more than one way to reach the endpoint."""
-        return " or " in (self.variable or "")
-
-    @property
     def counts_deaths(self) -> bool:
         """Whether death is a component of the endpoint."""
         return any(event.counts_death for event in self.intercurrent_events) or "death" in (self.variable or "").lower()
@@ -269,6 +264,12 @@ class Estimand:
         """Whether that time ends with the treatment itself, and not with another event, such as death."""
         events = (event for event in self.intercurrent_events if event.strategy == "while-on-treatment")
         return any(_END_OF_TREATMENT.search(f"{event.name} {event.handling}") for event in events)
+
+    @property
+    def leaves_last_dose_open(self) -> bool:
+        """Whether the sponsor's rule runs from the last dose, and is silent on a dummy treatment."""
+        rules = " ".join(event.handling or "" for event in self.intercurrent_events if event.censors)
+        return "last dose" in rules and not re.search(r"placebo|active|either|whichever|\bany\b|dummy", rules)
 
     @property
     def is_silent_on_death(self) -> bool:
