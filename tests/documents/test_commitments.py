@@ -217,7 +217,7 @@ def test_interim_results_make_the_appendix_a_closed_report(reached, is_closed):
 
 def test_an_analysis_for_futility_alone_spends_no_alpha_and_never_becomes_the_final_one():
     found = section({"interim": {"information": [0.5], "futility": {"hazard_ratio": 1.3}}})
-    assert "The same boundaries will apply if the number of" in found
+    assert "The same decision rules will apply if the number of" in found
     assert "remaining alpha" not in found
     assert "treated as the final analysis" not in found
 
@@ -231,8 +231,8 @@ def test_a_reference_distribution_keeps_its_cured_fraction_where_the_test_is_def
 
 def test_a_finding_that_needs_confirmation_has_a_date():
     confirmed = {"estimand.variable": "Time to a confirmed fall in filtration rate"}
-    assert "dated when it was first observed" in section({"kind": "assessed"}, confirmed)
-    assert "first observed" not in section({"kind": "assessed"})
+    assert "will not change the event date" in section({"kind": "assessed"}, confirmed)
+    assert "will not change the event date" not in section({"kind": "assessed"})
 
 
 @pytest.mark.parametrize(
@@ -443,7 +443,7 @@ def test_the_section_keeps_its_plan_and_records_an_omitted_analysis():
         CALENDAR, {"interim": {"information": [0.5, 0.85], "efficacy": "pocock"} | held, "design.latest": 28}
     )
     assert "Two interim analyses are planned" in found
-    assert "An interim analysis that has not taken place by the time of the final analysis will be omitted." in found
+    assert "An interim analysis will be omitted if the final analysis is triggered first." in found
     assert "Interim analysis 1 and the final analysis of overall survival took place at 354 and 553" in found
     assert "Interim analysis 2 had not taken place by the time of the final analysis, and was omitted." in found
 

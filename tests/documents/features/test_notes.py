@@ -32,10 +32,10 @@ def test_the_boundaries_give_no_formula_for_a_ratio_that_the_protocol_calculates
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("size", "is_separate"), [({}, True), (designs.sized(900), False)])
-def test_tables_of_dated_analyses_say_what_the_information_is_a_fraction_of(size, is_separate):
+def test_tables_of_dated_analyses_say_how_their_boundaries_are_set(size, is_separate):
     section, appendix = written(DATED, size, grid({"effect.hazard_ratio": [0.95, 1.0]}))
-    assert "as a fraction of that planned for the final analysis" in section
-    assert ("relative to its own final analysis" in appendix) == is_separate
+    assert "in each scenario obtained by the rules in Section 10.9" in section
+    assert ("its own planned information and boundaries" in appendix) == is_separate
 
 
 @pytest.mark.parametrize(("time", "words"), [(12, "a 12-month"), (8, "an 8-month"), (18, "an 18-month")])
