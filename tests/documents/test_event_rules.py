@@ -72,7 +72,7 @@ def test_of_two_dates_of_censoring_the_earlier_applies():
 
 @pytest.mark.parametrize(("strategy", "is_said"), [("while-on-treatment", True), ("treatment-policy", False)])
 def test_an_event_that_the_analysis_omits_triggers_no_analysis(strategy, is_said):
-    assert ("will count towards the required number" in section(handled(strategy))) == is_said
+    assert ("will contribute to the required number" in section(handled(strategy))) == is_said
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_an_unconfirmed_event_neither_displaces_a_competing_one_nor_triggers_an_
     competing = {"competing": {"event": "Death", "hazard": 0.01}, "estimand.variable": "Time to a confirmed decline"}
     found = text(drafted(source(CONFIRMED, competing)).section)
     assert "does not go on to meet the definition in Table 2 will be disregarded." in found
-    assert "qualify for inclusion in the analysis will count" in found
+    assert "will contribute to the required number" in found
 
 
 @pytest.mark.parametrize(("lasting", "is_said"), [("30 seconds", False), ("30 days", True)])

@@ -90,3 +90,24 @@ def test_the_cut_off_of_a_comparison_is_the_date_of_an_event():
     found = written({"arms.treatment": ["Low dose", "High dose"], "arms.comparisons": "bonferroni"})
     # Schoenfeld: 4 (2.2414 + 1.2816)^2 / log(1.3)^2 = 721.2.
     assert "the date of the 722nd event in its two arms combined" in found
+
+
+def test_conditional_power_for_a_dated_final_analysis_says_what_is_still_to_come():
+    sentence, futility = (
+        "assumed to have its planned information",
+        {"futility": {"conditional_power": 0.2, "under": "design"}},
+    )
+    assert sentence in written(DATED | {"interim": {"times": [20], **futility}})
+    assert sentence not in written({"interim": {"information": [0.5], **futility}})
+
+
+@pytest.mark.parametrize(("hazard_ratio", "is_said"), [(0.3, True), (0.75, False)])
+def test_an_arm_without_events_has_a_rule_where_it_could_happen(hazard_ratio, is_said):
+    found = written({"objective": "superiority", "margin": None, "effect.hazard_ratio": hazard_ratio})
+    assert ("If either arm has no" in found) == is_said
+
+
+@pytest.mark.parametrize(("share", "words"), [(0.5, "(50% of the 600"), (0.333, "(approximately 33.3% of the 600")])
+def test_a_fraction_that_is_no_whole_count_is_approximate(share, words):
+    looks = {"interim": {"information": [share], "futility": {"z": 0}}}
+    assert words in written({"design.power": None, "design.events": 600}, looks)

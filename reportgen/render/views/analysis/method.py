@@ -15,6 +15,7 @@ from .estimand import Estimand
 Rule = Literal["boundaries", "retention", "single-test", "statistic", "interval"]
 # With staggered entry, a curve can pass one half although fewer than half of the participants have the event.
 _MEDIAN_WITHIN_REACH = 0.25
+_FEW_EVENTS = 20
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,14 @@ class Method:
         if self.endpoint.is_single_equivalence_test:
             return "single-test"
         return "statistic" if TESTS[self.endpoint.result.test].has_own_statistic else "interval"
+
+    @property
+    def may_have_no_events_in_an_arm(self) -> bool:
+        """Whether a Wald statistic could be undefined at the first test, were the effect larger than assumed."""
+        result = self.endpoint.result
+        expected = [count for count in (result.events.expected_control, result.events.expected_treatment) if count]
+        share = result.looks[0].information if result.looks else 1.0
+        return not TESTS[result.test].has_own_statistic and len(expected) == 2 and share * min(expected) < _FEW_EVENTS
 
     @property
     def has_one_interim_analysis(self) -> bool:

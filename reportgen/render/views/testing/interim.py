@@ -286,6 +286,12 @@ class Interim:
         return Markup("; ").join(phrase("the {} {}", series(when), what) for what, when in places.items())
 
     @property
+    def has_whole_counts(self) -> bool:
+        """Whether each planned fraction of the final count is a whole number of events."""
+        final = round(self._looks[-1].events or 0)
+        return all(math.isclose(share * final, round(share * final)) for share in self.given.information or ())
+
+    @property
     def descriptive(self) -> Markup | None:
         """ "interim analysis 1": those at which neither boundary applies."""
         tested = {number for rule in (self.efficacy, self.futility) if rule for number in rule.numbers}
