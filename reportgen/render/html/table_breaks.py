@@ -50,6 +50,10 @@ def mark_breaks(table: Element, grid: TableGrid, widths: Sequence[float], size: 
             grid.rows[index].classes.add("with-next")
         elif bottoms[index] < _MOST_BLANK and bottoms[-1] < _HALF_PAGE:
             grid.rows[index].classes.add("opening")
+    # Holding an introduction to more than this would often have to be undone, by laying out the document again.
+    first_break = next((index for index in range(grid.heading_rows, len(grid.rows)) if index not in held), -1)
+    if bottoms[first_break] > _MOST_BLANK and has_class(holder := table.getparent(), "introduced"):
+        holder.classes.discard("introduced")
 
 
 def hold_introduction(holder: Element, width: float) -> None:
