@@ -26,7 +26,7 @@ def test_each_prediction_interval_has_the_degrees_of_freedom_that_the_note_gives
 
 def test_the_boundaries_give_no_formula_for_a_ratio_that_the_protocol_calculates_otherwise():
     appendix = written(SUPERIORITY | {"effect": {"hazard_ratio": 0.4}}, DATED)[1]
-    assert "the variance that the test would estimate at that ratio" in appendix
+    assert "with the variance evaluated at that ratio" in appendix
     assert "hazard ratio at a boundary" not in appendix and "values differ slightly" not in appendix
 
 
