@@ -26,11 +26,7 @@ _ANY_DEATH = re.compile(r"(all-cause )?(death|mortality)( (from|due to|of) any c
 _REASON = re.compile(r"reason|due to|because|related to|for (lack|toxicity|intolerance|an? adverse)", re.IGNORECASE)
 _LEAVING = re.compile(r"withdraw|los[st] to follow", re.IGNORECASE)
 _END_OF_TREATMENT = re.compile(r"discontinu|\bstop|cessation|last dose|end of (\w+ )?treatment", re.IGNORECASE)
-
-
 _PLANNED_END = re.compile(r"complet|last dose|end of|any reason|planned|premature|early", re.IGNORECASE)
-
-
 _DURATION = re.compile(
     r"(more than|longer than|at least|over|[>≥]) ?\w+ (consecutive )?(day|week|month)s?", re.IGNORECASE
 )
@@ -159,14 +155,17 @@ class Estimand:
     @property
     def has_events_of_a_duration(self) -> bool:
         """Whether the built-in wording needs the date of an intercurrent event that has to last some time."""
-        events = (event for event in self.intercurrent_events if not (event.handling or event.is_competing))
-        return any(_DURATION.search(event.name) and event.strategy != "treatment-policy" for event in events)
+        return self._acts_on_one_named(_DURATION)
 
     @property
     def depends_on_reasons(self) -> bool:
         """Whether the strategy for an event depends on why it occurred, in the built-in wording."""
+        return self._acts_on_one_named(_REASON)
+
+    def _acts_on_one_named(self, words: re.Pattern[str]) -> bool:
+        """Whether the built-in wording does other than ignore an intercurrent event with these words in its name."""
         events = (event for event in self.intercurrent_events if not (event.handling or event.is_competing))
-        return any(_REASON.search(event.name) and event.strategy != "treatment-policy" for event in events)
+        return any(words.search(event.name) and event.strategy != "treatment-policy" for event in events)
 
     @property
     def borrows_intercurrent_events(self) -> bool:

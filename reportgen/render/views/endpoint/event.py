@@ -187,7 +187,7 @@ class EndpointEvent:
 
     @property
     def short_risk(self) -> str:
-        """The same, to follow "12-month"."""
+        """``risk``, in a form that can follow "12-month"."""
         if self.has_competing_event or self.speaks_of_recovery or self.kind == "death":
             return self.risk
         return "risk" if self.is_harmful else "event probability"

@@ -24,6 +24,13 @@ class Course:
     conduct: Conduct
     timeline: Timeline
 
+    @classmethod
+    def of(cls, trial: Trial) -> "Course | None":
+        accrual, results = trial.spec.accrual, trial.results
+        if not (accrual and results.conduct and results.timeline):
+            return None
+        return cls(trial, accrual, results.conduct, results.timeline)
+
     @property
     def period(self) -> str | None:
         """The length of enrolment."""

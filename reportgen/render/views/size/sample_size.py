@@ -57,13 +57,12 @@ class SampleSize:
     @property
     def leaves_out_events(self) -> bool:
         """Whether a count that triggers an analysis could be taken to include events that the analysis omits."""
-        counted = (each for each in self.trial.endpoints if each.is_event_driven)
-        return any(Estimand(endpoint).leaves_out_events for endpoint in counted)
+        return any(Estimand(power.endpoint).leaves_out_events for power in self.awaited)
 
     @property
     def awaits_confirmation(self) -> bool:
         """Whether such a count could be taken to include events that are yet to be confirmed."""
-        return any(Estimand(each).needs_confirmation for each in self.trial.endpoints if each.is_event_driven)
+        return any(Estimand(power.endpoint).needs_confirmation for power in self.awaited)
 
     @property
     def awaited_events(self) -> str:
@@ -202,10 +201,7 @@ class SampleSize:
     @cached_property
     def course(self) -> Course | None:
         """None if the design is in events alone."""
-        accrual, results = self.trial.spec.accrual, self.trial.results
-        if not (accrual and results.conduct and results.timeline):
-            return None
-        return Course(self.trial, accrual, results.conduct, results.timeline)
+        return Course.of(self.trial)
 
     @property
     def assumptions(self) -> list[EndpointAssumptions]:

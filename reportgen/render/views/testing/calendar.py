@@ -6,7 +6,9 @@ from markupsafe import Markup
 
 from ....results.strategy import Analysis, Tested
 from ... import formats
+from ...wording import opening
 from ..endpoint import Endpoint
+from ..size.course import Course
 from ..terms import phrase
 from ..trial import Trial
 from .interim import Interim, look_name
@@ -105,9 +107,8 @@ class Calendar:
             return phrase("{} ({})", events, endpoint.name)
         if analysis.time and any(analysis.time in (interim.given.times or ()) for interim in self.interims):
             return phrase("{} after the first {}", trial.time(analysis.time), trial.entry)
-        if (timeline := trial.results.timeline) and timeline.follow_up and (accrual := trial.spec.accrual):
-            after = trial.time(timeline.follow_up) if accrual.follow_up else f"About {trial.about(timeline.follow_up)}"
-            return phrase("{} after the last {}", after, trial.entry)
+        if (course := Course.of(trial)) and course.after_enrolment:
+            return phrase("{} after the last {}", opening(course.after_enrolment), trial.entry)
         return Markup("End of the planned follow-up")
 
     def _tested(self, tested: Tested) -> Markup:

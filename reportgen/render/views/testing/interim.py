@@ -295,8 +295,7 @@ class Interim:
     def descriptive(self) -> Markup | None:
         """ "interim analysis 1": those at which neither boundary applies."""
         tested = {number for rule in (self.efficacy, self.futility) if rule for number in rule.numbers}
-        others = [str(number) for number in range(1, planned_interims(self._looks) + 1) if number not in tested]
-        return phrase("interim {} {}", "analyses" if others[1:] else "analysis", series(others)) if others else None
+        return self._named([number for number in range(1, planned_interims(self._looks) + 1) if number not in tested])
 
     @property
     def may_lack_estimate(self) -> bool:

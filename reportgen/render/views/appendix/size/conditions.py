@@ -1,6 +1,5 @@
 """The power of a design whose success needs more than the test, and that of the per-protocol analysis."""
 
-import math
 from dataclasses import dataclass
 
 from .... import formats
@@ -57,13 +56,6 @@ class Conditions:
         """The test in that set, if it must succeed and can."""
         found = self.endpoint.result.per_protocol
         return Step(self.endpoint, found.workings) if found and found.workings else None
-
-    @property
-    def limit_binds_in_per_protocol(self) -> bool:
-        found, limit = self.endpoint.result.per_protocol, self.endpoint.result.estimate_limit
-        own = self.endpoint.result.own_thresholds
-        values = own.per_protocol if own else found.critical_values if found else ()
-        return bool(limit and any(math.isclose(value, limit.value) for value in values))
 
     @property
     def power(self) -> str:

@@ -50,10 +50,12 @@ class Chances(PowerCalculation):
     @property
     def limit_binds_in_one_set(self) -> bool:
         """Whether both sets must succeed, and the limit is the stricter condition in only one of them."""
+        return self.endpoint.needs_both_sets and self.limit_binds != self.limit_binds_in_per_protocol
+
+    @property
+    def limit_binds_in_per_protocol(self) -> bool:
         limit = self.endpoint.result.estimate_limit
-        if limit is None or not self.endpoint.needs_both_sets:
-            return False
-        return self.limit_binds != any(math.isclose(value, limit.value) for value in self._per_protocol_values)
+        return bool(limit and any(math.isclose(value, limit.value) for value in self._per_protocol_values))
 
     @property
     def limit_is_borderline(self) -> bool:
